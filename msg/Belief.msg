@@ -1,0 +1,5 @@
+# What is believed about things that no Gaussian track describes.
+
+std_msgs/Header header
+BeliefLayer[] layers
+Dropped dropped

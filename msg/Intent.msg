@@ -1,0 +1,9 @@
+# What one aircraft tells the others on each tick.
+
+std_msgs/Header header
+string vehicle
+float64 step                   # seconds between the points below; the first is at the stamp
+geometry_msgs/Point[] path     # what it means to fly
+geometry_msgs/Point[] escape   # what it flies if its guard takes over, which others keep clear
+geometry_msgs/Point[] goals    # what it has taken on, next first
+Site[] sites

@@ -1,0 +1,6 @@
+# Every confirmed track, at the stamp.
+
+std_msgs/Header header
+Track[] targets
+Track[] threats
+Dropped dropped

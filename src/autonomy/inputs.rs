@@ -1,0 +1,105 @@
+//! The newest of everything that the pilot is sent. It comes over a network, so it is checked.
+
+use std::collections::BTreeMap;
+
+use super::{Setup, Tracks};
+use crate::estimate::{Dropped, Intake, Intent, OwnState, TrackEstimate};
+use crate::geometry::TimedPath;
+
+const OLDEST_S: f64 = 3.0;
+/// Bounds the work of a tick, whatever is sent.
+const MOST_ITEMS: usize = 1000;
+
+/// The last message admitted from one stream.
+#[derive(Clone, Debug)]
+struct Latest<T> {
+    intake: Intake,
+    message: Option<T>,
+}
+
+impl<T> Latest<T> {
+    const NOTHING: Self = Self { intake: Intake::new(OLDEST_S), message: None };
+
+    fn offer(&mut self, now_s: f64, stamp_s: f64, valid: bool, message: T, dropped: &mut Dropped) {
+        if self.intake.admits(now_s, stamp_s, valid, dropped) {
+            self.message = Some(message);
+        }
+    }
+
+    fn fresh(&self, now_s: f64) -> Option<&T> {
+        self.message.as_ref().filter(|_| self.intake.silence_s(now_s) < OLDEST_S)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Inputs {
+    /// With the navigator's own count of what it dropped.
+    own: Latest<(OwnState, Dropped)>,
+    tracks: Latest<Tracks>,
+    peers: BTreeMap<String, Latest<Intent>>,
+    dropped: Dropped,
+}
+
+impl Inputs {
+    pub fn new(setup: &Setup) -> Self {
+        let peers = setup.peers.iter().map(|name| (name.clone(), Latest::NOTHING)).collect();
+        Self { own: Latest::NOTHING, tracks: Latest::NOTHING, peers, dropped: Dropped::default() }
+    }
+
+    pub fn handle_state(&mut self, now_s: f64, own: OwnState, dropped_before: Dropped) {
+        let vehicle = own.vehicle;
+        let valid = vehicle.position_m.norm() < 1e6
+            && vehicle.heading_rad.abs() < 1e3
+            && vehicle.bank_rad.abs() < 4.0
+            && vehicle.airspeed_mps.abs() < 500.0
+            && own.wind_mps.norm() < 500.0
+            && (0.0..1e6).contains(&own.wind_variance)
+            && own.position_covariance.norm() < 1e12
+            && own.gps_age_s.is_finite();
+        self.own.offer(now_s, own.time_s, valid, (own, dropped_before), &mut self.dropped);
+    }
+
+    pub fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
+        let is_sound =
+            |track: &TrackEstimate| track.mean.norm() < 1e7 && track.covariance.norm() < 1e14;
+        let valid = [&tracks.targets, &tracks.threats]
+            .iter()
+            .all(|all| all.len() <= MOST_ITEMS && all.iter().all(is_sound));
+        self.tracks.offer(now_s, tracks.time_s, valid, tracks, &mut self.dropped);
+    }
+
+    /// One from this aircraft, or from one that the scenario does not name, is ignored.
+    pub fn handle_intent(&mut self, now_s: f64, intent: Intent) {
+        let Some(latest) = self.peers.get_mut(&intent.vehicle) else { return };
+        let is_path = |path: &TimedPath| {
+            (0.01..100.0).contains(&path.step_s)
+                && (1..=MOST_ITEMS).contains(&path.points_m.len())
+                && path.points_m.iter().all(|at_m| at_m.norm() < 1e6)
+        };
+        let valid = is_path(&intent.path)
+            && is_path(&intent.escape)
+            && intent.altitude_m.is_finite()
+            && intent.goals_m.len() <= MOST_ITEMS;
+        latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped);
+    }
+
+    /// However old it is.
+    pub fn own(&self) -> Option<&OwnState> {
+        self.own.message.as_ref().map(|(own, _)| own)
+    }
+
+    pub fn tracks(&self, now_s: f64) -> Option<&Tracks> {
+        self.tracks.fresh(now_s)
+    }
+
+    pub fn peers(&self, now_s: f64) -> impl Iterator<Item = &Intent> {
+        self.peers.values().filter_map(move |latest| latest.fresh(now_s))
+    }
+
+    /// By the navigator, the tracker and these inputs together.
+    pub fn dropped(&self) -> Dropped {
+        let by_navigator = self.own.message.as_ref().map(|(_, dropped)| *dropped);
+        let by_tracker = self.tracks.message.as_ref().map(|tracks| tracks.dropped);
+        self.dropped + by_navigator.unwrap_or_default() + by_tracker.unwrap_or_default()
+    }
+}

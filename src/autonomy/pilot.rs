@@ -1,0 +1,208 @@
+//! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
+
+use super::{Inputs, Setup};
+use crate::estimate::{Intent, Situation};
+use crate::geometry::Vec2;
+use crate::guard::{Action, Guard, Ruling};
+use crate::model::{Command, VehicleState};
+use crate::plan::{Idle, Plan};
+
+/// No setpoint is given on a state older than this.
+const OLDEST_STATE_S: f64 = 0.5;
+/// Nor after this long without a GPS fix.
+const LONGEST_GPS_OUTAGE_S: f64 = 5.0;
+/// A plan is flown for this long after the tick that it was made for, if no newer one comes.
+const PLAN_LIFETIME_S: f64 = 1.5;
+/// The setpoint's airspeed, heading and velocity are where its command leads in this time.
+const SETPOINT_LEAD_S: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// There is no setpoint.
+    Waiting,
+    Plan,
+    Loiter,
+    Escape,
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Plan => "plan",
+            Self::Loiter => "loiter",
+            Self::Escape => "escape",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Setpoint {
+    pub time_s: f64,
+    pub valid_for_s: f64,
+    pub command: Command,
+    pub airspeed_mps: f64,
+    pub altitude_m: f64,
+    pub heading_rad: f64,
+    pub velocity_mps: Vec2,
+    pub look_at_m: Option<Vec2>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Decision {
+    pub mode: Mode,
+    /// Why the mode is not `Plan`.
+    pub reason: &'static str,
+    pub setpoint: Option<Setpoint>,
+    pub intent: Option<Intent>,
+    pub guard_margin_m: f64,
+    pub warnings: Vec<&'static str>,
+}
+
+pub(crate) struct Pilot {
+    setup: Setup,
+    guard: Guard,
+    command: Command,
+    mode: Mode,
+    /// How many times the guard has taken over from a plan.
+    pub interventions: u64,
+}
+
+impl Pilot {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            guard: Guard::new(setup.airframe, setup.airspace.clone(), setup.planner.period_s()),
+            setup: setup.clone(),
+            command: Command::default(),
+            mode: Mode::Waiting,
+            interventions: 0,
+        }
+    }
+
+    /// The situation predicted for `acts_at_s`, or why there is none to fly on.
+    pub fn situation(
+        &self,
+        now_s: f64,
+        acts_at_s: f64,
+        inputs: &Inputs,
+    ) -> Result<Situation, &'static str> {
+        let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU")?;
+        if (now_s - own.time_s).abs() > OLDEST_STATE_S {
+            return Err("the state is stale: the IMU or the navigator has stopped");
+        }
+        if own.gps_age_s > LONGEST_GPS_OUTAGE_S {
+            return Err("no GPS fix");
+        }
+        let airframe = &self.setup.airframe;
+        let tracks = inputs.tracks(now_s);
+        Ok(Situation {
+            time_s: acts_at_s,
+            vehicle: airframe.predict(
+                &own.vehicle,
+                self.command,
+                own.wind_mps,
+                acts_at_s - own.time_s,
+            ),
+            command: self.command,
+            position_sigma_m: own.position_sigma_m(),
+            wind_mps: own.wind_mps,
+            wind_sigma_mps: own.wind_variance.sqrt(),
+            targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
+            threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
+            peers: inputs.peers(now_s).cloned().collect(),
+        })
+    }
+
+    /// Call once a tick, with the planner's newest answer however old that is.
+    pub fn decide(&mut self, now_s: f64, inputs: &Inputs, plan: Result<&Plan, Idle>) -> Decision {
+        let decision = match self.situation(now_s, now_s, inputs) {
+            Ok(situation) => self.fly(&situation, plan),
+            Err(reason) => Decision {
+                mode: Mode::Waiting,
+                reason,
+                setpoint: None,
+                intent: None,
+                guard_margin_m: 0.0,
+                warnings: Vec::new(),
+            },
+        };
+        self.interventions += u64::from(decision.mode == Mode::Escape && self.mode != Mode::Escape);
+        self.mode = decision.mode;
+        self.command = decision.setpoint.map_or_else(Command::default, |setpoint| setpoint.command);
+        decision
+    }
+
+    fn fly(&mut self, situation: &Situation, plan: Result<&Plan, Idle>) -> Decision {
+        let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
+        let wanted = plan.and_then(|plan| {
+            let fresh = now_s - plan.commands.start_s() < PLAN_LIFETIME_S + period_s;
+            // The command is held for a tick, and the next plan starts from where this one is then.
+            let command = plan.commands.at(now_s + period_s).filter(|_| fresh);
+            command.ok_or(Idle("the planner has fallen behind"))
+        });
+        let Ruling { action, command, margin_m, escape_path } =
+            self.guard.rule(situation, wanted.ok());
+        let (mode, reason) = match (action, wanted) {
+            (Action::Passed, _) => (Mode::Plan, ""),
+            (_, Err(Idle(reason))) => (Mode::Loiter, reason),
+            (_, Ok(command)) if !command.is_finite() => (Mode::Escape, "the plan is not a number"),
+            (_, Ok(_)) => (Mode::Escape, "the plan would leave no escape"),
+        };
+        let plan = plan.ok().filter(|_| wanted.is_ok());
+        let flown = plan.filter(|_| mode == Mode::Plan).map_or(&escape_path, |plan| &plan.path);
+        let intent = Intent {
+            vehicle: self.setup.name.clone(),
+            altitude_m: self.setup.airspace.altitude_m,
+            path: flown.resampled(now_s, 1.0),
+            escape: escape_path.resampled(now_s, 1.0),
+            goals_m: plan.map_or_else(Vec::new, |plan| plan.goals_m.clone()),
+        };
+        let airframe = &self.setup.airframe;
+        let worries = [
+            (margin_m < -Situation::FOLLOWING_ERROR_M, "no escape is clear: flying the least bad"),
+            (
+                airframe.drift_mps(situation.wind_mps).norm() > 0.9 * airframe.max_speed_mps,
+                "the wind is near the top airspeed",
+            ),
+        ];
+        let warnings = worries
+            .into_iter()
+            .filter_map(|(applies, warning)| applies.then_some(warning))
+            .collect();
+        let setpoint = self.setpoint(situation, command, plan.and_then(|plan| plan.look_at_m));
+        Decision {
+            mode,
+            reason,
+            setpoint: Some(setpoint),
+            intent: Some(intent),
+            guard_margin_m: margin_m,
+            warnings,
+        }
+    }
+
+    fn setpoint(
+        &self,
+        situation: &Situation,
+        command: Command,
+        look_at_m: Option<Vec2>,
+    ) -> Setpoint {
+        let Setup { airframe, airspace, planner, .. } = &self.setup;
+        let Situation { time_s, vehicle, wind_mps, .. } = *situation;
+        let airspeed_mps = (vehicle.airspeed_mps + command.acceleration_mps2 * SETPOINT_LEAD_S)
+            .clamp(airframe.min_speed_mps, airframe.max_speed_mps);
+        let ahead = VehicleState {
+            airspeed_mps,
+            ..airframe.predict(&vehicle, command, wind_mps, SETPOINT_LEAD_S)
+        };
+        Setpoint {
+            time_s,
+            valid_for_s: (3.0 * planner.period_s()).max(0.5),
+            command,
+            airspeed_mps,
+            altitude_m: airspace.altitude_m,
+            heading_rad: ahead.heading_rad,
+            velocity_mps: ahead.ground_velocity_mps(airframe.drift_mps(wind_mps)),
+            look_at_m,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! One aircraft's two trackers, for targets and for threats.
+
+use super::Setup;
+use crate::estimate::{Detection, Dropped, Frame, OwnState, TrackEstimate, Tracker, Viewpoint};
+
+/// What a frame is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channel {
+    Targets,
+    Threats,
+    Cues,
+}
+
+impl Channel {
+    pub const ALL: [Self; 3] = [Self::Targets, Self::Threats, Self::Cues];
+
+    pub fn topic(self) -> &'static str {
+        match self {
+            Self::Targets => "detections",
+            Self::Threats => "threats",
+            Self::Cues => "cues",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Tracks {
+    pub time_s: f64,
+    pub targets: Vec<TrackEstimate>,
+    pub threats: Vec<TrackEstimate>,
+    pub dropped: Dropped,
+}
+
+pub(crate) struct Watch {
+    name: String,
+    altitude_m: f64,
+    targets: Tracker,
+    threats: Tracker,
+    /// The scenario's cues, until the first moment that there is a time to give them.
+    pending_cues: Vec<Detection>,
+}
+
+impl Watch {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            name: setup.name.clone(),
+            altitude_m: setup.airspace.altitude_m,
+            targets: Tracker::for_targets(setup.tracker, setup.camera, setup.world.clone()),
+            threats: Tracker::for_threats(),
+            pending_cues: setup.mission.cues.clone().unwrap_or_default(),
+        }
+    }
+
+    /// Fills in what this aircraft's own camera left out of a frame: who looked, and from where.
+    pub fn sign(&self, frame: &mut Frame, own: Option<&OwnState>) {
+        if frame.source.is_empty() {
+            frame.source.clone_from(&self.name);
+        }
+        let recent = own.filter(|own| (own.time_s - frame.stamp_s).abs() < 2.0);
+        frame.viewpoint = frame.viewpoint.or(recent.map(|own| Viewpoint {
+            position_m: own.vehicle.position_m
+                + own.velocity_mps.xy() * (frame.stamp_s - own.time_s),
+            altitude_m: self.altitude_m,
+        }));
+    }
+
+    pub fn handle_frame(&mut self, now_s: f64, channel: Channel, frame: &Frame) {
+        self.give_pending_cues(now_s);
+        match channel {
+            Channel::Targets => self.targets.handle_frame(now_s, frame),
+            Channel::Threats => self.threats.handle_frame(now_s, frame),
+            Channel::Cues => self.targets.handle_cues(now_s, frame),
+        }
+    }
+
+    pub fn tracks(&mut self, now_s: f64) -> Tracks {
+        self.give_pending_cues(now_s);
+        Tracks {
+            time_s: now_s,
+            targets: self.targets.estimates(now_s),
+            threats: self.threats.estimates(now_s),
+            dropped: self.targets.dropped() + self.threats.dropped(),
+        }
+    }
+
+    fn give_pending_cues(&mut self, now_s: f64) {
+        if !self.pending_cues.is_empty() {
+            let detections = std::mem::take(&mut self.pending_cues);
+            self.targets
+                .handle_cues(now_s, &Frame { stamp_s: now_s, detections, ..Frame::default() });
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! `goshawk check`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::{Outcome, Overrides};
+use crate::formats::scenario::Scenario;
+use crate::formats::{FileKind, InputError, fence, map, trace};
+use crate::geometry::{LatLon, LocalFrame};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A scenario, map, fence or trace
+    file: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outcome, InputError> {
+    let result = match FileKind::of(file)? {
+        FileKind::Scenario => check_scenario(file, &overrides.set),
+        FileKind::Map => check_map(file),
+        FileKind::Fence => check_fence(file),
+        FileKind::Trace => check_trace(file),
+    }?;
+    Ok(Outcome { result, succeeded: true })
+}
+
+/// In text, so that no digit is rounded away.
+fn place(place: LatLon) -> String {
+    format!("{:.6}, {:.6}", place.lat_deg, place.lon_deg)
+}
+
+fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError> {
+    let scenario = Scenario::open(file, overrides)?;
+    let (truth, first) = (scenario.truth()?, &scenario.setups[0]);
+    Ok(json!({
+        "kind": "scenario",
+        "mission": first.mission.kind,
+        "origin": place(first.frame.origin),
+        "duration_s": truth.duration_s,
+        "vehicles": scenario.setups.iter().map(|setup| &setup.name).collect::<Vec<_>>(),
+        "obstacles": first.world.obstacles().count(),
+        "targets": truth.targets.len(),
+        "threats": truth.threats.len(),
+        "warnings": ([scenario.warnings(), &truth.warnings].concat()),
+    }))
+}
+
+fn check_map(file: &Path) -> Result<Value, InputError> {
+    let map = map::read(file)?;
+    Ok(json!({
+        "kind": "map",
+        "roads": map.road_count,
+        "buildings": map.building_count(),
+        "buildings_without_height": map.buildings_without_height(),
+        "tallest_m": map.tallest_m(),
+        "centre": map.centre().map(place),
+        "warnings": map.warnings,
+    }))
+}
+
+fn check_fence(file: &Path) -> Result<Value, InputError> {
+    let fence = fence::read(file)?;
+    let (inclusions, exclusions) = fence.counts();
+    Ok(json!({
+        "kind": "fence",
+        "inclusions": inclusions,
+        "exclusions": exclusions,
+        "centre": fence.centre().map(place),
+    }))
+}
+
+fn check_trace(file: &Path) -> Result<Value, InputError> {
+    let trace = trace::read(file)?;
+    let legs_m =
+        trace.fixes.windows(2).map(|pair| LocalFrame::at(pair[0].1).to_map(pair[1].1).norm());
+    Ok(json!({
+        "kind": "trace",
+        "fixes": trace.fixes.len(),
+        "duration_s": trace.fixes.last().map(|(time_s, _)| time_s),
+        "length_m": legs_m.sum::<f64>().round(),
+        "start": place(trace.fixes[0].1),
+        "warnings": trace.warnings,
+    }))
+}

@@ -1,0 +1,70 @@
+//! `goshawk node`.
+
+use std::path::PathBuf;
+
+use super::{Outcome, Overrides};
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Name {
+    /// Own state and wind, from GPS and IMU
+    Navigator,
+    /// Tracks of targets and threats, from detections
+    Tracker,
+    /// Setpoints, from the state and the tracks
+    Planner,
+    /// All of the above in one process
+    Onboard,
+    /// The simulated world; it ends after the scenario's duration
+    Sim,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Arguments after --ros-args go to ROS.")]
+pub(super) struct Arguments {
+    name: Name,
+    /// A scenario file, or the name of a built-in one
+    #[arg(long, value_name = "FILE")]
+    scenario: PathBuf,
+    /// Which of the scenario's vehicles this is [default: the one that the namespace names]
+    #[arg(long, value_name = "NAME")]
+    vehicle: Option<String>,
+    /// Seeds the planner's search, or the simulator's noise
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+#[cfg(feature = "ros")]
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+    use crate::ros::{self, Options, Parts};
+
+    let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
+    let onboard = |part| arguments.name == part || arguments.name == Name::Onboard;
+    let options = Options {
+        name: format!("{:?}", arguments.name).to_lowercase(),
+        parts: Parts {
+            navigator: onboard(Name::Navigator),
+            tracker: onboard(Name::Tracker),
+            planner: onboard(Name::Planner),
+            sim: arguments.name == Name::Sim,
+        },
+        vehicle: arguments.vehicle.clone(),
+        seed: arguments.seed,
+    };
+    Ok(match ros::run(&options, &scenario)? {
+        Some(summary) => Outcome::new(&summary, summary.violations == 0),
+        None => Outcome::new(&serde_json::json!({}), true),
+    })
+}
+
+#[cfg(not(feature = "ros"))]
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+    Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
+    Err(InputError::new(
+        "this goshawk was built without ROS",
+        "build it with `colcon build`, or run `scripts/with-ros goshawk node ...`",
+    ))
+}

@@ -1,0 +1,36 @@
+//! `goshawk study`.
+
+use super::{Outcome, Overrides};
+use crate::formats::InputError;
+use crate::study::{self, Options};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Name {
+    /// Two aircraft hold two targets among obstacles and traffic, in a strong wind
+    Pair,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    name: Name,
+    /// Runs for each case [default: as many as the manual reports]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    runs: Option<u32>,
+    /// The first seed [default: 1000; tune on lower ones]
+    #[arg(long)]
+    seed: Option<u32>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+    let options = Options {
+        runs: arguments.runs.map(|runs| runs as usize),
+        first_seed: arguments.seed.map(u64::from),
+        overrides: arguments.overrides.set.clone(),
+    };
+    let (result, succeeded) = match arguments.name {
+        Name::Pair => study::track::pair(&options),
+    }?;
+    Ok(Outcome { result, succeeded })
+}

@@ -1,0 +1,140 @@
+//! Position and velocity from an accelerometer, corrected by GPS.
+
+use nalgebra::{Matrix3, SMatrix, SVector, UnitQuaternion};
+
+use super::kalman::Gaussian;
+use crate::geometry::Vec3;
+use crate::model::Autoregressive;
+
+const STATES: usize = 12;
+const POSITION: usize = 0;
+const VELOCITY: usize = 3;
+/// In the body frame.
+const ACCELEROMETER_BIAS: usize = 6;
+/// The slowly wandering part of the GPS's error. Without it the filter would take a hundred fixes
+/// for a hundred independent ones, and claim an accuracy that it does not have.
+const GPS_BIAS: usize = 9;
+
+const GPS_BIAS_SHARE_OF_VARIANCE: f64 = 0.7;
+const GPS_BIAS_TIME_CONSTANT_S: f64 = 60.0;
+const ACCELEROMETER_DRIFT: Autoregressive = Autoregressive { sigma: 0.3, time_constant_s: 200.0 };
+const UNKNOWN_SPEED_MPS: f64 = 30.0;
+/// Six standard deviations: a jump, not noise.
+const GATE: f64 = 36.0;
+
+type Matrix = SMatrix<f64, STATES, STATES>;
+
+/// What drives the filter between fixes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Motion {
+    /// In `map`, without gravity.
+    pub acceleration_mps2: Vec3,
+    /// The variance that the velocity gains in a second.
+    pub noise_density: f64,
+    /// Present when the acceleration came from the accelerometer, and so carries its bias.
+    pub map_from_body: Option<UnitQuaternion<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct InertialFilter {
+    pub time_s: f64,
+    belief: Gaussian<STATES>,
+    gps_sigma_m: Vec3,
+    acceleration_mps2: Vec3,
+}
+
+impl InertialFilter {
+    pub fn at_fix(time_s: f64, position_m: Vec3, sigma_m: Vec3) -> Self {
+        let mut mean = SVector::<f64, STATES>::zeros();
+        mean.fixed_rows_mut::<3>(POSITION).copy_from(&position_m);
+        let bias_m = sigma_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
+        let sigmas = std::array::from_fn(|index| match index - index % 3 {
+            POSITION => 1000.0,
+            VELOCITY => UNKNOWN_SPEED_MPS,
+            ACCELEROMETER_BIAS => ACCELEROMETER_DRIFT.sigma,
+            _ => bias_m[index % 3],
+        });
+        let belief = Gaussian::independent(mean, sigmas);
+        let mut filter =
+            Self { time_s, belief, gps_sigma_m: sigma_m, acceleration_mps2: Vec3::zeros() };
+        filter.correct_position(time_s, position_m, sigma_m);
+        filter
+    }
+
+    pub fn advance_to(&mut self, time_s: f64, motion: &Motion) {
+        let step_s = time_s - self.time_s;
+        if step_s <= 0.0 {
+            return;
+        }
+        let (mut transition, mut noise) = (Matrix::identity(), Matrix::zeros());
+        let gps_drift = Autoregressive { sigma: 1.0, time_constant_s: GPS_BIAS_TIME_CONSTANT_S };
+        for axis in 0..3 {
+            let (position, velocity) = (POSITION + axis, VELOCITY + axis);
+            transition[(position, velocity)] = step_s;
+            noise[(position, position)] = motion.noise_density * step_s.powi(3) / 3.0;
+            noise[(position, velocity)] = motion.noise_density * step_s.powi(2) / 2.0;
+            noise[(velocity, position)] = noise[(position, velocity)];
+            noise[(velocity, velocity)] = motion.noise_density * step_s;
+
+            let sigma = self.gps_sigma_m[axis] * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
+            let gps_drift = Autoregressive { sigma, ..gps_drift };
+            for (first, drift) in [(ACCELEROMETER_BIAS, ACCELEROMETER_DRIFT), (GPS_BIAS, gps_drift)]
+            {
+                transition[(first + axis, first + axis)] = drift.coefficient(step_s);
+                noise[(first + axis, first + axis)] = drift.noise_variance(step_s);
+            }
+        }
+        let bias_to_map = motion
+            .map_from_body
+            .map_or(Matrix3::zeros(), |turn| *turn.to_rotation_matrix().matrix());
+        let effects = [(POSITION, step_s * step_s / 2.0), (VELOCITY, step_s)];
+        for (part, effect) in effects {
+            transition
+                .fixed_view_mut::<3, 3>(part, ACCELEROMETER_BIAS)
+                .copy_from(&(-effect * bias_to_map));
+        }
+        self.belief.predict(&transition, &noise);
+        for (part, effect) in effects {
+            let mut rows = self.belief.mean.fixed_rows_mut::<3>(part);
+            rows += effect * motion.acceleration_mps2;
+        }
+        self.acceleration_mps2 = motion.acceleration_mps2;
+        self.time_s = time_s;
+    }
+
+    /// Uses a fix from a moment ago, unless it is a jump; says whether it did.
+    pub fn correct_position(&mut self, stamp_s: f64, position_m: Vec3, sigma_m: Vec3) -> bool {
+        let age_s = self.time_s - stamp_s;
+        let observation = part(POSITION) - age_s * part(VELOCITY) + part(GPS_BIAS);
+        let measured = position_m - self.acceleration_mps2 * age_s * age_s / 2.0;
+        let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
+        self.gps_sigma_m = sigma_m;
+        self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), GATE)
+    }
+
+    pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: f64) -> bool {
+        let measured = velocity_mps + self.acceleration_mps2 * (self.time_s - stamp_s);
+        let noise = Matrix3::identity() * sigma_mps.powi(2);
+        self.belief.update(&part(VELOCITY), &measured, &noise, GATE)
+    }
+
+    pub fn position(&self) -> Gaussian<3> {
+        self.marginal(POSITION)
+    }
+
+    pub fn velocity(&self) -> Gaussian<3> {
+        self.marginal(VELOCITY)
+    }
+
+    fn marginal(&self, first: usize) -> Gaussian<3> {
+        Gaussian {
+            mean: self.belief.mean.fixed_rows::<3>(first).into(),
+            covariance: self.belief.covariance.fixed_view::<3, 3>(first, first).into(),
+        }
+    }
+}
+
+/// The observation that picks out three states.
+fn part(first: usize) -> SMatrix<f64, 3, STATES> {
+    SMatrix::from_fn(|row, column| f64::from(column == first + row))
+}

@@ -1,0 +1,105 @@
+//! The linear Kalman filter, at sizes fixed when compiling.
+
+use nalgebra::{SMatrix, SVector};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Gaussian<const N: usize> {
+    pub mean: SVector<f64, N>,
+    pub covariance: SMatrix<f64, N, N>,
+}
+
+/// A measurement set against what a [`Gaussian`] expected of it.
+pub(crate) struct Innovation<const N: usize, const M: usize> {
+    gain: SMatrix<f64, N, M>,
+    residual: SVector<f64, M>,
+    covariance: SMatrix<f64, M, M>,
+    /// The squared Mahalanobis distance.
+    pub surprise: f64,
+    /// The probability density of the measurement.
+    pub likelihood: f64,
+}
+
+impl<const N: usize> Gaussian<N> {
+    pub fn independent(mean: SVector<f64, N>, sigmas: [f64; N]) -> Self {
+        Self { mean, covariance: SMatrix::from_diagonal(&sigmas.map(|sigma| sigma * sigma).into()) }
+    }
+
+    pub fn predict(&mut self, transition: &SMatrix<f64, N, N>, noise: &SMatrix<f64, N, N>) {
+        self.mean = transition * self.mean;
+        self.covariance = transition * self.covariance * transition.transpose() + noise;
+    }
+
+    /// None if the measurement's covariance leaves it impossible to weigh.
+    pub fn innovation<const M: usize>(
+        &self,
+        observation: &SMatrix<f64, M, N>,
+        measured: &SVector<f64, M>,
+        noise: &SMatrix<f64, M, M>,
+    ) -> Option<Innovation<N, M>> {
+        let cross = self.covariance * observation.transpose();
+        let covariance = observation * cross + noise;
+        let factor = covariance.cholesky()?;
+        let inverse = factor.inverse();
+        let residual = measured - observation * self.mean;
+        let surprise = residual.dot(&(inverse * residual));
+        let volume = (std::f64::consts::TAU.powi(M as i32) * factor.determinant()).sqrt();
+        let likelihood = (-surprise / 2.0).exp() / volume;
+        (surprise.is_finite() && likelihood.is_finite()).then(|| Innovation {
+            gain: cross * inverse,
+            residual,
+            covariance,
+            surprise,
+            likelihood,
+        })
+    }
+
+    pub fn corrected<const M: usize>(&self, innovation: &Innovation<N, M>) -> Self {
+        let Innovation { gain, residual, covariance, .. } = innovation;
+        let covariance = self.covariance - gain * covariance * gain.transpose();
+        Self {
+            mean: self.mean + gain * residual,
+            covariance: (covariance + covariance.transpose()) / 2.0,
+        }
+    }
+
+    /// Uses a measurement unless it is more surprising than `gate`, and says whether it did.
+    pub fn update<const M: usize>(
+        &mut self,
+        observation: &SMatrix<f64, M, N>,
+        measured: &SVector<f64, M>,
+        noise: &SMatrix<f64, M, M>,
+        gate: f64,
+    ) -> bool {
+        let innovation = self.innovation(observation, measured, noise);
+        let accepted = innovation.filter(|innovation| innovation.surprise <= gate);
+        accepted.map(|innovation| *self = self.corrected(&innovation)).is_some()
+    }
+
+    /// The Gaussian with the mean and covariance of a mixture whose weights sum to one.
+    pub fn merged(parts: &[(f64, Self)]) -> Self {
+        let mean: SVector<f64, N> = parts.iter().map(|(weight, part)| *weight * part.mean).sum();
+        let spread = |(weight, part): &(f64, Self)| {
+            *weight * (part.covariance + (part.mean - mean) * (part.mean - mean).transpose())
+        };
+        Self { mean, covariance: parts.iter().map(spread).sum() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use nalgebra::Matrix1;
+
+    use super::*;
+
+    #[test]
+    fn a_scalar_update_matches_the_hand_calculation_and_respects_the_gate() {
+        let mut belief = Gaussian::independent(Matrix1::new(0.0), [2.0]);
+        let one = Matrix1::new(1.0);
+        // The surprise is 5² / (4 + 1), and the gain 4 / 5.
+        assert!(!belief.update(&one, &Matrix1::new(5.0), &one, 4.9));
+        assert!(belief.update(&one, &Matrix1::new(5.0), &one, 5.1));
+        assert_abs_diff_eq!(belief.mean.x, 4.0, epsilon = 1e-12);
+        assert_abs_diff_eq!(belief.covariance.x, 0.8, epsilon = 1e-12);
+    }
+}

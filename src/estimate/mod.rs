@@ -1,0 +1,19 @@
+//! From measurements to beliefs: the aircraft's own state, the wind, and what it watches.
+//!
+//! Every `handle_*` method takes the present time with its measurement, and either uses the
+//! measurement or counts it as dropped.
+
+mod inertial;
+mod intake;
+mod kalman;
+mod navigator;
+mod situation;
+mod tracker;
+mod wind;
+
+pub(crate) use intake::{Dropped, Intake};
+pub(crate) use navigator::{GpsFix, ImuSample, Navigator, OwnState, Reading};
+pub(crate) use situation::{Intent, Situation};
+pub(crate) use tracker::{
+    Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,
+};

@@ -1,0 +1,306 @@
+//! The aircraft's own state, from whichever sensors it has. GPS fixes and an IMU are enough.
+
+use nalgebra::{Matrix3, UnitQuaternion};
+
+use super::inertial::{InertialFilter, Motion};
+use super::intake::{Dropped, Intake};
+use super::kalman::Gaussian;
+use super::wind::WindFilter;
+use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3, angle_of, largest_sigma, left_of, unit};
+use crate::model::{Airframe, GRAVITY_MPS2, VehicleState};
+
+const DEFAULT_GPS_SIGMA_M: Vec3 = Vec3::new(2.0, 2.0, 4.0);
+const GPS_VELOCITY_SIGMA_MPS: f64 = 0.3;
+const DEFAULT_WIND_VARIANCE: f64 = 1.0;
+/// After disagreeing with the GPS for this long, it is the filter that is wrong.
+const LONGEST_DISAGREEMENT_S: f64 = 2.0;
+/// An IMU sample says nothing about the motion after this long.
+const IMU_LIFETIME_S: f64 = 0.5;
+/// No state is given until the velocity is known this well.
+const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
+/// The flat map is not trusted beyond this.
+const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GpsFix {
+    pub place: LatLon,
+    /// NaN where the receiver gives none.
+    pub altitude_m: f64,
+    pub sigma_m: Option<Vec3>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ImuSample {
+    /// True east-north-up from the body frame.
+    pub orientation: Option<UnitQuaternion<f64>>,
+    pub angular_velocity_radps: Vec3,
+    /// What an accelerometer reads: `g` upward at rest.
+    pub specific_force_mps2: Option<Vec3>,
+}
+
+/// One message from a sensor. Vectors are in true east-north-up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reading {
+    Fix(GpsFix),
+    GpsVelocity { velocity_mps: Vec3 },
+    Imu(ImuSample),
+    Airspeed { airspeed_mps: f64 },
+    Wind { wind_mps: Vec2, variance: Option<f64> },
+}
+
+impl Reading {
+    /// Every comparison here is false for NaN.
+    fn is_plausible(&self) -> bool {
+        match *self {
+            Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {
+                place.is_valid()
+                    && (altitude_m.is_nan() || altitude_m.abs() < 1e5)
+                    && sigma_m.is_none_or(|sigma| sigma.norm() < 1e4)
+            }
+            Self::GpsVelocity { velocity_mps } => velocity_mps.norm() < 500.0,
+            Self::Imu(ImuSample { orientation, angular_velocity_radps, specific_force_mps2 }) => {
+                orientation.is_none_or(|turn| turn.coords.norm() < 2.0)
+                    && angular_velocity_radps.norm() < 100.0
+                    && specific_force_mps2.is_none_or(|force| force.norm() < 500.0)
+            }
+            Self::Airspeed { airspeed_mps } => airspeed_mps.abs() < 500.0,
+            Self::Wind { wind_mps, variance } => {
+                wind_mps.norm() < 150.0 && variance.is_none_or(|variance| variance < 1e4)
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct OwnState {
+    pub time_s: f64,
+    pub vehicle: VehicleState,
+    pub altitude_m: f64,
+    pub velocity_mps: Vec3,
+    pub position_covariance: Matrix3<f64>,
+    pub velocity_covariance: Matrix3<f64>,
+    /// `map` from the body frame.
+    pub orientation: UnitQuaternion<f64>,
+    pub wind_mps: Vec2,
+    pub wind_variance: f64,
+    pub gps_age_s: f64,
+}
+
+impl OwnState {
+    pub fn position_sigma_m(&self) -> f64 {
+        largest_sigma(&self.position_covariance.fixed_view::<2, 2>(0, 0).into())
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Navigator {
+    airframe: Airframe,
+    frame: LocalFrame,
+    /// Whether a first fix far from the origin may become the origin.
+    origin_is_provisional: bool,
+    /// One for each kind of [`Reading`].
+    intakes: [Intake; 5],
+    dropped: Dropped,
+    inertial: Option<InertialFilter>,
+    wind: WindFilter,
+    map_from_true: UnitQuaternion<f64>,
+    last_imu: Option<(f64, ImuSample)>,
+    last_fix_s: f64,
+    distance_from_origin_m: f64,
+}
+
+impl Navigator {
+    pub fn new(airframe: Airframe, frame: LocalFrame, origin_is_provisional: bool) -> Self {
+        Self {
+            airframe,
+            frame,
+            origin_is_provisional,
+            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, 5.0].map(Intake::new),
+            dropped: Dropped::default(),
+            inertial: None,
+            wind: WindFilter::new(airframe.cruise_speed_mps()),
+            map_from_true: UnitQuaternion::identity(),
+            last_imu: None,
+            last_fix_s: f64::NEG_INFINITY,
+            distance_from_origin_m: 0.0,
+        }
+    }
+
+    pub fn frame(&self) -> LocalFrame {
+        self.frame
+    }
+
+    pub fn dropped(&self) -> Dropped {
+        self.dropped
+    }
+
+    /// How far off the last fix was, if that was too far to use it.
+    pub fn origin_mismatch_m(&self) -> Option<f64> {
+        Some(self.distance_from_origin_m).filter(|&distance_m| distance_m > FARTHEST_FROM_ORIGIN_M)
+    }
+
+    pub fn handle_reading(&mut self, now_s: f64, stamp_s: f64, reading: &Reading) {
+        let intake = &mut self.intakes[match reading {
+            Reading::Fix(_) => 0,
+            Reading::GpsVelocity { .. } => 1,
+            Reading::Imu(_) => 2,
+            Reading::Airspeed { .. } => 3,
+            Reading::Wind { .. } => 4,
+        }];
+        if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
+            return;
+        }
+        match *reading {
+            Reading::Fix(fix) => self.use_fix(stamp_s, &fix),
+            Reading::GpsVelocity { velocity_mps } => {
+                let velocity_mps = self.map_from_true * velocity_mps;
+                if let Some(inertial) = self.advanced_to(stamp_s) {
+                    let used =
+                        inertial.correct_velocity(stamp_s, velocity_mps, GPS_VELOCITY_SIGMA_MPS);
+                    self.dropped.invalid += u64::from(!used);
+                }
+            }
+            Reading::Imu(sample) => {
+                self.advanced_to(stamp_s);
+                self.last_imu = Some((stamp_s, sample));
+            }
+            Reading::Airspeed { airspeed_mps } => self.wind.observe_airspeed(stamp_s, airspeed_mps),
+            Reading::Wind { wind_mps, variance } => {
+                let wind_mps = (self.map_from_true * wind_mps.push(0.0)).xy();
+                self.wind.adopt(wind_mps, variance.unwrap_or(DEFAULT_WIND_VARIANCE));
+            }
+        }
+    }
+
+    fn use_fix(&mut self, stamp_s: f64, fix: &GpsFix) {
+        if std::mem::take(&mut self.origin_is_provisional)
+            && self.frame.to_map(fix.place).norm() > FARTHEST_FROM_ORIGIN_M / 4.0
+        {
+            self.frame.origin = fix.place;
+        }
+        let (ground_m, north_rad) = self.frame.to_map_with_north(fix.place);
+        self.distance_from_origin_m = ground_m.norm();
+        if self.origin_mismatch_m().is_some() {
+            self.dropped.invalid += 1;
+            return;
+        }
+        self.map_from_true = UnitQuaternion::from_euler_angles(0.0, 0.0, north_rad);
+
+        let mut sigma_m = fix.sigma_m.unwrap_or(DEFAULT_GPS_SIGMA_M).map(|sigma| sigma.max(0.02));
+        let mut position_m = ground_m.push(fix.altitude_m - self.frame.origin_altitude_m);
+        if fix.altitude_m.is_nan() {
+            position_m.z = self.inertial.as_ref().map_or(0.0, |filter| filter.position().mean.z);
+            sigma_m.z = 100.0;
+        }
+        let used = self
+            .advanced_to(stamp_s)
+            .is_some_and(|inertial| inertial.correct_position(stamp_s, position_m, sigma_m));
+        if !used && stamp_s - self.last_fix_s < LONGEST_DISAGREEMENT_S {
+            self.dropped.invalid += 1;
+            return;
+        }
+        if !used {
+            self.inertial = Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m));
+        }
+        self.last_fix_s = stamp_s;
+        self.observe_wind_triangle();
+    }
+
+    fn observe_wind_triangle(&mut self) {
+        let Some(inertial) = &self.inertial else { return };
+        let Some(orientation) = self.orientation_at(inertial.time_s) else { return };
+        // A multicopter's nose says nothing of how it moves through the air.
+        if !self.airframe.can_hover() {
+            let Gaussian { mean, covariance } = inertial.velocity();
+            let ground = Gaussian { mean: mean.xy(), covariance: covariance.fixed_resize(0.0) };
+            let given = (self.wind.steady_wind_mps(), self.wind.steady_wind_variance());
+            self.wind.observe_triangle(inertial.time_s, ground, orientation.euler_angles().2);
+            if self.intakes[4].silence_s(inertial.time_s) < 5.0 {
+                self.wind.adopt(given.0, given.1);
+            }
+        }
+    }
+
+    fn advanced_to(&mut self, time_s: f64) -> Option<&mut InertialFilter> {
+        let motion = self.motion_until(time_s);
+        let inertial = self.inertial.as_mut()?;
+        inertial.advance_to(time_s, &motion);
+        Some(inertial)
+    }
+
+    fn imu_at(&self, time_s: f64) -> Option<ImuSample> {
+        let (stamp_s, sample) = self.last_imu?;
+        (time_s - stamp_s < IMU_LIFETIME_S).then_some(sample)
+    }
+
+    fn orientation_at(&self, time_s: f64) -> Option<UnitQuaternion<f64>> {
+        Some(self.map_from_true * self.imu_at(time_s)?.orientation?)
+    }
+
+    /// The best account of the acceleration that the IMU allows.
+    fn motion_until(&self, time_s: f64) -> Motion {
+        let force = self.imu_at(time_s).and_then(|sample| sample.specific_force_mps2);
+        let (acceleration_mps2, noise_density) = match (self.orientation_at(time_s), force) {
+            (Some(orientation), Some(force)) => {
+                (orientation * force - GRAVITY_MPS2 * Vec3::z(), 0.3)
+            }
+            (Some(orientation), None) => {
+                let (bank_rad, _, heading_rad) = orientation.euler_angles();
+                let leftward_mps2 = -GRAVITY_MPS2 * bank_rad.clamp(-1.3, 1.3).tan();
+                ((leftward_mps2 * left_of(unit(heading_rad))).push(0.0), 3.0)
+            }
+            (None, _) => (Vec3::zeros(), 20.0),
+        };
+        Motion {
+            acceleration_mps2,
+            noise_density,
+            map_from_body: force.and(self.orientation_at(time_s)),
+        }
+    }
+
+    /// The state as of the newest measurement; none until there is enough to fly on.
+    pub fn state(&self) -> Option<OwnState> {
+        let inertial = self.inertial.as_ref()?;
+        let (position, velocity) = (inertial.position(), inertial.velocity());
+        let imu = self.imu_at(inertial.time_s)?;
+        if velocity.covariance.m11.max(velocity.covariance.m22).sqrt() > READY_VELOCITY_SIGMA_MPS {
+            return None;
+        }
+        let wind_mps = self.wind.steady_wind_mps();
+        let through_air_mps = velocity.mean.xy() - self.airframe.drift_mps(wind_mps);
+        let orientation = self.orientation_at(inertial.time_s).unwrap_or_else(|| {
+            let bank_rad =
+                Airframe::bank_for_rad(imu.angular_velocity_radps.z, through_air_mps.norm());
+            UnitQuaternion::from_euler_angles(bank_rad, 0.0, angle_of(through_air_mps))
+        });
+        let (bank_rad, _, nose_rad) = orientation.euler_angles();
+        let (heading_rad, airspeed_mps) = if !self.airframe.can_hover() {
+            let from_triangle = imu.orientation.is_some();
+            (
+                nose_rad,
+                if from_triangle { self.wind.airspeed_mps() } else { through_air_mps.norm() },
+            )
+        } else if through_air_mps.norm() > 2.0 {
+            (angle_of(through_air_mps), through_air_mps.norm())
+        } else {
+            (nose_rad, through_air_mps.dot(&unit(nose_rad)))
+        };
+        Some(OwnState {
+            time_s: inertial.time_s,
+            vehicle: VehicleState {
+                position_m: position.mean.xy(),
+                heading_rad,
+                airspeed_mps,
+                bank_rad,
+            },
+            altitude_m: position.mean.z,
+            velocity_mps: velocity.mean,
+            position_covariance: position.covariance,
+            velocity_covariance: velocity.covariance,
+            orientation,
+            wind_mps,
+            wind_variance: self.wind.steady_wind_variance(),
+            gps_age_s: inertial.time_s - self.last_fix_s,
+        })
+    }
+}

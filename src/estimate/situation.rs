@@ -1,0 +1,42 @@
+//! Everything that a decision is made from.
+
+use super::TrackEstimate;
+use crate::geometry::{TimedPath, Vec2};
+use crate::model::{Command, VehicleState};
+
+/// What an aircraft tells the others on each tick.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Intent {
+    pub vehicle: String,
+    pub altitude_m: f64,
+    /// What it means to fly. It starts at the time of the message.
+    pub path: TimedPath,
+    /// What it flies if its guard takes over.
+    pub escape: TimedPath,
+    pub goals_m: Vec<Vec2>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Situation {
+    /// When the decision will act. The aircraft's state is predicted to this time.
+    pub time_s: f64,
+    pub vehicle: VehicleState,
+    /// The command in force until then.
+    pub command: Command,
+    pub position_sigma_m: f64,
+    pub wind_mps: Vec2,
+    pub wind_sigma_mps: f64,
+    pub targets: Vec<TrackEstimate>,
+    pub threats: Vec<TrackEstimate>,
+    pub peers: Vec<Intent>,
+}
+
+impl Situation {
+    /// How far gusts may push the aircraft off a path that it follows.
+    pub const FOLLOWING_ERROR_M: f64 = 4.0;
+
+    /// How far the aircraft may really be from where it means to be.
+    pub fn buffer_m(&self) -> f64 {
+        3.0 * self.position_sigma_m + Self::FOLLOWING_ERROR_M
+    }
+}

@@ -1,0 +1,322 @@
+//! Many targets from the frames of many cameras: birth, confirmation, loss and recovery of tracks.
+
+mod association;
+mod jpda;
+#[cfg(test)]
+mod tests;
+mod track;
+mod types;
+mod unseen;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub(crate) use types::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Viewpoint};
+
+use super::intake::{Dropped, Intake};
+use crate::geometry::{Mat2, Vec2};
+use crate::model::{Camera, Random, random_stream};
+use crate::world::World;
+use jpda::Scan;
+use track::{Stage, Track};
+use unseen::Whereabouts;
+
+const LATEST_FRAME_S: f64 = 2.0;
+const GATE_PROBABILITY: f64 = 0.9999;
+const MOST_DETECTIONS: usize = 500;
+const MOST_TENTATIVE: usize = 500;
+const MOST_CONFIRMED: usize = 250;
+const MOST_SOURCES: usize = 128;
+/// The map and the estimate are both inexact, so a target thought hidden may yet be detected.
+const CHANCE_WHEN_HIDDEN: f64 = 0.05;
+const UNSEEN_STEP_S: f64 = 0.5;
+/// Bounds the time that one frame spends on particles; the rest wait for the next.
+const MOST_UNSEEN_STEPS: usize = 4;
+const DEFAULT_CUE_SIGMA_M: f64 = 50.0;
+
+#[derive(Debug)]
+struct Source {
+    intake: Intake,
+    viewpoint: Option<Viewpoint>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Tracker {
+    settings: TrackerSettings,
+    camera: Camera,
+    world: Arc<World>,
+    /// Whether seeing nothing somewhere counts against a target being there.
+    reasons_about_hiding: bool,
+    sources: BTreeMap<String, Source>,
+    cue_intake: Intake,
+    tracks: Vec<Track>,
+    time_s: f64,
+    last_id: u32,
+    /// A running mean of the detections a frame that no confirmed track explains.
+    strays_per_frame: f64,
+    random: Random,
+    dropped: Dropped,
+}
+
+impl Tracker {
+    pub fn for_targets(settings: TrackerSettings, camera: Camera, world: Arc<World>) -> Self {
+        Self {
+            settings,
+            camera,
+            world,
+            reasons_about_hiding: true,
+            sources: BTreeMap::new(),
+            cue_intake: Intake::new(60.0),
+            tracks: Vec::new(),
+            time_s: f64::NEG_INFINITY,
+            last_id: 0,
+            strays_per_frame: 0.0,
+            random: random_stream(0, 0),
+            dropped: Dropped::default(),
+        }
+    }
+
+    /// Other traffic is faster and steadier than a ground target, and nothing hides it.
+    pub fn for_threats() -> Self {
+        let settings = TrackerSettings {
+            manoeuvre_mps2: 1.0,
+            max_speed_mps: 100.0,
+            forget_after_s: 20.0,
+            ..TrackerSettings::default()
+        };
+        let sensor = Camera { range_m: 2000.0, noise_m: 10.0, noise_deg: 0.0, ..Camera::default() };
+        Self { reasons_about_hiding: false, ..Self::for_targets(settings, sensor, Arc::default()) }
+    }
+
+    pub fn dropped(&self) -> Dropped {
+        self.dropped
+    }
+
+    /// Frames from different sources may arrive in any order.
+    pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
+        if !self.admits(now_s, frame) {
+            return;
+        }
+        let viewpoint = frame.viewpoint.filter(|_| self.reasons_about_hiding);
+        let camera = self.camera;
+        let detections = self.usable(&frame.detections, |position_m| match viewpoint {
+            Some(from) => camera.covariance(position_m - from.position_m, from.altitude_m),
+            None => Mat2::identity() * camera.noise_m.max(5.0).powi(2),
+        });
+        self.advance_to(frame.stamp_s);
+
+        // Confirmed tracks choose first, or a tentative one born beside them would starve them.
+        let strays = self.update(frame, &detections, |stage| matches!(stage, Stage::Seen));
+        self.strays_per_frame += 0.02 * (strays.len() as f64 - self.strays_per_frame);
+        let new = self.update(frame, &strays, |stage| matches!(stage, Stage::Tentative { .. }));
+        let tentative = self.tracks.len() - self.confirmed_count();
+        for detection in new.iter().take(MOST_TENTATIVE.saturating_sub(tentative)) {
+            let (stage, sigma_mps) =
+                (Stage::Tentative { score: 0.0 }, self.settings.max_speed_mps / 3.0);
+            let mut track = Track::new(stage, frame.stamp_s, detection, sigma_mps);
+            track.advance_to(self.time_s, &self.settings);
+            self.tracks.push(track);
+        }
+        self.confirm();
+        self.merge_duplicates();
+        self.age(self.time_s);
+    }
+
+    /// Rough positions to go and look at. One that an existing track explains is ignored, so they
+    /// can be sent again.
+    pub fn handle_cues(&mut self, now_s: f64, frame: &Frame) {
+        if !self.cue_intake.admits(now_s, frame.stamp_s, true, &mut self.dropped) {
+            return;
+        }
+        let mut cues =
+            self.usable(&frame.detections, |_| Mat2::identity() * DEFAULT_CUE_SIGMA_M.powi(2));
+        cues.retain(|cue| {
+            let mut confirmed = self.tracks.iter().filter(|track| track.id != 0);
+            confirmed.all(|track| track.mismatch(cue.position_m, &cue.covariance) > 16.0)
+        });
+        for cue in cues.iter().take(MOST_CONFIRMED.saturating_sub(self.confirmed_count())) {
+            let stage = Stage::Unseen { whereabouts: None, cued: true };
+            let track = Track::new(stage, frame.stamp_s, cue, self.settings.max_speed_mps / 6.0);
+            self.last_id += 1;
+            self.tracks.push(track.with_id(self.last_id));
+        }
+    }
+
+    /// Every confirmed track, predicted to the present. Tracks age here too, so that they do not
+    /// outlive a camera that has stopped.
+    pub fn estimates(&mut self, now_s: f64) -> Vec<TrackEstimate> {
+        if now_s - self.time_s > LATEST_FRAME_S + UNSEEN_STEP_S {
+            self.advance_to(now_s - LATEST_FRAME_S);
+            self.age(self.time_s);
+        }
+        let estimates =
+            self.tracks.iter().filter_map(|track| track.estimate(now_s, &self.settings));
+        let mut estimates: Vec<_> = estimates.collect();
+        estimates.sort_by_key(|estimate| estimate.id);
+        estimates
+    }
+
+    fn admits(&mut self, now_s: f64, frame: &Frame) -> bool {
+        if !self.sources.contains_key(&frame.source) {
+            self.sources.retain(|_, source| source.intake.silence_s(now_s) < LATEST_FRAME_S);
+            if self.sources.len() < MOST_SOURCES {
+                let source = Source { intake: Intake::new(LATEST_FRAME_S), viewpoint: None };
+                self.sources.insert(frame.source.clone(), source);
+            }
+        }
+        let Some(source) = self.sources.get_mut(&frame.source) else {
+            self.dropped.invalid += 1;
+            return false;
+        };
+        let valid = (frame.viewpoint)
+            .is_none_or(|from| from.position_m.norm() < 1e6 && from.altitude_m.abs() < 1e5);
+        let admitted = source.intake.admits(now_s, frame.stamp_s, valid, &mut self.dropped);
+        if admitted {
+            source.viewpoint = frame.viewpoint;
+        }
+        admitted
+    }
+
+    /// The detections that can be used, each with a covariance.
+    fn usable(&mut self, all: &[Detection], default: impl Fn(Vec2) -> Mat2) -> Vec<Detection> {
+        let completed = |&Detection { position_m, covariance }: &Detection| {
+            let given = covariance != Mat2::zeros();
+            let covariance = if given { covariance.symmetric_part() } else { default(position_m) };
+            Detection { position_m, covariance }
+        };
+        let plausible = all.iter().filter(|detection| detection.is_plausible());
+        let usable: Vec<_> = plausible.take(MOST_DETECTIONS).map(completed).collect();
+        self.dropped.invalid += (all.len() - usable.len()) as u64;
+        usable
+    }
+
+    fn advance_to(&mut self, time_s: f64) {
+        self.time_s = self.time_s.max(time_s);
+        for track in &mut self.tracks {
+            track.advance_to(self.time_s, &self.settings);
+        }
+    }
+
+    fn confirmed_count(&self) -> usize {
+        self.tracks.iter().filter(|track| track.id != 0).count()
+    }
+
+    /// Updates the tracks at one stage, and returns the detections that none of them explains.
+    fn update(
+        &mut self,
+        frame: &Frame,
+        detections: &[Detection],
+        at: fn(&Stage) -> bool,
+    ) -> Vec<Detection> {
+        let TrackerSettings { model, manoeuvre_mps2, .. } = self.settings;
+        let late_s = self.time_s - frame.stamp_s;
+        let clutter = self.strays_per_frame.max(self.camera.false_alarms_per_frame).max(0.1);
+        let scan = Scan {
+            detections,
+            observation: model.transition(-late_s).fixed_resize(0.0),
+            lateness_noise: model.process_noise(manoeuvre_mps2.powi(2), late_s).fixed_resize(0.0),
+            clutter_per_m2: clutter / (std::f64::consts::PI * self.camera.range_m.powi(2)),
+            gate_probability: GATE_PROBABILITY,
+        };
+        let chance = |track: &Track| match frame.viewpoint.filter(|_| self.reasons_about_hiding) {
+            Some(from) if !is_in_view(&self.world, &self.camera, from, track.position_m()) => {
+                CHANCE_WHEN_HIDDEN
+            }
+            _ => self.camera.detection_probability.min(0.98),
+        };
+        let taking_part = self.tracks.iter().filter(|track| at(&track.stage));
+        let priors: Vec<_> = taking_part.map(|track| (track.belief, chance(track))).collect();
+
+        let mut explained = vec![0.0; detections.len()];
+        let taking_part = self.tracks.iter_mut().filter(|track| at(&track.stage));
+        for (track, outcome) in taking_part.zip(scan.update(&priors)) {
+            track.absorb(&outcome, frame.stamp_s);
+            for (detection, probability) in outcome.probabilities.detected {
+                explained[detection] += probability;
+            }
+        }
+        let unexplained = detections.iter().zip(explained).filter(|(_, share)| *share < 0.5);
+        unexplained.map(|(detection, _)| *detection).collect()
+    }
+
+    /// Gives each track that has earned it an id: that of a lost target if it could be one.
+    fn confirm(&mut self) {
+        while let Some(index) = self.tracks.iter().position(Track::has_earned_confirmation) {
+            let mut found = self.tracks.swap_remove(index);
+            let mismatch =
+                |lost: &Track| lost.mismatch(found.position_m(), &found.position_covariance());
+            let lost = (self.tracks.iter_mut())
+                .filter(|lost| lost.could_have_become(&found, &self.settings))
+                .min_by(|a, b| mismatch(a).total_cmp(&mismatch(b)));
+            found.stage = Stage::Seen;
+            if let Some(lost) = lost {
+                (found.id, found.born_s) = (lost.id, lost.born_s);
+                found.usual_speed_mps = lost.usual_speed_mps;
+                *lost = found;
+            } else if self.confirmed_count() < MOST_CONFIRMED {
+                self.last_id += 1;
+                self.tracks.push(found.with_id(self.last_id));
+            }
+        }
+    }
+
+    /// JPDA lets two tracks settle on one target and share its detections. The younger is let go
+    /// once that has cost them half of them.
+    fn merge_duplicates(&mut self) {
+        let seen = || self.tracks.iter().filter(|track| matches!(track.stage, Stage::Seen));
+        let is_spare = |track: &&Track| {
+            track.last_hit_s < self.time_s - 0.5
+                && seen().any(|other| other.id < track.id && other.duplicates(track))
+        };
+        let spare: Vec<u32> = seen().filter(is_spare).map(|track| track.id).collect();
+        self.tracks.retain(|track| !spare.contains(&track.id));
+    }
+
+    fn age(&mut self, now_s: f64) {
+        for track in &mut self.tracks {
+            if matches!(track.stage, Stage::Seen) && track.has_gone_quiet(now_s) {
+                track.stage = Stage::Unseen { whereabouts: None, cued: false };
+            }
+        }
+        if self.reasons_about_hiding {
+            self.follow_the_unseen(now_s);
+        }
+        self.tracks.retain(|track| !track.is_dead(now_s, &self.settings));
+    }
+
+    fn follow_the_unseen(&mut self, now_s: f64) {
+        let looking = self.sources.values().filter(|source| source.intake.silence_s(now_s) < 1.0);
+        let viewpoints: Vec<_> = looking.filter_map(|source| source.viewpoint).collect();
+        let in_view = |position_m| {
+            viewpoints.iter().any(|&from| is_in_view(&self.world, &self.camera, from, position_m))
+        };
+        let last_step_s = |track: &Track| match &track.stage {
+            Stage::Unseen { whereabouts: Some(whereabouts), .. } => whereabouts.time_s,
+            Stage::Unseen { whereabouts: None, .. } => f64::NEG_INFINITY,
+            _ => f64::INFINITY,
+        };
+        let mut due: Vec<_> = (self.tracks.iter_mut())
+            .filter(|track| now_s - last_step_s(track) >= UNSEEN_STEP_S)
+            .collect();
+        due.sort_by(|a, b| last_step_s(a).total_cmp(&last_step_s(b)));
+        for track in due.into_iter().take(MOST_UNSEEN_STEPS) {
+            let last_estimate_m = track.position_m();
+            match &mut track.stage {
+                Stage::Unseen { whereabouts: Some(whereabouts), .. } => {
+                    whereabouts.advance_to(now_s, &mut self.random, in_view);
+                    track.belief = whereabouts.summary(last_estimate_m);
+                }
+                Stage::Unseen { whereabouts, .. } => {
+                    let (last, speed_mps) = (&track.belief, track.usual_speed_mps);
+                    *whereabouts = Some(Whereabouts::new(now_s, last, speed_mps, &mut self.random));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn is_in_view(world: &World, camera: &Camera, from: Viewpoint, ground_m: Vec2) -> bool {
+    (ground_m - from.position_m).norm() <= camera.ground_range_m(from.altitude_m)
+        && world.is_in_sight(ground_m, from.position_m, from.altitude_m)
+}

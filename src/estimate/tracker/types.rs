@@ -1,0 +1,108 @@
+//! What goes into a tracker, and what comes out.
+
+use nalgebra::{Matrix4, Vector4};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{Mat2, Vec2};
+use crate::model::MotionModel;
+
+/// How targets are taken to move.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct TrackerSettings {
+    /// The Kalman filter's motion model.
+    pub model: MotionModel,
+    /// How hard targets manoeuvre: the standard deviation of their acceleration over a second, or
+    /// for `constant_acceleration` of its change.
+    #[schemars(range(min = 0.01, max = 50))]
+    pub manoeuvre_mps2: f64,
+    /// The highest speed of a target.
+    #[schemars(range(min = 0.5, max = 300))]
+    pub max_speed_mps: f64,
+    /// How long a target that is out of sight is still looked for.
+    #[schemars(range(min = 1, max = 3600))]
+    pub forget_after_s: f64,
+}
+
+impl Default for TrackerSettings {
+    fn default() -> Self {
+        Self {
+            model: MotionModel::ConstantVelocity,
+            manoeuvre_mps2: 1.5,
+            max_speed_mps: 30.0,
+            forget_after_s: 120.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Detection {
+    pub position_m: Vec2,
+    /// All zero where the sender gave none.
+    pub covariance: Mat2,
+}
+
+impl Detection {
+    /// Every comparison here is false for NaN.
+    pub(super) fn is_plausible(&self) -> bool {
+        let c = self.covariance;
+        let is_covariance = c.m11 > 0.0
+            && c.determinant() > 0.0
+            && c.trace() < 1e8
+            && (c.m12 - c.m21).abs() <= 1e-3 * c.trace();
+        self.position_m.norm() < 1e6 && (is_covariance || c == Mat2::zeros())
+    }
+}
+
+/// Where a camera was.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Viewpoint {
+    pub position_m: Vec2,
+    pub altitude_m: f64,
+}
+
+/// One look by one sensor.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Frame {
+    pub stamp_s: f64,
+    /// The vehicle that looked.
+    pub source: String,
+    pub viewpoint: Option<Viewpoint>,
+    pub detections: Vec<Detection>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TrackStatus {
+    Cued,
+    Seen,
+    Unseen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TrackEstimate {
+    pub id: u32,
+    pub status: TrackStatus,
+    pub time_s: f64,
+    /// East and north, then their rates.
+    pub mean: Vector4<f64>,
+    pub covariance: Matrix4<f64>,
+    pub unseen_for_s: f64,
+}
+
+impl TrackEstimate {
+    pub fn velocity_mps(&self) -> Vec2 {
+        Vec2::new(self.mean.z, self.mean.w)
+    }
+
+    pub fn position_at(&self, time_s: f64) -> Vec2 {
+        self.mean.xy() + self.velocity_mps() * (time_s - self.time_s)
+    }
+
+    /// The position's covariance if the target does not manoeuvre.
+    pub fn position_covariance_at(&self, time_s: f64) -> Mat2 {
+        let t = time_s - self.time_s;
+        let onward = nalgebra::Matrix2x4::new(1.0, 0.0, t, 0.0, 0.0, 1.0, 0.0, t);
+        onward * self.covariance * onward.transpose()
+    }
+}

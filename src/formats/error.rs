@@ -1,0 +1,64 @@
+//! What is wrong with an input, where, and what to do about it.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct InputError {
+    pub file: Option<String>,
+    pub line: Option<u64>,
+    pub key: Option<String>,
+    pub problem: String,
+    pub remedy: String,
+}
+
+impl InputError {
+    pub fn new(problem: impl fmt::Display, remedy: impl fmt::Display) -> Self {
+        Self { problem: problem.to_string(), remedy: remedy.to_string(), ..Self::default() }
+    }
+
+    pub fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(format!("cannot be read: {cause}"), "check the path and its permissions")
+            .in_file(path)
+    }
+
+    pub fn unwritable(path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(
+            format!("cannot be written: {cause}"),
+            "check the path, its permissions and the disk",
+        )
+        .in_file(path)
+    }
+
+    /// Keeps a file that is already named: the fault is then in one that this one refers to.
+    pub fn in_file(mut self, path: &Path) -> Self {
+        self.file.get_or_insert_with(|| path.display().to_string());
+        self
+    }
+
+    pub fn at_line(self, line: u64) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub fn at_key(self, key: impl fmt::Display) -> Self {
+        Self { key: Some(key.to_string()), ..self }
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(out, "{file}, line {line}: ")?,
+            (Some(file), None) => write!(out, "{file}: ")?,
+            (None, _) => {}
+        }
+        if let Some(key) = self.key.as_ref().filter(|key| !key.is_empty()) {
+            write!(out, "`{key}`: ")?;
+        }
+        write!(out, "{}\n  remedy: {}", self.problem, self.remedy)
+    }
+}
+
+impl std::error::Error for InputError {}

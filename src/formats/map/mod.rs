@@ -1,0 +1,137 @@
+//! Buildings and roads from OpenStreetMap XML or PBF, or from GeoJSON with the same tags.
+
+mod osm;
+mod pbf;
+mod tags;
+#[cfg(test)]
+mod tests;
+mod xml;
+
+use std::io::Read;
+use std::path::Path;
+
+use super::InputError;
+use super::geojson::{self, Shape};
+use super::text::{MEGABYTE, parse_json, read_text};
+use crate::geometry::{LatLon, LocalFrame};
+use crate::world::Obstacle;
+use tags::{RoadKind, Structure, Tags};
+
+const LARGEST_TEXT_FILE: u64 = 500 * MEGABYTE;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Building {
+    rings: Vec<Vec<LatLon>>,
+    structure: Structure,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Road {
+    /// In the direction of travel, if it is one-way. Roads join where they share a point.
+    pub points: Vec<LatLon>,
+    pub kind: RoadKind,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct MapFile {
+    buildings: Vec<Building>,
+    pub roads: Vec<Road>,
+    /// A road that leaves the extract and comes back is one way, but several pieces above.
+    pub road_count: usize,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn read(path: &Path) -> Result<MapFile, InputError> {
+    let read_any = || {
+        if is_pbf(path).map_err(|cause| InputError::unreadable(path, &cause))? {
+            return pbf::read(path).map(osm::Elements::assemble);
+        }
+        parse(&read_text(path, LARGEST_TEXT_FILE)?)
+    };
+    let map = read_any().map_err(|error| error.in_file(path))?;
+    if map.buildings.is_empty() && map.roads.is_empty() {
+        return Err(InputError::new(
+            "holds no buildings and no roads",
+            "export the area again, with its nodes",
+        )
+        .in_file(path));
+    }
+    Ok(map)
+}
+
+pub(crate) fn is_pbf(path: &Path) -> std::io::Result<bool> {
+    let mut start = Vec::new();
+    std::fs::File::open(path)?.take(15).read_to_end(&mut start)?;
+    Ok(start.ends_with(b"OSMHeader"))
+}
+
+fn parse(text: &str) -> Result<MapFile, InputError> {
+    match text.trim_start().chars().next() {
+        Some('<') => xml::parse(text).map(osm::Elements::assemble),
+        Some('{') => from_geojson(text),
+        _ => Err(InputError::new("is not a map", "give OpenStreetMap XML or PBF, or GeoJSON")),
+    }
+}
+
+/// A line or area with none of our tags is taken for a road or a building: it was drawn as one.
+fn from_geojson(text: &str) -> Result<MapFile, InputError> {
+    let (document, mut map) = (parse_json(text)?, MapFile::default());
+    let features = geojson::features(&document)?;
+    let any_has = |key| features.iter().any(|feature| feature.property(key).is_some());
+    let untagged =
+        [("highway", "road"), ("building", "yes")].into_iter().filter(|(key, _)| !any_has(key));
+    let assumed: Vec<_> = untagged.map(|(key, value)| (key, value.to_owned())).collect();
+    for feature in features {
+        let given = Tags::KEYS.iter().filter_map(|key| Some((*key, feature.property(key)?)));
+        let tags: Tags = given.chain(assumed.iter().cloned()).collect();
+        match (feature.shape, tags.road(), tags.structure()) {
+            (Shape::Line(points), Some(_), _) => map.add_road(&tags, [points]),
+            (Shape::Area(rings), _, Some(structure)) => {
+                map.buildings.push(Building { rings, structure })
+            }
+            _ => {}
+        }
+    }
+    Ok(map)
+}
+
+impl MapFile {
+    /// Parts of buildings are obstacles too, but are not counted.
+    pub fn building_count(&self) -> usize {
+        self.buildings.iter().filter(|building| !building.structure.is_part).count()
+    }
+
+    pub fn buildings_without_height(&self) -> usize {
+        let whole = self.buildings.iter().filter(|building| !building.structure.is_part);
+        whole.filter(|building| building.structure.height_m.is_none()).count()
+    }
+
+    pub fn tallest_m(&self) -> Option<f64> {
+        self.buildings.iter().filter_map(|building| building.structure.height_m).reduce(f64::max)
+    }
+
+    /// Of the buildings, or failing those of the roads, which often run far beyond an extract.
+    pub fn centre(&self) -> Option<LatLon> {
+        LatLon::centre_of(self.buildings.iter().flat_map(|building| building.rings.concat()))
+            .or_else(|| LatLon::centre_of(self.roads.iter().flat_map(|road| road.points.clone())))
+    }
+
+    pub fn obstacles(&self, frame: LocalFrame, default_height_m: f64) -> Vec<Obstacle> {
+        let obstacle = |building: &Building| Obstacle {
+            footprint: frame.polygon(&building.rings),
+            height_m: building.structure.height_m.unwrap_or(default_height_m),
+        };
+        self.buildings.iter().map(obstacle).collect()
+    }
+
+    fn add_road(&mut self, tags: &Tags, pieces: impl IntoIterator<Item = Vec<LatLon>>) {
+        let (Some(kind), before) = (tags.road(), self.roads.len()) else { return };
+        for mut points in pieces.into_iter().filter(|points| points.len() >= 2) {
+            if tags.runs_backward() {
+                points.reverse();
+            }
+            self.roads.push(Road { points, kind });
+        }
+        self.road_count += usize::from(self.roads.len() > before);
+    }
+}

@@ -1,0 +1,49 @@
+//! OpenStreetMap's binary format.
+
+use std::path::Path;
+
+use osmpbf::{BlobDecode, BlobReader, Element, RelMemberType};
+
+use super::osm::{Elements, Group};
+use crate::formats::InputError;
+use crate::geometry::LatLon;
+
+pub(super) fn read(path: &Path) -> Result<Elements, InputError> {
+    let damaged = |cause| {
+        InputError::new(format!("is a damaged PBF file: {cause}"), "download or export it again")
+    };
+    let mut elements = Elements::default();
+    for blob in BlobReader::from_path(path).map_err(damaged)? {
+        let blob = blob.map_err(damaged)?;
+        let BlobDecode::OsmData(block) = blob.decode().map_err(damaged)? else { continue };
+        for element in block.elements() {
+            match element {
+                Element::Node(node) => {
+                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?
+                }
+                Element::DenseNode(node) => {
+                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?
+                }
+                Element::Way(way) => {
+                    elements.ways.push(Group {
+                        id: way.id(),
+                        members: way.refs().collect(),
+                        tags: way.tags().collect(),
+                    });
+                }
+                Element::Relation(relation) => {
+                    let ways = relation
+                        .members()
+                        .filter(|member| member.member_type == RelMemberType::Way);
+                    let members = ways.map(|way| way.member_id).collect();
+                    elements.relations.push(Group {
+                        id: relation.id(),
+                        members,
+                        tags: relation.tags().collect(),
+                    });
+                }
+            }
+        }
+    }
+    Ok(elements)
+}

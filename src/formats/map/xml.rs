@@ -1,0 +1,100 @@
+//! OpenStreetMap's XML format.
+
+use quick_xml::events::{BytesStart, Event};
+
+use super::osm::{Elements, Group};
+use super::tags::Tags;
+use crate::formats::InputError;
+use crate::formats::text::parse_number;
+use crate::geometry::LatLon;
+
+/// Whose `nd`, `member` and `tag` children are being read.
+#[derive(Clone, Copy)]
+enum Parent {
+    Way,
+    Relation,
+    Other,
+}
+
+pub(super) fn parse(text: &str) -> Result<Elements, InputError> {
+    let mut reader = quick_xml::Reader::from_str(text);
+    let (mut elements, mut parent, mut depth) = (Elements::default(), Parent::Other, 0);
+    loop {
+        let handled = match reader.read_event() {
+            Ok(Event::Start(element)) => {
+                depth += 1;
+                handle(&element, &mut elements, &mut parent)
+            }
+            Ok(Event::Empty(element)) => handle(&element, &mut elements, &mut parent),
+            Ok(Event::End(_)) => {
+                depth -= 1;
+                Ok(())
+            }
+            Ok(Event::Eof) if depth == 0 => return Ok(elements),
+            // Flying on half a map would be worse than not flying.
+            Ok(Event::Eof) => Err(damaged("it ends in the middle")),
+            Ok(_) => Ok(()),
+            Err(cause) => Err(damaged(cause)),
+        };
+        handled.map_err(|error| {
+            let read = text.bytes().take(reader.buffer_position() as usize);
+            error.at_line(read.filter(|byte| *byte == b'\n').count() as u64 + 1)
+        })?;
+    }
+}
+
+fn handle(
+    element: &BytesStart,
+    elements: &mut Elements,
+    parent: &mut Parent,
+) -> Result<(), InputError> {
+    let attributes = element.attributes().collect::<Result<Vec<_>, _>>().map_err(damaged)?;
+    let text = |name: &str| {
+        let found = attributes.iter().find(|attribute| attribute.key.0.eq_ignore_ascii_case(name));
+        found.map_or("", |attribute| attribute.value.as_ref())
+    };
+    let bad = |name: &str| damaged(format!("`{name}` is `{}`, not a number", text(name)));
+    let id = |name| text(name).trim().parse::<i64>().map_err(|_| bad(name));
+    let degrees = |name| parse_number(text(name)).ok_or_else(|| bad(name));
+    let group = || Ok(Group { id: id("id")?, members: Vec::new(), tags: Tags::default() });
+
+    let current = match parent {
+        Parent::Way => elements.ways.last_mut(),
+        Parent::Relation => elements.relations.last_mut(),
+        Parent::Other => None,
+    };
+    match (element.local_name().into_inner().to_ascii_lowercase().as_str(), current) {
+        ("nd", Some(way)) if !text("ref").is_empty() => way.members.push(id("ref")?),
+        ("member", Some(relation)) if text("type").eq_ignore_ascii_case("way") => {
+            relation.members.push(id("ref")?)
+        }
+        ("tag", Some(group)) => {
+            group
+                .tags
+                .insert(text("k"), &quick_xml::escape::unescape(text("v")).unwrap_or_default());
+        }
+        // An editor keeps what was deleted in the file, until it is uploaded.
+        _ if text("action") == "delete" || text("visible") == "false" => *parent = Parent::Other,
+        ("node", _) => {
+            *parent = Parent::Other;
+            elements.add_node(id("id")?, LatLon::new(degrees("lat")?, degrees("lon")?))?;
+        }
+        ("way", _) => {
+            *parent = Parent::Way;
+            elements.ways.push(group()?);
+        }
+        ("relation", _) => {
+            *parent = Parent::Relation;
+            elements.relations.push(group()?);
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn damaged(cause: impl std::fmt::Display) -> InputError {
+    InputError::new(
+        format!("is not valid OpenStreetMap XML: {cause}"),
+        "download or export it again",
+    )
+}

@@ -1,0 +1,177 @@
+//! The messages that a tick sends.
+
+use nalgebra::UnitQuaternion;
+
+use super::msg;
+use crate::autonomy::{Decision, Mode, Setpoint};
+use crate::estimate::{Dropped, Intent};
+use crate::geometry::{TimedPath, Vec2, angle_of};
+use crate::model::Command;
+use crate::plan::Answer;
+
+impl msg::Setpoint {
+    pub fn new(setpoint: &Setpoint, mode: Mode) -> Self {
+        Self {
+            header: msg::Header::on_map(setpoint.time_s),
+            bank: setpoint.command.bank_rad,
+            acceleration: setpoint.command.acceleration_mps2,
+            airspeed: setpoint.airspeed_mps,
+            altitude: setpoint.altitude_m,
+            valid_for: msg::Duration::of(setpoint.valid_for_s),
+            velocity: setpoint.velocity_mps.into(),
+            heading: setpoint.heading_rad,
+            source: match mode {
+                Mode::Plan => Self::SOURCE_PLAN,
+                Mode::Loiter | Mode::Waiting => Self::SOURCE_LOITER,
+                Mode::Escape => Self::SOURCE_ESCAPE,
+            },
+            has_look_at: setpoint.look_at_m.is_some(),
+            look_at: setpoint.look_at_m.unwrap_or_default().into(),
+            navigation_mode: Self::NAVIGATION_GPS,
+            guidance_mode: Self::GUIDANCE_ABSOLUTE,
+        }
+    }
+
+    pub fn setpoint(&self) -> Setpoint {
+        Setpoint {
+            time_s: self.header.stamp.seconds(),
+            valid_for_s: self.valid_for.seconds(),
+            command: Command { bank_rad: self.bank, acceleration_mps2: self.acceleration },
+            airspeed_mps: self.airspeed,
+            altitude_m: self.altitude,
+            heading_rad: self.heading,
+            velocity_mps: self.velocity.xy(),
+            look_at_m: self.has_look_at.then(|| self.look_at.xy()),
+        }
+    }
+}
+
+impl From<&Intent> for msg::Intent {
+    fn from(intent: &Intent) -> Self {
+        let points =
+            |points_m: &[Vec2], z_m| points_m.iter().map(|at| at.push(z_m).into()).collect();
+        Self {
+            header: msg::Header::on_map(intent.path.start_s),
+            vehicle: intent.vehicle.clone(),
+            step: intent.path.step_s,
+            path: points(&intent.path.points_m, intent.altitude_m),
+            escape: points(&intent.escape.points_m, intent.altitude_m),
+            goals: points(&intent.goals_m, 0.0),
+            sites: Vec::new(),
+        }
+    }
+}
+
+impl msg::Intent {
+    pub fn intent(&self) -> Intent {
+        let points = |points: &[msg::Point]| points.iter().map(msg::Point::xy).collect();
+        let path = |all| TimedPath {
+            start_s: self.header.stamp.seconds(),
+            step_s: self.step,
+            points_m: points(all),
+        };
+        Intent {
+            vehicle: self.vehicle.clone(),
+            altitude_m: self.path.first().map_or(f64::NAN, |point| point.z),
+            path: path(&self.path),
+            escape: path(&self.escape),
+            goals_m: points(&self.goals),
+        }
+    }
+}
+
+impl From<&Intent> for msg::Path {
+    fn from(Intent { path, altitude_m, .. }: &Intent) -> Self {
+        let pose = |(index, at_m): (usize, &Vec2)| {
+            let time_s = path.start_s + index as f64 * path.step_s;
+            let course_rad = path.at(time_s + 0.1).map_or(0.0, |next_m| angle_of(next_m - at_m));
+            let orientation = UnitQuaternion::from_euler_angles(0.0, 0.0, course_rad).into();
+            let pose = msg::Pose { position: at_m.push(*altitude_m).into(), orientation };
+            msg::PoseStamped { header: msg::Header::on_map(time_s), pose }
+        };
+        Self {
+            header: msg::Header::on_map(path.start_s),
+            poses: path.points_m.iter().enumerate().map(pose).collect(),
+        }
+    }
+}
+
+/// What goes into a `status`.
+pub(crate) struct TickReport<'a> {
+    pub time_s: f64,
+    pub mission: &'a str,
+    pub decision: &'a Decision,
+    pub answer: Option<&'a Answer>,
+    pub search_time_s: f64,
+    pub ticks: u64,
+    pub missed_ticks: u64,
+    pub lateness_s: f64,
+    pub guard_interventions: u64,
+    pub dropped: Dropped,
+}
+
+impl From<&TickReport<'_>> for msg::Status {
+    fn from(tick: &TickReport) -> Self {
+        let plan = tick.answer.and_then(|answer| answer.plan.as_ref().ok());
+        let figure = |&(name, value): &(&str, f64)| msg::Figure { name: name.into(), value };
+        Self {
+            header: msg::Header::on_map(tick.time_s),
+            mission: tick.mission.into(),
+            mode: tick.decision.mode.name().into(),
+            reason: tick.decision.reason.into(),
+            search_end: tick
+                .answer
+                .filter(|_| plan.is_some())
+                .map_or("idle", |answer| answer.end.name())
+                .into(),
+            search_depth: plan.map_or(0, |plan| plan.depth),
+            search_rounds: tick.answer.map_or(0, |answer| answer.rounds),
+            search_evaluations: plan.map_or(0, |plan| plan.evaluations),
+            search_time: tick.search_time_s,
+            costs: plan.iter().flat_map(|plan| &plan.costs).map(figure).collect(),
+            figures: Vec::new(),
+            ticks: tick.ticks,
+            missed_ticks: tick.missed_ticks,
+            lateness: tick.lateness_s,
+            guard_interventions: tick.guard_interventions,
+            guard_margin: tick.decision.guard_margin_m,
+            dropped: tick.dropped.into(),
+            warnings: tick.decision.warnings.iter().map(|warning| warning.to_string()).collect(),
+        }
+    }
+}
+
+impl msg::Status {
+    pub fn diagnostics(&self, vehicle: &str) -> msg::DiagnosticArray {
+        let level = match self.mode.as_str() {
+            "waiting" => msg::DiagnosticStatus::ERROR,
+            "escape" => msg::DiagnosticStatus::WARN,
+            _ if !self.warnings.is_empty() => msg::DiagnosticStatus::WARN,
+            _ => msg::DiagnosticStatus::OK,
+        };
+        let counts = [
+            ("ticks", self.ticks),
+            ("missed_ticks", self.missed_ticks),
+            ("guard_interventions", self.guard_interventions),
+            ("dropped_invalid", self.dropped.invalid),
+            ("dropped_stale", self.dropped.stale),
+            ("dropped_out_of_order", self.dropped.out_of_order),
+        ];
+        let status = msg::DiagnosticStatus {
+            level,
+            name: format!("goshawk: {vehicle}"),
+            message: self.headline(),
+            hardware_id: vehicle.into(),
+            values: counts
+                .map(|(key, count)| msg::KeyValue { key: key.into(), value: count.to_string() })
+                .into(),
+        };
+        msg::DiagnosticArray { header: self.header.clone(), status: vec![status] }
+    }
+
+    /// The mode, its reason and any warnings, in one line.
+    pub fn headline(&self) -> String {
+        let parts = [&self.mode, &self.reason].into_iter().chain(&self.warnings);
+        parts.filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("; ")
+    }
+}

@@ -1,0 +1,184 @@
+//! The messages that come in from sensors.
+
+use super::basics::entries;
+use super::{Message, msg};
+use crate::estimate::{Detection, Frame, GpsFix, ImuSample, Reading, Viewpoint};
+use crate::geometry::{LatLon, Mat2, Vec2, Vec3};
+
+/// The navigator's inputs: a topic for each kind of [`Reading`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sensor {
+    Fix,
+    GpsVelocity,
+    Imu,
+    Airspeed,
+    Wind,
+}
+
+impl Sensor {
+    pub const ALL: [Self; 5] =
+        [Self::Fix, Self::GpsVelocity, Self::Imu, Self::Airspeed, Self::Wind];
+
+    pub fn topic(self) -> &'static str {
+        match self {
+            Self::Fix => "gps/fix",
+            Self::GpsVelocity => "gps/velocity",
+            Self::Imu => "imu",
+            Self::Airspeed => "airspeed",
+            Self::Wind => "wind",
+        }
+    }
+
+    pub fn message_type(self) -> &'static str {
+        match self {
+            Self::Fix => msg::NavSatFix::TYPE,
+            Self::GpsVelocity | Self::Airspeed => msg::TwistStamped::TYPE,
+            Self::Imu => msg::Imu::TYPE,
+            Self::Wind => msg::TwistWithCovarianceStamped::TYPE,
+        }
+    }
+
+    /// The stamp and the reading. None if the bytes are damaged, or the receiver has no fix.
+    pub fn decode(self, bytes: &[u8], now_s: f64) -> Option<(f64, Reading)> {
+        let (header, reading) = match self {
+            Self::Fix => {
+                let fix = msg::NavSatFix::from_cdr(bytes)?;
+                (fix.header.clone(), Reading::Fix(read_fix(&fix)?))
+            }
+            Self::GpsVelocity => {
+                let msg::TwistStamped { header, twist } = Message::from_cdr(bytes)?;
+                (header, Reading::GpsVelocity { velocity_mps: twist.linear.xyz() })
+            }
+            Self::Imu => {
+                let imu = msg::Imu::from_cdr(bytes)?;
+                (imu.header.clone(), Reading::Imu(read_imu(&imu)))
+            }
+            Self::Airspeed => {
+                let msg::TwistStamped { header, twist } = Message::from_cdr(bytes)?;
+                (header, Reading::Airspeed { airspeed_mps: twist.linear.x })
+            }
+            Self::Wind => {
+                let msg::TwistWithCovarianceStamped { header, twist } = Message::from_cdr(bytes)?;
+                let variance = Some(twist.covariance[0][0]).filter(|variance| *variance > 0.0);
+                (header, Reading::Wind { wind_mps: twist.twist.linear.xy(), variance })
+            }
+        };
+        Some((header.stamp_or_s(now_s), reading))
+    }
+
+    pub fn encode(stamp_s: f64, reading: &Reading) -> (Self, Vec<u8>) {
+        let twist = |linear: Vec3| msg::Twist { linear: linear.into(), ..Default::default() };
+        let (on_map, on_body) = (msg::Header::on_map(stamp_s), msg::Header::on_body(stamp_s));
+        match *reading {
+            Reading::Fix(fix) => (Self::Fix, write_fix(on_body, &fix).to_cdr()),
+            Reading::GpsVelocity { velocity_mps } => (
+                Self::GpsVelocity,
+                msg::TwistStamped { header: on_map, twist: twist(velocity_mps) }.to_cdr(),
+            ),
+            Reading::Imu(sample) => (Self::Imu, write_imu(on_body, &sample).to_cdr()),
+            Reading::Airspeed { airspeed_mps } => (
+                Self::Airspeed,
+                msg::TwistStamped { header: on_body, twist: twist(Vec3::x() * airspeed_mps) }
+                    .to_cdr(),
+            ),
+            Reading::Wind { wind_mps, variance } => {
+                let mut twist = msg::TwistWithCovariance {
+                    twist: twist(wind_mps.push(0.0)),
+                    ..Default::default()
+                };
+                [twist.covariance[0][0], twist.covariance[1][1]] = [variance.unwrap_or(-1.0); 2];
+                (Self::Wind, msg::TwistWithCovarianceStamped { header: on_map, twist }.to_cdr())
+            }
+        }
+    }
+}
+
+fn read_fix(fix: &msg::NavSatFix) -> Option<GpsFix> {
+    let [east, _, _, _, north, _, _, _, up] = fix.position_covariance;
+    let given = east > 0.0 && north > 0.0;
+    // Jazzy's default status is "unknown", which a driver that never sets it still means as a fix.
+    (fix.status.status != msg::NavSatStatus::STATUS_NO_FIX).then(|| GpsFix {
+        place: LatLon::new(fix.latitude, fix.longitude),
+        altitude_m: fix.altitude,
+        sigma_m: given
+            .then(|| Vec3::new(east, north, if up > 0.0 { up } else { 4.0 * east }).map(f64::sqrt)),
+    })
+}
+
+fn write_fix(header: msg::Header, fix: &GpsFix) -> msg::NavSatFix {
+    const DIAGONAL_KNOWN: u8 = 2;
+    let variances = fix.sigma_m.unwrap_or_default().map(|sigma| sigma * sigma);
+    msg::NavSatFix {
+        header,
+        status: msg::NavSatStatus { status: 0, service: 1 },
+        latitude: fix.place.lat_deg,
+        longitude: fix.place.lon_deg,
+        altitude: fix.altitude_m,
+        position_covariance: entries(&nalgebra::Matrix3::from_diagonal(&variances)),
+        position_covariance_type: fix.sigma_m.map_or(0, |_| DIAGONAL_KNOWN),
+    }
+}
+
+/// A covariance that starts with -1 marks a part that the IMU does not give.
+fn read_imu(imu: &msg::Imu) -> ImuSample {
+    let force_mps2 = imu.linear_acceleration.xyz();
+    ImuSample {
+        orientation: imu.orientation.rotation().filter(|_| imu.orientation_covariance[0] != -1.0),
+        angular_velocity_radps: imu.angular_velocity.xyz(),
+        // Exactly zero is a field left unset, not free fall.
+        specific_force_mps2: (force_mps2 != Vec3::zeros()
+            && imu.linear_acceleration_covariance[0] != -1.0)
+            .then_some(force_mps2),
+    }
+}
+
+fn write_imu(header: msg::Header, sample: &ImuSample) -> msg::Imu {
+    let marked =
+        |given: bool| std::array::from_fn(|index| if index == 0 && !given { -1.0 } else { 0.0 });
+    msg::Imu {
+        header,
+        orientation: sample.orientation.unwrap_or_default().into(),
+        orientation_covariance: marked(sample.orientation.is_some()),
+        angular_velocity: sample.angular_velocity_radps.into(),
+        angular_velocity_covariance: marked(true),
+        linear_acceleration: sample.specific_force_mps2.unwrap_or_default().into(),
+        linear_acceleration_covariance: marked(sample.specific_force_mps2.is_some()),
+    }
+}
+
+impl msg::DetectionArray {
+    pub fn frame(&self, now_s: f64) -> Frame {
+        let detection = |one: &msg::Detection| Detection {
+            position_m: one.position.xy(),
+            covariance: Mat2::from_row_slice(&one.covariance),
+        };
+        let sensor = &self.sensor_position;
+        Frame {
+            stamp_s: self.header.stamp_or_s(now_s),
+            source: self.source.clone(),
+            viewpoint: (sensor.z != 0.0)
+                .then(|| Viewpoint { position_m: sensor.xy(), altitude_m: sensor.z }),
+            detections: self.detections.iter().map(detection).collect(),
+        }
+    }
+}
+
+impl From<&Frame> for msg::DetectionArray {
+    fn from(frame: &Frame) -> Self {
+        let detection = |one: &Detection| msg::Detection {
+            position: one.position_m.into(),
+            covariance: entries(&one.covariance),
+            ..Default::default()
+        };
+        let sensor = frame
+            .viewpoint
+            .map_or(Vec2::zeros().push(0.0), |from| from.position_m.push(from.altitude_m));
+        Self {
+            header: msg::Header::on_map(frame.stamp_s),
+            detections: frame.detections.iter().map(detection).collect(),
+            source: frame.source.clone(),
+            sensor_position: sensor.into(),
+            footprint: Vec::new(),
+        }
+    }
+}

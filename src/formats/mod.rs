@@ -1,0 +1,14 @@
+//! Files and messages: reading them with clear errors, and writing them.
+
+mod error;
+pub(crate) mod fence;
+mod geojson;
+mod kind;
+pub(crate) mod map;
+pub(crate) mod messages;
+pub(crate) mod scenario;
+mod text;
+pub(crate) mod trace;
+
+pub(crate) use error::InputError;
+pub(crate) use kind::FileKind;

@@ -1,0 +1,128 @@
+//! What each of a scenario's aircraft is told.
+
+use std::sync::Arc;
+
+use super::site::Site;
+use super::spec::{Position, Spec, VehicleSpec};
+use crate::autonomy::{Mission, Setup};
+use crate::estimate::Detection;
+use crate::formats::InputError;
+use crate::geometry::Mat2;
+use crate::model::Airframe;
+use crate::world::Airspace;
+
+pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError> {
+    if spec.planner.budget_s() > 0.9 * spec.planner.period_s() + 1e-9 {
+        let problem =
+            format!("leaves no time in a tick of {:.1} ms", 1000.0 * spec.planner.period_s());
+        let remedy =
+            format!("give at most {:.1}, or lower `rate_hz`", 900.0 * spec.planner.period_s());
+        return Err(InputError::new(problem, remedy).at_key("planner.budget_ms"));
+    }
+    let (names, mission) = (names(spec)?, mission(spec, site)?);
+    let mut setups: Vec<Setup> = Vec::new();
+    for (index, (vehicle, name)) in spec.vehicles.iter().zip(&names).enumerate() {
+        let key = format!("vehicles[{index}]");
+        check_camera_reach(spec, vehicle, &key)?;
+        let mut airspaces = setups.iter().map(|setup| &setup.airspace);
+        let airspace =
+            airspaces.find(|airspace| airspace.altitude_m == vehicle.altitude_m).cloned();
+        setups.push(Setup {
+            name: name.clone(),
+            airframe: airframe(vehicle, &key)?,
+            camera: spec.camera,
+            frame: site.frame,
+            // Several aircraft would each pick another origin.
+            origin_is_provisional: !site.is_anchored && names.len() == 1,
+            world: site.world.clone(),
+            airspace: airspace.unwrap_or_else(|| {
+                Arc::new(Airspace::new(&site.world, vehicle.altitude_m, spec.safety))
+            }),
+            mission: mission.clone(),
+            tracker: spec.tracker,
+            planner: spec.planner,
+            peers: names.iter().filter(|other| *other != name).cloned().collect(),
+        });
+    }
+    Ok(setups)
+}
+
+fn names(spec: &Spec) -> Result<Vec<String>, InputError> {
+    let mut names = Vec::new();
+    for (index, vehicle) in spec.vehicles.iter().enumerate() {
+        let name = vehicle.name.clone().unwrap_or_else(|| format!("uav{}", index + 1));
+        let refuse = |problem, remedy| {
+            Err(InputError::new(problem, remedy).at_key(format!("vehicles[{index}].name")))
+        };
+        if name.trim().is_empty() {
+            return refuse("is empty".to_owned(), "give a name, or leave the key out");
+        }
+        if names.contains(&name) {
+            return refuse(
+                format!("`{name}` is already another vehicle's name"),
+                "give each its own",
+            );
+        }
+        names.push(name);
+    }
+    Ok(names)
+}
+
+fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
+    let covariance = Mat2::identity() * spec.mission.cue_error_m.powi(2);
+    let cues = spec
+        .mission
+        .cues
+        .as_ref()
+        .map(|cues| Position::all_on_map(cues, site.frame, "mission.cues"));
+    let cues = cues.transpose()?.map(|cues| {
+        cues.into_iter().map(|position_m| Detection { position_m, covariance }).collect()
+    });
+    Ok(Mission { kind: spec.mission.kind, cues, stand_off_m: spec.mission.stand_off_m })
+}
+
+fn check_camera_reach(spec: &Spec, vehicle: &VehicleSpec, key: &str) -> Result<(), InputError> {
+    let reach_m = spec.camera.ground_range_m(vehicle.altitude_m);
+    if reach_m == 0.0 {
+        let problem =
+            format!("the ground is beyond the camera's range of {} m", spec.camera.range_m);
+        return Err(InputError::new(problem, "fly lower, or raise `camera.range_m`")
+            .at_key(format!("{key}.altitude_m")));
+    }
+    if reach_m <= spec.mission.stand_off_m {
+        let problem = format!("is beyond the camera, which reaches {reach_m:.0} m over the ground");
+        return Err(InputError::new(problem, "lower it, or raise `camera.range_m`")
+            .at_key("mission.stand_off_m"));
+    }
+    Ok(())
+}
+
+fn airframe(spec: &VehicleSpec, key: &str) -> Result<Airframe, InputError> {
+    let usual = Airframe::default_for(spec.kind);
+    let airframe = Airframe {
+        kind: spec.kind,
+        min_speed_mps: spec.min_speed_mps.unwrap_or(usual.min_speed_mps),
+        max_speed_mps: spec.max_speed_mps.unwrap_or(usual.max_speed_mps),
+        max_bank_rad: spec.max_bank_deg.map_or(usual.max_bank_rad, f64::to_radians),
+        max_acceleration_mps2: spec.max_acceleration_mps2.unwrap_or(usual.max_acceleration_mps2),
+        roll_time_constant_s: spec.roll_time_constant_s.unwrap_or(usual.roll_time_constant_s),
+    };
+    let Airframe { min_speed_mps: least, max_speed_mps: most, .. } = airframe;
+    let refuse = |name: &str, problem: String, remedy| {
+        Err(InputError::new(problem, remedy).at_key(format!("{key}.{name}")))
+    };
+    if least > most {
+        let name = if spec.min_speed_mps.is_some() { "min_speed_mps" } else { "max_speed_mps" };
+        let problem = format!("the least speed, {least} m/s, is above the greatest, {most} m/s");
+        return refuse(name, problem, "make `min_speed_mps` no more than `max_speed_mps`");
+    }
+    if !airframe.can_hover() && least < Airframe::SLOWEST_TURNING_SPEED_MPS {
+        let problem = format!("{least} m/s is too slow for a fixed wing");
+        return refuse("min_speed_mps", problem, "give at least 5, or set `kind: multicopter`");
+    }
+    if airframe.can_hover() && least > 0.0 {
+        let problem = "a multicopter must be free to stop, since that is its escape".to_owned();
+        return refuse("min_speed_mps", problem, "give 0, or leave the key out");
+    }
+    Ok(airframe)
+}

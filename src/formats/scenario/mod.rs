@@ -1,0 +1,119 @@
+//! The scenario file: read, checked, and turned into what the aircraft and the simulator need.
+
+mod built_in;
+mod conform;
+mod document;
+mod fleet;
+mod sim_settings;
+mod site;
+mod spec;
+#[cfg(test)]
+mod tests;
+mod truth;
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use schemars::generate::SchemaSettings;
+use serde_json::Value;
+
+use super::InputError;
+use super::text::{MEGABYTE, read_text};
+use crate::autonomy::Setup;
+use document::Document;
+pub(crate) use sim_settings::SimSettings;
+use site::Site;
+use spec::Spec;
+pub(crate) use truth::{Motion, Truth};
+
+const FORMAT_VERSION: u64 = 1;
+const LARGEST_FILE: u64 = 4 * MEGABYTE;
+
+static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
+    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    settings.into_generator().into_root_schema_for::<Spec>().to_value()
+});
+
+pub(crate) struct Scenario {
+    source: Source,
+    spec: Spec,
+    site: Site,
+    /// One for each aircraft.
+    pub setups: Vec<Setup>,
+}
+
+/// Where a scenario came from, for its errors and its relative paths.
+struct Source {
+    path: PathBuf,
+    document: Document,
+}
+
+impl Scenario {
+    /// Opens a file, or else the built-in scenario of that name. Each override is `KEY=VALUE`.
+    pub fn open(name: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        match built_in::find(name) {
+            Some(text) if !name.is_file() => Self::parse(text, name, overrides),
+            _ if !name.exists() => Err(built_in::neither_file_nor_name(name)),
+            _ => Self::parse(&read_text(name, LARGEST_FILE)?, name, overrides),
+        }
+    }
+
+    pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        let mut document = Document::parse(text).map_err(|error| error.in_file(path))?;
+        overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+        let mut source = Source { path: path.to_owned(), document };
+        let mut build = || {
+            let spec = read_spec(&mut source.document.value)?;
+            let site = Site::new(&spec, &source)?;
+            Ok((fleet::setups(&spec, &site)?, spec, site))
+        };
+        match build() {
+            Ok((setups, spec, site)) => Ok(Self { source, spec, site, setups }),
+            Err(error) => Err(source.locate(error)),
+        }
+    }
+
+    /// What only the simulator may know. The nodes never ask, so a fault in it does not stop them.
+    pub fn truth(&self) -> Result<Truth, InputError> {
+        Truth::new(self).map_err(|error| self.source.locate(error))
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.site.warnings
+    }
+}
+
+fn read_spec(value: &mut Value) -> Result<Spec, InputError> {
+    // Checked first: a newer file may well have keys that this version would stumble over.
+    if let Some(version) = value["version"].as_u64().filter(|version| *version > FORMAT_VERSION) {
+        let problem = format!(
+            "this is format version {version}, and this Goshawk reads up to {FORMAT_VERSION}"
+        );
+        return Err(InputError::new(problem, "install a newer Goshawk").at_key("version"));
+    }
+    conform::conform(value, &SCHEMA, "")?;
+    serde_json::from_value(value.clone())
+        .map_err(|cause| InputError::new(cause, "see docs/scenario.md").at_key(""))
+}
+
+impl Source {
+    fn locate(&self, error: InputError) -> InputError {
+        self.document.locate(error).in_file(&self.path)
+    }
+
+    /// The file that a key names: relative to the scenario, unless the command line gave it.
+    fn file(&self, key: &str, named: &Path) -> Result<PathBuf, InputError> {
+        let beside = self.path.parent().unwrap_or(Path::new("")).join(named);
+        let path = if self.document.is_overridden(key) && named.exists() {
+            named.to_owned()
+        } else {
+            beside
+        };
+        if path.is_file() {
+            return Ok(path);
+        }
+        let problem = format!("there is no file {}", path.display());
+        Err(InputError::new(problem, "give its path from the scenario's folder, or in full")
+            .at_key(key))
+    }
+}

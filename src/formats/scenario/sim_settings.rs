@@ -1,0 +1,62 @@
+//! The scenario's `sim` section.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// How the simulated world differs from the planner's model of it. The nodes ignore this.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct SimSettings {
+    /// The standard deviation of gusts. Default: 0.3 and a tenth of the wind.
+    #[schemars(range(min = 0, max = 20))]
+    pub gust_mps: Option<f64>,
+    /// The true roll time constant, over the one that the vehicle states.
+    #[schemars(range(min = 0.1, max = 10))]
+    pub roll_lag_ratio: f64,
+    /// The time constant of the acceleration.
+    #[schemars(range(min = 0.01, max = 10))]
+    pub speed_lag_s: f64,
+    /// The standard deviation of the GPS's horizontal error.
+    #[schemars(range(min = 0.01, max = 100))]
+    pub gps_noise_m: f64,
+    /// From a GPS fix's stamp until it arrives.
+    #[schemars(range(min = 0, max = 10))]
+    pub gps_delay_s: f64,
+    /// From a camera frame's stamp until its detections arrive.
+    #[schemars(range(min = 0, max = 10))]
+    pub camera_delay_s: f64,
+    /// From one aircraft to another.
+    #[schemars(range(min = 0, max = 10))]
+    pub link_delay_s: f64,
+    /// The share of messages between aircraft that are lost.
+    #[schemars(range(min = 0, max = 1))]
+    pub link_loss: f64,
+    /// Whether the GPS gives velocity.
+    pub gps_velocity: bool,
+    /// Whether there is an airspeed sensor.
+    pub airspeed_sensor: bool,
+    /// Whether the autopilot gives its estimate of the wind.
+    pub wind_sensor: bool,
+    /// The simulated computer's speed: rounds of search in each millisecond of the budget.
+    #[schemars(range(min = 0, max = 100))]
+    pub rounds_per_ms: f64,
+}
+
+impl Default for SimSettings {
+    fn default() -> Self {
+        Self {
+            gust_mps: None,
+            roll_lag_ratio: 1.2,
+            speed_lag_s: 0.7,
+            gps_noise_m: 1.5,
+            gps_delay_s: 0.1,
+            camera_delay_s: 0.15,
+            link_delay_s: 0.05,
+            link_loss: 0.0,
+            gps_velocity: true,
+            airspeed_sensor: true,
+            wind_sensor: false,
+            rounds_per_ms: 0.16,
+        }
+    }
+}

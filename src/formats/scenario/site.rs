@@ -1,0 +1,151 @@
+//! The place that a scenario describes: its origin, map, fence and obstacles.
+
+use std::sync::Arc;
+
+use super::Source;
+use super::spec::{Metres, ObstacleSpec, Position, Spec};
+use crate::formats::map::MapFile;
+use crate::formats::{InputError, fence, map};
+use crate::geometry::{LatLon, LocalFrame, Polygon, Vec2};
+use crate::world::{Obstacle, World};
+
+/// Where PX4's simulator starts, so that the two agree when neither is told a place.
+const DEFAULT_ORIGIN: LatLon = LatLon::new(47.397742, 8.545594);
+const FARTHEST_FROM_ORIGIN_M: f64 = 100_000.0;
+
+pub(super) struct Site {
+    pub frame: LocalFrame,
+    /// Whether anything in the scenario says where on the globe it is.
+    pub is_anchored: bool,
+    pub world: Arc<World>,
+    pub warnings: Vec<String>,
+}
+
+impl Site {
+    pub fn new(spec: &Spec, source: &Source) -> Result<Self, InputError> {
+        let map =
+            spec.map.as_ref().map(|path| map::read(&source.file("map", path)?)).transpose()?;
+        let fence = spec
+            .fence
+            .as_ref()
+            .map(|path| fence::read(&source.file("fence", path)?))
+            .transpose()?;
+        let (map, fence) = (map.unwrap_or_default(), fence.unwrap_or_default());
+
+        let origin = (spec.origin.map(|origin| LatLon::new(origin.lat, origin.lon)))
+            .or(map.centre())
+            .or(fence.centre())
+            .or(first_place_on_the_globe(spec));
+        let frame = LocalFrame {
+            origin: origin.unwrap_or(DEFAULT_ORIGIN),
+            origin_altitude_m: spec.origin.map_or(0.0, |origin| origin.altitude_m),
+        };
+        for (key, centre) in [("map", map.centre()), ("fence", fence.centre())] {
+            centre.map(|centre| near_the_origin(frame, centre, key)).transpose()?;
+        }
+
+        let mut obstacles = map.obstacles(frame, spec.default_building_height_m);
+        for (index, obstacle) in spec.obstacles.iter().enumerate() {
+            obstacles.push(read_obstacle(obstacle, frame, &format!("obstacles[{index}]"))?);
+        }
+        let mut warnings = map_warnings(&map, spec);
+        if spec.fence.is_some() && fence.counts() == (0, 0) {
+            warnings.push("the fence file holds no shapes, so nothing is fenced".into());
+        }
+        let world = Arc::new(World::new(obstacles, fence.on_map(frame)));
+        Ok(Self { frame, is_anchored: origin.is_some(), world, warnings })
+    }
+}
+
+fn map_warnings(map: &MapFile, spec: &Spec) -> Vec<String> {
+    let mut warnings = map.warnings.clone();
+    let unknown = map.buildings_without_height();
+    if unknown > 0 {
+        warnings.push(format!(
+            "{unknown} of the map's {} buildings have no height, and are taken to be {} m (`default_building_height_m`)",
+            map.building_count(),
+            spec.default_building_height_m
+        ));
+    }
+    warnings
+}
+
+fn first_place_on_the_globe(spec: &Spec) -> Option<LatLon> {
+    let corners =
+        spec.obstacles.iter().flat_map(|it| it.center.iter().chain(it.polygon.iter().flatten()));
+    let cues = spec.mission.cues.iter().flatten();
+    let starts = spec.vehicles.iter().flat_map(|vehicle| &vehicle.position);
+    let targets = spec.targets.iter().flat_map(|target| &target.position);
+    corners.chain(cues).chain(starts).chain(targets).find_map(|position| match *position {
+        Position::Globe { lat, lon } => Some(LatLon::new(lat, lon)),
+        Position::Map(_) => None,
+    })
+}
+
+pub(super) fn near_the_origin(
+    frame: LocalFrame,
+    place: LatLon,
+    key: &str,
+) -> Result<Vec2, InputError> {
+    let position_m = frame.to_map(place);
+    if position_m.norm() <= FARTHEST_FROM_ORIGIN_M {
+        return Ok(position_m);
+    }
+    let swapped = LatLon::new(place.lon_deg, place.lat_deg);
+    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= FARTHEST_FROM_ORIGIN_M {
+        "latitude and longitude are swapped, here or in the origin"
+    } else {
+        "origin, map, fence and positions must be of one place, within 100 km"
+    };
+    let LatLon { lat_deg, lon_deg } = frame.origin;
+    let problem = format!(
+        "lies {:.0} km from the origin at {lat_deg:.5}, {lon_deg:.5}",
+        position_m.norm() / 1000.0
+    );
+    Err(InputError::new(problem, remedy).at_key(key))
+}
+
+impl Position {
+    pub(super) fn on_map(self, frame: LocalFrame, key: &str) -> Result<Vec2, InputError> {
+        match self {
+            Self::Map([Metres(east), Metres(north)]) => Ok(Vec2::new(east, north)),
+            Self::Globe { lat, lon } => near_the_origin(frame, LatLon::new(lat, lon), key),
+        }
+    }
+
+    pub(super) fn all_on_map(
+        all: &[Self],
+        frame: LocalFrame,
+        key: &str,
+    ) -> Result<Vec<Vec2>, InputError> {
+        all.iter()
+            .enumerate()
+            .map(|(index, one)| one.on_map(frame, &format!("{key}[{index}]")))
+            .collect()
+    }
+}
+
+fn read_obstacle(
+    spec: &ObstacleSpec,
+    frame: LocalFrame,
+    key: &str,
+) -> Result<Obstacle, InputError> {
+    let footprint = match (spec.center, spec.radius_m, &spec.polygon) {
+        (Some(centre), Some(radius_m), None) => {
+            Polygon::around_circle(centre.on_map(frame, &format!("{key}.center"))?, radius_m)
+        }
+        (None, None, Some(corners)) => {
+            Polygon::new(Position::all_on_map(corners, frame, &format!("{key}.polygon"))?)
+        }
+        _ => {
+            let remedy = "give either `center` and `radius_m`, or `polygon`";
+            return Err(InputError::new("is neither a circle nor a polygon", remedy).at_key(key));
+        }
+    };
+    if footprint.edges().all(|edge| edge.from == edge.to) {
+        return Err(
+            InputError::new("has all its corners in one place", "give it a size").at_key(key)
+        );
+    }
+    Ok(Obstacle { footprint, height_m: spec.height_m.unwrap_or(f64::INFINITY) })
+}

@@ -1,0 +1,196 @@
+//! The scenario file's keys. Their comments, limits and defaults here are also what checks a file,
+//! and what the schema and the reference page are made from.
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::sim_settings::SimSettings;
+use crate::autonomy::{MissionKind, PlannerSettings};
+use crate::estimate::TrackerSettings;
+use crate::model::{Camera, VehicleKind};
+use crate::world::Safety;
+
+/// A Goshawk scenario: the world, the aircraft and the mission.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+pub(crate) struct Spec {
+    /// The format's version: 1.
+    #[schemars(range(min = 1))]
+    pub version: u32,
+    /// How long the simulator flies.
+    #[serde(default = "default_duration_s")]
+    #[schemars(range(min = 0.1, max = 172_800))]
+    pub duration_s: f64,
+    /// Where `map` is on the globe. Default: the centre of the map's buildings, else of the fence.
+    pub origin: Option<Origin>,
+    /// OpenStreetMap XML or PBF, or GeoJSON.
+    pub map: Option<PathBuf>,
+    /// The height of a building for which the map gives neither height nor levels.
+    #[serde(default = "default_building_height_m")]
+    #[schemars(range(min = 0, max = 1000))]
+    pub default_building_height_m: f64,
+    /// A QGroundControl plan, GeoJSON or KML.
+    pub fence: Option<PathBuf>,
+    /// Simulated: the air's velocity, east and north.
+    #[serde(default)]
+    pub wind_mps: [Speed; 2],
+    /// Things to fly round, which also hide what is behind them.
+    #[serde(default)]
+    #[schemars(length(max = 10_000))]
+    pub obstacles: Vec<ObstacleSpec>,
+    /// Our aircraft.
+    #[schemars(length(min = 1, max = 128))]
+    pub vehicles: Vec<VehicleSpec>,
+    /// Simulated: what is on the ground to be watched.
+    #[serde(default)]
+    #[schemars(length(max = 250))]
+    pub targets: Vec<MoverSpec>,
+    /// Simulated: other traffic, to keep clear of.
+    #[serde(default)]
+    #[schemars(length(max = 250))]
+    pub threats: Vec<MoverSpec>,
+    pub mission: MissionSpec,
+    #[serde(default)]
+    pub planner: PlannerSettings,
+    #[serde(default)]
+    pub camera: Camera,
+    #[serde(default)]
+    pub tracker: TrackerSettings,
+    #[serde(default)]
+    pub safety: Safety,
+    #[serde(default)]
+    pub sim: SimSettings,
+}
+
+fn default_duration_s() -> f64 {
+    120.0
+}
+
+fn default_building_height_m() -> f64 {
+    15.0
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, JsonSchema)]
+pub(crate) struct Speed(#[schemars(range(min = -300, max = 300))] pub f64);
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+pub(crate) struct Metres(#[schemars(range(min = -100_000, max = 100_000))] pub f64);
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+pub(crate) struct Origin {
+    /// Degrees north.
+    #[schemars(range(min = -90, max = 90))]
+    pub lat: f64,
+    /// Degrees east.
+    #[schemars(range(min = -180, max = 180))]
+    pub lon: f64,
+    /// The ground's altitude, in the GPS's datum.
+    #[serde(default)]
+    #[schemars(range(min = -1000, max = 10_000))]
+    pub altitude_m: f64,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(title = "position")]
+pub(crate) enum Position {
+    Map([Metres; 2]),
+    Globe {
+        #[schemars(range(min = -90, max = 90))]
+        lat: f64,
+        #[schemars(range(min = -180, max = 180))]
+        lon: f64,
+    },
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+pub(crate) struct ObstacleSpec {
+    /// A circle's centre.
+    pub center: Option<Position>,
+    /// A circle's radius.
+    #[schemars(range(min = 0.1, max = 50_000))]
+    pub radius_m: Option<f64>,
+    /// A polygon's corners, in order.
+    #[schemars(length(min = 3, max = 10_000))]
+    pub polygon: Option<Vec<Position>>,
+    /// Default: unlimited.
+    #[schemars(range(min = 0.1, max = 100_000))]
+    pub height_m: Option<f64>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+pub(crate) struct VehicleSpec {
+    /// Also its ROS namespace. Default: `uav1`, `uav2` and so on.
+    pub name: Option<String>,
+    /// What sort of aircraft it is.
+    #[serde(default)]
+    pub kind: VehicleKind,
+    /// Simulated: where it starts. Default: the nearest clear place to the origin.
+    pub position: Option<Position>,
+    /// Simulated: its compass heading at the start.
+    #[serde(default)]
+    #[schemars(range(min = -360, max = 360))]
+    pub heading_deg: f64,
+    /// The altitude that it holds, above the origin.
+    #[serde(default = "default_altitude_m")]
+    #[schemars(range(min = 1, max = 10_000))]
+    pub altitude_m: f64,
+    /// Default: 12, or 0 for a multicopter.
+    #[schemars(range(min = 0, max = 150))]
+    pub min_speed_mps: Option<f64>,
+    /// Default: 25, or 15 for a multicopter.
+    #[schemars(range(min = 0.5, max = 150))]
+    pub max_speed_mps: Option<f64>,
+    /// Default: 35, or 25 for a multicopter.
+    #[schemars(range(min = 5, max = 80))]
+    pub max_bank_deg: Option<f64>,
+    /// Along the path, either way. Default: 3.
+    #[schemars(range(min = 0.1, max = 30))]
+    pub max_acceleration_mps2: Option<f64>,
+    /// How quickly the autopilot reaches a commanded bank. Default: 0.5, or 0.25 for a multicopter.
+    #[schemars(range(min = 0.05, max = 5))]
+    pub roll_time_constant_s: Option<f64>,
+}
+
+fn default_altitude_m() -> f64 {
+    100.0
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+pub(crate) struct MoverSpec {
+    /// Where it starts.
+    pub position: Option<Position>,
+    /// It keeps this velocity, east and north.
+    pub velocity_mps: Option<[Speed; 2]>,
+    /// It drives through these in turn, and stops at the last.
+    #[schemars(length(min = 1, max = 10_000))]
+    pub waypoints: Option<Vec<Position>>,
+    /// Its speed between waypoints. Default: 8.
+    #[schemars(range(min = 0.1, max = 300))]
+    pub speed_mps: Option<f64>,
+    /// It repeats a recorded drive (GPX or CSV), moved to start at `position` if that is given.
+    pub trace: Option<PathBuf>,
+}
+
+/// What the aircraft are to do.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+pub(crate) struct MissionSpec {
+    /// Which mission.
+    pub kind: MissionKind,
+    /// Rough positions of targets, from the operator. Without this key the simulator supplies them.
+    #[schemars(length(max = 250))]
+    pub cues: Option<Vec<Position>>,
+    /// The standard deviation of a cue's error.
+    #[serde(default = "default_cue_error_m")]
+    #[schemars(range(min = 1, max = 5000))]
+    pub cue_error_m: f64,
+    /// The least horizontal distance to keep from a target.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 10_000))]
+    pub stand_off_m: f64,
+}
+
+fn default_cue_error_m() -> f64 {
+    30.0
+}

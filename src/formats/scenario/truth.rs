@@ -1,0 +1,174 @@
+//! The part of a scenario that only the simulator knows.
+
+use super::Scenario;
+use super::sim_settings::SimSettings;
+use super::site::near_the_origin;
+use super::spec::{MoverSpec, Position, Speed};
+use crate::formats::{InputError, trace};
+use crate::geometry::{LocalFrame, Vec2, heading_from_compass, unit};
+use crate::model::VehicleState;
+
+const DEFAULT_WAYPOINT_SPEED_MPS: f64 = 8.0;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Motion {
+    Steady {
+        start_m: Vec2,
+        velocity_mps: Vec2,
+    },
+    /// Rising times from zero, each with a position. It stays at the last.
+    Timed(Vec<(f64, Vec2)>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Truth {
+    pub duration_s: f64,
+    pub wind_mps: Vec2,
+    pub starts: Vec<VehicleState>,
+    pub targets: Vec<Motion>,
+    pub threats: Vec<Motion>,
+    /// None if the scenario gives its own cues.
+    pub cue_error_m: Option<f64>,
+    pub settings: SimSettings,
+    pub warnings: Vec<String>,
+}
+
+impl Truth {
+    pub(super) fn new(scenario: &Scenario) -> Result<Self, InputError> {
+        let spec = &scenario.spec;
+        let mut warnings = Vec::new();
+        let mut motions = |movers: &[MoverSpec], key: &str| -> Result<Vec<_>, _> {
+            let each = movers.iter().enumerate();
+            each.map(|(index, mover)| {
+                motion(scenario, mover, &format!("{key}[{index}]"), &mut warnings)
+            })
+            .collect()
+        };
+        Ok(Self {
+            duration_s: spec.duration_s,
+            wind_mps: velocity(spec.wind_mps),
+            starts: starts(scenario)?,
+            targets: motions(&spec.targets, "targets")?,
+            threats: motions(&spec.threats, "threats")?,
+            cue_error_m: spec.mission.cues.is_none().then_some(spec.mission.cue_error_m),
+            settings: spec.sim,
+            warnings,
+        })
+    }
+}
+
+fn velocity([Speed(east), Speed(north)]: [Speed; 2]) -> Vec2 {
+    Vec2::new(east, north)
+}
+
+fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
+    let mut starts: Vec<VehicleState> = Vec::new();
+    for (index, (vehicle, setup)) in scenario.spec.vehicles.iter().zip(&scenario.setups).enumerate()
+    {
+        let (key, airspace) = (format!("vehicles[{index}].position"), &setup.airspace);
+        let position_m = match vehicle.position {
+            Some(position) => position.on_map(setup.frame, &key)?,
+            None => {
+                let apart_m = |at: Vec2| {
+                    starts.iter().map(|it| (it.position_m - at).norm()).fold(f64::MAX, f64::min)
+                };
+                let room_m = |at: &Vec2| {
+                    airspace.room_m(*at).min(apart_m(*at) - airspace.safety.separation_m).min(100.0)
+                };
+                // A sunflower spiral, from the outside in so that the nearest wins a tie.
+                let places = (0..2000)
+                    .rev()
+                    .map(|turn| 30.0 * f64::from(turn).sqrt() * unit(2.4 * f64::from(turn)));
+                places.max_by(|a, b| room_m(a).total_cmp(&room_m(b))).unwrap_or_default()
+            }
+        };
+        let refuse = |problem: &str, remedy| Err(InputError::new(problem, remedy).at_key(&key));
+        if airspace.obstacle_distance_m(position_m) < 0.0 {
+            return refuse(
+                "the aircraft starts inside an obstacle",
+                "start it elsewhere, or higher",
+            );
+        }
+        if airspace.fence_distance_m(position_m) < 0.0 {
+            return refuse(
+                "the aircraft starts outside the fence",
+                "start it inside every inclusion and outside every exclusion",
+            );
+        }
+        let airframe = setup.airframe;
+        let airspeed_mps = if airframe.can_hover() { 0.0 } else { airframe.cruise_speed_mps() };
+        let heading_rad = heading_from_compass(vehicle.heading_deg);
+        starts.push(VehicleState { position_m, heading_rad, airspeed_mps, bank_rad: 0.0 });
+    }
+    Ok(starts)
+}
+
+fn motion(
+    scenario: &Scenario,
+    spec: &MoverSpec,
+    key: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Motion, InputError> {
+    let frame = scenario.site.frame;
+    let start_m =
+        spec.position.map(|at| at.on_map(frame, &format!("{key}.position"))).transpose()?;
+    match (start_m, spec.velocity_mps, &spec.waypoints, spec.speed_mps, &spec.trace) {
+        (Some(start_m), given, None, None, None) => {
+            Ok(Motion::Steady { start_m, velocity_mps: given.map(velocity).unwrap_or_default() })
+        }
+        (_, None, Some(waypoints), speed_mps, None) => {
+            let waypoints = Position::all_on_map(waypoints, frame, &format!("{key}.waypoints"))?;
+            let corners: Vec<_> = start_m.into_iter().chain(waypoints).collect();
+            Ok(drive_through(&corners, speed_mps.unwrap_or(DEFAULT_WAYPOINT_SPEED_MPS)))
+        }
+        (_, None, None, None, Some(path)) => {
+            let key = format!("{key}.trace");
+            let trace = trace::read(&scenario.source.file(&key, path)?)?;
+            warnings.extend(
+                trace.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
+            );
+            let first = trace.fixes[0].1;
+            let (frame, shift_m) = match start_m {
+                Some(start_m) => (LocalFrame::at(first), start_m),
+                None => near_the_origin(frame, first, &key)
+                    .map(|_| (frame, Vec2::zeros()))
+                    .map_err(|error| InputError {
+                        remedy: "add `position`, to move the drive here".into(),
+                        ..error
+                    })?,
+            };
+            Ok(Motion::Timed(
+                trace
+                    .fixes
+                    .iter()
+                    .map(|&(time_s, at)| (time_s, frame.to_map(at) + shift_m))
+                    .collect(),
+            ))
+        }
+        _ => {
+            let remedy =
+                "give `position` with `velocity_mps`, or `waypoints` with `speed_mps`, or `trace`";
+            Err(InputError::new("does not describe one way of moving", remedy).at_key(key))
+        }
+    }
+}
+
+/// Each corner is rounded over two seconds either side, as nothing on wheels turns on the spot.
+fn drive_through(corners: &[Vec2], speed_mps: f64) -> Motion {
+    let mut points = vec![corners[0]];
+    for window in corners.windows(3) {
+        let toward =
+            |other: Vec2| window[1] + ((other - window[1]) / 2.0).cap_magnitude(2.0 * speed_mps);
+        let (enter, leave) = (toward(window[0]), toward(window[2]));
+        let curve =
+            |share: f64| enter.lerp(&window[1], share).lerp(&window[1].lerp(&leave, share), share);
+        points.extend((0..=8).map(|step| curve(f64::from(step) / 8.0)));
+    }
+    points.extend(corners.last());
+    points.dedup();
+    let timed = points.iter().scan((0.0, points[0]), |(time_s, last), &point| {
+        (*time_s, *last) = (*time_s + (point - *last).norm() / speed_mps, point);
+        Some((*time_s, point))
+    });
+    Motion::Timed(timed.collect())
+}

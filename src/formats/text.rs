@@ -1,0 +1,131 @@
+//! Text files as editors and spreadsheets save them. Every reader of text comes through here.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::InputError;
+
+pub(super) const MEGABYTE: u64 = 1 << 20;
+
+/// The whole file as UTF-8, with plain newlines.
+pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputError> {
+    let unreadable = |cause| InputError::unreadable(path, &cause);
+    let file = File::open(path).map_err(unreadable)?;
+    let mut bytes = Vec::new();
+    let too_large = file.metadata().map_err(unreadable)?.len() > most_bytes
+        || file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
+            > most_bytes;
+    if too_large {
+        let problem =
+            format!("is larger than the limit of {} MB for its kind", most_bytes / MEGABYTE);
+        return Err(InputError::new(problem, "cut it down to what the flight needs").in_file(path));
+    }
+    Ok(decode(&bytes))
+}
+
+pub(super) fn decode(bytes: &[u8]) -> String {
+    // Only names and comments hold anything but ASCII, so a wrong code page changes no result.
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let text = encoding.decode(bytes).0;
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    }
+}
+
+/// A finite number, with a decimal point or comma.
+pub(super) fn parse_number(text: &str) -> Option<f64> {
+    let plain = text.trim().replace(',', ".").replace('\u{2212}', "-");
+    plain.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputError> {
+    const DEEPEST: usize = 100;
+    let invalid = |cause: &dyn std::fmt::Display| {
+        InputError::new(format!("is not valid XML: {cause}"), "export it again")
+    };
+    // The parser recurses, so nesting is measured first by one that does not.
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0usize);
+    loop {
+        match reader.read_event() {
+            Ok(quick_xml::events::Event::Start(_)) if depth == DEEPEST => {
+                return Err(invalid(&format!("it is nested more than {DEEPEST} deep")));
+            }
+            Ok(quick_xml::events::Event::Start(_)) => depth += 1,
+            Ok(quick_xml::events::Event::End(_)) => depth = depth.saturating_sub(1),
+            Ok(quick_xml::events::Event::Eof) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    roxmltree::Document::parse_with_options(text.trim_start(), options)
+        .map_err(|cause| invalid(&cause).at_line(cause.pos().row.into()))
+}
+
+pub(super) fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
+    serde_json::from_str(text).map_err(|cause| {
+        InputError::new(format!("is not valid JSON: {cause}"), "export it again")
+            .at_line(cause.line() as u64)
+    })
+}
+
+/// An object's member in any letter case; null if there is none.
+pub(super) fn field<'a>(object: &'a serde_json::Value, name: &str) -> &'a serde_json::Value {
+    let mut members = object.as_object().into_iter().flatten();
+    let found = members.find(|(key, _)| key.trim().eq_ignore_ascii_case(name));
+    found.map_or(&serde_json::Value::Null, |(_, value)| value)
+}
+
+/// A number, even if it is in quotes.
+pub(super) fn json_number(value: &serde_json::Value) -> Option<f64> {
+    value.as_f64().or_else(|| parse_number(value.as_str()?))
+}
+
+/// The option that a word is most likely a slip for.
+pub(crate) fn closest<'a>(
+    word: &str,
+    options: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let likeness = |option: &str| strsim::jaro_winkler(&word.to_lowercase(), option);
+    let best = options.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    best.filter(|option| likeness(option) > 0.8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let utf16 = |to_bytes: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(to_bytes).collect()
+        };
+        let files: [Vec<u8>; 5] = [
+            "\u{feff}a: 1°\r\n".into(),
+            b"a: 1\xb0\r".to_vec(),
+            utf16(u16::to_le_bytes, "\u{feff}a: 1°\r\n"),
+            utf16(u16::to_le_bytes, "a: 1°\n"),
+            utf16(u16::to_be_bytes, "a: 1°\n"),
+        ];
+        for bytes in files {
+            assert_eq!(decode(&bytes), "a: 1°\n");
+        }
+    }
+
+    #[test]
+    fn bottomless_xml_is_refused_not_followed() {
+        let error = parse_xml(&"<a>".repeat(1_000_000)).unwrap_err();
+        assert!(error.problem.contains("nested"), "{error}");
+    }
+}

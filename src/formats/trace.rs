@@ -1,0 +1,234 @@
+//! A recorded drive, from GPX or CSV.
+
+use std::path::Path;
+
+use super::InputError;
+use super::text::{MEGABYTE, parse_number, parse_xml, read_text};
+use crate::geometry::{LatLon, LocalFrame};
+
+const LARGEST_FILE: u64 = 100 * MEGABYTE;
+/// No ground vehicle is this fast; the receiver jumped.
+const JUMP_MPS: f64 = 100.0;
+
+const TIME_NAMES: [&str; 8] =
+    ["time", "times", "t", "timestamp", "datetime", "utc", "timeutc", "seconds"];
+const LATITUDE_NAMES: [&str; 4] = ["lat", "latitude", "latdeg", "latitudedeg"];
+const LONGITUDE_NAMES: [&str; 6] = ["lon", "lng", "long", "longitude", "londeg", "longitudedeg"];
+
+#[derive(Debug, Default)]
+pub(crate) struct Trace {
+    /// Seconds from the first fix, rising, each with its place.
+    pub fixes: Vec<(f64, LatLon)>,
+    pub warnings: Vec<String>,
+}
+
+/// One fix as the file spells it.
+struct Row {
+    line: u64,
+    time: String,
+    latitude: String,
+    longitude: String,
+}
+
+pub(crate) fn read(path: &Path) -> Result<Trace, InputError> {
+    parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
+}
+
+fn parse(text: &str) -> Result<Trace, InputError> {
+    let rows = if text.trim_start().starts_with('<') { gpx_rows(text)? } else { csv_rows(text)? };
+    let (mut trace, mut first_s) = (Trace::default(), None);
+    for row in rows {
+        let (time_s, place) = row.fix().map_err(|error| error.at_line(row.line))?;
+        let time_s = time_s - *first_s.get_or_insert(time_s);
+        if let Some(&(last_s, last)) = trace.fixes.last() {
+            if time_s < last_s {
+                let problem = format!("the time `{}` is before that of the fix above", row.time);
+                return Err(InputError::new(problem, "sort the fixes by time").at_line(row.line));
+            }
+            let moved_m = LocalFrame::at(last).to_map(place).norm();
+            if time_s == last_s && moved_m > 1.0 && trace.warnings.len() < 5 {
+                trace
+                    .warnings
+                    .push(format!("line {}: a second fix at one time is left out", row.line));
+            }
+            if time_s == last_s {
+                continue;
+            }
+            if moved_m / (time_s - last_s) > JUMP_MPS && trace.warnings.len() < 5 {
+                trace.warnings.push(format!(
+                    "line {}: the trace jumps {moved_m:.0} m at {time_s:.0} s",
+                    row.line
+                ));
+            }
+        }
+        trace.fixes.push((time_s, place));
+    }
+    if trace.fixes.len() < 2 {
+        return Err(InputError::new(
+            "holds fewer than two fixes",
+            "give a recorded track with times",
+        ));
+    }
+    Ok(trace)
+}
+
+impl Row {
+    fn fix(&self) -> Result<(f64, LatLon), InputError> {
+        let degrees = |text: &str, key| {
+            parse_number(text).ok_or_else(|| {
+                InputError::new(format!("`{text}` is not a number"), "give decimal degrees")
+                    .at_key(key)
+            })
+        };
+        let place = LatLon::new(degrees(&self.latitude, "lat")?, degrees(&self.longitude, "lon")?);
+        if !place.is_valid() {
+            let problem = format!("{}, {} is not on the globe", place.lat_deg, place.lon_deg);
+            return Err(InputError::new(
+                problem,
+                "give decimal degrees, and check that the two are not swapped",
+            ));
+        }
+        let time_s = parse_time_s(&self.time).ok_or_else(|| {
+            let remedy = "give seconds, or a date and time such as 2024-05-31T14:05:09Z";
+            InputError::new(format!("`{}` is not a time", self.time), remedy).at_key("time")
+        })?;
+        Ok((time_s, place))
+    }
+}
+
+/// Only differences matter, so a time with no zone is read as UTC.
+fn parse_time_s(text: &str) -> Option<f64> {
+    use jiff::civil::{DateTime, Time};
+    // Day and month may be either way round in the last ones. Within a day that changes nothing,
+    // and across midnight the wrong guess shows as a gap of weeks.
+    const SPELLINGS: [&str; 9] = [
+        "%Y/%m/%d %H:%M:%S%.f",
+        "%Y-%m-%d %H:%M:%S%.f UTC",
+        "%d.%m.%Y %H:%M:%S%.f",
+        "%d %b %Y %H:%M:%S%.f",
+        "%d-%b-%Y %H:%M:%S%.f",
+        "%b %d, %Y %H:%M:%S%.f",
+        "%m/%d/%Y %I:%M:%S%.f %p",
+        "%d/%m/%Y %H:%M:%S%.f",
+        "%m/%d/%Y %H:%M:%S%.f",
+    ];
+    let text = text.trim();
+    if let Some(number) = parse_number(text) {
+        // Seconds since 1970 will not reach this for three thousand years: it is a finer unit.
+        let units = [1.0, 1e3, 1e6, 1e9].into_iter();
+        return units.map(|unit| number / unit).find(|seconds| seconds.abs() < 1e11);
+    }
+    if let Ok(instant) = text.parse::<jiff::Timestamp>() {
+        return Some(instant.as_duration().as_secs_f64());
+    }
+    let civil = (text.parse::<DateTime>().ok())
+        .or_else(|| SPELLINGS.iter().find_map(|spelling| DateTime::strptime(spelling, text).ok()))
+        .or_else(|| {
+            Some(DateTime::default().with().time(text.parse::<Time>().ok()?).build().ok()?)
+        })?;
+    Some(civil.duration_since(jiff::civil::date(1970, 1, 1).into()).as_secs_f64())
+}
+
+fn gpx_rows(text: &str) -> Result<Vec<Row>, InputError> {
+    let document = parse_xml(text)?;
+    let is = |node: &roxmltree::Node, name| node.tag_name().name().eq_ignore_ascii_case(name);
+    let (mut line, mut counted) = (1, 0);
+    let row = |point: roxmltree::Node| {
+        line += document.input_text()[counted..point.range().start].matches('\n').count() as u64;
+        counted = point.range().start;
+        let attribute = |name| point.attributes().find(|it| it.name().eq_ignore_ascii_case(name));
+        let value = |name| attribute(name).map_or("", |it| it.value()).to_owned();
+        let time = point.children().find(|child| is(child, "time")).and_then(|time| time.text());
+        Row {
+            line,
+            time: time.unwrap_or_default().to_owned(),
+            latitude: value("lat"),
+            longitude: value("lon"),
+        }
+    };
+    Ok(document.descendants().filter(|node| is(node, "trkpt")).map(row).collect())
+}
+
+fn csv_rows(text: &str) -> Result<Vec<Row>, InputError> {
+    for delimiter in *b",;\t|" {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
+        let mut records = builder.from_reader(text.as_bytes()).into_records().flatten();
+        // Titles and notes may stand above the header.
+        let Some((width, columns)) =
+            records.by_ref().take(50).find_map(|row| Some((row.len(), columns(&row)?)))
+        else {
+            continue;
+        };
+        let is_data = |record: &csv::StringRecord| {
+            let is_comment = record.get(0).is_some_and(|cell| cell.starts_with('#'));
+            !is_comment
+                && record.iter().any(|cell| !cell.is_empty())
+                && self::columns(record).is_none()
+        };
+        let row = |record: csv::StringRecord| {
+            let line = record.position().map_or(0, |position| position.line());
+            if record.iter().skip(width).any(|cell| !cell.is_empty()) {
+                let remedy = "with decimal commas, separate the columns by semicolons";
+                return Err(InputError::new("has more cells than the header", remedy).at_line(line));
+            }
+            let [time, latitude, longitude] =
+                columns.map(|at| record.get(at).unwrap_or("").to_owned());
+            Ok(Row { line, time, latitude, longitude })
+        };
+        return records.filter(is_data).map(row).collect();
+    }
+    Err(InputError::new(
+        "has no header that names time, latitude and longitude",
+        "start it with `time,lat,lon`",
+    ))
+}
+
+/// Where time, latitude and longitude stand, if this is the header.
+fn columns(record: &csv::StringRecord) -> Option<[usize; 3]> {
+    let plain =
+        |cell: &str| cell.to_lowercase().replace(|letter: char| !letter.is_ascii_alphabetic(), "");
+    let find =
+        |names: &[&str]| record.iter().position(|cell| names.contains(&plain(cell).as_str()));
+    Some([find(&TIME_NAMES)?, find(&LATITUDE_NAMES)?, find(&LONGITUDE_NAMES)?])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_drive_reads_the_same_however_it_is_spelt() {
+        let files = [
+            "time,lat,lon\n2024-05-31T23:59:59Z,48.5,11.25\n2024-06-01T02:00:01+02:00,48.5001,11.25\n",
+            "My drive\n\nLongitude;Latitude;Time\n11,25;48,5;31.05.2024 23:59:59\n;;\n11,25;48,5001;01.06.2024 00:00:01",
+            "time_s\tlat (deg)\tlon (deg)\n10\t48.5\t11.25\n12\t48.5001\t11.25\n",
+            "timestamp,lat,lng\n1717199999000,48.5,11.25\n1717200001000,48.5001,11.25\n",
+            r#"<gpx xmlns="urn:x"><trk><trkseg><trkpt lat="48.5" lon="11.25"><time>2024-05-31T10:00:00Z</time></trkpt>
+               <trkpt lat="48.5001" lon="11.25"><time>2024-05-31T10:00:02Z</time></trkpt></trkseg></trk></gpx>"#,
+        ];
+        for file in files {
+            let expected = [(0.0, LatLon::new(48.5, 11.25)), (2.0, LatLon::new(48.5001, 11.25))];
+            assert_eq!(parse(file).unwrap().fixes, expected, "{file}");
+        }
+    }
+
+    #[test]
+    fn a_bad_row_is_named_by_its_line() {
+        for (row, cause) in [
+            ("2,abc,11", "`abc`"),
+            ("0,48,11", "before"),
+            ("2,148,11", "globe"),
+            ("2,48,5,11,2", "more cells"),
+        ] {
+            let error = parse(&format!("time,lat,lon\n1,48,11\n{row}\n")).unwrap_err();
+            assert!(error.line == Some(3) && error.problem.contains(cause), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_jump_is_warned_of() {
+        let trace = parse("time,lat,lon\n0,48,11\n1,48.01,11\n").unwrap();
+        assert_eq!(trace.warnings, ["line 3: the trace jumps 1112 m at 1 s"]);
+    }
+}

@@ -1,0 +1,73 @@
+//! Frames, geodesy and shapes. The plane is `map`: east and north, in metres from the origin.
+
+mod geodesy;
+mod grid;
+mod path;
+mod polygon;
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+pub(crate) use geodesy::{LatLon, LocalFrame};
+pub(crate) use grid::Grid;
+pub(crate) use path::TimedPath;
+pub(crate) use polygon::{Bounds, Polygon, Segment};
+
+pub(crate) type Vec2 = nalgebra::Vector2<f64>;
+pub(crate) type Vec3 = nalgebra::Vector3<f64>;
+pub(crate) type Mat2 = nalgebra::Matrix2<f64>;
+
+/// The same angle, in [-π, π).
+pub(crate) fn wrap_rad(angle_rad: f64) -> f64 {
+    (angle_rad + PI).rem_euclid(TAU) - PI
+}
+
+/// The unit vector at an angle anticlockwise from east.
+pub(crate) fn unit(angle_rad: f64) -> Vec2 {
+    let (sin, cos) = angle_rad.sin_cos();
+    Vec2::new(cos, sin)
+}
+
+/// The angle of a vector, anticlockwise from east.
+pub(crate) fn angle_of(vector: Vec2) -> f64 {
+    vector.y.atan2(vector.x)
+}
+
+/// The vector turned a quarter turn anticlockwise.
+pub(crate) fn left_of(vector: Vec2) -> Vec2 {
+    Vec2::new(-vector.y, vector.x)
+}
+
+/// Files give headings clockwise from north; the code has them anticlockwise from east.
+pub(crate) fn heading_from_compass(compass_deg: f64) -> f64 {
+    wrap_rad(FRAC_PI_2 - compass_deg.to_radians())
+}
+
+pub(crate) fn compass_from_heading(heading_rad: f64) -> f64 {
+    (90.0 - heading_rad.to_degrees()).rem_euclid(360.0)
+}
+
+/// The standard deviation along a covariance's longest axis.
+pub(crate) fn largest_sigma(covariance: &Mat2) -> f64 {
+    let half_difference = (covariance.m11 - covariance.m22) / 2.0;
+    (covariance.trace() / 2.0 + half_difference.hypot(covariance.m12)).max(0.0).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+
+    #[test]
+    fn compass_north_is_up_the_map_and_ninety_is_east() {
+        assert_abs_diff_eq!(unit(heading_from_compass(0.0)).y, 1.0);
+        assert_abs_diff_eq!(unit(heading_from_compass(90.0)).x, 1.0);
+        assert_abs_diff_eq!(compass_from_heading(PI), 270.0);
+    }
+
+    #[test]
+    fn largest_sigma_finds_a_tilted_axis() {
+        // Variance 9 along the diagonal and 1 across it.
+        assert_abs_diff_eq!(largest_sigma(&Mat2::new(5.0, 4.0, 4.0, 5.0)), 3.0);
+    }
+}

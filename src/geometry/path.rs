@@ -1,0 +1,33 @@
+//! Positions at even steps of time.
+
+use super::Vec2;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct TimedPath {
+    pub start_s: f64,
+    pub step_s: f64,
+    pub points_m: Vec<Vec2>,
+}
+
+impl TimedPath {
+    /// The position at a time. Beyond either end the path runs straight on.
+    pub fn at(&self, time_s: f64) -> Option<Vec2> {
+        let Some(last_leg) = self.points_m.len().checked_sub(2) else {
+            return self.points_m.first().copied();
+        };
+        let steps = (time_s - self.start_s) / self.step_s;
+        let leg = (steps as usize).min(last_leg);
+        Some(self.points_m[leg].lerp(&self.points_m[leg + 1], steps - leg as f64))
+    }
+
+    /// The rest of the path from a time, at another step.
+    pub fn resampled(&self, start_s: f64, step_s: f64) -> Self {
+        let steps = ((self.end_s() - start_s) / step_s).clamp(1.0, 120.0) as usize;
+        let points_m = (0..=steps).filter_map(|step| self.at(start_s + step as f64 * step_s));
+        Self { start_s, step_s, points_m: points_m.collect() }
+    }
+
+    pub fn end_s(&self) -> f64 {
+        self.start_s + self.step_s * self.points_m.len().saturating_sub(1) as f64
+    }
+}

@@ -1,0 +1,161 @@
+//! The last check on every setpoint. It knows nothing of planners, and trusts none.
+//!
+//! A command passes only if, after it has been flown for a tick, an escape remains: a way onto a
+//! loiter (for a multicopter, to a stop) that breaks no limit. Otherwise the guard flies the escape
+//! that it found for the last command. Either way one is always in hand.
+
+mod escape;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+use std::sync::Arc;
+
+use crate::estimate::Situation;
+use crate::geometry::TimedPath;
+use crate::model::{Airframe, Command, VehicleState};
+use crate::world::Airspace;
+use escape::{Escape, Shape};
+use trial::{Trial, Verdict};
+
+/// From publishing a command until the autopilot acts on it, at worst.
+const LATENCY_S: f64 = 0.2;
+/// An escape is flown for at least this long, or guard and planner would take turns every tick.
+const SHORTEST_ESCAPE_S: f64 = 1.0;
+/// A loiter that is chosen at leisure is this much wider than the tightest.
+const LEISURELY_WIDENING: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Passed,
+    /// No command was asked for.
+    Loitered,
+    /// The command was refused.
+    Escaped,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ruling {
+    pub action: Action,
+    pub command: Command,
+    /// What the escape in hand has to spare. If negative, none is clear and this is the least bad.
+    pub margin_m: f64,
+    pub escape_path: TimedPath,
+}
+
+pub(crate) struct Guard {
+    airframe: Airframe,
+    airspace: Arc<Airspace>,
+    period_s: f64,
+    escape: Option<Escape>,
+    last_action: Action,
+    refused_at_s: f64,
+}
+
+impl Guard {
+    pub fn new(airframe: Airframe, airspace: Arc<Airspace>, period_s: f64) -> Self {
+        Self {
+            airframe,
+            airspace,
+            period_s,
+            escape: None,
+            last_action: Action::Passed,
+            refused_at_s: f64::NEG_INFINITY,
+        }
+    }
+
+    /// Call on every tick, with no command if there is nothing to do.
+    pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
+        let escaping = (0.0..SHORTEST_ESCAPE_S).contains(&(situation.time_s - self.refused_at_s));
+        let ruling = match wanted {
+            None => self.take_escape(situation, Action::Loitered),
+            Some(_) if escaping => self.take_escape(situation, Action::Escaped),
+            Some(command) => self.pass(situation, command).unwrap_or_else(|| {
+                if self.last_action != Action::Escaped {
+                    self.refused_at_s = situation.time_s;
+                }
+                self.take_escape(situation, Action::Escaped)
+            }),
+        };
+        self.last_action = ruling.action;
+        ruling
+    }
+
+    fn trial<'a>(&'a self, situation: &'a Situation) -> Trial<'a> {
+        Trial { airframe: &self.airframe, airspace: &self.airspace, situation }
+    }
+
+    fn escapes(&self, situation: &Situation, from: VehicleState) -> impl Iterator<Item = Escape> {
+        // The shape that served last comes first: it nearly always serves again.
+        let last = self.escape.map(|escape| Shape { widening: 1.0, ..escape.shape });
+        let shapes = Shape::all(from.bank_rad, self.airframe.can_hover());
+        let shapes = last.into_iter().chain(shapes.filter(move |shape| Some(*shape) != last));
+        shapes.map(move |shape| Escape::new(shape, &self.airframe, &from, situation))
+    }
+
+    fn pass(&mut self, situation: &Situation, wanted: Command) -> Option<Ruling> {
+        let command = self
+            .airframe
+            .limit(Some(wanted).filter(|it| it.is_finite())?, situation.vehicle.airspeed_mps);
+        let held_s = self.period_s + LATENCY_S;
+        let after = self.airframe.predict(&situation.vehicle, command, situation.wind_mps, held_s);
+        // The escape in hand may still be good where no new one is, as in a tight corner.
+        let (escape, verdict) =
+            self.escapes(situation, after).chain(self.escape).find_map(|escape| {
+                Some((escape, self.trial(situation).run(escape, after, held_s, 0.0)?))
+            })?;
+        self.escape = Some(escape);
+        Some(Ruling {
+            action: Action::Passed,
+            command,
+            margin_m: verdict.margin_m,
+            escape_path: verdict.path,
+        })
+    }
+
+    fn take_escape(&mut self, situation: &Situation, action: Action) -> Ruling {
+        let (mut escape, verdict) = self.choose_escape(situation, action);
+        let command = escape.command(&self.airframe, &situation.vehicle, situation.wind_mps);
+        self.escape = Some(escape);
+        Ruling { action, command, margin_m: verdict.margin_m, escape_path: verdict.path }
+    }
+
+    fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Verdict) {
+        let (trial, from) = (self.trial(situation), situation.vehicle);
+        let run =
+            |escape: Escape, most_harm| Some((escape, trial.run(escape, from, 0.0, most_harm)?));
+
+        let starts_loitering = action == Action::Loitered && self.last_action != Action::Loitered;
+        let least_radius_m = Escape::least_radius_m(&self.airframe, situation);
+        let can_be_held = |escape: &Escape| {
+            escape.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
+        };
+        let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
+        if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
+            let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
+            let mut wide = shapes.map(|shape| Shape { widening: LEISURELY_WIDENING, ..shape });
+            let clear = |shape| run(Escape::new(shape, &self.airframe, &from, situation), 0.0);
+            if let Some(leisurely) = wide.find_map(clear) {
+                return leisurely;
+            }
+        }
+        // The buffer is there to be eaten into by gusts, so that alone is no reason to change.
+        let mut best = match in_hand {
+            Some(held) if held.1.margin_m > -Situation::FOLLOWING_ERROR_M / 2.0 => return held,
+            held => held,
+        };
+        for escape in self.escapes(situation, from) {
+            let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, verdict)| 0.8 * verdict.harm);
+            best = run(escape, to_beat).or(best);
+            if best.as_ref().is_some_and(|(_, verdict)| verdict.harm == 0.0) {
+                break;
+            }
+        }
+        best.unwrap_or_else(|| {
+            let shape = Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0 };
+            let verdict =
+                Verdict { margin_m: f64::MIN, harm: f64::MAX, path: TimedPath::default() };
+            (Escape::new(shape, &self.airframe, &from, situation), verdict)
+        })
+    }
+}

@@ -1,0 +1,157 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::estimate::Intent;
+use crate::geometry::{Polygon, Vec2, unit};
+use crate::model::VehicleKind;
+use crate::testing::{eastbound, plane, rectangle, seeded, track_at, world_of};
+use crate::world::{Fence, Safety, World};
+
+const PERIOD_S: f64 = 0.1;
+const STRAIGHT_ON: Command = Command { bank_rad: 0.0, acceleration_mps2: 3.0 };
+
+/// Flies what the guard rules on an airframe that rolls more slowly than the guard believes.
+fn fly(
+    airframe: Airframe,
+    world: &World,
+    mut situation: Situation,
+    ticks: usize,
+    wanted: impl Fn(usize) -> Option<Command>,
+) -> Vec<(Situation, Ruling, f64)> {
+    let airspace = Arc::new(Airspace::new(world, 100.0, Safety::default()));
+    let mut guard = Guard::new(airframe, airspace.clone(), PERIOD_S);
+    let real = Airframe { roll_time_constant_s: 1.2 * airframe.roll_time_constant_s, ..airframe };
+    let tick = |tick| {
+        let (before, ruling) = (situation.clone(), guard.rule(&situation, wanted(tick)));
+        situation.vehicle =
+            real.step(&situation.vehicle, ruling.command, situation.wind_mps, PERIOD_S);
+        situation.time_s += PERIOD_S;
+        (before, ruling, airspace.room_m(situation.vehicle.position_m))
+    };
+    (0..ticks).map(tick).collect()
+}
+
+fn cruising(wind_mps: Vec2) -> Situation {
+    Situation { vehicle: eastbound([0.0, 0.0], 18.0), wind_mps, ..Situation::default() }
+}
+
+fn least_room_m(flight: &[(Situation, Ruling, f64)]) -> f64 {
+    flight.iter().map(|(.., room_m)| *room_m).fold(f64::MAX, f64::min)
+}
+
+#[test]
+fn under_an_empty_sky_every_command_passes_within_the_limits() {
+    let wild = Command { bank_rad: 1.5, acceleration_mps2: 0.0 };
+    for (_, ruling, _) in
+        fly(plane(), &World::default(), cruising(Vec2::zeros()), 50, |_| Some(wild))
+    {
+        assert_eq!(
+            (ruling.action, ruling.command.bank_rad),
+            (Action::Passed, plane().max_bank_rad)
+        );
+    }
+}
+
+#[test]
+fn a_command_that_is_not_a_number_is_never_flown() {
+    let broken = Command { bank_rad: f64::NAN, acceleration_mps2: 0.0 };
+    for (_, ruling, _) in
+        fly(plane(), &World::default(), cruising(Vec2::zeros()), 20, |_| Some(broken))
+    {
+        assert!(ruling.action == Action::Escaped && ruling.command.is_finite());
+    }
+}
+
+#[test]
+fn a_dash_at_a_wall_is_allowed_until_late_and_then_stopped() {
+    let world = world_of([rectangle([600.0, -3000.0], [620.0, 3000.0])], f64::INFINITY);
+    for airframe in [plane(), Airframe::default_for(VehicleKind::Multicopter)] {
+        let flight =
+            fly(airframe, &world, cruising(Vec2::new(8.0, 0.0)), 600, |_| Some(STRAIGHT_ON));
+        let refused =
+            flight.iter().find(|(_, ruling, _)| ruling.action == Action::Escaped).unwrap();
+        assert!(refused.0.vehicle.position_m.x > 350.0);
+        assert!((0.0..60.0).contains(&least_room_m(&flight)), "{}", least_room_m(&flight));
+    }
+}
+
+#[test]
+fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
+    let sides =
+        [rectangle([300.0, 30.0], [550.0, 400.0]), rectangle([300.0, -400.0], [550.0, -30.0])];
+    let end = rectangle([550.0, -400.0], [600.0, 400.0]);
+    let farthest_m = |walls: Vec<Polygon>| {
+        let flight = fly(plane(), &world_of(walls, 500.0), cruising(Vec2::zeros()), 300, |_| {
+            Some(STRAIGHT_ON)
+        });
+        assert!(least_room_m(&flight) > 0.0);
+        flight.iter().map(|(situation, ..)| situation.vehicle.position_m.x).fold(0.0, f64::max)
+    };
+    assert!(farthest_m(sides.to_vec()) > 600.0);
+    assert!(farthest_m([&sides[..], &[end]].concat()) < 330.0);
+}
+
+#[test]
+fn with_nothing_to_do_it_circles_one_place_in_a_strong_wind() {
+    let flight = fly(plane(), &World::default(), cruising(Vec2::new(0.0, 13.0)), 3000, |_| None);
+    let path = flight[300..].iter().map(|(situation, ..)| situation.vehicle.position_m);
+    let size_m = crate::geometry::Bounds::around(path).unwrap().size();
+    assert!((size_m.x - size_m.y).abs() < 5.0 && size_m.x < 700.0, "{size_m}");
+    assert!(flight.iter().all(|(_, ruling, _)| ruling.action == Action::Loitered));
+}
+
+#[test]
+fn a_head_on_threat_and_another_aircraft_are_both_kept_clear_of() {
+    let threat = track_at([900.0, 0.0], [-20.0, 0.0]);
+    let escape = TimedPath {
+        start_s: 0.0,
+        step_s: 1.0,
+        points_m: vec![threat.position_at(0.0), threat.position_at(1.0)],
+    };
+    let peer = Intent { altitude_m: 105.0, escape, ..Intent::default() };
+    let calm = cruising(Vec2::zeros());
+    let cases = [
+        (Situation { threats: vec![threat], ..calm.clone() }, 50.0..150.0),
+        (Situation { peers: vec![peer.clone()], ..calm.clone() }, 30.0..130.0),
+        (Situation { peers: vec![Intent { altitude_m: 150.0, ..peer }], ..calm }, 0.0..5.0),
+    ];
+    for (situation, expected_m) in cases {
+        let flight = fly(plane(), &World::default(), situation, 400, |_| Some(STRAIGHT_ON));
+        let apart_m = flight
+            .iter()
+            .map(|(it, ..)| (threat.position_at(it.time_s) - it.vehicle.position_m).norm());
+        let closest_m = apart_m.fold(f64::MAX, f64::min);
+        assert!(expected_m.contains(&closest_m), "{closest_m}");
+    }
+}
+
+#[test]
+fn from_outside_the_fence_it_says_that_nothing_is_clear_and_flies_back_in() {
+    let fence = Fence {
+        inclusions: vec![rectangle([-1500.0, -500.0], [-400.0, 500.0])],
+        exclusions: Vec::new(),
+    };
+    let flight =
+        fly(plane(), &World::new(Vec::new(), fence), cruising(Vec2::zeros()), 900, |_| None);
+    assert!(flight[0].1.margin_m < -400.0);
+    assert!(least_room_m(&flight[700..]) > 0.0);
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+    #[test]
+    fn no_pilot_however_bad_can_break_a_limit(
+        towers in prop::collection::vec((250.0..600.0, 0.0..6.3, 10.0..70.0), 3..12),
+        banks in prop::collection::vec(-0.3..0.3, 12),
+        wind in (0.0..10.0, 0.0..6.3),
+    ) {
+        let tower = |&(away_m, bearing_rad, radius_m): &(f64, f64, f64)| {
+            Polygon::around_circle((away_m + radius_m) * unit(bearing_rad), radius_m)
+        };
+        let mut world = world_of(towers.iter().map(tower), f64::INFINITY);
+        world.fence.inclusions.push(rectangle([-600.0, -500.0], [600.0, 500.0]));
+        let wanted = |tick: usize| Some(Command { bank_rad: banks[tick / 100], ..STRAIGHT_ON });
+        let flight = fly(plane(), &world, cruising(wind.0 * unit(wind.1)), 1200, wanted);
+        prop_assert!(least_room_m(&flight) > 0.0, "{}", least_room_m(&flight));
+    }
+}

@@ -1,0 +1,130 @@
+//! Flies an escape in the model, and finds how near it comes to breaking a limit.
+
+use super::escape::Escape;
+use crate::estimate::Situation;
+use crate::geometry::{TimedPath, Vec2, largest_sigma, unit};
+use crate::model::{Airframe, Orbit, VehicleState};
+use crate::world::Airspace;
+
+const STEP_S: f64 = 0.25;
+const STEPS_PER_POINT: usize = 4;
+/// Moving traffic is checked this far ahead. Beyond it, its prediction is not worth a refusal.
+const TRAFFIC_HORIZON_S: f64 = 12.0;
+/// An escape that has not settled by then is no escape.
+const LONGEST_S: f64 = 90.0;
+/// How fast doubt about another aircraft's position grows.
+const TRAFFIC_DOUBT_MPS: f64 = 0.7;
+
+#[derive(Clone, Debug)]
+pub(super) struct Verdict {
+    /// The least distance to spare; negative if a limit is broken.
+    pub margin_m: f64,
+    /// How deeply and for how long limits are broken, to choose among bad escapes.
+    pub harm: f64,
+    pub path: TimedPath,
+}
+
+impl Verdict {
+    fn note(&mut self, spare_m: f64, for_s: f64) {
+        self.margin_m = self.margin_m.min(spare_m);
+        self.harm += spare_m.min(0.0).powi(2) * for_s;
+    }
+}
+
+pub(super) struct Trial<'a> {
+    pub airframe: &'a Airframe,
+    pub airspace: &'a Airspace,
+    pub situation: &'a Situation,
+}
+
+impl Trial<'_> {
+    /// Tries an escape that starts `delay_s` from now. Gives up once the harm passes `most_harm`.
+    pub fn run(
+        &self,
+        mut escape: Escape,
+        from: VehicleState,
+        delay_s: f64,
+        most_harm: f64,
+    ) -> Option<Verdict> {
+        let Situation { time_s, wind_mps, .. } = *self.situation;
+        let path = TimedPath {
+            start_s: time_s + delay_s,
+            step_s: STEP_S * STEPS_PER_POINT as f64,
+            points_m: Vec::new(),
+        };
+        let mut verdict = Verdict { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path };
+        if let Some(orbit) = escape.loiter {
+            self.go_round(&orbit, &mut verdict, most_harm)?;
+        }
+        let (mut state, mut settled) = (from, false);
+        // The margin cannot fall within this distance of the last place that was looked up.
+        let (mut checked_m, mut unchecked_m) = (from.position_m, 0.0);
+        for step in 0..(LONGEST_S / STEP_S) as usize {
+            let ahead_s = delay_s + step as f64 * STEP_S;
+            if (state.position_m - checked_m).norm() >= unchecked_m {
+                let spare_m = self.spare_m(state.position_m);
+                verdict.note(spare_m, STEP_S);
+                (checked_m, unchecked_m) = (state.position_m, spare_m - verdict.margin_m.max(0.0));
+            }
+            settled |= escape.has_settled(&state, self.airframe.drift_mps(wind_mps));
+            if ahead_s <= TRAFFIC_HORIZON_S + 1.0 {
+                verdict.note(self.spare_from_traffic_m(state.position_m, ahead_s), STEP_S);
+                if step % STEPS_PER_POINT == 0 {
+                    verdict.path.points_m.push(state.position_m);
+                }
+            } else if settled {
+                break;
+            }
+            if verdict.harm > most_harm {
+                return None;
+            }
+            let command = escape.command(self.airframe, &state, wind_mps);
+            state = self.airframe.step(&state, command, wind_mps, STEP_S);
+        }
+        if !settled {
+            verdict.note(-Situation::FOLLOWING_ERROR_M * 2.0, LONGEST_S);
+        }
+        (verdict.harm <= most_harm).then_some(verdict)
+    }
+
+    /// Checks the loiter's whole circle, which may well have an obstacle inside it.
+    fn go_round(&self, orbit: &Orbit, verdict: &mut Verdict, most_harm: f64) -> Option<()> {
+        const FINEST_M: f64 = 4.0;
+        let mut along_m = 0.0;
+        while along_m < std::f64::consts::TAU * orbit.radius_m {
+            let spare_m =
+                self.spare_m(orbit.centre_m + orbit.radius_m * unit(along_m / orbit.radius_m));
+            let stride_m = (spare_m - verdict.margin_m.max(0.0)).max(-spare_m / 2.0).max(FINEST_M);
+            // A bad loiter lasts, so it weighs more than a bad moment on the way to a good one.
+            verdict.note(spare_m, stride_m / FINEST_M);
+            (verdict.harm <= most_harm).then_some(())?;
+            along_m += stride_m;
+        }
+        Some(())
+    }
+
+    fn spare_m(&self, position_m: Vec2) -> f64 {
+        (self.airspace.room_m(position_m) - self.situation.buffer_m()).clamp(-1e6, 1e6)
+    }
+
+    fn spare_from_traffic_m(&self, position_m: Vec2, ahead_s: f64) -> f64 {
+        let Situation { time_s, threats, peers, .. } = self.situation;
+        let (safety, buffer_m) = (self.airspace.safety, self.situation.buffer_m());
+        let then_s = time_s + ahead_s;
+        let from_threats = threats.iter().map(|threat| {
+            let doubt_m = 2.0 * largest_sigma(&threat.position_covariance_at(then_s));
+            (threat.position_at(then_s) - position_m).norm()
+                - safety.threat_separation_m
+                - doubt_m.min(20.0 + 2.0 * ahead_s)
+        });
+        // Each aircraft keeps its escape clear of the others', so all can take theirs at once.
+        let level = peers
+            .iter()
+            .filter(|peer| safety.share_a_level(self.airspace.altitude_m, peer.altitude_m));
+        let from_peers = level.filter_map(|peer| {
+            let apart_m = (peer.escape.at(then_s)? - position_m).norm();
+            Some(apart_m - safety.separation_m - buffer_m - TRAFFIC_DOUBT_MPS * ahead_s)
+        });
+        from_threats.chain(from_peers).fold(f64::INFINITY, f64::min) - buffer_m
+    }
+}

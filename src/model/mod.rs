@@ -1,0 +1,13 @@
+//! How aircraft, cameras, targets and the wind behave.
+
+mod camera;
+mod noise;
+mod steering;
+mod target;
+mod vehicle;
+
+pub(crate) use camera::Camera;
+pub(crate) use noise::{Autoregressive, Random, normal, normal_2d, random_stream};
+pub(crate) use steering::{Orbit, course_along, steer};
+pub(crate) use target::{MotionModel, TargetMatrix};
+pub(crate) use vehicle::{Airframe, Command, GRAVITY_MPS2, VehicleKind, VehicleState};

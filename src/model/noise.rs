@@ -1,0 +1,45 @@
+//! Seeded randomness, and noise that has a memory.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use crate::geometry::Vec2;
+
+pub(crate) type Random = rand_chacha::ChaCha8Rng;
+
+/// One of a seed's independent streams, so that one user's draws never shift another's.
+pub(crate) fn random_stream(seed: u64, stream: u64) -> Random {
+    let mut random = Random::seed_from_u64(seed);
+    random.set_stream(stream);
+    random
+}
+
+pub(crate) fn normal(random: &mut Random) -> f64 {
+    random.sample(StandardNormal)
+}
+
+pub(crate) fn normal_2d(random: &mut Random) -> Vec2 {
+    Vec2::new(normal(random), normal(random))
+}
+
+/// A first-order autoregressive process: `next = coefficient * now + noise`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Autoregressive {
+    /// The standard deviation that it settles to.
+    pub sigma: f64,
+    pub time_constant_s: f64,
+}
+
+impl Autoregressive {
+    pub fn coefficient(self, step_s: f64) -> f64 {
+        (-step_s / self.time_constant_s).exp()
+    }
+
+    pub fn noise_variance(self, step_s: f64) -> f64 {
+        self.sigma.powi(2) * (1.0 - self.coefficient(step_s).powi(2))
+    }
+
+    pub fn next(self, now: Vec2, step_s: f64, random: &mut Random) -> Vec2 {
+        self.coefficient(step_s) * now + self.noise_variance(step_s).sqrt() * normal_2d(random)
+    }
+}

@@ -1,0 +1,80 @@
+//! Following a ground track in wind.
+
+use super::{Airframe, Command, VehicleState};
+use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
+
+/// How far off a track the aircraft heads back at 45°, as seconds of flight.
+const CAPTURE_S: f64 = 3.0;
+
+/// A circle fixed to the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Orbit {
+    pub centre_m: Vec2,
+    pub radius_m: f64,
+    /// 1 for anticlockwise, -1 for clockwise.
+    pub sense: f64,
+}
+
+impl Orbit {
+    /// The course that leads from a position onto the circle and round it.
+    pub fn course_rad(&self, position_m: Vec2, speed_mps: f64) -> f64 {
+        let outward = position_m - self.centre_m;
+        let inward_rad = ((outward.norm() - self.radius_m) / (CAPTURE_S * speed_mps)).atan();
+        angle_of(outward) + self.sense * (std::f64::consts::FRAC_PI_2 + inward_rad)
+    }
+}
+
+/// The course that leads from a position onto a line and along it.
+pub(crate) fn course_along(start_m: Vec2, line_rad: f64, position_m: Vec2, speed_mps: f64) -> f64 {
+    let to_the_left_m = (position_m - start_m).dot(&left_of(unit(line_rad)));
+    line_rad - (to_the_left_m / (CAPTURE_S * speed_mps)).atan()
+}
+
+/// The command that holds `airspeed_mps` and, wherever the aircraft is, the course asked for there.
+pub(crate) fn steer(
+    airframe: &Airframe,
+    state: &VehicleState,
+    wind_mps: Vec2,
+    airspeed_mps: f64,
+    course_at: impl Fn(Vec2) -> f64,
+) -> Command {
+    const LOOK_AHEAD_S: f64 = 0.5;
+    const SPEED_GAIN_HZ: f64 = 1.0;
+    let drift_mps = airframe.drift_mps(wind_mps);
+    let heading_at = |position_m: Vec2| {
+        let course_rad = course_at(position_m);
+        let crosswind = drift_mps.dot(&left_of(unit(course_rad))) / state.airspeed_mps.max(1.0);
+        course_rad - crosswind.clamp(-1.0, 1.0).asin()
+    };
+    let here_rad = heading_at(state.position_m);
+    let ahead_rad =
+        heading_at(state.position_m + LOOK_AHEAD_S * state.ground_velocity_mps(drift_mps));
+    // The highest gain that the roll lag leaves well damped.
+    let heading_gain_hz = (0.5 / airframe.roll_time_constant_s).min(1.5);
+    let turn_rate_radps = wrap_rad(ahead_rad - here_rad) / LOOK_AHEAD_S
+        + heading_gain_hz * wrap_rad(here_rad - state.heading_rad);
+    let command = Command {
+        bank_rad: Airframe::bank_for_rad(turn_rate_radps, state.airspeed_mps),
+        acceleration_mps2: SPEED_GAIN_HZ * (airspeed_mps - state.airspeed_mps),
+    };
+    airframe.limit(command, state.airspeed_mps)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{eastbound, plane};
+
+    #[test]
+    fn an_orbit_stays_fixed_to_the_ground_in_a_strong_wind() {
+        let orbit = Orbit { centre_m: Vec2::new(200.0, 50.0), radius_m: 120.0, sense: -1.0 };
+        let wind = Vec2::new(8.0, -6.0);
+        let mut state = eastbound([0.0, 0.0], 20.0);
+        for step in 0..2000 {
+            let command = steer(&plane(), &state, wind, 15.0, |at| orbit.course_rad(at, 15.0));
+            state = plane().step(&state, command, wind, 0.1);
+            let off_m = (state.position_m - orbit.centre_m).norm() - orbit.radius_m;
+            assert!(step < 400 || off_m.abs() < 2.0, "{off_m} m off at step {step}");
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The aircraft as the planners and the guard see it: level, coordinated flight with a roll lag.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{Vec2, unit, wrap_rad};
+
+pub(crate) const GRAVITY_MPS2: f64 = 9.80665;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VehicleKind {
+    #[default]
+    FixedWing,
+    Multicopter,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Command {
+    /// Positive is right wing down, a right turn.
+    pub bank_rad: f64,
+    /// Along the path.
+    pub acceleration_mps2: f64,
+}
+
+impl Command {
+    pub fn is_finite(self) -> bool {
+        self.bank_rad.is_finite() && self.acceleration_mps2.is_finite()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct VehicleState {
+    pub position_m: Vec2,
+    /// Anticlockwise from east.
+    pub heading_rad: f64,
+    /// A multicopter's is over the ground, since its autopilot cancels the wind.
+    pub airspeed_mps: f64,
+    pub bank_rad: f64,
+}
+
+impl VehicleState {
+    pub fn ground_velocity_mps(&self, drift_mps: Vec2) -> Vec2 {
+        self.airspeed_mps * unit(self.heading_rad) + drift_mps
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Airframe {
+    pub kind: VehicleKind,
+    pub min_speed_mps: f64,
+    pub max_speed_mps: f64,
+    pub max_bank_rad: f64,
+    pub max_acceleration_mps2: f64,
+    pub roll_time_constant_s: f64,
+}
+
+impl Airframe {
+    /// Below this speed a bank turns the path no faster, or a hover would spin.
+    pub const SLOWEST_TURNING_SPEED_MPS: f64 = 5.0;
+
+    pub fn default_for(kind: VehicleKind) -> Self {
+        let (min_speed_mps, max_speed_mps, max_bank_deg, roll_time_constant_s) = match kind {
+            VehicleKind::FixedWing => (12.0, 25.0, 35.0, 0.5),
+            VehicleKind::Multicopter => (0.0, 15.0, 25.0, 0.25),
+        };
+        Self {
+            kind,
+            min_speed_mps,
+            max_speed_mps,
+            max_bank_rad: f64::to_radians(max_bank_deg),
+            max_acceleration_mps2: 3.0,
+            roll_time_constant_s,
+        }
+    }
+
+    pub fn can_hover(&self) -> bool {
+        self.kind == VehicleKind::Multicopter
+    }
+
+    pub fn cruise_speed_mps(&self) -> f64 {
+        (self.min_speed_mps + self.max_speed_mps) / 2.0
+    }
+
+    /// How a wind carries this aircraft over the ground.
+    pub fn drift_mps(&self, wind_mps: Vec2) -> Vec2 {
+        if self.can_hover() { Vec2::zeros() } else { wind_mps }
+    }
+
+    /// Anticlockwise, so a right bank gives a negative rate.
+    pub fn turn_rate_radps(bank_rad: f64, airspeed_mps: f64) -> f64 {
+        -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS)
+    }
+
+    pub fn bank_for_rad(turn_rate_radps: f64, airspeed_mps: f64) -> f64 {
+        (-turn_rate_radps * airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS) / GRAVITY_MPS2).atan()
+    }
+
+    /// The nearest command within the limits. Acceleration fades as a speed limit comes near, and
+    /// reverses beyond it.
+    pub fn limit(&self, command: Command, airspeed_mps: f64) -> Command {
+        const SPEED_LIMIT_APPROACH_S: f64 = 1.0;
+        let to_reach = |limit_mps: f64| (limit_mps - airspeed_mps) / SPEED_LIMIT_APPROACH_S;
+        Command {
+            bank_rad: command.bank_rad.clamp(-self.max_bank_rad, self.max_bank_rad),
+            acceleration_mps2: (command.acceleration_mps2)
+                .min(to_reach(self.max_speed_mps))
+                .max(to_reach(self.min_speed_mps))
+                .clamp(-self.max_acceleration_mps2, self.max_acceleration_mps2),
+        }
+    }
+
+    /// The state after holding a command for up to a few seconds.
+    pub fn predict(
+        &self,
+        state: &VehicleState,
+        command: Command,
+        wind_mps: Vec2,
+        span_s: f64,
+    ) -> VehicleState {
+        let steps = (span_s / 0.2).ceil().min(50.0);
+        (0..steps as usize)
+            .fold(*state, |state, _| self.step(&state, command, wind_mps, span_s / steps))
+    }
+
+    /// The state after holding a command for a step of a fraction of a second.
+    pub fn step(
+        &self,
+        state: &VehicleState,
+        command: Command,
+        wind_mps: Vec2,
+        step_s: f64,
+    ) -> VehicleState {
+        let command = self.limit(command, state.airspeed_mps);
+        let still_to_roll = (-step_s / self.roll_time_constant_s).exp();
+        let bank_rad = command.bank_rad + (state.bank_rad - command.bank_rad) * still_to_roll;
+        let airspeed_mps = state.airspeed_mps + command.acceleration_mps2 * step_s;
+
+        let mean_speed_mps = (state.airspeed_mps + airspeed_mps) / 2.0;
+        let turn_rad =
+            Self::turn_rate_radps((state.bank_rad + bank_rad) / 2.0, mean_speed_mps) * step_s;
+        let through_air_mps = mean_speed_mps * unit(state.heading_rad + turn_rad / 2.0);
+        VehicleState {
+            position_m: state.position_m + (through_air_mps + self.drift_mps(wind_mps)) * step_s,
+            heading_rad: wrap_rad(state.heading_rad + turn_rad),
+            airspeed_mps,
+            bank_rad,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::testing::{eastbound, plane};
+
+    #[test]
+    fn a_positive_bank_turns_right_on_the_textbook_radius() {
+        let command = Command { bank_rad: 30f64.to_radians(), acceleration_mps2: 0.0 };
+        let mut state = VehicleState { bank_rad: command.bank_rad, ..eastbound([0.0, 0.0], 20.0) };
+        // 20² / (g tan 30°)
+        let centre = Vec2::new(0.0, -70.648);
+        for _ in 0..300 {
+            state = plane().step(&state, command, Vec2::zeros(), 0.1);
+            assert_abs_diff_eq!((state.position_m - centre).norm(), 70.648, epsilon = 0.01);
+        }
+    }
+
+    #[test]
+    fn wind_carries_a_fixed_wing_but_not_a_multicopter() {
+        let north_after_a_step = |airframe: Airframe| {
+            let start = eastbound([0.0, 0.0], 14.0);
+            airframe.step(&start, Command::default(), Vec2::new(0.0, 6.0), 0.5).position_m.y
+        };
+        assert_eq!(north_after_a_step(plane()), 3.0);
+        assert_eq!(north_after_a_step(Airframe::default_for(VehicleKind::Multicopter)), 0.0);
+    }
+
+    #[test]
+    fn braking_never_takes_the_speed_below_its_limit() {
+        let brake = Command { bank_rad: 0.0, acceleration_mps2: -9.0 };
+        let mut state = eastbound([0.0, 0.0], 20.0);
+        for _ in 0..200 {
+            state = plane().step(&state, brake, Vec2::zeros(), 0.1);
+            assert!(state.airspeed_mps >= 12.0);
+        }
+        assert!(state.airspeed_mps < 12.01);
+    }
+}

@@ -1,0 +1,80 @@
+//! What every planner must do, whatever its mission.
+
+use std::cell::Cell;
+
+use super::*;
+use crate::autonomy::Setup;
+use crate::testing::{eastbound, scenario, track_at};
+
+/// Each planner, with a situation in which it has work to do.
+fn cases() -> Vec<(Setup, Situation)> {
+    let case = |name, overrides: &[&str]| {
+        let setup = scenario(name, overrides).setups.remove(0);
+        let situation = Situation {
+            time_s: 100.03,
+            vehicle: eastbound([-400.0, 0.0], setup.airframe.cruise_speed_mps()),
+            wind_mps: Vec2::new(2.0, 3.0),
+            targets: vec![track_at([-100.0, -300.0], [0.0, 1.0])],
+            ..Situation::default()
+        };
+        (setup, situation)
+    };
+    vec![case("track", &[]), case("track", &["vehicles.0={kind: multicopter}"])]
+}
+
+fn answer(setup: &Setup, situation: &Situation, budget: &Budget) -> Answer {
+    search(setup.planner(7).as_mut(), situation, budget, drop)
+}
+
+#[test]
+fn any_budget_gives_a_plan_within_the_limits_that_starts_now() {
+    for (setup, situation) in cases() {
+        for rounds in [0, 1, 20] {
+            let plan = answer(&setup, &situation, &Budget::Rounds(rounds)).plan.unwrap();
+            assert!(
+                plan.commands.at(situation.time_s).is_some()
+                    && plan.commands.at(situation.time_s + 2.0).is_some()
+            );
+            for (_, command) in plan.commands.0 {
+                assert!(command.bank_rad.abs() <= setup.airframe.max_bank_rad + 1e-6);
+                assert!(
+                    command.acceleration_mps2.abs() <= setup.airframe.max_acceleration_mps2 + 1e-6
+                );
+            }
+            assert!(!plan.costs.is_empty() && plan.costs.iter().all(|(_, cost)| cost.is_finite()));
+        }
+    }
+}
+
+#[test]
+fn flying_the_commands_follows_the_path() {
+    for (setup, situation) in cases() {
+        let plan = answer(&setup, &situation, &Budget::Rounds(20)).plan.unwrap();
+        let mut state = situation.vehicle;
+        for time_s in (0..400).map(|step| situation.time_s + 0.02 * f64::from(step)) {
+            assert!((plan.path.at(time_s).unwrap() - state.position_m).norm() < 8.0, "at {time_s}");
+            state = setup.airframe.step(
+                &state,
+                plan.commands.at(time_s + 0.01).unwrap(),
+                situation.wind_mps,
+                0.02,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_deadline_gives_the_plan_of_its_count_of_rounds_on_any_number_of_threads() {
+    for (setup, situation) in cases() {
+        let asked = Cell::new(0);
+        let live =
+            answer(&setup, &situation, &Budget::Deadline(&|| asked.replace(asked.get() + 1) == 19));
+        assert!(
+            (live.end, live.rounds) == (SearchEnd::Deadline, 19)
+                || live.end == SearchEnd::Exhausted
+        );
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let again = one_thread.install(|| answer(&setup, &situation, &Budget::Rounds(live.rounds)));
+        assert_eq!(again.plan, live.plan);
+    }
+}

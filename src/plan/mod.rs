@@ -1,0 +1,112 @@
+//! The contract that every planner keeps, and a folder for each mission's planner.
+//!
+//! A search is a number of rounds, each a bounded and repeatable piece of work. A clock only ever
+//! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
+
+#[cfg(test)]
+mod contract_tests;
+mod schedule;
+pub(crate) mod track;
+
+use crate::estimate::Situation;
+use crate::geometry::{TimedPath, Vec2};
+pub(crate) use schedule::Schedule;
+
+/// Call `begin` once a tick, then `improve` for as long as there is time. `best` may be called at
+/// any point after `begin`, and changes nothing.
+pub(crate) trait Planner: Send {
+    fn begin(&mut self, situation: &Situation);
+
+    /// Does one round, of well under a millisecond on a desktop. Returns false, having done
+    /// nothing, if more work cannot help.
+    fn improve(&mut self) -> bool;
+
+    /// Without a plan, says why there is nothing to do.
+    fn best(&self) -> Result<Plan, Idle>;
+}
+
+/// Why a planner has no plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Idle(pub &'static str);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Plan {
+    pub commands: Schedule,
+    pub path: TimedPath,
+    /// What this aircraft has taken on, next first.
+    pub goals_m: Vec<Vec2>,
+    pub look_at_m: Option<Vec2>,
+    /// The cost, term by term.
+    pub costs: Vec<(&'static str, f64)>,
+    /// How many decisions ahead the search reached.
+    pub depth: u32,
+    /// How many candidates it scored.
+    pub evaluations: u64,
+}
+
+pub(crate) enum Budget<'a> {
+    /// For simulation and replay.
+    Rounds(u32),
+    /// For flight: asked before each round whether the deadline has come.
+    Deadline(&'a dyn Fn() -> bool),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SearchEnd {
+    Deadline,
+    Work,
+    Exhausted,
+}
+
+impl SearchEnd {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Deadline => "deadline",
+            Self::Work => "work",
+            Self::Exhausted => "exhausted",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Answer {
+    pub plan: Result<Plan, Idle>,
+    pub end: SearchEnd,
+    pub rounds: u32,
+}
+
+impl Answer {
+    pub fn plan_in(answer: Option<&Self>) -> Result<&Plan, Idle> {
+        answer.ok_or(Idle("no plan yet"))?.plan.as_ref().map_err(|idle| *idle)
+    }
+}
+
+/// How often a search against a deadline offers its best plan so far.
+const ROUNDS_BETWEEN_OFFERS: u32 = 16;
+
+/// Runs one search. Against a deadline it also hands interim answers to `offer`, so that a tick
+/// has one to take even if the search's thread is held up at the end.
+pub(crate) fn search(
+    planner: &mut dyn Planner,
+    situation: &Situation,
+    budget: &Budget,
+    mut offer: impl FnMut(Answer),
+) -> Answer {
+    planner.begin(situation);
+    let mut rounds = 0;
+    let end = loop {
+        match budget {
+            Budget::Rounds(most) if rounds >= *most => break SearchEnd::Work,
+            Budget::Deadline(has_come) if has_come() => break SearchEnd::Deadline,
+            Budget::Deadline(_) if rounds % ROUNDS_BETWEEN_OFFERS == 1 => {
+                offer(Answer { plan: planner.best(), end: SearchEnd::Deadline, rounds });
+            }
+            _ => {}
+        }
+        if !planner.improve() {
+            break SearchEnd::Exhausted;
+        }
+        rounds += 1;
+    };
+    Answer { plan: planner.best(), end, rounds }
+}

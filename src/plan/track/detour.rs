@@ -1,0 +1,160 @@
+//! How much longer than a straight line the way to a goal is, from everywhere.
+//!
+//! This is what the planner knows of the world beyond its horizon. It leads out of a dead end of
+//! any depth, and is zero wherever the goal is in plain reach.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use crate::geometry::{Bounds, Grid, Vec2};
+
+const MOST_POINTS: usize = 10_000;
+/// How much slower the way is where there is no room. It is finite so that every point has a way.
+const BLOCKED_SLOWNESS: f32 = 60.0;
+
+pub(super) struct Detours {
+    room: Grid,
+    /// The last field, with the goal that it was made for.
+    last: Option<(Vec2, Arc<Grid>)>,
+}
+
+impl Detours {
+    pub fn new(fine_room: &Grid) -> Self {
+        let far_corner_m = fine_room.position_of(fine_room.values.len() - 1);
+        let bounds = Bounds { low: fine_room.corner_m, high: far_corner_m };
+        let mut room = Grid::covering(bounds, 10.0, MOST_POINTS);
+        for index in 0..room.values.len() {
+            room.values[index] = fine_room.sample(room.position_of(index)) as f32;
+        }
+        Self { room, last: None }
+    }
+
+    /// The field is made again only once the goal has moved by a couple of cells.
+    pub fn to(&mut self, goal_m: Vec2, least_room_m: f32) -> Arc<Grid> {
+        let still_good =
+            |(last_m, _): &(Vec2, _)| (goal_m - last_m).norm() < 2.0 * self.room.spacing_m;
+        let last = self.last.take().filter(still_good);
+        let current = last.unwrap_or_else(|| (goal_m, Arc::new(self.solve(goal_m, least_room_m))));
+        self.last.insert(current).1.clone()
+    }
+
+    fn solve(&self, goal_m: Vec2, least_room_m: f32) -> Grid {
+        // A coarse grid must not step over a thin wall.
+        let least_room_m = least_room_m.max(self.room.spacing_m as f32 / 2.0);
+        let is_free = |index: usize| self.room.values[index] >= least_room_m;
+        let starts = self.starts(goal_m, is_free);
+        let around =
+            self.march(&starts, |index| if is_free(index) { 1.0 } else { BLOCKED_SLOWNESS });
+        // Taking away the same march through an empty sky takes away the grid's own error too.
+        let direct = self.march(&starts, |_| 1.0);
+        let mut values: Vec<f32> =
+            around.iter().zip(direct).map(|(a, b)| (a - b).max(0.0)).collect();
+        self.level_the_walls(&mut values, is_free);
+        Grid { values, ..self.room.clone() }
+    }
+
+    /// The free points that the march starts from, each with its distance to the goal: the edge of
+    /// the grid if the goal is beyond it, and otherwise the points nearest to the goal.
+    fn starts(&self, goal_m: Vec2, is_free: impl Fn(usize) -> bool) -> Vec<(usize, f32)> {
+        let Grid { columns, rows, spacing_m, .. } = self.room;
+        let free = (0..columns * rows).filter(|&index| is_free(index));
+        let mut starts: Vec<_> = free
+            .map(|index| (index, (self.room.position_of(index) - goal_m).norm() as f32))
+            .collect();
+        let nearest_m = starts.iter().map(|(_, distance_m)| *distance_m).fold(f32::MAX, f32::min);
+        let (low, high) = (self.room.corner_m, self.room.position_of(columns * rows - 1));
+        let faces_the_goal = |index: usize| {
+            let (column, row) = (index % columns, index / columns);
+            (column == 0 && goal_m.x < low.x)
+                || (column == columns - 1 && goal_m.x > high.x)
+                || (row == 0 && goal_m.y < low.y)
+                || (row == rows - 1 && goal_m.y > high.y)
+        };
+        starts.retain(|&(index, distance_m)| {
+            distance_m < nearest_m + spacing_m as f32 || faces_the_goal(index)
+        });
+        starts
+    }
+
+    fn neighbours(&self, index: usize) -> [Option<usize>; 4] {
+        let Grid { columns, rows, .. } = self.room;
+        let (column, row) = (index % columns, index / columns);
+        [
+            (column > 0).then(|| index - 1),
+            (column + 1 < columns).then(|| index + 1),
+            (row > 0).then(|| index - columns),
+            (row + 1 < rows).then(|| index + columns),
+        ]
+    }
+
+    /// Fast marching: distances that, unlike Dijkstra's on a grid, favour no direction.
+    fn march(&self, starts: &[(usize, f32)], slowness: impl Fn(usize) -> f32) -> Vec<f32> {
+        const UNREACHED: f32 = 1e9;
+        let mut settled_m = vec![UNREACHED; self.room.values.len()];
+        // The bits of a float that is not negative sort as the float does.
+        let entry = |index: usize, distance_m: f32| Reverse((distance_m.to_bits(), index as u32));
+        let mut front: BinaryHeap<_> = starts.iter().map(|&(index, m)| entry(index, m)).collect();
+        while let Some(Reverse((bits, index))) = front.pop() {
+            if settled_m[index as usize] < UNREACHED {
+                continue;
+            }
+            settled_m[index as usize] = f32::from_bits(bits);
+            for next in self.neighbours(index as usize).into_iter().flatten() {
+                if settled_m[next] == UNREACHED {
+                    let [west, east, south, north] =
+                        self.neighbours(next).map(|at| at.map_or(UNREACHED, |at| settled_m[at]));
+                    let (a, b) = (west.min(east), south.min(north));
+                    let step_m = self.room.spacing_m as f32 * slowness(next);
+                    let distance_m = if (a - b).abs() >= step_m {
+                        a.min(b) + step_m
+                    } else {
+                        (a + b + (2.0 * step_m * step_m - (a - b).powi(2)).sqrt()) / 2.0
+                    };
+                    front.push(entry(next, distance_m));
+                }
+            }
+        }
+        settled_m
+    }
+
+    /// Gives a blocked point beside free ones their value, so that reading between the two does
+    /// not find a cliff in free air.
+    fn level_the_walls(&self, values: &mut [f32], is_free: impl Fn(usize) -> bool) {
+        let mut level: Vec<bool> = (0..values.len()).map(is_free).collect();
+        // The second pass reaches the points that touch free air only at a corner.
+        for _ in 0..2 {
+            let was_level = level.clone();
+            for index in (0..values.len()).filter(|&index| !was_level[index]) {
+                let beside =
+                    self.neighbours(index).into_iter().flatten().filter(|&at| was_level[at]);
+                if let Some(highest) = beside.map(|at| values[at]).reduce(f32::max) {
+                    (values[index], level[index]) = (highest, true);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{rectangle, world_of};
+    use crate::world::{Airspace, Safety};
+
+    #[test]
+    fn the_detour_is_the_way_round_a_wall_and_nothing_in_the_open() {
+        let world = world_of([rectangle([-5.0, -300.0], [5.0, 300.0])], f64::INFINITY);
+        let airspace = Airspace::new(&world, 100.0, Safety::default());
+        let mut detours = Detours::new(airspace.room_grid.as_ref().unwrap());
+        for goal_east_m in [100.0, 2000.0] {
+            let field = detours.to(Vec2::new(goal_east_m, 0.0), 10.0);
+            // Past the corners of the wall, grown by 20 m.
+            let around_m = 75f64.hypot(320.0) + 50.0 + (goal_east_m - 25.0).hypot(320.0);
+            let expected_m = around_m - (goal_east_m + 100.0);
+            let detour_m = field.sample(Vec2::new(-100.0, 0.0));
+            assert!((detour_m / expected_m - 1.0).abs() < 0.08, "{detour_m} for {expected_m}");
+            assert!(field.sample(Vec2::new(80.0, 200.0)) < 1.0);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The inner loop: flies and scores a batch of plans side by side, allocating nothing.
+//!
+//! Each lane follows its script for some steps, and then a policy of its own, whose commands are
+//! written back so that any lane can become the plan. `reference` is the same score, plainly.
+//!
+//! Everything here is inlined into one function, which is what lets it be compiled once for each
+//! instruction set.
+
+mod covariance;
+mod field;
+mod flight;
+mod policy;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8};
+
+use super::lanes::{Arithmetic, Lanes, Pair};
+use super::problem::*;
+use covariance::Covariance;
+use field::{Field, Slope};
+use flight::Flight;
+use policy::Policy;
+
+pub(super) const LANES: usize = 16;
+
+type Row = [f32; LANES];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Batch {
+    pub turn: [Row; STEPS],
+    pub acceleration_mps2: [Row; STEPS],
+    /// How many steps each lane takes from the two tables above.
+    pub scripted_steps: Row,
+    /// The policy circles a point this far from the goal.
+    pub aim_m: [Row; 2],
+    pub orbit_radius_m: Row,
+    /// 1 or -1.
+    pub orbit_sense: Row,
+    pub cost: Row,
+}
+
+impl Batch {
+    pub fn script(&mut self, lane: usize, controls: &Controls, steps: usize) {
+        for step in 0..steps {
+            self.turn[step][lane] = controls.turn[step];
+            self.acceleration_mps2[step][lane] = controls.acceleration_mps2[step];
+        }
+        self.scripted_steps[lane] = steps as f32;
+    }
+
+    pub fn controls(&self, lane: usize) -> Controls {
+        Controls {
+            turn: std::array::from_fn(|step| self.turn[step][lane]),
+            acceleration_mps2: std::array::from_fn(|step| self.acceleration_mps2[step][lane]),
+        }
+    }
+
+    pub fn score(&mut self, problem: &Problem, arithmetic: Arithmetic) {
+        match arithmetic {
+            Arithmetic::Scalar => score_all(0.0f32, problem, self),
+            Arithmetic::Vector(level) => {
+                dispatch!(level, simd => score_all(f32x8::splat(simd, 0.0), problem, self));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn score_all<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch) {
+    for first in (0..LANES).step_by(L::WIDTH) {
+        let path = fly(zero, problem, batch, first);
+        let mut cost = path.cost;
+        for keep_out in &problem.keep_outs {
+            cost = cost + keep_out_cost(zero, problem, keep_out, &path.positions_m);
+        }
+        for target in &problem.targets {
+            cost = cost + tracking_cost(zero, problem, target, &path.positions_m) * target.weight;
+        }
+        cost.store(&mut batch.cost[first..]);
+    }
+}
+
+struct Path<L> {
+    positions_m: [Pair<L>; STEPS],
+    /// Of effort, obstacles and approach: the terms whose inputs the policy needs too.
+    cost: L,
+}
+
+#[inline(always)]
+fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) -> Path<L> {
+    let Problem { aircraft, goal, .. } = problem;
+    let room = Field::new(problem.airspace.room_grid.as_ref(), problem.origin_m, 1e6);
+    let detour = Field::new(goal.detour.as_deref(), problem.origin_m, 0.0);
+    let policy = Policy::load(zero, batch, first);
+    let scripted_steps = zero.load(&batch.scripted_steps[first..]);
+    let shortest_script =
+        batch.scripted_steps[first..first + L::WIDTH].iter().copied().fold(f32::MAX, f32::min);
+
+    let mut flight = Flight::start(zero, aircraft);
+    let mut path = Path { positions_m: [Pair(zero, zero); STEPS], cost: zero };
+    let mut here: [Slope<L>; 2] = [room.at(flight.position_m), detour.at(flight.position_m)];
+    for (index, step) in problem.steps.iter().enumerate() {
+        let mut turn = zero.load(&batch.turn[index][first..]);
+        let mut acceleration = zero.load(&batch.acceleration_mps2[index][first..]);
+        if index as f32 >= shortest_script {
+            let chosen = policy.commands(problem, index, &flight, &here[0], &here[1]);
+            let past_script = -scripted_steps + index as f32;
+            turn = past_script.if_negative(turn, chosen.0);
+            acceleration = past_script.if_negative(acceleration, chosen.1);
+        }
+        turn = turn.within(-aircraft.max_turn, aircraft.max_turn);
+        acceleration =
+            acceleration.within(-aircraft.max_acceleration_mps2, aircraft.max_acceleration_mps2);
+        turn.store(&mut batch.turn[index][first..]);
+        acceleration.store(&mut batch.acceleration_mps2[index][first..]);
+
+        let changes = (turn - flight.turn_command).squared() * ROLL_RATE_COST
+            + (acceleration - flight.acceleration_command_mps2).squared() * JERK_COST;
+        let effort = turn.squared() * BANK_COST
+            + acceleration.squared() * ACCELERATION_COST
+            + changes * step.duration_s.powi(-2);
+
+        flight.advance(aircraft, step, turn, acceleration);
+        here = [room.at(flight.position_m), detour.at(flight.position_m)];
+        let obstacles = limit_cost(here[0].value - problem.least_room_m, problem.room_band_m);
+        let straight_m = flight.position_m.minus(goal.positions_m[index]).length();
+        let approach =
+            ((straight_m - goal.near_enough_m).at_least(0.0) + here[1].value) * APPROACH_COST;
+
+        path.positions_m[index] = flight.position_m;
+        path.cost =
+            path.cost + (effort * problem.smoothness + obstacles + approach) * step.weight_s;
+    }
+    path
+}
+
+/// The cost of being `spare_m` from a limit.
+#[inline(always)]
+fn limit_cost<L: Lanes>(spare_m: L, band_m: f32) -> L {
+    let depth = -(spare_m * band_m.recip());
+    (depth + 1.0).at_least(0.0).squared() * BAND_COST + depth.at_least(0.0).squared() * BREACH_COST
+}
+
+#[inline(always)]
+fn keep_out_cost<L: Lanes>(
+    zero: L,
+    problem: &Problem,
+    keep_out: &KeepOut,
+    path: &[Pair<L>; STEPS],
+) -> L {
+    let mut cost = zero;
+    for (index, step) in problem.steps.iter().enumerate() {
+        let spare_m =
+            path[index].minus(keep_out.centres_m[index]).length() - keep_out.radii_m[index];
+        cost = cost + limit_cost(spare_m, keep_out.band_m) * step.weight_s;
+    }
+    cost
+}
+
+#[inline(always)]
+fn tracking_cost<L: Lanes>(
+    zero: L,
+    problem: &Problem,
+    target: &Target,
+    path: &[Pair<L>; STEPS],
+) -> L {
+    let sensor = &problem.sensor;
+    let mut covariance = Covariance::filled(zero, &target.covariance);
+    let mut cost = zero;
+    for (index, step) in problem.steps.iter().enumerate() {
+        let offset_m = path[index].minus(target.positions_m[index]);
+        let distance_m = offset_m.length();
+        let in_range =
+            (-distance_m + sensor.ground_range_m) * (RANGE_FADE * sensor.ground_range_m).recip();
+        let mut seen = in_range.within(0.0, 1.0);
+        if let Some(sight) = target.sights.get(index) {
+            seen = seen * sight.chance(offset_m, distance_m);
+        }
+
+        // The inverse of the camera's covariance, for all the step's detections together.
+        let slant_squared = offset_m.dot(offset_m) + sensor.height_squared_m2;
+        let across_m2 = slant_squared * sensor.noise_rad2 + sensor.noise_m2;
+        let help = &target.help[index];
+        let seen_by_any = (seen - 1.0) * help.chance_unseen + 1.0;
+        let scale =
+            seen * (sensor.detections_per_s * step.duration_s) / (across_m2 * slant_squared);
+        let given_seen = seen_by_any.at_least(1e-3).inverse();
+        let information = [
+            (scale * (slant_squared - offset_m.0.squared()) + help.information[0]) * given_seen,
+            (-scale * offset_m.0 * offset_m.1 + help.information[1]) * given_seen,
+            (scale * (slant_squared - offset_m.1.squared()) + help.information[2]) * given_seen,
+        ];
+        covariance.predict(step.duration_s, problem.manoeuvre_density);
+        covariance.update(information, seen_by_any);
+        let error_m = covariance.position_error_m();
+        cost = cost + error_m / (error_m * WORST_ERROR_M.recip() + 1.0) * step.weight_s;
+    }
+    cost
+}

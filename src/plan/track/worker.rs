@@ -1,0 +1,117 @@
+//! One thread's share of the search.
+
+use rand::RngExt;
+
+use super::lanes::Arithmetic;
+use super::problem::{Controls, Problem, STEPS};
+use super::rollout::{Batch, LANES};
+use super::tree::Tree;
+use super::variations::{perturb, regrow, sample_branch};
+use crate::model::{Random, random_stream};
+
+// The batches of one round.
+const TREE_BATCHES: usize = 6;
+const CHALLENGER_BATCHES: usize = 4;
+const INCUMBENT_BATCHES: usize = 5;
+/// A plan of another shape must be this much cheaper to replace the one being flown. Otherwise
+/// noise in the tracks would swing the aircraft between two that are equally good.
+const WORTH_SWITCHING: f32 = 0.02;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub controls: Controls,
+    pub cost: f32,
+}
+
+impl Candidate {
+    pub const NONE: Self = Self { controls: Controls::LEVEL, cost: f32::INFINITY };
+
+    /// A cost of NaN is never better.
+    pub fn keep_better(&mut self, other: &Self) {
+        if other.cost < self.cost {
+            *self = *other;
+        }
+    }
+}
+
+/// Aligned so that two workers never write to one cache line.
+#[repr(align(128))]
+pub(super) struct Worker {
+    pub best: Candidate,
+    pub rollouts: u64,
+    /// The best that this tick's tree has led to. It is polished too, or it could never compete
+    /// with an incumbent that has been polished for many ticks.
+    challenger: Candidate,
+    tree: Tree,
+    batch: Batch,
+    random: Random,
+    arithmetic: Arithmetic,
+}
+
+impl Worker {
+    pub fn new(arithmetic: Arithmetic, exploration: f32, seed: u64, index: u64) -> Self {
+        Self {
+            best: Candidate::NONE,
+            rollouts: 0,
+            challenger: Candidate::NONE,
+            tree: Tree::new(exploration),
+            batch: Batch::default(),
+            random: random_stream(seed, index),
+            arithmetic,
+        }
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.tree.depth as u32
+    }
+
+    pub fn restart(&mut self) {
+        self.tree.clear();
+        (self.challenger, self.rollouts) = (Candidate::NONE, 0);
+    }
+
+    /// The warm start: what is left of the last plan, finished by the policy.
+    pub fn resume(&mut self, problem: &Problem, last: &Controls, known_steps: usize) -> Candidate {
+        regrow(&mut self.batch, problem, last, &mut self.random, |_| known_steps);
+        self.score(problem)
+    }
+
+    pub fn round(&mut self, problem: &Problem, incumbent: &Candidate) {
+        for _ in 0..TREE_BATCHES {
+            let branch = self.tree.select();
+            sample_branch(&mut self.batch, problem, branch.groups(), &mut self.random);
+            let found = self.score(problem);
+            self.tree.back_up(&branch, found.cost);
+            self.challenger.keep_better(&found);
+        }
+        self.challenger = self.polish(problem, self.challenger, CHALLENGER_BATCHES);
+        self.best = self.polish(problem, *incumbent, INCUMBENT_BATCHES);
+        if self.challenger.cost < self.best.cost * (1.0 - WORTH_SWITCHING) {
+            self.best = self.challenger;
+        }
+    }
+
+    fn polish(&mut self, problem: &Problem, mut plan: Candidate, batches: usize) -> Candidate {
+        let steps_kept = |random: &mut Random| random.random_range(STEPS / 4..STEPS);
+        regrow(&mut self.batch, problem, &plan.controls, &mut self.random, steps_kept);
+        plan.keep_better(&self.score(problem));
+        for _ in 1..batches {
+            perturb(&mut self.batch, problem, &plan.controls, &mut self.random);
+            plan.keep_better(&self.score(problem));
+        }
+        plan
+    }
+
+    /// Scores the batch, and returns its best plan.
+    fn score(&mut self, problem: &Problem) -> Candidate {
+        self.batch.score(problem, self.arithmetic);
+        self.rollouts += LANES as u64;
+        let costs = &self.batch.cost;
+        let lanes = (0..LANES).filter(|&lane| costs[lane].is_finite());
+        let best = lanes.min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+        best.map_or(Candidate::NONE, |lane| Candidate {
+            controls: self.batch.controls(lane),
+            cost: costs[lane],
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! `flight.csv`: the truth, a row for each vehicle on each tick.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::geometry::compass_from_heading;
+use crate::sim::Tick;
+
+#[derive(Serialize)]
+struct Row<'a> {
+    time_s: f64,
+    vehicle: &'a str,
+    east_m: f64,
+    north_m: f64,
+    altitude_m: f64,
+    heading_deg: f64,
+    airspeed_mps: f64,
+    bank_deg: f64,
+    bank_command_deg: f64,
+    acceleration_command_mps2: f64,
+    mode: &'a str,
+}
+
+pub(super) struct FlightTable {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+    /// Each one's name and altitude.
+    vehicles: Vec<(String, f64)>,
+}
+
+impl FlightTable {
+    pub fn create(path: PathBuf, setups: &[Setup]) -> Result<Self, InputError> {
+        let file = File::create(&path).map_err(|cause| InputError::unwritable(&path, &cause))?;
+        let vehicles =
+            setups.iter().map(|setup| (setup.name.clone(), setup.airspace.altitude_m)).collect();
+        Ok(Self { path, writer: csv::Writer::from_writer(file), vehicles })
+    }
+
+    pub fn add(&mut self, tick: &Tick) -> Result<(), InputError> {
+        let rounded = |value: f64| (value * 1e4).round() / 1e4;
+        for (index, (vehicle, altitude_m)) in self.vehicles.iter().enumerate() {
+            let (state, decision) = (tick.scene.aircraft[index], &tick.aircraft[index].decision);
+            let command = decision.setpoint.unwrap_or_default().command;
+            let row = Row {
+                time_s: rounded(tick.scene.time_s),
+                vehicle,
+                east_m: rounded(state.position_m.x),
+                north_m: rounded(state.position_m.y),
+                altitude_m: *altitude_m,
+                heading_deg: rounded(compass_from_heading(state.heading_rad)),
+                airspeed_mps: rounded(state.airspeed_mps),
+                bank_deg: rounded(state.bank_rad.to_degrees()),
+                bank_command_deg: rounded(command.bank_rad.to_degrees()),
+                acceleration_command_mps2: rounded(command.acceleration_mps2),
+                mode: decision.mode.name(),
+            };
+            self.writer
+                .serialize(row)
+                .map_err(|cause| InputError::unwritable(&self.path, &cause.into()))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<(), InputError> {
+        self.writer.flush().map_err(|cause| InputError::unwritable(&self.path, &cause))
+    }
+}

@@ -1,0 +1,120 @@
+//! One process's ROS node, and the loop that feeds its components.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use futures::future::LocalBoxFuture;
+use futures::{FutureExt, StreamExt};
+use r2r::QosProfile;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::bus::{Clock, Inbox, Outbox};
+use crate::formats::InputError;
+use crate::formats::messages::Message;
+
+/// Deep enough for a topic that a whole fleet writes to.
+const QUEUE_DEPTH: usize = 32;
+
+pub(super) trait Component {
+    /// Handles what has arrived, and sends what is due. It must not block.
+    fn poll(&mut self, now_s: f64);
+
+    /// Forgets everything, because the clock has jumped back.
+    fn restart(&mut self) {}
+
+    fn is_finished(&self) -> bool {
+        false
+    }
+
+    /// How long it may go unpolled when nothing arrives.
+    fn patience(&self) -> Duration {
+        Duration::from_millis(20)
+    }
+}
+
+pub(super) struct Host {
+    node: r2r::Node,
+    parameter_services: LocalBoxFuture<'static, ()>,
+    interrupted: Arc<AtomicBool>,
+    pub clock: Clock,
+    pub namespace: String,
+}
+
+fn failure(action: &str, cause: impl std::fmt::Display) -> InputError {
+    let remedy = "check the arguments after --ros-args, and that names have only letters, digits and underscores";
+    InputError::new(format!("ROS could not {action}: {cause}"), remedy)
+}
+
+impl Host {
+    pub fn new(name: &str) -> Result<Self, InputError> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, interrupted.clone())
+                .map_err(|cause| failure("catch signals", cause))?;
+        }
+        let starting = |cause| failure("start", cause);
+        let mut node = r2r::Node::create(r2r::Context::create().map_err(starting)?, name, "")
+            .map_err(starting)?;
+        // This is also what makes r2r follow `use_sim_time`.
+        let parameter_services = node.make_parameter_handler().map_err(starting)?.0.boxed_local();
+        let is_simulated = node.get_parameter("use_sim_time").unwrap_or(false);
+        let clock = Clock { shared: node.get_ros_clock(), is_simulated };
+        let namespace = node.namespace().map_err(starting)?;
+        Ok(Self { node, parameter_services, interrupted, clock, namespace })
+    }
+
+    /// A topic that the aircraft share, beside their namespaces.
+    pub fn fleet_topic(&self, name: &str) -> String {
+        format!("{}/fleet/{name}", self.namespace.rsplit_once('/').map_or("", |(parent, _)| parent))
+    }
+
+    pub fn inbox<M: Message>(&mut self, topic: &str) -> Result<Inbox<M>, InputError> {
+        self.inbox_of(topic, M::TYPE)
+    }
+
+    /// Best-effort and volatile, which every kind of publisher matches.
+    pub fn inbox_of<M>(&mut self, topic: &str, message_type: &str) -> Result<Inbox<M>, InputError> {
+        let quality = QosProfile::default().best_effort().volatile().keep_last(QUEUE_DEPTH);
+        let stream = self.node.subscribe_raw(topic, message_type, quality);
+        let stream = stream.map_err(|cause| failure(&format!("subscribe to `{topic}`"), cause))?;
+        Ok(Inbox { stream: stream.boxed_local(), message: PhantomData })
+    }
+
+    pub fn outbox<M: Message>(&mut self, topic: &str) -> Result<Outbox<M>, InputError> {
+        self.outbox_of(topic, M::TYPE)
+    }
+
+    /// Reliable, which every kind of subscriber matches. It keeps only the last few messages, so a
+    /// slow reader never holds it up.
+    pub fn outbox_of<M>(
+        &mut self,
+        topic: &str,
+        message_type: &str,
+    ) -> Result<Outbox<M>, InputError> {
+        let publisher =
+            self.node.create_publisher_untyped(topic, message_type, QosProfile::default());
+        let publisher = publisher.map_err(|cause| failure(&format!("publish `{topic}`"), cause))?;
+        Ok(Outbox { publisher, message: PhantomData })
+    }
+
+    pub fn spin(&mut self, components: &mut [&mut dyn Component]) {
+        let patience =
+            components.iter().map(|component| component.patience()).min().unwrap_or_default();
+        let mut last_s = f64::NEG_INFINITY;
+        while !self.interrupted.load(Ordering::Relaxed)
+            && !components.iter().any(|it| it.is_finished())
+        {
+            self.node.spin_once(patience);
+            (&mut self.parameter_services).now_or_never();
+            let now_s = self.clock.now_s();
+            if now_s < last_s - Clock::JUMP_BACK_S {
+                tracing::warn!("the clock jumped back by {:.1} s: starting afresh", last_s - now_s);
+                components.iter_mut().for_each(|component| component.restart());
+            }
+            last_s = now_s;
+            components.iter_mut().for_each(|component| component.poll(now_s));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The ROS 2 nodes: thin drivers that move messages between DDS and the core.
+
+mod bus;
+mod host;
+mod navigator;
+mod planner;
+mod sim;
+mod tracker;
+
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+use crate::sim::Summary;
+use host::{Component, Host};
+
+/// Which parts a process runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Parts {
+    pub navigator: bool,
+    pub tracker: bool,
+    pub planner: bool,
+    pub sim: bool,
+}
+
+pub(crate) struct Options {
+    pub name: String,
+    pub parts: Parts,
+    pub vehicle: Option<String>,
+    pub seed: u64,
+}
+
+/// Runs until it is interrupted. The simulator also ends by itself, and has a summary to give.
+pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summary>, InputError> {
+    let mut host = Host::new(&options.name)?;
+    scenario.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+    if options.parts.sim {
+        let mut sim = sim::SimNode::new(&mut host, scenario, options.seed)?;
+        host.spin(&mut [&mut sim]);
+        return Ok(Some(sim.summary()));
+    }
+
+    let setup = choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
+    let mut components: Vec<Box<dyn Component>> = Vec::new();
+    if options.parts.navigator {
+        components.push(Box::new(navigator::NavigatorNode::new(&mut host, setup)?));
+    }
+    if options.parts.tracker {
+        components.push(Box::new(tracker::TrackerNode::new(&mut host, setup)?));
+    }
+    if options.parts.planner {
+        components.push(Box::new(planner::PlannerNode::new(&mut host, setup, options.seed)?));
+    }
+    host.spin(
+        &mut components.iter_mut().map(|it| it.as_mut() as &mut dyn Component).collect::<Vec<_>>(),
+    );
+    Ok(None)
+}
+
+fn choose_vehicle<'a>(
+    setups: &'a [Setup],
+    asked: Option<&str>,
+    namespace: &str,
+) -> Result<&'a Setup, InputError> {
+    let name = asked.or(namespace.rsplit('/').next());
+    let only = setups.first().filter(|_| setups.len() == 1 && asked.is_none());
+    setups.iter().find(|setup| Some(setup.name.as_str()) == name).or(only).ok_or_else(|| {
+        let names: Vec<_> = setups.iter().map(|setup| setup.name.as_str()).collect();
+        InputError::new(
+            format!("it is not clear which vehicle this is; the scenario has {}", names.join(", ")),
+            format!("add `--ros-args -r __ns:=/{0}`, or `--vehicle {0}`", names[0]),
+        )
+    })
+}

@@ -1,0 +1,80 @@
+//! Sensors in, `state` out.
+
+use super::bus::{Inbox, Outbox};
+use super::host::{Component, Host};
+use crate::autonomy::Setup;
+use crate::estimate::Navigator;
+use crate::formats::InputError;
+use crate::formats::messages::{Sensor, msg};
+
+/// However fast the IMU is, the state goes out no more often than this.
+const SHORTEST_INTERVAL_S: f64 = 0.009;
+
+pub(super) struct NavigatorNode {
+    setup: Setup,
+    navigator: Navigator,
+    sensors: Vec<(Sensor, Inbox)>,
+    state: Outbox<msg::State>,
+    published_s: f64,
+    has_complained: bool,
+}
+
+impl NavigatorNode {
+    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+        let subscribe =
+            |sensor: Sensor| Ok((sensor, host.inbox_of(sensor.topic(), sensor.message_type())?));
+        Ok(Self {
+            setup: setup.clone(),
+            navigator: setup.navigator(),
+            sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, _>>()?,
+            state: host.outbox("state")?,
+            published_s: f64::NEG_INFINITY,
+            has_complained: false,
+        })
+    }
+}
+
+impl Component for NavigatorNode {
+    fn poll(&mut self, now_s: f64) {
+        let frame = self.navigator.frame();
+        for (sensor, inbox) in &mut self.sensors {
+            for (stamp_s, reading) in
+                inbox.take_bytes().filter_map(|bytes| sensor.decode(&bytes, now_s))
+            {
+                self.navigator.handle_reading(now_s, stamp_s, &reading);
+            }
+        }
+        if self.navigator.frame() != frame {
+            tracing::warn!("the scenario has no `origin`, so the first fix is the origin");
+        }
+        let own = self.navigator.state();
+        if let Some(own) = own.filter(|own| own.time_s >= self.published_s + SHORTEST_INTERVAL_S) {
+            self.state.send(&msg::State::new(
+                &own,
+                self.navigator.frame(),
+                self.navigator.dropped(),
+            ));
+            self.published_s = own.time_s;
+        }
+        // With no state to carry the counts, the log is the only place to say why.
+        if own.is_none() && !self.has_complained {
+            self.has_complained = true;
+            match self.navigator.origin_mismatch_m() {
+                Some(away_m) => tracing::error!(
+                    "the GPS is {:.0} km from the scenario's `origin`",
+                    away_m / 1000.0
+                ),
+                None if self.navigator.dropped().stale > 20 => {
+                    tracing::error!(
+                        "the sensors' stamps are far from this node's clock: check `use_sim_time`"
+                    );
+                }
+                None => self.has_complained = false,
+            }
+        }
+    }
+
+    fn restart(&mut self) {
+        (self.navigator, self.published_s) = (self.setup.navigator(), f64::NEG_INFINITY);
+    }
+}

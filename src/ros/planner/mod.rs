@@ -1,0 +1,97 @@
+//! `state` and `tracks` in, `setpoint` out.
+//!
+//! Three kinds of thread, so that none waits for another: the host's takes messages in, the `tick`
+//! keeps time and publishes, and the `searcher`'s pool thinks.
+
+mod pace;
+mod searcher;
+mod tick;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
+
+use parking_lot::Mutex;
+
+use super::bus::Inbox;
+use super::host::{Component, Host};
+use crate::autonomy::{Inputs, Setup};
+use crate::formats::InputError;
+use crate::formats::messages::msg;
+use tick::Ticker;
+
+pub(super) struct PlannerNode {
+    setup: Setup,
+    inputs: Arc<Mutex<Inputs>>,
+    state: Inbox<msg::State>,
+    tracks: Inbox<msg::TrackArray>,
+    intents: Option<Inbox<msg::Intent>>,
+    /// Our own, read back to log its changes: a write to a blocked terminal must not stop the tick.
+    status: Inbox<msg::Status>,
+    headline: String,
+    stop: Arc<AtomicBool>,
+    ticking: Option<JoinHandle<()>>,
+}
+
+impl PlannerNode {
+    pub fn new(host: &mut Host, setup: &Setup, seed: u64) -> Result<Self, InputError> {
+        let (inputs, stop) =
+            (Arc::new(Mutex::new(Inputs::new(setup))), Arc::new(AtomicBool::new(false)));
+        let ticker = Ticker::new(host, setup, seed, inputs.clone(), stop.clone())?;
+        let shared = host.fleet_topic("intents");
+        Ok(Self {
+            setup: setup.clone(),
+            inputs,
+            state: host.inbox("state")?,
+            tracks: host.inbox("tracks")?,
+            intents: if setup.peers.is_empty() { None } else { Some(host.inbox(&shared)?) },
+            status: host.inbox("status")?,
+            headline: String::new(),
+            stop,
+            ticking: Some(
+                std::thread::Builder::new()
+                    .name("tick".into())
+                    .spawn(|| ticker.run())
+                    .map_err(no_thread)?,
+            ),
+        })
+    }
+}
+
+fn no_thread(cause: impl std::fmt::Display) -> InputError {
+    InputError::new(
+        format!("could not start a thread: {cause}"),
+        "lower `planner.threads`, or raise the process limit",
+    )
+}
+
+impl Component for PlannerNode {
+    fn poll(&mut self, now_s: f64) {
+        for state in self.state.take() {
+            self.inputs.lock().handle_state(now_s, state.own_state(), (&state.dropped).into());
+        }
+        for tracks in self.tracks.take().map(|array| array.tracks()) {
+            self.inputs.lock().handle_tracks(now_s, tracks);
+        }
+        for intent in self.intents.iter_mut().flat_map(Inbox::take).map(|intent| intent.intent()) {
+            self.inputs.lock().handle_intent(now_s, intent);
+        }
+        for headline in self.status.take().map(|status| status.headline()) {
+            if headline != self.headline {
+                tracing::info!("{}: {headline}", self.setup.name);
+                self.headline = headline;
+            }
+        }
+    }
+
+    fn restart(&mut self) {
+        *self.inputs.lock() = Inputs::new(&self.setup);
+    }
+}
+
+impl Drop for PlannerNode {
+    fn drop(&mut self) {
+        self.stop.store(true, Ordering::Relaxed);
+        self.ticking.take().map(JoinHandle::join);
+    }
+}

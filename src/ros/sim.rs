@@ -1,0 +1,207 @@
+//! The simulator as a node: `setpoint` in, sensors out, in real time.
+
+use std::time::{Duration, Instant};
+
+use super::bus::{Inbox, Outbox};
+use super::host::{Component, Host};
+use crate::autonomy::{Channel, Tracks};
+use crate::estimate::{Dropped, Frame};
+use crate::formats::InputError;
+use crate::formats::messages::{Sensor, msg};
+use crate::formats::scenario::Scenario;
+use crate::sim::{Delivery, Judge, Punctuality, Stage, Summary, Timing};
+
+/// The flight starts once every aircraft's nodes are listening, or after this long.
+const LONGEST_WAIT: Duration = Duration::from_secs(20);
+const JUDGING_INTERVAL_S: f64 = 0.1;
+/// Where `/clock` starts. Zero would mean "no stamp".
+const SIMULATED_EPOCH_S: f64 = 1000.0;
+
+/// One aircraft's topics.
+struct Wiring {
+    sensors: Vec<(Sensor, Outbox)>,
+    frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
+    setpoint: Inbox<msg::Setpoint>,
+    status: Inbox<msg::Status>,
+    last_status: msg::Status,
+    last_setpoint: Option<Instant>,
+}
+
+pub(super) struct SimNode {
+    stage: Stage,
+    judge: Judge,
+    duration_s: f64,
+    seed: u64,
+    aircraft: Vec<Wiring>,
+    /// The first aircraft's.
+    tracks: (Inbox<msg::TrackArray>, Tracks),
+    clock: Option<Outbox<msg::Clock>>,
+    created: Instant,
+    /// When the flight started, and the ROS time then.
+    start: Option<(Instant, f64)>,
+    judged_s: f64,
+    punctuality: Punctuality,
+    statuses: u64,
+    lateness: Timing,
+    computing: Timing,
+}
+
+impl Wiring {
+    fn new(host: &mut Host, prefix: &str) -> Result<Self, InputError> {
+        let mut wiring = Self {
+            sensors: Vec::new(),
+            frames: Vec::new(),
+            setpoint: host.inbox(&format!("{prefix}setpoint"))?,
+            status: host.inbox(&format!("{prefix}status"))?,
+            last_status: msg::Status::default(),
+            last_setpoint: None,
+        };
+        for sensor in Sensor::ALL {
+            wiring.sensors.push((
+                sensor,
+                host.outbox_of(&format!("{prefix}{}", sensor.topic()), sensor.message_type())?,
+            ));
+        }
+        for channel in Channel::ALL {
+            wiring.frames.push((channel, host.outbox(&format!("{prefix}{}", channel.topic()))?));
+        }
+        Ok(wiring)
+    }
+
+    fn is_connected(&self) -> bool {
+        self.sensors[0].1.has_listener() && self.frames[0].1.has_listener()
+    }
+
+    fn send(&self, epoch_s: f64, delivery: Delivery) {
+        match delivery {
+            Delivery::Reading { stamp_s, reading } => {
+                let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
+                self.sensors[sensor as usize].1.send_bytes(&bytes);
+            }
+            Delivery::Frame { channel, frame } => {
+                self.frames[channel as usize]
+                    .1
+                    .send(&(&Frame { stamp_s: epoch_s + frame.stamp_s, ..frame }).into());
+            }
+        }
+    }
+}
+
+impl SimNode {
+    pub fn new(host: &mut Host, scenario: &Scenario, seed: u64) -> Result<Self, InputError> {
+        let (setups, truth) = (&scenario.setups, scenario.truth()?);
+        // A lone aircraft shares this node's namespace. In a fleet, each has its own below it.
+        let prefix = |index: usize| {
+            if setups.len() == 1 { String::new() } else { format!("{}/", setups[index].name) }
+        };
+        Ok(Self {
+            stage: Stage::new(setups, &truth, seed),
+            judge: Judge::new(setups),
+            duration_s: truth.duration_s,
+            seed,
+            aircraft: (0..setups.len())
+                .map(|index| Wiring::new(host, &prefix(index)))
+                .collect::<Result<_, _>>()?,
+            tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
+            clock: if host.clock.is_simulated { Some(host.outbox("/clock")?) } else { None },
+            created: Instant::now(),
+            start: None,
+            judged_s: 0.0,
+            punctuality: Punctuality::default(),
+            statuses: 0,
+            lateness: Timing::default(),
+            computing: Timing::default(),
+        })
+    }
+
+    pub fn summary(&self) -> Summary {
+        let statuses = || self.aircraft.iter().map(|wiring| &wiring.last_status);
+        Summary {
+            seed: self.seed,
+            duration_s: self.stage.scene().time_s,
+            ticks: self.statuses / self.aircraft.len() as u64,
+            guard_interventions: statuses().map(|status| status.guard_interventions).sum(),
+            tick_ms: self.computing.percentiles_ms(),
+            dropped: statuses()
+                .fold(Dropped::default(), |sum, status| sum + (&status.dropped).into()),
+            punctuality: Some(Punctuality {
+                missed_ticks: statuses().map(|status| status.missed_ticks).sum(),
+                lateness_ms: self.lateness.percentiles_ms(),
+                ..self.punctuality
+            }),
+            ..self.judge.summary()
+        }
+    }
+
+    fn listen(&mut self, epoch_s: f64) {
+        let punctuality = &mut self.punctuality;
+        for (index, wiring) in self.aircraft.iter_mut().enumerate() {
+            for setpoint in wiring.setpoint.take() {
+                self.stage.obey(index, &setpoint.setpoint());
+                let gap = wiring
+                    .last_setpoint
+                    .replace(Instant::now())
+                    .map(|last| last.elapsed())
+                    .unwrap_or_default();
+                punctuality.longest_setpoint_gap_ms =
+                    punctuality.longest_setpoint_gap_ms.max(1e3 * gap.as_secs_f64());
+                punctuality.setpoints += 1;
+            }
+            for status in
+                wiring.status.take().filter(|status| status.header.stamp.seconds() >= epoch_s)
+            {
+                self.statuses += 1;
+                self.lateness.record(status.lateness);
+                self.computing.record(status.search_time);
+                punctuality.mean_evaluations += (status.search_evaluations as f64
+                    - punctuality.mean_evaluations)
+                    / self.statuses as f64;
+                wiring.last_status = status;
+            }
+        }
+        if let Some(array) = self.tracks.0.take().last() {
+            self.tracks.1 = array.tracks();
+            self.tracks.1.targets.iter_mut().for_each(|track| track.time_s -= epoch_s);
+        }
+    }
+}
+
+impl Component for SimNode {
+    fn poll(&mut self, now_s: f64) {
+        if self.start.is_none()
+            && (self.aircraft.iter().all(Wiring::is_connected)
+                || self.created.elapsed() > LONGEST_WAIT)
+        {
+            tracing::info!("flying for {} s", self.duration_s);
+            self.start = Some((
+                Instant::now(),
+                if self.clock.is_some() { SIMULATED_EPOCH_S } else { now_s },
+            ));
+        }
+        let Some((began, epoch_s)) = self.start else { return };
+        self.listen(epoch_s);
+
+        let time_s = began.elapsed().as_secs_f64().min(self.duration_s);
+        // This node hears its own `/clock`, and would otherwise never rest.
+        if time_s - self.stage.scene().time_s < 0.004 && time_s < self.duration_s {
+            return;
+        }
+        if let Some(clock) = &self.clock {
+            clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
+        }
+        self.stage
+            .advance_to(time_s, |_, index, delivery| self.aircraft[index].send(epoch_s, delivery));
+        if time_s >= self.judged_s + JUDGING_INTERVAL_S {
+            self.judged_s += JUDGING_INTERVAL_S;
+            self.judge.watch(self.stage.scene(), &self.tracks.1.targets);
+        }
+    }
+
+    fn is_finished(&self) -> bool {
+        self.stage.scene().time_s >= self.duration_s - 1e-6
+    }
+
+    fn patience(&self) -> Duration {
+        Duration::from_millis(5)
+    }
+}

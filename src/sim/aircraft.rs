@@ -1,0 +1,107 @@
+//! An aircraft and its autopilot, as they really fly.
+
+use crate::autonomy::Setpoint;
+use crate::formats::scenario::Truth;
+use crate::geometry::{Vec2, unit, wrap_rad};
+use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState};
+
+const MOST_ROLL_RATE_RADPS: f64 = 1.2;
+const GUST_TIME_CONSTANT_S: f64 = 4.0;
+/// How long the airframe's inertia takes to follow a gust.
+const GUST_RESPONSE_S: f64 = 0.7;
+/// The share of a gust that a multicopter's position control lets through.
+const MULTICOPTER_GUST_SHARE: f64 = 0.1;
+/// The autopilot flies straight on for this long before a first setpoint is due.
+const PATIENCE_S: f64 = 2.0;
+
+pub(super) struct Aircraft {
+    pub state: VehicleState,
+    pub altitude_m: f64,
+    pub velocity_mps: Vec2,
+    /// Over the ground, during the last step.
+    pub acceleration_mps2: Vec2,
+    pub steady_wind_mps: Vec2,
+    airframe: Airframe,
+    roll_lag_s: f64,
+    speed_lag_s: f64,
+    gusts: Autoregressive,
+    gust_mps: Vec2,
+    felt_gust_mps: Vec2,
+    thrust_mps2: f64,
+    command: Command,
+    command_expires_s: f64,
+    random: Random,
+}
+
+impl Aircraft {
+    pub fn new(
+        airframe: Airframe,
+        start: VehicleState,
+        altitude_m: f64,
+        truth: &Truth,
+        random: Random,
+    ) -> Self {
+        let gust_mps = truth.settings.gust_mps.unwrap_or(0.3 + 0.1 * truth.wind_mps.norm());
+        let share = if airframe.can_hover() { MULTICOPTER_GUST_SHARE } else { 1.0 };
+        Self {
+            state: start,
+            altitude_m,
+            velocity_mps: start.ground_velocity_mps(airframe.drift_mps(truth.wind_mps)),
+            acceleration_mps2: Vec2::zeros(),
+            steady_wind_mps: truth.wind_mps,
+            airframe,
+            roll_lag_s: airframe.roll_time_constant_s * truth.settings.roll_lag_ratio,
+            speed_lag_s: truth.settings.speed_lag_s,
+            gusts: Autoregressive {
+                sigma: gust_mps * share,
+                time_constant_s: GUST_TIME_CONSTANT_S,
+            },
+            gust_mps: Vec2::zeros(),
+            felt_gust_mps: Vec2::zeros(),
+            thrust_mps2: 0.0,
+            command: Command::default(),
+            command_expires_s: PATIENCE_S,
+            random,
+        }
+    }
+
+    pub fn obey(&mut self, now_s: f64, setpoint: &Setpoint) {
+        if setpoint.command.is_finite() {
+            (self.command, self.command_expires_s) =
+                (setpoint.command, now_s + setpoint.valid_for_s);
+        }
+    }
+
+    pub fn step(&mut self, now_s: f64, step_s: f64) {
+        let Airframe { max_bank_rad, max_acceleration_mps2, min_speed_mps, max_speed_mps, .. } =
+            self.airframe;
+        // With no valid setpoint the autopilot holds: it circles, or stops.
+        let hold = Command {
+            bank_rad: if self.airframe.can_hover() { 0.0 } else { 0.8 * max_bank_rad },
+            acceleration_mps2: -max_acceleration_mps2,
+        };
+        let command = if now_s <= self.command_expires_s { self.command } else { hold };
+        let command = self.airframe.limit(command, self.state.airspeed_mps);
+        let share = |lag_s: f64| 1.0 - (-step_s / lag_s).exp();
+
+        let state = &mut self.state;
+        let most_roll_rad = MOST_ROLL_RATE_RADPS * step_s;
+        state.bank_rad += ((command.bank_rad - state.bank_rad) * share(self.roll_lag_s))
+            .clamp(-most_roll_rad, most_roll_rad);
+        self.thrust_mps2 +=
+            (command.acceleration_mps2 - self.thrust_mps2) * share(self.speed_lag_s);
+        state.airspeed_mps =
+            (state.airspeed_mps + self.thrust_mps2 * step_s).clamp(min_speed_mps, max_speed_mps);
+        let turn_rad = Airframe::turn_rate_radps(state.bank_rad, state.airspeed_mps) * step_s;
+        state.heading_rad = wrap_rad(state.heading_rad + turn_rad);
+
+        self.gust_mps = self.gusts.next(self.gust_mps, step_s, &mut self.random);
+        self.felt_gust_mps += (self.gust_mps - self.felt_gust_mps) * share(GUST_RESPONSE_S);
+        let velocity_mps = state.airspeed_mps * unit(state.heading_rad)
+            + self.airframe.drift_mps(self.steady_wind_mps)
+            + self.felt_gust_mps;
+        state.position_m += (velocity_mps + self.velocity_mps) / 2.0 * step_s;
+        self.acceleration_mps2 = (velocity_mps - self.velocity_mps) / step_s;
+        self.velocity_mps = velocity_mps;
+    }
+}

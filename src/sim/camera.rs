@@ -1,0 +1,72 @@
+//! What an aircraft's camera and its traffic sensor report.
+
+use rand::RngExt;
+use rand_distr::Poisson;
+
+use crate::estimate::{Detection, Viewpoint};
+use crate::geometry::{Mat2, Vec2, unit};
+use crate::model::{Camera, Random, normal_2d};
+use crate::world::World;
+
+pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
+const TRAFFIC_RANGE_M: f64 = 1500.0;
+const TRAFFIC_NOISE_M: f64 = 5.0;
+const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
+
+pub(super) fn look(
+    camera: &Camera,
+    world: &World,
+    from: Viewpoint,
+    targets_m: &[Vec2],
+    random: &mut Random,
+) -> Vec<Detection> {
+    let range_m = camera.ground_range_m(from.altitude_m);
+    let covariance =
+        |position_m: Vec2| camera.covariance(position_m - from.position_m, from.altitude_m);
+    let mut seen_m = Vec::new();
+    for &target_m in targets_m {
+        // Drawn whether it is in view or not, so that two planners meet the same luck.
+        let (detected, noise) =
+            (random.random_bool(camera.detection_probability), normal_2d(random));
+        let in_range = (target_m - from.position_m).norm() <= range_m;
+        if detected && in_range && world.is_in_sight(target_m, from.position_m, from.altitude_m) {
+            seen_m.extend(
+                covariance(target_m).cholesky().map(|factor| target_m + factor.l() * noise),
+            );
+        }
+    }
+    let false_alarms =
+        Poisson::new(camera.false_alarms_per_frame).map_or(0.0, |count| random.sample(count));
+    for _ in 0..false_alarms as usize {
+        let bearing_rad = random.random_range(0.0..std::f64::consts::TAU);
+        seen_m.push(from.position_m + range_m * random.random::<f64>().sqrt() * unit(bearing_rad));
+    }
+    // Neither a detection's place in the list nor its covariance may give away the truth.
+    seen_m.sort_by(|a, b| a.x.total_cmp(&b.x));
+    seen_m
+        .into_iter()
+        .map(|position_m| Detection { position_m, covariance: covariance(position_m) })
+        .collect()
+}
+
+pub(super) fn sense_traffic(
+    from_m: Vec2,
+    threats_m: &[Vec2],
+    random: &mut Random,
+) -> Vec<Detection> {
+    let detect = |threat_m: &Vec2| {
+        let (detected, detection) = (
+            random.random_bool(TRAFFIC_DETECTION_PROBABILITY),
+            blurred(*threat_m, TRAFFIC_NOISE_M, random),
+        );
+        (detected && (threat_m - from_m).norm() <= TRAFFIC_RANGE_M).then_some(detection)
+    };
+    threats_m.iter().filter_map(detect).collect()
+}
+
+pub(super) fn blurred(position_m: Vec2, sigma_m: f64, random: &mut Random) -> Detection {
+    Detection {
+        position_m: position_m + sigma_m * normal_2d(random),
+        covariance: Mat2::identity() * sigma_m.powi(2),
+    }
+}

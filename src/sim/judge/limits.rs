@@ -1,0 +1,75 @@
+//! Counts the limits that were really broken.
+
+use std::sync::Arc;
+
+use crate::autonomy::Setup;
+use crate::geometry::Vec2;
+use crate::sim::Scene;
+use crate::sim::summary::{Closest, Violations};
+use crate::world::Airspace;
+
+pub(super) struct Limits {
+    /// For each aircraft, with whether it is breaking each kind of limit now.
+    aircraft: Vec<(Arc<Airspace>, [bool; 4])>,
+    pub violations: Violations,
+    pub closest_m: Closest,
+}
+
+impl Limits {
+    pub fn new(setups: &[Setup]) -> Self {
+        let aircraft = setups.iter().map(|setup| (setup.airspace.clone(), [false; 4])).collect();
+        Self { aircraft, violations: Violations::default(), closest_m: Closest::default() }
+    }
+
+    pub fn watch(&mut self, scene: &Scene) {
+        for (index, state) in scene.aircraft.iter().enumerate() {
+            let (airspace, at_m) = (self.aircraft[index].0.clone(), state.position_m);
+            let safety = airspace.safety;
+            let nearest_m = |others: &[Vec2]| {
+                others.iter().map(|it| (it - at_m).norm()).fold(f64::INFINITY, f64::min)
+            };
+            // Each pair is looked at once.
+            let level = (0..index).filter(|&other| {
+                safety.share_a_level(airspace.altitude_m, self.aircraft[other].0.altitude_m)
+            });
+            let peers_m: Vec<_> = level.map(|other| scene.aircraft[other].position_m).collect();
+
+            let (count, closest) = (&mut self.violations, &mut self.closest_m);
+            let limits = [
+                (
+                    airspace.obstacle_distance_m(at_m),
+                    safety.clearance_m,
+                    &mut count.obstacle,
+                    &mut closest.obstacle,
+                ),
+                (airspace.fence_distance_m(at_m), 0.0, &mut count.fence, &mut closest.fence),
+                (
+                    nearest_m(&peers_m),
+                    safety.separation_m,
+                    &mut count.separation,
+                    &mut closest.aircraft,
+                ),
+                (
+                    nearest_m(&scene.threats_m),
+                    safety.threat_separation_m,
+                    &mut count.threat,
+                    &mut closest.threat,
+                ),
+            ];
+            for ((distance_m, least_m, count, closest_m), breaking) in
+                limits.into_iter().zip(&mut self.aircraft[index].1)
+            {
+                *count += u64::from(distance_m < least_m && !*breaking);
+                *breaking = distance_m < least_m;
+                keep_least(closest_m, distance_m);
+            }
+            keep_least(&mut closest.target, nearest_m(&scene.targets_m));
+        }
+    }
+}
+
+fn keep_least(least_m: &mut Option<f64>, distance_m: f64) {
+    if distance_m < least_m.unwrap_or(f64::INFINITY) {
+        *least_m = Some(distance_m);
+    }
+}

@@ -1,0 +1,128 @@
+//! An aircraft's GPS, IMU and air data, with their errors.
+
+use nalgebra::UnitQuaternion;
+
+use super::aircraft::Aircraft;
+use crate::estimate::{GpsFix, ImuSample, Reading};
+use crate::formats::scenario::SimSettings;
+use crate::geometry::{LocalFrame, Vec2, Vec3};
+use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d};
+
+const IMU_PERIOD_S: f64 = 0.02;
+const GPS_PERIOD_S: f64 = 0.1;
+const WIND_PERIOD_S: f64 = 1.0;
+
+/// Says when something periodic is due.
+pub(super) struct Metronome {
+    period_s: f64,
+    next_s: f64,
+}
+
+impl Metronome {
+    pub fn new(period_s: f64) -> Self {
+        Self { period_s, next_s: 0.0 }
+    }
+
+    pub fn is_due(&mut self, now_s: f64) -> bool {
+        let due = now_s + 1e-9 >= self.next_s;
+        if due {
+            self.next_s = (self.next_s + self.period_s).max(now_s);
+        }
+        due
+    }
+}
+
+pub(super) struct Sensors {
+    settings: SimSettings,
+    frame: LocalFrame,
+    imu_clock: Metronome,
+    gps_clock: Metronome,
+    wind_clock: Metronome,
+    gps_bias_m: Vec2,
+    accelerometer_bias_mps2: Vec3,
+    compass_bias_rad: f64,
+    random: Random,
+}
+
+impl Sensors {
+    pub fn new(settings: SimSettings, frame: LocalFrame, mut random: Random) -> Self {
+        Self {
+            settings,
+            frame,
+            imu_clock: Metronome::new(IMU_PERIOD_S),
+            gps_clock: Metronome::new(GPS_PERIOD_S),
+            wind_clock: Metronome::new(WIND_PERIOD_S),
+            gps_bias_m: 0.8 * settings.gps_noise_m * normal_2d(&mut random),
+            accelerometer_bias_mps2: 0.1 * normal_3d(&mut random),
+            compass_bias_rad: 0.01 * normal(&mut random),
+            random,
+        }
+    }
+
+    /// Hands over each reading that is due, with the delay before it arrives.
+    pub fn read(&mut self, now_s: f64, aircraft: &Aircraft, mut send: impl FnMut(f64, Reading)) {
+        let (imu_due, gps_due) = (self.imu_clock.is_due(now_s), self.gps_clock.is_due(now_s));
+        if !imu_due && !gps_due {
+            return;
+        }
+        let north_rad =
+            self.frame.to_map_with_north(self.frame.to_globe(aircraft.state.position_m)).1;
+        let true_from_map = UnitQuaternion::from_euler_angles(0.0, 0.0, -north_rad);
+        if imu_due {
+            send(0.0, Reading::Imu(self.imu(aircraft, true_from_map)));
+        }
+        if gps_due {
+            send(self.settings.gps_delay_s, Reading::Fix(self.fix(aircraft)));
+            let velocity_mps = true_from_map * aircraft.velocity_mps.push(0.0)
+                + 0.15 * normal_3d(&mut self.random);
+            if self.settings.gps_velocity {
+                send(self.settings.gps_delay_s, Reading::GpsVelocity { velocity_mps });
+            }
+            let airspeed_mps = aircraft.state.airspeed_mps + 0.3 * normal(&mut self.random);
+            if self.settings.airspeed_sensor {
+                send(0.0, Reading::Airspeed { airspeed_mps });
+            }
+        }
+        if self.settings.wind_sensor && self.wind_clock.is_due(now_s) {
+            let wind_mps = (true_from_map * aircraft.steady_wind_mps.push(0.0)).xy()
+                + 0.3 * normal_2d(&mut self.random);
+            send(0.0, Reading::Wind { wind_mps, variance: Some(0.25) });
+        }
+    }
+
+    fn imu(&mut self, aircraft: &Aircraft, true_from_map: UnitQuaternion<f64>) -> ImuSample {
+        let state = aircraft.state;
+        let map_from_body =
+            UnitQuaternion::from_euler_angles(state.bank_rad, 0.0, state.heading_rad);
+        let turn_radps = Vec3::z() * Airframe::turn_rate_radps(state.bank_rad, state.airspeed_mps);
+        let force_mps2 = map_from_body.inverse() * aircraft.acceleration_mps2.push(GRAVITY_MPS2);
+        let error_rad = 0.003 * normal_3d(&mut self.random) + Vec3::z() * self.compass_bias_rad;
+        ImuSample {
+            orientation: Some(UnitQuaternion::new(error_rad) * true_from_map * map_from_body),
+            angular_velocity_radps: map_from_body.inverse() * turn_radps
+                + 0.005 * normal_3d(&mut self.random),
+            specific_force_mps2: Some(
+                force_mps2 + self.accelerometer_bias_mps2 + 0.2 * normal_3d(&mut self.random),
+            ),
+        }
+    }
+
+    fn fix(&mut self, aircraft: &Aircraft) -> GpsFix {
+        // 0.8² + 0.6² = 1: most of the error wanders slowly, and the rest is new in every fix.
+        let sigma_m = self.settings.gps_noise_m;
+        let wander = Autoregressive { sigma: 0.8 * sigma_m, time_constant_s: 45.0 };
+        self.gps_bias_m = wander.next(self.gps_bias_m, GPS_PERIOD_S, &mut self.random);
+        let error_m = self.gps_bias_m + 0.6 * sigma_m * normal_2d(&mut self.random);
+        GpsFix {
+            place: self.frame.to_globe(aircraft.state.position_m + error_m),
+            altitude_m: self.frame.origin_altitude_m
+                + aircraft.altitude_m
+                + sigma_m * normal(&mut self.random),
+            sigma_m: Some(Vec3::new(sigma_m, sigma_m, 2.0 * sigma_m)),
+        }
+    }
+}
+
+fn normal_3d(random: &mut Random) -> Vec3 {
+    normal_2d(random).push(normal(random))
+}

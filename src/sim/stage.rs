@@ -1,0 +1,169 @@
+//! The simulated world: setpoints in, sensor messages out.
+
+use super::aircraft::Aircraft;
+use super::camera::{self, TRAFFIC_PERIOD_S};
+use super::mail::Mail;
+use super::mover::Mover;
+use super::sensors::{Metronome, Sensors};
+use crate::autonomy::{Channel, Setpoint, Setup};
+use crate::estimate::{Detection, Frame, Reading, Viewpoint};
+use crate::formats::scenario::Truth;
+use crate::geometry::Vec2;
+use crate::model::{Random, VehicleState, random_stream};
+
+const LONGEST_STEP_S: f64 = 0.01;
+/// Cues are sent once a second for this long, for nodes that start late.
+const CUEING_S: f64 = 5.0;
+
+/// One message for one aircraft.
+#[derive(Clone, Debug)]
+pub(crate) enum Delivery {
+    Reading { stamp_s: f64, reading: Reading },
+    Frame { channel: Channel, frame: Frame },
+}
+
+/// Where everything really is.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scene {
+    pub time_s: f64,
+    pub aircraft: Vec<VehicleState>,
+    pub targets_m: Vec<Vec2>,
+    pub threats_m: Vec<Vec2>,
+}
+
+struct Rig {
+    setup: Setup,
+    aircraft: Aircraft,
+    sensors: Sensors,
+    camera_clock: Metronome,
+    traffic_clock: Metronome,
+    cue_clock: Metronome,
+    camera_random: Random,
+}
+
+pub(crate) struct Stage {
+    scene: Scene,
+    rigs: Vec<Rig>,
+    targets: Vec<Mover>,
+    threats: Vec<Mover>,
+    cues: Vec<Detection>,
+    camera_delay_s: f64,
+    mail: Mail<(usize, Delivery)>,
+}
+
+impl Stage {
+    pub fn new(setups: &[Setup], truth: &Truth, seed: u64) -> Self {
+        // Far above the streams that the planners take from the same seed.
+        let mut streams = 1 << 32..;
+        let mut random = || random_stream(seed, streams.next().unwrap_or_default());
+        let rig = |(setup, start): (&Setup, &VehicleState)| Rig {
+            setup: setup.clone(),
+            aircraft: Aircraft::new(
+                setup.airframe,
+                *start,
+                setup.airspace.altitude_m,
+                truth,
+                random(),
+            ),
+            sensors: Sensors::new(truth.settings, setup.frame, random()),
+            camera_clock: Metronome::new(1.0 / setup.camera.rate_hz),
+            traffic_clock: Metronome::new(TRAFFIC_PERIOD_S),
+            cue_clock: Metronome::new(1.0),
+            camera_random: random(),
+        };
+        let mut stage = Self {
+            scene: Scene::default(),
+            rigs: setups.iter().zip(&truth.starts).map(rig).collect(),
+            targets: truth.targets.iter().map(Mover::new).collect(),
+            threats: truth.threats.iter().map(Mover::new).collect(),
+            cues: Vec::new(),
+            camera_delay_s: truth.settings.camera_delay_s,
+            mail: Mail::new(),
+        };
+        stage.update_scene(0.0);
+        if let Some(error_m) = truth.cue_error_m {
+            let mut random = random();
+            stage.cues = stage
+                .scene
+                .targets_m
+                .iter()
+                .map(|&at| camera::blurred(at, error_m, &mut random))
+                .collect();
+        }
+        stage.sense();
+        stage
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    pub fn obey(&mut self, vehicle: usize, setpoint: &Setpoint) {
+        self.rigs[vehicle].aircraft.obey(self.scene.time_s, setpoint);
+    }
+
+    /// Moves the world on, and hands over each message with its time of arrival and its aircraft.
+    pub fn advance_to(&mut self, time_s: f64, mut deliver: impl FnMut(f64, usize, Delivery)) {
+        loop {
+            let now_s = self.scene.time_s;
+            while let Some((vehicle, delivery)) = self.mail.collect(now_s) {
+                deliver(now_s, vehicle, delivery);
+            }
+            if now_s >= time_s - 1e-9 {
+                return;
+            }
+            let next_s = (now_s + LONGEST_STEP_S).min(time_s);
+            self.rigs.iter_mut().for_each(|rig| rig.aircraft.step(now_s, next_s - now_s));
+            self.update_scene(next_s);
+            self.sense();
+        }
+    }
+
+    fn update_scene(&mut self, time_s: f64) {
+        let positions = |movers: &mut [Mover]| {
+            movers.iter_mut().map(|mover| mover.position_at(time_s)).collect()
+        };
+        self.scene = Scene {
+            time_s,
+            aircraft: self.rigs.iter().map(|rig| rig.aircraft.state).collect(),
+            targets_m: positions(&mut self.targets),
+            threats_m: positions(&mut self.threats),
+        };
+    }
+
+    fn sense(&mut self) {
+        let Scene { time_s: stamp_s, ref targets_m, ref threats_m, .. } = self.scene;
+        for (vehicle, rig) in self.rigs.iter_mut().enumerate() {
+            rig.sensors.read(stamp_s, &rig.aircraft, |delay_s, reading| {
+                self.mail
+                    .post(stamp_s + delay_s, (vehicle, Delivery::Reading { stamp_s, reading }));
+            });
+            let mut send = |delay_s: f64, channel, detections| {
+                let frame = Frame { stamp_s, detections, ..Frame::default() };
+                self.mail.post(stamp_s + delay_s, (vehicle, Delivery::Frame { channel, frame }));
+            };
+            let Rig { setup, aircraft, camera_random: random, .. } = rig;
+            let from = Viewpoint {
+                position_m: aircraft.state.position_m,
+                altitude_m: aircraft.altitude_m,
+            };
+            if !self.cues.is_empty() && stamp_s < CUEING_S && rig.cue_clock.is_due(stamp_s) {
+                send(0.0, Channel::Cues, self.cues.clone());
+            }
+            if rig.camera_clock.is_due(stamp_s) {
+                send(
+                    self.camera_delay_s,
+                    Channel::Targets,
+                    camera::look(&setup.camera, &setup.world, from, targets_m, random),
+                );
+            }
+            if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {
+                send(
+                    self.camera_delay_s,
+                    Channel::Threats,
+                    camera::sense_traffic(from.position_m, threats_m, random),
+                );
+            }
+        }
+    }
+}

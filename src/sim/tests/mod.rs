@@ -1,0 +1,17 @@
+//! Whole flights, and the parts of the onboard code that need a simulated world to be tested in.
+
+mod navigation;
+mod track;
+
+use std::convert::Infallible;
+
+use super::*;
+use crate::formats::scenario::Scenario;
+
+fn fly_watching(scenario: &Scenario, seed: u64, mut watch: impl FnMut(&Tick) + Send) -> Summary {
+    let observe = |tick: &Tick| {
+        watch(tick);
+        Ok::<_, Infallible>(())
+    };
+    rayon::scope(|_| fly(&scenario.setups, &scenario.truth().unwrap(), seed, observe).unwrap())
+}

@@ -1,0 +1,63 @@
+//! Estimates with 95% confidence intervals.
+
+use serde::Serialize;
+
+const Z_95: f64 = 1.96;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub ci95: [f64; 2],
+}
+
+impl Estimate {
+    /// By Student's t.
+    pub fn mean(samples: impl IntoIterator<Item = f64>) -> Self {
+        let samples: Vec<f64> = samples.into_iter().collect();
+        let count = samples.len() as f64;
+        let value = samples.iter().sum::<f64>() / count;
+        let variance =
+            samples.iter().map(|sample| (sample - value).powi(2)).sum::<f64>() / (count - 1.0);
+        let t = match samples.len() {
+            2 => 12.71,
+            3 => 4.30,
+            // The start of the quantile's series in one over the degrees of freedom.
+            _ => {
+                Z_95 + 2.372 / (count - 1.0)
+                    + 2.823 / (count - 1.0).powi(2)
+                    + 2.556 / (count - 1.0).powi(3)
+            }
+        };
+        let half = t * (variance / count).sqrt();
+        Self { value, ci95: [value - half, value + half] }
+    }
+
+    /// By Wilson's score interval, which stays honest at none and all.
+    pub fn share(outcomes: impl IntoIterator<Item = bool>) -> Self {
+        let (hits, count) = outcomes
+            .into_iter()
+            .fold((0.0, 0.0), |(hits, count), hit| (hits + f64::from(hit), count + 1.0));
+        let (value, z2): (f64, f64) = (hits / count, Z_95 * Z_95);
+        let centre = (hits + z2 / 2.0) / (count + z2);
+        let half = Z_95 * (count * value * (1.0 - value) + z2 / 4.0).sqrt() / (count + z2);
+        Self { value, ci95: [(centre - half).max(0.0), (centre + half).min(1.0)] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+
+    #[test]
+    fn intervals_match_the_tables() {
+        // t for 4 degrees of freedom is 2.776, and the standard error here is √0.5.
+        assert_abs_diff_eq!(
+            Estimate::mean([1.0, 2.0, 3.0, 4.0, 5.0]).ci95[1],
+            4.963,
+            epsilon = 0.01
+        );
+        assert_abs_diff_eq!(Estimate::share([true; 50]).ci95[0], 0.9287, epsilon = 1e-4);
+    }
+}

@@ -1,0 +1,37 @@
+//! Whether two aircraft hold two targets, among obstacles and traffic in a strong wind.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::statistics::Estimate;
+use super::{Options, fly, run_all};
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+use crate::sim::Summary;
+
+/// The results, and whether every run held both tracks with no violation.
+pub(crate) fn pair(options: &Options) -> Result<(Value, bool), InputError> {
+    let scenario = Scenario::open(Path::new("track_pair"), &options.overrides)?;
+    let runs = run_all("pair", &options.seeds(50), |&seed| fly(&scenario, seed))?;
+    let held = |run: &Summary| run.tracking.as_ref().is_some_and(|tracking| tracking.tracks_held);
+    let least_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);
+    let failed: Vec<_> =
+        runs.iter().filter(|run| !held(run) || run.violations > 0).map(|run| run.seed).collect();
+    let result = json!({
+        "study": "pair",
+        "runs": runs.len(),
+        "tracks_held": Estimate::share(runs.iter().map(held)),
+        "violations": runs.iter().map(|run| run.violations).sum::<u64>(),
+        "failed_seeds": failed,
+        "track_rmse_m": Estimate::mean(runs.iter().filter_map(|run| run.tracking.as_ref()?.track_rmse_m)),
+        "guard_interventions": Estimate::mean(runs.iter().map(|run| run.guard_interventions as f64)),
+        "closest_m": {
+            "obstacle": least_m(|run| run.closest_m.obstacle),
+            "aircraft": least_m(|run| run.closest_m.aircraft),
+            "threat": least_m(|run| run.closest_m.threat),
+            "target": least_m(|run| run.closest_m.target),
+        },
+    });
+    Ok((result, failed.is_empty()))
+}

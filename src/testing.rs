@@ -1,0 +1,62 @@
+//! What the unit tests share.
+
+use proptest::test_runner::{Config, RngSeed};
+use rand::SeedableRng;
+
+use crate::estimate::{TrackEstimate, TrackStatus};
+use crate::formats::scenario::Scenario;
+use crate::geometry::{Polygon, Vec2};
+use crate::model::{Airframe, Random, VehicleState};
+use crate::world::{Obstacle, World};
+
+/// Property tests draw the same cases on every run.
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub(crate) fn random(seed: u64) -> Random {
+    Random::seed_from_u64(seed)
+}
+
+pub(crate) fn rectangle([west, south]: [f64; 2], [east, north]: [f64; 2]) -> Polygon {
+    let corners = [[west, south], [east, south], [east, north], [west, north]];
+    Polygon::new(corners.map(Vec2::from).to_vec())
+}
+
+/// A world of obstacles that all have one height.
+pub(crate) fn world_of(footprints: impl IntoIterator<Item = Polygon>, height_m: f64) -> World {
+    let obstacles = footprints.into_iter().map(|footprint| Obstacle { footprint, height_m });
+    World::new(obstacles.collect(), Default::default())
+}
+
+pub(crate) fn plane() -> Airframe {
+    Airframe::default_for(Default::default())
+}
+
+/// Level flight toward the east.
+pub(crate) fn eastbound(position_m: [f64; 2], airspeed_mps: f64) -> VehicleState {
+    VehicleState { position_m: position_m.into(), heading_rad: 0.0, airspeed_mps, bank_rad: 0.0 }
+}
+
+/// A well-known track, at time zero.
+pub(crate) fn track_at([east, north]: [f64; 2], [eastward, northward]: [f64; 2]) -> TrackEstimate {
+    TrackEstimate {
+        id: (east.abs() + 7.0 * north.abs()) as u32,
+        status: TrackStatus::Seen,
+        time_s: 0.0,
+        mean: [east, north, eastward, northward].into(),
+        covariance: nalgebra::Matrix4::from_diagonal(&[2.0, 2.0, 0.5, 0.5].into()),
+        unseen_for_s: 0.0,
+    }
+}
+
+/// A built-in scenario by its name, or one written out.
+pub(crate) fn scenario(name_or_text: &str, overrides: &[&str]) -> Scenario {
+    let overrides: Vec<_> = overrides.iter().map(|it| it.to_string()).collect();
+    if name_or_text.contains(':') {
+        Scenario::parse(&format!("version: 1\n{name_or_text}"), "test".as_ref(), &overrides)
+            .unwrap()
+    } else {
+        Scenario::open(name_or_text.as_ref(), &overrides).unwrap()
+    }
+}

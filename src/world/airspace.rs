@@ -1,0 +1,155 @@
+//! The slice of the world at one flight altitude.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::World;
+use super::outlines::Outlines;
+use crate::geometry::{Bounds, Grid, Polygon, Vec2};
+
+/// The hard limits that the guard keeps.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Safety {
+    /// The least horizontal distance from an obstacle.
+    #[schemars(range(min = 0, max = 1000))]
+    pub clearance_m: f64,
+    /// The least height above an obstacle that is flown over.
+    #[schemars(range(min = 0, max = 1000))]
+    pub vertical_clearance_m: f64,
+    /// The least horizontal distance between two of our aircraft.
+    #[schemars(range(min = 0, max = 5000))]
+    pub separation_m: f64,
+    /// The difference in altitude at which our aircraft may pass over each other.
+    #[schemars(range(min = 1, max = 5000))]
+    pub vertical_separation_m: f64,
+    /// The least horizontal distance from a threat, whatever its altitude.
+    #[schemars(range(min = 0, max = 5000))]
+    pub threat_separation_m: f64,
+}
+
+impl Default for Safety {
+    fn default() -> Self {
+        Self {
+            clearance_m: 10.0,
+            vertical_clearance_m: 10.0,
+            separation_m: 30.0,
+            vertical_separation_m: 20.0,
+            threat_separation_m: 50.0,
+        }
+    }
+}
+
+impl Safety {
+    pub fn share_a_level(&self, altitude_m: f64, other_altitude_m: f64) -> bool {
+        (altitude_m - other_altitude_m).abs() < self.vertical_separation_m
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Airspace {
+    pub altitude_m: f64,
+    pub safety: Safety,
+    obstacles: Outlines,
+    inclusions: Vec<Outlines>,
+    exclusions: Outlines,
+    /// [`Self::room_m`] for planners, up to [`Self::AMPLE_ROOM_M`]; none under an empty sky.
+    pub room_grid: Option<Grid>,
+}
+
+impl Airspace {
+    /// More room than this makes no difference to a plan.
+    pub const AMPLE_ROOM_M: f64 = 120.0;
+    const FINEST_GRID_M: f64 = 5.0;
+    const MOST_GRID_POINTS: usize = 2_000_000;
+
+    pub fn new(world: &World, altitude_m: f64, safety: Safety) -> Self {
+        let in_the_way = world
+            .obstacles()
+            .filter(|(_, height_m)| height_m + safety.vertical_clearance_m > altitude_m);
+        let alone = |polygon: &Polygon| Outlines::new(vec![polygon.clone()]);
+        let mut airspace = Self {
+            altitude_m,
+            safety,
+            obstacles: Outlines::new(in_the_way.map(|(footprint, _)| footprint.clone()).collect()),
+            inclusions: world.fence.inclusions.iter().map(alone).collect(),
+            exclusions: Outlines::new(world.fence.exclusions.clone()),
+            room_grid: None,
+        };
+        airspace.room_grid = airspace.sample_room();
+        airspace
+    }
+
+    /// The distance to the nearest obstacle at this altitude; negative inside one.
+    pub fn obstacle_distance_m(&self, position_m: Vec2) -> f64 {
+        self.obstacles.signed_distance_m(position_m)
+    }
+
+    /// The distance to the fence; negative on its wrong side.
+    pub fn fence_distance_m(&self, position_m: Vec2) -> f64 {
+        let depths_m = self.inclusions.iter().map(|fence| -fence.signed_distance_m(position_m));
+        depths_m.fold(self.exclusions.signed_distance_m(position_m), f64::min)
+    }
+
+    /// How far the aircraft could move before it broke a limit; negative if it has.
+    pub fn room_m(&self, position_m: Vec2) -> f64 {
+        (self.obstacle_distance_m(position_m) - self.safety.clearance_m)
+            .min(self.fence_distance_m(position_m))
+    }
+
+    fn sample_room(&self) -> Option<Grid> {
+        let extent = |sets: &[&Outlines]| {
+            Bounds::around(sets.iter().flat_map(|set| set.polygons()).flat_map(Polygon::corners))
+        };
+        let bounds = match self.inclusions.first() {
+            Some(fence) => extent(&[fence]),
+            None => extent(&[&self.obstacles, &self.exclusions]),
+        }?;
+        let bounds = bounds.grown(Self::AMPLE_ROOM_M + self.safety.clearance_m);
+        let mut grid = Grid::covering(bounds, Self::FINEST_GRID_M, Self::MOST_GRID_POINTS);
+        let mut surplus_m = 0.0;
+        for index in 0..grid.values.len() {
+            // Room changes no faster than position, so most of an open sky needs no query.
+            surplus_m -= grid.spacing_m;
+            if surplus_m < 0.0 || index % grid.columns == 0 {
+                surplus_m = self.room_m(grid.position_of(index)) - Self::AMPLE_ROOM_M;
+            }
+            grid.values[index] = (Self::AMPLE_ROOM_M + surplus_m.min(0.0)) as f32;
+        }
+        Some(grid)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::testing::{rectangle, world_of};
+    use crate::world::Fence;
+
+    #[test]
+    fn a_roof_is_in_the_way_until_the_vertical_clearance_is_above_it() {
+        let world = world_of([rectangle([0.0, 0.0], [50.0, 50.0])], 60.0);
+        let room_at = |altitude_m| {
+            Airspace::new(&world, altitude_m, Safety::default()).room_m(Vec2::new(80.0, 25.0))
+        };
+        assert_eq!(room_at(69.0), 20.0);
+        assert_eq!(room_at(70.0), f64::INFINITY);
+    }
+
+    #[test]
+    fn the_fence_limits_room_from_both_sides_and_the_grid_agrees() {
+        let fence = Fence {
+            inclusions: vec![rectangle([0.0, 0.0], [1000.0, 1000.0])],
+            exclusions: vec![rectangle([100.0, 100.0], [200.0, 200.0])],
+        };
+        let airspace = Airspace::new(&World::new(Vec::new(), fence), 100.0, Safety::default());
+        let grid = airspace.room_grid.as_ref().unwrap();
+        for (east_m, room_m) in [(-20.0, -20.0), (30.0, 30.0), (110.0, -10.0), (260.0, 60.0)] {
+            assert_abs_diff_eq!(airspace.room_m(Vec2::new(east_m, 150.0)), room_m);
+            assert_abs_diff_eq!(grid.sample(Vec2::new(east_m, 150.0)), room_m, epsilon = 0.01);
+        }
+        assert_eq!(grid.sample(Vec2::new(500.0, 500.0)), Airspace::AMPLE_ROOM_M);
+    }
+}

@@ -1,0 +1,61 @@
+//! Real files, against the counts that were measured on them by other means.
+
+use super::*;
+
+#[test]
+fn real_maps_give_their_roads_and_buildings() {
+    let Some(data) = real_data("real maps") else { return };
+    // The last number is how many roads or buildings the extract has clipped.
+    let maps = [
+        ("austin_capitol.osm", 274, 312, 0),
+        ("rome_esquilino.osm.pbf", 246, 714, 0),
+        ("helsinki_centre.osm.pbf", 1002, 500, 65),
+        ("kotka_suburb.osm.pbf", 215, 2219, 48),
+    ];
+    for (file, roads, buildings, clipped) in maps {
+        let map = goshawk(&data.join("maps"), &["check", file]).json;
+        for (key, count) in [("roads", roads), ("buildings", buildings)] {
+            assert!(
+                (count - clipped..=count).contains(&map[key].as_u64().unwrap()),
+                "{file}: {map}"
+            );
+        }
+    }
+}
+
+#[test]
+fn real_fences_give_their_shapes() {
+    let Some(data) = real_data("real fences") else { return };
+    let fences = [
+        ("zurich_avoid.plan", 1, 2),
+        ("lake.plan", 1, 0),
+        ("empty_fence.plan", 0, 0),
+        ("polygon.kml", 1, 0),
+    ];
+    for (file, inclusions, exclusions) in fences {
+        let fence = goshawk(&data.join("fences"), &["check", file]).json;
+        assert_eq!(
+            [&fence["inclusions"], &fence["exclusions"]],
+            [inclusions, exclusions],
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_real_drive_is_tracked_among_real_buildings_below_their_roofs() {
+    let Some(data) = real_data("a real drive") else { return };
+    let scenario = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/scenarios/austin.yaml");
+    let ran = goshawk(&data, &["run", scenario]);
+    let target = &ran.json["targets"][0];
+    assert_eq!((ran.status, &target["id_changes"]), (0, &0.into()), "{}", ran.json);
+    assert!(
+        target["held_share"].as_f64() > Some(0.95) && target["rmse_m"].as_f64() < Some(15.0),
+        "{target}"
+    );
+    // Buildings did hide it, and were in the way.
+    assert!(
+        target["seen_share"].as_f64() < Some(0.99)
+            && ran.json["closest_m"]["obstacle"].as_f64() < Some(60.0)
+    );
+}

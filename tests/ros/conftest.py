@@ -1,0 +1,81 @@
+"""Starts and stops real nodes, and gives each test a ROS node of its own to talk to them."""
+
+import itertools
+import json
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+import rclpy
+from rclpy.qos import qos_profile_sensor_data
+
+NUMBERS = itertools.count()
+
+
+class Bench:
+    """Everything that one test starts, under a namespace that no other test shares."""
+
+    def __init__(self, folder):
+        self.namespace = f"/test_{os.getpid()}_{next(NUMBERS)}"
+        self.node = rclpy.create_node("client", namespace=self.namespace)
+        self.folder = folder
+        self.processes = []
+
+    def scenario(self, **keys):
+        path = self.folder / "scenario.yaml"
+        least = {"version": 1, "mission": {"kind": "track"}, "vehicles": [{"name": "uav1"}]}
+        path.write_text(json.dumps(least | keys))
+        return path
+
+    def start(self, name, scenario, *arguments, below="", sim_time=False):
+        ros = ["--ros-args", "-r", f"__ns:={self.namespace}{below}"]
+        ros += ["-p", "use_sim_time:=true"] if sim_time else []
+        command = ["goshawk", "node", name, "--scenario", scenario, "--json", *arguments, *ros]
+        self.processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        return self.processes[-1]
+
+    def listen(self, message_type, topic):
+        """A list that fills with the topic's messages while the bench spins."""
+        messages = []
+        self.node.create_subscription(message_type, topic, messages.append, qos_profile_sensor_data)
+        return messages
+
+    def spin_until(self, condition, patience_s=30.0):
+        end = time.monotonic() + patience_s
+        while not condition():
+            assert time.monotonic() < end, "it never happened"
+            rclpy.spin_once(self.node, timeout_sec=0.005)
+
+    def spin_for(self, span_s):
+        end = time.monotonic() + span_s
+        self.spin_until(lambda: time.monotonic() >= end, span_s + 30)
+
+    def summary_of(self, sim, patience_s=120):
+        self.spin_until(lambda: sim.poll() is not None, patience_s)
+        return json.load(sim.stdout)
+
+    def close(self):
+        for process in self.processes:
+            process.send_signal(signal.SIGINT)
+        for process in self.processes:
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
+        self.node.destroy_node()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ros():
+    rclpy.init()
+    yield
+    rclpy.shutdown()
+
+
+@pytest.fixture
+def bench(tmp_path):
+    bench = Bench(tmp_path)
+    yield bench
+    bench.close()

@@ -1,0 +1,79 @@
+"""An aircraft that shares no code with Goshawk, and knows only its documented topics."""
+
+import math
+import random
+
+from geometry_msgs.msg import Point
+from goshawk.msg import Detection, DetectionArray, Setpoint
+from sensor_msgs.msg import Imu, NavSatFix
+
+ORIGIN = {"lat": 60.0, "lon": 25.0}
+METRES_PER_DEGREE = (55_800.0, 111_412.0)
+GRAVITY = 9.81
+STEP_S = 0.02
+
+
+class Stranger:
+    """Sends GPS fixes, an IMU's orientation and detections, and nothing else."""
+
+    def __init__(self, bench, position, target, wind=(0.0, 0.0)):
+        self.node = bench.node
+        self.east, self.north = position
+        self.target, self.wind = target, wind
+        self.heading, self.speed, self.bank = 0.0, 18.0, 0.0
+        self.steps = 0
+        self.has_gps = True
+        self.random = random.Random(1)
+        self.setpoints = bench.listen(Setpoint, "setpoint")
+        self.gps = self.node.create_publisher(NavSatFix, "gps/fix", 10)
+        self.imu = self.node.create_publisher(Imu, "imu", 10)
+        self.camera = self.node.create_publisher(DetectionArray, "detections", 10)
+        self.last_time = None
+        self.timer = self.node.create_timer(STEP_S, self.step)
+
+    def distance(self):
+        return math.dist((self.east, self.north), self.target)
+
+    def stamped(self, message):
+        message.header.stamp = self.node.get_clock().now().to_msg()
+        return message
+
+    def step(self):
+        now = self.node.get_clock().now().nanoseconds / 1e9
+        self.fly(now - (self.last_time or now))
+        self.last_time = now
+        self.imu.publish(self.stamped(self.orientation()))
+        if self.steps % 5 == 0:
+            if self.has_gps:
+                self.gps.publish(self.stamped(self.fix()))
+            self.camera.publish(self.stamped(self.look()))
+        self.steps += 1
+
+    def fly(self, step_s):
+        command = self.setpoints[-1] if self.setpoints else Setpoint()
+        self.bank += (command.bank - self.bank) * (1 - math.exp(-step_s / 0.4))
+        self.speed = min(max(self.speed + command.acceleration * step_s, 12.0), 25.0)
+        self.heading -= GRAVITY * math.tan(self.bank) / self.speed * step_s
+        self.east += (self.speed * math.cos(self.heading) + self.wind[0]) * step_s
+        self.north += (self.speed * math.sin(self.heading) + self.wind[1]) * step_s
+
+    def orientation(self):
+        imu, roll, yaw = Imu(), self.bank / 2, self.heading / 2
+        imu.orientation.w = math.cos(yaw) * math.cos(roll)
+        imu.orientation.x = math.cos(yaw) * math.sin(roll)
+        imu.orientation.y = math.sin(yaw) * math.sin(roll)
+        imu.orientation.z = math.sin(yaw) * math.cos(roll)
+        return imu
+
+    def fix(self):
+        east, north = (self.random.gauss(metres, 1.0) for metres in (self.east, self.north))
+        return NavSatFix(
+            latitude=ORIGIN["lat"] + north / METRES_PER_DEGREE[1],
+            longitude=ORIGIN["lon"] + east / METRES_PER_DEGREE[0],
+            altitude=100.0,
+        )
+
+    def look(self):
+        east, north = (self.random.gauss(metres, 3.0) for metres in self.target)
+        seen = Detection(position=Point(x=east, y=north), covariance=[9.0, 0.0, 0.0, 9.0])
+        return DetectionArray(detections=[seen])
