@@ -107,9 +107,14 @@ need_goshawk() {
   checksum=$(sources_checksum)
   if [[ $checksum != "$(cat "$workspace/built" 2>/dev/null)" ]]; then
     say "building (the first time takes about ten minutes)"
-    colcon --log-base "$workspace/log" build --paths "$root" \
+    mkdir -p "$workspace"
+    colcon --log-base "$workspace/log" build --event-handlers console_direct+ --paths "$root" \
       --build-base "$workspace/build" --install-base "$workspace/install" \
-      --cmake-args -DBUILD_TESTING=OFF -Wno-dev "-DPython3_EXECUTABLE=$(command -v python3)" >&2
+      --cmake-args -DCMAKE_INSTALL_MESSAGE=NEVER -DBUILD_TESTING=OFF -Wno-dev \
+      "-DPython3_EXECUTABLE=$(command -v python3)" >"$workspace/build.log" 2>&1 || {
+      tail -n 60 "$workspace/build.log" >&2
+      fail "the build failed; all its output is in $workspace/build.log"
+    }
     echo "$checksum" >"$workspace/built"
   fi
   exec 9>&-

@@ -6,7 +6,9 @@ use serde_json::Value;
 
 use super::InputError;
 use super::geojson::{self, Shape};
-use super::text::{MEGABYTE, field, json_number, parse_json, parse_number, parse_xml, read_text};
+use super::text::{
+    MEGABYTE, field, json_number, parse_flag, parse_json, parse_number, parse_xml, read_text,
+};
 use crate::geometry::{LatLon, LocalFrame, Polygon};
 use crate::world::Fence;
 
@@ -112,7 +114,7 @@ impl FenceFile {
             each(shape, "polygon").iter().map(plan_place).collect::<Result<Vec<_>, _>>()
         };
         let is_inclusion = |shape: &Value| {
-            flag(&field(shape, "inclusion").to_string()).ok_or_else(|| {
+            parse_flag(&field(shape, "inclusion").to_string()).ok_or_else(|| {
                 InputError::new(
                     "a shape does not say which side to stay on",
                     "set it to true or false",
@@ -142,8 +144,8 @@ impl FenceFile {
         for feature in geojson::features(document)? {
             let labels =
                 ["name", "type", "kind"].map(|name| feature.property(name).unwrap_or_default());
-            let is_inclusion = (feature.property("inclusion").and_then(|value| flag(&value)))
-                .or_else(|| Some(!flag(&feature.property("exclusion")?)?))
+            let is_inclusion = (feature.property("inclusion").and_then(|value| parse_flag(&value)))
+                .or_else(|| Some(!parse_flag(&feature.property("exclusion")?)?))
                 .unwrap_or(!names_an_exclusion(&labels.concat()));
             let radius = feature.property("radius_m").or_else(|| feature.property("radius"));
             match (feature.shape, radius.and_then(|radius| parse_number(&radius))) {
@@ -175,14 +177,6 @@ impl FenceFile {
                 .map_err(|error| error.at_line(line()))?;
         }
         Ok(())
-    }
-}
-
-fn flag(text: &str) -> Option<bool> {
-    match text.trim_matches('"').to_lowercase().as_str() {
-        "true" | "yes" | "1" => Some(true),
-        "false" | "no" | "0" => Some(false),
-        _ => None,
     }
 }
 

@@ -50,6 +50,14 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+pub(super) fn parse_flag(text: &str) -> Option<bool> {
+    match text.trim_matches(['"', ' ']).to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
+}
+
 pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputError> {
     const DEEPEST: usize = 100;
     let invalid = |cause: &dyn std::fmt::Display| {

@@ -22,8 +22,8 @@ use trial::{Trial, Verdict};
 const LATENCY_S: f64 = 0.2;
 /// An escape is flown for at least this long, or guard and planner would take turns every tick.
 const SHORTEST_ESCAPE_S: f64 = 1.0;
-/// A loiter that is chosen at leisure is this much wider than the tightest.
-const LEISURELY_WIDENING: f64 = 2.0;
+/// A loiter that is chosen at leisure is at least this wide.
+const LEISURELY_RADIUS_M: f64 = 80.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
@@ -133,7 +133,8 @@ impl Guard {
         let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
         if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
             let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
-            let mut wide = shapes.map(|shape| Shape { widening: LEISURELY_WIDENING, ..shape });
+            let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);
+            let mut wide = shapes.map(|shape| Shape { widening, ..shape });
             let clear = |shape| run(Escape::new(shape, &self.airframe, &from, situation), 0.0);
             if let Some(leisurely) = wide.find_map(clear) {
                 return leisurely;

@@ -126,10 +126,8 @@ impl Picture {
                 .filter(|(shown, ..)| *shown)
                 .map(|(_, label, colour)| (label, colour)),
         );
-        let mut legend = format!(
-            r##"<rect y="{}" width="100%" height="32" fill="#fff" opacity=".9"/>"##,
-            height_px - 32.0
-        );
+        let mut legend =
+            format!(r##"<rect y="{}" width="100%" height="32" fill="#fff"/>"##, height_px - 32.0);
         let (mut x, y) = (14, height_px - 11.0);
         for (label, colour) in entries {
             let text = quick_xml::escape::escape(label);

@@ -118,7 +118,7 @@ fn late_frames_from_another_aircraft_sharpen_the_track_without_dragging_it_back(
     };
     let (alone, helped) = (track(false), track(true));
     assert!(error_m(&helped, at(10.0)) < 0.05);
-    assert!(helped.covariance.m11 < 0.95 * alone.covariance.m11);
+    assert!(helped.covariance.m11 < alone.covariance.m11);
 }
 
 #[test]

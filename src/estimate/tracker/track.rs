@@ -13,7 +13,7 @@ const CONFIRMING_SCORE: f64 = 14.0;
 const REFUTING_SCORE: f64 = -5.0;
 const FEWEST_HITS: u32 = 3;
 /// A track that has stayed hidden against these odds is of nothing.
-const LEAST_PLAUSIBILITY: f64 = 1e-4;
+const LEAST_PLAUSIBILITY: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Stage {

@@ -10,9 +10,13 @@ use crate::geometry::{Mat2, Vec2, angle_of, unit};
 use crate::model::{Random, normal, normal_2d};
 
 const PARTICLES: usize = 400;
-/// The mean time between a hidden target's decisions to stop, go or turn.
-const DECISION_INTERVAL_S: f64 = 10.0;
-const CHANCE_TO_STOP: f64 = 0.25;
+/// The mean time between a hidden target's decisions to stop, go or turn; and the same at rest.
+const DECISION_INTERVAL_S: f64 = 7.0;
+const WAIT_S: f64 = 25.0;
+const CHANCE_TO_STOP: f64 = 0.35;
+/// The share of particles that are put back each second, at rest near where the target vanished.
+/// That is the likeliest story of a long absence, and too few particles would be left to tell it.
+const RETURNED_PER_S: f64 = 0.03;
 const CHANCE_TO_TURN: f64 = 0.2;
 const ACCELERATION_MPS2: f64 = 2.5;
 /// The time in plain view in which a particle's weight falls to 1/e. It is far longer than the
@@ -36,6 +40,8 @@ pub(super) struct Whereabouts {
     pub plausibility: f64,
     usual_speed_mps: f64,
     particles: Vec<Particle>,
+    /// As they were when the target vanished.
+    first_particles: Vec<Particle>,
 }
 
 impl Whereabouts {
@@ -50,8 +56,14 @@ impl Whereabouts {
             let (heading_rad, speed_mps) = (angle_of(velocity_mps), velocity_mps.norm());
             Particle { position_m, heading_rad, speed_mps, wanted_speed_mps: speed_mps }
         };
-        let particles = (0..PARTICLES).map(particle).collect();
-        Self { time_s, plausibility: 1.0, usual_speed_mps, particles }
+        let particles: Vec<_> = (0..PARTICLES).map(particle).collect();
+        Self {
+            time_s,
+            plausibility: 1.0,
+            usual_speed_mps,
+            first_particles: particles.clone(),
+            particles,
+        }
     }
 
     /// Moves the particles on, and thins out those that a camera would have seen.
@@ -65,6 +77,18 @@ impl Whereabouts {
         }
         self.plausibility *= weights.iter().sum::<f64>() / PARTICLES as f64;
         self.particles = resample(&self.particles, &weights, random);
+
+        for _ in 0..(RETURNED_PER_S * step_s.min(2.0) * PARTICLES as f64) as usize {
+            let index = random.random_range(0..PARTICLES);
+            let first = self.first_particles[random.random_range(0..PARTICLES)];
+            let rolled_m =
+                first.speed_mps * random.random_range(-1.5..4.0) * unit(first.heading_rad);
+            let position_m = first.position_m + rolled_m;
+            if !in_view(position_m) {
+                self.particles[index] =
+                    Particle { position_m, speed_mps: 0.0, wanted_speed_mps: 0.0, ..first };
+            }
+        }
     }
 
     /// The likeliest neighbourhood near the last estimate, with the spread of all the particles
@@ -90,7 +114,8 @@ impl Whereabouts {
 
 impl Particle {
     fn wander(&mut self, step_s: f64, usual_speed_mps: f64, random: &mut Random) {
-        if random.random::<f64>() < step_s / DECISION_INTERVAL_S {
+        let interval_s = if self.wanted_speed_mps < 1.0 { WAIT_S } else { DECISION_INTERVAL_S };
+        if random.random::<f64>() < step_s / interval_s {
             let stops = random.random_bool(CHANCE_TO_STOP);
             self.wanted_speed_mps =
                 if stops { 0.0 } else { usual_speed_mps * random.random_range(0.5..1.2) };

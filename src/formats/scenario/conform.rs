@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use super::document::{element_key, member_key, plain_key};
 use crate::formats::InputError;
-use crate::formats::text::{closest, parse_number};
+use crate::formats::text::{closest, parse_flag, parse_number};
 
 pub(super) fn conform(value: &mut Value, schema: &Value, key: &str) -> Result<(), InputError> {
     let refuse =
@@ -126,9 +126,9 @@ fn respell(value: &mut Value, form: &Value) -> bool {
         ("number", _, Some(number)) => number.into(),
         ("integer", _, Some(number)) if number.fract() == 0.0 => (number as i64).into(),
         ("string", Value::Number(number), _) => number.to_string().into(),
-        ("boolean", Value::String(text), _) => match text.to_lowercase().parse::<bool>() {
-            Ok(flag) => flag.into(),
-            Err(_) => return false,
+        ("boolean", Value::String(text), _) => match parse_flag(text) {
+            Some(flag) => flag.into(),
+            None => return false,
         },
         ("object", Value::Null, _) => Map::new().into(),
         _ => return false,

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
-use serde_saphyr::Spanned;
+use serde_saphyr::{NonFiniteFloatPolicy, Spanned};
 
 use crate::formats::InputError;
 
@@ -19,13 +19,24 @@ pub(super) struct Document {
 
 impl Document {
     pub fn parse(text: &str) -> Result<Self, InputError> {
-        let node: Node = serde_saphyr::from_str(text).map_err(|cause| {
+        let options = serde_saphyr::options! { non_finite_float_policy: NonFiniteFloatPolicy::AsString, strict_booleans: true };
+        let node: Node = serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
             let problem = format!("is not valid YAML: {}", cause.without_snippet());
             let error = InputError::new(
                 problem,
                 "check the indentation (spaces, not tabs), brackets and repeated keys",
             );
-            InputError { line: cause.location().map(|location| location.line()), ..error }
+            // The parser blames a tab on the line before it.
+            let tab = text
+                .lines()
+                .position(|line| line.trim_start_matches(' ').starts_with('\t'))
+                .filter(|_| error.problem.contains("tab"));
+            InputError {
+                line: tab
+                    .map(|index| index as u64 + 1)
+                    .or(cause.location().map(|location| location.line())),
+                ..error
+            }
         })?;
         let mut lines = HashMap::from([(String::new(), 1)]);
         let value = node.into_value("", &mut lines);
@@ -167,9 +178,8 @@ impl<'de> Visitor<'de> for NodeVisitor {
         Ok(Node::Scalar(value.into()))
     }
 
-    /// NaN and infinity become text, which is refused wherever a number is wanted.
     fn visit_f64<E>(self, value: f64) -> Result<Node, E> {
-        Ok(Node::Scalar(if value.is_finite() { value.into() } else { value.to_string().into() }))
+        Ok(Node::Scalar(value.into()))
     }
 
     fn visit_str<E>(self, value: &str) -> Result<Node, E> {

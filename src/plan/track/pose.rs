@@ -9,7 +9,7 @@ use super::duty::own_targets;
 use super::problem::*;
 use super::reference::view;
 use super::sight::Sights;
-use crate::estimate::{Situation, TrackEstimate};
+use crate::estimate::{Situation, TrackEstimate, TrackStatus};
 use crate::geometry::{Vec2, largest_sigma, unit};
 use crate::model::{Airframe, Camera};
 use crate::world::{Airspace, World};
@@ -23,8 +23,9 @@ const USABLE_TURN: f64 = 0.95;
 /// Plans keep this much more room than the guard demands, so that it seldom has to step in.
 const GUARD_ALLOWANCE_M: f64 = 4.0;
 const STAND_OFF_BAND_M: f64 = 20.0;
-/// Another aircraft's target is worth a look in passing, but never the loss of one's own.
-const OTHERS_TARGET_WEIGHT: f32 = 0.1;
+/// For another aircraft's targets, and for the rest while the goal is out of sight: they are worth
+/// a look in passing, but must not hold the aircraft back.
+const LESSER_WEIGHT: f32 = 0.05;
 const MOST_KEEP_OUTS: usize = 24;
 
 #[derive(Clone)]
@@ -60,6 +61,9 @@ impl Poser {
         problem.goals_m = own.iter().map(|target| target.position_at(situation.time_s)).collect();
         problem.goal = self.goal(&problem, goal);
         problem.keep_outs = self.keep_outs(&problem, situation);
+        // With a target lost the stakes are high but vague, and would otherwise rock the wings.
+        let vagueness_m = largest_sigma(&goal.position_covariance_at(situation.time_s));
+        problem.roll_rate_cost *= 1.0 + (vagueness_m.min(40.0) / 4.0) as f32;
 
         let distance_m = |target: &TrackEstimate| {
             (target.position_at(situation.time_s) - problem.origin_m).norm()
@@ -71,7 +75,13 @@ impl Poser {
         });
         self.sights.begin_tick();
         for (rank, target) in watched.into_iter().take(MOST_TARGETS).enumerate() {
-            let target = self.target(&problem, situation, target, rank < own.len());
+            let counts_fully = rank == 0 || (rank < own.len() && goal.status == TrackStatus::Seen);
+            let target = self.target(
+                &problem,
+                situation,
+                target,
+                if counts_fully { 1.0 } else { LESSER_WEIGHT },
+            );
             problem.targets.push(target);
         }
         Some(problem)
@@ -129,6 +139,7 @@ impl Poser {
             least_room_m: (situation.buffer_m() + GUARD_ALLOWANCE_M) as f32,
             room_band_m: tuning.obstacle_margin_m as f32,
             smoothness: tuning.smoothness as f32,
+            roll_rate_cost: ROLL_RATE_COST,
         }
     }
 
@@ -137,8 +148,11 @@ impl Poser {
         let least_orbit_m = if stand_off_m > 0.0 { stand_off_m + STAND_OFF_BAND_M } else { 0.0 };
         let middle_m = problem.goals_m.iter().sum::<Vec2>() / problem.goals_m.len() as f64;
         // An aircraft with several targets is left free to find the best place between them.
-        let sharing_m =
-            if problem.goals_m.len() > 1 { 0.5 * problem.sensor.ground_range_m } else { 0.0 };
+        let sharing_m = if problem.goals_m.len() > 1 && goal.status == TrackStatus::Seen {
+            0.5 * problem.sensor.ground_range_m
+        } else {
+            0.0
+        };
         let soon_m = goal.position_at(problem.start_s + 5.0);
         Goal {
             positions_m: along(problem, |time_s| goal.position_at(time_s)),
@@ -158,7 +172,7 @@ impl Poser {
         problem: &Problem,
         situation: &Situation,
         track: &TrackEstimate,
-        is_own: bool,
+        weight: f32,
     ) -> Target {
         let TrackSetup { world, airspace, camera, .. } = &self.setup;
         let mut sight = |step: usize| {
@@ -201,7 +215,7 @@ impl Poser {
         Target {
             positions_m: along(problem, |time_s| track.position_at(time_s)),
             covariance: track.covariance.cast().into(),
-            weight: if is_own { 1.0 } else { OTHERS_TARGET_WEIGHT },
+            weight,
             help: from_fn(help),
             sights,
         }

@@ -22,7 +22,7 @@ pub(super) const WORST_ERROR_M: f32 = 100.0;
 /// For each metre still to fly to the target.
 pub(super) const APPROACH_COST: f32 = 0.01;
 pub(super) const BANK_COST: f32 = 0.6;
-pub(super) const ROLL_RATE_COST: f32 = 2.0;
+pub(super) const ROLL_RATE_COST: f32 = 3.0;
 pub(super) const ACCELERATION_COST: f32 = 0.01;
 pub(super) const JERK_COST: f32 = 0.02;
 
@@ -163,6 +163,7 @@ pub(super) struct Problem {
     pub least_room_m: f32,
     pub room_band_m: f32,
     pub smoothness: f32,
+    pub roll_rate_cost: f32,
 }
 
 impl Problem {

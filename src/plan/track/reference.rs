@@ -166,7 +166,7 @@ fn effort(problem: &Problem, step: usize, turns: &[f64], accelerations: &[f64]) 
     };
     let terms = [
         (BANK_COST, turns[step + 1]),
-        (ROLL_RATE_COST, rate(turns)),
+        (problem.roll_rate_cost, rate(turns)),
         (ACCELERATION_COST, accelerations[step + 1]),
         (JERK_COST, rate(accelerations)),
     ];

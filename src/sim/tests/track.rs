@@ -1,5 +1,6 @@
 use super::*;
 use crate::autonomy::Mode;
+use crate::estimate::TrackStatus;
 use crate::testing::scenario;
 
 const OPEN_GROUND: &str =
@@ -18,6 +19,22 @@ fn two_aircraft_hold_two_targets_and_keep_every_distance() {
     );
     assert_eq!(summary.violations, 0);
     assert!(summary.closest_m.target.unwrap() > 40.0 && summary.closest_m.threat.unwrap() < 300.0);
+}
+
+#[test]
+fn one_aircraft_goes_to_and_fro_between_targets_too_far_apart_to_see_at_once() {
+    let text = format!(
+        "{OPEN_GROUND}duration_s: 200\ntargets: [{{position: [0, 0]}}, {{position: [1400, 0]}}]"
+    );
+    let mut last_seen_s = [0.0; 2];
+    fly_watching(&scenario(&text, &[]), 1, |tick| {
+        for track in
+            tick.aircraft[0].tracks.targets.iter().filter(|track| track.status == TrackStatus::Seen)
+        {
+            last_seen_s[usize::from(track.mean.x > 700.0)] = tick.scene.time_s;
+        }
+    });
+    assert!(last_seen_s.iter().all(|time_s| *time_s > 130.0), "{last_seen_s:?}");
 }
 
 #[test]

@@ -114,7 +114,7 @@ fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) ->
         turn.store(&mut batch.turn[index][first..]);
         acceleration.store(&mut batch.acceleration_mps2[index][first..]);
 
-        let changes = (turn - flight.turn_command).squared() * ROLL_RATE_COST
+        let changes = (turn - flight.turn_command).squared() * problem.roll_rate_cost
             + (acceleration - flight.acceleration_command_mps2).squared() * JERK_COST;
         let effort = turn.squared() * BANK_COST
             + acceleration.squared() * ACCELERATION_COST
