@@ -4,6 +4,8 @@ mod built_in;
 mod conform;
 mod document;
 mod fleet;
+#[cfg(test)]
+mod reference;
 mod sim_settings;
 mod site;
 mod spec;
