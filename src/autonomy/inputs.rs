@@ -1,14 +1,19 @@
 //! The newest of everything that the pilot is sent. It comes over a network, so it is checked.
 
 use std::collections::BTreeMap;
+use std::ops::Add;
 
 use super::{Setup, Tracks};
-use crate::estimate::{Dropped, Intake, Intent, OwnState, TrackEstimate};
+use crate::estimate::{Dropped, Intake, Intent, OwnState, RoadBelief, TrackEstimate};
 use crate::geometry::TimedPath;
 
 const OLDEST_S: f64 = 3.0;
 /// Bounds the work of a tick, whatever is sent.
 const MOST_ITEMS: usize = 1000;
+
+fn is_sound(track: &TrackEstimate) -> bool {
+    track.mean.norm() < 1e7 && track.covariance.norm() < 1e14
+}
 
 /// The last message admitted from one stream.
 #[derive(Clone, Debug)]
@@ -36,6 +41,8 @@ pub(crate) struct Inputs {
     /// With the navigator's own count of what it dropped.
     own: Latest<(OwnState, Dropped)>,
     tracks: Latest<Tracks>,
+    road_belief: Latest<(RoadBelief, Dropped)>,
+    road_states: usize,
     peers: BTreeMap<String, Latest<Intent>>,
     dropped: Dropped,
 }
@@ -43,7 +50,14 @@ pub(crate) struct Inputs {
 impl Inputs {
     pub fn new(setup: &Setup) -> Self {
         let peers = setup.peers.iter().map(|name| (name.clone(), Latest::NOTHING)).collect();
-        Self { own: Latest::NOTHING, tracks: Latest::NOTHING, peers, dropped: Dropped::default() }
+        Self {
+            own: Latest::NOTHING,
+            tracks: Latest::NOTHING,
+            road_belief: Latest::NOTHING,
+            road_states: setup.driver.as_ref().map_or(0, |driver| driver.state_count()),
+            peers,
+            dropped: Dropped::default(),
+        }
     }
 
     pub fn handle_state(&mut self, now_s: f64, own: OwnState, dropped_before: Dropped) {
@@ -60,12 +74,29 @@ impl Inputs {
     }
 
     pub fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
-        let is_sound =
-            |track: &TrackEstimate| track.mean.norm() < 1e7 && track.covariance.norm() < 1e14;
         let valid = [&tracks.targets, &tracks.threats]
             .iter()
             .all(|all| all.len() <= MOST_ITEMS && all.iter().all(is_sound));
         self.tracks.offer(now_s, tracks.time_s, valid, tracks, &mut self.dropped);
+    }
+
+    /// One of another length was made from another scenario's map.
+    pub fn handle_road_belief(&mut self, now_s: f64, belief: RoadBelief, dropped_before: Dropped) {
+        let valid = belief.probabilities.len() == self.road_states
+            && belief.probabilities.iter().all(|probability| (0.0..=1.01).contains(probability))
+            && self.road_states > 0
+            && belief.found.as_ref().is_none_or(is_sound);
+        self.road_belief.offer(
+            now_s,
+            belief.time_s,
+            valid,
+            (belief, dropped_before),
+            &mut self.dropped,
+        );
+    }
+
+    pub fn road_belief(&self, now_s: f64) -> Option<&RoadBelief> {
+        self.road_belief.fresh(now_s).map(|(belief, _)| belief)
     }
 
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
@@ -96,10 +127,11 @@ impl Inputs {
         self.peers.values().filter_map(move |latest| latest.fresh(now_s))
     }
 
-    /// By the navigator, the tracker and these inputs together.
+    /// By all the onboard nodes together.
     pub fn dropped(&self) -> Dropped {
         let by_navigator = self.own.message.as_ref().map(|(_, dropped)| *dropped);
         let by_tracker = self.tracks.message.as_ref().map(|tracks| tracks.dropped);
-        self.dropped + by_navigator.unwrap_or_default() + by_tracker.unwrap_or_default()
+        let by_belief = self.road_belief.message.as_ref().map(|(_, dropped)| *dropped);
+        [by_navigator, by_tracker, by_belief].into_iter().flatten().fold(self.dropped, Dropped::add)
     }
 }

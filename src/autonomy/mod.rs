@@ -4,11 +4,14 @@
 //! act, lets the mission's planner search until then, and hands the answer back to the pilot.
 
 mod inputs;
+mod lookout;
 mod pilot;
+mod relay;
 mod setup;
 mod watch;
 
 pub(crate) use inputs::Inputs;
+pub(crate) use lookout::{HandOver, Lookout};
 pub(crate) use pilot::{Decision, Mode, Pilot, Setpoint};
-pub(crate) use setup::{Mission, MissionKind, PlannerSettings, Setup};
+pub(crate) use setup::{Algorithm, Mission, MissionKind, PlannerSettings, Setup};
 pub(crate) use watch::{Channel, Tracks, Watch};

@@ -1,6 +1,6 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
-use super::{Inputs, Setup};
+use super::{Inputs, MissionKind, Setup};
 use crate::estimate::{Intent, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
@@ -50,6 +50,8 @@ pub(crate) struct Setpoint {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Decision {
+    /// A search that has found its vehicle is tracking it.
+    pub mission: MissionKind,
     pub mode: Mode,
     /// Why the mode is not `Plan`.
     pub reason: &'static str,
@@ -110,6 +112,7 @@ impl Pilot {
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
             threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
             peers: inputs.peers(now_s).cloned().collect(),
+            road_belief: inputs.road_belief(now_s).cloned(),
         })
     }
 
@@ -118,6 +121,7 @@ impl Pilot {
         let decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => self.fly(&situation, plan),
             Err(reason) => Decision {
+                mission: self.setup.mission.kind,
                 mode: Mode::Waiting,
                 reason,
                 setpoint: None,
@@ -170,7 +174,9 @@ impl Pilot {
             .filter_map(|(applies, warning)| applies.then_some(warning))
             .collect();
         let setpoint = self.setpoint(situation, command, plan.and_then(|plan| plan.look_at_m));
+        let has_found = situation.road_belief.as_ref().is_some_and(|belief| belief.found.is_some());
         Decision {
+            mission: if has_found { MissionKind::Track } else { self.setup.mission.kind },
             mode,
             reason,
             setpoint: Some(setpoint),

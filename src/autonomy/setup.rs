@@ -1,27 +1,35 @@
 //! What one aircraft is told before it flies. None of the simulator's truth is here.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::estimate::{Detection, Navigator, TrackerSettings};
+use super::HandOver;
+use super::relay::Relay;
+use crate::estimate::{Detection, Frame, Navigator, OwnState, TrackerSettings, Viewpoint};
 use crate::geometry::LocalFrame;
 use crate::model::{Airframe, Camera};
 use crate::plan::Planner;
+use crate::plan::search::{
+    CircuitPlanner, DeepeningPlanner, SearchSetup, SearchTuning, SweepPlanner, lawnmower, tour,
+};
 use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup, TrackTuning};
+use crate::world::roads::{Driver, RoadVisibility};
 use crate::world::{Airspace, World};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum MissionKind {
     Track,
+    Search,
 }
 
 impl MissionKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Track => "track",
+            Self::Search => "search",
         }
     }
 }
@@ -32,6 +40,9 @@ pub(crate) struct Mission {
     /// Rough positions from the operator.
     pub cues: Option<Vec<Detection>>,
     pub stand_off_m: f64,
+    /// Where the vehicle that is searched for was, and how many seconds before the start.
+    pub last_known: Option<(Detection, f64)>,
+    pub hand_over: HandOver,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
@@ -39,6 +50,15 @@ pub(crate) struct Mission {
 pub(crate) enum Algorithm {
     #[default]
     Default,
+    Paper,
+    Lawnmower,
+    Tour,
+}
+
+impl Algorithm {
+    pub fn serves(self, mission: MissionKind) -> bool {
+        self == Self::Default || mission == MissionKind::Search
+    }
 }
 
 /// The tick, and the search within it.
@@ -51,7 +71,7 @@ pub(crate) struct PlannerSettings {
     /// The time from the start of a tick to its setpoint. Default: half a tick.
     #[schemars(range(min = 0.1, max = 1000))]
     pub budget_ms: Option<f64>,
-    /// The mission's own planner, or a baseline.
+    /// The mission's own planner, or for `search` the paper's or one of its baselines.
     pub algorithm: Algorithm,
     /// How many searches run side by side.
     #[schemars(range(min = 1, max = 64))]
@@ -59,6 +79,7 @@ pub(crate) struct PlannerSettings {
     /// Whether rollouts use the processor's vector instructions. The plans are the same.
     pub simd: bool,
     pub track: TrackTuning,
+    pub search: SearchTuning,
 }
 
 impl Default for PlannerSettings {
@@ -70,6 +91,7 @@ impl Default for PlannerSettings {
             threads: 2,
             simd: true,
             track: TrackTuning::default(),
+            search: SearchTuning::default(),
         }
     }
 }
@@ -94,6 +116,10 @@ pub(crate) struct Setup {
     pub origin_is_provisional: bool,
     pub world: Arc<World>,
     pub airspace: Arc<Airspace>,
+    /// None unless there are roads to search.
+    pub driver: Option<Arc<Driver>>,
+    /// Of the roads, from this altitude. It takes seconds to make, so only what needs it does.
+    pub visibility: Arc<OnceLock<Arc<RoadVisibility>>>,
     pub mission: Mission,
     pub tracker: TrackerSettings,
     pub planner: PlannerSettings,
@@ -106,22 +132,54 @@ impl Setup {
         Navigator::new(self.airframe, self.frame, self.origin_is_provisional)
     }
 
+    /// Fills in what this aircraft's own camera left out of a frame: who looked, and from where.
+    pub fn sign(&self, frame: &mut Frame, own: Option<&OwnState>) {
+        if frame.source.is_empty() {
+            frame.source.clone_from(&self.name);
+        }
+        let recent = own.filter(|own| (own.time_s - frame.stamp_s).abs() < 2.0);
+        frame.viewpoint = frame.viewpoint.or(recent.map(|own| Viewpoint {
+            position_m: own.vehicle.position_m
+                + own.velocity_mps.xy() * (frame.stamp_s - own.time_s),
+            altitude_m: self.airspace.altitude_m,
+        }));
+    }
+
+    pub fn roads(&self) -> Option<SearchSetup> {
+        let (driver, altitude_m) = (self.driver.clone()?, self.airspace.altitude_m);
+        let range_m = self.camera.ground_range_m(altitude_m);
+        let make =
+            || Arc::new(RoadVisibility::new(&self.world, &driver.network, altitude_m, range_m));
+        Some(SearchSetup {
+            airframe: self.airframe,
+            camera: self.camera,
+            airspace: self.airspace.clone(),
+            visibility: self.visibility.get_or_init(make).clone(),
+            driver,
+            tuning: self.planner.search,
+        })
+    }
+
     pub fn planner(&self, seed: u64) -> Box<dyn Planner> {
         let PlannerSettings { algorithm, threads, simd, track, .. } = self.planner;
-        match (self.mission.kind, algorithm) {
-            (MissionKind::Track, Algorithm::Default) => {
-                let setup = TrackSetup {
-                    airframe: self.airframe,
-                    camera: self.camera,
-                    world: self.world.clone(),
-                    airspace: self.airspace.clone(),
-                    tuning: track,
-                    stand_off_m: self.mission.stand_off_m,
-                    manoeuvre_mps2: self.tracker.manoeuvre_mps2,
-                };
-                let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
-                Box::new(TrackPlanner::new(setup, threads, arithmetic, seed))
-            }
-        }
+        let setup = TrackSetup {
+            airframe: self.airframe,
+            camera: self.camera,
+            world: self.world.clone(),
+            airspace: self.airspace.clone(),
+            tuning: track,
+            stand_off_m: self.mission.stand_off_m,
+            manoeuvre_mps2: self.tracker.manoeuvre_mps2,
+        };
+        let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
+        let tracking = Box::new(TrackPlanner::new(setup, threads, arithmetic, seed));
+        let Some(roads) = self.roads() else { return tracking };
+        let searching: Box<dyn Planner> = match algorithm {
+            Algorithm::Default => Box::new(SweepPlanner::new(roads, threads, seed)),
+            Algorithm::Paper => Box::new(DeepeningPlanner::new(roads)),
+            Algorithm::Lawnmower => Box::new(CircuitPlanner::new(roads, lawnmower)),
+            Algorithm::Tour => Box::new(CircuitPlanner::new(roads, tour)),
+        };
+        Box::new(Relay::new(searching, tracking))
     }
 }

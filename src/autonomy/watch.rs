@@ -1,7 +1,7 @@
 //! One aircraft's two trackers, for targets and for threats.
 
 use super::Setup;
-use crate::estimate::{Detection, Dropped, Frame, OwnState, TrackEstimate, Tracker, Viewpoint};
+use crate::estimate::{Detection, Dropped, Frame, TrackEstimate, Tracker};
 
 /// What a frame is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +32,6 @@ pub(crate) struct Tracks {
 }
 
 pub(crate) struct Watch {
-    name: String,
-    altitude_m: f64,
     targets: Tracker,
     threats: Tracker,
     /// The scenario's cues, until the first moment that there is a time to give them.
@@ -43,25 +41,10 @@ pub(crate) struct Watch {
 impl Watch {
     pub fn new(setup: &Setup) -> Self {
         Self {
-            name: setup.name.clone(),
-            altitude_m: setup.airspace.altitude_m,
             targets: Tracker::for_targets(setup.tracker, setup.camera, setup.world.clone()),
             threats: Tracker::for_threats(),
             pending_cues: setup.mission.cues.clone().unwrap_or_default(),
         }
-    }
-
-    /// Fills in what this aircraft's own camera left out of a frame: who looked, and from where.
-    pub fn sign(&self, frame: &mut Frame, own: Option<&OwnState>) {
-        if frame.source.is_empty() {
-            frame.source.clone_from(&self.name);
-        }
-        let recent = own.filter(|own| (own.time_s - frame.stamp_s).abs() < 2.0);
-        frame.viewpoint = frame.viewpoint.or(recent.map(|own| Viewpoint {
-            position_m: own.vehicle.position_m
-                + own.velocity_mps.xy() * (frame.stamp_s - own.time_s),
-            altitude_m: self.altitude_m,
-        }));
     }
 
     pub fn handle_frame(&mut self, now_s: f64, channel: Channel, frame: &Frame) {

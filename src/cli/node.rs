@@ -12,7 +12,9 @@ enum Name {
     Navigator,
     /// Tracks of targets and threats, from detections
     Tracker,
-    /// Setpoints, from the state and the tracks
+    /// Where on the roads a vehicle may be, for a search
+    Belief,
+    /// Setpoints, from the state, the tracks and the belief
     Planner,
     /// All of the above in one process
     Onboard,
@@ -48,6 +50,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         parts: Parts {
             navigator: onboard(Name::Navigator),
             tracker: onboard(Name::Tracker),
+            belief: onboard(Name::Belief),
             planner: onboard(Name::Planner),
             sim: arguments.name == Name::Sim,
         },

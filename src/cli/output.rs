@@ -51,6 +51,9 @@ fn inline(value: &Value) -> String {
         Value::Array(items) => {
             format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", "))
         }
+        Value::Object(estimate) if estimate.contains_key("ci95") => {
+            format!("{} {}", inline(&estimate["value"]), inline(&estimate["ci95"]))
+        }
         Value::Object(members) => {
             let given = members.iter().filter(|(_, value)| !value.is_null());
             given

@@ -1,5 +1,6 @@
 //! `goshawk run`.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
@@ -31,12 +32,14 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         .map(|out| Report::create(out, setups, truth.duration_s))
         .transpose()?;
 
+    let mut written = Ok(());
+    let observe = |tick: &sim::Tick| {
+        written = report.as_mut().map_or(Ok(()), |report| report.add(tick));
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
     // From inside the pool, a round of search starts without waking a sleeping thread.
-    let mut summary = rayon::scope(|_| {
-        sim::fly(setups, &truth, arguments.seed, |tick| {
-            report.as_mut().map_or(Ok(()), |report| report.add(tick))
-        })
-    })?;
+    let mut summary = rayon::scope(|_| sim::fly(setups, &truth, arguments.seed, observe));
+    written?;
     summary.warnings = [scenario.warnings(), &truth.warnings].concat();
     report.map(|report| report.finish(&summary)).transpose()?;
     Ok(Outcome::new(&summary, summary.violations == 0))

@@ -8,6 +8,10 @@ use crate::study::{self, Options};
 enum Name {
     /// Two aircraft hold two targets among obstacles and traffic, in a strong wind
     Pair,
+    /// The search planners against each other, in the paper's cities
+    Search,
+    /// The default search on one map, given by `--set map=FILE`
+    District,
 }
 
 #[derive(clap::Args)]
@@ -31,6 +35,8 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     };
     let (result, succeeded) = match arguments.name {
         Name::Pair => study::track::pair(&options),
+        Name::Search => study::search::compare(&options),
+        Name::District => study::search::district(&options),
     }?;
     Ok(Outcome { result, succeeded })
 }

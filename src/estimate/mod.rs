@@ -7,13 +7,19 @@ mod inertial;
 mod intake;
 mod kalman;
 mod navigator;
+mod roads;
+mod sampling;
 mod situation;
+mod sources;
 mod tracker;
 mod wind;
 
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use navigator::{GpsFix, ImuSample, Navigator, OwnState, Reading};
+pub(crate) use roads::{RoadBelief, RoadFilter};
+pub(crate) use sampling::systematic_sample;
 pub(crate) use situation::{Intent, Situation};
+pub(crate) use sources::{LATEST_FRAME_S, Sources};
 pub(crate) use tracker::{
     Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,
 };

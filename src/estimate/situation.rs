@@ -1,6 +1,6 @@
 //! Everything that a decision is made from.
 
-use super::TrackEstimate;
+use super::{RoadBelief, TrackEstimate};
 use crate::geometry::{TimedPath, Vec2};
 use crate::model::{Command, VehicleState};
 
@@ -29,6 +29,7 @@ pub(crate) struct Situation {
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
     pub peers: Vec<Intent>,
+    pub road_belief: Option<RoadBelief>,
 }
 
 impl Situation {

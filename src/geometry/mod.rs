@@ -1,5 +1,6 @@
 //! Frames, geodesy and shapes. The plane is `map`: east and north, in metres from the origin.
 
+mod dubins;
 mod geodesy;
 mod grid;
 mod path;
@@ -7,6 +8,7 @@ mod polygon;
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+pub(crate) use dubins::{DubinsPath, Pose};
 pub(crate) use geodesy::{LatLon, LocalFrame};
 pub(crate) use grid::Grid;
 pub(crate) use path::TimedPath;

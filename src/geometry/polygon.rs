@@ -24,8 +24,23 @@ impl Bounds {
         self.high - self.low
     }
 
-    pub fn contains(self, point: Vec2) -> bool {
-        point >= self.low && point <= self.high
+    /// What the two have in common. Its size is negative if that is nothing.
+    pub fn within(self, other: Self) -> Self {
+        Self { low: self.low.sup(&other.low), high: self.high.inf(&other.high) }
+    }
+
+    /// The part of a segment that is inside. An end that is inside stays exactly as it is.
+    pub fn clip(self, segment: Segment) -> Option<Segment> {
+        let (along, mut enter, mut leave) = (segment.to - segment.from, 0.0f64, 1.0f64);
+        for axis in 0..2 {
+            let [low, high] =
+                [self.low, self.high].map(|side| (side[axis] - segment.from[axis]) / along[axis]);
+            let (near, far) =
+                if along[axis].is_sign_negative() { (high, low) } else { (low, high) };
+            (enter, leave) = (enter.max(near), leave.min(far));
+        }
+        let to = if leave == 1.0 { segment.to } else { segment.at(leave) };
+        (enter < leave).then(|| Segment { from: segment.at(enter), to })
     }
 }
 

@@ -5,6 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Mat2, Vec2};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FalseAlarms {
+    Anywhere,
+    OnRoadInstead,
+}
+
 /// The camera and its detector.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
@@ -27,6 +34,9 @@ pub(crate) struct Camera {
     /// The mean number of detections a frame that are of nothing.
     #[schemars(range(min = 0, max = 200))]
     pub false_alarms_per_frame: f64,
+    /// Whether they fall anywhere in range, or as in the search paper: on a visible road, at most one a
+    /// frame, and in place of the true detection.
+    pub false_alarms: FalseAlarms,
 }
 
 impl Default for Camera {
@@ -38,6 +48,7 @@ impl Default for Camera {
             noise_deg: 0.5,
             detection_probability: 0.9,
             false_alarms_per_frame: 0.1,
+            false_alarms: FalseAlarms::Anywhere,
         }
     }
 }
@@ -53,8 +64,9 @@ impl Camera {
     pub fn covariance(&self, offset_m: Vec2, altitude_m: f64) -> Mat2 {
         let height_squared = altitude_m.max(1.0).powi(2);
         let slant_squared = offset_m.norm_squared() + height_squared;
-        let across = self.noise_m.powi(2) + self.noise_deg.to_radians().powi(2) * slant_squared;
-        across * (Mat2::identity() + offset_m * offset_m.transpose() / height_squared)
+        let across = self.noise_deg.to_radians().powi(2) * slant_squared;
+        Mat2::identity() * (self.noise_m.powi(2) + across)
+            + offset_m * offset_m.transpose() * (across / height_squared)
     }
 }
 

@@ -6,7 +6,7 @@ mod steering;
 mod target;
 mod vehicle;
 
-pub(crate) use camera::Camera;
+pub(crate) use camera::{Camera, FalseAlarms};
 pub(crate) use noise::{Autoregressive, Random, normal, normal_2d, random_stream};
 pub(crate) use steering::{Orbit, course_along, steer};
 pub(crate) use target::{MotionModel, TargetMatrix};

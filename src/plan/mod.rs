@@ -5,7 +5,10 @@
 
 #[cfg(test)]
 mod contract_tests;
+mod follow;
+mod limits;
 mod schedule;
+pub(crate) mod search;
 pub(crate) mod track;
 
 use crate::estimate::Situation;

@@ -6,6 +6,7 @@ use crate::autonomy::{Mode, Setup};
 use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::sim::Tick;
 use crate::world::World;
+use crate::world::roads::Driver;
 
 const WIDTH_PX: f64 = 1100.0;
 const MOST_SAMPLES: f64 = 1500.0;
@@ -17,6 +18,7 @@ const LOW_COLOUR: &str = "#d5dbde";
 
 pub(super) struct Picture {
     world: Arc<World>,
+    driver: Option<Arc<Driver>>,
     /// Anything taller is in the first aircraft's way.
     clear_height_m: f64,
     interval_s: f64,
@@ -39,6 +41,7 @@ impl Picture {
         let airspace = &setups[0].airspace;
         Self {
             world: setups[0].world.clone(),
+            driver: setups[0].driver.clone(),
             clear_height_m: airspace.altitude_m - airspace.safety.vertical_clearance_m,
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
@@ -74,11 +77,18 @@ impl Picture {
     }
 
     pub fn svg(&self) -> String {
-        let page = Page::around(self.aircraft.iter().chain(&self.targets).flatten().copied());
+        let networks = self.driver.iter().map(|driver| &driver.network);
+        let roads = networks.flat_map(|it| {
+            it.lanes[..it.lanes.len() / 2].iter().map(|lane| &it.points_m[lane.cells.clone()])
+        });
+        let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
+        let page = Page::around(paths.chain(roads.clone()).flatten().copied());
         let height_px = (page.bounds.size().y * page.px_per_m).round();
         let mut parts = vec![format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH_PX} {height_px}" font-family="sans-serif" font-size="14"><rect width="100%" height="100%" fill="#fbfaf7"/>"##
         )];
+        let road_lines: String = roads.map(|road| page.line(road)).collect();
+        parts.push(format!(r##"<path d="{road_lines}" fill="none" stroke="#e0d9c4" stroke-width="5" stroke-linecap="square"/>"##));
         let mut obstacles: Vec<_> =
             self.world.obstacles().filter(|(footprint, _)| page.shows(footprint)).collect();
         obstacles.sort_by(|a, b| a.1.total_cmp(&b.1));

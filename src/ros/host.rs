@@ -11,6 +11,7 @@ use r2r::QosProfile;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::bus::{Clock, Inbox, Outbox};
+use crate::autonomy::Setup;
 use crate::formats::InputError;
 use crate::formats::messages::Message;
 
@@ -65,9 +66,26 @@ impl Host {
         Ok(Self { node, parameter_services, interrupted, clock, namespace })
     }
 
-    /// A topic that the aircraft share, beside their namespaces.
-    pub fn fleet_topic(&self, name: &str) -> String {
-        format!("{}/fleet/{name}", self.namespace.rsplit_once('/').map_or("", |(parent, _)| parent))
+    /// A topic that the aircraft share, beside their namespaces; none for one that flies alone.
+    fn fleet_topic(&self, setup: &Setup, name: &str) -> Option<String> {
+        let parent = self.namespace.rsplit_once('/').map_or("", |(parent, _)| parent);
+        (!setup.peers.is_empty()).then(|| format!("{parent}/fleet/{name}"))
+    }
+
+    pub fn fleet_inbox<M: Message>(
+        &mut self,
+        setup: &Setup,
+        name: &str,
+    ) -> Result<Option<Inbox<M>>, InputError> {
+        self.fleet_topic(setup, name).map(|topic| self.inbox(&topic)).transpose()
+    }
+
+    pub fn fleet_outbox<M: Message>(
+        &mut self,
+        setup: &Setup,
+        name: &str,
+    ) -> Result<Option<Outbox<M>>, InputError> {
+        self.fleet_topic(setup, name).map(|topic| self.outbox(&topic)).transpose()
     }
 
     pub fn inbox<M: Message>(&mut self, topic: &str) -> Result<Inbox<M>, InputError> {
@@ -76,7 +94,24 @@ impl Host {
 
     /// Best-effort and volatile, which every kind of publisher matches.
     pub fn inbox_of<M>(&mut self, topic: &str, message_type: &str) -> Result<Inbox<M>, InputError> {
-        let quality = QosProfile::default().best_effort().volatile().keep_last(QUEUE_DEPTH);
+        self.subscribe(
+            topic,
+            message_type,
+            QosProfile::default().best_effort().keep_last(QUEUE_DEPTH),
+        )
+    }
+
+    /// For our own messages that span many packets, of which best effort would lose most.
+    pub fn reliable_inbox<M: Message>(&mut self, topic: &str) -> Result<Inbox<M>, InputError> {
+        self.subscribe(topic, M::TYPE, QosProfile::default().keep_last(2))
+    }
+
+    fn subscribe<M>(
+        &mut self,
+        topic: &str,
+        message_type: &str,
+        quality: QosProfile,
+    ) -> Result<Inbox<M>, InputError> {
         let stream = self.node.subscribe_raw(topic, message_type, quality);
         let stream = stream.map_err(|cause| failure(&format!("subscribe to `{topic}`"), cause))?;
         Ok(Inbox { stream: stream.boxed_local(), message: PhantomData })

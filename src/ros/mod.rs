@@ -1,6 +1,8 @@
 //! The ROS 2 nodes: thin drivers that move messages between DDS and the core.
 
+mod belief;
 mod bus;
+mod frames;
 mod host;
 mod navigator;
 mod planner;
@@ -18,6 +20,7 @@ use host::{Component, Host};
 pub(crate) struct Parts {
     pub navigator: bool,
     pub tracker: bool,
+    pub belief: bool,
     pub planner: bool,
     pub sim: bool,
 }
@@ -46,6 +49,9 @@ pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summa
     }
     if options.parts.tracker {
         components.push(Box::new(tracker::TrackerNode::new(&mut host, setup)?));
+    }
+    if options.parts.belief {
+        components.push(Box::new(belief::BeliefNode::new(&mut host, setup)?));
     }
     if options.parts.planner {
         components.push(Box::new(planner::PlannerNode::new(&mut host, setup, options.seed)?));

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
 use crate::autonomy::{Channel, Tracks};
-use crate::estimate::{Dropped, Frame};
+use crate::estimate::{Dropped, Frame, TrackEstimate};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
 use crate::formats::scenario::Scenario;
@@ -35,6 +35,7 @@ pub(super) struct SimNode {
     aircraft: Vec<Wiring>,
     /// The first aircraft's.
     tracks: (Inbox<msg::TrackArray>, Tracks),
+    found: (Inbox<msg::Belief>, Option<TrackEstimate>),
     clock: Option<Outbox<msg::Clock>>,
     created: Instant,
     /// When the flight started, and the ROS time then.
@@ -103,6 +104,7 @@ impl SimNode {
                 .map(|index| Wiring::new(host, &prefix(index)))
                 .collect::<Result<_, _>>()?,
             tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
+            found: (host.reliable_inbox(&(prefix(0) + "belief"))?, None),
             clock: if host.clock.is_simulated { Some(host.outbox("/clock")?) } else { None },
             created: Instant::now(),
             start: None,
@@ -159,6 +161,10 @@ impl SimNode {
                 wiring.last_status = status;
             }
         }
+        if let Some(belief) = self.found.0.take().last().and_then(|belief| belief.road_belief()) {
+            self.found.1 =
+                belief.found.map(|found| TrackEstimate { time_s: found.time_s - epoch_s, ..found });
+        }
         if let Some(array) = self.tracks.0.take().last() {
             self.tracks.1 = array.tracks();
             self.tracks.1.targets.iter_mut().for_each(|track| track.time_s -= epoch_s);
@@ -193,7 +199,7 @@ impl Component for SimNode {
             .advance_to(time_s, |_, index, delivery| self.aircraft[index].send(epoch_s, delivery));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
-            self.judge.watch(self.stage.scene(), &self.tracks.1.targets);
+            self.judge.watch(self.stage.scene(), &self.tracks.1.targets, self.found.1.as_ref());
         }
     }
 

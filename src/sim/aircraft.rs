@@ -5,7 +5,8 @@ use crate::formats::scenario::Truth;
 use crate::geometry::{Vec2, unit, wrap_rad};
 use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState};
 
-const MOST_ROLL_RATE_RADPS: f64 = 1.2;
+/// The roll rate is limited to that which the lag would give for this error.
+const SATURATING_BANK_ERROR_RAD: f64 = 0.7;
 const GUST_TIME_CONSTANT_S: f64 = 4.0;
 /// How long the airframe's inertia takes to follow a gust.
 const GUST_RESPONSE_S: f64 = 0.7;
@@ -85,7 +86,7 @@ impl Aircraft {
         let share = |lag_s: f64| 1.0 - (-step_s / lag_s).exp();
 
         let state = &mut self.state;
-        let most_roll_rad = MOST_ROLL_RATE_RADPS * step_s;
+        let most_roll_rad = SATURATING_BANK_ERROR_RAD / self.roll_lag_s * step_s;
         state.bank_rad += ((command.bank_rad - state.bank_rad) * share(self.roll_lag_s))
             .clamp(-most_roll_rad, most_roll_rad);
         self.thrust_mps2 +=

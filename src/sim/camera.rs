@@ -3,43 +3,66 @@
 use rand::RngExt;
 use rand_distr::Poisson;
 
+use crate::autonomy::Setup;
 use crate::estimate::{Detection, Viewpoint};
 use crate::geometry::{Mat2, Vec2, unit};
-use crate::model::{Camera, Random, normal_2d};
-use crate::world::World;
+use crate::model::{FalseAlarms, Random, normal_2d};
 
 pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
 const TRAFFIC_RANGE_M: f64 = 1500.0;
 const TRAFFIC_NOISE_M: f64 = 5.0;
 const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
 
+/// A target is None while it is in a tunnel.
 pub(super) fn look(
-    camera: &Camera,
-    world: &World,
+    setup: &Setup,
     from: Viewpoint,
-    targets_m: &[Vec2],
+    targets_m: impl Iterator<Item = Option<Vec2>>,
     random: &mut Random,
 ) -> Vec<Detection> {
-    let range_m = camera.ground_range_m(from.altitude_m);
+    let Setup { camera, world, driver, .. } = setup;
     let covariance =
         |position_m: Vec2| camera.covariance(position_m - from.position_m, from.altitude_m);
+    let measured = |at_m: Vec2, noise: Vec2| {
+        covariance(at_m).cholesky().map(|factor| at_m + factor.l() * noise)
+    };
     let mut seen_m = Vec::new();
-    for &target_m in targets_m {
+    for target_m in targets_m {
         // Drawn whether it is in view or not, so that two planners meet the same luck.
         let (detected, noise) =
             (random.random_bool(camera.detection_probability), normal_2d(random));
-        let in_range = (target_m - from.position_m).norm() <= range_m;
-        if detected && in_range && world.is_in_sight(target_m, from.position_m, from.altitude_m) {
-            seen_m.extend(
-                covariance(target_m).cholesky().map(|factor| target_m + factor.l() * noise),
+        seen_m.extend(
+            target_m
+                .filter(|&at_m| detected && from.sees(world, camera, at_m))
+                .and_then(|at_m| measured(at_m, noise)),
+        );
+    }
+    if let (FalseAlarms::OnRoadInstead, Some(driver)) = (camera.false_alarms, driver) {
+        let (luck, place, noise) =
+            (random.random::<f64>(), random.random::<f64>(), normal_2d(random));
+        let open = driver
+            .network
+            .points_m
+            .iter()
+            .zip(&driver.network.covered)
+            .filter(|(_, covered)| !**covered);
+        let is_fooled = luck < camera.false_alarms_per_frame;
+        let visible: Vec<_> = open
+            .map(|(at_m, _)| *at_m)
+            .filter(|&at_m| is_fooled && from.sees(world, camera, at_m))
+            .collect();
+        if let Some(&at_m) = visible.get((place * visible.len() as f64) as usize) {
+            seen_m = measured(at_m, noise).into_iter().collect();
+        }
+    } else {
+        let false_alarms =
+            Poisson::new(camera.false_alarms_per_frame).map_or(0.0, |count| random.sample(count));
+        for _ in 0..false_alarms as usize {
+            let away_m = camera.ground_range_m(from.altitude_m) * random.random::<f64>().sqrt();
+            seen_m.push(
+                from.position_m + away_m * unit(random.random_range(0.0..std::f64::consts::TAU)),
             );
         }
-    }
-    let false_alarms =
-        Poisson::new(camera.false_alarms_per_frame).map_or(0.0, |count| random.sample(count));
-    for _ in 0..false_alarms as usize {
-        let bearing_rad = random.random_range(0.0..std::f64::consts::TAU);
-        seen_m.push(from.position_m + range_m * random.random::<f64>().sqrt() * unit(bearing_rad));
     }
     // Neither a detection's place in the list nor its covariance may give away the truth.
     seen_m.sort_by(|a, b| a.x.total_cmp(&b.x));

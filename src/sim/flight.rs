@@ -1,13 +1,14 @@
 //! A whole flight without ROS: the stage, and every aircraft's onboard code, on one clock.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
 use rand::RngExt;
 
 use super::mail::Mail;
 use super::{Delivery, Judge, Scene, Stage, Summary, Timing};
-use crate::autonomy::{Channel, Decision, Inputs, Pilot, Setup, Tracks, Watch};
-use crate::estimate::{Dropped, Frame, Intent, Navigator, OwnState};
+use crate::autonomy::{Channel, Decision, Inputs, Lookout, Pilot, Setup, Tracks, Watch};
+use crate::estimate::{Dropped, Frame, Intent, Navigator, OwnState, RoadBelief};
 use crate::formats::scenario::Truth;
 use crate::model::{Random, random_stream};
 use crate::plan::{Answer, Budget, Planner, search};
@@ -22,6 +23,7 @@ pub(crate) struct Tick<'a> {
 
 pub(crate) struct AircraftTick {
     pub tracks: Tracks,
+    pub road_belief: Option<RoadBelief>,
     pub answer: Option<Answer>,
     pub decision: Decision,
     pub computing_s: f64,
@@ -29,8 +31,10 @@ pub(crate) struct AircraftTick {
 
 /// One aircraft's companion computer.
 struct Computer {
+    setup: Setup,
     navigator: Navigator,
     watch: Watch,
+    lookout: Option<Lookout>,
     pilot: Pilot,
     planner: Box<dyn Planner>,
     inputs: Inputs,
@@ -67,20 +71,21 @@ struct Flight {
     link: Link,
 }
 
-/// The same seed gives the same flight. `observe` may end it early by returning an error.
-pub(crate) fn fly<E>(
+/// The same seed gives the same flight. `observe` may end it early.
+pub(crate) fn fly(
     setups: &[Setup],
     truth: &Truth,
     seed: u64,
-    mut observe: impl FnMut(&Tick) -> Result<(), E>,
-) -> Result<Summary, E> {
+    mut observe: impl FnMut(&Tick) -> ControlFlow<()>,
+) -> Summary {
     let (period_s, budget_s) = (setups[0].planner.period_s(), setups[0].planner.budget_s());
     let budget = Budget::Rounds((1000.0 * budget_s * truth.settings.rounds_per_ms).ceil() as u32);
-    let ticks = (truth.duration_s / period_s).round().max(1.0) as u64;
+    let mut ticks = (truth.duration_s / period_s).round().max(1.0) as u64;
     let (mut flight, mut judge, mut timing) =
         (Flight::new(setups, truth, seed), Judge::new(setups), Timing::default());
 
-    for tick in 0..ticks {
+    let planned_ticks = ticks;
+    for tick in 0..planned_ticks {
         let start_s = tick as f64 * period_s;
         flight.advance_to(start_s);
         let scene = flight.stage.scene().clone();
@@ -92,12 +97,18 @@ pub(crate) fn fly<E>(
             thoughts.into_iter().enumerate().map(|(index, it)| flight.act(index, it)).collect();
 
         aircraft.iter().for_each(|one| timing.record(one.computing_s));
-        let track_errors_m = judge.watch(&scene, &aircraft[0].tracks.targets);
-        observe(&Tick { scene: &scene, aircraft: &aircraft, track_errors_m: &track_errors_m })?;
+        let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
+        let track_errors_m = judge.watch(&scene, &aircraft[0].tracks.targets, found);
+        if observe(&Tick { scene: &scene, aircraft: &aircraft, track_errors_m: &track_errors_m })
+            .is_break()
+        {
+            ticks = tick + 1;
+            break;
+        }
     }
-    Ok(Summary {
+    Summary {
         seed,
-        duration_s: truth.duration_s,
+        duration_s: ticks as f64 / setups[0].planner.rate_hz,
         ticks,
         guard_interventions: flight
             .computers
@@ -110,14 +121,16 @@ pub(crate) fn fly<E>(
             .iter()
             .fold(Dropped::default(), |sum, computer| sum + computer.inputs.dropped()),
         ..judge.summary()
-    })
+    }
 }
 
 impl Flight {
     fn new(setups: &[Setup], truth: &Truth, seed: u64) -> Self {
         let computer = |(index, setup): (usize, &Setup)| Computer {
+            setup: setup.clone(),
             navigator: setup.navigator(),
             watch: Watch::new(setup),
+            lookout: Lookout::new(setup),
             pilot: Pilot::new(setup),
             planner: setup.planner(seed.wrapping_add((index as u64) << 32)),
             inputs: Inputs::new(setup),
@@ -138,14 +151,14 @@ impl Flight {
     fn advance_to(&mut self, time_s: f64) {
         let Self { stage, computers, link } = self;
         stage.advance_to(time_s, |now_s, vehicle, delivery| {
-            let Computer { navigator, watch, .. } = &mut computers[vehicle];
+            let computer = &mut computers[vehicle];
             match delivery {
                 Delivery::Reading { stamp_s, reading } => {
-                    navigator.handle_reading(now_s, stamp_s, &reading)
+                    computer.navigator.handle_reading(now_s, stamp_s, &reading)
                 }
                 Delivery::Frame { channel, mut frame } => {
-                    watch.sign(&mut frame, navigator.state().as_ref());
-                    watch.handle_frame(now_s, channel, &frame);
+                    computer.setup.sign(&mut frame, computer.navigator.state().as_ref());
+                    computer.handle_frame(now_s, channel, &frame);
                     if channel == Channel::Targets {
                         link.broadcast(now_s, vehicle, &Signal::Frame(channel, frame));
                     }
@@ -153,10 +166,11 @@ impl Flight {
             }
         });
         while let Some((vehicle, signal)) = link.mail.collect(time_s) {
-            let Computer { watch, inputs, .. } = &mut computers[vehicle];
             match signal {
-                Signal::Frame(channel, frame) => watch.handle_frame(time_s, channel, &frame),
-                Signal::Intent(intent) => inputs.handle_intent(time_s, intent),
+                Signal::Frame(channel, frame) => {
+                    computers[vehicle].handle_frame(time_s, channel, &frame)
+                }
+                Signal::Intent(intent) => computers[vehicle].inputs.handle_intent(time_s, intent),
             }
         }
     }
@@ -176,6 +190,7 @@ impl Flight {
         }
         AircraftTick {
             tracks: inputs.tracks(now_s).cloned().unwrap_or_default(),
+            road_belief: inputs.road_belief(now_s).cloned(),
             answer,
             decision,
             computing_s,
@@ -188,11 +203,25 @@ impl Computer {
     fn think(&mut self, now_s: f64, budget_s: f64, budget: &Budget) -> (Option<Answer>, f64) {
         let began = Instant::now();
         self.refresh_state(now_s);
-        self.inputs.handle_tracks(now_s, self.watch.tracks(now_s));
+        let tracks = self.watch.tracks(now_s);
+        if let Some(lookout) = &mut self.lookout {
+            lookout.handle_tracks(&tracks);
+            if let Some(belief) = lookout.poll_belief(now_s) {
+                self.inputs.handle_road_belief(now_s, belief, lookout.dropped());
+            }
+        }
+        self.inputs.handle_tracks(now_s, tracks);
         let situation = self.pilot.situation(now_s, now_s + budget_s, &self.inputs);
         let answer =
             situation.ok().map(|situation| search(self.planner.as_mut(), &situation, budget, drop));
         (answer, began.elapsed().as_secs_f64())
+    }
+
+    fn handle_frame(&mut self, now_s: f64, channel: Channel, frame: &Frame) {
+        self.watch.handle_frame(now_s, channel, frame);
+        if let (Channel::Targets, Some(lookout)) = (channel, &mut self.lookout) {
+            lookout.handle_frame(now_s, frame);
+        }
     }
 
     fn refresh_state(&mut self, now_s: f64) {

@@ -74,8 +74,8 @@ impl Stage {
         let mut stage = Self {
             scene: Scene::default(),
             rigs: setups.iter().zip(&truth.starts).map(rig).collect(),
-            targets: truth.targets.iter().map(Mover::new).collect(),
-            threats: truth.threats.iter().map(Mover::new).collect(),
+            targets: truth.targets.iter().map(|motion| Mover::new(motion, random())).collect(),
+            threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
             cues: Vec::new(),
             camera_delay_s: truth.settings.camera_delay_s,
             mail: Mail::new(),
@@ -133,6 +133,10 @@ impl Stage {
 
     fn sense(&mut self) {
         let Scene { time_s: stamp_s, ref targets_m, ref threats_m, .. } = self.scene;
+        let in_the_open = targets_m
+            .iter()
+            .zip(&self.targets)
+            .map(|(at_m, mover)| (!mover.is_underground()).then_some(*at_m));
         for (vehicle, rig) in self.rigs.iter_mut().enumerate() {
             rig.sensors.read(stamp_s, &rig.aircraft, |delay_s, reading| {
                 self.mail
@@ -154,7 +158,7 @@ impl Stage {
                 send(
                     self.camera_delay_s,
                     Channel::Targets,
-                    camera::look(&setup.camera, &setup.world, from, targets_m, random),
+                    camera::look(setup, from, in_the_open.clone(), random),
                 );
             }
             if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {

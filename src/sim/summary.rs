@@ -19,6 +19,8 @@ pub(crate) struct Summary {
     pub tick_ms: Percentiles,
     pub closest_m: Closest,
     #[serde(flatten)]
+    pub finding: Option<Finding>,
+    #[serde(flatten)]
     pub tracking: Option<Tracking>,
     pub dropped: Dropped,
     /// Only for a flight through the nodes.
@@ -54,6 +56,15 @@ pub(crate) struct Closest {
     pub aircraft: Option<f64>,
     pub threat: Option<f64>,
     pub target: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct Finding {
+    /// Of the first find.
+    pub found_at_s: Option<f64>,
+    pub found_error_m: Option<f64>,
+    pub finds: u32,
+    pub losses: u32,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]

@@ -1,9 +1,10 @@
 //! Seeded Monte Carlo campaigns, too long to be tests.
 
+pub(crate) mod search;
 mod statistics;
 pub(crate) mod track;
 
-use std::convert::Infallible;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -49,7 +50,5 @@ fn run_all<C: Sync, R: Send>(
 }
 
 fn fly(scenario: &Scenario, seed: u64) -> Result<Summary, InputError> {
-    let Ok(summary) =
-        sim::fly(&scenario.setups, &scenario.truth()?, seed, |_| Ok::<_, Infallible>(()));
-    Ok(summary)
+    Ok(sim::fly(&scenario.setups, &scenario.truth()?, seed, |_| ControlFlow::Continue(())))
 }

@@ -32,6 +32,24 @@ impl Estimate {
         Self { value, ci95: [value - half, value + half] }
     }
 
+    /// By the order statistics, which assume nothing of the distribution.
+    pub fn median(samples: impl IntoIterator<Item = f64>) -> Self {
+        let mut sorted: Vec<f64> = samples.into_iter().collect();
+        sorted.sort_by(f64::total_cmp);
+        let middle = (sorted.len() as f64 - 1.0) / 2.0;
+        let at = |rank: f64| {
+            sorted
+                .get((rank as usize).min(sorted.len().saturating_sub(1)))
+                .copied()
+                .unwrap_or(f64::NAN)
+        };
+        let half = Z_95 * (sorted.len() as f64).sqrt() / 2.0;
+        Self {
+            value: (at(middle.floor()) + at(middle.ceil())) / 2.0,
+            ci95: [at((middle - half).floor()), at((middle + half).ceil())],
+        }
+    }
+
     /// By Wilson's score interval, which stays honest at none and all.
     pub fn share(outcomes: impl IntoIterator<Item = bool>) -> Self {
         let (hits, count) = outcomes

@@ -2,6 +2,7 @@
 
 mod airspace;
 mod outlines;
+pub(crate) mod roads;
 mod sight;
 
 pub(crate) use airspace::{Airspace, Safety};

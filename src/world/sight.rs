@@ -6,24 +6,22 @@ use crate::geometry::{Segment, Vec2};
 /// For each direction from a point on the ground, how far out an aircraft at one altitude still
 /// sees it. One distance is enough: further out the line of sight is only lower.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct SightRing {
-    pub reach_m: [f32; Self::RAYS],
+pub(crate) struct SightRing<const RAYS: usize> {
+    pub reach_m: [f32; RAYS],
 }
 
-impl SightRing {
-    pub const RAYS: usize = 64;
-
+impl<const RAYS: usize> SightRing<RAYS> {
     /// The rays are spaced evenly round a diamond, not a circle, so that finding one takes no
     /// arctangent. This is the place of a direction among them, from 0 up to `RAYS`.
     pub fn place_of(direction: Vec2) -> f64 {
         let eastness = direction.x / (direction.x.abs() + direction.y.abs() + 1e-9);
         let quarters = if direction.y >= 0.0 { 1.0 - eastness } else { 3.0 + eastness };
-        quarters * (Self::RAYS / 4) as f64
+        quarters * (RAYS / 4) as f64
     }
 
     /// The ray that stands for the places from `index` to the next.
     fn ray(index: usize) -> Vec2 {
-        let quarters = (index as f64 + 0.5) / (Self::RAYS / 4) as f64;
+        let quarters = (index as f64 + 0.5) / (RAYS / 4) as f64;
         let east = (quarters - 2.0).abs() - 1.0;
         Vec2::new(east, (1.0 - east.abs()).copysign(2.0 - quarters)).normalize()
     }
@@ -31,17 +29,16 @@ impl SightRing {
 
 impl World {
     /// None under a roof. No reach is given as more than `farthest_m`.
-    pub fn sight_ring(
+    pub fn sight_ring<const RAYS: usize>(
         &self,
         ground_m: Vec2,
         altitude_m: f64,
         farthest_m: f64,
-    ) -> Option<SightRing> {
-        const RAYS: usize = SightRing::RAYS;
+    ) -> Option<SightRing<RAYS>> {
         if self.is_under_a_roof(ground_m) {
             return None;
         }
-        let rays: [Vec2; RAYS] = std::array::from_fn(SightRing::ray);
+        let rays: [Vec2; RAYS] = std::array::from_fn(SightRing::<RAYS>::ray);
         let mut ring = SightRing { reach_m: [farthest_m as f32; RAYS] };
         for (Segment { from, to }, obstacle) in self.footprints.edges_near(ground_m, farthest_m) {
             let (mut first, mut last) = (from - ground_m, to - ground_m);
@@ -50,7 +47,11 @@ impl World {
             }
             // A wall lower than the aircraft hides the point only from proportionally further out.
             let stretch = (altitude_m / self.heights_m[obstacle]).max(1.0);
-            let ray_after = |corner| (SightRing::place_of(corner) + 0.5) as usize % RAYS;
+            let nearest_m2 = Segment { from: first, to: last }.distance_squared(Vec2::zeros());
+            if nearest_m2 * stretch * stretch > farthest_m * farthest_m {
+                continue;
+            }
+            let ray_after = |corner| (SightRing::<RAYS>::place_of(corner) + 0.5) as usize % RAYS;
             let (mut index, end) = (ray_after(first), ray_after(last));
             while index != end {
                 let wall_m = first.perp(&last) / rays[index].perp(&(last - first));
@@ -78,10 +79,10 @@ mod tests {
         ) {
             let boxes = corners.iter().map(|&[x, y]| rectangle([x, y], [x + 40.0, y + 25.0]));
             let world = world_of(boxes, height_m);
-            let Some(ring) = world.sight_ring(Vec2::zeros(), 80.0, 500.0) else { return Ok(()) };
+            let Some(ring) = world.sight_ring::<64>(Vec2::zeros(), 80.0, 500.0) else { return Ok(()) };
             for (index, reach_m) in ring.reach_m.into_iter().map(f64::from).enumerate() {
-                let ray = SightRing::ray(index);
-                prop_assert_eq!(SightRing::place_of(ray) as usize, index);
+                let ray = SightRing::<64>::ray(index);
+                prop_assert_eq!(SightRing::<64>::place_of(ray) as usize, index);
                 prop_assert!(world.is_in_sight(Vec2::zeros(), ray * reach_m * 0.999, 80.0));
                 let beyond = world.is_in_sight(Vec2::zeros(), ray * reach_m * 1.001, 80.0);
                 prop_assert!(reach_m == 500.0 || !beyond);

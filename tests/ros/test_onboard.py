@@ -29,7 +29,7 @@ def test_a_strangers_aircraft_is_steered_to_its_target(bench):
     assert len(plans[-1].poses) > 10 and plans[-1].header.frame_id == "map"
     assert statuses[-1].mode == "plan" and statuses[-1].search_end == "deadline"
     assert "tracking" in [cost.name for cost in statuses[-1].costs]
-    assert diagnostics[-1].status[0].message == "plan"
+    assert diagnostics[-1].status[0].message == "plan (track)"
 
 
 def test_bad_messages_are_dropped_and_counted(bench):
@@ -76,7 +76,8 @@ def test_setpoints_stop_with_the_sensors_and_status_says_why(bench):
 
 
 def test_ctrl_c_stops_every_node_cleanly_within_a_second(bench):
-    nodes = [bench.start(name, "track") for name in ("navigator", "tracker", "planner", "sim")]
+    names = ("navigator", "tracker", "belief", "planner", "sim")
+    nodes = [bench.start(name, "search") for name in names]
     nodes.append(bench.start("onboard", "track", below="/idle"))
     flying, idle = bench.listen(Status, "status"), bench.listen(Status, "idle/status")
     bench.spin_until(lambda: idle and flying and flying[-1].mode == "plan")

@@ -8,25 +8,22 @@ mod track;
 mod types;
 mod unseen;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use types::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Viewpoint};
 
 use super::intake::{Dropped, Intake};
-use crate::geometry::{Mat2, Vec2};
+use super::sources::{LATEST_FRAME_S, Sources};
+use crate::geometry::Mat2;
 use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
 use jpda::Scan;
 use track::{Stage, Track};
 use unseen::Whereabouts;
 
-const LATEST_FRAME_S: f64 = 2.0;
 const GATE_PROBABILITY: f64 = 0.9999;
-const MOST_DETECTIONS: usize = 500;
 const MOST_TENTATIVE: usize = 500;
 const MOST_CONFIRMED: usize = 250;
-const MOST_SOURCES: usize = 128;
 /// The map and the estimate are both inexact, so a target thought hidden may yet be detected.
 const CHANCE_WHEN_HIDDEN: f64 = 0.05;
 const UNSEEN_STEP_S: f64 = 0.5;
@@ -35,19 +32,13 @@ const MOST_UNSEEN_STEPS: usize = 4;
 const DEFAULT_CUE_SIGMA_M: f64 = 50.0;
 
 #[derive(Debug)]
-struct Source {
-    intake: Intake,
-    viewpoint: Option<Viewpoint>,
-}
-
-#[derive(Debug)]
 pub(crate) struct Tracker {
     settings: TrackerSettings,
     camera: Camera,
     world: Arc<World>,
     /// Whether seeing nothing somewhere counts against a target being there.
     reasons_about_hiding: bool,
-    sources: BTreeMap<String, Source>,
+    sources: Sources,
     cue_intake: Intake,
     tracks: Vec<Track>,
     time_s: f64,
@@ -55,7 +46,6 @@ pub(crate) struct Tracker {
     /// A running mean of the detections a frame that no confirmed track explains.
     strays_per_frame: f64,
     random: Random,
-    dropped: Dropped,
 }
 
 impl Tracker {
@@ -65,14 +55,13 @@ impl Tracker {
             camera,
             world,
             reasons_about_hiding: true,
-            sources: BTreeMap::new(),
+            sources: Sources::default(),
             cue_intake: Intake::new(60.0),
             tracks: Vec::new(),
             time_s: f64::NEG_INFINITY,
             last_id: 0,
             strays_per_frame: 0.0,
             random: random_stream(0, 0),
-            dropped: Dropped::default(),
         }
     }
 
@@ -89,24 +78,18 @@ impl Tracker {
     }
 
     pub fn dropped(&self) -> Dropped {
-        self.dropped
+        self.sources.dropped
     }
 
     /// Frames from different sources may arrive in any order.
     pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
-        if !self.admits(now_s, frame) {
-            return;
-        }
-        let viewpoint = frame.viewpoint.filter(|_| self.reasons_about_hiding);
-        let camera = self.camera;
-        let detections = self.usable(&frame.detections, |position_m| match viewpoint {
-            Some(from) => camera.covariance(position_m - from.position_m, from.altitude_m),
-            None => Mat2::identity() * camera.noise_m.max(5.0).powi(2),
-        });
+        let Some((mut frame, _)) = self.sources.admit(now_s, frame, &self.camera) else { return };
+        frame.viewpoint = frame.viewpoint.filter(|_| self.reasons_about_hiding);
+        let (frame, detections) = (&frame, &frame.detections);
         self.advance_to(frame.stamp_s);
 
         // Confirmed tracks choose first, or a tentative one born beside them would starve them.
-        let strays = self.update(frame, &detections, |stage| matches!(stage, Stage::Seen));
+        let strays = self.update(frame, detections, |stage| matches!(stage, Stage::Seen));
         self.strays_per_frame += 0.02 * (strays.len() as f64 - self.strays_per_frame);
         let new = self.update(frame, &strays, |stage| matches!(stage, Stage::Tentative { .. }));
         let tentative = self.tracks.len() - self.confirmed_count();
@@ -125,11 +108,12 @@ impl Tracker {
     /// Rough positions to go and look at. One that an existing track explains is ignored, so they
     /// can be sent again.
     pub fn handle_cues(&mut self, now_s: f64, frame: &Frame) {
-        if !self.cue_intake.admits(now_s, frame.stamp_s, true, &mut self.dropped) {
+        if !self.cue_intake.admits(now_s, frame.stamp_s, true, &mut self.sources.dropped) {
             return;
         }
-        let mut cues =
-            self.usable(&frame.detections, |_| Mat2::identity() * DEFAULT_CUE_SIGMA_M.powi(2));
+        let mut cues = self
+            .sources
+            .usable(&frame.detections, |_| Mat2::identity() * DEFAULT_CUE_SIGMA_M.powi(2));
         cues.retain(|cue| {
             let mut confirmed = self.tracks.iter().filter(|track| track.id != 0);
             confirmed.all(|track| track.mismatch(cue.position_m, &cue.covariance) > 16.0)
@@ -154,40 +138,6 @@ impl Tracker {
         let mut estimates: Vec<_> = estimates.collect();
         estimates.sort_by_key(|estimate| estimate.id);
         estimates
-    }
-
-    fn admits(&mut self, now_s: f64, frame: &Frame) -> bool {
-        if !self.sources.contains_key(&frame.source) {
-            self.sources.retain(|_, source| source.intake.silence_s(now_s) < LATEST_FRAME_S);
-            if self.sources.len() < MOST_SOURCES {
-                let source = Source { intake: Intake::new(LATEST_FRAME_S), viewpoint: None };
-                self.sources.insert(frame.source.clone(), source);
-            }
-        }
-        let Some(source) = self.sources.get_mut(&frame.source) else {
-            self.dropped.invalid += 1;
-            return false;
-        };
-        let valid = (frame.viewpoint)
-            .is_none_or(|from| from.position_m.norm() < 1e6 && from.altitude_m.abs() < 1e5);
-        let admitted = source.intake.admits(now_s, frame.stamp_s, valid, &mut self.dropped);
-        if admitted {
-            source.viewpoint = frame.viewpoint;
-        }
-        admitted
-    }
-
-    /// The detections that can be used, each with a covariance.
-    fn usable(&mut self, all: &[Detection], default: impl Fn(Vec2) -> Mat2) -> Vec<Detection> {
-        let completed = |&Detection { position_m, covariance }: &Detection| {
-            let given = covariance != Mat2::zeros();
-            let covariance = if given { covariance.symmetric_part() } else { default(position_m) };
-            Detection { position_m, covariance }
-        };
-        let plausible = all.iter().filter(|detection| detection.is_plausible());
-        let usable: Vec<_> = plausible.take(MOST_DETECTIONS).map(completed).collect();
-        self.dropped.invalid += (all.len() - usable.len()) as u64;
-        usable
     }
 
     fn advance_to(&mut self, time_s: f64) {
@@ -218,8 +168,8 @@ impl Tracker {
             clutter_per_m2: clutter / (std::f64::consts::PI * self.camera.range_m.powi(2)),
             gate_probability: GATE_PROBABILITY,
         };
-        let chance = |track: &Track| match frame.viewpoint.filter(|_| self.reasons_about_hiding) {
-            Some(from) if !is_in_view(&self.world, &self.camera, from, track.position_m()) => {
+        let chance = |track: &Track| match frame.viewpoint {
+            Some(from) if !from.sees(&self.world, &self.camera, track.position_m()) => {
                 CHANCE_WHEN_HIDDEN
             }
             _ => self.camera.detection_probability.min(0.98),
@@ -285,10 +235,9 @@ impl Tracker {
     }
 
     fn follow_the_unseen(&mut self, now_s: f64) {
-        let looking = self.sources.values().filter(|source| source.intake.silence_s(now_s) < 1.0);
-        let viewpoints: Vec<_> = looking.filter_map(|source| source.viewpoint).collect();
+        let viewpoints = self.sources.viewpoints(now_s);
         let in_view = |position_m| {
-            viewpoints.iter().any(|&from| is_in_view(&self.world, &self.camera, from, position_m))
+            viewpoints.iter().any(|&from| from.sees(&self.world, &self.camera, position_m))
         };
         let last_step_s = |track: &Track| match &track.stage {
             Stage::Unseen { whereabouts: Some(whereabouts), .. } => whereabouts.time_s,
@@ -314,9 +263,4 @@ impl Tracker {
             }
         }
     }
-}
-
-fn is_in_view(world: &World, camera: &Camera, from: Viewpoint, ground_m: Vec2) -> bool {
-    (ground_m - from.position_m).norm() <= camera.ground_range_m(from.altitude_m)
-        && world.is_in_sight(ground_m, from.position_m, from.altitude_m)
 }

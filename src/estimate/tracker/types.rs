@@ -5,7 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Mat2, Vec2};
-use crate::model::MotionModel;
+use crate::model::{Camera, MotionModel};
+use crate::world::World;
 
 /// How targets are taken to move.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -45,7 +46,7 @@ pub(crate) struct Detection {
 
 impl Detection {
     /// Every comparison here is false for NaN.
-    pub(super) fn is_plausible(&self) -> bool {
+    pub fn is_plausible(&self) -> bool {
         let c = self.covariance;
         let is_covariance = c.m11 > 0.0
             && c.determinant() > 0.0
@@ -60,6 +61,14 @@ impl Detection {
 pub(crate) struct Viewpoint {
     pub position_m: Vec2,
     pub altitude_m: f64,
+}
+
+impl Viewpoint {
+    /// Whether a point on the ground is in range, and nothing hides it.
+    pub fn sees(&self, world: &World, camera: &Camera, ground_m: Vec2) -> bool {
+        (ground_m - self.position_m).norm() <= camera.ground_range_m(self.altitude_m)
+            && world.is_in_sight(ground_m, self.position_m, self.altitude_m)
+    }
 }
 
 /// One look by one sensor.
@@ -97,6 +106,13 @@ impl TrackEstimate {
 
     pub fn position_at(&self, time_s: f64) -> Vec2 {
         self.mean.xy() + self.velocity_mps() * (time_s - self.time_s)
+    }
+
+    /// Carried straight on to another time.
+    pub fn moved_to(mut self, time_s: f64) -> Self {
+        let position_m = self.position_at(time_s);
+        (self.mean.x, self.mean.y, self.time_s) = (position_m.x, position_m.y, time_s);
+        self
     }
 
     /// The position's covariance if the target does not manoeuvre.

@@ -6,6 +6,7 @@
 use rand::RngExt;
 
 use crate::estimate::kalman::Gaussian;
+use crate::estimate::systematic_sample;
 use crate::geometry::{Mat2, Vec2, angle_of, unit};
 use crate::model::{Random, normal, normal_2d};
 
@@ -76,7 +77,8 @@ impl Whereabouts {
             weights.push(if in_view(particle.position_m) { weight_in_view } else { 1.0 });
         }
         self.plausibility *= weights.iter().sum::<f64>() / PARTICLES as f64;
-        self.particles = resample(&self.particles, &weights, random);
+        let survivors = systematic_sample(&weights, PARTICLES, random.random());
+        self.particles = survivors.map(|index| self.particles[index]).collect();
 
         for _ in 0..(RETURNED_PER_S * step_s.min(2.0) * PARTICLES as f64) as usize {
             let index = random.random_range(0..PARTICLES);
@@ -131,19 +133,4 @@ impl Particle {
         self.position_m += self.speed_mps * step_s * unit(self.heading_rad)
             + 0.5 * step_s.sqrt() * normal_2d(random);
     }
-}
-
-/// Systematic resampling, which leaves equally weighted particles as they are.
-fn resample<T: Copy>(particles: &[T], weights: &[f64], random: &mut Random) -> Vec<T> {
-    let stride = weights.iter().sum::<f64>() / particles.len() as f64;
-    let (mut source, mut ahead) = (0, weights[0] - stride * random.random::<f64>());
-    let pick = |_| {
-        while ahead < 0.0 && source + 1 < particles.len() {
-            source += 1;
-            ahead += weights[source];
-        }
-        ahead -= stride;
-        particles[source]
-    };
-    (0..particles.len()).map(pick).collect()
 }

@@ -15,6 +15,7 @@ use super::geojson::{self, Shape};
 use super::text::{MEGABYTE, parse_json, read_text};
 use crate::geometry::{LatLon, LocalFrame};
 use crate::world::Obstacle;
+use crate::world::roads::RoadLine;
 use tags::{RoadKind, Structure, Tags};
 
 const LARGEST_TEXT_FILE: u64 = 500 * MEGABYTE;
@@ -122,6 +123,15 @@ impl MapFile {
             height_m: building.structure.height_m.unwrap_or(default_height_m),
         };
         self.buildings.iter().map(obstacle).collect()
+    }
+
+    pub fn road_lines(&self, frame: LocalFrame) -> Vec<RoadLine> {
+        let line = |Road { points, kind }: &Road| RoadLine {
+            corners_m: points.iter().map(|&place| frame.to_map(place)).collect(),
+            one_way: kind.one_way,
+            covered: kind.covered,
+        };
+        self.roads.iter().map(line).collect()
     }
 
     fn add_road(&mut self, tags: &Tags, pieces: impl IntoIterator<Item = Vec<LatLon>>) {

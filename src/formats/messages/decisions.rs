@@ -99,7 +99,6 @@ impl From<&Intent> for msg::Path {
 /// What goes into a `status`.
 pub(crate) struct TickReport<'a> {
     pub time_s: f64,
-    pub mission: &'a str,
     pub decision: &'a Decision,
     pub answer: Option<&'a Answer>,
     pub search_time_s: f64,
@@ -116,7 +115,7 @@ impl From<&TickReport<'_>> for msg::Status {
         let figure = |&(name, value): &(&str, f64)| msg::Figure { name: name.into(), value };
         Self {
             header: msg::Header::on_map(tick.time_s),
-            mission: tick.mission.into(),
+            mission: tick.decision.mission.name().into(),
             mode: tick.decision.mode.name().into(),
             reason: tick.decision.reason.into(),
             search_end: tick
@@ -169,9 +168,10 @@ impl msg::Status {
         msg::DiagnosticArray { header: self.header.clone(), status: vec![status] }
     }
 
-    /// The mode, its reason and any warnings, in one line.
+    /// The mode and mission, the reason and any warnings, in one line.
     pub fn headline(&self) -> String {
-        let parts = [&self.mode, &self.reason].into_iter().chain(&self.warnings);
+        let doing = format!("{} ({})", self.mode, self.mission);
+        let parts = [&doing, &self.reason].into_iter().chain(&self.warnings);
         parts.filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("; ")
     }
 }

@@ -10,7 +10,8 @@ macro_rules! scenarios {
     };
 }
 
-pub(super) const ALL: &[(&str, &str)] = scenarios!["track", "track_pair", "track_dead_end"];
+pub(super) const ALL: &[(&str, &str)] =
+    scenarios!["track", "track_pair", "track_dead_end", "search", "search_pair", "search_paper"];
 
 pub(super) fn find(name: &Path) -> Option<&'static str> {
     ALL.iter().find(|(known, _)| Path::new(known) == name).map(|(_, text)| *text)

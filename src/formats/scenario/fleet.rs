@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::site::Site;
-use super::spec::{Position, Spec, VehicleSpec};
-use crate::autonomy::{Mission, Setup};
+use super::spec::{MissionSpec, Position, Spec, VehicleSpec};
+use crate::autonomy::{Mission, MissionKind, Setup};
 use crate::estimate::Detection;
 use crate::formats::InputError;
 use crate::geometry::Mat2;
@@ -20,13 +20,27 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
         return Err(InputError::new(problem, remedy).at_key("planner.budget_ms"));
     }
     let (names, mission) = (names(spec)?, mission(spec, site)?);
+    if !spec.planner.algorithm.serves(mission.kind) {
+        let problem = format!("is not one of the {} mission's", mission.kind.name());
+        return Err(InputError::new(problem, "give `default`, or leave the key out")
+            .at_key("planner.algorithm"));
+    }
+    let driver = (mission.kind == MissionKind::Search)
+        .then(|| site.driver(spec.driver, "mission.kind"))
+        .transpose()?;
     let mut setups: Vec<Setup> = Vec::new();
     for (index, (vehicle, name)) in spec.vehicles.iter().zip(&names).enumerate() {
         let key = format!("vehicles[{index}]");
         check_camera_reach(spec, vehicle, &key)?;
-        let mut airspaces = setups.iter().map(|setup| &setup.airspace);
-        let airspace =
-            airspaces.find(|airspace| airspace.altitude_m == vehicle.altitude_m).cloned();
+        let at_the_same_altitude =
+            setups.iter().find(|setup| setup.airspace.altitude_m == vehicle.altitude_m);
+        let (airspace, visibility) = match at_the_same_altitude {
+            Some(other) => (other.airspace.clone(), other.visibility.clone()),
+            None => (
+                Arc::new(Airspace::new(&site.world, vehicle.altitude_m, spec.safety)),
+                Arc::default(),
+            ),
+        };
         setups.push(Setup {
             name: name.clone(),
             airframe: airframe(vehicle, &key)?,
@@ -35,9 +49,9 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             // Several aircraft would each pick another origin.
             origin_is_provisional: !site.is_anchored && names.len() == 1,
             world: site.world.clone(),
-            airspace: airspace.unwrap_or_else(|| {
-                Arc::new(Airspace::new(&site.world, vehicle.altitude_m, spec.safety))
-            }),
+            airspace,
+            driver: driver.clone(),
+            visibility,
             mission: mission.clone(),
             tracker: spec.tracker,
             planner: spec.planner,
@@ -78,7 +92,13 @@ fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
     let cues = cues.transpose()?.map(|cues| {
         cues.into_iter().map(|position_m| Detection { position_m, covariance }).collect()
     });
-    Ok(Mission { kind: spec.mission.kind, cues, stand_off_m: spec.mission.stand_off_m })
+    let MissionSpec { kind, stand_off_m, last_known, last_known_age_s, hand_over, .. } =
+        spec.mission;
+    let last_known =
+        last_known.map(|place| place.on_map(site.frame, "mission.last_known")).transpose()?;
+    let last_known =
+        last_known.map(|position_m| (Detection { position_m, covariance }, last_known_age_s));
+    Ok(Mission { kind, cues, stand_off_m, last_known, hand_over })
 }
 
 fn check_camera_reach(spec: &Spec, vehicle: &VehicleSpec, key: &str) -> Result<(), InputError> {

@@ -16,14 +16,26 @@ fn add_rows(table: &mut String, schema: &Value, key: &str) {
         }
         for (name, member) in form["properties"].as_object().into_iter().flatten() {
             let key = member_key(key, name);
-            let is_required = form["required"].as_array().is_some_and(|all| all.contains(&name.as_str().into()));
+            let is_required =
+                form["required"].as_array().is_some_and(|all| all.contains(&name.as_str().into()));
             let default = match &member["default"] {
                 _ if is_required => "required".into(),
                 Value::Null | Value::Object(_) => String::new(),
-                value => value.to_string().replace('"', "").replace(".0,", ",").replace(".0]", "]").trim_end_matches(".0").into(),
+                value => value
+                    .to_string()
+                    .replace('"', "")
+                    .replace(".0,", ",")
+                    .replace(".0]", "]")
+                    .trim_end_matches(".0")
+                    .into(),
             };
             let value = describe(member);
-            let value = if value.starts_with('{') { "keys, below" } else { value.split(": [east").next().unwrap() };
+            let value = value
+                .split_once('{')
+                .filter(|_| !value.starts_with("a position"))
+                .map_or(value.split(": [east").next().unwrap().to_owned(), |(before, _)| {
+                    format!("{before}keys, below")
+                });
             let meaning = member["description"].as_str().unwrap_or("").replace('\n', " ");
             *table += &format!("| `{key}` | {value} | {default} | {meaning} |\n");
             add_rows(table, member, &key);

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::Source;
-use super::spec::{Metres, ObstacleSpec, Position, Spec};
+use super::spec::{MapSpec, Metres, ObstacleSpec, Position, Spec};
 use crate::formats::map::MapFile;
 use crate::formats::{InputError, fence, map};
-use crate::geometry::{LatLon, LocalFrame, Polygon, Vec2};
-use crate::world::{Obstacle, World};
+use crate::geometry::{Bounds, LatLon, LocalFrame, Polygon, Vec2};
+use crate::world::roads::{CELL_M, City, Driver, DriverSettings, RoadLine, RoadNetwork};
+use crate::world::{Fence, Obstacle, World};
 
 /// Where PX4's simulator starts, so that the two agree when neither is told a place.
 const DEFAULT_ORIGIN: LatLon = LatLon::new(47.397742, 8.545594);
+const MOST_ROAD_POINTS: usize = 100_000;
 const FARTHEST_FROM_ORIGIN_M: f64 = 100_000.0;
 
 pub(super) struct Site {
@@ -18,19 +20,23 @@ pub(super) struct Site {
     /// Whether anything in the scenario says where on the globe it is.
     pub is_anchored: bool,
     pub world: Arc<World>,
+    roads: Vec<RoadLine>,
+    district: Bounds,
     pub warnings: Vec<String>,
 }
 
 impl Site {
     pub fn new(spec: &Spec, source: &Source) -> Result<Self, InputError> {
-        let map =
-            spec.map.as_ref().map(|path| map::read(&source.file("map", path)?)).transpose()?;
+        let map = match &spec.map {
+            Some(MapSpec::File(path)) => map::read(&source.file("map", path)?)?,
+            _ => MapFile::default(),
+        };
         let fence = spec
             .fence
             .as_ref()
             .map(|path| fence::read(&source.file("fence", path)?))
             .transpose()?;
-        let (map, fence) = (map.unwrap_or_default(), fence.unwrap_or_default());
+        let fence = fence.unwrap_or_default();
 
         let origin = (spec.origin.map(|origin| LatLon::new(origin.lat, origin.lon)))
             .or(map.centre())
@@ -44,7 +50,13 @@ impl Site {
             centre.map(|centre| near_the_origin(frame, centre, key)).transpose()?;
         }
 
-        let mut obstacles = map.obstacles(frame, spec.default_building_height_m);
+        let (mut obstacles, mut roads) =
+            (map.obstacles(frame, spec.default_building_height_m), map.road_lines(frame));
+        let fence_on_map = fence.on_map(frame);
+        let district = district(spec, frame, &obstacles, &fence_on_map)?;
+        if let Some(MapSpec::Generated { generate, seed, size_m }) = spec.map {
+            City { roads, buildings: obstacles } = City::generate(generate, size_m, seed);
+        }
         for (index, obstacle) in spec.obstacles.iter().enumerate() {
             obstacles.push(read_obstacle(obstacle, frame, &format!("obstacles[{index}]"))?);
         }
@@ -52,9 +64,58 @@ impl Site {
         if spec.fence.is_some() && fence.counts() == (0, 0) {
             warnings.push("the fence file holds no shapes, so nothing is fenced".into());
         }
-        let world = Arc::new(World::new(obstacles, fence.on_map(frame)));
-        Ok(Self { frame, is_anchored: origin.is_some(), world, warnings })
+        let world = Arc::new(World::new(obstacles, fence_on_map));
+        Ok(Self { frame, is_anchored: origin.is_some(), world, roads, district, warnings })
     }
+
+    /// `key` is what asks for the roads.
+    pub fn driver(&self, settings: DriverSettings, key: &str) -> Result<Arc<Driver>, InputError> {
+        let network =
+            RoadNetwork::new(&self.roads, self.district, MOST_ROAD_POINTS).map_err(|length_m| {
+                let most_km = MOST_ROAD_POINTS as f64 * CELL_M / 1000.0;
+                let problem = format!(
+                    "has {:.0} km of road, and the limit is {most_km} km",
+                    length_m / 1000.0
+                );
+                InputError::new(problem, "give a smaller map, or a `district` within it")
+                    .at_key("map")
+            })?;
+        if network.points_m.is_empty() {
+            let problem = if self.roads.is_empty() {
+                "needs a map with roads, and there are no roads"
+            } else {
+                "needs roads, and none of the map's lie in the district and the fence"
+            };
+            return Err(InputError::new(
+                problem,
+                "give a `map` with drivable roads, or `map: {generate: dense}`",
+            )
+            .at_key(key));
+        }
+        Ok(Arc::new(Driver::new(network, settings)))
+    }
+}
+
+/// An extract's roads run far beyond its buildings, where nothing is known of what hides them.
+fn district(
+    spec: &Spec,
+    frame: LocalFrame,
+    buildings: &[Obstacle],
+    fence: &Fence,
+) -> Result<Bounds, InputError> {
+    let everywhere =
+        Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(FARTHEST_FROM_ORIGIN_M);
+    if let Some(corners) = &spec.district {
+        return Ok(
+            Bounds::around(Position::all_on_map(corners, frame, "district")?).unwrap_or(everywhere)
+        );
+    }
+    let built_up =
+        Bounds::around(buildings.iter().flat_map(|building| building.footprint.corners()));
+    let built_up = built_up.filter(|_| buildings.len() >= 10).map(|bounds| bounds.grown(30.0));
+    let fenced =
+        fence.inclusions.iter().filter_map(|inclusion| Bounds::around(inclusion.corners()));
+    Ok(fenced.chain(built_up).fold(everywhere, Bounds::within))
 }
 
 fn map_warnings(map: &MapFile, spec: &Spec) -> Vec<String> {
@@ -73,7 +134,7 @@ fn map_warnings(map: &MapFile, spec: &Spec) -> Vec<String> {
 fn first_place_on_the_globe(spec: &Spec) -> Option<LatLon> {
     let corners =
         spec.obstacles.iter().flat_map(|it| it.center.iter().chain(it.polygon.iter().flatten()));
-    let cues = spec.mission.cues.iter().flatten();
+    let cues = spec.mission.cues.iter().flatten().chain(&spec.mission.last_known);
     let starts = spec.vehicles.iter().flat_map(|vehicle| &vehicle.position);
     let targets = spec.targets.iter().flat_map(|target| &target.position);
     corners.chain(cues).chain(starts).chain(targets).find_map(|position| match *position {

@@ -7,10 +7,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::sim_settings::SimSettings;
-use crate::autonomy::{MissionKind, PlannerSettings};
+use crate::autonomy::{HandOver, MissionKind, PlannerSettings};
 use crate::estimate::TrackerSettings;
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
+use crate::world::roads::{Density, DriverSettings};
 
 /// A Goshawk scenario: the world, the aircraft and the mission.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -24,8 +25,12 @@ pub(crate) struct Spec {
     pub duration_s: f64,
     /// Where `map` is on the globe. Default: the centre of the map's buildings, else of the fence.
     pub origin: Option<Origin>,
-    /// OpenStreetMap XML or PBF, or GeoJSON.
-    pub map: Option<PathBuf>,
+    /// A file of OpenStreetMap XML or PBF or of GeoJSON, or a city to generate.
+    pub map: Option<MapSpec>,
+    /// Corners of the box that roads are cropped to. Default: that of the map's buildings, if it has
+    /// ten or more, and of the fence.
+    #[schemars(length(min = 2, max = 10_000))]
+    pub district: Option<Vec<Position>>,
     /// The height of a building for which the map gives neither height nor levels.
     #[serde(default = "default_building_height_m")]
     #[schemars(range(min = 0, max = 1000))]
@@ -57,6 +62,8 @@ pub(crate) struct Spec {
     pub camera: Camera,
     #[serde(default)]
     pub tracker: TrackerSettings,
+    #[serde(default)]
+    pub driver: DriverSettings,
     #[serde(default)]
     pub safety: Safety,
     #[serde(default)]
@@ -102,6 +109,33 @@ pub(crate) enum Position {
         #[schemars(range(min = -180, max = 180))]
         lon: f64,
     },
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum MapSpec {
+    File(PathBuf),
+    Generated {
+        /// One of the search paper's cities.
+        generate: Density,
+        /// Which one.
+        #[serde(default)]
+        seed: u64,
+        /// The length of its side.
+        #[serde(default = "default_city_size_m")]
+        #[schemars(range(min = 300, max = 20_000))]
+        size_m: f64,
+    },
+}
+
+fn default_city_size_m() -> f64 {
+    900.0
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RoadChoice {
+    Random,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -171,6 +205,8 @@ pub(crate) struct MoverSpec {
     pub speed_mps: Option<f64>,
     /// It repeats a recorded drive (GPX or CSV), moved to start at `position` if that is given.
     pub trace: Option<PathBuf>,
+    /// It drives the map's roads as `driver` says, from the road nearest to `position` if that is given.
+    pub road: Option<RoadChoice>,
 }
 
 /// What the aircraft are to do.
@@ -178,7 +214,8 @@ pub(crate) struct MoverSpec {
 pub(crate) struct MissionSpec {
     /// Which mission.
     pub kind: MissionKind,
-    /// Rough positions of targets, from the operator. Without this key the simulator supplies them.
+    /// Rough positions of targets, from the operator. Without this key the simulator supplies them to
+    /// a `track` mission.
     #[schemars(length(max = 250))]
     pub cues: Option<Vec<Position>>,
     /// The standard deviation of a cue's error.
@@ -189,6 +226,14 @@ pub(crate) struct MissionSpec {
     #[serde(default)]
     #[schemars(range(min = 0, max = 10_000))]
     pub stand_off_m: f64,
+    /// For `search`: where the vehicle was last known to be, to within `cue_error_m`.
+    pub last_known: Option<Position>,
+    /// How long before the start that was.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 600))]
+    pub last_known_age_s: f64,
+    #[serde(default)]
+    pub hand_over: HandOver,
 }
 
 fn default_cue_error_m() -> f64 {

@@ -1,12 +1,16 @@
 //! The part of a scenario that only the simulator knows.
 
+use std::sync::Arc;
+
 use super::Scenario;
 use super::sim_settings::SimSettings;
 use super::site::near_the_origin;
 use super::spec::{MoverSpec, Position, Speed};
+use crate::autonomy::MissionKind;
 use crate::formats::{InputError, trace};
 use crate::geometry::{LocalFrame, Vec2, heading_from_compass, unit};
 use crate::model::VehicleState;
+use crate::world::roads::Driver;
 
 const DEFAULT_WAYPOINT_SPEED_MPS: f64 = 8.0;
 
@@ -18,6 +22,11 @@ pub(crate) enum Motion {
     },
     /// Rising times from zero, each with a position. It stays at the last.
     Timed(Vec<(f64, Vec2)>),
+    /// Without a start, from anywhere.
+    Road {
+        driver: Arc<Driver>,
+        start_m: Option<Vec2>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -27,7 +36,7 @@ pub(crate) struct Truth {
     pub starts: Vec<VehicleState>,
     pub targets: Vec<Motion>,
     pub threats: Vec<Motion>,
-    /// None if the scenario gives its own cues.
+    /// None if the simulator is to give no cues.
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
     pub warnings: Vec<String>,
@@ -50,7 +59,8 @@ impl Truth {
             starts: starts(scenario)?,
             targets: motions(&spec.targets, "targets")?,
             threats: motions(&spec.threats, "threats")?,
-            cue_error_m: spec.mission.cues.is_none().then_some(spec.mission.cue_error_m),
+            cue_error_m: (spec.mission.kind == MissionKind::Track && spec.mission.cues.is_none())
+                .then_some(spec.mission.cue_error_m),
             settings: spec.sim,
             warnings,
         })
@@ -112,16 +122,23 @@ fn motion(
     let frame = scenario.site.frame;
     let start_m =
         spec.position.map(|at| at.on_map(frame, &format!("{key}.position"))).transpose()?;
-    match (start_m, spec.velocity_mps, &spec.waypoints, spec.speed_mps, &spec.trace) {
-        (Some(start_m), given, None, None, None) => {
+    match (start_m, spec.velocity_mps, &spec.waypoints, spec.speed_mps, &spec.trace, spec.road) {
+        (_, None, None, None, None, Some(_)) => {
+            let own = || scenario.site.driver(scenario.spec.driver, &format!("{key}.road"));
+            Ok(Motion::Road {
+                driver: scenario.setups[0].driver.clone().map_or_else(own, Ok)?,
+                start_m,
+            })
+        }
+        (Some(start_m), given, None, None, None, None) => {
             Ok(Motion::Steady { start_m, velocity_mps: given.map(velocity).unwrap_or_default() })
         }
-        (_, None, Some(waypoints), speed_mps, None) => {
+        (_, None, Some(waypoints), speed_mps, None, None) => {
             let waypoints = Position::all_on_map(waypoints, frame, &format!("{key}.waypoints"))?;
             let corners: Vec<_> = start_m.into_iter().chain(waypoints).collect();
             Ok(drive_through(&corners, speed_mps.unwrap_or(DEFAULT_WAYPOINT_SPEED_MPS)))
         }
-        (_, None, None, None, Some(path)) => {
+        (_, None, None, None, Some(path), None) => {
             let key = format!("{key}.trace");
             let trace = trace::read(&scenario.source.file(&key, path)?)?;
             warnings.extend(
@@ -146,8 +163,7 @@ fn motion(
             ))
         }
         _ => {
-            let remedy =
-                "give `position` with `velocity_mps`, or `waypoints` with `speed_mps`, or `trace`";
+            let remedy = "give `position` with `velocity_mps`, or `waypoints` with `speed_mps`, or `trace`, or `road`";
             Err(InputError::new("does not describe one way of moving", remedy).at_key(key))
         }
     }

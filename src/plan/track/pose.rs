@@ -12,6 +12,7 @@ use super::sight::Sights;
 use crate::estimate::{Situation, TrackEstimate, TrackStatus};
 use crate::geometry::{Vec2, largest_sigma, unit};
 use crate::model::{Airframe, Camera};
+use crate::plan::limits::Limits;
 use crate::world::{Airspace, World};
 
 /// The far future counts for less: by this time, 1/e.
@@ -20,8 +21,6 @@ const DISCOUNT_S: f64 = 20.0;
 const SHORTEST_STEP: f64 = 0.25;
 /// Plans leave a little bank unused, for the guard and for gusts.
 const USABLE_TURN: f64 = 0.95;
-/// Plans keep this much more room than the guard demands, so that it seldom has to step in.
-const GUARD_ALLOWANCE_M: f64 = 4.0;
 const STAND_OFF_BAND_M: f64 = 20.0;
 /// For another aircraft's targets, and for the rest while the goal is out of sight: they are worth
 /// a look in passing, but must not hold the aircraft back.
@@ -57,10 +56,11 @@ impl Poser {
         let own: Vec<_> = own.into_iter().map(|index| &situation.targets[index]).collect();
         let goal = *own.first()?;
 
-        let mut problem = self.without_targets(situation);
+        let limits = Limits::new(&self.setup.airspace, situation);
+        let mut problem = self.without_targets(situation, &limits);
         problem.goals_m = own.iter().map(|target| target.position_at(situation.time_s)).collect();
         problem.goal = self.goal(&problem, goal);
-        problem.keep_outs = self.keep_outs(&problem, situation);
+        problem.keep_outs = self.keep_outs(&problem, situation, &limits);
         // With a target lost the stakes are high but vague, and would otherwise rock the wings.
         let vagueness_m = largest_sigma(&goal.position_covariance_at(situation.time_s));
         problem.roll_rate_cost *= 1.0 + (vagueness_m.min(40.0) / 4.0) as f32;
@@ -87,7 +87,7 @@ impl Poser {
         Some(problem)
     }
 
-    fn without_targets(&self, situation: &Situation) -> Problem {
+    fn without_targets(&self, situation: &Situation, limits: &Limits) -> Problem {
         let TrackSetup { airframe, camera, airspace, tuning, .. } = &self.setup;
         let Situation { time_s, vehicle, command, .. } = *situation;
         let step_s = tuning.horizon_s / STEPS as f64;
@@ -136,7 +136,7 @@ impl Poser {
             goals_m: Vec::new(),
             keep_outs: Vec::new(),
             airspace: airspace.clone(),
-            least_room_m: (situation.buffer_m() + GUARD_ALLOWANCE_M) as f32,
+            least_room_m: limits.least_room_m as f32,
             room_band_m: tuning.obstacle_margin_m as f32,
             smoothness: tuning.smoothness as f32,
             roll_rate_cost: ROLL_RATE_COST,
@@ -221,50 +221,22 @@ impl Poser {
         }
     }
 
-    fn keep_outs(&self, problem: &Problem, situation: &Situation) -> Vec<KeepOut> {
-        let TrackSetup { airspace, tuning, stand_off_m, .. } = &self.setup;
-        let (safety, buffer_m) = (airspace.safety, situation.buffer_m());
-        let disc = |hazard,
-                    band_m: f64,
-                    centre: &dyn Fn(f64) -> Vec2,
-                    radius_m: f64,
-                    growth_mps: f64| KeepOut {
-            hazard,
-            centres_m: along(problem, centre),
-            radii_m: from_fn(|step| {
-                (radius_m + growth_mps * (problem.end_of_step_s(step) - problem.start_s).min(10.0))
-                    as f32
-            }),
-            band_m: band_m as f32,
-        };
-        let mut all = Vec::new();
-        for threat in &situation.threats {
-            let doubt_m =
-                2.0 * largest_sigma(&threat.position_covariance_at(problem.start_s)).min(25.0);
-            let radius_m =
-                safety.threat_separation_m + buffer_m + doubt_m + 3.0 * GUARD_ALLOWANCE_M;
-            let centre = |time_s| threat.position_at(time_s);
-            all.push(disc(Hazard::Threat, tuning.traffic_margin_m, &centre, radius_m, 2.0));
-        }
-        for peer in situation
-            .peers
-            .iter()
-            .filter(|peer| safety.share_a_level(airspace.altitude_m, peer.altitude_m))
-        {
-            let radius_m = safety.separation_m + 2.0 * buffer_m + 3.0 * GUARD_ALLOWANCE_M;
-            let centre = |time_s| peer.path.at(time_s).unwrap_or(Vec2::repeat(1e9));
-            all.push(disc(Hazard::Aircraft, tuning.traffic_margin_m, &centre, radius_m, 0.0));
-        }
-        for target in situation.targets.iter().filter(|_| *stand_off_m > 0.0) {
-            let centre = |time_s| target.position_at(time_s);
-            all.push(disc(
-                Hazard::StandOff,
-                STAND_OFF_BAND_M,
-                &centre,
-                stand_off_m + buffer_m,
-                0.0,
-            ));
-        }
+    fn keep_outs(&self, problem: &Problem, situation: &Situation, limits: &Limits) -> Vec<KeepOut> {
+        let TrackSetup { tuning, stand_off_m, .. } = self.setup;
+        let traffic = limits.traffic.iter().map(|traffic| KeepOut {
+            hazard: if traffic.is_threat { Hazard::Threat } else { Hazard::Aircraft },
+            centres_m: along(problem, |time_s| traffic.centre_m(time_s)),
+            radii_m: from_fn(|step| traffic.radius_m(problem.end_of_step_s(step)) as f32),
+            band_m: tuning.traffic_margin_m as f32,
+        });
+        let targets =
+            situation.targets.iter().filter(|_| stand_off_m > 0.0).map(|target| KeepOut {
+                hazard: Hazard::StandOff,
+                centres_m: along(problem, |time_s| target.position_at(time_s)),
+                radii_m: [(stand_off_m + situation.buffer_m()) as f32; STEPS],
+                band_m: STAND_OFF_BAND_M as f32,
+            });
+        let mut all: Vec<_> = traffic.chain(targets).collect();
         let nearest_m = |keep_out: &KeepOut| {
             keep_out
                 .centres_m

@@ -4,7 +4,7 @@
 use nalgebra::{Matrix2x4, Matrix4};
 
 use super::problem::*;
-use super::sight::Sight;
+use super::sight::{RAYS, Sight};
 use crate::geometry::{Mat2, TimedPath, Vec2, angle_of, unit};
 use crate::model::{Airframe, Camera, Command, MotionModel};
 use crate::plan::{Plan, Schedule};
@@ -72,7 +72,7 @@ pub(super) fn view(
     let in_range =
         ((range_m - offset_m.norm()) / (f64::from(RANGE_FADE) * range_m)).clamp(0.0, 1.0);
     let unhidden = sight.map_or(1.0, |sight| {
-        let ray = (SightRing::place_of(offset_m) as usize).min(SightRing::RAYS - 1);
+        let ray = (SightRing::<RAYS>::place_of(offset_m) as usize).min(RAYS - 1);
         let reach_left = 1.0 - offset_m.norm() * f64::from(sight.per_reach_m[ray]);
         f64::from(sight.in_the_open) * (reach_left / f64::from(SIGHT_FADE)).clamp(0.0, 1.0)
     });

@@ -7,7 +7,7 @@ use super::problem::SIGHT_FADE;
 use crate::geometry::{Vec2, unit};
 use crate::world::{SightRing, World};
 
-const RAYS: usize = SightRing::RAYS;
+pub(super) const RAYS: usize = 64;
 /// Points on the ground this close together share a ring.
 const CELL_M: f64 = 6.0;
 const WIDEST_SPREAD_M: f64 = 40.0;
@@ -37,7 +37,7 @@ impl Sight {
 /// The rings of the ground that targets have lately been expected on.
 #[derive(Default)]
 pub(super) struct Sights {
-    rings: HashMap<(i32, i32), Option<SightRing>>,
+    rings: HashMap<(i32, i32), Option<SightRing<RAYS>>>,
     new_rings: usize,
 }
 

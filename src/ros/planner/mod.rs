@@ -1,4 +1,4 @@
-//! `state` and `tracks` in, `setpoint` out.
+//! `state`, `tracks` and `belief` in, `setpoint` out.
 //!
 //! Three kinds of thread, so that none waits for another: the host's takes messages in, the `tick`
 //! keeps time and publishes, and the `searcher`'s pool thinks.
@@ -25,6 +25,7 @@ pub(super) struct PlannerNode {
     inputs: Arc<Mutex<Inputs>>,
     state: Inbox<msg::State>,
     tracks: Inbox<msg::TrackArray>,
+    belief: Inbox<msg::Belief>,
     intents: Option<Inbox<msg::Intent>>,
     /// Our own, read back to log its changes: a write to a blocked terminal must not stop the tick.
     status: Inbox<msg::Status>,
@@ -38,13 +39,13 @@ impl PlannerNode {
         let (inputs, stop) =
             (Arc::new(Mutex::new(Inputs::new(setup))), Arc::new(AtomicBool::new(false)));
         let ticker = Ticker::new(host, setup, seed, inputs.clone(), stop.clone())?;
-        let shared = host.fleet_topic("intents");
         Ok(Self {
             setup: setup.clone(),
             inputs,
             state: host.inbox("state")?,
             tracks: host.inbox("tracks")?,
-            intents: if setup.peers.is_empty() { None } else { Some(host.inbox(&shared)?) },
+            belief: host.reliable_inbox("belief")?,
+            intents: host.fleet_inbox(setup, "intents")?,
             status: host.inbox("status")?,
             headline: String::new(),
             stop,
@@ -72,6 +73,11 @@ impl Component for PlannerNode {
         }
         for tracks in self.tracks.take().map(|array| array.tracks()) {
             self.inputs.lock().handle_tracks(now_s, tracks);
+        }
+        for (belief, dropped) in
+            self.belief.take().filter_map(|it| Some((it.road_belief()?, (&it.dropped).into())))
+        {
+            self.inputs.lock().handle_road_belief(now_s, belief, dropped);
         }
         for intent in self.intents.iter_mut().flat_map(Inbox::take).map(|intent| intent.intent()) {
             self.inputs.lock().handle_intent(now_s, intent);

@@ -12,7 +12,7 @@ use super::pace::Pace;
 use crate::autonomy::Setup;
 use crate::estimate::Situation;
 use crate::formats::InputError;
-use crate::plan::{Answer, Budget, Idle, SearchEnd, search};
+use crate::plan::{Answer, Budget, Idle, Planner, SearchEnd, search};
 
 /// An answer, with the seconds that its search had taken.
 type Newest = Option<Arc<(Answer, f64)>>;
@@ -39,7 +39,8 @@ impl Searcher {
             pool.thread_name(|index| format!("search {index}")).build().map_err(no_thread)?;
         let (setup, newest) = (setup.clone(), searcher.newest.clone());
         // It ends when the searcher is dropped. Nobody waits for that, in case a planner has hung.
-        pool.spawn(move || serve(&setup, seed, &pace, &queue, &newest));
+        let planner = setup.planner(seed);
+        pool.spawn(move || serve(planner, &setup, seed, &pace, &queue, &newest));
         Ok(searcher)
     }
 
@@ -54,8 +55,14 @@ impl Searcher {
     }
 }
 
-fn serve(setup: &Setup, seed: u64, pace: &Pace, queue: &Receiver<Job>, newest: &Mutex<Newest>) {
-    let mut planner = setup.planner(seed);
+fn serve(
+    mut planner: Box<dyn Planner>,
+    setup: &Setup,
+    seed: u64,
+    pace: &Pace,
+    queue: &Receiver<Job>,
+    newest: &Mutex<Newest>,
+) {
     for Job { situation, deadline_s } in queue {
         let began = Instant::now();
         let post = |answer| {

@@ -44,7 +44,7 @@ impl Ticker {
         inputs: Arc<Mutex<Inputs>>,
         stop: Arc<AtomicBool>,
     ) -> Result<Self, InputError> {
-        let (pace, shared) = (Pace::new(&host.clock, stop), host.fleet_topic("intents"));
+        let pace = Pace::new(&host.clock, stop);
         Ok(Self {
             setup: setup.clone(),
             clock: host.clock.clone(),
@@ -56,7 +56,7 @@ impl Ticker {
             status: host.outbox("status")?,
             plan: host.outbox("plan")?,
             diagnostics: host.outbox("/diagnostics")?,
-            intents: if setup.peers.is_empty() { None } else { Some(host.outbox(&shared)?) },
+            intents: host.fleet_outbox(setup, "intents")?,
             ticks: 0,
             missed_ticks: 0,
             diagnosed: (f64::NEG_INFINITY, String::new()),
@@ -110,7 +110,6 @@ impl Ticker {
         self.ticks += 1;
         self.report(&TickReport {
             time_s: now_s,
-            mission: self.setup.mission.kind.name(),
             decision: &decision,
             answer: answer.filter(|_| decision.setpoint.is_some()),
             search_time_s: newest.as_deref().map_or(0.0, |(_, took_s)| *took_s),

@@ -1,9 +1,10 @@
 //! Whole flights, and the parts of the onboard code that need a simulated world to be tested in.
 
 mod navigation;
+mod search;
 mod track;
 
-use std::convert::Infallible;
+use std::ops::ControlFlow;
 
 use super::*;
 use crate::formats::scenario::Scenario;
@@ -11,7 +12,7 @@ use crate::formats::scenario::Scenario;
 fn fly_watching(scenario: &Scenario, seed: u64, mut watch: impl FnMut(&Tick) + Send) -> Summary {
     let observe = |tick: &Tick| {
         watch(tick);
-        Ok::<_, Infallible>(())
+        ControlFlow::Continue(())
     };
-    rayon::scope(|_| fly(&scenario.setups, &scenario.truth().unwrap(), seed, observe).unwrap())
+    rayon::scope(|_| fly(&scenario.setups, &scenario.truth().unwrap(), seed, observe))
 }

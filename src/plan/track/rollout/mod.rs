@@ -179,16 +179,20 @@ fn tracking_cost<L: Lanes>(
 
         // The inverse of the camera's covariance, for all the step's detections together.
         let slant_squared = offset_m.dot(offset_m) + sensor.height_squared_m2;
-        let across_m2 = slant_squared * sensor.noise_rad2 + sensor.noise_m2;
+        let pointing_m2 = slant_squared * sensor.noise_rad2;
+        let (across_m2, stretch) =
+            (pointing_m2 + sensor.noise_m2, pointing_m2 * sensor.height_squared_m2.recip());
+        let along_m2 = across_m2 + stretch * offset_m.dot(offset_m);
         let help = &target.help[index];
         let seen_by_any = (seen - 1.0) * help.chance_unseen + 1.0;
-        let scale =
-            seen * (sensor.detections_per_s * step.duration_s) / (across_m2 * slant_squared);
+        let scale = seen * (sensor.detections_per_s * step.duration_s) / (across_m2 * along_m2);
         let given_seen = seen_by_any.at_least(1e-3).inverse();
         let information = [
-            (scale * (slant_squared - offset_m.0.squared()) + help.information[0]) * given_seen,
-            (-scale * offset_m.0 * offset_m.1 + help.information[1]) * given_seen,
-            (scale * (slant_squared - offset_m.1.squared()) + help.information[2]) * given_seen,
+            (scale * (across_m2 + stretch * offset_m.1.squared()) + help.information[0])
+                * given_seen,
+            (-scale * stretch * offset_m.0 * offset_m.1 + help.information[1]) * given_seen,
+            (scale * (across_m2 + stretch * offset_m.0.squared()) + help.information[2])
+                * given_seen,
         ];
         covariance.predict(step.duration_s, problem.manoeuvre_density);
         covariance.update(information, seen_by_any);

@@ -1,0 +1,141 @@
+//! The search mission's belief, and its verdict: still searching, or found.
+//!
+//! While the vehicle's track is in sight the belief is kept seeded from it. So when the track is
+//! lost, the belief already holds what has been seen, and not seen, since.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Setup, Tracks};
+use crate::estimate::{
+    Dropped, Frame, LATEST_FRAME_S, RoadBelief, RoadFilter, Sources, TrackEstimate, TrackStatus,
+};
+use crate::model::Camera;
+
+/// A track this near the belief's estimate is the vehicle's.
+const SAME_VEHICLE_M: f64 = 40.0;
+/// A belief goes to the planner no more often than the first, nor less than the second.
+const INTERVAL_S: (f64, f64) = (0.49, 1.5);
+
+/// When the search mission hands over to tracking, and back.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct HandOver {
+    /// The vehicle is found when the belief's variances in position (m²) and speed ((m/s)²) sum to
+    /// no more than this.
+    #[schemars(range(min = 0.1, max = 10_000))]
+    pub found_variance: f64,
+    /// It is also found once the tracker has seen something for this long, on a road or off.
+    #[schemars(range(min = 0, max = 1_000_000))]
+    pub found_by_track_s: f64,
+    /// The search starts again when it has been out of sight for this long.
+    #[schemars(range(min = 1, max = 3600))]
+    pub lost_after_s: f64,
+}
+
+impl Default for HandOver {
+    fn default() -> Self {
+        Self { found_variance: 5.0, found_by_track_s: 3.0, lost_after_s: 8.0 }
+    }
+}
+
+pub(crate) struct Lookout {
+    rules: HandOver,
+    camera: Camera,
+    sources: Sources,
+    filter: RoadFilter,
+    /// With when it was last in sight.
+    found: Option<(TrackEstimate, f64)>,
+    /// The track that has been in sight the longest, and since when.
+    steadiest: Option<(u32, f64)>,
+    reported: Option<(f64, bool)>,
+    has_news: bool,
+}
+
+impl Lookout {
+    /// None where the mission has no use for one.
+    pub fn new(setup: &Setup) -> Option<Self> {
+        let roads = setup.roads()?;
+        let mut filter =
+            RoadFilter::new(roads.driver, setup.world.clone(), roads.visibility, setup.camera);
+        if let Some((place, age_s)) = &setup.mission.last_known {
+            filter.seed_from_position(place, *age_s);
+        }
+        Some(Self {
+            rules: setup.mission.hand_over,
+            camera: setup.camera,
+            sources: Sources::default(),
+            filter,
+            found: None,
+            steadiest: None,
+            reported: None,
+            has_news: true,
+        })
+    }
+
+    pub fn dropped(&self) -> Dropped {
+        self.sources.dropped
+    }
+
+    pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
+        let Some((frame, interval_s)) = self.sources.admit(now_s, frame, &self.camera) else {
+            return;
+        };
+        self.filter.update(&frame, interval_s);
+        self.has_news = true;
+        // Only a detection finds a vehicle; and once it has a track, that is the better estimate.
+        if !frame.detections.is_empty() && self.found.is_none_or(|(estimate, _)| estimate.id == 0) {
+            let localised = self.filter.localised(self.rules.found_variance);
+            self.found = localised.map(|estimate| (estimate, frame.stamp_s)).or(self.found);
+        }
+    }
+
+    pub fn handle_tracks(&mut self, tracks: &Tracks) {
+        let now_s = tracks.time_s;
+        let in_sight = || {
+            tracks
+                .targets
+                .iter()
+                .filter(|track| track.status == TrackStatus::Seen && track.mean.norm() < 1e7)
+        };
+        self.steadiest = (self.steadiest.filter(|(id, _)| in_sight().any(|track| track.id == *id)))
+            .or_else(|| in_sight().next().map(|track| (track.id, now_s)));
+        let followed = match self.found {
+            Some((estimate, _)) => in_sight().find(|track| track.id == estimate.id).or_else(|| {
+                in_sight().find(|track| {
+                    (track.mean.xy() - estimate.position_at(now_s)).norm() < SAME_VEHICLE_M
+                })
+            }),
+            None => (self
+                .steadiest
+                .filter(|(_, since_s)| now_s - since_s >= self.rules.found_by_track_s))
+            .and_then(|(id, _)| in_sight().find(|track| track.id == id)),
+        };
+        if let Some(track) = followed {
+            self.found = Some((*track, now_s - track.unseen_for_s));
+        }
+    }
+
+    /// The belief, if it is time to send one.
+    pub fn poll_belief(&mut self, now_s: f64) -> Option<RoadBelief> {
+        self.found = self.found.filter(|(_, seen_s)| now_s - seen_s < self.rules.lost_after_s);
+        let interval_s = if self.has_news { INTERVAL_S.0 } else { INTERVAL_S.1 };
+        if self.reported.is_some_and(|(at_s, was_found)| {
+            now_s - at_s < interval_s && was_found == self.found.is_some()
+        }) {
+            return None;
+        }
+        // The vehicle drives on when no camera reports.
+        if self.filter.time_s().is_some() {
+            self.filter.advance_to(now_s - LATEST_FRAME_S);
+        }
+        if let Some((track, _)) =
+            self.found.filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < INTERVAL_S.0)
+        {
+            self.filter.seed_from_track(&track);
+        }
+        (self.reported, self.has_news) = (Some((now_s, self.found.is_some())), false);
+        let found = self.found.map(|(estimate, _)| estimate.moved_to(now_s));
+        Some(RoadBelief { time_s: now_s, probabilities: self.filter.probabilities().into(), found })
+    }
+}

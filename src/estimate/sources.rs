@@ -1,0 +1,69 @@
+//! The intake for frames, which come from several cameras, each in its own order.
+
+use std::collections::BTreeMap;
+
+use super::{Detection, Dropped, Frame, Intake, Viewpoint};
+use crate::geometry::{Mat2, Vec2};
+use crate::model::Camera;
+
+pub(crate) const LATEST_FRAME_S: f64 = 2.0;
+const MOST_DETECTIONS: usize = 500;
+const MOST_SOURCES: usize = 128;
+/// A source that has been silent for this long is forgotten when a new one turns up.
+const FORGOTTEN_AFTER_S: f64 = 10.0;
+
+#[derive(Debug, Default)]
+pub(crate) struct Sources {
+    /// Each with where it last looked from.
+    known: BTreeMap<String, (Intake, Option<Viewpoint>)>,
+    pub dropped: Dropped,
+}
+
+impl Sources {
+    /// The frame with only its usable detections, each with a covariance; and the time since that
+    /// source's last frame.
+    pub fn admit(&mut self, now_s: f64, frame: &Frame, camera: &Camera) -> Option<(Frame, f64)> {
+        if !self.known.contains_key(&frame.source) {
+            self.known.retain(|_, (intake, _)| intake.silence_s(now_s) < FORGOTTEN_AFTER_S);
+            if self.known.len() < MOST_SOURCES {
+                self.known.insert(frame.source.clone(), (Intake::new(LATEST_FRAME_S), None));
+            }
+        }
+        let Some((intake, viewpoint)) = self.known.get_mut(&frame.source) else {
+            self.dropped.invalid += 1;
+            return None;
+        };
+        let interval_s = intake.silence_s(frame.stamp_s).min(1.0 / camera.rate_hz);
+        let valid = frame
+            .viewpoint
+            .is_none_or(|from| from.position_m.norm() < 1e6 && from.altitude_m.abs() < 1e5);
+        intake.admits(now_s, frame.stamp_s, valid, &mut self.dropped).then_some(())?;
+        *viewpoint = frame.viewpoint;
+        let detections = self.usable(&frame.detections, |position_m| match frame.viewpoint {
+            Some(from) => camera.covariance(position_m - from.position_m, from.altitude_m),
+            None => Mat2::identity() * camera.noise_m.max(5.0).powi(2),
+        });
+        Some((Frame { detections, source: frame.source.clone(), ..*frame }, interval_s))
+    }
+
+    /// The detections that can be used, each with a covariance.
+    pub fn usable(&mut self, all: &[Detection], default: impl Fn(Vec2) -> Mat2) -> Vec<Detection> {
+        let completed = |&Detection { position_m, covariance }: &Detection| {
+            let given = covariance != Mat2::zeros();
+            Detection {
+                position_m,
+                covariance: if given { covariance.symmetric_part() } else { default(position_m) },
+            }
+        };
+        let plausible = all.iter().filter(|detection| detection.is_plausible());
+        let usable: Vec<_> = plausible.take(MOST_DETECTIONS).map(completed).collect();
+        self.dropped.invalid += (all.len() - usable.len()) as u64;
+        usable
+    }
+
+    /// Of the cameras that are looking now.
+    pub fn viewpoints(&self, now_s: f64) -> Vec<Viewpoint> {
+        let looking = self.known.values().filter(|(intake, _)| intake.silence_s(now_s) < 1.0);
+        looking.filter_map(|(_, viewpoint)| *viewpoint).collect()
+    }
+}

@@ -1,0 +1,142 @@
+//! Shortest paths with a bounded turn, after Dubins: an arc, a line or an arc, and an arc.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::{Vec2, angle_of, left_of, unit};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pose {
+    pub position_m: Vec2,
+    pub heading_rad: f64,
+}
+
+impl Pose {
+    /// After a length of arc. The curvature is positive to the left, and zero for a line.
+    pub fn advanced(self, length_m: f64, curvature_per_m: f64) -> Self {
+        let half_rad = length_m * curvature_per_m / 2.0;
+        let chord_m =
+            if half_rad.abs() < 1e-9 { length_m } else { length_m * half_rad.sin() / half_rad };
+        Self {
+            position_m: self.position_m + chord_m * unit(self.heading_rad + half_rad),
+            heading_rad: self.heading_rad + 2.0 * half_rad,
+        }
+    }
+}
+
+/// Its length is not a metric: the way back is another path.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DubinsPath {
+    start: Pose,
+    /// Each one's length and curvature.
+    pieces: [(f64, f64); 3],
+}
+
+impl DubinsPath {
+    pub fn shortest(start: Pose, end: Pose, radius_m: f64) -> Self {
+        let (start_left, end_left) =
+            (left_of(unit(start.heading_rad)), left_of(unit(end.heading_rad)));
+        let arc = |sense: f64, from_rad: f64, to_rad: f64| {
+            let turn_rad = (sense * (to_rad - from_rad)).rem_euclid(TAU);
+            // Rounding must not turn no turn into a whole one.
+            (if turn_rad > TAU - 1e-9 { 0.0 } else { turn_rad * radius_m }, sense / radius_m)
+        };
+        let mut best = Self { start, pieces: [(f64::INFINITY, 0.0); 3] };
+        let mut consider = |pieces| {
+            let path = Self { start, pieces };
+            if path.length_m() < best.length_m() {
+                best = path;
+            }
+        };
+        for (first, last) in [(1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0)] {
+            // From the centre of the first turn to that of the last.
+            let between = end.position_m - start.position_m
+                + radius_m * (last * end_left - first * start_left);
+            let (apart_m, bearing_rad) = (between.norm(), angle_of(between));
+            let offset_m = (first - last) * radius_m;
+            if apart_m >= offset_m.abs() {
+                let line_m = (apart_m.powi(2) - offset_m.powi(2)).sqrt();
+                let line_rad = if apart_m < 1e-9 {
+                    start.heading_rad
+                } else {
+                    bearing_rad + offset_m.atan2(line_m)
+                };
+                consider([
+                    arc(first, start.heading_rad, line_rad),
+                    (line_m, 0.0),
+                    arc(last, line_rad, end.heading_rad),
+                ]);
+            }
+            if first == last && apart_m < 4.0 * radius_m {
+                let spread_rad = (apart_m / (4.0 * radius_m)).acos();
+                let enter_rad = bearing_rad + first * (spread_rad + FRAC_PI_2);
+                let leave_rad = enter_rad - first * (PI + 2.0 * spread_rad);
+                consider([
+                    arc(first, start.heading_rad, enter_rad),
+                    arc(-first, enter_rad, leave_rad),
+                    arc(last, leave_rad, end.heading_rad),
+                ]);
+            }
+        }
+        best
+    }
+
+    pub fn length_m(&self) -> f64 {
+        self.pieces.iter().map(|(length_m, _)| length_m).sum()
+    }
+
+    pub fn at(&self, mut along_m: f64) -> Pose {
+        self.pieces.iter().fold(self.start, |pose, &(length_m, curvature_per_m)| {
+            let flown_m = along_m.min(length_m);
+            along_m -= flown_m;
+            pose.advanced(flown_m, curvature_per_m)
+        })
+    }
+
+    /// Positions at most `step_m` apart, from the start up to but without the end.
+    pub fn points(self, step_m: f64) -> impl Iterator<Item = Vec2> {
+        let count = (self.length_m() / step_m).ceil();
+        (0..count as usize)
+            .map(move |index| self.at(self.length_m() * index as f64 / count).position_m)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::geometry::wrap_rad;
+    use crate::testing::seeded;
+
+    fn pose(east_m: f64, north_m: f64, heading_rad: f64) -> Pose {
+        Pose { position_m: Vec2::new(east_m, north_m), heading_rad }
+    }
+
+    #[test]
+    fn known_paths_have_their_lengths() {
+        let length_m = |end| DubinsPath::shortest(pose(0.0, 0.0, 0.0), end, 10.0).length_m();
+        assert_abs_diff_eq!(length_m(pose(50.0, 0.0, 0.0)), 50.0, epsilon = 1e-9);
+        assert_abs_diff_eq!(length_m(pose(0.0, 20.0, PI)), 10.0 * PI, epsilon = 1e-9);
+        // Turning round on the spot takes three arcs: 60°, 300° and 60°.
+        assert_abs_diff_eq!(length_m(pose(0.0, 0.0, PI)), 70.0 * PI / 3.0, epsilon = 1e-9);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(512))]
+        #[test]
+        fn it_arrives_and_no_path_of_three_pieces_is_shorter(
+            pieces in [(0.0..80.0, -1i8..=1), (0.0..80.0, -1i8..=1), (0.0..80.0, -1i8..=1)],
+        ) {
+            let start = pose(3.0, -4.0, 1.0);
+            let other = DubinsPath { start, pieces: pieces.map(|(length_m, sense)| (length_m, f64::from(sense) / 15.0)) };
+            let end = other.at(f64::MAX);
+            // A hair tighter, since an end exactly on a turning circle is where lengths jump.
+            let path = DubinsPath::shortest(start, end, 15.0 - 1e-6);
+            let reached = path.at(f64::MAX);
+            prop_assert!((reached.position_m - end.position_m).norm() < 1e-6);
+            prop_assert!(wrap_rad(reached.heading_rad - end.heading_rad).abs() < 1e-6);
+            prop_assert!(path.length_m() <= other.length_m() + 1e-4);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Flies a fixed closed route for ever, whatever the belief: what both baselines do.
+
+use super::SearchSetup;
+use crate::estimate::Situation;
+use crate::geometry::{DubinsPath, Pose, Segment, Vec2, angle_of};
+use crate::model::{Airframe, course_along, steer};
+use crate::plan::follow::follow;
+use crate::plan::{Idle, Plan, Planner};
+
+const POINT_SPACING_M: f64 = 8.0;
+/// The aircraft's place is looked for only this many points on, or a crossing would skip a loop.
+const SEARCH_WINDOW: usize = 12;
+
+/// The poses that a circuit passes through in turn, for a turn radius and a start.
+type Layout = fn(&SearchSetup, f64, Pose) -> Vec<Pose>;
+
+pub(crate) struct CircuitPlanner {
+    setup: SearchSetup,
+    layout: Layout,
+    /// The way to the circuit and once round it; laid out at the first tick.
+    points_m: Vec<Vec2>,
+    /// Where the circuit itself starts.
+    first_of_lap: usize,
+    reached: usize,
+    plan: Result<Plan, Idle>,
+}
+
+impl CircuitPlanner {
+    pub fn new(setup: SearchSetup, layout: Layout) -> Self {
+        Self {
+            setup,
+            layout,
+            points_m: Vec::new(),
+            first_of_lap: 0,
+            reached: 0,
+            plan: Err(Idle("no road can be seen")),
+        }
+    }
+
+    fn lay_out(&mut self, situation: &Situation) {
+        let airframe = &self.setup.airframe;
+        let fastest_mps =
+            airframe.cruise_speed_mps() + airframe.drift_mps(situation.wind_mps).norm();
+        // A little wider than the tightest turn, to leave the steering something to correct with.
+        let radius_m =
+            1.1 * fastest_mps / Airframe::turn_rate_radps(-airframe.max_bank_rad, fastest_mps);
+        let start = Pose {
+            position_m: situation.vehicle.position_m,
+            heading_rad: situation.vehicle.heading_rad,
+        };
+        let poses = (self.layout)(&self.setup, radius_m, start);
+        let Some(&first) = poses.first() else { return };
+        self.points_m.extend(DubinsPath::shortest(start, first, radius_m).points(POINT_SPACING_M));
+        self.first_of_lap = self.points_m.len();
+        for (&from, &to) in poses.iter().zip(poses.iter().cycle().skip(1)) {
+            self.points_m.extend(DubinsPath::shortest(from, to, radius_m).points(POINT_SPACING_M));
+        }
+    }
+
+    fn after(&self, point: usize) -> usize {
+        if point + 1 < self.points_m.len() { point + 1 } else { self.first_of_lap.min(point) }
+    }
+
+    fn leg(&self, point: usize) -> Segment {
+        Segment { from: self.points_m[point], to: self.points_m[self.after(point)] }
+    }
+
+    fn nearest_leg(&self, from: usize, position_m: Vec2) -> usize {
+        let ahead =
+            std::iter::successors(Some(from), |&point| Some(self.after(point))).take(SEARCH_WINDOW);
+        let distance = |point: &usize| self.leg(*point).distance_squared(position_m);
+        ahead.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
+    }
+}
+
+impl Planner for CircuitPlanner {
+    fn begin(&mut self, situation: &Situation) {
+        if self.points_m.is_empty() {
+            self.lay_out(situation);
+        }
+        if self.points_m.is_empty() {
+            return;
+        }
+        self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);
+        let (airframe, mut reached) = (&self.setup.airframe, self.reached);
+        let speed_mps = airframe.cruise_speed_mps();
+        let plan = follow(airframe, situation, 12, |state| {
+            reached = self.nearest_leg(reached, state.position_m);
+            steer(airframe, state, situation.wind_mps, speed_mps, |at_m| {
+                let leg = self.leg(self.nearest_leg(reached, at_m));
+                course_along(leg.from, angle_of(leg.to - leg.from), at_m, speed_mps / 2.0)
+            })
+        });
+        let off_route_m =
+            self.leg(self.reached).distance_squared(situation.vehicle.position_m).sqrt();
+        self.plan = Ok(Plan { costs: vec![("off_route_m", off_route_m)], ..plan });
+    }
+
+    fn improve(&mut self) -> bool {
+        false
+    }
+
+    fn best(&self) -> Result<Plan, Idle> {
+        self.plan.clone()
+    }
+}

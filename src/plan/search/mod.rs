@@ -1,0 +1,60 @@
+//! The search mission's planners.
+//!
+//! `deepening` is that of Hague and Wolek, "Occlusion-Aware Ground Target Search by a UAV in an
+//! Urban Environment", and `lawnmower` and `tour` are its baselines. `sweep` is the default.
+
+mod circuit;
+mod deepening;
+mod lawnmower;
+mod sweep;
+mod tour;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use circuit::CircuitPlanner;
+pub(crate) use deepening::DeepeningPlanner;
+pub(crate) use lawnmower::lawnmower;
+pub(crate) use sweep::SweepPlanner;
+pub(crate) use tour::tour;
+
+use super::Idle;
+use crate::model::{Airframe, Camera};
+use crate::world::Airspace;
+use crate::world::roads::{Driver, RoadVisibility};
+
+const NO_BELIEF: Idle = Idle("no belief yet: the belief node has not reported");
+
+/// How the search planners value the future.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct SearchTuning {
+    /// How far ahead the default planner flies each route. Default: the time to cross the district
+    /// once, between 20 and 60 s.
+    #[schemars(range(min = 5, max = 120))]
+    pub horizon_s: Option<f64>,
+    /// For `paper`: what a sighting one second later is worth (γ).
+    #[schemars(range(min = 0.01, max = 1))]
+    pub discount: f64,
+    /// For `paper`: the share of the probability in view that a look is taken to remove (β).
+    #[schemars(range(min = 0, max = 1))]
+    pub exploration: f64,
+}
+
+impl Default for SearchTuning {
+    fn default() -> Self {
+        Self { horizon_s: None, discount: 0.1, exploration: 1.0 }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct SearchSetup {
+    pub airframe: Airframe,
+    pub camera: Camera,
+    pub airspace: Arc<Airspace>,
+    pub driver: Arc<Driver>,
+    pub visibility: Arc<RoadVisibility>,
+    pub tuning: SearchTuning,
+}

@@ -1,0 +1,110 @@
+//! A few waypoints, how they are flown, and how they are varied.
+
+use rand::RngExt;
+
+use super::score::Scorer;
+use crate::geometry::{Vec2, angle_of, unit};
+use crate::model::{Airframe, Command, Random, VehicleState, normal_2d, steer};
+
+const MOST_WAYPOINTS: usize = 6;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Waypoint {
+    pub position_m: Vec2,
+    /// Whether it is flown to slowly, to stay by something, or as fast as can be.
+    pub is_slow: bool,
+}
+
+/// After its last waypoint, the aircraft flies straight on.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Route {
+    waypoints: [Waypoint; MOST_WAYPOINTS],
+    count: usize,
+}
+
+impl Waypoint {
+    pub fn speed_mps(&self, airframe: &Airframe, drift_mps: Vec2) -> f64 {
+        let slow_mps =
+            airframe.min_speed_mps.max(drift_mps.norm() + 3.0).max(airframe.max_speed_mps / 3.0);
+        if self.is_slow { slow_mps.min(airframe.max_speed_mps) } else { airframe.max_speed_mps }
+    }
+
+    /// One that is beside or behind the aircraft, and too near to turn to, is reached as well.
+    pub fn is_reached(&self, position_m: Vec2, heading: Vec2, capture_m: f64) -> bool {
+        let to_go_m = self.position_m - position_m;
+        let reach_m = if to_go_m.dot(&heading) > 0.0 { capture_m } else { 2.0 * capture_m };
+        to_go_m.norm_squared() < reach_m * reach_m
+    }
+}
+
+impl Route {
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.waypoints[..self.count]
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.waypoints[index..].rotate_left(1);
+        self.count -= 1;
+    }
+
+    /// A full route loses its last.
+    fn insert(&mut self, index: usize, waypoint: Waypoint) {
+        let index = index.min(MOST_WAYPOINTS - 1);
+        self.waypoints[index..].rotate_right(1);
+        self.waypoints[index] = waypoint;
+        self.count = MOST_WAYPOINTS.min(self.count + 1);
+    }
+
+    pub fn drop_reached(&mut self, state: &VehicleState, capture_m: f64) {
+        let is_reached = |waypoint: &Waypoint| {
+            waypoint.is_reached(state.position_m, unit(state.heading_rad), capture_m)
+        };
+        while self.waypoints().first().is_some_and(is_reached) {
+            self.remove(0);
+        }
+    }
+
+    pub fn command(&self, airframe: &Airframe, state: &VehicleState, wind_mps: Vec2) -> Command {
+        self.waypoints().first().map_or_else(Command::default, |next| {
+            let speed_mps = next.speed_mps(airframe, airframe.drift_mps(wind_mps));
+            // The bearing from here, not from ahead too: near the waypoint that would swing wildly.
+            let course_rad = angle_of(next.position_m - state.position_m);
+            steer(airframe, state, wind_mps, speed_mps, |_| course_rad)
+        })
+    }
+
+    pub fn varied(mut self, scorer: &Scorer, random: &mut Random) -> Self {
+        let places_m = &scorer.futures.places_m;
+        let scale_m = scorer.reach_m * random.random::<f64>().powi(2);
+        let nudge_m = scale_m * normal_2d(random);
+        let somewhere = Waypoint {
+            position_m: places_m[random.random_range(0..places_m.len())] + nudge_m,
+            is_slow: false,
+        };
+        if self.count == 0 {
+            self.insert(0, somewhere);
+            return self;
+        }
+        let (index, gap) =
+            (random.random_range(0..self.count), random.random_range(0..=self.count));
+        match random.random_range(0..12) {
+            0 | 1 => self.insert(gap, somewhere),
+            2 => self.remove(index),
+            3 => self.waypoints[index] = somewhere,
+            4 => self.waypoints[index].is_slow ^= true,
+            5 => self.waypoints[index..self.count].reverse(),
+            6 | 7 => {
+                // A bend in a leg, as round an obstacle or along a street.
+                let from_m =
+                    index.checked_sub(1).map_or(scorer.situation.vehicle.position_m, |before| {
+                        self.waypoints[before].position_m
+                    });
+                let position_m =
+                    from_m.lerp(&self.waypoints[index].position_m, random.random()) + nudge_m;
+                self.insert(index, Waypoint { position_m, ..self.waypoints[index] });
+            }
+            _ => self.waypoints[index].position_m += nudge_m,
+        }
+        self
+    }
+}

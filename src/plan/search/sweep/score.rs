@@ -1,0 +1,213 @@
+//! What a route is worth: the discounted chance of seeing the vehicle, less what it costs to fly.
+
+use super::futures::{Futures, Mask};
+use super::route::Route;
+use crate::estimate::Situation;
+use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
+use crate::model::Airframe;
+use crate::plan::limits::Limits;
+use crate::plan::search::SearchSetup;
+
+/// The share of the horizon over which a sighting's worth falls to 1/e.
+const DISCOUNT_SHARE: f64 = 0.7;
+/// The worth of each second's further sighting, against a first. It takes several to find a
+/// vehicle, so once the belief has gathered this is what keeps the aircraft by it.
+const ANOTHER_SIGHTING: f64 = 0.08;
+/// The worth of a future that is left unseen right by the route's end, against a sighting then.
+const LEFT_WITHIN_REACH: f64 = 0.5;
+/// For each radian, as a share of what the route gains.
+const TURN_COST: f64 = 0.004;
+const LIMIT_BAND_M: f64 = 30.0;
+const BAND_COST: f64 = 0.01;
+const BREACH_COST: f64 = 30.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Score {
+    first_sightings: f64,
+    further_sightings: f64,
+    past_the_horizon: f64,
+    turned_rad: f64,
+    limits: f64,
+}
+
+impl Score {
+    fn gain(&self) -> f64 {
+        self.first_sightings + self.further_sightings + self.past_the_horizon
+    }
+
+    pub fn value(&self) -> f64 {
+        self.gain() * (1.0 - TURN_COST * self.turned_rad) - self.limits
+    }
+
+    pub fn costs(&self) -> Vec<(&'static str, f64)> {
+        vec![
+            ("first_sightings", -self.first_sightings),
+            ("further_sightings", -self.further_sightings),
+            ("past_the_horizon", -self.past_the_horizon),
+            ("turning", self.gain() * TURN_COST * self.turned_rad),
+            ("limits", self.limits),
+        ]
+    }
+}
+
+pub(super) struct Scorer {
+    setup: SearchSetup,
+    pub situation: Situation,
+    pub futures: Futures,
+    limits: Limits,
+    /// For each moment: its discount, and what the other aircraft's announced paths detect then.
+    moments: Vec<(f64, Mask)>,
+    /// How near a waypoint counts as reaching it: about a turn's radius.
+    pub capture_m: f64,
+    /// Of the camera, over the ground.
+    pub reach_m: f64,
+}
+
+impl Scorer {
+    pub fn new(setup: &SearchSetup, situation: &Situation, futures: Futures) -> Self {
+        let Airframe { max_speed_mps, max_bank_rad, .. } = setup.airframe;
+        let horizon_s = futures.moments.last().map_or(1, |moment| moment.second) as f64;
+        let moment = |moment: &super::futures::Moment| {
+            let mut by_peers = Mask::default();
+            let time_s = futures.start_s + moment.second as f64;
+            for peer_m in situation
+                .peers
+                .iter()
+                .filter_map(|peer| peer.path.at(time_s.min(peer.path.end_s())))
+            {
+                by_peers.combine(&moment.detected(setup.visibility.from(peer_m, 0)), |a, b| a | b);
+            }
+            ((-(moment.second as f64) / (DISCOUNT_SHARE * horizon_s)).exp(), by_peers)
+        };
+        Self {
+            setup: setup.clone(),
+            situation: situation.clone(),
+            moments: futures.moments.iter().map(moment).collect(),
+            futures,
+            limits: Limits::new(&setup.airspace, situation),
+            capture_m: max_speed_mps / Airframe::turn_rate_radps(-max_bank_rad, max_speed_mps),
+            reach_m: setup.camera.ground_range_m(setup.airspace.altitude_m),
+        }
+    }
+
+    /// How far the aircraft must turn to start on a route.
+    pub fn first_turn_rad(&self, route: &Route) -> f64 {
+        let vehicle = &self.situation.vehicle;
+        let first = route.waypoints().first();
+        first.map_or(0.0, |first| {
+            wrap_rad(angle_of(first.position_m - vehicle.position_m) - vehicle.heading_rad)
+        })
+    }
+
+    pub fn score(&self, route: &Route) -> Score {
+        let (mut score, mut seen, mut flight) =
+            (Score::default(), Mask::default(), Flight::new(self, route));
+        let mut last_discount = 1.0;
+        for (moment, (discount, by_peers)) in self.futures.moments.iter().zip(&self.moments) {
+            let time_s = self.futures.start_s + moment.second as f64;
+            while flight.time_s < time_s - 1e-3 {
+                let step_s = (time_s - flight.time_s).min(1.0);
+                score.turned_rad += discount * flight.advance(step_s).abs();
+                let depth = -self.limits.spare_m(flight.position_m, flight.time_s) / LIMIT_BAND_M;
+                let cost = BAND_COST * (depth + 1.0).max(0.0).powi(2)
+                    + BREACH_COST * depth.max(0.0).powi(2);
+                score.limits += discount * step_s * cost;
+            }
+            // A moment that the tick has already passed is the same for every route.
+            let mut detected = moment.detected(self.setup.visibility.from(flight.position_m, 0));
+            detected.combine(by_peers, |a, b| a | b);
+            let first = detected.without(&seen).share();
+            score.first_sightings += discount * first;
+            score.further_sightings +=
+                discount * ANOTHER_SIGHTING * moment.span_s as f64 * (detected.share() - first);
+            seen.combine(&detected, |a, b| a | b);
+            last_discount = *discount;
+        }
+        // Unlike a discount this never fades to nothing, so probability at any distance draws it.
+        let horizon_m = self.setup.airframe.max_speed_mps * (flight.time_s - self.situation.time_s);
+        for (middle_m, patch) in &self.futures.patches {
+            let nearness =
+                1.0 / (1.0 + (middle_m - flight.position_m).norm() / (DISCOUNT_SHARE * horizon_m));
+            score.past_the_horizon +=
+                LEFT_WITHIN_REACH * last_discount * nearness * patch.without(&seen).share();
+        }
+        score
+    }
+}
+
+/// A quick likeness of the aircraft flying a route.
+struct Flight<'a> {
+    airframe: &'a Airframe,
+    to_come: &'a [super::route::Waypoint],
+    capture_m: f64,
+    drift_mps: Vec2,
+    time_s: f64,
+    position_m: Vec2,
+    heading: Vec2,
+    speed_mps: f64,
+    turn_rate_radps: f64,
+    /// The tightest turn's rate, times the speed.
+    turning_mps2: f64,
+}
+
+impl<'a> Flight<'a> {
+    fn new(scorer: &'a Scorer, route: &'a Route) -> Self {
+        let (airframe, Situation { time_s, vehicle, wind_mps, .. }) =
+            (&scorer.setup.airframe, &scorer.situation);
+        Self {
+            airframe,
+            to_come: route.waypoints(),
+            capture_m: scorer.capture_m,
+            drift_mps: airframe.drift_mps(*wind_mps),
+            time_s: *time_s,
+            position_m: vehicle.position_m,
+            heading: unit(vehicle.heading_rad),
+            speed_mps: vehicle.airspeed_mps,
+            turn_rate_radps: Airframe::turn_rate_radps(vehicle.bank_rad, vehicle.airspeed_mps),
+            turning_mps2: crate::model::GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
+        }
+    }
+
+    /// Returns the angle turned.
+    fn advance(&mut self, step_s: f64) -> f64 {
+        while self
+            .to_come
+            .first()
+            .is_some_and(|next| next.is_reached(self.position_m, self.heading, self.capture_m))
+        {
+            self.to_come = &self.to_come[1..];
+        }
+        let (mut wanted_radps, start_speed_mps) = (0.0, self.speed_mps);
+        if let Some(next) = self.to_come.first() {
+            let course = (next.position_m - self.position_m).normalize();
+            let crab =
+                (self.drift_mps.dot(&left_of(course)) / self.speed_mps.max(1.0)).clamp(-1.0, 1.0);
+            let wanted = course * (1.0 - crab * crab).sqrt() - left_of(course) * crab;
+            let sine = self.heading.perp(&wanted);
+            let most_radps =
+                self.turning_mps2 / self.speed_mps.max(Airframe::SLOWEST_TURNING_SPEED_MPS);
+            wanted_radps = if self.heading.dot(&wanted) > 0.0 {
+                (0.8 * sine).clamp(-most_radps, most_radps)
+            } else {
+                most_radps.copysign(sine)
+            };
+            let most_change_mps = self.airframe.max_acceleration_mps2 * step_s;
+            self.speed_mps += (next.speed_mps(self.airframe, self.drift_mps) - self.speed_mps)
+                .clamp(-most_change_mps, most_change_mps);
+        }
+        // The old turn lingers while the aircraft rolls.
+        let lingering = (1.5 * self.airframe.roll_time_constant_s / step_s).min(0.8);
+        let turn_rad =
+            (lingering * self.turn_rate_radps + (1.0 - lingering) * wanted_radps) * step_s;
+        self.turn_rate_radps =
+            wanted_radps + (self.turn_rate_radps - wanted_radps) * lingering.powi(4);
+
+        let half = unit(turn_rad / 2.0);
+        let turned = |heading: Vec2| heading * half.x + left_of(heading) * half.y;
+        let midway = turned(self.heading);
+        self.position_m +=
+            ((start_speed_mps + self.speed_mps) / 2.0 * midway + self.drift_mps) * step_s;
+        (self.heading, self.time_s) = (turned(midway), self.time_s + step_s);
+        turn_rad
+    }
+}

@@ -1,0 +1,46 @@
+//! Detections in, `belief` out. It idles in a mission that has no use for one.
+
+use super::bus::{Inbox, Outbox};
+use super::frames::Frames;
+use super::host::{Component, Host};
+use crate::autonomy::{Channel, Lookout, Setup};
+use crate::formats::InputError;
+use crate::formats::messages::msg;
+
+pub(super) struct BeliefNode {
+    setup: Setup,
+    lookout: Option<Lookout>,
+    frames: Frames,
+    tracks: Inbox<msg::TrackArray>,
+    belief: Outbox<msg::Belief>,
+}
+
+impl BeliefNode {
+    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+        Ok(Self {
+            setup: setup.clone(),
+            lookout: Lookout::new(setup),
+            frames: Frames::new(host, setup, &[Channel::Targets])?,
+            tracks: host.inbox("tracks")?,
+            belief: host.outbox("belief")?,
+        })
+    }
+}
+
+impl Component for BeliefNode {
+    fn poll(&mut self, now_s: f64) {
+        let (frames, tracks) = (self.frames.take(now_s), self.tracks.take().last());
+        let Some(lookout) = self.lookout.as_mut().filter(|_| now_s > 0.0) else { return };
+        frames.iter().for_each(|(_, frame)| lookout.handle_frame(now_s, frame));
+        if let Some(array) = tracks {
+            lookout.handle_tracks(&array.tracks());
+        }
+        if let Some(belief) = lookout.poll_belief(now_s) {
+            self.belief.send(&msg::Belief::of_roads(&belief, lookout.dropped()));
+        }
+    }
+
+    fn restart(&mut self) {
+        self.lookout = Lookout::new(&self.setup);
+    }
+}
