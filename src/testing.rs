@@ -5,8 +5,9 @@ use rand::SeedableRng;
 
 use crate::estimate::{TrackEstimate, TrackStatus};
 use crate::formats::scenario::Scenario;
-use crate::geometry::{Polygon, Vec2};
+use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::model::{Airframe, Random, VehicleState};
+use crate::world::roads::{Driver, DriverSettings, RoadLine, RoadNetwork};
 use crate::world::{Obstacle, World};
 
 /// Property tests draw the same cases on every run.
@@ -59,4 +60,19 @@ pub(crate) fn scenario(name_or_text: &str, overrides: &[&str]) -> Scenario {
     } else {
         Scenario::open(name_or_text.as_ref(), &overrides).unwrap()
     }
+}
+
+pub(crate) fn road(corners_m: &[[f64; 2]]) -> RoadLine {
+    RoadLine {
+        corners_m: corners_m.iter().copied().map(Vec2::from).collect(),
+        one_way: false,
+        covered: false,
+    }
+}
+
+/// The paper's driver, who never stops.
+pub(crate) fn driver_on(roads: &[RoadLine], top_speed_mps: f64) -> Driver {
+    let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(1e4);
+    let network = RoadNetwork::new(roads, everywhere, usize::MAX).unwrap();
+    Driver::new(network, DriverSettings { top_speed_mps, stop_probability: 0.0 })
 }

@@ -3,14 +3,16 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::autonomy::Setup;
+use crate::autonomy::{Algorithm, Lookout, Setup};
 use crate::testing::{eastbound, scenario, track_at};
 
 /// Each planner, with a situation in which it has work to do.
 fn cases() -> Vec<(Setup, Situation)> {
     let case = |name, overrides: &[&str]| {
         let setup = scenario(name, overrides).setups.remove(0);
+        let road_belief = Lookout::new(&setup).and_then(|mut lookout| lookout.poll_belief(100.0));
         let situation = Situation {
+            road_belief,
             time_s: 100.03,
             vehicle: eastbound([-400.0, 0.0], setup.airframe.cruise_speed_mps()),
             wind_mps: Vec2::new(2.0, 3.0),
@@ -19,7 +21,15 @@ fn cases() -> Vec<(Setup, Situation)> {
         };
         (setup, situation)
     };
-    vec![case("track", &[]), case("track", &["vehicles.0={kind: multicopter}"])]
+    let multicopter = "vehicles.0={kind: multicopter}";
+    let searches = ["default", "paper", "tour", "lawnmower"]
+        .map(|name| case("search", &["map.size_m=900", &format!("planner.algorithm={name}")]));
+    let others = [
+        case("track", &[]),
+        case("track", &[multicopter]),
+        case("search", &["map.size_m=900", multicopter]),
+    ];
+    others.into_iter().chain(searches).collect()
 }
 
 fn answer(setup: &Setup, situation: &Situation, budget: &Budget) -> Answer {
@@ -51,7 +61,9 @@ fn flying_the_commands_follows_the_path() {
     for (setup, situation) in cases() {
         let plan = answer(&setup, &situation, &Budget::Rounds(20)).plan.unwrap();
         let mut state = situation.vehicle;
-        for time_s in (0..400).map(|step| situation.time_s + 0.02 * f64::from(step)) {
+        // The paper's aircraft has no roll lag, and it plans afresh every second.
+        let steps = if setup.planner.algorithm == Algorithm::Paper { 75 } else { 400 };
+        for time_s in (0..steps).map(|step| situation.time_s + 0.02 * f64::from(step)) {
             assert!((plan.path.at(time_s).unwrap() - state.position_m).norm() < 8.0, "at {time_s}");
             state = setup.airframe.step(
                 &state,

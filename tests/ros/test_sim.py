@@ -1,6 +1,9 @@
 """The onboard nodes, flown by the simulator node."""
 
-from goshawk.msg import Intent, Setpoint, TrackArray
+from itertools import groupby
+from pathlib import Path
+
+from goshawk.msg import Belief, Intent, Setpoint, Status, TrackArray
 
 
 def test_two_aircraft_share_their_plans_and_what_they_see(bench):
@@ -37,3 +40,16 @@ def test_a_node_that_cannot_tell_its_vehicle_refuses_to_start(bench):
     node = bench.start("planner", "track_pair")
     assert "uav1, uav2" in bench.summary_of(node)["error"]["problem"]
     assert node.returncode == 2
+
+
+def test_a_search_tracks_loses_and_finds_again(bench):
+    scenario = Path(__file__).parent.parent / "scenarios/arcade.yaml"
+    statuses, beliefs = bench.listen(Status, "status"), bench.listen(Belief, "belief")
+    for name in ("navigator", "tracker", "belief", "planner"):
+        bench.start(name, scenario)
+    summary = bench.summary_of(bench.start("sim", scenario))
+
+    flown = [status.mission for status in statuses if status.mode == "plan"]
+    assert [mission for mission, _ in groupby(flown)] == ["search", "track", "search", "track"]
+    assert (summary["finds"], summary["losses"]) == (2, 1) and summary["found_error_m"] < 15
+    assert abs(sum(beliefs[-1].layers[0].weights) - 1) < 1e-3

@@ -10,13 +10,14 @@ use crate::estimate::{Detection, Frame, TrackEstimate, TrackStatus};
 use crate::geometry::{Mat2, unit};
 use crate::model::Camera;
 use crate::world::World;
-use crate::world::roads::{CELL_M, Driver, RoadVisibility};
+use crate::world::roads::{CELL_M, Driver, RoadState, RoadVisibility};
 
 /// The chance in each second that the vehicle does something that the model forbids. It is spread
 /// over all the roads, so that detections anywhere can win the belief back.
 const LEAK: f32 = 1e-6;
 /// The share of a seeded belief that stays spread out, in case the seed is wrong.
 const SEED_DOUBT: f32 = 1e-3;
+const WRONG_WAY_SHARE: f32 = 1e-3;
 /// Keeps the arithmetic away from subnormal numbers, which are a hundred times slower.
 const NEGLIGIBLE: f32 = 1e-20;
 /// After a longer gap than this the rest is skipped, to bound the time of one call.
@@ -44,8 +45,9 @@ impl RoadFilter {
     ) -> Self {
         let network = &driver.network;
         let is_legal = |index| network.lanes[network.lane_of(driver.state(index).cell)].is_legal;
-        let mut uniform: Vec<f32> =
-            (0..driver.state_count()).map(|index| f32::from(is_legal(index))).collect();
+        let mut uniform: Vec<f32> = (0..driver.state_count())
+            .map(|index| if is_legal(index) { 1.0 } else { WRONG_WAY_SHARE })
+            .collect();
         normalise(&mut uniform);
         let sensor = RoadSensor { world, visibility, camera };
         Self {
@@ -103,12 +105,13 @@ impl RoadFilter {
         for cell in 0..network.cell_count() {
             let off_m = network.position_m(cell) - mean.xy();
             let surprise = off_m.dot(&(by_position * off_m));
-            let legality = if network.lanes[network.lane_of(cell)].is_legal { 1.0 } else { 0.01 };
+            let legality =
+                if network.lanes[network.lane_of(cell)].is_legal { 1.0 } else { WRONG_WAY_SHARE };
             for speed in self.driver.speeds.clone().filter(|_| surprise < 50.0) {
                 let off_mps = speed as f64 * CELL_M * unit(network.heading_rad(cell))
                     - mean.fixed_rows::<2>(2);
                 let surprise = surprise + off_mps.dot(&(by_velocity * off_mps)).min(30.0);
-                let index = self.driver.index(crate::world::roads::RoadState { cell, speed });
+                let index = self.driver.index(RoadState { cell, speed });
                 self.probabilities[index] = legality * (-surprise / 2.0).exp() as f32;
             }
         }

@@ -67,6 +67,14 @@ fn crossing_targets_keep_their_ids() {
 }
 
 #[test]
+fn a_target_that_turns_back_on_the_spot_keeps_its_id() {
+    let at = |time_s: f64| vec![Vec2::new(12.0 * (10.0 - time_s).abs(), 0.0)];
+    let tracks = watch(&mut tracker(), 0..140, 1, at);
+    assert_eq!((tracks.len(), tracks[0].id), (1, 1));
+    assert!(error_m(&tracks[0], at(14.0)[0]) < 4.0);
+}
+
+#[test]
 fn a_hundred_targets_in_clutter_are_all_tracked() {
     let at = |time_s: f64| {
         let one = |index: u32| {

@@ -138,9 +138,14 @@ impl Track {
         inverse.map_or(f64::INFINITY, |inverse| apart_m.dot(&(inverse * apart_m)))
     }
 
-    /// Whether this unseen track's target could be the one that `found` follows.
+    /// Whether this track's target could be the one that `found` follows.
     pub fn could_have_become(&self, found: &Self, settings: &TrackerSettings) -> bool {
-        let Stage::Unseen { cued, .. } = self.stage else { return false };
+        let cued = match self.stage {
+            Stage::Unseen { cued, .. } => cued,
+            // A turn too sharp for the filter leaves it coasting on, while a new track takes over.
+            Stage::Seen if self.frames_since_hit >= FEWEST_HITS - 1 => false,
+            _ => return false,
+        };
         let doubt_m = largest_sigma(&found.position_covariance())
             + if cued { largest_sigma(&self.position_covariance()) } else { 0.0 };
         let reach_m = settings.max_speed_mps * (found.time_s - self.last_hit_s) + 4.0 * doubt_m;

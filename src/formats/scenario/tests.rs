@@ -34,6 +34,15 @@ fn a_fault_is_named_by_file_line_key_and_remedy() {
         ("  - name: a", 5, "vehicles[1].name", "its own"),
         ("planner:\n  budget_ms: 200", 6, "planner.budget_ms", "at most 90"),
         ("map: nowhere.osm", 5, "map", "folder"),
+        ("map: {generate: thick}", 5, "map.generate", "sparse, medium, dense"),
+        ("targets: [{road: random}]", 5, "targets[0].road", "drivable roads"),
+        (
+            "map: {generate: dense, size_m: 12000}\ntargets: [{road: random}]",
+            5,
+            "map",
+            "smaller map",
+        ),
+        ("planner: {algorithm: tour}", 5, "planner.algorithm", "`default`"),
         ("obstacles:\n  - {radius_m: 5}", 6, "obstacles[0]", "`center`"),
         (
             "    position: [0, 0]\nobstacles: [{center: [0, 0], radius_m: 9}]",

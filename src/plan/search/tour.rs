@@ -47,7 +47,8 @@ fn covered_by(stops: &[Stop]) -> u128 {
     stops.iter().fold(0, |all, stop| all | stop.regions)
 }
 
-/// The middle of each region, and places near its edge in several directions.
+/// The middle of each region, and places two thirds of the way to its edge. A tour that only grazed
+/// the edges would be shorter, but would see nothing for long enough to find it.
 fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
     let SearchSetup { visibility, driver, camera, airspace, .. } = setup;
     let points_m = &driver.network.points_m;
@@ -69,10 +70,10 @@ fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
     let anchors = grids.find(|anchors| anchors.len() <= MOST_REGIONS).unwrap_or_default();
 
     let stop = |position_m: Vec2| {
-        let seen = anchors
-            .iter()
-            .enumerate()
-            .filter(|(_, point)| visibility.from(position_m, 0).contains(**point));
+        let seen = anchors.iter().enumerate().filter(|(_, point)| {
+            visibility.from(position_m, 0).contains(**point)
+                && (points_m[**point] - position_m).norm() < 0.7 * camera.range_m
+        });
         Stop {
             pose: Pose { position_m, heading_rad: 0.0 },
             regions: seen.map(|(bit, _)| 1 << bit).sum(),
@@ -86,12 +87,9 @@ fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
         {
             let outward = (1..)
                 .map(|step| points_m[anchor] + direction * visibility.cell_m * f64::from(step));
-            samples.extend(
-                outward
-                    .take_while(|&at_m| visibility.from(at_m, 0).contains(anchor))
-                    .last()
-                    .map(stop),
-            );
+            let inside: Vec<_> =
+                outward.take_while(|&at_m| visibility.from(at_m, 0).contains(anchor)).collect();
+            samples.extend(inside.get(inside.len() * 2 / 3).copied().map(stop));
         }
     }
     samples.retain(|sample| airspace.room_m(sample.pose.position_m) > 0.0);

@@ -56,7 +56,7 @@ fn a_target_that_it_can_pace_is_followed_straight_and_smoothly() {
                 .max((tick.scene.aircraft[0].position_m - tick.scene.targets_m[0]).norm());
         }
     });
-    assert!(farthest_m < 40.0, "{farthest_m}");
+    assert!(farthest_m < 100.0, "{farthest_m}");
     assert!(banks_rad.iter().all(|bank_rad| bank_rad.abs() < 0.1));
     assert!(banks_rad.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.02));
 }

@@ -4,6 +4,7 @@
 //! The transition matrix is never built. Driving one cell is a shift of the whole probability
 //! vector, mended at the junctions, which is many times quicker and takes next to no memory.
 
+use fearless_simd::{Level, dispatch};
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -108,25 +109,23 @@ impl Driver {
         self.drive(probabilities, 0.0..1.0, spare);
     }
 
-    pub fn change_speeds(&self, probabilities: &mut [f32], before: &mut Vec<f32>) {
+    pub fn change_speeds(&self, probabilities: &mut [f32], from_slower: &mut Vec<f32>) {
         let cells = self.network.cell_count();
-        before.clear();
-        before.extend_from_slice(probabilities);
-        for (after, (slowing, quickening)) in
-            probabilities.iter_mut().zip(self.slowing.iter().zip(&self.quickening))
-        {
-            *after *= (1.0 - slowing - quickening).max(0.0);
-        }
-        for (after, (faster, slowing)) in
-            probabilities.iter_mut().zip(before[cells..].iter().zip(&self.slowing[cells..]))
-        {
-            *after += faster * slowing;
-        }
-        for (after, (slower, quickening)) in
-            probabilities[cells..].iter_mut().zip(before.iter().zip(&self.quickening))
-        {
-            *after += slower * quickening;
-        }
+        from_slower.clear();
+        from_slower.resize(cells, 0.0);
+        dispatch!(Level::new(), _simd => {
+            for first in (0..probabilities.len()).step_by(cells) {
+                let (layer, faster) = probabilities[first..].split_at_mut(cells);
+                let (slowing, quickening) = (&self.slowing[first..][..cells], &self.quickening[first..][..cells]);
+                for (cell, carried) in from_slower[..cells].iter_mut().enumerate() {
+                    let stays = layer[cell] * (1.0 - slowing[cell] - quickening[cell]).max(0.0);
+                    (layer[cell], *carried) = (stays + *carried, layer[cell] * quickening[cell]);
+                }
+                for ((here, faster), slowing) in layer.iter_mut().zip(&*faster).zip(&self.slowing[first + cells..]) {
+                    *here += faster * slowing;
+                }
+            }
+        });
     }
 
     /// The driving that falls in a part of the second, so that frames can come at any time.
@@ -146,7 +145,8 @@ impl Driver {
                 leaving.extend(
                     lanes.iter().map(|lane| std::mem::take(&mut layer[lane.cells.end - 1])),
                 );
-                layer.rotate_right(1);
+                layer.copy_within(..layer.len() - 1, 1);
+                layer[0] = 0.0;
                 for (turns, leaving) in self.turns.iter().zip(&*leaving) {
                     turns
                         .iter()
@@ -196,10 +196,10 @@ fn speed_change(speed: usize, cells_left: usize) -> (f32, f32) {
     let braking_cells = speed * speed.saturating_sub(1) / 2;
     match cells_left.checked_sub(braking_cells) {
         _ if speed == 0 => (0.0, CHANCE_TO_MOVE_OFF),
-        None => (0.02, 0.5),
-        Some(spare) if spare <= speed => (0.6, 0.02),
-        Some(spare) if spare <= 2 * speed => (0.2, 0.1),
-        Some(_) => (0.02, 0.6),
+        None => (0.0, 0.9),
+        Some(spare) if spare <= speed => (0.9, 0.0),
+        Some(spare) if spare <= 2 * speed => (0.05, 0.05),
+        Some(_) => (0.0, 0.9),
     }
 }
 

@@ -22,13 +22,15 @@ impl<'a> PointSet<'a> {
     }
 
     /// A stretch of road in view is a run of bits, so sums over a set take a step for each run.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_run(self, mut visit: impl FnMut(Range<usize>)) {
-        self.words().for_each(|(place, word)| Self::runs_in(place, word, &mut visit));
+        for &(place, word) in self.0 {
+            Self::runs_in(place as usize, word, &mut visit);
+        }
     }
 
-    #[inline]
-    pub fn runs_in(place: usize, mut word: u64, mut visit: impl FnMut(Range<usize>)) {
+    #[inline(always)]
+    pub fn runs_in(place: usize, mut word: u64, visit: &mut impl FnMut(Range<usize>)) {
         while word != 0 {
             let start = word.trailing_zeros();
             let end = start + (word >> start).trailing_ones();

@@ -63,9 +63,11 @@ impl AStar {
         let mut unobserved = self.vectors[vector].0.clone();
         graph.observe(&mut unobserved, &from, level.checked_sub(1));
         let masses = graph.propagate(&mut unobserved, level);
+        let outlook = graph.outlook(&unobserved, level, self.depth);
         for motion in graph.motions(&from, level) {
             let reward = so_far + graph.reward(&masses, &motion.end, level);
-            let promise = (reward + graph.bound(&motion.end, level, self.depth)).max(0.0);
+            let promise =
+                (reward + graph.bound(&motion.end, level, self.depth, &masses, &outlook)).max(0.0);
             self.open.push((promise.to_bits(), level, std::cmp::Reverse(self.nodes.len())));
             self.nodes.push(Node { motion, level, parent, reward, unobserved: self.vectors.len() });
         }

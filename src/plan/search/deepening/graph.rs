@@ -14,8 +14,9 @@ use crate::world::roads::PointSet;
 pub(super) const HORIZONS_S: [usize; 7] = [1, 2, 3, 5, 7, 9, 13];
 /// As shares of the tightest turn. Ties go to the first.
 const TURNS: [f64; 5] = [0.0, 0.5, -0.5, 1.0, -1.0];
-/// A level that is discounted by this against the next is bounded by all the probability there is.
-const SLIGHT: f64 = 1e-3;
+/// A level discounted by this against the next one is bounded by all the probability that is left,
+/// which costs nothing to work out.
+const SLIGHT: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Configuration {
@@ -49,13 +50,10 @@ pub(super) struct Graph {
     setup: SearchSetup,
     limits: Limits,
     drift_mps: Vec2,
+    discounts: [f64; HORIZONS_S.len()],
     pub start_s: f64,
     pub start: Configuration,
     pub belief: Vec<f32>,
-    /// At each level, what is unobserved if nothing is looked at after the start. No route leaves
-    /// more anywhere, so the heuristic may count on it. Filled in as levels are needed.
-    most_unobserved: Vec<Masses>,
-    frontier: Vec<f32>,
     spare: Vec<f32>,
     union: Vec<u64>,
 }
@@ -69,22 +67,17 @@ impl Graph {
             pose: Pose { position_m: vehicle.position_m, heading_rad: vehicle.heading_rad },
             speed_mps,
         };
-        let mut graph = Self {
+        Self {
             setup: setup.clone(),
             limits: Limits::new(&setup.airspace, situation),
             drift_mps: setup.airframe.drift_mps(situation.wind_mps),
+            discounts: HORIZONS_S.map(|seconds| setup.tuning.discount.powi(seconds as i32)),
             start_s: situation.time_s,
             start,
             belief: belief.to_vec(),
-            most_unobserved: Vec::new(),
-            frontier: Vec::new(),
             spare: Vec::new(),
             union: vec![0; setup.driver.network.points_m.len().div_ceil(64)],
-        };
-        let mut frontier = belief.to_vec();
-        graph.observe(&mut frontier, &start, None);
-        graph.frontier = frontier;
-        graph
+        }
     }
 
     pub fn seconds_before(&self, level: usize) -> usize {
@@ -101,7 +94,7 @@ impl Graph {
     }
 
     fn discount(&self, level: usize) -> f64 {
-        self.setup.tuning.discount.powi(HORIZONS_S[level] as i32)
+        self.discounts[level]
     }
 
     /// The motions that lead from a configuration to `level`, and keep the limits.
@@ -195,33 +188,46 @@ impl Graph {
             * masses.in_view(self.setup.visibility.from(at.pose.position_m, self.pooling(level)))
     }
 
+    /// What will be unobserved at the next levels if nothing more is looked at, for as many levels
+    /// as matter. No route leaves more anywhere, so the heuristic may count on it.
+    pub fn outlook(&mut self, unobserved: &[f32], level: usize, depth: usize) -> Vec<Masses> {
+        let mattering = (level + 1..depth)
+            .take_while(|&later| self.discount(later) >= SLIGHT * self.discount(level + 1));
+        let (mattering, mut unobserved) = (mattering.count(), unobserved.to_vec());
+        (1..=mattering).map(|ahead| self.propagate(&mut unobserved, level + ahead)).collect()
+    }
+
     /// Equation 25: the reward from the levels after `level` and before `depth`, if the aircraft
-    /// could be everywhere within its reach at once.
-    pub fn bound(&mut self, from: &Configuration, level: usize, depth: usize) -> f64 {
-        while self.most_unobserved.len() < depth {
-            let mut frontier = std::mem::take(&mut self.frontier);
-            let masses = self.propagate(&mut frontier, self.most_unobserved.len());
-            self.most_unobserved.push(masses);
-            self.frontier = frontier;
-        }
+    /// could be everywhere within its reach at once. No level can give more than is left.
+    pub fn bound(
+        &mut self,
+        from: &Configuration,
+        level: usize,
+        depth: usize,
+        masses: &Masses,
+        outlook: &[Masses],
+    ) -> f64 {
+        let taken =
+            self.setup.tuning.exploration * self.reward(masses, from, level) / self.discount(level);
+        // A hair more, since the vectors are rounded as they are propagated.
+        let left = (masses.total() - taken).max(0.0) * (1.0 + 1e-5);
         let mut bound = 0.0;
         for later in level + 1..depth {
-            let masses = &self.most_unobserved[later];
-            if self.discount(later) < SLIGHT * self.discount(level + 1) {
-                bound += self.discount(later) * masses.total();
+            let Some(masses) = outlook.get(later - level - 1) else {
+                bound += self.discount(later) * left;
                 continue;
-            }
+            };
             let reach = self.reach(from, (HORIZONS_S[later] - HORIZONS_S[level]) as f64);
             for set in self.setup.visibility.from_anywhere_in(reach, self.pooling(later)) {
                 set.words().for_each(|(place, word)| self.union[place] |= word);
             }
             let mut in_reach = 0.0;
             for (place, word) in self.union.iter_mut().enumerate() {
-                PointSet::runs_in(place, std::mem::take(word), |run| {
+                PointSet::runs_in(place, std::mem::take(word), &mut |run| {
                     in_reach += masses.0[run.end] - masses.0[run.start]
                 });
             }
-            bound += self.discount(later) * in_reach;
+            bound += self.discount(later) * left.min(in_reach);
         }
         bound
     }

@@ -13,7 +13,7 @@ use crate::plan::{Idle, Plan, Planner, Schedule};
 use astar::{AStar, Progress, Route};
 use graph::{Graph, HORIZONS_S};
 
-const EXPANSIONS_PER_ROUND: usize = 6;
+const EXPANSIONS_PER_ROUND: usize = 4;
 /// As in the paper, a plan's first primitive is flown to its end before the next is chosen.
 const REPLAN_S: f64 = 0.99;
 /// Deepening stops once a route leaves no more than this unobserved.

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::estimate::RoadBelief;
+use crate::estimate::{RoadBelief, systematic_sample};
 use crate::geometry::{Bounds, Vec2};
 use crate::model::random_stream;
 use crate::plan::search::SearchSetup;
@@ -21,15 +21,23 @@ impl Mask {
         self.0[future / 64] |= 1 << (future % 64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn combine(&mut self, other: &Self, by: impl Fn(u64, u64) -> u64) {
-        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| *mine = by(*mine, *theirs));
+        for word in 0..FUTURES / 64 {
+            self.0[word] = by(self.0[word], other.0[word]);
+        }
     }
 
+    #[inline(always)]
     pub fn share(&self) -> f64 {
-        f64::from(self.0.iter().map(|word| word.count_ones()).sum::<u32>()) / FUTURES as f64
+        let mut count = 0;
+        for word in self.0 {
+            count += word.count_ones();
+        }
+        f64::from(count) / FUTURES as f64
     }
 
+    #[inline(always)]
     pub fn without(mut self, other: &Self) -> Self {
         self.combine(other, |mine, theirs| mine & !theirs);
         self
@@ -48,16 +56,19 @@ pub(super) struct Moment {
 }
 
 impl Moment {
-    #[inline]
+    #[inline(always)]
     pub fn detected(&self, in_view: PointSet) -> Mask {
         let mut detected = Mask::default();
-        in_view.for_each_run(|run| {
-            let (from, to) = (self.ranks[run.start], self.ranks[run.end]);
-            if from != to {
-                detected.combine(&self.firsts[usize::from(from)], |a, b| a ^ b);
-                detected.combine(&self.firsts[usize::from(to)], |a, b| a ^ b);
-            }
-        });
+        in_view.for_each_run(
+            #[inline(always)]
+            |run| {
+                let (from, to) = (self.ranks[run.start], self.ranks[run.end]);
+                if from != to {
+                    detected.combine(&self.firsts[usize::from(from)], |a, b| a ^ b);
+                    detected.combine(&self.firsts[usize::from(to)], |a, b| a ^ b);
+                }
+            },
+        );
         detected
     }
 }
@@ -76,7 +87,7 @@ impl Futures {
     pub fn draw(setup: &SearchSetup, belief: &RoadBelief, horizon_s: usize, seed: u64) -> Self {
         let (driver, network, mut random) =
             (&setup.driver, &setup.driver.network, random_stream(seed, 0));
-        let starts = crate::estimate::systematic_sample(&belief.probabilities, FUTURES, 0.5);
+        let starts = systematic_sample(&belief.probabilities, FUTURES, 0.5);
         let mut states: Vec<_> = starts.map(|index| driver.state(index)).collect();
         let places_m = states.iter().map(|state| network.position_m(state.cell)).collect();
 

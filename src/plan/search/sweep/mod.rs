@@ -24,7 +24,7 @@ use score::Scorer;
 
 const ROUTES_PER_ROUND: usize = 16;
 /// A route that starts another way must be this much better than the one being flown.
-const WORTH_TURNING: f64 = 0.02;
+const WORTH_TURNING: f64 = 0.04;
 /// A search that has gained nothing in this many rounds will not.
 const MOST_FRUITLESS_ROUNDS: u32 = 24;
 

@@ -3,10 +3,12 @@
 use rand::RngExt;
 
 use super::score::Scorer;
-use crate::geometry::{Vec2, angle_of, unit};
-use crate::model::{Airframe, Command, Random, VehicleState, normal_2d, steer};
+use crate::geometry::{Vec2, left_of, unit};
+use crate::model::{Airframe, Command, Random, VehicleState, normal_2d};
 
 const MOST_WAYPOINTS: usize = 6;
+/// A slow multicopter could turn faster, but steering by steps of a second would not be stable.
+pub(super) const MOST_TURN_RATE_RADPS: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Waypoint {
@@ -27,6 +29,20 @@ impl Waypoint {
         let slow_mps =
             airframe.min_speed_mps.max(drift_mps.norm() + 3.0).max(airframe.max_speed_mps / 3.0);
         if self.is_slow { slow_mps.min(airframe.max_speed_mps) } else { airframe.max_speed_mps }
+    }
+
+    /// The share of the tightest turn to fly, to the left. `drift` is over the airspeed.
+    pub fn turn_toward(&self, position_m: Vec2, heading: Vec2, drift: Vec2) -> f64 {
+        const FULL_TURN_SINE: f64 = 0.6;
+        let course = (self.position_m - position_m).normalize();
+        let crab = drift.dot(&left_of(course)).clamp(-1.0, 1.0);
+        let wanted = course * (1.0 - crab * crab).sqrt() - left_of(course) * crab;
+        let sine = heading.perp(&wanted);
+        if heading.dot(&wanted) > 0.0 {
+            (sine / FULL_TURN_SINE).clamp(-1.0, 1.0)
+        } else {
+            1f64.copysign(sine)
+        }
     }
 
     /// One that is beside or behind the aircraft, and too near to turn to, is reached as well.
@@ -65,12 +81,24 @@ impl Route {
     }
 
     pub fn command(&self, airframe: &Airframe, state: &VehicleState, wind_mps: Vec2) -> Command {
-        self.waypoints().first().map_or_else(Command::default, |next| {
-            let speed_mps = next.speed_mps(airframe, airframe.drift_mps(wind_mps));
-            // The bearing from here, not from ahead too: near the waypoint that would swing wildly.
-            let course_rad = angle_of(next.position_m - state.position_m);
-            steer(airframe, state, wind_mps, speed_mps, |_| course_rad)
-        })
+        let (Some(next), drift_mps) = (self.waypoints().first(), airframe.drift_mps(wind_mps))
+        else {
+            return Command::default();
+        };
+        let most_radps = Airframe::turn_rate_radps(-airframe.max_bank_rad, state.airspeed_mps);
+        let turn = next.turn_toward(
+            state.position_m,
+            unit(state.heading_rad),
+            drift_mps / state.airspeed_mps.max(1.0),
+        );
+        let command = Command {
+            bank_rad: Airframe::bank_for_rad(
+                turn * most_radps.min(MOST_TURN_RATE_RADPS),
+                state.airspeed_mps,
+            ),
+            acceleration_mps2: next.speed_mps(airframe, drift_mps) - state.airspeed_mps,
+        };
+        airframe.limit(command, state.airspeed_mps)
     }
 
     pub fn varied(mut self, scorer: &Scorer, random: &mut Random) -> Self {

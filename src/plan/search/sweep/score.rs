@@ -1,10 +1,12 @@
 //! What a route is worth: the discounted chance of seeing the vehicle, less what it costs to fly.
 
-use super::futures::{Futures, Mask};
-use super::route::Route;
+use fearless_simd::{Level, dispatch};
+
+use super::futures::{Futures, Mask, Moment};
+use super::route::{MOST_TURN_RATE_RADPS, Route, Waypoint};
 use crate::estimate::Situation;
 use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
-use crate::model::Airframe;
+use crate::model::{Airframe, GRAVITY_MPS2};
 use crate::plan::limits::Limits;
 use crate::plan::search::SearchSetup;
 
@@ -67,7 +69,7 @@ impl Scorer {
     pub fn new(setup: &SearchSetup, situation: &Situation, futures: Futures) -> Self {
         let Airframe { max_speed_mps, max_bank_rad, .. } = setup.airframe;
         let horizon_s = futures.moments.last().map_or(1, |moment| moment.second) as f64;
-        let moment = |moment: &super::futures::Moment| {
+        let moment = |moment: &Moment| {
             let mut by_peers = Mask::default();
             let time_s = futures.start_s + moment.second as f64;
             for peer_m in situation
@@ -99,7 +101,13 @@ impl Scorer {
         })
     }
 
+    /// Compiled for each instruction set, for the sake of wide masks and of counting their bits.
     pub fn score(&self, route: &Route) -> Score {
+        dispatch!(Level::new(), _simd => self.score_inline(route))
+    }
+
+    #[inline(always)]
+    fn score_inline(&self, route: &Route) -> Score {
         let (mut score, mut seen, mut flight) =
             (Score::default(), Mask::default(), Flight::new(self, route));
         let mut last_discount = 1.0;
@@ -138,7 +146,7 @@ impl Scorer {
 /// A quick likeness of the aircraft flying a route.
 struct Flight<'a> {
     airframe: &'a Airframe,
-    to_come: &'a [super::route::Waypoint],
+    to_come: &'a [Waypoint],
     capture_m: f64,
     drift_mps: Vec2,
     time_s: f64,
@@ -164,7 +172,7 @@ impl<'a> Flight<'a> {
             heading: unit(vehicle.heading_rad),
             speed_mps: vehicle.airspeed_mps,
             turn_rate_radps: Airframe::turn_rate_radps(vehicle.bank_rad, vehicle.airspeed_mps),
-            turning_mps2: crate::model::GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
+            turning_mps2: GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
         }
     }
 
@@ -179,18 +187,14 @@ impl<'a> Flight<'a> {
         }
         let (mut wanted_radps, start_speed_mps) = (0.0, self.speed_mps);
         if let Some(next) = self.to_come.first() {
-            let course = (next.position_m - self.position_m).normalize();
-            let crab =
-                (self.drift_mps.dot(&left_of(course)) / self.speed_mps.max(1.0)).clamp(-1.0, 1.0);
-            let wanted = course * (1.0 - crab * crab).sqrt() - left_of(course) * crab;
-            let sine = self.heading.perp(&wanted);
             let most_radps =
                 self.turning_mps2 / self.speed_mps.max(Airframe::SLOWEST_TURNING_SPEED_MPS);
-            wanted_radps = if self.heading.dot(&wanted) > 0.0 {
-                (0.8 * sine).clamp(-most_radps, most_radps)
-            } else {
-                most_radps.copysign(sine)
-            };
+            let turn = next.turn_toward(
+                self.position_m,
+                self.heading,
+                self.drift_mps / self.speed_mps.max(1.0),
+            );
+            wanted_radps = turn * most_radps.min(MOST_TURN_RATE_RADPS);
             let most_change_mps = self.airframe.max_acceleration_mps2 * step_s;
             self.speed_mps += (next.speed_mps(self.airframe, self.drift_mps) - self.speed_mps)
                 .clamp(-most_change_mps, most_change_mps);
