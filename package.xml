@@ -20,8 +20,10 @@
   <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
   <depend>std_srvs</depend>
+  <depend>vision_msgs</depend>
   <depend>visualization_msgs</depend>
 
+  <!-- px4_msgs has no rosdep key. colcon.pkg uses it if the workspace has it. -->
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>

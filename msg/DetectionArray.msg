@@ -4,4 +4,7 @@ std_msgs/Header header               # the capture time; zero: the time of arriv
 Detection[] detections
 string source                        # the vehicle that looked; empty: this one
 geometry_msgs/Point sensor_position  # in `map`; z of 0: not given
-geometry_msgs/Point[] footprint      # the ground in view, as a polygon; empty: all round
+
+# For a camera that does not see all round. Without these, the scenario's mount is assumed.
+geometry_msgs/Quaternion sensor_orientation  # `map` from the camera's forward, left and up
+float64[2] field_of_view                     # horizontal and vertical; zero: not given

@@ -5,5 +5,7 @@ string vehicle
 float64 step                   # seconds between the points below; the first is at the stamp
 geometry_msgs/Point[] path     # what it means to fly
 geometry_msgs/Point[] escape   # what it flies if its guard takes over, which others keep clear
+geometry_msgs/Point hold_centre  # the loiter that the escape ends on
+float64 hold_radius            # positive is anticlockwise; 0 for a stop
 geometry_msgs/Point[] goals    # what it has taken on, next first
 Site[] sites

@@ -15,6 +15,10 @@ uint8 SOURCE_LOITER=1                  # there is nothing to do
 uint8 SOURCE_ESCAPE=2                  # the guard refused the plan
 uint8 source
 
+# A loiter that the guard has found clear, for an autopilot that has to take over.
+geometry_msgs/Point hold_centre        # in `map`
+float64 hold_radius                    # positive is anticlockwise; 0: there is none
+
 bool has_look_at
 geometry_msgs/Point look_at            # where a gimbal should point, in `map`
 

@@ -12,5 +12,6 @@ float64 airspeed
 geometry_msgs/Vector3 wind            # the air's steady velocity
 float64 wind_variance                 # of each horizontal part
 float64 gps_age                       # seconds since the last accepted fix
-float64[3] origin                     # of `map`: latitude and longitude in degrees, altitude
+float64 wind_age                      # since the last on the `wind` topic; 0 if there never was one
+float64[2] origin                     # of `map`: latitude and longitude in degrees
 Dropped dropped

@@ -1,9 +1,11 @@
 # What the planner did on one tick, and why.
 
 std_msgs/Header header
-string mission          # the mission that is being flown
+string ordered_mission
+string mission          # the one being flown: a search that has found its vehicle tracks it
 string mode             # waiting, plan, loiter or escape
 string reason           # why the mode is not `plan`
+string autopilot        # from the px4 node: `active`, or what it waits for
 
 string search_end       # deadline, work, exhausted or idle
 uint32 search_depth

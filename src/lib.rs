@@ -28,6 +28,8 @@ mod autonomy;
 
 mod formats;
 
+mod px4;
+
 mod sim;
 
 mod report;

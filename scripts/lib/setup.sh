@@ -95,6 +95,53 @@ sources_checksum() {
     -type f -not -name '*.pyc' -print0 | sort -z | xargs -0 cksum | cksum)
 }
 
+# Builds packages into FOLDER, and shows colcon's output only if that fails.
+colcon_build() {
+  local folder=$1
+  shift
+  mkdir -p "$folder"
+  colcon --log-base "$folder/log" build --event-handlers console_direct+ --paths "$@" \
+    --build-base "$folder/build" --install-base "$folder/install" \
+    --cmake-args -DCMAKE_INSTALL_MESSAGE=NEVER -DBUILD_TESTING=OFF -Wno-dev \
+    "-DPython3_EXECUTABLE=$(command -v python3)" >"$folder/build.log" 2>&1 || {
+    tail -n 60 "$folder/build.log" >&2
+    fail "the build failed; all its output is in $folder/build.log"
+  }
+}
+
+use_install() {
+  set +u
+  # shellcheck source=/dev/null
+  source "$1/install/local_setup.bash"
+  set -u
+}
+
+# Stands small packages in for px4_msgs and vision_msgs, where the ROS in use lacks them.
+need_interfaces() {
+  local folder=$workspace/interfaces missing=() package prefix prefixes checksum
+  IFS=: read -ra prefixes <<<"$AMENT_PREFIX_PATH"
+  for package in px4_msgs vision_msgs; do
+    for prefix in "${prefixes[@]}"; do
+      [[ $prefix == "$folder"/* || ! -d $prefix/share/$package ]] || continue 2
+    done
+    missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  rm -rf "$folder.new"
+  python3 "$root/scripts/lib/make_interfaces.py" "$folder.new" "${missing[@]}"
+  checksum=$(cat "$folder.new"/*/msg/* | cksum)
+  if [[ $checksum != "$(cat "$folder/built" 2>/dev/null)" ]]; then
+    say "building stand-ins for ${missing[*]}"
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    mv "$folder.new" "$folder/src"
+    colcon_build "$folder" "$folder"/src/*
+    echo "$checksum" >"$folder/built"
+  fi
+  use_install "$folder"
+}
+
 # Builds the package if its sources have changed, and puts it on the paths.
 need_goshawk() {
   need_rust
@@ -103,25 +150,16 @@ need_goshawk() {
   exec 9>"$work/lock"
   flock 9
   need_ros
+  need_interfaces
   local checksum
   checksum=$(sources_checksum)
   if [[ $checksum != "$(cat "$workspace/built" 2>/dev/null)" ]]; then
     say "building (the first time takes about ten minutes)"
-    mkdir -p "$workspace"
-    colcon --log-base "$workspace/log" build --event-handlers console_direct+ --paths "$root" \
-      --build-base "$workspace/build" --install-base "$workspace/install" \
-      --cmake-args -DCMAKE_INSTALL_MESSAGE=NEVER -DBUILD_TESTING=OFF -Wno-dev \
-      "-DPython3_EXECUTABLE=$(command -v python3)" >"$workspace/build.log" 2>&1 || {
-      tail -n 60 "$workspace/build.log" >&2
-      fail "the build failed; all its output is in $workspace/build.log"
-    }
+    colcon_build "$workspace" "$root"
     echo "$checksum" >"$workspace/built"
   fi
   exec 9>&-
-  set +u
-  # shellcheck source=/dev/null
-  source "$workspace/install/local_setup.bash"
-  set -u
+  use_install "$workspace"
 }
 
 # Runs a command with its DDS traffic kept on this machine, and off it altogether where allowed.

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Add;
 
-use super::{Setup, Tracks};
+use super::{MissionKind, Setup, Tracks};
 use crate::estimate::{Dropped, Intake, Intent, OwnState, RoadBelief, TrackEstimate};
 use crate::geometry::TimedPath;
 
 const OLDEST_S: f64 = 3.0;
+/// An aircraft that has not been heard for this long has gone silent.
+const SILENT_AFTER_S: f64 = 2.0;
 /// Bounds the work of a tick, whatever is sent.
 const MOST_ITEMS: usize = 1000;
 
@@ -36,8 +38,19 @@ impl<T> Latest<T> {
     }
 }
 
+/// From the operator, in flight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    Pause,
+    /// Also forgets the aircraft that have gone silent.
+    Resume,
+    Switch(MissionKind),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs {
+    pub mission: MissionKind,
+    pub is_paused: bool,
     /// With the navigator's own count of what it dropped.
     own: Latest<(OwnState, Dropped)>,
     tracks: Latest<Tracks>,
@@ -51,12 +64,34 @@ impl Inputs {
     pub fn new(setup: &Setup) -> Self {
         let peers = setup.peers.iter().map(|name| (name.clone(), Latest::NOTHING)).collect();
         Self {
+            mission: setup.mission.kind,
+            is_paused: false,
             own: Latest::NOTHING,
             tracks: Latest::NOTHING,
             road_belief: Latest::NOTHING,
             road_states: setup.driver.as_ref().map_or(0, |driver| driver.state_count()),
             peers,
             dropped: Dropped::default(),
+        }
+    }
+
+    /// Forgets what it was sent, but not what it was ordered.
+    pub fn restart(&mut self, setup: &Setup) {
+        *self = Self { mission: self.mission, is_paused: self.is_paused, ..Self::new(setup) };
+    }
+
+    pub fn handle_order(&mut self, now_s: f64, order: Order) {
+        match order {
+            Order::Pause => self.is_paused = true,
+            Order::Switch(mission) => self.mission = mission,
+            Order::Resume => {
+                self.is_paused = false;
+                let silent = self
+                    .peers
+                    .values_mut()
+                    .filter(|peer| peer.intake.silence_s(now_s) >= SILENT_AFTER_S);
+                silent.for_each(|peer| peer.message = None);
+            }
         }
     }
 
@@ -96,7 +131,10 @@ impl Inputs {
     }
 
     pub fn road_belief(&self, now_s: f64) -> Option<&RoadBelief> {
-        self.road_belief.fresh(now_s).map(|(belief, _)| belief)
+        self.road_belief
+            .fresh(now_s)
+            .filter(|_| self.mission == MissionKind::Search)
+            .map(|(belief, _)| belief)
     }
 
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
@@ -109,7 +147,7 @@ impl Inputs {
         };
         let valid = is_path(&intent.path)
             && is_path(&intent.escape)
-            && intent.altitude_m.is_finite()
+            && (intent.altitude_m + intent.hold.centre_m.sum() + intent.hold.radius_m).is_finite()
             && intent.goals_m.len() <= MOST_ITEMS;
         latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped);
     }
@@ -123,8 +161,10 @@ impl Inputs {
         self.tracks.fresh(now_s)
     }
 
-    pub fn peers(&self, now_s: f64) -> impl Iterator<Item = &Intent> {
-        self.peers.values().filter_map(move |latest| latest.fresh(now_s))
+    /// The aircraft that are being heard, and the last word of those that are not.
+    pub fn peers(&self, now_s: f64) -> (Vec<Intent>, Vec<Intent>) {
+        let heard = self.peers.values().filter_map(|peer| peer.message.clone());
+        heard.partition(|intent| now_s - intent.path.start_s < SILENT_AFTER_S)
     }
 
     /// By all the onboard nodes together.

@@ -6,7 +6,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Setup, Tracks};
+use super::{MissionKind, Setup, Tracks};
 use crate::estimate::{
     Dropped, Frame, LATEST_FRAME_S, RoadBelief, RoadFilter, Sources, TrackEstimate, TrackStatus,
 };
@@ -54,8 +54,8 @@ pub(crate) struct Lookout {
 
 impl Lookout {
     /// None where the mission has no use for one.
-    pub fn new(setup: &Setup) -> Option<Self> {
-        let roads = setup.roads()?;
+    pub fn new(setup: &Setup, mission: MissionKind) -> Option<Self> {
+        let roads = (mission == MissionKind::Search).then(|| setup.roads())??;
         let mut filter =
             RoadFilter::new(roads.driver, setup.world.clone(), roads.visibility, setup.camera);
         if let Some((place, age_s)) = &setup.mission.last_known {

@@ -3,15 +3,22 @@
 //! On each tick a driver asks the [`Pilot`] for the situation at the time that the command will
 //! act, lets the mission's planner search until then, and hands the answer back to the pilot.
 
+mod equipment;
+mod health;
 mod inputs;
 mod lookout;
 mod pilot;
 mod relay;
 mod setup;
+mod spotter;
+mod thinker;
 mod watch;
 
-pub(crate) use inputs::Inputs;
+pub(crate) use equipment::{DetectorSettings, HandBack, Px4Settings, RouteChoice};
+pub(crate) use inputs::{Inputs, Order};
 pub(crate) use lookout::{HandOver, Lookout};
 pub(crate) use pilot::{Decision, Mode, Pilot, Setpoint};
 pub(crate) use setup::{Algorithm, Mission, MissionKind, PlannerSettings, Setup};
+pub(crate) use spotter::{ImageBox, Spotter};
+pub(crate) use thinker::Thinker;
 pub(crate) use watch::{Channel, Tracks, Watch};

@@ -1,16 +1,12 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
-use super::{Inputs, MissionKind, Setup};
+use super::{Inputs, MissionKind, Setup, health};
 use crate::estimate::{Intent, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
-use crate::model::{Command, VehicleState};
+use crate::model::{Command, Orbit, VehicleState};
 use crate::plan::{Idle, Plan};
 
-/// No setpoint is given on a state older than this.
-const OLDEST_STATE_S: f64 = 0.5;
-/// Nor after this long without a GPS fix.
-const LONGEST_GPS_OUTAGE_S: f64 = 5.0;
 /// A plan is flown for this long after the tick that it was made for, if no newer one comes.
 const PLAN_LIFETIME_S: f64 = 1.5;
 /// The setpoint's airspeed, heading and velocity are where its command leads in this time.
@@ -46,6 +42,8 @@ pub(crate) struct Setpoint {
     pub heading_rad: f64,
     pub velocity_mps: Vec2,
     pub look_at_m: Option<Vec2>,
+    /// A loiter that is clear, for an autopilot that has to take over.
+    pub hold: Option<Orbit>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +66,8 @@ pub(crate) struct Pilot {
     mode: Mode,
     /// How many times the guard has taken over from a plan.
     pub interventions: u64,
+    /// Only the simulator sets this, to show what the guard is worth.
+    pub is_unguarded: bool,
 }
 
 impl Pilot {
@@ -78,6 +78,7 @@ impl Pilot {
             command: Command::default(),
             mode: Mode::Waiting,
             interventions: 0,
+            is_unguarded: false,
         }
     }
 
@@ -88,15 +89,9 @@ impl Pilot {
         acts_at_s: f64,
         inputs: &Inputs,
     ) -> Result<Situation, &'static str> {
-        let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU")?;
-        if (now_s - own.time_s).abs() > OLDEST_STATE_S {
-            return Err("the state is stale: the IMU or the navigator has stopped");
-        }
-        if own.gps_age_s > LONGEST_GPS_OUTAGE_S {
-            return Err("no GPS fix");
-        }
+        let own = health::fit_state(now_s, inputs, &self.setup)?;
         let airframe = &self.setup.airframe;
-        let tracks = inputs.tracks(now_s);
+        let (tracks, (peers, silent_peers)) = (inputs.tracks(now_s), inputs.peers(now_s));
         Ok(Situation {
             time_s: acts_at_s,
             vehicle: airframe.predict(
@@ -111,7 +106,8 @@ impl Pilot {
             wind_sigma_mps: own.wind_variance.sqrt(),
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
             threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
-            peers: inputs.peers(now_s).cloned().collect(),
+            peers,
+            silent_peers,
             road_belief: inputs.road_belief(now_s).cloned(),
         })
     }
@@ -119,9 +115,9 @@ impl Pilot {
     /// Call once a tick, with the planner's newest answer however old that is.
     pub fn decide(&mut self, now_s: f64, inputs: &Inputs, plan: Result<&Plan, Idle>) -> Decision {
         let decision = match self.situation(now_s, now_s, inputs) {
-            Ok(situation) => self.fly(&situation, plan),
+            Ok(situation) => self.fly(&situation, inputs, plan),
             Err(reason) => Decision {
-                mission: self.setup.mission.kind,
+                mission: inputs.mission,
                 mode: Mode::Waiting,
                 reason,
                 setpoint: None,
@@ -136,16 +132,28 @@ impl Pilot {
         decision
     }
 
-    fn fly(&mut self, situation: &Situation, plan: Result<&Plan, Idle>) -> Decision {
+    fn fly(
+        &mut self,
+        situation: &Situation,
+        inputs: &Inputs,
+        plan: Result<&Plan, Idle>,
+    ) -> Decision {
         let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
+        let plan = health::reason_to_loiter(situation, inputs, &self.setup)
+            .map_or(plan, |reason| Err(Idle(reason)));
         let wanted = plan.and_then(|plan| {
             let fresh = now_s - plan.commands.start_s() < PLAN_LIFETIME_S + period_s;
             // The command is held for a tick, and the next plan starts from where this one is then.
             let command = plan.commands.at(now_s + period_s).filter(|_| fresh);
             command.ok_or(Idle("the planner has fallen behind"))
         });
-        let Ruling { action, command, margin_m, escape_path } =
-            self.guard.rule(situation, wanted.ok());
+        let mut ruling = self.guard.rule(situation, wanted.ok());
+        if let Some(command) =
+            wanted.ok().filter(|command| self.is_unguarded && command.is_finite())
+        {
+            ruling = Ruling { action: Action::Passed, command, ..ruling };
+        }
+        let Ruling { action, command, margin_m, escape_path, hold } = ruling;
         let (mode, reason) = match (action, wanted) {
             (Action::Passed, _) => (Mode::Plan, ""),
             (_, Err(Idle(reason))) => (Mode::Loiter, reason),
@@ -159,24 +167,18 @@ impl Pilot {
             altitude_m: self.setup.airspace.altitude_m,
             path: flown.resampled(now_s, 1.0),
             escape: escape_path.resampled(now_s, 1.0),
+            hold,
             goals_m: plan.map_or_else(Vec::new, |plan| plan.goals_m.clone()),
         };
-        let airframe = &self.setup.airframe;
-        let worries = [
-            (margin_m < -Situation::FOLLOWING_ERROR_M, "no escape is clear: flying the least bad"),
-            (
-                airframe.drift_mps(situation.wind_mps).norm() > 0.9 * airframe.max_speed_mps,
-                "the wind is near the top airspeed",
-            ),
-        ];
-        let warnings = worries
-            .into_iter()
-            .filter_map(|(applies, warning)| applies.then_some(warning))
-            .collect();
-        let setpoint = self.setpoint(situation, command, plan.and_then(|plan| plan.look_at_m));
+        let warnings = health::warnings(situation, inputs, &self.setup, margin_m);
+        let setpoint = Setpoint {
+            look_at_m: plan.and_then(|plan| plan.look_at_m),
+            hold: Some(hold).filter(|hold| hold.radius_m > 0.0),
+            ..self.setpoint(situation, command)
+        };
         let has_found = situation.road_belief.as_ref().is_some_and(|belief| belief.found.is_some());
         Decision {
-            mission: if has_found { MissionKind::Track } else { self.setup.mission.kind },
+            mission: if has_found { MissionKind::Track } else { inputs.mission },
             mode,
             reason,
             setpoint: Some(setpoint),
@@ -186,12 +188,7 @@ impl Pilot {
         }
     }
 
-    fn setpoint(
-        &self,
-        situation: &Situation,
-        command: Command,
-        look_at_m: Option<Vec2>,
-    ) -> Setpoint {
+    fn setpoint(&self, situation: &Situation, command: Command) -> Setpoint {
         let Setup { airframe, airspace, planner, .. } = &self.setup;
         let Situation { time_s, vehicle, wind_mps, .. } = *situation;
         let airspeed_mps = (vehicle.airspeed_mps + command.acceleration_mps2 * SETPOINT_LEAD_S)
@@ -208,7 +205,7 @@ impl Pilot {
             altitude_m: airspace.altitude_m,
             heading_rad: ahead.heading_rad,
             velocity_mps: ahead.ground_velocity_mps(airframe.drift_mps(wind_mps)),
-            look_at_m,
+            ..Setpoint::default()
         }
     }
 }

@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::HandOver;
 use super::relay::Relay;
-use crate::estimate::{Detection, Frame, Navigator, OwnState, TrackerSettings, Viewpoint};
-use crate::geometry::LocalFrame;
+use super::{DetectorSettings, HandOver, Px4Settings};
+use crate::estimate::{
+    Detection, Frame, History, Navigator, OwnState, Site, TrackerSettings, Viewpoint,
+};
 use crate::model::{Airframe, Camera};
 use crate::plan::Planner;
 use crate::plan::search::{
@@ -26,6 +27,12 @@ pub(crate) enum MissionKind {
 }
 
 impl MissionKind {
+    pub const ALL: [Self; 2] = [Self::Track, Self::Search];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Track => "track",
@@ -111,9 +118,9 @@ pub(crate) struct Setup {
     pub name: String,
     pub airframe: Airframe,
     pub camera: Camera,
-    pub frame: LocalFrame,
-    /// Whether nothing ties the map to the globe, so that the first fix may.
-    pub origin_is_provisional: bool,
+    pub detector: DetectorSettings,
+    pub px4: Px4Settings,
+    pub site: Site,
     pub world: Arc<World>,
     pub airspace: Arc<Airspace>,
     /// None unless there are roads to search.
@@ -129,20 +136,26 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub fn navigator(&self) -> Navigator {
-        Navigator::new(self.airframe, self.frame, self.origin_is_provisional)
+        Navigator::new(self.airframe, self.site)
     }
 
     /// Fills in what this aircraft's own camera left out of a frame: who looked, and from where.
-    pub fn sign(&self, frame: &mut Frame, own: Option<&OwnState>) {
+    pub fn sign(&self, frame: &mut Frame, poses: &History<OwnState>) {
         if frame.source.is_empty() {
             frame.source.clone_from(&self.name);
         }
-        let recent = own.filter(|own| (own.time_s - frame.stamp_s).abs() < 2.0);
-        frame.viewpoint = frame.viewpoint.or(recent.map(|own| Viewpoint {
-            position_m: own.vehicle.position_m
-                + own.velocity_mps.xy() * (frame.stamp_s - own.time_s),
-            altitude_m: self.airspace.altitude_m,
-        }));
+        let own = poses.at(frame.stamp_s);
+        let mounted = self.camera.mount.zip(own).map(|(mount, own)| mount.frustum(own.orientation));
+        let from =
+            frame.viewpoint.or(own
+                .map(|own| Viewpoint::all_round(own.vehicle.position_m, self.airspace.altitude_m)));
+        frame.viewpoint = from.map(|from| Viewpoint { frustum: from.frustum.or(mounted), ..from });
+    }
+
+    /// Why a mission cannot be flown with this scenario, if so.
+    pub fn lacks(&self, mission: MissionKind) -> Option<&'static str> {
+        (mission == MissionKind::Search && self.driver.is_none())
+            .then_some("the scenario has no roads to search")
     }
 
     pub fn roads(&self) -> Option<SearchSetup> {
@@ -160,7 +173,7 @@ impl Setup {
         })
     }
 
-    pub fn planner(&self, seed: u64) -> Box<dyn Planner> {
+    pub fn planner(&self, mission: MissionKind, seed: u64) -> Box<dyn Planner> {
         let PlannerSettings { algorithm, threads, simd, track, .. } = self.planner;
         let setup = TrackSetup {
             airframe: self.airframe,
@@ -173,7 +186,9 @@ impl Setup {
         };
         let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
         let tracking = Box::new(TrackPlanner::new(setup, threads, arithmetic, seed));
-        let Some(roads) = self.roads() else { return tracking };
+        let Some(roads) = (mission == MissionKind::Search).then(|| self.roads()).flatten() else {
+            return tracking;
+        };
         let searching: Box<dyn Planner> = match algorithm {
             Algorithm::Default => Box::new(SweepPlanner::new(roads, threads, seed)),
             Algorithm::Paper => Box::new(DeepeningPlanner::new(roads)),

@@ -28,6 +28,8 @@ pub(crate) struct Tracks {
     pub time_s: f64,
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
+    /// Of the newest camera frame; zero before the first.
+    pub frame_age_s: f64,
     pub dropped: Dropped,
 }
 
@@ -62,6 +64,7 @@ impl Watch {
             time_s: now_s,
             targets: self.targets.estimates(now_s),
             threats: self.threats.estimates(now_s),
+            frame_age_s: self.targets.frame_age_s(now_s),
             dropped: self.targets.dropped() + self.threats.dropped(),
         }
     }

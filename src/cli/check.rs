@@ -38,7 +38,7 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
     Ok(json!({
         "kind": "scenario",
         "mission": first.mission.kind,
-        "origin": place(first.frame.origin),
+        "origin": place(first.site.frame.origin),
         "duration_s": truth.duration_s,
         "vehicles": scenario.setups.iter().map(|setup| &setup.name).collect::<Vec<_>>(),
         "obstacles": first.world.obstacles().count(),

@@ -1,6 +1,7 @@
 //! The `goshawk` command.
 
 mod check;
+mod doctor;
 mod node;
 mod output;
 mod run;
@@ -31,6 +32,8 @@ enum Command {
     Node(node::Arguments),
     /// Say what a file holds, or what is wrong with it
     Check(check::Arguments),
+    /// Check topics, clock, PX4, fence and processor before a flight
+    Doctor(doctor::Arguments),
     /// Run a seeded Monte Carlo study
     Study(study::Arguments),
 }
@@ -63,6 +66,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Node(arguments) => node::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Doctor(arguments) => doctor::execute(&arguments),
         Command::Study(arguments) => study::execute(&arguments),
     };
     match outcome {
@@ -85,4 +89,12 @@ struct Overrides {
     /// Change a key of the scenario, as in `vehicles.0.altitude_m=80`; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+}
+
+#[cfg(not(feature = "ros"))]
+fn built_without_ros() -> InputError {
+    InputError::new(
+        "this goshawk was built without ROS",
+        "build it with `colcon build`, or run it through `scripts/with-ros`",
+    )
 }

@@ -10,7 +10,7 @@ use crate::formats::scenario::Scenario;
 enum Name {
     /// Own state and wind, from GPS and IMU
     Navigator,
-    /// Tracks of targets and threats, from detections
+    /// Tracks of targets and threats, from detections or a detector's boxes
     Tracker,
     /// Where on the roads a vehicle may be, for a search
     Belief,
@@ -18,6 +18,8 @@ enum Name {
     Planner,
     /// All of the above in one process
     Onboard,
+    /// The bridge to a PX4 autopilot
+    Px4,
     /// The simulated world; it ends after the scenario's duration
     Sim,
 }
@@ -52,6 +54,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
             tracker: onboard(Name::Tracker),
             belief: onboard(Name::Belief),
             planner: onboard(Name::Planner),
+            px4: arguments.name == Name::Px4,
             sim: arguments.name == Name::Sim,
         },
         vehicle: arguments.vehicle.clone(),
@@ -66,8 +69,5 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
 #[cfg(not(feature = "ros"))]
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
-    Err(InputError::new(
-        "this goshawk was built without ROS",
-        "build it with `colcon build`, or run `scripts/with-ros goshawk node ...`",
-    ))
+    Err(super::built_without_ros())
 }

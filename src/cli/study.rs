@@ -8,6 +8,8 @@ use crate::study::{self, Options};
 enum Name {
     /// Two aircraft hold two targets among obstacles and traffic, in a strong wind
     Pair,
+    /// Random worlds and faults, with the guard and without
+    Safety,
     /// The search planners against each other, in the paper's cities
     Search,
     /// The default search on one map, given by `--set map=FILE`
@@ -35,6 +37,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     };
     let (result, succeeded) = match arguments.name {
         Name::Pair => study::track::pair(&options),
+        Name::Safety => study::safety::study(&options),
         Name::Search => study::search::compare(&options),
         Name::District => study::search::district(&options),
     }?;

@@ -3,10 +3,12 @@
 //! Every `handle_*` method takes the present time with its measurement, and either uses the
 //! measurement or counts it as dropped.
 
+mod geolocation;
 mod inertial;
 mod intake;
 mod kalman;
 mod navigator;
+mod reading;
 mod roads;
 mod sampling;
 mod situation;
@@ -14,8 +16,10 @@ mod sources;
 mod tracker;
 mod wind;
 
+pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use intake::{Dropped, Intake};
-pub(crate) use navigator::{GpsFix, ImuSample, Navigator, OwnState, Reading};
+pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
+pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
 pub(crate) use sampling::systematic_sample;
 pub(crate) use situation::{Intent, Situation};

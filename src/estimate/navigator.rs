@@ -5,8 +5,9 @@ use nalgebra::{Matrix3, UnitQuaternion};
 use super::inertial::{InertialFilter, Motion};
 use super::intake::{Dropped, Intake};
 use super::kalman::Gaussian;
+use super::reading::{GpsFix, ImuSample, Reading};
 use super::wind::WindFilter;
-use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3, angle_of, largest_sigma, left_of, unit};
+use crate::geometry::{LocalFrame, Vec2, Vec3, angle_of, largest_sigma, left_of, unit};
 use crate::model::{Airframe, GRAVITY_MPS2, VehicleState};
 
 const DEFAULT_GPS_SIGMA_M: Vec3 = Vec3::new(2.0, 2.0, 4.0);
@@ -16,60 +17,15 @@ const DEFAULT_WIND_VARIANCE: f64 = 1.0;
 const LONGEST_DISAGREEMENT_S: f64 = 2.0;
 /// An IMU sample says nothing about the motion after this long.
 const IMU_LIFETIME_S: f64 = 0.5;
+pub(crate) const WIND_LIFETIME_S: f64 = 5.0;
+/// The wind's place among the intakes.
+const WIND: usize = 4;
+/// After a gap this long, as when the clock leaps, nothing of the old state is worth keeping.
+const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
 /// The flat map is not trusted beyond this.
 const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct GpsFix {
-    pub place: LatLon,
-    /// NaN where the receiver gives none.
-    pub altitude_m: f64,
-    pub sigma_m: Option<Vec3>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ImuSample {
-    /// True east-north-up from the body frame.
-    pub orientation: Option<UnitQuaternion<f64>>,
-    pub angular_velocity_radps: Vec3,
-    /// What an accelerometer reads: `g` upward at rest.
-    pub specific_force_mps2: Option<Vec3>,
-}
-
-/// One message from a sensor. Vectors are in true east-north-up.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Reading {
-    Fix(GpsFix),
-    GpsVelocity { velocity_mps: Vec3 },
-    Imu(ImuSample),
-    Airspeed { airspeed_mps: f64 },
-    Wind { wind_mps: Vec2, variance: Option<f64> },
-}
-
-impl Reading {
-    /// Every comparison here is false for NaN.
-    fn is_plausible(&self) -> bool {
-        match *self {
-            Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {
-                place.is_valid()
-                    && (altitude_m.is_nan() || altitude_m.abs() < 1e5)
-                    && sigma_m.is_none_or(|sigma| sigma.norm() < 1e4)
-            }
-            Self::GpsVelocity { velocity_mps } => velocity_mps.norm() < 500.0,
-            Self::Imu(ImuSample { orientation, angular_velocity_radps, specific_force_mps2 }) => {
-                orientation.is_none_or(|turn| turn.coords.norm() < 2.0)
-                    && angular_velocity_radps.norm() < 100.0
-                    && specific_force_mps2.is_none_or(|force| force.norm() < 500.0)
-            }
-            Self::Airspeed { airspeed_mps } => airspeed_mps.abs() < 500.0,
-            Self::Wind { wind_mps, variance } => {
-                wind_mps.norm() < 150.0 && variance.is_none_or(|variance| variance < 1e4)
-            }
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct OwnState {
@@ -84,6 +40,8 @@ pub(crate) struct OwnState {
     pub wind_mps: Vec2,
     pub wind_variance: f64,
     pub gps_age_s: f64,
+    /// Of the last from the wind topic; zero if there never was one.
+    pub wind_age_s: f64,
 }
 
 impl OwnState {
@@ -92,42 +50,53 @@ impl OwnState {
     }
 }
 
+/// What the navigator is told of where it is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub frame: LocalFrame,
+    /// Whether a first fix far from the origin may become the origin.
+    pub origin_is_provisional: bool,
+    /// In the GPS's datum.
+    pub ground_altitude_m: Option<f64>,
+    /// Taken for the height when nothing tells it.
+    pub held_altitude_m: f64,
+}
+
 #[derive(Debug)]
 pub(crate) struct Navigator {
     airframe: Airframe,
-    frame: LocalFrame,
-    /// Whether a first fix far from the origin may become the origin.
-    origin_is_provisional: bool,
+    site: Site,
     /// One for each kind of [`Reading`].
-    intakes: [Intake; 5],
+    intakes: [Intake; 6],
     dropped: Dropped,
     inertial: Option<InertialFilter>,
     wind: WindFilter,
     map_from_true: UnitQuaternion<f64>,
     last_imu: Option<(f64, ImuSample)>,
+    last_height: Option<(f64, f64)>,
     last_fix_s: f64,
     distance_from_origin_m: f64,
 }
 
 impl Navigator {
-    pub fn new(airframe: Airframe, frame: LocalFrame, origin_is_provisional: bool) -> Self {
+    pub fn new(airframe: Airframe, site: Site) -> Self {
         Self {
             airframe,
-            frame,
-            origin_is_provisional,
-            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, 5.0].map(Intake::new),
+            site,
+            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, WIND_LIFETIME_S, 1.0].map(Intake::new),
             dropped: Dropped::default(),
             inertial: None,
             wind: WindFilter::new(airframe.cruise_speed_mps()),
             map_from_true: UnitQuaternion::identity(),
             last_imu: None,
+            last_height: None,
             last_fix_s: f64::NEG_INFINITY,
             distance_from_origin_m: 0.0,
         }
     }
 
     pub fn frame(&self) -> LocalFrame {
-        self.frame
+        self.site.frame
     }
 
     pub fn dropped(&self) -> Dropped {
@@ -145,7 +114,8 @@ impl Navigator {
             Reading::GpsVelocity { .. } => 1,
             Reading::Imu(_) => 2,
             Reading::Airspeed { .. } => 3,
-            Reading::Wind { .. } => 4,
+            Reading::Wind { .. } => WIND,
+            Reading::Height { .. } => 5,
         }];
         if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
             return;
@@ -164,6 +134,7 @@ impl Navigator {
                 self.advanced_to(stamp_s);
                 self.last_imu = Some((stamp_s, sample));
             }
+            Reading::Height { height_m } => self.last_height = Some((stamp_s, height_m)),
             Reading::Airspeed { airspeed_mps } => self.wind.observe_airspeed(stamp_s, airspeed_mps),
             Reading::Wind { wind_mps, variance } => {
                 let wind_mps = (self.map_from_true * wind_mps.push(0.0)).xy();
@@ -173,12 +144,12 @@ impl Navigator {
     }
 
     fn use_fix(&mut self, stamp_s: f64, fix: &GpsFix) {
-        if std::mem::take(&mut self.origin_is_provisional)
-            && self.frame.to_map(fix.place).norm() > FARTHEST_FROM_ORIGIN_M / 4.0
+        if std::mem::take(&mut self.site.origin_is_provisional)
+            && self.site.frame.to_map(fix.place).norm() > FARTHEST_FROM_ORIGIN_M / 4.0
         {
-            self.frame.origin = fix.place;
+            self.site.frame.origin = fix.place;
         }
-        let (ground_m, north_rad) = self.frame.to_map_with_north(fix.place);
+        let (ground_m, north_rad) = self.site.frame.to_map_with_north(fix.place);
         self.distance_from_origin_m = ground_m.norm();
         if self.origin_mismatch_m().is_some() {
             self.dropped.invalid += 1;
@@ -187,7 +158,7 @@ impl Navigator {
         self.map_from_true = UnitQuaternion::from_euler_angles(0.0, 0.0, north_rad);
 
         let mut sigma_m = fix.sigma_m.unwrap_or(DEFAULT_GPS_SIGMA_M).map(|sigma| sigma.max(0.02));
-        let mut position_m = ground_m.push(fix.altitude_m - self.frame.origin_altitude_m);
+        let mut position_m = ground_m.push(fix.altitude_m);
         if fix.altitude_m.is_nan() {
             position_m.z = self.inertial.as_ref().map_or(0.0, |filter| filter.position().mean.z);
             sigma_m.z = 100.0;
@@ -215,7 +186,7 @@ impl Navigator {
             let ground = Gaussian { mean: mean.xy(), covariance: covariance.fixed_resize(0.0) };
             let given = (self.wind.steady_wind_mps(), self.wind.steady_wind_variance());
             self.wind.observe_triangle(inertial.time_s, ground, orientation.euler_angles().2);
-            if self.intakes[4].silence_s(inertial.time_s) < 5.0 {
+            if self.intakes[WIND].silence_s(inertial.time_s) < WIND_LIFETIME_S {
                 self.wind.adopt(given.0, given.1);
             }
         }
@@ -223,6 +194,7 @@ impl Navigator {
 
     fn advanced_to(&mut self, time_s: f64) -> Option<&mut InertialFilter> {
         let motion = self.motion_until(time_s);
+        self.inertial.take_if(|inertial| time_s - inertial.time_s > LONGEST_GAP_S);
         let inertial = self.inertial.as_mut()?;
         inertial.advance_to(time_s, &motion);
         Some(inertial)
@@ -285,6 +257,11 @@ impl Navigator {
         } else {
             (nose_rad, through_air_mps.dot(&unit(nose_rad)))
         };
+        let told = self
+            .last_height
+            .filter(|(at_s, _)| inertial.time_s - at_s < 1.0)
+            .map(|(_, height_m)| height_m);
+        let by_gps = self.site.ground_altitude_m.map(|ground_m| position.mean.z - ground_m);
         Some(OwnState {
             time_s: inertial.time_s,
             vehicle: VehicleState {
@@ -293,7 +270,7 @@ impl Navigator {
                 airspeed_mps,
                 bank_rad,
             },
-            altitude_m: position.mean.z,
+            altitude_m: told.or(by_gps).unwrap_or(self.site.held_altitude_m),
             velocity_mps: velocity.mean,
             position_covariance: position.covariance,
             velocity_covariance: velocity.covariance,
@@ -301,6 +278,9 @@ impl Navigator {
             wind_mps,
             wind_variance: self.wind.steady_wind_variance(),
             gps_age_s: inertial.time_s - self.last_fix_s,
+            wind_age_s: Some(self.intakes[WIND].silence_s(inertial.time_s))
+                .filter(|age_s| age_s.is_finite())
+                .unwrap_or(0.0),
         })
     }
 }

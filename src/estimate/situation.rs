@@ -1,8 +1,8 @@
 //! Everything that a decision is made from.
 
-use super::{RoadBelief, TrackEstimate};
-use crate::geometry::{TimedPath, Vec2};
-use crate::model::{Command, VehicleState};
+use super::{RoadBelief, TrackEstimate, Viewpoint};
+use crate::geometry::{TimedPath, Vec2, angle_of};
+use crate::model::{Camera, Command, Orbit, VehicleState};
 
 /// What an aircraft tells the others on each tick.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -13,7 +13,23 @@ pub(crate) struct Intent {
     pub path: TimedPath,
     /// What it flies if its guard takes over.
     pub escape: TimedPath,
+    /// The loiter that the escape ends on; of no radius for a stop.
+    pub hold: Orbit,
     pub goals_m: Vec<Vec2>,
+}
+
+impl Intent {
+    /// Where its camera will be looking from, taking its wings to be level.
+    pub fn viewpoint_at(&self, time_s: f64, camera: &Camera) -> Option<Viewpoint> {
+        let time_s = time_s.min(self.path.end_s());
+        let position_m = self.path.at(time_s)?;
+        let heading_rad = angle_of(self.path.at(time_s + 0.1)? - position_m);
+        Some(Viewpoint::of(
+            camera,
+            &VehicleState { position_m, heading_rad, ..VehicleState::default() },
+            self.altitude_m,
+        ))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,6 +45,8 @@ pub(crate) struct Situation {
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
     pub peers: Vec<Intent>,
+    /// The last that was heard of the aircraft that have gone silent.
+    pub silent_peers: Vec<Intent>,
     pub road_belief: Option<RoadBelief>,
 }
 

@@ -61,6 +61,16 @@ impl Sources {
         usable
     }
 
+    /// The time since the newest frame; zero before the first.
+    pub fn silence_s(&self, now_s: f64) -> f64 {
+        self.known
+            .values()
+            .map(|(intake, _)| intake.silence_s(now_s))
+            .filter(|it| it.is_finite())
+            .reduce(f64::min)
+            .unwrap_or(0.0)
+    }
+
     /// Of the cameras that are looking now.
     pub fn viewpoints(&self, now_s: f64) -> Vec<Viewpoint> {
         let looking = self.known.values().filter(|(intake, _)| intake.silence_s(now_s) < 1.0);

@@ -4,6 +4,7 @@ mod error;
 pub(crate) mod fence;
 mod geojson;
 mod kind;
+pub(crate) mod layout;
 pub(crate) mod map;
 pub(crate) mod messages;
 pub(crate) mod scenario;
@@ -12,3 +13,4 @@ pub(crate) mod trace;
 
 pub(crate) use error::InputError;
 pub(crate) use kind::FileKind;
+pub(crate) use text::closest;

@@ -43,12 +43,11 @@ impl LatLon {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LocalFrame {
     pub origin: LatLon,
-    pub origin_altitude_m: f64,
 }
 
 impl LocalFrame {
     pub fn at(origin: LatLon) -> Self {
-        Self { origin, origin_altitude_m: 0.0 }
+        Self { origin }
     }
 
     pub fn to_map(self, place: LatLon) -> Vec2 {

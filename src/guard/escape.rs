@@ -4,8 +4,6 @@ use crate::estimate::Situation;
 use crate::geometry::{Vec2, angle_of, left_of, unit};
 use crate::model::{Airframe, Command, GRAVITY_MPS2, Orbit, VehicleState, course_along, steer};
 
-/// A loiter is flown this much faster than the wind, so that it makes way on its upwind side.
-pub(super) const HEADWAY_MPS: f64 = 3.0;
 /// The share of the tightest turn that a loiter needs at its downwind point.
 const TURN_SHARE: f64 = 0.8;
 const GUST_MPS: f64 = 1.0;
@@ -94,9 +92,7 @@ impl Escape {
         if airframe.can_hover() {
             return airframe.cruise_speed_mps();
         }
-        (wind_mps.norm() + HEADWAY_MPS)
-            .max(airframe.min_speed_mps + 1.0)
-            .min(airframe.max_speed_mps)
+        airframe.loiter_speed_mps(wind_mps)
     }
 
     /// The tightest circle over the ground that can be held where the wind is from behind.

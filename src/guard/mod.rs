@@ -12,8 +12,8 @@ mod trial;
 use std::sync::Arc;
 
 use crate::estimate::Situation;
-use crate::geometry::TimedPath;
-use crate::model::{Airframe, Command, VehicleState};
+use crate::geometry::{TimedPath, Vec2};
+use crate::model::{Airframe, Command, Orbit, VehicleState};
 use crate::world::Airspace;
 use escape::{Escape, Shape};
 use trial::{Trial, Verdict};
@@ -41,6 +41,15 @@ pub(crate) struct Ruling {
     /// What the escape in hand has to spare. If negative, none is clear and this is the least bad.
     pub margin_m: f64,
     pub escape_path: TimedPath,
+    pub hold: Orbit,
+}
+
+/// The radius of the least clear circle that an aircraft can be kept in, in a known wind.
+pub(crate) fn room_needed_m(airframe: &Airframe, wind_mps: Vec2) -> f64 {
+    let situation =
+        Situation { wind_mps, position_sigma_m: 1.5, wind_sigma_mps: 0.5, ..Situation::default() };
+    situation.buffer_m()
+        + if airframe.can_hover() { 0.0 } else { Escape::least_radius_m(airframe, &situation) }
 }
 
 pub(crate) struct Guard {
@@ -110,6 +119,7 @@ impl Guard {
             command,
             margin_m: verdict.margin_m,
             escape_path: verdict.path,
+            hold: verdict.hold,
         })
     }
 
@@ -117,7 +127,13 @@ impl Guard {
         let (mut escape, verdict) = self.choose_escape(situation, action);
         let command = escape.command(&self.airframe, &situation.vehicle, situation.wind_mps);
         self.escape = Some(escape);
-        Ruling { action, command, margin_m: verdict.margin_m, escape_path: verdict.path }
+        Ruling {
+            action,
+            command,
+            margin_m: verdict.margin_m,
+            escape_path: verdict.path,
+            hold: verdict.hold,
+        }
     }
 
     fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Verdict) {
@@ -154,8 +170,12 @@ impl Guard {
         }
         best.unwrap_or_else(|| {
             let shape = Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0 };
-            let verdict =
-                Verdict { margin_m: f64::MIN, harm: f64::MAX, path: TimedPath::default() };
+            let verdict = Verdict {
+                margin_m: f64::MIN,
+                harm: f64::MAX,
+                path: TimedPath::default(),
+                hold: Orbit::default(),
+            };
             (Escape::new(shape, &self.airframe, &from, situation), verdict)
         })
     }

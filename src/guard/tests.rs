@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::estimate::Intent;
-use crate::geometry::{Polygon, Vec2, unit};
+use crate::geometry::{Polygon, unit};
 use crate::model::VehicleKind;
 use crate::testing::{eastbound, plane, rectangle, seeded, track_at, world_of};
 use crate::world::{Fence, Safety, World};
@@ -105,14 +105,19 @@ fn a_head_on_threat_and_another_aircraft_are_both_kept_clear_of() {
     let threat = track_at([900.0, 0.0], [-20.0, 0.0]);
     let escape = TimedPath {
         start_s: 0.0,
-        step_s: 1.0,
-        points_m: vec![threat.position_at(0.0), threat.position_at(1.0)],
+        step_s: 60.0,
+        points_m: vec![threat.position_at(0.0), threat.position_at(60.0)],
     };
-    let peer = Intent { altitude_m: 105.0, escape, ..Intent::default() };
+    let peer = Intent {
+        altitude_m: 105.0,
+        escape,
+        hold: Orbit::signed(threat.position_at(60.0), 50.0),
+        ..Intent::default()
+    };
     let calm = cruising(Vec2::zeros());
     let cases = [
         (Situation { threats: vec![threat], ..calm.clone() }, 50.0..150.0),
-        (Situation { peers: vec![peer.clone()], ..calm.clone() }, 30.0..130.0),
+        (Situation { peers: vec![peer.clone()], ..calm.clone() }, 30.0..160.0),
         (Situation { peers: vec![Intent { altitude_m: 150.0, ..peer }], ..calm }, 0.0..5.0),
     ];
     for (situation, expected_m) in cases {

@@ -1,19 +1,21 @@
 //! Flies an escape in the model, and finds how near it comes to breaking a limit.
 
 use super::escape::Escape;
-use crate::estimate::Situation;
+use crate::estimate::{Intent, Situation};
 use crate::geometry::{TimedPath, Vec2, largest_sigma, unit};
 use crate::model::{Airframe, Orbit, VehicleState};
 use crate::world::Airspace;
 
 const STEP_S: f64 = 0.25;
 const STEPS_PER_POINT: usize = 4;
-/// Moving traffic is checked this far ahead. Beyond it, its prediction is not worth a refusal.
-const TRAFFIC_HORIZON_S: f64 = 12.0;
+/// Threats are checked this far ahead. Beyond it, their prediction is not worth a refusal.
+const THREAT_HORIZON_S: f64 = 12.0;
 /// An escape that has not settled by then is no escape.
 const LONGEST_S: f64 = 90.0;
 /// How fast doubt about another aircraft's position grows.
-const TRAFFIC_DOUBT_MPS: f64 = 0.7;
+const PEER_DOUBT_MPS: f64 = 0.7;
+/// And how fast its escape may move while no news of it comes.
+const STALE_NEWS_MPS: f64 = 15.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Verdict {
@@ -21,7 +23,9 @@ pub(super) struct Verdict {
     pub margin_m: f64,
     /// How deeply and for how long limits are broken, to choose among bad escapes.
     pub harm: f64,
+    /// Until it has settled, and at least for as long as threats are checked.
     pub path: TimedPath,
+    pub hold: Orbit,
 }
 
 impl Verdict {
@@ -52,8 +56,12 @@ impl Trial<'_> {
             step_s: STEP_S * STEPS_PER_POINT as f64,
             points_m: Vec::new(),
         };
-        let mut verdict = Verdict { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path };
+        let mut verdict =
+            Verdict { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path, hold: Orbit::default() };
         if let Some(orbit) = escape.loiter {
+            if most_harm == 0.0 && self.spare_of_hold_m(&orbit, f64::INFINITY) < 0.0 {
+                return None;
+            }
             self.go_round(&orbit, &mut verdict, most_harm)?;
         }
         let (mut state, mut settled) = (from, false);
@@ -67,13 +75,12 @@ impl Trial<'_> {
                 (checked_m, unchecked_m) = (state.position_m, spare_m - verdict.margin_m.max(0.0));
             }
             settled |= escape.has_settled(&state, self.airframe.drift_mps(wind_mps));
-            if ahead_s <= TRAFFIC_HORIZON_S + 1.0 {
-                verdict.note(self.spare_from_traffic_m(state.position_m, ahead_s), STEP_S);
-                if step % STEPS_PER_POINT == 0 {
-                    verdict.path.points_m.push(state.position_m);
+            verdict.note(self.spare_from_traffic_m(state.position_m, ahead_s), STEP_S);
+            if step % STEPS_PER_POINT == 0 {
+                verdict.path.points_m.push(state.position_m);
+                if settled && ahead_s > THREAT_HORIZON_S {
+                    break;
                 }
-            } else if settled {
-                break;
             }
             if verdict.harm > most_harm {
                 return None;
@@ -81,6 +88,8 @@ impl Trial<'_> {
             let command = escape.command(self.airframe, &state, wind_mps);
             state = self.airframe.step(&state, command, wind_mps, STEP_S);
         }
+        verdict.hold = escape.loiter.unwrap_or(Orbit::signed(state.position_m, 0.0));
+        verdict.note(self.spare_of_hold_m(&verdict.hold, verdict.path.end_s()), THREAT_HORIZON_S);
         if !settled {
             verdict.note(-Situation::FOLLOWING_ERROR_M * 2.0, LONGEST_S);
         }
@@ -108,23 +117,49 @@ impl Trial<'_> {
     }
 
     fn spare_from_traffic_m(&self, position_m: Vec2, ahead_s: f64) -> f64 {
-        let Situation { time_s, threats, peers, .. } = self.situation;
-        let (safety, buffer_m) = (self.airspace.safety, self.situation.buffer_m());
-        let then_s = time_s + ahead_s;
-        let from_threats = threats.iter().map(|threat| {
-            let doubt_m = 2.0 * largest_sigma(&threat.position_covariance_at(then_s));
+        let (safety, then_s) = (self.airspace.safety, self.situation.time_s + ahead_s);
+        let threats = self.situation.threats.iter().filter(|_| ahead_s <= THREAT_HORIZON_S);
+        let from_threats = threats.map(|threat| {
+            let doubt_m = (2.0 * largest_sigma(&threat.position_covariance_at(then_s)))
+                .min(20.0 + 2.0 * ahead_s);
             (threat.position_at(then_s) - position_m).norm()
                 - safety.threat_separation_m
-                - doubt_m.min(20.0 + 2.0 * ahead_s)
+                - doubt_m
+                - self.situation.buffer_m()
         });
-        // Each aircraft keeps its escape clear of the others', so all can take theirs at once.
+        let from_peers = self.peers().map(|(peer, least_m)| {
+            let on_its_way = peer.escape.at(then_s).filter(|_| then_s <= peer.escape.end_s());
+            let apart_m = on_its_way
+                .map_or(peer.hold.distance_m(position_m), |peer_m| (peer_m - position_m).norm());
+            apart_m - least_m - PEER_DOUBT_MPS * ahead_s.min(THREAT_HORIZON_S)
+        });
+        from_threats.chain(from_peers).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Of a loiter that is reached at `from_s`, against the others' loiters and their ways to them.
+    fn spare_of_hold_m(&self, hold: &Orbit, from_s: f64) -> f64 {
+        let spare_m = |(peer, least_m): (&Intent, f64)| {
+            let passed = ((from_s - peer.escape.start_s) / peer.escape.step_s) as usize;
+            let on_its_way =
+                peer.escape.points_m.iter().skip(passed).map(|&peer_m| hold.distance_m(peer_m));
+            on_its_way.fold(hold.distance_m(peer.hold.centre_m) - peer.hold.radius_m, f64::min)
+                - least_m
+        };
+        self.peers().map(spare_m).fold(Airspace::AMPLE_ROOM_M, f64::min)
+    }
+
+    /// The aircraft at this level, each with the least distance to keep from its escape. Since all
+    /// keep their escapes apart, all can take them at once, as when the link is lost.
+    fn peers(&self) -> impl Iterator<Item = (&Intent, f64)> {
+        let (Situation { time_s, peers, silent_peers, .. }, safety) =
+            (self.situation, self.airspace.safety);
         let level = peers
             .iter()
-            .filter(|peer| safety.share_a_level(self.airspace.altitude_m, peer.altitude_m));
-        let from_peers = level.filter_map(|peer| {
-            let apart_m = (peer.escape.at(then_s)? - position_m).norm();
-            Some(apart_m - safety.separation_m - buffer_m - TRAFFIC_DOUBT_MPS * ahead_s)
-        });
-        from_threats.chain(from_peers).fold(f64::INFINITY, f64::min) - buffer_m
+            .chain(silent_peers)
+            .filter(move |peer| safety.share_a_level(self.airspace.altitude_m, peer.altitude_m));
+        level.map(move |peer| {
+            let stale_m = STALE_NEWS_MPS * (time_s - peer.escape.start_s - 0.3).clamp(0.0, 2.0);
+            (peer, safety.separation_m + 2.0 * self.situation.buffer_m() + stale_m)
+        })
     }
 }

@@ -1,8 +1,9 @@
-//! A gimballed camera that sees all round.
+//! How far and how well a camera sees.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Mount;
 use crate::geometry::{Mat2, Vec2};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
@@ -37,6 +38,7 @@ pub(crate) struct Camera {
     /// Whether they fall anywhere in range, or as in the search paper: on a visible road, at most one a
     /// frame, and in place of the true detection.
     pub false_alarms: FalseAlarms,
+    pub mount: Option<Mount>,
 }
 
 impl Default for Camera {
@@ -49,6 +51,7 @@ impl Default for Camera {
             detection_probability: 0.9,
             false_alarms_per_frame: 0.1,
             false_alarms: FalseAlarms::Anywhere,
+            mount: None,
         }
     }
 }

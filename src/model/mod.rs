@@ -1,12 +1,16 @@
 //! How aircraft, cameras, targets and the wind behave.
 
 mod camera;
+mod lens;
+mod mount;
 mod noise;
 mod steering;
 mod target;
 mod vehicle;
 
 pub(crate) use camera::{Camera, FalseAlarms};
+pub(crate) use lens::{Distortion, Lens};
+pub(crate) use mount::{Frustum, Mount};
 pub(crate) use noise::{Autoregressive, Random, normal, normal_2d, random_stream};
 pub(crate) use steering::{Orbit, course_along, steer};
 pub(crate) use target::{MotionModel, TargetMatrix};

@@ -7,7 +7,7 @@ use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
 const CAPTURE_S: f64 = 3.0;
 
 /// A circle fixed to the ground.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Orbit {
     pub centre_m: Vec2,
     pub radius_m: f64,
@@ -16,6 +16,16 @@ pub(crate) struct Orbit {
 }
 
 impl Orbit {
+    /// The radius is positive for anticlockwise.
+    pub fn signed(centre_m: Vec2, radius_m: f64) -> Self {
+        Self { centre_m, radius_m: radius_m.abs(), sense: 1f64.copysign(radius_m) }
+    }
+
+    /// From a position to the disc that the circle encloses.
+    pub fn distance_m(&self, position_m: Vec2) -> f64 {
+        (position_m - self.centre_m).norm() - self.radius_m
+    }
+
     /// The course that leads from a position onto the circle and round it.
     pub fn course_rad(&self, position_m: Vec2, speed_mps: f64) -> f64 {
         let outward = position_m - self.centre_m;

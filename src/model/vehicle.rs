@@ -82,6 +82,12 @@ impl Airframe {
         (self.min_speed_mps + self.max_speed_mps) / 2.0
     }
 
+    /// The airspeed of a loiter: slow, but making way on its upwind side.
+    pub fn loiter_speed_mps(&self, wind_mps: Vec2) -> f64 {
+        const HEADWAY_MPS: f64 = 3.0;
+        (wind_mps.norm() + HEADWAY_MPS).max(self.min_speed_mps + 1.0).min(self.max_speed_mps)
+    }
+
     /// How a wind carries this aircraft over the ground.
     pub fn drift_mps(&self, wind_mps: Vec2) -> Vec2 {
         if self.can_hover() { Vec2::zeros() } else { wind_mps }

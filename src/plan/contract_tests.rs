@@ -10,7 +10,8 @@ use crate::testing::{eastbound, scenario, track_at};
 fn cases() -> Vec<(Setup, Situation)> {
     let case = |name, overrides: &[&str]| {
         let setup = scenario(name, overrides).setups.remove(0);
-        let road_belief = Lookout::new(&setup).and_then(|mut lookout| lookout.poll_belief(100.0));
+        let road_belief = Lookout::new(&setup, setup.mission.kind)
+            .and_then(|mut lookout| lookout.poll_belief(100.0));
         let situation = Situation {
             road_belief,
             time_s: 100.03,
@@ -33,7 +34,7 @@ fn cases() -> Vec<(Setup, Situation)> {
 }
 
 fn answer(setup: &Setup, situation: &Situation, budget: &Budget) -> Answer {
-    search(setup.planner(7).as_mut(), situation, budget, drop)
+    search(setup.planner(setup.mission.kind, 7).as_mut(), situation, budget, drop)
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::estimate::{Situation, TrackEstimate};
+use crate::estimate::{Intent, Situation, TrackEstimate};
 use crate::geometry::{TimedPath, Vec2, largest_sigma};
 use crate::world::Airspace;
 
@@ -52,17 +52,22 @@ impl Limits {
                 + margin_m
                 + 2.0 * largest_sigma(&threat.position_covariance_at(now_s)).min(25.0),
         };
-        let level = situation
-            .peers
-            .iter()
-            .filter(|peer| safety.share_a_level(airspace.altitude_m, peer.altitude_m));
+        let is_level = |peer: &&Intent| safety.share_a_level(airspace.altitude_m, peer.altitude_m);
         let radius_m = safety.separation_m + margin_m + situation.buffer_m();
-        let peers =
-            level.map(|peer| Traffic { is_threat: false, path: peer.path.clone(), radius_m });
+        let peers = situation.peers.iter().filter(is_level).map(|peer| Traffic {
+            is_threat: false,
+            path: peer.path.clone(),
+            radius_m,
+        });
+        let silent = situation.silent_peers.iter().filter(is_level).map(|peer| Traffic {
+            is_threat: false,
+            path: TimedPath { start_s: now_s, step_s: 1.0, points_m: vec![peer.hold.centre_m] },
+            radius_m: 1.5 * radius_m + peer.hold.radius_m,
+        });
         Self {
             airspace: airspace.clone(),
             least_room_m: situation.buffer_m() + GUARD_ALLOWANCE_M,
-            traffic: situation.threats.iter().map(threat).chain(peers).collect(),
+            traffic: situation.threats.iter().map(threat).chain(peers).chain(silent).collect(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::autonomy::{Mode, Setup};
+use crate::autonomy::{MissionKind, Mode, Setup};
 use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::sim::Tick;
 use crate::world::World;
@@ -41,7 +41,10 @@ impl Picture {
         let airspace = &setups[0].airspace;
         Self {
             world: setups[0].world.clone(),
-            driver: setups[0].driver.clone(),
+            driver: setups[0]
+                .driver
+                .clone()
+                .filter(|_| setups[0].mission.kind == MissionKind::Search),
             clear_height_m: airspace.altitude_m - airspace.safety.vertical_clearance_m,
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,

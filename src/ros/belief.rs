@@ -3,12 +3,14 @@
 use super::bus::{Inbox, Outbox};
 use super::frames::Frames;
 use super::host::{Component, Host};
-use crate::autonomy::{Channel, Lookout, Setup};
+use crate::autonomy::{Channel, Lookout, MissionKind, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
 pub(super) struct BeliefNode {
     setup: Setup,
+    mission: MissionKind,
+    status: Inbox<msg::Status>,
     lookout: Option<Lookout>,
     frames: Frames,
     tracks: Inbox<msg::TrackArray>,
@@ -17,9 +19,13 @@ pub(super) struct BeliefNode {
 
 impl BeliefNode {
     pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+        // The table takes seconds to make, which there will not be if the mission is switched in flight.
+        setup.roads();
         Ok(Self {
+            mission: setup.mission.kind,
+            status: host.inbox("status")?,
             setup: setup.clone(),
-            lookout: Lookout::new(setup),
+            lookout: Lookout::new(setup, setup.mission.kind),
             frames: Frames::new(host, setup, &[Channel::Targets])?,
             tracks: host.inbox("tracks")?,
             belief: host.outbox("belief")?,
@@ -29,6 +35,15 @@ impl BeliefNode {
 
 impl Component for BeliefNode {
     fn poll(&mut self, now_s: f64) {
+        let ordered = self
+            .status
+            .take()
+            .filter_map(|status| MissionKind::named(&status.ordered_mission))
+            .last();
+        if let Some(mission) = ordered.filter(|mission| *mission != self.mission) {
+            self.mission = mission;
+            self.restart();
+        }
         let (frames, tracks) = (self.frames.take(now_s), self.tracks.take().last());
         let Some(lookout) = self.lookout.as_mut().filter(|_| now_s > 0.0) else { return };
         frames.iter().for_each(|(_, frame)| lookout.handle_frame(now_s, frame));
@@ -41,6 +56,6 @@ impl Component for BeliefNode {
     }
 
     fn restart(&mut self) {
-        self.lookout = Lookout::new(&self.setup);
+        self.lookout = Lookout::new(&self.setup, self.mission);
     }
 }

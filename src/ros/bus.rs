@@ -8,6 +8,10 @@ use futures::{FutureExt, StreamExt};
 
 use crate::formats::messages::Message;
 
+pub(super) fn arrived<T>(stream: &mut LocalBoxStream<'static, T>) -> impl Iterator<Item = T> {
+    std::iter::from_fn(|| stream.next().now_or_never().flatten())
+}
+
 /// Stands for the type of a topic whose bytes are handled directly.
 pub(super) struct Bytes;
 
@@ -20,7 +24,7 @@ impl<M> Inbox<M> {
     /// Everything that has arrived. r2r drops the newest message of a full queue, so this is
     /// called after every spin.
     pub fn take_bytes(&mut self) -> impl Iterator<Item = Vec<u8>> {
-        std::iter::from_fn(|| self.stream.next().now_or_never().flatten())
+        arrived(&mut self.stream)
     }
 }
 

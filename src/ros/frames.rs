@@ -3,13 +3,13 @@
 use super::bus::Inbox;
 use super::host::Host;
 use crate::autonomy::{Channel, Setup};
-use crate::estimate::{Frame, OwnState};
+use crate::estimate::{Frame, History, OwnState};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
 pub(super) struct Frames {
     setup: Setup,
-    own: Option<OwnState>,
+    poses: History<OwnState>,
     state: Inbox<msg::State>,
     channels: Vec<(Channel, Inbox<msg::DetectionArray>)>,
     /// None for an aircraft that flies alone.
@@ -21,7 +21,7 @@ impl Frames {
         let subscribe = |&channel: &Channel| Ok((channel, host.inbox(channel.topic())?));
         Ok(Self {
             setup: setup.clone(),
-            own: None,
+            poses: History::default(),
             channels: channels.iter().map(subscribe).collect::<Result<_, _>>()?,
             state: host.inbox("state")?,
             fleet: host.fleet_inbox(setup, "detections")?,
@@ -30,11 +30,14 @@ impl Frames {
 
     /// Every frame that has arrived, each saying who looked and from where.
     pub fn take(&mut self, now_s: f64) -> Vec<(Channel, Frame)> {
-        self.own = self.state.take().last().map(|state| state.own_state()).or(self.own);
+        self.state
+            .take()
+            .map(|state| state.own_state())
+            .for_each(|own| self.poses.push(own.time_s, own));
         let mut frames = Vec::new();
         for (channel, inbox) in &mut self.channels {
             for mut frame in inbox.take().map(|array| array.frame(now_s)) {
-                self.setup.sign(&mut frame, self.own.as_ref());
+                self.setup.sign(&mut frame, &self.poses);
                 frames.push((*channel, frame));
             }
         }

@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use futures::future::LocalBoxFuture;
+use futures::stream::LocalBoxStream;
 use futures::{FutureExt, StreamExt};
-use r2r::QosProfile;
+use r2r::{ParameterValue, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::bus::{Clock, Inbox, Outbox};
@@ -63,7 +64,9 @@ impl Host {
         let is_simulated = node.get_parameter("use_sim_time").unwrap_or(false);
         let clock = Clock { shared: node.get_ros_clock(), is_simulated };
         let namespace = node.namespace().map_err(starting)?;
-        Ok(Self { node, parameter_services, interrupted, clock, namespace })
+        let host = Self { node, parameter_services, interrupted, clock, namespace };
+        host.declare("use_sim_time", ParameterValue::Bool(false));
+        Ok(host)
     }
 
     /// A topic that the aircraft share, beside their namespaces; none for one that flies alone.
@@ -134,16 +137,55 @@ impl Host {
         Ok(Outbox { publisher, message: PhantomData })
     }
 
+    pub fn service<S: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        name: &str,
+    ) -> Result<LocalBoxStream<'static, ServiceRequest<S>>, InputError> {
+        let requests = self.node.create_service::<S>(name, QosProfile::services_default());
+        Ok(requests.map_err(|cause| failure(&format!("offer `{name}`"), cause))?.boxed_local())
+    }
+
+    /// Gives a parameter a default, so that `ros2 param` lists it.
+    pub fn declare(&self, name: &str, default: ParameterValue) {
+        if let Ok(mut parameters) = self.node.params.lock() {
+            parameters.entry(name.into()).or_insert(r2r::Parameter::new(default));
+        }
+    }
+
+    pub fn parameter<T>(&self, name: &str) -> Option<T>
+    where
+        ParameterValue: TryInto<T, Error = r2r::WrongParameterType>,
+    {
+        self.node.get_parameter(name).ok()
+    }
+
+    pub fn publishers(&self, topic: &str) -> Vec<r2r::TopicEndpointInfo> {
+        self.node.get_publishers_info_by_topic(topic, false).unwrap_or_default()
+    }
+
+    /// In the order of their names.
+    pub fn published_topics(&self) -> Vec<String> {
+        let known = self.node.get_topic_names_and_types().unwrap_or_default().into_keys();
+        let mut published: Vec<_> =
+            known.filter(|topic| !self.publishers(topic).is_empty()).collect();
+        published.sort();
+        published
+    }
+
+    /// Waits until something arrives, and gives the time; none once the node has been told to stop.
+    pub fn turn(&mut self, patience: Duration) -> Option<f64> {
+        self.node.spin_once(patience);
+        (&mut self.parameter_services).now_or_never();
+        (!self.interrupted.load(Ordering::Relaxed)).then(|| self.clock.now_s())
+    }
+
     pub fn spin(&mut self, components: &mut [&mut dyn Component]) {
         let patience =
             components.iter().map(|component| component.patience()).min().unwrap_or_default();
         let mut last_s = f64::NEG_INFINITY;
-        while !self.interrupted.load(Ordering::Relaxed)
-            && !components.iter().any(|it| it.is_finished())
+        while let Some(now_s) =
+            self.turn(patience).filter(|_| !components.iter().any(|it| it.is_finished()))
         {
-            self.node.spin_once(patience);
-            (&mut self.parameter_services).now_or_never();
-            let now_s = self.clock.now_s();
             if now_s < last_s - Clock::JUMP_BACK_S {
                 tracing::warn!("the clock jumped back by {:.1} s: starting afresh", last_s - now_s);
                 components.iter_mut().for_each(|component| component.restart());

@@ -2,10 +2,13 @@
 
 mod belief;
 mod bus;
+mod camera;
+pub(crate) mod doctor;
 mod frames;
 mod host;
 mod navigator;
 mod planner;
+mod px4;
 mod sim;
 mod tracker;
 
@@ -22,6 +25,7 @@ pub(crate) struct Parts {
     pub tracker: bool,
     pub belief: bool,
     pub planner: bool,
+    pub px4: bool,
     pub sim: bool,
 }
 
@@ -42,12 +46,21 @@ pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summa
         return Ok(Some(sim.summary()));
     }
 
-    let setup = choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
+    let vehicle = choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
+    let setup = &scenario.setups[vehicle];
+    if options.parts.px4 {
+        return px4::run(&mut host, setup, vehicle)
+            .map(|()| None)
+            .map_err(|error| scenario.locate(error));
+    }
     let mut components: Vec<Box<dyn Component>> = Vec::new();
     if options.parts.navigator {
         components.push(Box::new(navigator::NavigatorNode::new(&mut host, setup)?));
     }
     if options.parts.tracker {
+        if let Some(camera) = camera::CameraNode::new(&mut host, setup)? {
+            components.push(Box::new(camera));
+        }
         components.push(Box::new(tracker::TrackerNode::new(&mut host, setup)?));
     }
     if options.parts.belief {
@@ -62,14 +75,14 @@ pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summa
     Ok(None)
 }
 
-fn choose_vehicle<'a>(
-    setups: &'a [Setup],
+fn choose_vehicle(
+    setups: &[Setup],
     asked: Option<&str>,
     namespace: &str,
-) -> Result<&'a Setup, InputError> {
+) -> Result<usize, InputError> {
     let name = asked.or(namespace.rsplit('/').next());
-    let only = setups.first().filter(|_| setups.len() == 1 && asked.is_none());
-    setups.iter().find(|setup| Some(setup.name.as_str()) == name).or(only).ok_or_else(|| {
+    let only = (setups.len() == 1 && asked.is_none()).then_some(0);
+    setups.iter().position(|setup| Some(setup.name.as_str()) == name).or(only).ok_or_else(|| {
         let names: Vec<_> = setups.iter().map(|setup| setup.name.as_str()).collect();
         InputError::new(
             format!("it is not clear which vehicle this is; the scenario has {}", names.join(", ")),

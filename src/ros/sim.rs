@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
-use crate::autonomy::{Channel, Tracks};
+use crate::autonomy::{Channel, Setup, Tracks};
 use crate::estimate::{Dropped, Frame, TrackEstimate};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
@@ -23,6 +23,9 @@ struct Wiring {
     frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
     setpoint: Inbox<msg::Setpoint>,
     status: Inbox<msg::Status>,
+    /// Only for an aircraft that something else flies, with the altitude that it should hold.
+    state: Option<(Inbox<msg::State>, f64)>,
+    has_state: bool,
     last_status: msg::Status,
     last_setpoint: Option<Instant>,
 }
@@ -48,16 +51,27 @@ pub(super) struct SimNode {
 }
 
 impl Wiring {
-    fn new(host: &mut Host, prefix: &str) -> Result<Self, InputError> {
+    fn new(
+        host: &mut Host,
+        prefix: &str,
+        setup: &Setup,
+        is_external: bool,
+    ) -> Result<Self, InputError> {
         let mut wiring = Self {
             sensors: Vec::new(),
             frames: Vec::new(),
             setpoint: host.inbox(&format!("{prefix}setpoint"))?,
             status: host.inbox(&format!("{prefix}status"))?,
+            state: if is_external {
+                Some((host.inbox(&format!("{prefix}state"))?, setup.airspace.altitude_m))
+            } else {
+                None
+            },
+            has_state: false,
             last_status: msg::Status::default(),
             last_setpoint: None,
         };
-        for sensor in Sensor::ALL {
+        for sensor in Sensor::ALL.into_iter().filter(|_| !is_external) {
             wiring.sensors.push((
                 sensor,
                 host.outbox_of(&format!("{prefix}{}", sensor.topic()), sensor.message_type())?,
@@ -69,8 +83,18 @@ impl Wiring {
         Ok(wiring)
     }
 
-    fn is_connected(&self) -> bool {
-        self.sensors[0].1.has_listener() && self.frames[0].1.has_listener()
+    /// Beside an autopilot, the targets wait until it has handed the aircraft over.
+    fn is_ready(&self, has_waited: bool) -> bool {
+        let is_heard = self.frames[0].1.has_listener();
+        match self.sensors.first() {
+            Some((_, fixes)) => has_waited || (is_heard && fixes.has_listener()),
+            None => {
+                is_heard
+                    && self.has_state
+                    && self.last_status.ticks > 5
+                    && ["", "active"].contains(&self.last_status.autopilot.as_str())
+            }
+        }
     }
 
     fn send(&self, epoch_s: f64, delivery: Delivery) {
@@ -101,7 +125,14 @@ impl SimNode {
             duration_s: truth.duration_s,
             seed,
             aircraft: (0..setups.len())
-                .map(|index| Wiring::new(host, &prefix(index)))
+                .map(|index| {
+                    Wiring::new(
+                        host,
+                        &prefix(index),
+                        &setups[index],
+                        truth.settings.external_aircraft,
+                    )
+                })
                 .collect::<Result<_, _>>()?,
             tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
             found: (host.reliable_inbox(&(prefix(0) + "belief"))?, None),
@@ -135,9 +166,22 @@ impl SimNode {
         }
     }
 
-    fn listen(&mut self, epoch_s: f64) {
-        let punctuality = &mut self.punctuality;
+    /// Nothing is counted before the flight has started, and so has an epoch.
+    fn listen(&mut self, epoch_s: Option<f64>) {
+        let (punctuality, mut uncounted) = (&mut self.punctuality, Punctuality::default());
+        let punctuality = if epoch_s.is_some() { punctuality } else { &mut uncounted };
         for (index, wiring) in self.aircraft.iter_mut().enumerate() {
+            if let Some((inbox, altitude_m)) = &mut wiring.state
+                && let Some(own) = inbox.take().last().map(|state| state.own_state())
+            {
+                self.stage.place(index, &own);
+                wiring.has_state = true;
+                punctuality.altitude_error_m = Some(
+                    (own.altitude_m - *altitude_m)
+                        .abs()
+                        .max(punctuality.altitude_error_m.unwrap_or(0.0)),
+                );
+            }
             for setpoint in wiring.setpoint.take() {
                 self.stage.obey(index, &setpoint.setpoint());
                 let gap = wiring
@@ -149,18 +193,19 @@ impl SimNode {
                     punctuality.longest_setpoint_gap_ms.max(1e3 * gap.as_secs_f64());
                 punctuality.setpoints += 1;
             }
-            for status in
-                wiring.status.take().filter(|status| status.header.stamp.seconds() >= epoch_s)
-            {
-                self.statuses += 1;
-                self.lateness.record(status.lateness);
-                self.computing.record(status.search_time);
-                punctuality.mean_evaluations += (status.search_evaluations as f64
-                    - punctuality.mean_evaluations)
-                    / self.statuses as f64;
+            for status in wiring.status.take().filter(|status| status.ticks > 0) {
+                if epoch_s.is_some_and(|epoch_s| status.header.stamp.seconds() >= epoch_s) {
+                    self.statuses += 1;
+                    self.lateness.record(status.lateness);
+                    self.computing.record(status.search_time);
+                    punctuality.mean_evaluations += (status.search_evaluations as f64
+                        - punctuality.mean_evaluations)
+                        / self.statuses as f64;
+                }
                 wiring.last_status = status;
             }
         }
+        let Some(epoch_s) = epoch_s else { return };
         if let Some(belief) = self.found.0.take().last().and_then(|belief| belief.road_belief()) {
             self.found.1 =
                 belief.found.map(|found| TrackEstimate { time_s: found.time_s - epoch_s, ..found });
@@ -174,9 +219,12 @@ impl SimNode {
 
 impl Component for SimNode {
     fn poll(&mut self, now_s: f64) {
+        self.listen(self.start.map(|(_, epoch_s)| epoch_s));
         if self.start.is_none()
-            && (self.aircraft.iter().all(Wiring::is_connected)
-                || self.created.elapsed() > LONGEST_WAIT)
+            && self
+                .aircraft
+                .iter()
+                .all(|wiring| wiring.is_ready(self.created.elapsed() > LONGEST_WAIT))
         {
             tracing::info!("flying for {} s", self.duration_s);
             self.start = Some((
@@ -185,7 +233,6 @@ impl Component for SimNode {
             ));
         }
         let Some((began, epoch_s)) = self.start else { return };
-        self.listen(epoch_s);
 
         let time_s = began.elapsed().as_secs_f64().min(self.duration_s);
         // This node hears its own `/clock`, and would otherwise never rest.

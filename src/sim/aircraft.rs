@@ -3,7 +3,7 @@
 use crate::autonomy::Setpoint;
 use crate::formats::scenario::Truth;
 use crate::geometry::{Vec2, unit, wrap_rad};
-use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState};
+use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState, steer};
 
 /// The roll rate is limited to that which the lag would give for this error.
 const SATURATING_BANK_ERROR_RAD: f64 = 0.7;
@@ -29,7 +29,7 @@ pub(super) struct Aircraft {
     gust_mps: Vec2,
     felt_gust_mps: Vec2,
     thrust_mps2: f64,
-    command: Command,
+    setpoint: Setpoint,
     command_expires_s: f64,
     random: Random,
 }
@@ -60,7 +60,7 @@ impl Aircraft {
             gust_mps: Vec2::zeros(),
             felt_gust_mps: Vec2::zeros(),
             thrust_mps2: 0.0,
-            command: Command::default(),
+            setpoint: Setpoint::default(),
             command_expires_s: PATIENCE_S,
             random,
         }
@@ -68,20 +68,30 @@ impl Aircraft {
 
     pub fn obey(&mut self, now_s: f64, setpoint: &Setpoint) {
         if setpoint.command.is_finite() {
-            (self.command, self.command_expires_s) =
-                (setpoint.command, now_s + setpoint.valid_for_s);
+            (self.setpoint, self.command_expires_s) = (*setpoint, now_s + setpoint.valid_for_s);
+        }
+    }
+
+    /// With no valid setpoint the autopilot circles where it was last told is clear, or else where
+    /// it is. A multicopter stops.
+    fn hold(&self) -> Command {
+        let (airframe, wind_mps) = (&self.airframe, self.steady_wind_mps);
+        let speed_mps = airframe.loiter_speed_mps(wind_mps);
+        match self.setpoint.hold {
+            Some(orbit) => steer(airframe, &self.state, wind_mps, speed_mps, |at_m| {
+                orbit.course_rad(at_m, self.state.airspeed_mps)
+            }),
+            None => Command {
+                bank_rad: if airframe.can_hover() { 0.0 } else { 0.8 * airframe.max_bank_rad },
+                acceleration_mps2: -airframe.max_acceleration_mps2,
+            },
         }
     }
 
     pub fn step(&mut self, now_s: f64, step_s: f64) {
-        let Airframe { max_bank_rad, max_acceleration_mps2, min_speed_mps, max_speed_mps, .. } =
-            self.airframe;
-        // With no valid setpoint the autopilot holds: it circles, or stops.
-        let hold = Command {
-            bank_rad: if self.airframe.can_hover() { 0.0 } else { 0.8 * max_bank_rad },
-            acceleration_mps2: -max_acceleration_mps2,
-        };
-        let command = if now_s <= self.command_expires_s { self.command } else { hold };
+        let Airframe { min_speed_mps, max_speed_mps, .. } = self.airframe;
+        let command =
+            if now_s <= self.command_expires_s { self.setpoint.command } else { self.hold() };
         let command = self.airframe.limit(command, self.state.airspeed_mps);
         let share = |lag_s: f64| 1.0 - (-step_s / lag_s).exp();
 

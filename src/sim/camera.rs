@@ -59,9 +59,9 @@ pub(super) fn look(
             Poisson::new(camera.false_alarms_per_frame).map_or(0.0, |count| random.sample(count));
         for _ in 0..false_alarms as usize {
             let away_m = camera.ground_range_m(from.altitude_m) * random.random::<f64>().sqrt();
-            seen_m.push(
-                from.position_m + away_m * unit(random.random_range(0.0..std::f64::consts::TAU)),
-            );
+            let at_m =
+                from.position_m + away_m * unit(random.random_range(0.0..std::f64::consts::TAU));
+            seen_m.extend(Some(at_m).filter(|&at_m| from.centrality(at_m) > 0.0));
         }
     }
     // Neither a detection's place in the list nor its covariance may give away the truth.

@@ -3,8 +3,10 @@
 
 mod aircraft;
 mod camera;
+mod computer;
 mod flight;
 mod judge;
+mod link;
 mod mail;
 mod mover;
 mod sensors;
@@ -13,7 +15,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use flight::{AircraftTick, Tick, fly};
+pub(crate) use flight::{Tick, fly};
 pub(crate) use judge::Judge;
 pub(crate) use stage::{Delivery, Scene, Stage};
 pub(crate) use summary::{Punctuality, Summary, Timing};

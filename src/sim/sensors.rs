@@ -3,9 +3,9 @@
 use nalgebra::UnitQuaternion;
 
 use super::aircraft::Aircraft;
-use crate::estimate::{GpsFix, ImuSample, Reading};
+use crate::estimate::{GpsFix, ImuSample, Reading, Site};
 use crate::formats::scenario::SimSettings;
-use crate::geometry::{LocalFrame, Vec2, Vec3};
+use crate::geometry::{Vec2, Vec3};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d};
 
 const IMU_PERIOD_S: f64 = 0.02;
@@ -34,7 +34,7 @@ impl Metronome {
 
 pub(super) struct Sensors {
     settings: SimSettings,
-    frame: LocalFrame,
+    site: Site,
     imu_clock: Metronome,
     gps_clock: Metronome,
     wind_clock: Metronome,
@@ -45,10 +45,10 @@ pub(super) struct Sensors {
 }
 
 impl Sensors {
-    pub fn new(settings: SimSettings, frame: LocalFrame, mut random: Random) -> Self {
+    pub fn new(settings: SimSettings, site: Site, mut random: Random) -> Self {
         Self {
             settings,
-            frame,
+            site,
             imu_clock: Metronome::new(IMU_PERIOD_S),
             gps_clock: Metronome::new(GPS_PERIOD_S),
             wind_clock: Metronome::new(WIND_PERIOD_S),
@@ -65,8 +65,11 @@ impl Sensors {
         if !imu_due && !gps_due {
             return;
         }
-        let north_rad =
-            self.frame.to_map_with_north(self.frame.to_globe(aircraft.state.position_m)).1;
+        let north_rad = self
+            .site
+            .frame
+            .to_map_with_north(self.site.frame.to_globe(aircraft.state.position_m))
+            .1;
         let true_from_map = UnitQuaternion::from_euler_angles(0.0, 0.0, -north_rad);
         if imu_due {
             send(0.0, Reading::Imu(self.imu(aircraft, true_from_map)));
@@ -114,8 +117,8 @@ impl Sensors {
         self.gps_bias_m = wander.next(self.gps_bias_m, GPS_PERIOD_S, &mut self.random);
         let error_m = self.gps_bias_m + 0.6 * sigma_m * normal_2d(&mut self.random);
         GpsFix {
-            place: self.frame.to_globe(aircraft.state.position_m + error_m),
-            altitude_m: self.frame.origin_altitude_m
+            place: self.site.frame.to_globe(aircraft.state.position_m + error_m),
+            altitude_m: self.site.ground_altitude_m.unwrap_or(0.0)
                 + aircraft.altitude_m
                 + sigma_m * normal(&mut self.random),
             sigma_m: Some(Vec3::new(sigma_m, sigma_m, 2.0 * sigma_m)),

@@ -6,8 +6,8 @@ use super::mail::Mail;
 use super::mover::Mover;
 use super::sensors::{Metronome, Sensors};
 use crate::autonomy::{Channel, Setpoint, Setup};
-use crate::estimate::{Detection, Frame, Reading, Viewpoint};
-use crate::formats::scenario::Truth;
+use crate::estimate::{Detection, Frame, OwnState, Reading, Viewpoint};
+use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::geometry::Vec2;
 use crate::model::{Random, VehicleState, random_stream};
 
@@ -48,6 +48,8 @@ pub(crate) struct Stage {
     threats: Vec<Mover>,
     cues: Vec<Detection>,
     camera_delay_s: f64,
+    is_flown_elsewhere: bool,
+    faults: Vec<Fault>,
     mail: Mail<(usize, Delivery)>,
 }
 
@@ -65,7 +67,7 @@ impl Stage {
                 truth,
                 random(),
             ),
-            sensors: Sensors::new(truth.settings, setup.frame, random()),
+            sensors: Sensors::new(truth.settings, setup.site, random()),
             camera_clock: Metronome::new(1.0 / setup.camera.rate_hz),
             traffic_clock: Metronome::new(TRAFFIC_PERIOD_S),
             cue_clock: Metronome::new(1.0),
@@ -78,6 +80,8 @@ impl Stage {
             threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
             cues: Vec::new(),
             camera_delay_s: truth.settings.camera_delay_s,
+            is_flown_elsewhere: truth.settings.external_aircraft,
+            faults: truth.faults.clone(),
             mail: Mail::new(),
         };
         stage.update_scene(0.0);
@@ -102,6 +106,12 @@ impl Stage {
         self.rigs[vehicle].aircraft.obey(self.scene.time_s, setpoint);
     }
 
+    /// For an aircraft that something else flies.
+    pub fn place(&mut self, vehicle: usize, own: &OwnState) {
+        let aircraft = &mut self.rigs[vehicle].aircraft;
+        (aircraft.state, aircraft.altitude_m) = (own.vehicle, own.altitude_m.max(1.0));
+    }
+
     /// Moves the world on, and hands over each message with its time of arrival and its aircraft.
     pub fn advance_to(&mut self, time_s: f64, mut deliver: impl FnMut(f64, usize, Delivery)) {
         loop {
@@ -113,7 +123,9 @@ impl Stage {
                 return;
             }
             let next_s = (now_s + LONGEST_STEP_S).min(time_s);
-            self.rigs.iter_mut().for_each(|rig| rig.aircraft.step(now_s, next_s - now_s));
+            for rig in self.rigs.iter_mut().filter(|_| !self.is_flown_elsewhere) {
+                rig.aircraft.step(now_s, next_s - now_s);
+            }
             self.update_scene(next_s);
             self.sense();
         }
@@ -138,23 +150,24 @@ impl Stage {
             .zip(&self.targets)
             .map(|(at_m, mover)| (!mover.is_underground()).then_some(*at_m));
         for (vehicle, rig) in self.rigs.iter_mut().enumerate() {
+            let suffers = |kind| Fault::any(&self.faults, kind, vehicle, stamp_s);
             rig.sensors.read(stamp_s, &rig.aircraft, |delay_s, reading| {
-                self.mail
-                    .post(stamp_s + delay_s, (vehicle, Delivery::Reading { stamp_s, reading }));
+                if let Some(reading) = spoil(reading, suffers).filter(|_| !self.is_flown_elsewhere)
+                {
+                    self.mail
+                        .post(stamp_s + delay_s, (vehicle, Delivery::Reading { stamp_s, reading }));
+                }
             });
             let mut send = |delay_s: f64, channel, detections| {
                 let frame = Frame { stamp_s, detections, ..Frame::default() };
                 self.mail.post(stamp_s + delay_s, (vehicle, Delivery::Frame { channel, frame }));
             };
             let Rig { setup, aircraft, camera_random: random, .. } = rig;
-            let from = Viewpoint {
-                position_m: aircraft.state.position_m,
-                altitude_m: aircraft.altitude_m,
-            };
+            let from = Viewpoint::of(&setup.camera, &aircraft.state, aircraft.altitude_m);
             if !self.cues.is_empty() && stamp_s < CUEING_S && rig.cue_clock.is_due(stamp_s) {
                 send(0.0, Channel::Cues, self.cues.clone());
             }
-            if rig.camera_clock.is_due(stamp_s) {
+            if rig.camera_clock.is_due(stamp_s) && !suffers(FaultKind::CameraLost) {
                 send(
                     self.camera_delay_s,
                     Channel::Targets,
@@ -170,4 +183,21 @@ impl Stage {
             }
         }
     }
+}
+
+fn spoil(mut reading: Reading, suffers: impl Fn(FaultKind) -> bool) -> Option<Reading> {
+    /// About 60 m.
+    const JUMP_DEG: f64 = 0.00055;
+    let loss = match &mut reading {
+        Reading::Fix(fix) if suffers(FaultKind::GpsJump) => {
+            fix.place.lat_deg -= JUMP_DEG.copysign(fix.place.lat_deg);
+            FaultKind::GpsLost
+        }
+        Reading::Fix(_) | Reading::GpsVelocity { .. } => FaultKind::GpsLost,
+        Reading::Imu(_) => FaultKind::ImuLost,
+        Reading::Airspeed { .. } | Reading::Wind { .. } | Reading::Height { .. } => {
+            FaultKind::AirDataLost
+        }
+    };
+    (!suffers(loss)).then_some(reading)
 }

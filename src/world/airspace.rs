@@ -97,6 +97,24 @@ impl Airspace {
             .min(self.fence_distance_m(position_m))
     }
 
+    /// The radius of the largest circle that the fence has room for, or some radius over `enough_m`.
+    pub fn widest_in_fence_m(&self, enough_m: f64) -> f64 {
+        let corners = self
+            .inclusions
+            .first()
+            .into_iter()
+            .flat_map(Outlines::polygons)
+            .flat_map(Polygon::corners);
+        let Some(bounds) = Bounds::around(corners) else { return f64::INFINITY };
+        let (grid, mut widest_m) = (Grid::covering(bounds, 0.5, 40_000), f64::MIN);
+        for index in 0..grid.values.len() {
+            if widest_m <= enough_m {
+                widest_m = widest_m.max(self.fence_distance_m(grid.position_of(index)));
+            }
+        }
+        widest_m
+    }
+
     fn sample_room(&self) -> Option<Grid> {
         let extent = |sets: &[&Outlines]| {
             Bounds::around(sets.iter().flat_map(|set| set.polygons()).flat_map(Polygon::corners))

@@ -59,3 +59,15 @@ fn a_real_drive_is_tracked_among_real_buildings_below_their_roofs() {
             && ran.json["closest_m"]["obstacle"].as_f64() < Some(60.0)
     );
 }
+
+#[test]
+fn a_fence_too_small_to_turn_in_and_a_start_outside_are_refused_before_flight() {
+    let Some(data) = real_data("a small fence") else { return };
+    let check = |vehicle: &str| {
+        let set = ["--set", "fence=lake.plan", "--set", "obstacles=[]", "--set", vehicle];
+        goshawk(&data.join("fences"), &[&["check", "track"], &set[..]].concat())
+    };
+    assert!(check("vehicles=[{}]").errors.contains("too small for uav1 to turn in"));
+    assert!(check("vehicles=[{kind: multicopter, position: [200, 0]}]").errors.contains("starts outside the fence"));
+    assert_eq!(check("vehicles=[{kind: multicopter}]").status, 0);
+}

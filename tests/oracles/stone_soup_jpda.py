@@ -1,6 +1,6 @@
 """Writes stone_soup_jpda.json: small tracking problems, and Stone Soup's answers to them.
 
-    pip install stonesoup==1.9.1 && python tests/oracles/stone_soup_jpda.py
+pip install stonesoup==1.9.1 && python tests/oracles/stone_soup_jpda.py
 """
 
 import json

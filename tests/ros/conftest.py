@@ -29,9 +29,10 @@ class Bench:
         path.write_text(json.dumps(least | keys))
         return path
 
-    def start(self, name, scenario, *arguments, below="", sim_time=False):
+    def start(self, name, scenario, *arguments, below="", **parameters):
         ros = ["--ros-args", "-r", f"__ns:={self.namespace}{below}"]
-        ros += ["-p", "use_sim_time:=true"] if sim_time else []
+        for parameter, value in parameters.items():
+            ros += ["-p", f"{parameter}:={str(value).lower()}"]
         command = ["goshawk", "node", name, "--scenario", scenario, "--json", *arguments, *ros]
         self.processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         return self.processes[-1]
@@ -41,6 +42,20 @@ class Bench:
         messages = []
         self.node.create_subscription(message_type, topic, messages.append, qos_profile_sensor_data)
         return messages
+
+    def call(self, service_type, name, **fields):
+        client = self.node.create_client(service_type, name)
+        self.spin_until(client.service_is_ready)
+        answer = client.call_async(service_type.Request(**fields))
+        self.spin_until(answer.done)
+        return answer.result()
+
+    def doctor(self, scenario):
+        command = ["goshawk", "doctor", "--scenario", scenario, "--seconds", "3", "--json"]
+        ros = ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        doctor = subprocess.Popen([*command, *ros], stdout=subprocess.PIPE, text=True)
+        findings = self.summary_of(doctor)["findings"]
+        return doctor.returncode, {finding["check"]: finding for finding in findings}
 
     def spin_until(self, condition, patience_s=30.0):
         end = time.monotonic() + patience_s

@@ -2,8 +2,9 @@
 
 import math
 import random
+import time
 
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, Quaternion
 from goshawk.msg import Detection, DetectionArray, Setpoint
 from sensor_msgs.msg import Imu, NavSatFix
 
@@ -13,22 +14,43 @@ GRAVITY = 9.81
 STEP_S = 0.02
 
 
-class Stranger:
+def orientation(bank, heading):
+    roll, yaw = bank / 2, heading / 2
+    w, x, z, y = (f(yaw) * g(roll) for f in (math.cos, math.sin) for g in (math.cos, math.sin))
+    return Quaternion(w=w, x=x, y=y, z=z)
+
+
+class Aircraft:
+    """Level flight with a roll lag, in real time."""
+
+    def __init__(self, position, wind):
+        self.east, self.north = position
+        self.wind = wind
+        self.heading, self.speed, self.bank = 0.0, 18.0, 0.0
+        self.last_time = None
+
+    def fly(self, bank, acceleration):
+        now = time.monotonic()
+        step_s, self.last_time = now - (self.last_time or now), now
+        self.bank += (bank - self.bank) * (1 - math.exp(-step_s / 0.4))
+        self.speed = min(max(self.speed + acceleration * step_s, 12.0), 25.0)
+        self.heading -= GRAVITY * math.tan(self.bank) / self.speed * step_s
+        self.east += (self.speed * math.cos(self.heading) + self.wind[0]) * step_s
+        self.north += (self.speed * math.sin(self.heading) + self.wind[1]) * step_s
+
+
+class Stranger(Aircraft):
     """Sends GPS fixes, an IMU's orientation and detections, and nothing else."""
 
     def __init__(self, bench, position, target, wind=(0.0, 0.0)):
-        self.node = bench.node
-        self.east, self.north = position
-        self.target, self.wind = target, wind
-        self.heading, self.speed, self.bank = 0.0, 18.0, 0.0
+        super().__init__(position, wind)
+        self.node, self.target = bench.node, target
         self.steps = 0
-        self.has_gps = True
         self.random = random.Random(1)
         self.setpoints = bench.listen(Setpoint, "setpoint")
         self.gps = self.node.create_publisher(NavSatFix, "gps/fix", 10)
         self.imu = self.node.create_publisher(Imu, "imu", 10)
         self.camera = self.node.create_publisher(DetectionArray, "detections", 10)
-        self.last_time = None
         self.timer = self.node.create_timer(STEP_S, self.step)
 
     def distance(self):
@@ -39,31 +61,14 @@ class Stranger:
         return message
 
     def step(self):
-        now = self.node.get_clock().now().nanoseconds / 1e9
-        self.fly(now - (self.last_time or now))
-        self.last_time = now
-        self.imu.publish(self.stamped(self.orientation()))
-        if self.steps % 5 == 0:
-            if self.has_gps:
-                self.gps.publish(self.stamped(self.fix()))
-            self.camera.publish(self.stamped(self.look()))
-        self.steps += 1
-
-    def fly(self, step_s):
         command = self.setpoints[-1] if self.setpoints else Setpoint()
-        self.bank += (command.bank - self.bank) * (1 - math.exp(-step_s / 0.4))
-        self.speed = min(max(self.speed + command.acceleration * step_s, 12.0), 25.0)
-        self.heading -= GRAVITY * math.tan(self.bank) / self.speed * step_s
-        self.east += (self.speed * math.cos(self.heading) + self.wind[0]) * step_s
-        self.north += (self.speed * math.sin(self.heading) + self.wind[1]) * step_s
-
-    def orientation(self):
-        imu, roll, yaw = Imu(), self.bank / 2, self.heading / 2
-        imu.orientation.w = math.cos(yaw) * math.cos(roll)
-        imu.orientation.x = math.cos(yaw) * math.sin(roll)
-        imu.orientation.y = math.sin(yaw) * math.sin(roll)
-        imu.orientation.z = math.sin(yaw) * math.cos(roll)
-        return imu
+        self.fly(command.bank, command.acceleration)
+        self.imu.publish(self.stamped(Imu(orientation=orientation(self.bank, self.heading))))
+        if self.steps % 5 == 0:
+            self.gps.publish(self.stamped(self.fix()))
+            if self.target:
+                self.camera.publish(self.stamped(self.look()))
+        self.steps += 1
 
     def fix(self):
         east, north = (self.random.gauss(metres, 1.0) for metres in (self.east, self.north))

@@ -28,10 +28,10 @@ def test_two_aircraft_share_their_plans_and_what_they_see(bench):
 def test_with_sim_time_the_nodes_follow_the_clock_and_survive_its_starting_again(bench):
     scenario = bench.scenario(duration_s=4, targets=[{"position": [0, 200]}])
     setpoints = bench.listen(Setpoint, "setpoint")
-    bench.start("onboard", scenario, sim_time=True)
+    bench.start("onboard", scenario, use_sim_time=True)
     for _ in range(2):
         setpoints.clear()
-        summary = bench.summary_of(bench.start("sim", scenario, sim_time=True))
+        summary = bench.summary_of(bench.start("sim", scenario, use_sim_time=True))
         assert summary["tracks_held"] and summary["setpoints"] > 10
         assert all(1000 <= setpoint.header.stamp.sec <= 1004 for setpoint in setpoints)
 

@@ -94,7 +94,7 @@ impl RoadSensor {
         let is_in_view = |&point: &usize| {
             !network.covered[point] && from.sees(&self.world, &self.camera, network.points_m[point])
         };
-        if (from.altitude_m - self.visibility.altitude_m).abs() > 2.0 {
+        if (from.altitude_m - self.visibility.altitude_m).abs() > 0.05 * from.altitude_m {
             return (0..network.points_m.len()).filter(is_in_view).collect();
         }
         let half_m = self.visibility.cell_m / 2.0;
@@ -104,8 +104,8 @@ impl RoadSensor {
         for set in corners.map(|corner_m| self.visibility.from(corner_m, 0)) {
             set.for_each_run(|run| votes[run].iter_mut().for_each(|vote| *vote += 1));
         }
-        (0..votes.len())
-            .filter(|&point| votes[point] == 4 || (votes[point] > 0 && is_in_view(&point)))
-            .collect()
+        let in_the_image = (0..votes.len())
+            .filter(|&point| votes[point] > 0 && from.centrality(network.points_m[point]) > 0.0);
+        in_the_image.filter(|point| votes[*point] == 4 || is_in_view(point)).collect()
     }
 }

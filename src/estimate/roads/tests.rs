@@ -13,7 +13,7 @@ use crate::testing::{driver_on, random, road};
 use crate::world::roads::{CELL_M, City, Density, Driver, RoadLine, RoadState, RoadVisibility};
 
 /// It sees 200 m over the ground.
-const ABOVE: Viewpoint = Viewpoint { position_m: Vec2::new(0.0, 0.0), altitude_m: 150.0 };
+const ABOVE: Viewpoint = Viewpoint::all_round(Vec2::new(0.0, 0.0), 150.0);
 
 fn sensor(driver: &Driver, false_alarms: FalseAlarms) -> RoadSensor {
     let camera = Camera {

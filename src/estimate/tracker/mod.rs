@@ -81,6 +81,10 @@ impl Tracker {
         self.sources.dropped
     }
 
+    pub fn frame_age_s(&self, now_s: f64) -> f64 {
+        self.sources.silence_s(now_s)
+    }
+
     /// Frames from different sources may arrive in any order.
     pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
         let Some((mut frame, _)) = self.sources.admit(now_s, frame, &self.camera) else { return };

@@ -5,7 +5,7 @@ use crate::geometry::Vec2;
 use crate::model::{MotionModel, normal_2d};
 use crate::testing::{random, rectangle, world_of};
 
-const ABOVE: Viewpoint = Viewpoint { position_m: Vec2::new(0.0, 0.0), altitude_m: 300.0 };
+const ABOVE: Viewpoint = Viewpoint::all_round(Vec2::new(0.0, 0.0), 300.0);
 
 fn tracker() -> Tracker {
     Tracker::for_targets(TrackerSettings::default(), Camera::default(), Arc::default())

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Mat2, Vec2};
-use crate::model::{Camera, MotionModel};
+use crate::model::{Camera, Frustum, MotionModel, VehicleState};
 use crate::world::World;
 
 /// How targets are taken to move.
@@ -61,12 +61,34 @@ impl Detection {
 pub(crate) struct Viewpoint {
     pub position_m: Vec2,
     pub altitude_m: f64,
+    /// None for a camera that sees all round.
+    pub frustum: Option<Frustum>,
 }
 
 impl Viewpoint {
-    /// Whether a point on the ground is in range, and nothing hides it.
+    pub const fn all_round(position_m: Vec2, altitude_m: f64) -> Self {
+        Self { position_m, altitude_m, frustum: None }
+    }
+
+    /// Of an aircraft in level flight, with the camera that the scenario gives it.
+    pub fn of(camera: &Camera, vehicle: &VehicleState, altitude_m: f64) -> Self {
+        let frustum = camera
+            .mount
+            .map(|mount| mount.frustum_in_level_flight(vehicle.heading_rad, vehicle.bank_rad));
+        Self { position_m: vehicle.position_m, altitude_m, frustum }
+    }
+
+    /// As [`Frustum::centrality`]: positive for a point on the ground that is in the image.
+    pub fn centrality(&self, ground_m: Vec2) -> f64 {
+        self.frustum.map_or(1.0, |frustum| {
+            frustum.centrality((ground_m - self.position_m).push(-self.altitude_m))
+        })
+    }
+
+    /// Whether a point on the ground is in range and in the image, and nothing hides it.
     pub fn sees(&self, world: &World, camera: &Camera, ground_m: Vec2) -> bool {
         (ground_m - self.position_m).norm() <= camera.ground_range_m(self.altitude_m)
+            && self.centrality(ground_m) > 0.0
             && world.is_in_sight(ground_m, self.position_m, self.altitude_m)
     }
 }

@@ -3,10 +3,10 @@
 use nalgebra::UnitQuaternion;
 
 use super::msg;
-use crate::autonomy::{Decision, Mode, Setpoint};
+use crate::autonomy::{Decision, MissionKind, Mode, Setpoint};
 use crate::estimate::{Dropped, Intent};
 use crate::geometry::{TimedPath, Vec2, angle_of};
-use crate::model::Command;
+use crate::model::{Command, Orbit};
 use crate::plan::Answer;
 
 impl msg::Setpoint {
@@ -25,6 +25,8 @@ impl msg::Setpoint {
                 Mode::Loiter | Mode::Waiting => Self::SOURCE_LOITER,
                 Mode::Escape => Self::SOURCE_ESCAPE,
             },
+            hold_centre: setpoint.hold.unwrap_or_default().centre_m.into(),
+            hold_radius: setpoint.hold.map_or(0.0, |hold| hold.sense * hold.radius_m),
             has_look_at: setpoint.look_at_m.is_some(),
             look_at: setpoint.look_at_m.unwrap_or_default().into(),
             navigation_mode: Self::NAVIGATION_GPS,
@@ -41,6 +43,8 @@ impl msg::Setpoint {
             altitude_m: self.altitude,
             heading_rad: self.heading,
             velocity_mps: self.velocity.xy(),
+            hold: (self.hold_radius.abs() > 0.0)
+                .then(|| Orbit::signed(self.hold_centre.xy(), self.hold_radius)),
             look_at_m: self.has_look_at.then(|| self.look_at.xy()),
         }
     }
@@ -56,6 +60,8 @@ impl From<&Intent> for msg::Intent {
             step: intent.path.step_s,
             path: points(&intent.path.points_m, intent.altitude_m),
             escape: points(&intent.escape.points_m, intent.altitude_m),
+            hold_centre: intent.hold.centre_m.into(),
+            hold_radius: intent.hold.sense * intent.hold.radius_m,
             goals: points(&intent.goals_m, 0.0),
             sites: Vec::new(),
         }
@@ -75,6 +81,7 @@ impl msg::Intent {
             altitude_m: self.path.first().map_or(f64::NAN, |point| point.z),
             path: path(&self.path),
             escape: path(&self.escape),
+            hold: Orbit::signed(self.hold_centre.xy(), self.hold_radius),
             goals_m: points(&self.goals),
         }
     }
@@ -99,6 +106,8 @@ impl From<&Intent> for msg::Path {
 /// What goes into a `status`.
 pub(crate) struct TickReport<'a> {
     pub time_s: f64,
+    pub ordered_mission: MissionKind,
+    pub autopilot: &'a str,
     pub decision: &'a Decision,
     pub answer: Option<&'a Answer>,
     pub search_time_s: f64,
@@ -115,6 +124,8 @@ impl From<&TickReport<'_>> for msg::Status {
         let figure = |&(name, value): &(&str, f64)| msg::Figure { name: name.into(), value };
         Self {
             header: msg::Header::on_map(tick.time_s),
+            ordered_mission: tick.ordered_mission.name().into(),
+            autopilot: tick.autopilot.into(),
             mission: tick.decision.mission.name().into(),
             mode: tick.decision.mode.name().into(),
             reason: tick.decision.reason.into(),

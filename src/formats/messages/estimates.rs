@@ -6,7 +6,7 @@ use super::basics::entries;
 use super::msg;
 use crate::autonomy::Tracks;
 use crate::estimate::{Dropped, OwnState, RoadBelief, TrackEstimate, TrackStatus};
-use crate::geometry::LocalFrame;
+use crate::geometry::{LatLon, LocalFrame};
 use crate::model::VehicleState;
 
 impl msg::State {
@@ -24,9 +24,14 @@ impl msg::State {
             wind: own.wind_mps.into(),
             wind_variance: own.wind_variance,
             gps_age: own.gps_age_s,
-            origin: [frame.origin.lat_deg, frame.origin.lon_deg, frame.origin_altitude_m],
+            wind_age: own.wind_age_s,
+            origin: [frame.origin.lat_deg, frame.origin.lon_deg],
             dropped: dropped.into(),
         }
+    }
+
+    pub fn frame(&self) -> LocalFrame {
+        LocalFrame::at(LatLon::new(self.origin[0], self.origin[1]))
     }
 
     pub fn own_state(&self) -> OwnState {
@@ -46,6 +51,7 @@ impl msg::State {
             wind_mps: self.wind.xy(),
             wind_variance: self.wind_variance,
             gps_age_s: self.gps_age,
+            wind_age_s: self.wind_age,
         }
     }
 }
@@ -91,6 +97,7 @@ impl From<&Tracks> for msg::TrackArray {
             header: msg::Header::on_map(tracks.time_s),
             targets: tracks.targets.iter().map(Into::into).collect(),
             threats: tracks.threats.iter().map(Into::into).collect(),
+            frame_age: tracks.frame_age_s,
             dropped: tracks.dropped.into(),
         }
     }
@@ -105,6 +112,7 @@ impl msg::TrackArray {
             time_s,
             targets: estimates(&self.targets),
             threats: estimates(&self.threats),
+            frame_age_s: self.frame_age,
             dropped: (&self.dropped).into(),
         }
     }

@@ -3,6 +3,7 @@
 mod basics;
 mod decisions;
 mod estimates;
+mod frames;
 mod sensors;
 #[cfg(test)]
 mod tests;

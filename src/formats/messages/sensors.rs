@@ -1,9 +1,9 @@
-//! The messages that come in from sensors.
+//! The messages that come in from the navigator's sensors.
 
 use super::basics::entries;
 use super::{Message, msg};
-use crate::estimate::{Detection, Frame, GpsFix, ImuSample, Reading, Viewpoint};
-use crate::geometry::{LatLon, Mat2, Vec2, Vec3};
+use crate::estimate::{GpsFix, ImuSample, Reading};
+use crate::geometry::{LatLon, Vec3};
 
 /// The navigator's inputs: a topic for each kind of [`Reading`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,11 +13,12 @@ pub(crate) enum Sensor {
     Imu,
     Airspeed,
     Wind,
+    Height,
 }
 
 impl Sensor {
-    pub const ALL: [Self; 5] =
-        [Self::Fix, Self::GpsVelocity, Self::Imu, Self::Airspeed, Self::Wind];
+    pub const ALL: [Self; 6] =
+        [Self::Fix, Self::GpsVelocity, Self::Imu, Self::Airspeed, Self::Wind, Self::Height];
 
     pub fn topic(self) -> &'static str {
         match self {
@@ -26,6 +27,7 @@ impl Sensor {
             Self::Imu => "imu",
             Self::Airspeed => "airspeed",
             Self::Wind => "wind",
+            Self::Height => "height",
         }
     }
 
@@ -34,6 +36,7 @@ impl Sensor {
             Self::Fix => msg::NavSatFix::TYPE,
             Self::GpsVelocity | Self::Airspeed => msg::TwistStamped::TYPE,
             Self::Imu => msg::Imu::TYPE,
+            Self::Height => msg::PointStamped::TYPE,
             Self::Wind => msg::TwistWithCovarianceStamped::TYPE,
         }
     }
@@ -57,6 +60,10 @@ impl Sensor {
                 let msg::TwistStamped { header, twist } = Message::from_cdr(bytes)?;
                 (header, Reading::Airspeed { airspeed_mps: twist.linear.x })
             }
+            Self::Height => {
+                let msg::PointStamped { header, point } = Message::from_cdr(bytes)?;
+                (header, Reading::Height { height_m: point.z })
+            }
             Self::Wind => {
                 let msg::TwistWithCovarianceStamped { header, twist } = Message::from_cdr(bytes)?;
                 let variance = Some(twist.covariance[0][0]).filter(|variance| *variance > 0.0);
@@ -74,6 +81,10 @@ impl Sensor {
             Reading::GpsVelocity { velocity_mps } => (
                 Self::GpsVelocity,
                 msg::TwistStamped { header: on_map, twist: twist(velocity_mps) }.to_cdr(),
+            ),
+            Reading::Height { height_m } => (
+                Self::Height,
+                msg::PointStamped { header: on_map, point: (Vec3::z() * height_m).into() }.to_cdr(),
             ),
             Reading::Imu(sample) => (Self::Imu, write_imu(on_body, &sample).to_cdr()),
             Reading::Airspeed { airspeed_mps } => (
@@ -143,42 +154,5 @@ fn write_imu(header: msg::Header, sample: &ImuSample) -> msg::Imu {
         angular_velocity_covariance: marked(true),
         linear_acceleration: sample.specific_force_mps2.unwrap_or_default().into(),
         linear_acceleration_covariance: marked(sample.specific_force_mps2.is_some()),
-    }
-}
-
-impl msg::DetectionArray {
-    pub fn frame(&self, now_s: f64) -> Frame {
-        let detection = |one: &msg::Detection| Detection {
-            position_m: one.position.xy(),
-            covariance: Mat2::from_row_slice(&one.covariance),
-        };
-        let sensor = &self.sensor_position;
-        Frame {
-            stamp_s: self.header.stamp_or_s(now_s),
-            source: self.source.clone(),
-            viewpoint: (sensor.z != 0.0)
-                .then(|| Viewpoint { position_m: sensor.xy(), altitude_m: sensor.z }),
-            detections: self.detections.iter().map(detection).collect(),
-        }
-    }
-}
-
-impl From<&Frame> for msg::DetectionArray {
-    fn from(frame: &Frame) -> Self {
-        let detection = |one: &Detection| msg::Detection {
-            position: one.position_m.into(),
-            covariance: entries(&one.covariance),
-            ..Default::default()
-        };
-        let sensor = frame
-            .viewpoint
-            .map_or(Vec2::zeros().push(0.0), |from| from.position_m.push(from.altitude_m));
-        Self {
-            header: msg::Header::on_map(frame.stamp_s),
-            detections: frame.detections.iter().map(detection).collect(),
-            source: frame.source.clone(),
-            sensor_position: sensor.into(),
-            footprint: Vec::new(),
-        }
     }
 }

@@ -10,8 +10,17 @@ macro_rules! scenarios {
     };
 }
 
-pub(super) const ALL: &[(&str, &str)] =
-    scenarios!["track", "track_pair", "track_dead_end", "search", "search_pair", "search_paper"];
+pub(super) const ALL: &[(&str, &str)] = scenarios![
+    "track",
+    "track_pair",
+    "track_dead_end",
+    "search",
+    "search_pair",
+    "search_paper",
+    "px4_plane",
+    "px4_planes",
+    "px4_quad"
+];
 
 pub(super) fn find(name: &Path) -> Option<&'static str> {
     ALL.iter().find(|(known, _)| Path::new(known) == name).map(|(_, text)| *text)

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::site::Site;
 use super::spec::{MissionSpec, Position, Spec, VehicleSpec};
 use crate::autonomy::{Mission, MissionKind, Setup};
-use crate::estimate::Detection;
+use crate::estimate::{self, Detection};
 use crate::formats::InputError;
-use crate::geometry::Mat2;
+use crate::geometry::{Mat2, Vec2};
+use crate::guard;
 use crate::model::Airframe;
 use crate::world::Airspace;
 
@@ -25,9 +26,11 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
         return Err(InputError::new(problem, "give `default`, or leave the key out")
             .at_key("planner.algorithm"));
     }
-    let driver = (mission.kind == MissionKind::Search)
-        .then(|| site.driver(spec.driver, "mission.kind"))
-        .transpose()?;
+    // Roads are kept for any mission, since it may be switched to a search in flight.
+    let driver = match site.driver(spec.driver, "mission.kind") {
+        Err(error) if mission.kind == MissionKind::Search => return Err(error),
+        driver => driver.ok(),
+    };
     let mut setups: Vec<Setup> = Vec::new();
     for (index, (vehicle, name)) in spec.vehicles.iter().zip(&names).enumerate() {
         let key = format!("vehicles[{index}]");
@@ -45,9 +48,15 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             name: name.clone(),
             airframe: airframe(vehicle, &key)?,
             camera: spec.camera,
-            frame: site.frame,
-            // Several aircraft would each pick another origin.
-            origin_is_provisional: !site.is_anchored && names.len() == 1,
+            detector: spec.detector.clone(),
+            px4: spec.px4,
+            site: estimate::Site {
+                frame: site.frame,
+                // Several aircraft would each pick another origin.
+                origin_is_provisional: !site.is_anchored && names.len() == 1,
+                ground_altitude_m: spec.origin.and_then(|origin| origin.altitude_m),
+                held_altitude_m: vehicle.altitude_m,
+            },
             world: site.world.clone(),
             airspace,
             driver: driver.clone(),
@@ -58,7 +67,25 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             peers: names.iter().filter(|other| *other != name).cloned().collect(),
         });
     }
+    setups.iter().try_for_each(|setup| check_fence(setup, Vec2::zeros()))?;
     Ok(setups)
+}
+
+pub(super) fn check_fence(setup: &Setup, wind_mps: Vec2) -> Result<(), InputError> {
+    let needed_m = guard::room_needed_m(&setup.airframe, wind_mps);
+    let widest_m = setup.airspace.widest_in_fence_m(needed_m);
+    if widest_m >= needed_m {
+        return Ok(());
+    }
+    let problem = format!(
+        "is too small for {} to turn in: it holds a circle {:.0} m across, and in a wind of {:.0} m/s the aircraft needs {:.0} m",
+        setup.name,
+        2.0 * widest_m.max(0.0),
+        wind_mps.norm(),
+        2.0 * needed_m
+    );
+    let remedy = "widen the fence (its inclusions all apply at once), or fly a slower aircraft or one that banks more";
+    Err(InputError::new(problem, remedy).at_key("fence"))
 }
 
 fn names(spec: &Spec) -> Result<Vec<String>, InputError> {

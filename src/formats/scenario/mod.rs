@@ -22,8 +22,9 @@ use serde_json::Value;
 use super::InputError;
 use super::text::{MEGABYTE, read_text};
 use crate::autonomy::Setup;
+use crate::world::Fence;
 use document::Document;
-pub(crate) use sim_settings::SimSettings;
+pub(crate) use sim_settings::{Fault, FaultKind, SimSettings};
 use site::Site;
 use spec::Spec;
 pub(crate) use truth::{Motion, Truth};
@@ -61,12 +62,22 @@ impl Scenario {
     }
 
     pub fn parse(text: &str, path: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        Self::parse_fenced(text, path, overrides, None)
+    }
+
+    /// With a fence that is not from a file, for a scenario that is generated.
+    pub fn parse_fenced(
+        text: &str,
+        path: &Path,
+        overrides: &[String],
+        fence: Option<Fence>,
+    ) -> Result<Self, InputError> {
         let mut document = Document::parse(text).map_err(|error| error.in_file(path))?;
         overrides.iter().try_for_each(|assignment| document.set(assignment))?;
         let mut source = Source { path: path.to_owned(), document };
-        let mut build = || {
+        let build = || {
             let spec = read_spec(&mut source.document.value)?;
-            let site = Site::new(&spec, &source)?;
+            let site = Site::new(&spec, &source, fence)?;
             Ok((fleet::setups(&spec, &site)?, spec, site))
         };
         match build() {
@@ -78,6 +89,15 @@ impl Scenario {
     /// What only the simulator may know. The nodes never ask, so a fault in it does not stop them.
     pub fn truth(&self) -> Result<Truth, InputError> {
         Truth::new(self).map_err(|error| self.source.locate(error))
+    }
+
+    /// Adds the file and the line to an error that is about one of the scenario's keys.
+    pub fn locate(&self, error: InputError) -> InputError {
+        if error.key.is_some() { self.source.locate(error) } else { error }
+    }
+
+    pub fn remove_guard(&mut self) {
+        self.spec.sim.guard = false;
     }
 
     pub fn warnings(&self) -> &[String] {

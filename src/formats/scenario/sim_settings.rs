@@ -1,4 +1,4 @@
-//! The scenario's `sim` section.
+//! The scenario's `sim` and `faults` sections.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -40,6 +40,11 @@ pub(crate) struct SimSettings {
     /// The simulated computer's speed: rounds of search in each millisecond of the budget.
     #[schemars(range(min = 0, max = 100))]
     pub rounds_per_ms: f64,
+    /// Without it the planner's commands are flown unchecked, to show what the guard is worth.
+    pub guard: bool,
+    /// Whether something else flies the aircraft, such as PX4. The `sim` node then supplies only the
+    /// targets and the camera, and takes each aircraft to be where its `state` says.
+    pub external_aircraft: bool,
 }
 
 impl Default for SimSettings {
@@ -57,6 +62,48 @@ impl Default for SimSettings {
             airspeed_sensor: true,
             wind_sensor: false,
             rounds_per_ms: 0.16,
+            guard: true,
+            external_aircraft: false,
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FaultKind {
+    GpsLost,
+    GpsJump,
+    ImuLost,
+    CameraLost,
+    AirDataLost,
+    LinkLost,
+    PlannerStalls,
+    PlannerNan,
+    PlannerAstray,
+    Restart,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+pub(crate) struct Fault {
+    /// Those of the link, the planner and a restart are only in `goshawk run`.
+    pub kind: FaultKind,
+    /// When it starts.
+    #[schemars(range(min = 0))]
+    pub at_s: f64,
+    /// Default: to the end.
+    #[schemars(range(min = 0))]
+    pub for_s: Option<f64>,
+    /// Its place among the vehicles, from 0. Default: all.
+    pub vehicle: Option<usize>,
+}
+
+impl Fault {
+    pub fn any(faults: &[Self], kind: FaultKind, vehicle: usize, time_s: f64) -> bool {
+        faults.iter().any(|fault| {
+            let since_s = time_s - fault.at_s;
+            fault.kind == kind
+                && fault.vehicle.is_none_or(|it| it == vehicle)
+                && (0.0..fault.for_s.unwrap_or(f64::MAX)).contains(&since_s)
+        })
     }
 }

@@ -26,7 +26,11 @@ pub(super) struct Site {
 }
 
 impl Site {
-    pub fn new(spec: &Spec, source: &Source) -> Result<Self, InputError> {
+    pub fn new(
+        spec: &Spec,
+        source: &Source,
+        given_fence: Option<Fence>,
+    ) -> Result<Self, InputError> {
         let map = match &spec.map {
             Some(MapSpec::File(path)) => map::read(&source.file("map", path)?)?,
             _ => MapFile::default(),
@@ -42,17 +46,14 @@ impl Site {
             .or(map.centre())
             .or(fence.centre())
             .or(first_place_on_the_globe(spec));
-        let frame = LocalFrame {
-            origin: origin.unwrap_or(DEFAULT_ORIGIN),
-            origin_altitude_m: spec.origin.map_or(0.0, |origin| origin.altitude_m),
-        };
+        let frame = LocalFrame::at(origin.unwrap_or(DEFAULT_ORIGIN));
         for (key, centre) in [("map", map.centre()), ("fence", fence.centre())] {
             centre.map(|centre| near_the_origin(frame, centre, key)).transpose()?;
         }
 
         let (mut obstacles, mut roads) =
             (map.obstacles(frame, spec.default_building_height_m), map.road_lines(frame));
-        let fence_on_map = fence.on_map(frame);
+        let fence_on_map = given_fence.unwrap_or_else(|| fence.on_map(frame));
         let district = district(spec, frame, &obstacles, &fence_on_map)?;
         if let Some(MapSpec::Generated { generate, seed, size_m }) = spec.map {
             City { roads, buildings: obstacles } = City::generate(generate, size_m, seed);

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::sim_settings::SimSettings;
-use crate::autonomy::{HandOver, MissionKind, PlannerSettings};
+use super::sim_settings::{Fault, SimSettings};
+use crate::autonomy::{DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings};
 use crate::estimate::TrackerSettings;
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
@@ -61,13 +61,21 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub camera: Camera,
     #[serde(default)]
+    pub detector: DetectorSettings,
+    #[serde(default)]
     pub tracker: TrackerSettings,
     #[serde(default)]
     pub driver: DriverSettings,
     #[serde(default)]
     pub safety: Safety,
     #[serde(default)]
+    pub px4: Px4Settings,
+    #[serde(default)]
     pub sim: SimSettings,
+    /// Simulated: things that go wrong.
+    #[serde(default)]
+    #[schemars(length(max = 1000))]
+    pub faults: Vec<Fault>,
 }
 
 fn default_duration_s() -> f64 {
@@ -92,10 +100,9 @@ pub(crate) struct Origin {
     /// Degrees east.
     #[schemars(range(min = -180, max = 180))]
     pub lon: f64,
-    /// The ground's altitude, in the GPS's datum.
-    #[serde(default)]
+    /// The ground's altitude, in the GPS's datum. Default: with PX4, where its estimator started.
     #[schemars(range(min = -1000, max = 10_000))]
-    pub altitude_m: f64,
+    pub altitude_m: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]

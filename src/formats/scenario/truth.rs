@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Scenario;
-use super::sim_settings::SimSettings;
+use super::fleet::check_fence;
+use super::sim_settings::{Fault, SimSettings};
 use super::site::near_the_origin;
 use super::spec::{MoverSpec, Position, Speed};
 use crate::autonomy::MissionKind;
@@ -39,12 +40,14 @@ pub(crate) struct Truth {
     /// None if the simulator is to give no cues.
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
+    pub faults: Vec<Fault>,
     pub warnings: Vec<String>,
 }
 
 impl Truth {
     pub(super) fn new(scenario: &Scenario) -> Result<Self, InputError> {
         let spec = &scenario.spec;
+        scenario.setups.iter().try_for_each(|setup| check_fence(setup, velocity(spec.wind_mps)))?;
         let mut warnings = Vec::new();
         let mut motions = |movers: &[MoverSpec], key: &str| -> Result<Vec<_>, _> {
             let each = movers.iter().enumerate();
@@ -62,6 +65,7 @@ impl Truth {
             cue_error_m: (spec.mission.kind == MissionKind::Track && spec.mission.cues.is_none())
                 .then_some(spec.mission.cue_error_m),
             settings: spec.sim,
+            faults: spec.faults.clone(),
             warnings,
         })
     }
@@ -77,7 +81,7 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
     {
         let (key, airspace) = (format!("vehicles[{index}].position"), &setup.airspace);
         let position_m = match vehicle.position {
-            Some(position) => position.on_map(setup.frame, &key)?,
+            Some(position) => position.on_map(setup.site.frame, &key)?,
             None => {
                 let apart_m = |at: Vec2| {
                     starts.iter().map(|it| (it.position_m - at).norm()).fold(f64::MAX, f64::min)

@@ -9,6 +9,7 @@ mod lawnmower;
 mod sweep;
 mod tour;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -21,6 +22,7 @@ pub(crate) use sweep::SweepPlanner;
 pub(crate) use tour::tour;
 
 use super::Idle;
+use crate::estimate::Viewpoint;
 use crate::model::{Airframe, Camera};
 use crate::world::Airspace;
 use crate::world::roads::{Driver, RoadVisibility};
@@ -57,4 +59,27 @@ pub(crate) struct SearchSetup {
     pub driver: Arc<Driver>,
     pub visibility: Arc<RoadVisibility>,
     pub tuning: SearchTuning,
+}
+
+impl SearchSetup {
+    /// The runs of road points in view from a place, at a level of the visibility table.
+    #[inline(always)]
+    fn runs_in_view(&self, from: &Viewpoint, level: usize, mut visit: impl FnMut(Range<usize>)) {
+        /// A fixed camera's image is tested for stretches of this many points.
+        const STRETCH: usize = 4;
+        let set = self.visibility.from(from.position_m, level);
+        if from.frustum.is_none() {
+            return set.for_each_run(visit);
+        }
+        set.for_each_run(|run| {
+            let stretches =
+                run.clone().step_by(STRETCH).map(|start| start..run.end.min(start + STRETCH));
+            let middle_m = |stretch: &Range<usize>| {
+                self.driver.network.points_m[(stretch.start + stretch.end) / 2]
+            };
+            stretches
+                .filter(|stretch| from.centrality(middle_m(stretch)) > 0.0)
+                .for_each(&mut visit);
+        });
+    }
 }

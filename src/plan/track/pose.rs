@@ -10,8 +10,8 @@ use super::problem::*;
 use super::reference::view;
 use super::sight::Sights;
 use crate::estimate::{Situation, TrackEstimate, TrackStatus};
-use crate::geometry::{Vec2, largest_sigma, unit};
-use crate::model::{Airframe, Camera};
+use crate::geometry::{Vec2, Vec3, largest_sigma, unit};
+use crate::model::{Airframe, Camera, Frustum, Mount};
 use crate::plan::limits::Limits;
 use crate::world::{Airspace, World};
 
@@ -126,6 +126,7 @@ impl Poser {
             sensor: Sensor {
                 height_squared_m2: height_m.powi(2) as f32,
                 ground_range_m: camera.ground_range_m(height_m).max(1.0) as f32,
+                axes: camera.mount.map(camera_axes),
                 noise_m2: camera.noise_m.powi(2) as f32,
                 noise_rad2: camera.noise_deg.to_radians().powi(2) as f32,
                 detections_per_s: (camera.rate_hz * camera.detection_probability) as f32,
@@ -197,13 +198,9 @@ impl Poser {
             let detections = problem.sensor.detections_per_s * problem.steps[step].duration_s;
             let mut help = Help { information: [0.0; 3], chance_unseen: 1.0 };
             for peer in &situation.peers {
-                let Some(peer_m) = peer.path.at(time_s.min(peer.path.end_s())) else { continue };
-                let (chance, information) = view(
-                    camera,
-                    peer.altitude_m,
-                    peer_m - track.position_at(time_s),
-                    sights.get(step),
-                );
+                let Some(from) = peer.viewpoint_at(time_s, camera) else { continue };
+                let (chance, information) =
+                    view(camera, &from, track.position_at(time_s), sights.get(step));
                 let entries = [information.m11, information.m12, information.m22];
                 for (sum, entry) in help.information.iter_mut().zip(entries) {
                     *sum += (chance * entry) as f32 * detections;
@@ -248,6 +245,12 @@ impl Poser {
         all.truncate(MOST_KEEP_OUTS);
         all
     }
+}
+
+fn camera_axes(mount: Mount) -> [[f32; 3]; 3] {
+    let Frustum { map_from_camera, half_tangents } = mount.frustum_in_level_flight(0.0, 0.0);
+    [Vec3::x(), Vec3::y() / half_tangents.x, Vec3::z() / half_tangents.y]
+        .map(|axis| (map_from_camera * axis).cast().into())
 }
 
 fn point(vector: Vec2) -> Point {

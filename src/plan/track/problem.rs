@@ -32,6 +32,9 @@ pub(super) const RANGE_FADE: f32 = 0.15;
 /// up against a wall.
 pub(super) const SIGHT_FADE: f32 = 0.3;
 
+/// And the share of a fixed camera's image, from its edge.
+pub(super) const IMAGE_FADE: f32 = 0.3;
+
 pub(super) type Point = [f32; 2];
 
 /// A plan: the commands at the end of each step. They ramp from one to the next.
@@ -86,6 +89,9 @@ pub(super) struct Sensor {
     pub noise_m2: f32,
     pub noise_rad2: f32,
     pub detections_per_s: f32,
+    /// For a fixed camera: its forward, left and up axes in the body frame, the last two divided by
+    /// the tangent of half the field of view.
+    pub axes: Option<[[f32; 3]; 3]>,
 }
 
 /// What the other aircraft will add to a target's track in one step.

@@ -5,8 +5,9 @@ use nalgebra::{Matrix2x4, Matrix4};
 
 use super::problem::*;
 use super::sight::{RAYS, Sight};
+use crate::estimate::Viewpoint;
 use crate::geometry::{Mat2, TimedPath, Vec2, angle_of, unit};
-use crate::model::{Airframe, Camera, Command, MotionModel};
+use crate::model::{Airframe, Camera, Command, MotionModel, VehicleState};
 use crate::plan::{Plan, Schedule};
 use crate::world::SightRing;
 
@@ -16,7 +17,8 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
     turns.extend(controls.turn.map(f64::from));
     let mut accelerations = vec![f64::from(aircraft.acceleration_command_mps2)];
     accelerations.extend(controls.acceleration_mps2.map(f64::from));
-    let path = positions(problem, &turns, &accelerations);
+    let states = states(problem, &turns, &accelerations);
+    let path: Vec<_> = states.iter().map(|state| state.position_m).collect();
 
     let total = |cost_of_step: &mut dyn FnMut(usize) -> f64| -> f64 {
         (0..STEPS).map(|step| cost_of_step(step) * f64::from(problem.steps[step].weight_s)).sum()
@@ -31,7 +33,7 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
         })
     };
     let tracking = |target: &Target| {
-        let errors_m = errors_m(problem, target, &path);
+        let errors_m = errors_m(problem, target, &states);
         f64::from(target.weight)
             * total(&mut |step| errors_m[step] / (1.0 + errors_m[step] / f64::from(WORST_ERROR_M)))
     };
@@ -61,13 +63,15 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
     }
 }
 
-/// The chance of seeing a target from `offset_m` away, and the information in one detection.
+/// The chance of seeing a target, and the information in one detection.
 pub(super) fn view(
     camera: &Camera,
-    altitude_m: f64,
-    offset_m: Vec2,
+    from: &Viewpoint,
+    target_m: Vec2,
     sight: Option<&Sight>,
 ) -> (f64, Mat2) {
+    let (offset_m, altitude_m) = (from.position_m - target_m, from.altitude_m);
+    let in_image = (from.centrality(target_m) / f64::from(IMAGE_FADE)).clamp(0.0, 1.0);
     let range_m = camera.ground_range_m(altitude_m).max(1.0);
     let in_range =
         ((range_m - offset_m.norm()) / (f64::from(RANGE_FADE) * range_m)).clamp(0.0, 1.0);
@@ -76,14 +80,17 @@ pub(super) fn view(
         let reach_left = 1.0 - offset_m.norm() * f64::from(sight.per_reach_m[ray]);
         f64::from(sight.in_the_open) * (reach_left / f64::from(SIGHT_FADE)).clamp(0.0, 1.0)
     });
-    (in_range * unhidden, camera.covariance(offset_m, altitude_m).try_inverse().unwrap_or_default())
+    (
+        in_range * in_image * unhidden,
+        camera.covariance(offset_m, altitude_m).try_inverse().unwrap_or_default(),
+    )
 }
 
 fn vector(point: Point) -> Vec2 {
     nalgebra::Vector2::from(point).cast()
 }
 
-fn positions(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<Vec2> {
+fn states(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<VehicleState> {
     let aircraft = &problem.aircraft;
     let (mut position_m, mut heading_rad) = (Vec2::zeros(), angle_of(vector(aircraft.heading)));
     let (mut speed_mps, mut turn) = (f64::from(aircraft.speed_mps), f64::from(aircraft.turn));
@@ -105,13 +112,13 @@ fn positions(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<Vec
         position_m += (through_air_mps + vector(aircraft.drift_mps)) * duration_s;
         (heading_rad, speed_mps, turn) =
             (heading_rad + 2.0 * half_rad, speed_at_end_mps, turn_at_end);
-        position_m
+        VehicleState { position_m, heading_rad, airspeed_mps: speed_mps, bank_rad: turn.atan() }
     };
     problem.steps.iter().enumerate().map(fly_step).collect()
 }
 
 /// The root of the trace of the position's expected covariance, after each step.
-fn errors_m(problem: &Problem, target: &Target, path: &[Vec2]) -> Vec<f64> {
+fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<f64> {
     let (model, observation) = (MotionModel::ConstantVelocity, Matrix2x4::identity());
     let mut covariance: Matrix4<f64> = Matrix4::from(target.covariance).cast();
     let filter_step = |(index, step): (usize, &Step)| {
@@ -120,9 +127,13 @@ fn errors_m(problem: &Problem, target: &Target, path: &[Vec2]) -> Vec<f64> {
         let noise = model.process_noise(problem.manoeuvre_density.into(), duration_s);
         covariance = transition * covariance * transition.transpose() + noise.fixed_resize(0.0);
 
-        let offset_m = path[index] - vector(target.positions_m[index]);
-        let (chance, information) =
-            view(&problem.camera, problem.airspace.altitude_m, offset_m, target.sights.get(index));
+        let from = Viewpoint::of(&problem.camera, &states[index], problem.airspace.altitude_m);
+        let (chance, information) = view(
+            &problem.camera,
+            &from,
+            vector(target.positions_m[index]),
+            target.sights.get(index),
+        );
         let help = target.help[index];
         let [east, both, north] = help.information.map(f64::from);
         let detections = f64::from(problem.sensor.detections_per_s) * duration_s;

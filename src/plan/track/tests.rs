@@ -5,6 +5,7 @@ use super::tree::Group;
 use super::*;
 use crate::estimate::Intent;
 use crate::geometry::{TimedPath, Vec2};
+use crate::model::{Camera, Mount};
 use crate::plan::{Budget, search};
 use crate::testing::{eastbound, plane, random, rectangle, track_at, world_of};
 use crate::world::{Airspace, Safety};
@@ -53,7 +54,13 @@ fn total(plan: &Plan) -> f64 {
 
 #[test]
 fn the_kernel_agrees_with_the_plain_reference_in_every_term() {
-    let problem = Poser::new(setup()).pose(&busy_situation(), None).unwrap();
+    assert_kernel_agrees(setup());
+    let mount = Some(Mount { yaw_deg: 70.0, down_deg: 30.0, ..Mount::default() });
+    assert_kernel_agrees(TrackSetup { camera: Camera { mount, ..Camera::default() }, ..setup() });
+}
+
+fn assert_kernel_agrees(setup: TrackSetup) {
+    let problem = Poser::new(setup).pose(&busy_situation(), None).unwrap();
     let (mut batch, mut random, mut terms_met) = (Batch::default(), random(0), [false; 7]);
     let groups = [Group::Zero, Group::Left, Group::Right];
     for branch in 0..27 {

@@ -1,6 +1,5 @@
 //! Runs the mission's planner on its own pool, and keeps its newest answer where a tick can take it.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,15 +8,16 @@ use parking_lot::Mutex;
 
 use super::no_thread;
 use super::pace::Pace;
-use crate::autonomy::Setup;
+use crate::autonomy::{MissionKind, Setup, Thinker};
 use crate::estimate::Situation;
 use crate::formats::InputError;
-use crate::plan::{Answer, Budget, Idle, Planner, SearchEnd, search};
+use crate::plan::{Answer, Budget};
 
 /// An answer, with the seconds that its search had taken.
 type Newest = Option<Arc<(Answer, f64)>>;
 
 struct Job {
+    mission: MissionKind,
     situation: Situation,
     deadline_s: f64,
 }
@@ -39,15 +39,15 @@ impl Searcher {
             pool.thread_name(|index| format!("search {index}")).build().map_err(no_thread)?;
         let (setup, newest) = (setup.clone(), searcher.newest.clone());
         // It ends when the searcher is dropped. Nobody waits for that, in case a planner has hung.
-        let planner = setup.planner(seed);
-        pool.spawn(move || serve(planner, &setup, seed, &pace, &queue, &newest));
+        let thinker = Thinker::new(&setup, seed);
+        pool.spawn(move || serve(thinker, setup.planner.budget_s(), &pace, &queue, &newest));
         Ok(searcher)
     }
 
     /// Never blocks.
-    pub fn ask(&self, situation: Situation, deadline_s: f64) {
+    pub fn ask(&self, mission: MissionKind, situation: Situation, deadline_s: f64) {
         self.unstarted.try_recv().ok();
-        self.jobs.try_send(Job { situation, deadline_s }).ok();
+        self.jobs.try_send(Job { mission, situation, deadline_s }).ok();
     }
 
     pub fn newest(&self) -> Newest {
@@ -56,31 +56,20 @@ impl Searcher {
 }
 
 fn serve(
-    mut planner: Box<dyn Planner>,
-    setup: &Setup,
-    seed: u64,
+    mut thinker: Thinker,
+    budget_s: f64,
     pace: &Pace,
     queue: &Receiver<Job>,
     newest: &Mutex<Newest>,
 ) {
-    for Job { situation, deadline_s } in queue {
+    for Job { mission, situation, deadline_s } in queue {
         let began = Instant::now();
         let post = |answer| {
             let posted = Some(Arc::new((answer, began.elapsed().as_secs_f64())));
             *newest.lock() = posted;
         };
         // The second limit ends a search while simulated time is paused.
-        let has_come = || {
-            pace.now_s() >= deadline_s || began.elapsed().as_secs_f64() >= setup.planner.budget_s()
-        };
-        let think = || search(planner.as_mut(), &situation, &Budget::Deadline(&has_come), post);
-        post(catch_unwind(AssertUnwindSafe(think)).unwrap_or_else(|_| {
-            planner = setup.planner(seed);
-            Answer {
-                plan: Err(Idle("the planner failed, and was restarted")),
-                end: SearchEnd::Exhausted,
-                rounds: 0,
-            }
-        }));
+        let has_come = || pace.now_s() >= deadline_s || began.elapsed().as_secs_f64() >= budget_s;
+        post(thinker.think(mission, &situation, &Budget::Deadline(&has_come), post));
     }
 }

@@ -5,9 +5,10 @@ use std::sync::atomic::AtomicBool;
 
 use parking_lot::Mutex;
 
+use super::Desk;
 use super::pace::Pace;
 use super::searcher::Searcher;
-use crate::autonomy::{Inputs, Pilot, Setup};
+use crate::autonomy::{Pilot, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::{TickReport, msg};
 use crate::plan::Answer;
@@ -22,7 +23,7 @@ pub(super) struct Ticker {
     setup: Setup,
     clock: Clock,
     pace: Pace,
-    inputs: Arc<Mutex<Inputs>>,
+    desk: Arc<Mutex<Desk>>,
     pilot: Pilot,
     searcher: Searcher,
     setpoint: Outbox<msg::Setpoint>,
@@ -41,7 +42,7 @@ impl Ticker {
         host: &mut Host,
         setup: &Setup,
         seed: u64,
-        inputs: Arc<Mutex<Inputs>>,
+        desk: Arc<Mutex<Desk>>,
         stop: Arc<AtomicBool>,
     ) -> Result<Self, InputError> {
         let pace = Pace::new(&host.clock, stop);
@@ -50,7 +51,7 @@ impl Ticker {
             clock: host.clock.clone(),
             searcher: Searcher::start(setup, seed, pace.clone())?,
             pace,
-            inputs,
+            desk,
             pilot: Pilot::new(setup),
             setpoint: host.outbox("setpoint")?,
             status: host.outbox("status")?,
@@ -85,17 +86,17 @@ impl Ticker {
     fn tick(&mut self, start_s: f64) -> bool {
         let budget_s = self.setup.planner.budget_s();
         let due_s = start_s + budget_s;
-        let (inputs, now_s) = (self.inputs.lock().clone(), self.clock.now_s());
+        let (inputs, now_s) = (self.desk.lock().inputs.clone(), self.clock.now_s());
         let acts_at_s = now_s + (due_s - self.pace.now_s()).max(0.0);
         if let Ok(situation) = self.pilot.situation(now_s, acts_at_s, &inputs) {
-            self.searcher.ask(situation, due_s - WIND_DOWN_S.min(budget_s / 4.0));
+            self.searcher.ask(inputs.mission, situation, due_s - WIND_DOWN_S.min(budget_s / 4.0));
         }
         if !self.pace.sleep_until(due_s) {
             return false;
         }
 
-        let (inputs, now_s, newest) =
-            (self.inputs.lock().clone(), self.clock.now_s(), self.searcher.newest());
+        let (Desk { inputs, autopilot }, now_s, newest) =
+            (self.desk.lock().clone(), self.clock.now_s(), self.searcher.newest());
         let answer = newest.as_deref().map(|(answer, _)| answer);
         let decision = self.pilot.decide(now_s, &inputs, Answer::plan_in(answer));
         if let Some(setpoint) = &decision.setpoint {
@@ -110,6 +111,10 @@ impl Ticker {
         self.ticks += 1;
         self.report(&TickReport {
             time_s: now_s,
+            ordered_mission: inputs.mission,
+            autopilot: autopilot.as_ref().map_or("", |(at_s, said)| {
+                if now_s - at_s < 2.0 { said } else { "the px4 node is silent" }
+            }),
             decision: &decision,
             answer: answer.filter(|_| decision.setpoint.is_some()),
             search_time_s: newest.as_deref().map_or(0.0, |(_, took_s)| *took_s),

@@ -1,5 +1,6 @@
 //! Whole flights, and the parts of the onboard code that need a simulated world to be tested in.
 
+mod failures;
 mod navigation;
 mod search;
 mod track;

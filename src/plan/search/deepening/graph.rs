@@ -3,9 +3,9 @@
 //! The paper minimises one minus the discounted probability in view at each step. Every route has
 //! the same number of steps, so this maximises that probability, and keeps its small digits.
 
-use crate::estimate::Situation;
+use crate::estimate::{Situation, Viewpoint};
 use crate::geometry::{Bounds, Pose, Vec2, left_of, unit};
-use crate::model::Airframe;
+use crate::model::{Airframe, VehicleState};
 use crate::plan::limits::Limits;
 use crate::plan::search::SearchSetup;
 use crate::world::roads::PointSet;
@@ -22,6 +22,7 @@ const SLIGHT: f64 = 0.05;
 pub(super) struct Configuration {
     pub pose: Pose,
     pub speed_mps: f64,
+    pub bank_rad: f64,
 }
 
 /// A Dubins arc or line, with a change of speed.
@@ -35,12 +36,6 @@ pub(super) struct Motion {
 pub(super) struct Masses(Vec<f64>);
 
 impl Masses {
-    pub fn in_view(&self, set: PointSet) -> f64 {
-        let mut sum = 0.0;
-        set.for_each_run(|run| sum += self.0[run.end] - self.0[run.start]);
-        sum
-    }
-
     pub fn total(&self) -> f64 {
         self.0.last().copied().unwrap_or(0.0)
     }
@@ -66,6 +61,7 @@ impl Graph {
         let start = Configuration {
             pose: Pose { position_m: vehicle.position_m, heading_rad: vehicle.heading_rad },
             speed_mps,
+            bank_rad: vehicle.bank_rad,
         };
         Self {
             setup: setup.clone(),
@@ -117,7 +113,11 @@ impl Graph {
             let heading_rad = from.pose.heading_rad + turn_rate_radps * seconds as f64;
             let mut motion = Motion {
                 turn_rate_radps,
-                end: Configuration { pose: Pose { heading_rad, ..from.pose }, speed_mps },
+                end: Configuration {
+                    pose: Pose { heading_rad, ..from.pose },
+                    speed_mps,
+                    bank_rad: Airframe::bank_for_rad(turn_rate_radps, mean_speed_mps),
+                },
             };
             let is_clear = (1..=seconds).all(|second| {
                 motion.end.pose.position_m = self.part_way(from, &motion, seconds, second as f64);
@@ -149,17 +149,17 @@ impl Graph {
     pub fn observe(&self, unobserved: &mut [f32], from: &Configuration, level: Option<usize>) {
         let (cells, left) =
             (self.setup.driver.network.cell_count(), 1.0 - self.setup.tuning.exploration as f32);
-        let in_view = self
-            .setup
-            .visibility
-            .from(from.pose.position_m, level.map_or(0, |level| self.pooling(level)));
-        in_view.for_each_run(|run| {
-            for layer in unobserved.chunks_exact_mut(cells) {
-                for lane in [run.clone(), cells - run.end..cells - run.start] {
-                    layer[lane].iter_mut().for_each(|probability| *probability *= left);
+        self.setup.runs_in_view(
+            &self.viewpoint(from),
+            level.map_or(0, |level| self.pooling(level)),
+            |run| {
+                for layer in unobserved.chunks_exact_mut(cells) {
+                    for lane in [run.clone(), cells - run.end..cells - run.start] {
+                        layer[lane].iter_mut().for_each(|probability| *probability *= left);
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// Equation 24: lets the vehicle drive on until `level`.
@@ -184,8 +184,21 @@ impl Graph {
 
     /// Equation 22.
     pub fn reward(&self, masses: &Masses, at: &Configuration, level: usize) -> f64 {
-        self.discount(level)
-            * masses.in_view(self.setup.visibility.from(at.pose.position_m, self.pooling(level)))
+        let mut in_view = 0.0;
+        self.setup.runs_in_view(&self.viewpoint(at), self.pooling(level), |run| {
+            in_view += masses.0[run.end] - masses.0[run.start]
+        });
+        self.discount(level) * in_view
+    }
+
+    fn viewpoint(&self, &Configuration { pose, speed_mps, bank_rad }: &Configuration) -> Viewpoint {
+        let vehicle = VehicleState {
+            position_m: pose.position_m,
+            heading_rad: pose.heading_rad,
+            airspeed_mps: speed_mps,
+            bank_rad,
+        };
+        Viewpoint::of(&self.setup.camera, &vehicle, self.setup.airspace.altitude_m)
     }
 
     /// What will be unobserved at the next levels if nothing more is looked at, for as many levels

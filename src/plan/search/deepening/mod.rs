@@ -8,7 +8,7 @@ mod tests;
 use super::{NO_BELIEF, SearchSetup};
 use crate::estimate::Situation;
 use crate::geometry::TimedPath;
-use crate::model::{Airframe, Command};
+use crate::model::Command;
 use crate::plan::{Idle, Plan, Planner, Schedule};
 use astar::{AStar, Progress, Route};
 use graph::{Graph, HORIZONS_S};
@@ -82,9 +82,8 @@ impl Planner for DeepeningPlanner {
         for (level, motion) in route.motions.iter().enumerate() {
             let (start_s, seconds) =
                 (graph.start_s + graph.seconds_before(level) as f64, graph.seconds_of(level));
-            let mean_speed_mps = (from.speed_mps + motion.end.speed_mps) / 2.0;
             let command = Command {
-                bank_rad: Airframe::bank_for_rad(motion.turn_rate_radps, mean_speed_mps),
+                bank_rad: motion.end.bank_rad,
                 acceleration_mps2: (motion.end.speed_mps - from.speed_mps) / seconds as f64,
             };
             // The last is held on, so that even a route of one second outlasts its tick.

@@ -2,11 +2,10 @@
 
 use rand::RngExt;
 
-use crate::estimate::{RoadBelief, systematic_sample};
+use crate::estimate::{RoadBelief, Viewpoint, systematic_sample};
 use crate::geometry::{Bounds, Vec2};
 use crate::model::random_stream;
 use crate::plan::search::SearchSetup;
-use crate::world::roads::PointSet;
 
 pub(super) const FUTURES: usize = 1024;
 /// What is left at the horizon is gathered into this many patches each way.
@@ -57,9 +56,11 @@ pub(super) struct Moment {
 
 impl Moment {
     #[inline(always)]
-    pub fn detected(&self, in_view: PointSet) -> Mask {
+    pub fn detected(&self, setup: &SearchSetup, from: &Viewpoint) -> Mask {
         let mut detected = Mask::default();
-        in_view.for_each_run(
+        setup.runs_in_view(
+            from,
+            0,
             #[inline(always)]
             |run| {
                 let (from, to) = (self.ranks[run.start], self.ranks[run.end]);

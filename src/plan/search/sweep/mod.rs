@@ -5,6 +5,7 @@
 //! minute of any route is scored in microseconds. What a route leaves unseen counts too, by how
 //! far from its end that is. Waypoints give straight legs, and last from one tick to the next.
 
+mod flight;
 mod futures;
 mod route;
 mod score;

@@ -2,11 +2,12 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::flight::Flight;
 use super::futures::{Futures, Mask, Moment};
-use super::route::{MOST_TURN_RATE_RADPS, Route, Waypoint};
+use super::route::Route;
 use crate::estimate::Situation;
-use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
-use crate::model::{Airframe, GRAVITY_MPS2};
+use crate::geometry::{angle_of, wrap_rad};
+use crate::model::Airframe;
 use crate::plan::limits::Limits;
 use crate::plan::search::SearchSetup;
 
@@ -72,12 +73,10 @@ impl Scorer {
         let moment = |moment: &Moment| {
             let mut by_peers = Mask::default();
             let time_s = futures.start_s + moment.second as f64;
-            for peer_m in situation
-                .peers
-                .iter()
-                .filter_map(|peer| peer.path.at(time_s.min(peer.path.end_s())))
+            for from in
+                situation.peers.iter().filter_map(|peer| peer.viewpoint_at(time_s, &setup.camera))
             {
-                by_peers.combine(&moment.detected(setup.visibility.from(peer_m, 0)), |a, b| a | b);
+                by_peers.combine(&moment.detected(setup, &from), |a, b| a | b);
             }
             ((-(moment.second as f64) / (DISCOUNT_SHARE * horizon_s)).exp(), by_peers)
         };
@@ -108,8 +107,11 @@ impl Scorer {
 
     #[inline(always)]
     fn score_inline(&self, route: &Route) -> Score {
-        let (mut score, mut seen, mut flight) =
-            (Score::default(), Mask::default(), Flight::new(self, route));
+        let (mut score, mut seen, mut flight) = (
+            Score::default(),
+            Mask::default(),
+            Flight::new(&self.setup.airframe, &self.situation, route, self.capture_m),
+        );
         let mut last_discount = 1.0;
         for (moment, (discount, by_peers)) in self.futures.moments.iter().zip(&self.moments) {
             let time_s = self.futures.start_s + moment.second as f64;
@@ -122,7 +124,7 @@ impl Scorer {
                 score.limits += discount * step_s * cost;
             }
             // A moment that the tick has already passed is the same for every route.
-            let mut detected = moment.detected(self.setup.visibility.from(flight.position_m, 0));
+            let mut detected = moment.detected(&self.setup, &flight.viewpoint(&self.setup));
             detected.combine(by_peers, |a, b| a | b);
             let first = detected.without(&seen).share();
             score.first_sightings += discount * first;
@@ -140,78 +142,5 @@ impl Scorer {
                 LEFT_WITHIN_REACH * last_discount * nearness * patch.without(&seen).share();
         }
         score
-    }
-}
-
-/// A quick likeness of the aircraft flying a route.
-struct Flight<'a> {
-    airframe: &'a Airframe,
-    to_come: &'a [Waypoint],
-    capture_m: f64,
-    drift_mps: Vec2,
-    time_s: f64,
-    position_m: Vec2,
-    heading: Vec2,
-    speed_mps: f64,
-    turn_rate_radps: f64,
-    /// The tightest turn's rate, times the speed.
-    turning_mps2: f64,
-}
-
-impl<'a> Flight<'a> {
-    fn new(scorer: &'a Scorer, route: &'a Route) -> Self {
-        let (airframe, Situation { time_s, vehicle, wind_mps, .. }) =
-            (&scorer.setup.airframe, &scorer.situation);
-        Self {
-            airframe,
-            to_come: route.waypoints(),
-            capture_m: scorer.capture_m,
-            drift_mps: airframe.drift_mps(*wind_mps),
-            time_s: *time_s,
-            position_m: vehicle.position_m,
-            heading: unit(vehicle.heading_rad),
-            speed_mps: vehicle.airspeed_mps,
-            turn_rate_radps: Airframe::turn_rate_radps(vehicle.bank_rad, vehicle.airspeed_mps),
-            turning_mps2: GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
-        }
-    }
-
-    /// Returns the angle turned.
-    fn advance(&mut self, step_s: f64) -> f64 {
-        while self
-            .to_come
-            .first()
-            .is_some_and(|next| next.is_reached(self.position_m, self.heading, self.capture_m))
-        {
-            self.to_come = &self.to_come[1..];
-        }
-        let (mut wanted_radps, start_speed_mps) = (0.0, self.speed_mps);
-        if let Some(next) = self.to_come.first() {
-            let most_radps =
-                self.turning_mps2 / self.speed_mps.max(Airframe::SLOWEST_TURNING_SPEED_MPS);
-            let turn = next.turn_toward(
-                self.position_m,
-                self.heading,
-                self.drift_mps / self.speed_mps.max(1.0),
-            );
-            wanted_radps = turn * most_radps.min(MOST_TURN_RATE_RADPS);
-            let most_change_mps = self.airframe.max_acceleration_mps2 * step_s;
-            self.speed_mps += (next.speed_mps(self.airframe, self.drift_mps) - self.speed_mps)
-                .clamp(-most_change_mps, most_change_mps);
-        }
-        // The old turn lingers while the aircraft rolls.
-        let lingering = (1.5 * self.airframe.roll_time_constant_s / step_s).min(0.8);
-        let turn_rad =
-            (lingering * self.turn_rate_radps + (1.0 - lingering) * wanted_radps) * step_s;
-        self.turn_rate_radps =
-            wanted_radps + (self.turn_rate_radps - wanted_radps) * lingering.powi(4);
-
-        let half = unit(turn_rad / 2.0);
-        let turned = |heading: Vec2| heading * half.x + left_of(heading) * half.y;
-        let midway = turned(self.heading);
-        self.position_m +=
-            ((start_speed_mps + self.speed_mps) / 2.0 * midway + self.drift_mps) * step_s;
-        (self.heading, self.time_s) = (turned(midway), self.time_s + step_s);
-        turn_rad
     }
 }

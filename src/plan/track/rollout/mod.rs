@@ -74,7 +74,7 @@ fn score_all<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch) {
             cost = cost + keep_out_cost(zero, problem, keep_out, &path.positions_m);
         }
         for target in &problem.targets {
-            cost = cost + tracking_cost(zero, problem, target, &path.positions_m) * target.weight;
+            cost = cost + tracking_cost(zero, problem, target, &path) * target.weight;
         }
         cost.store(&mut batch.cost[first..]);
     }
@@ -82,6 +82,8 @@ fn score_all<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch) {
 
 struct Path<L> {
     positions_m: [Pair<L>; STEPS],
+    headings: [Pair<L>; STEPS],
+    turns: [L; STEPS],
     /// Of effort, obstacles and approach: the terms whose inputs the policy needs too.
     cost: L,
 }
@@ -97,7 +99,12 @@ fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) ->
         batch.scripted_steps[first..first + L::WIDTH].iter().copied().fold(f32::MAX, f32::min);
 
     let mut flight = Flight::start(zero, aircraft);
-    let mut path = Path { positions_m: [Pair(zero, zero); STEPS], cost: zero };
+    let mut path = Path {
+        positions_m: [Pair(zero, zero); STEPS],
+        headings: [Pair(zero, zero); STEPS],
+        turns: [zero; STEPS],
+        cost: zero,
+    };
     let mut here: [Slope<L>; 2] = [room.at(flight.position_m), detour.at(flight.position_m)];
     for (index, step) in problem.steps.iter().enumerate() {
         let mut turn = zero.load(&batch.turn[index][first..]);
@@ -127,7 +134,8 @@ fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) ->
         let approach =
             ((straight_m - goal.near_enough_m).at_least(0.0) + here[1].value) * APPROACH_COST;
 
-        path.positions_m[index] = flight.position_m;
+        (path.positions_m[index], path.headings[index], path.turns[index]) =
+            (flight.position_m, flight.heading, flight.turn);
         path.cost =
             path.cost + (effort * problem.smoothness + obstacles + approach) * step.weight_s;
     }
@@ -158,23 +166,29 @@ fn keep_out_cost<L: Lanes>(
 }
 
 #[inline(always)]
-fn tracking_cost<L: Lanes>(
-    zero: L,
-    problem: &Problem,
-    target: &Target,
-    path: &[Pair<L>; STEPS],
-) -> L {
+fn tracking_cost<L: Lanes>(zero: L, problem: &Problem, target: &Target, path: &Path<L>) -> L {
     let sensor = &problem.sensor;
     let mut covariance = Covariance::filled(zero, &target.covariance);
     let mut cost = zero;
     for (index, step) in problem.steps.iter().enumerate() {
-        let offset_m = path[index].minus(target.positions_m[index]);
+        let offset_m = path.positions_m[index].minus(target.positions_m[index]);
         let distance_m = offset_m.length();
         let in_range =
             (-distance_m + sensor.ground_range_m) * (RANGE_FADE * sensor.ground_range_m).recip();
         let mut seen = in_range.within(0.0, 1.0);
         if let Some(sight) = target.sights.get(index) {
             seen = seen * sight.chance(offset_m, distance_m);
+        }
+
+        if let Some(axes) = &sensor.axes {
+            seen = seen
+                * in_the_image(
+                    axes,
+                    offset_m,
+                    sensor.height_squared_m2.sqrt(),
+                    path.headings[index],
+                    path.turns[index],
+                );
         }
 
         // The inverse of the camera's covariance, for all the step's detections together.
@@ -200,4 +214,25 @@ fn tracking_cost<L: Lanes>(
         cost = cost + error_m / (error_m * WORST_ERROR_M.recip() + 1.0) * step.weight_s;
     }
     cost
+}
+
+/// How surely a fixed camera has a target in its image, from `offset_m` away and `height_m` above.
+#[inline(always)]
+fn in_the_image<L: Lanes>(
+    axes: &[[f32; 3]; 3],
+    offset_m: Pair<L>,
+    height_m: f32,
+    heading: Pair<L>,
+    turn: L,
+) -> L {
+    let (ahead_m, aside_m) = (-heading.dot(offset_m), -heading.left().dot(offset_m));
+    let cos = (turn.squared() + 1.0).root().inverse();
+    let (left_m, up_m) = ((aside_m - turn * height_m) * cos, -(aside_m * turn + height_m) * cos);
+    let mut seen_m = [turn; 3];
+    for (seen_m, [ahead, left, up]) in seen_m.iter_mut().zip(axes) {
+        *seen_m = ahead_m * *ahead + left_m * *left + up_m * *up;
+    }
+    let off_centre =
+        seen_m[1].magnitude().greater(seen_m[2].magnitude()) / seen_m[0].at_least(1e-3);
+    ((-off_centre + 1.0) * IMAGE_FADE.recip()).within(0.0, 1.0)
 }

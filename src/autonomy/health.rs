@@ -1,0 +1,83 @@
+//! What the pilot makes of inputs that are missing, stale or alarming. `docs/safety.md` has the
+//! same as a table.
+
+use super::{Inputs, Setup};
+use crate::estimate::{OwnState, Situation, WIND_LIFETIME_S};
+
+const OLDEST_STATE_S: f64 = 0.5;
+/// Without a GPS fix the aircraft loiters after the first of these, and is handed back after the second.
+const GPS_OUTAGE_S: (f64, f64) = (2.5, 6.0);
+const CAMERA_OUTAGE_S: f64 = 5.0;
+/// With less airspeed than this to spare over the wind, no loiter can be held.
+const LEAST_HEADWAY_MPS: f64 = 2.0;
+const TRUSTED_WIND_SIGMA_MPS: f64 = 2.5;
+
+/// The state, if it is fit to give setpoints on. Without setpoints the autopilot takes over.
+pub(super) fn fit_state<'a>(
+    now_s: f64,
+    inputs: &'a Inputs,
+    setup: &Setup,
+) -> Result<&'a OwnState, &'static str> {
+    let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU")?;
+    let headway_mps = setup.airframe.max_speed_mps - own.wind_mps.norm();
+    if (now_s - own.time_s).abs() > OLDEST_STATE_S {
+        Err("the state is stale: the IMU or the navigator has stopped")
+    } else if own.gps_age_s > GPS_OUTAGE_S.1 {
+        Err("there has been no GPS fix for too long")
+    } else if headway_mps < LEAST_HEADWAY_MPS && own.wind_variance.sqrt() < TRUSTED_WIND_SIGMA_MPS {
+        Err("the wind is too near the top airspeed")
+    } else {
+        Ok(own)
+    }
+}
+
+pub(super) fn reason_to_loiter(
+    situation: &Situation,
+    inputs: &Inputs,
+    setup: &Setup,
+) -> Option<&'static str> {
+    let (tracks, airspace) = (inputs.tracks(situation.time_s), &setup.airspace);
+    let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
+    // If both went on, neither could keep clear of the other. So the later name waits, on the
+    // loiter that it last announced, and the earlier keeps clear of that.
+    let must_give_way = situation.silent_peers.iter().any(|peer| {
+        peer.vehicle < setup.name
+            && airspace.safety.share_a_level(airspace.altitude_m, peer.altitude_m)
+    });
+    let reasons = [
+        (inputs.is_paused, "paused"),
+        (inputs.own().is_some_and(|own| own.gps_age_s > GPS_OUTAGE_S.0), "the GPS is lost"),
+        (must_give_way, "the link is lost to an aircraft at this altitude"),
+        (tracks.is_none(), "the tracker is silent"),
+        (
+            tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s),
+            "the camera's frames have stopped",
+        ),
+    ];
+    reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
+}
+
+pub(super) fn warnings(
+    situation: &Situation,
+    inputs: &Inputs,
+    setup: &Setup,
+    guard_margin_m: f64,
+) -> Vec<&'static str> {
+    let (own, airspace) = (inputs.own().copied().unwrap_or_default(), &setup.airspace);
+    let is_low =
+        own.altitude_m < airspace.altitude_m - airspace.safety.vertical_clearance_m.max(3.0);
+    let warnings = [
+        (airspace.fence_distance_m(situation.vehicle.position_m) < 0.0, "outside the fence"),
+        (
+            guard_margin_m < -Situation::FOLLOWING_ERROR_M,
+            "no escape is clear: flying the least bad",
+        ),
+        (
+            is_low && !setup.world.is_open_ground(),
+            "below the altitude that obstacles are checked at",
+        ),
+        (own.wind_age_s > WIND_LIFETIME_S, "the wind topic has stopped: using our own estimate"),
+        (!situation.silent_peers.is_empty(), "another aircraft has gone silent"),
+    ];
+    warnings.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
+}

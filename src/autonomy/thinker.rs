@@ -1,0 +1,84 @@
+//! Keeps a working planner for whichever mission is ordered.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::{MissionKind, Setup};
+use crate::estimate::Situation;
+use crate::plan::{Answer, Budget, Idle, Planner, SearchEnd, search};
+
+type Maker = Box<dyn Fn(MissionKind) -> Box<dyn Planner> + Send>;
+
+pub(crate) struct Thinker {
+    make: Maker,
+    planner: Option<(MissionKind, Box<dyn Planner>)>,
+}
+
+impl Thinker {
+    /// The scenario's own planner is made at once, since that can take seconds.
+    pub fn new(setup: &Setup, seed: u64) -> Self {
+        let (setup, mission) = (setup.clone(), setup.mission.kind);
+        let make: Maker = Box::new(move |mission| setup.planner(mission, seed));
+        Self { planner: Some((mission, make(mission))), make }
+    }
+
+    /// A planner that panics is thrown away, and the next call starts with a new one.
+    pub fn think(
+        &mut self,
+        mission: MissionKind,
+        situation: &Situation,
+        budget: &Budget,
+        offer: impl FnMut(Answer),
+    ) -> Answer {
+        let think = || {
+            let kept = self.planner.take().filter(|(kind, _)| *kind == mission);
+            let mut planner = kept.map_or_else(|| (self.make)(mission), |(_, planner)| planner);
+            let answer = search(planner.as_mut(), situation, budget, offer);
+            self.planner = Some((mission, planner));
+            answer
+        };
+        let failed = Answer {
+            plan: Err(Idle("the planner failed, and is restarted")),
+            end: SearchEnd::Exhausted,
+            rounds: 0,
+        };
+        catch_unwind(AssertUnwindSafe(think)).unwrap_or(failed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Plan;
+
+    /// It survives this many ticks.
+    struct Mortal(u32);
+
+    impl Planner for Mortal {
+        fn begin(&mut self, _: &Situation) {
+            self.0 = self.0.checked_sub(1).expect("a deliberate panic");
+        }
+
+        fn improve(&mut self) -> bool {
+            false
+        }
+
+        fn best(&self) -> Result<Plan, Idle> {
+            Ok(Plan::default())
+        }
+    }
+
+    #[test]
+    fn a_panic_costs_one_plan_and_says_so() {
+        let mut thinker = Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None };
+        let mut think = |_| {
+            thinker
+                .think(MissionKind::Track, &Situation::default(), &Budget::Rounds(1), drop)
+                .plan
+                .err()
+        };
+        assert_eq!(
+            [(); 4].map(&mut think),
+            [None, None, Some(Idle("the planner failed, and is restarted")), None]
+        );
+    }
+}

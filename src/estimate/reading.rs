@@ -1,0 +1,67 @@
+//! What the navigator's sensors report.
+
+use nalgebra::UnitQuaternion;
+
+use crate::geometry::{LatLon, Vec2, Vec3};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GpsFix {
+    pub place: LatLon,
+    /// NaN where the receiver gives none.
+    pub altitude_m: f64,
+    pub sigma_m: Option<Vec3>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ImuSample {
+    /// True east-north-up from the body frame.
+    pub orientation: Option<UnitQuaternion<f64>>,
+    pub angular_velocity_radps: Vec3,
+    /// What an accelerometer reads: `g` upward at rest.
+    pub specific_force_mps2: Option<Vec3>,
+}
+
+/// One message from a sensor. Vectors are in true east-north-up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reading {
+    Fix(GpsFix),
+    GpsVelocity {
+        velocity_mps: Vec3,
+    },
+    Imu(ImuSample),
+    /// Above the ground at the origin.
+    Height {
+        height_m: f64,
+    },
+    Airspeed {
+        airspeed_mps: f64,
+    },
+    Wind {
+        wind_mps: Vec2,
+        variance: Option<f64>,
+    },
+}
+
+impl Reading {
+    /// Every comparison here is false for NaN.
+    pub(super) fn is_plausible(&self) -> bool {
+        match *self {
+            Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {
+                place.is_valid()
+                    && (altitude_m.is_nan() || altitude_m.abs() < 1e5)
+                    && sigma_m.is_none_or(|sigma| sigma.norm() < 1e4)
+            }
+            Self::GpsVelocity { velocity_mps } => velocity_mps.norm() < 500.0,
+            Self::Imu(ImuSample { orientation, angular_velocity_radps, specific_force_mps2 }) => {
+                orientation.is_none_or(|turn| turn.coords.norm() < 2.0)
+                    && angular_velocity_radps.norm() < 100.0
+                    && specific_force_mps2.is_none_or(|force| force.norm() < 500.0)
+            }
+            Self::Height { height_m } => height_m.abs() < 1e5,
+            Self::Airspeed { airspeed_mps } => airspeed_mps.abs() < 500.0,
+            Self::Wind { wind_mps, variance } => {
+                wind_mps.norm() < 150.0 && variance.is_none_or(|variance| variance < 1e4)
+            }
+        }
+    }
+}

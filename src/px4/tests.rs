@@ -1,0 +1,321 @@
+//! The faults that people have met between a companion computer and PX4, each as a test. Those that
+//! need real DDS are in `tests/ros/test_px4.py`.
+
+use approx::assert_abs_diff_eq;
+
+use super::*;
+use crate::autonomy::Setpoint;
+use crate::estimate::{Pointing, Reading};
+use crate::formats::layout::Record;
+use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3};
+use crate::model::{Command, Orbit};
+use crate::testing::scenario;
+
+const MODE_ID: f64 = 25.0;
+const HALF_ROOT: f64 = std::f64::consts::FRAC_1_SQRT_2;
+
+/// 1.17's, with the changes that matter here for the other releases.
+fn dialect(release: u32) -> Dialect {
+    let list = include_str!("../../scripts/lib/px4_messages.txt").replace("\n  ", " ");
+    Dialect::new(&|name| {
+        let fields = list.lines().find_map(|line| line.strip_prefix(&format!("px4_msgs/{name}: ")));
+        match (release, name) {
+            (18, "SetpointConfig") => Some("uint64 timestamp;uint16 type;uint8 source_id;bool should_apply".into()),
+            (..=16, _) if name.starts_with("FixedWing") || name.ends_with("ControlConfiguration") => None,
+            (15, _) => fields.map(|fields| fields.replace("VERSION=1", "VERSION=0").replace(", ", "\n")),
+            _ => fields.map(|fields| fields.replace(", ", "\n")),
+        }
+    })
+}
+
+/// A bridge, and just enough of a PX4 flying east at 100 m to answer it.
+struct Rig {
+    bridge: Bridge,
+    dialect: Dialect,
+    now_s: f64,
+    status: Record,
+    local: Record,
+    /// None for a planner that has stopped.
+    setpoint: Option<Setpoint>,
+    asks_for_checks: bool,
+    wrong_format: &'static str,
+}
+
+impl Rig {
+    fn new(release: u32, overrides: &[&str]) -> Self {
+        let setup = &scenario("mission: {kind: track}\nvehicles: [{}]", overrides).setups[0];
+        let dialect = dialect(release);
+        let local = (dialect.blank(Topic::VehicleLocalPosition))
+            .with_each(&["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global", "eph", "epv"], 1)
+            .with("ref_lat", 47.0)
+            .with("ref_lon", 8.0)
+            .with("ref_alt", 400)
+            .with("z", -100)
+            .with("vy", 15);
+        let command = Command { bank_rad: 0.3, acceleration_mps2: 0.0 };
+        let hold = Some(Orbit::signed(Vec2::new(0.0, 300.0), 60.0));
+        let setpoint = Setpoint { command, airspeed_mps: 16.0, altitude_m: 100.0, valid_for_s: 0.5, velocity_mps: Vec2::new(14.0, -4.0), hold, ..Setpoint::default() };
+        let vehicle_type = if setup.airframe.can_hover() { 1 } else { 2 };
+        Self {
+            bridge: Bridge::new(setup, dialect.clone(), 7).unwrap(),
+            status: dialect.blank(Topic::VehicleStatus).with("arming_state", 1).with("nav_state", 4).with("system_id", 2).with("vehicle_type", vehicle_type),
+            local,
+            dialect,
+            now_s: 0.0,
+            setpoint: Some(setpoint),
+            asks_for_checks: true,
+            wrong_format: "none",
+        }
+    }
+
+    fn set_status(&mut self, field: &str, value: f64) {
+        self.status = self.status.clone().with(field, value);
+    }
+
+    fn in_control(release: u32, overrides: &[&str]) -> Self {
+        let mut rig = Self::new(release, overrides);
+        let registered = !sent(&rig.run(2.0), Topic::RegistrationRequest).is_empty();
+        rig.set_status("arming_state", 2.0);
+        rig.set_status("nav_state", if registered { MODE_ID } else { 14.0 });
+        rig.run(0.1);
+        assert_eq!(rig.bridge.describe(rig.now_s), "active");
+        rig
+    }
+
+    fn run(&mut self, span_s: f64) -> Vec<Output> {
+        let mut outputs = Vec::new();
+        for _ in 0..(span_s / 0.025).round() as u32 {
+            self.now_s += 0.025;
+            let mut arriving = vec![(Topic::VehicleStatus, self.status.clone()), (Topic::VehicleLocalPosition, self.local.clone())];
+            let check = self.dialect.blank(Topic::ArmingCheckRequest).with("valid_registrations_mask", 8);
+            arriving.extend(self.asks_for_checks.then_some((Topic::ArmingCheckRequest, check)));
+            self.setpoint.into_iter().for_each(|setpoint| self.bridge.handle_setpoint(self.now_s, 0.0, setpoint));
+            let before = outputs.len();
+            arriving.iter().for_each(|(topic, record)| self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs));
+            self.bridge.poll(self.now_s, &mut outputs);
+            let answers: Vec<_> = outputs[before..].iter().filter_map(|output| self.answer(output)).collect();
+            answers.iter().for_each(|(topic, record)| self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs));
+        }
+        outputs
+    }
+
+    fn answer(&self, output: &Output) -> Option<(Topic, Record)> {
+        match output {
+            Output::ToPx4(Topic::MessageFormatRequest, request) => {
+                let name = request.text("topic_name");
+                let topic = Topic::ALL.iter().find(|topic| name == format!("fmu/{}", topic.path()))?;
+                let hash = self.dialect.layout(*topic)?.hash() ^ u32::from(name.ends_with(self.wrong_format));
+                let response = self.dialect.blank(Topic::MessageFormatResponse).with_text("topic_name", &name);
+                Some((Topic::MessageFormatResponse, response.with("success", true).with("message_hash", hash)))
+            }
+            Output::ToPx4(Topic::RegistrationRequest, request) => {
+                let reply = (self.dialect.blank(Topic::RegistrationReply).with("request_id", request.number("request_id")))
+                    .with_text("name", &request.text("name"))
+                    .with("success", self.status.number("arming_state") == 1.0);
+                Some((Topic::RegistrationReply, reply.with("mode_id", MODE_ID).with("arming_check_id", 3)))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn sent(outputs: &[Output], wanted: Topic) -> Vec<&Record> {
+    let matching = outputs.iter().filter_map(|output| match output {
+        Output::ToPx4(topic, record) if *topic == wanted => Some(record),
+        _ => None,
+    });
+    matching.collect()
+}
+
+fn commands(outputs: &[Output]) -> Vec<[f64; 2]> {
+    sent(outputs, Topic::VehicleCommand).iter().map(|it| [it.number("command"), it.number("param1")]).collect()
+}
+
+#[test]
+fn hashes_and_topic_names_are_those_of_px4() {
+    let hashes = [(Topic::Lateral, 0xdee8_0910), (Topic::ArmingCheckReply, 0x7c35_0de4), (Topic::VehicleStatus, 0xf779_fa65)];
+    for (topic, hash) in hashes {
+        assert_eq!(dialect(17).layout(topic).unwrap().hash(), hash, "{topic:?}");
+    }
+    assert_eq!(dialect(15).path(Topic::VehicleStatus), "fmu/out/vehicle_status");
+    assert_eq!(dialect(16).path(Topic::VehicleStatus), "fmu/out/vehicle_status_v1");
+}
+
+#[test]
+fn altitude_and_throttle_are_left_to_px4_and_a_right_bank_turns_right() {
+    for (release, route) in [(17, "auto"), (17, "offboard"), (18, "auto")] {
+        let outputs = Rig::in_control(release, &[&format!("px4.route={route}")]).run(0.5);
+        assert_eq!(sent(&outputs, Topic::Longitudinal).len(), 20);
+        for (lateral, longitudinal) in sent(&outputs, Topic::Lateral).into_iter().zip(sent(&outputs, Topic::Longitudinal)) {
+            assert_abs_diff_eq!(lateral.number("lateral_acceleration"), 3.0336, epsilon = 1e-3);
+            assert!(lateral.number("course").is_nan() && lateral.number("airspeed_direction").is_nan());
+            assert_eq!([longitudinal.number("altitude"), longitudinal.number("equivalent_airspeed")], [500.0, 16.0]);
+            assert!(["pitch_direct", "throttle_direct", "height_rate"].iter().all(|name| longitudinal.number(name).is_nan()));
+        }
+        let heartbeats = sent(&outputs, Topic::OffboardControlMode);
+        assert_eq!(heartbeats.is_empty(), route == "auto");
+        assert!(heartbeats.iter().all(|beat| beat.flag("velocity") && !beat.flag("position") && !beat.flag("attitude")));
+    }
+}
+
+#[test]
+fn the_path_route_turns_right_whichever_sign_the_release_gives_an_acceleration() {
+    for (release, route) in [(15, "auto"), (16, "auto"), (17, "path"), (18, "path")] {
+        let outputs = Rig::in_control(release, &[&format!("px4.route={route}")]).run(0.1);
+        let line = sent(&outputs, Topic::TrajectorySetpoint)[0];
+        let [north, east, down] = line.numbers("velocity");
+        assert!(north < -2.0 && east > 14.0 && down == 0.0);
+        assert_eq!(line.numbers("position"), [0.0, 0.0, -100.0]);
+        assert!(line.numbers::<3>("acceleration").iter().all(|part| part.is_nan()));
+    }
+}
+
+#[test]
+fn a_multicopter_gets_a_velocity_at_a_held_height() {
+    let outputs = Rig::in_control(16, &["vehicles.0.kind=multicopter"]).run(0.1);
+    let motion = sent(&outputs, Topic::TrajectorySetpoint)[0];
+    let ([x, y, z], [north, east]) = (motion.numbers("position"), motion.numbers("velocity"));
+    assert!(x.is_nan() && y.is_nan() && z == -100.0 && north < -2.0 && east > 14.0);
+}
+
+#[test]
+fn a_route_that_cannot_work_is_refused_naming_one_that_does() {
+    let cases = [
+        (17, "px4.route=attitude", "altitude loop", "external_mode"),
+        (16, "px4.route=velocity", "does not follow velocity", "path"),
+        (16, "px4.route=external_mode", "1.17 or later", "path"),
+    ];
+    for (release, choice, problem, remedy) in cases {
+        let setup = &scenario("track", &[choice]).setups[0];
+        let error = Bridge::new(setup, dialect(release), 1).err().unwrap();
+        assert!(error.problem.contains(problem) && error.remedy.contains(remedy), "{error}");
+    }
+    // So no attitude setpoint can be sent, with a throttle or without.
+    assert!(Topic::ALL.iter().all(|topic| !topic.path().contains("attitude_setpoint")));
+}
+
+#[test]
+fn out_of_its_mode_it_sends_no_setpoint_and_no_command_and_says_what_it_waits_for() {
+    let mut rig = Rig::new(17, &[]);
+    let mut outputs = rig.run(2.0);
+    assert!(rig.bridge.describe(rig.now_s).contains("to arm"));
+    rig.set_status("arming_state", 2.0);
+    outputs.extend(rig.run(3.0));
+    assert_eq!(rig.bridge.describe(rig.now_s), "waiting for the Goshawk mode to be selected");
+    assert!([Topic::Lateral, Topic::Longitudinal, Topic::VehicleCommand].iter().all(|topic| sent(&outputs, *topic).is_empty()));
+}
+
+#[test]
+fn asked_to_it_takes_over_once_with_px4s_own_id_and_never_fights_the_pilot() {
+    let mut rig = Rig::new(17, &[]);
+    rig.bridge.set_activation(true);
+    assert!(commands(&rig.run(4.0)).is_empty());
+    rig.set_status("arming_state", 2.0);
+    let outputs = rig.run(0.2);
+    assert_eq!(commands(&outputs), [[100_001.0, MODE_ID]]);
+    assert_eq!(sent(&outputs, Topic::VehicleCommand)[0].number("target_system"), 2.0);
+
+    rig.set_status("nav_state", MODE_ID);
+    rig.run(1.0);
+    rig.set_status("nav_state", 2.0);
+    let outputs = rig.run(5.0);
+    assert!(commands(&outputs).is_empty() && sent(&outputs, Topic::Lateral).is_empty());
+}
+
+#[test]
+fn it_does_not_take_over_near_the_ground() {
+    let mut rig = Rig::new(17, &["px4.route=offboard"]);
+    rig.bridge.set_activation(true);
+    rig.set_status("arming_state", 2.0);
+    rig.local = rig.local.with("z", -5);
+    assert!(commands(&rig.run(5.0)).is_empty());
+    assert_eq!(rig.bridge.describe(rig.now_s), "not ready: the aircraft must first climb to 50 m");
+}
+
+#[test]
+fn a_hash_mismatch_blocks_it_and_names_the_message_and_the_branch() {
+    let mut rig = Rig { wrong_format: "vehicle_local_position", ..Rig::new(17, &["px4.route=offboard"]) };
+    rig.bridge.set_activation(true);
+    rig.set_status("arming_state", 2.0);
+    let outputs = rig.run(5.0);
+    let said = rig.bridge.describe(rig.now_s);
+    assert!(said.contains("VehicleLocalPosition") && said.contains("release/1.17"), "{said}");
+    assert!(commands(&outputs).is_empty() && sent(&outputs, Topic::OffboardControlMode).is_empty());
+}
+
+#[test]
+fn it_registers_once_replies_once_to_each_check_and_reports_a_lost_registration() {
+    let mut rig = Rig::new(17, &[]);
+    assert_eq!(sent(&rig.run(10.0), Topic::RegistrationRequest).len(), 1);
+    assert_eq!(sent(&rig.run(1.0), Topic::ArmingCheckReply).len(), 40);
+    rig.asks_for_checks = false;
+    assert_eq!(sent(&rig.run(6.0), Topic::RegistrationRequest).len(), 1);
+    assert!(rig.bridge.warnings()[0].contains("registration was lost"));
+}
+
+#[test]
+fn started_in_flight_it_falls_back_to_offboard() {
+    let mut rig = Rig::new(17, &[]);
+    rig.set_status("arming_state", 2.0);
+    rig.bridge.set_activation(true);
+    assert_eq!(commands(&rig.run(3.0))[0], [176.0, 1.0]);
+    assert!(rig.bridge.warnings()[0].starts_with("using Offboard"));
+}
+
+#[test]
+fn a_stalled_tick_hands_back_to_the_guards_loiter_within_the_setpoints_life() {
+    let mut rig = Rig::in_control(17, &[]);
+    rig.setpoint = None;
+    assert!(commands(&rig.run(0.45)).is_empty());
+    let outputs = rig.run(0.1);
+    // Hold, the orbit (PX4's radius is negative anticlockwise), and its speed.
+    assert_eq!(commands(&outputs), [[176.0, 1.0], [34.0, -60.0], [178.0, 0.0]]);
+    assert!(!sent(&outputs, Topic::ArmingCheckReply).last().unwrap().flag("can_arm_and_run"));
+    assert!(rig.bridge.describe(rig.now_s).starts_with("handed back (no valid setpoint"));
+    assert!(sent(&rig.run(1.0), Topic::Lateral).is_empty());
+}
+
+#[test]
+fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
+    let resets: [fn(Record) -> Record; 2] = [
+        // Several at once, with the counters wrapping.
+        |local| local.with("x", 50).with("z", -120).with_each(&["xy_reset_counter", "z_reset_counter"], 1),
+        |local| local.with("ref_lat", 47.00045).with("ref_alt", 380).with("ref_timestamp", 99),
+    ];
+    for reset in resets {
+        let mut rig = Rig::in_control(17, &["px4.route=path"]);
+        rig.local = rig.local.with_each(&["xy_reset_counter", "z_reset_counter"], 254).with("vy", 0);
+        let last_fix = |outputs: &[Output]| -> LatLon {
+            let fixes = outputs.iter().rev().find_map(|it| if let Output::Reading(_, Reading::Fix(fix)) = it { Some(fix.place) } else { None });
+            fixes.unwrap()
+        };
+        let before = rig.run(0.5);
+        rig.local = reset(rig.local);
+        let after = rig.run(0.5);
+        assert!(LocalFrame::at(last_fix(&before)).to_map(last_fix(&after)).norm() < 0.05);
+        // The line to follow still runs through the aircraft, at its height and in the same direction.
+        let [old, new] = [&before, &after].map(|outputs| *sent(outputs, Topic::TrajectorySetpoint).last().unwrap());
+        assert_eq!(new.numbers("position"), ["x", "y", "z"].map(|axis| rig.local.number(axis)));
+        assert_eq!(new.numbers::<3>("velocity"), old.numbers("velocity"));
+    }
+}
+
+#[test]
+fn attitudes_and_gimbals_come_out_of_north_east_down() {
+    let dialect = dialect(17);
+    let px4 = |topic, [roll, pitch, yaw]: [f64; 3]| {
+        let turn = nalgebra::UnitQuaternion::from_euler_angles(roll.to_radians(), pitch.to_radians(), yaw.to_radians());
+        dialect.blank(topic).with_all("q", [turn.w, turn.i, turn.j, turn.k])
+    };
+    // Heading 30°, nose 10° up, right wing 20° down.
+    let aircraft = sensors::orientation(&px4(Topic::VehicleAttitude, [20.0, 10.0, 30.0]));
+    let (roll, pitch, yaw) = aircraft.euler_angles();
+    assert_abs_diff_eq!([roll, pitch, yaw].map(f64::to_degrees)[..], [20.0, -10.0, 60.0][..], epsilon = 1e-4);
+
+    // Looking 45° down and 60° to the right: of the nose, that is east; of north, it is not.
+    for (flags, east) in [(32, HALF_ROOT), (0, HALF_ROOT), (64, 0.6124), (16, 0.6124)] {
+        let Pointing::OnMap(turn) = sensors::gimbal(&px4(Topic::Gimbal, [0.0, -45.0, 60.0]).with("device_flags", flags), aircraft) else { panic!() };
+        let looking = turn * Vec3::x();
+        assert_abs_diff_eq!([looking.x, looking.z][..], [east, -HALF_ROOT][..], epsilon = 1e-3);
+    }
+}

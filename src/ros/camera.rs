@@ -1,0 +1,72 @@
+//! Boxes in, `detections` out.
+
+use super::bus::{Inbox, Outbox};
+use super::host::{Component, Host};
+use crate::autonomy::{Setup, Spotter};
+use crate::formats::InputError;
+use crate::formats::messages::msg;
+
+pub(super) struct CameraNode {
+    setup: Setup,
+    spotter: Spotter,
+    state: Inbox<msg::State>,
+    calibration: Inbox<msg::CameraInfo>,
+    orientation: Inbox<msg::QuaternionStamped>,
+    boxes: Inbox<msg::Detection2DArray>,
+    detections: Outbox<msg::DetectionArray>,
+    complaint: &'static str,
+}
+
+impl CameraNode {
+    /// None if this was built without `vision_msgs`.
+    pub fn new(host: &mut Host, setup: &Setup) -> Result<Option<Self>, InputError> {
+        let Ok(boxes) = host.inbox("camera/detections") else {
+            tracing::warn!("built without vision_msgs, so `camera/detections` is not read");
+            return Ok(None);
+        };
+        Ok(Some(Self {
+            setup: setup.clone(),
+            spotter: Spotter::new(setup),
+            state: host.inbox("state")?,
+            calibration: host.inbox("camera/camera_info")?,
+            orientation: host.inbox("camera/orientation")?,
+            boxes,
+            detections: host.outbox("detections")?,
+            complaint: "",
+        }))
+    }
+}
+
+impl Component for CameraNode {
+    fn poll(&mut self, now_s: f64) {
+        let spotter = &mut self.spotter;
+        self.state
+            .take()
+            .map(|state| state.own_state())
+            .for_each(|own| spotter.poses.push(own.time_s, own));
+        if let Some(calibration) = self.calibration.take().last() {
+            spotter.lens = calibration.lens(self.setup.detector.rectified);
+        }
+        for (stamp_s, pointing) in self
+            .orientation
+            .take()
+            .filter_map(|it| Some((it.header.stamp_or_s(now_s), it.pointing()?)))
+        {
+            spotter.pointings.push(stamp_s, pointing);
+        }
+        for array in self.boxes.take() {
+            match spotter.locate(array.stamp_or_s(now_s), &array.boxes()) {
+                Ok(frame) => self.detections.send(&(&frame).into()),
+                Err(why) if why == self.complaint => {}
+                Err(why) => {
+                    tracing::warn!("the camera's boxes cannot be placed: {why}");
+                    self.complaint = why;
+                }
+            }
+        }
+    }
+
+    fn restart(&mut self) {
+        self.spotter = Spotter::new(&self.setup);
+    }
+}

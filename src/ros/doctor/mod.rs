@@ -1,0 +1,174 @@
+//! The pre-flight check: listens for a few seconds, and says what is wrong and what to do about it.
+
+mod machine;
+mod topics;
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::host::Host;
+use super::px4::discovery;
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::formats::messages::msg;
+use crate::formats::scenario::Scenario;
+use crate::px4::Topic;
+use topics::Listener;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Level {
+    Ok,
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Finding {
+    pub level: Level,
+    check: String,
+    finding: String,
+    remedy: String,
+}
+
+impl Finding {
+    fn new(
+        level: Level,
+        check: &str,
+        finding: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self { level, check: check.into(), finding: finding.into(), remedy: remedy.into() }
+    }
+
+    fn ok(check: &str, finding: impl Into<String>) -> Self {
+        Self::new(Level::Ok, check, finding, "")
+    }
+}
+
+pub(crate) fn examine(
+    scenario: &Scenario,
+    vehicle: Option<&str>,
+    listening: Duration,
+) -> Result<Vec<Finding>, InputError> {
+    let mut host = Host::new("doctor")?;
+    let index = super::choose_vehicle(&scenario.setups, vehicle, &host.namespace)?;
+    let setup = &scenario.setups[index];
+    let mut listener = Listener::new(&mut host, setup)?;
+    let mut bridge = host.inbox::<msg::DiagnosticStatus>("px4/status")?;
+    let (began, mut bridge_status) = (Instant::now(), None);
+    while let Some(now_s) =
+        host.turn(Duration::from_millis(20)).filter(|_| began.elapsed() < listening)
+    {
+        listener.listen(now_s);
+        bridge_status = bridge.take().last().or(bridge_status);
+    }
+
+    let mut findings = listener.findings(&host);
+    findings.push(clock(&host));
+    findings.extend(px4(&host, setup, index, bridge_status));
+    findings.push(machine::fence(setup, listener.last_fix));
+    findings.extend(scenario.warnings().iter().map(|warning| {
+        Finding::new(Level::Warning, "scenario", warning, "check that this is safe for the flight")
+    }));
+    findings.extend([machine::ros_version(), machine::processor(setup)]);
+    Ok(findings)
+}
+
+fn clock(host: &Host) -> Finding {
+    /// 2024. A board with no clock battery starts long before.
+    const SANE_S: f64 = 1.7e9;
+    let is_published = host.published_topics().iter().any(|topic| topic == "/clock");
+    match (host.clock.is_simulated, is_published) {
+        (true, false) => Finding::new(
+            Level::Error,
+            "clock",
+            "use_sim_time is set, but nothing publishes /clock",
+            "unset it, or start the simulator",
+        ),
+        (false, true) => Finding::new(
+            Level::Warning,
+            "clock",
+            "/clock is published, but use_sim_time is not set",
+            "add `--ros-args -p use_sim_time:=true` to every node",
+        ),
+        (false, false) if host.clock.now_s() < SANE_S => Finding::new(
+            Level::Warning,
+            "clock",
+            "the system clock has not been set, and will jump when it is",
+            "let NTP or the GPS set it before take-off",
+        ),
+        (simulated, _) => {
+            Finding::ok("clock", if simulated { "simulated time" } else { "system time" })
+        }
+    }
+}
+
+/// Nothing, if there is no sign of PX4.
+fn px4(
+    host: &Host,
+    setup: &Setup,
+    index: usize,
+    bridge: Option<msg::DiagnosticStatus>,
+) -> Vec<Finding> {
+    let published = host.published_topics();
+    let namespace =
+        discovery::find_namespace(&published, &host.namespace, index, setup.peers.is_empty());
+    let mut findings = Vec::new();
+    if let Some(namespace) = &namespace {
+        findings.push(match discovery::installed_dialect() {
+            Err(error) => Finding::new(Level::Error, "px4_msgs", error.problem, error.remedy),
+            Ok(dialect) => {
+                let names = Topic::REQUIRED
+                    .map(|topic| (topic, format!("{namespace}/{}", dialect.path(topic))));
+                match names.iter().find(|(_, name)| !published.contains(name)) {
+                    None => Finding::ok(
+                        "px4_msgs",
+                        format!("{}, and PX4's topics are of its versions", dialect.branch()),
+                    ),
+                    Some((topic, name)) => {
+                        let finding =
+                            discovery::explain_silence(&published, *topic, name, &dialect);
+                        Finding::new(
+                            Level::Error,
+                            "px4_msgs",
+                            finding,
+                            "build with the px4_msgs branch of the firmware's release",
+                        )
+                    }
+                }
+            }
+        });
+    }
+    match bridge {
+        None if namespace.is_some() => findings.push(Finding::new(
+            Level::Error,
+            "px4",
+            "PX4 is there, but the px4 node is not",
+            "start `goshawk node px4`",
+        )),
+        None => {}
+        Some(status) => {
+            // Being on the ground is as it should be before a flight.
+            findings.push(
+                if status.level == msg::DiagnosticStatus::ERROR
+                    && !status.message.contains("must first climb")
+                {
+                    Finding::new(
+                        Level::Error,
+                        "px4",
+                        status.message,
+                        "see \"When it is not ready\" in docs/px4.md",
+                    )
+                } else {
+                    Finding::ok("px4", status.message)
+                },
+            );
+            findings.extend(status.values.into_iter().map(|warning| {
+                Finding::new(Level::Warning, "px4", warning.value, "see docs/px4.md")
+            }));
+        }
+    }
+    findings
+}

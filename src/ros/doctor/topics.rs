@@ -1,0 +1,170 @@
+//! Whether each input is published, of the right type, often enough and on the right clock.
+
+use super::{Finding, Level};
+use crate::autonomy::Setup;
+use crate::estimate::Reading;
+use crate::formats::messages::{Message, Sensor, msg};
+use crate::formats::{InputError, closest};
+use crate::geometry::LatLon;
+use crate::ros::bus::Inbox;
+use crate::ros::host::Host;
+
+struct Watched {
+    topic: &'static str,
+    message_type: &'static str,
+    /// Zero for one that may be absent.
+    least_hz: f64,
+    /// A message older than this on arrival is dropped.
+    oldest_s: f64,
+    remedy: &'static str,
+    inbox: Inbox,
+    /// Each message's time of arrival and its age then.
+    heard: Vec<(f64, f64)>,
+}
+
+pub(super) struct Listener {
+    watched: Vec<Watched>,
+    pub last_fix: Option<LatLon>,
+}
+
+impl Listener {
+    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+        let sensor = |sensor: Sensor, least_hz, oldest_s| {
+            (
+                sensor.topic(),
+                sensor.message_type(),
+                least_hz,
+                oldest_s,
+                "start its driver or the px4 node, or remap it",
+            )
+        };
+        let camera_hz = setup.camera.rate_hz / 2.0;
+        let table = [
+            sensor(Sensor::Fix, 0.9, 1.0),
+            sensor(Sensor::Imu, 9.0, 0.5),
+            sensor(Sensor::GpsVelocity, 0.0, 1.0),
+            sensor(Sensor::Airspeed, 0.0, 1.0),
+            sensor(Sensor::Wind, 0.0, 5.0),
+            (
+                "detections",
+                msg::DetectionArray::TYPE,
+                camera_hz,
+                2.0,
+                "publish an array for every frame, even an empty one, or boxes on camera/detections",
+            ),
+            ("threats", msg::DetectionArray::TYPE, 0.0, 2.0, ""),
+            (
+                "setpoint",
+                msg::Setpoint::TYPE,
+                0.8 * setup.planner.rate_hz,
+                0.5,
+                "start `goshawk node onboard`; `status` says what it waits for",
+            ),
+        ];
+        let watch = |(topic, message_type, least_hz, oldest_s, remedy)| {
+            Ok(Watched {
+                topic,
+                message_type,
+                least_hz,
+                oldest_s,
+                remedy,
+                inbox: host.inbox_of(topic, message_type)?,
+                heard: Vec::new(),
+            })
+        };
+        Ok(Self {
+            watched: table.into_iter().map(watch).collect::<Result<_, _>>()?,
+            last_fix: None,
+        })
+    }
+
+    pub fn listen(&mut self, now_s: f64) {
+        for watched in &mut self.watched {
+            for bytes in watched.inbox.take_bytes() {
+                if watched.topic == Sensor::Fix.topic() {
+                    let Some((_, Reading::Fix(fix))) = Sensor::Fix.decode(&bytes, now_s) else {
+                        continue;
+                    };
+                    self.last_fix = Some(fix.place);
+                }
+                // Every one of these messages starts with a header.
+                watched.heard.extend(
+                    msg::Header::from_cdr(&bytes)
+                        .map(|header| (now_s, now_s - header.stamp_or_s(now_s))),
+                );
+            }
+        }
+    }
+
+    pub fn findings(&self, host: &Host) -> Vec<Finding> {
+        self.watched.iter().filter_map(|watched| watched.finding(host)).collect()
+    }
+}
+
+impl Watched {
+    fn finding(&self, host: &Host) -> Option<Finding> {
+        let error = |finding: String, remedy: &str| {
+            Some(Finding::new(Level::Error, self.topic, finding, remedy))
+        };
+        let name = format!("{}/{}", host.namespace.trim_end_matches('/'), self.topic);
+        let publishers = host.publishers(&name);
+        if let Some(wrong) =
+            publishers.iter().find(|publisher| publisher.topic_type != self.message_type)
+        {
+            return error(
+                format!("is published as {}", wrong.topic_type),
+                &format!("publish {}", self.message_type),
+            );
+        }
+        let [(first_s, _), .., (last_s, _)] = self.heard[..] else {
+            let published = host.published_topics();
+            let elsewhere = published.iter().map(String::as_str).filter(|other| *other != name);
+            let similar = elsewhere
+                .clone()
+                .find(|other| other.ends_with(&format!("/{}", self.topic)))
+                .or(closest(&name, elsewhere.filter(|other| other.contains(&self.topic[..3]))));
+            return match (publishers.is_empty(), similar) {
+                _ if self.least_hz == 0.0 => None,
+                (true, Some(similar)) => error(
+                    format!("has no publisher, but there is {similar}"),
+                    "check the namespace, or remap it",
+                ),
+                (true, None) => error("has no publisher".into(), self.remedy),
+                (false, _) => {
+                    error("has a publisher, but nothing usable arrives".into(), self.remedy)
+                }
+            };
+        };
+        let rate_hz = (self.heard.len() - 1) as f64 / (last_s - first_s);
+        let mut ages_s: Vec<_> = self.heard.iter().map(|(_, age_s)| *age_s).collect();
+        ages_s.sort_by(f64::total_cmp);
+        let age_s = ages_s[ages_s.len() / 2];
+        let best_effort = publishers
+            .iter()
+            .any(|it| it.qos_profile.reliability == r2r::qos::ReliabilityPolicy::BestEffort);
+        if !(-0.5..self.oldest_s).contains(&age_s) {
+            error(
+                format!("its stamps are {age_s:.2} s behind this clock, so it is dropped"),
+                "synchronise the clocks, or set use_sim_time alike on every node",
+            )
+        } else if rate_hz < self.least_hz {
+            error(
+                format!("comes at {rate_hz:.1} Hz"),
+                &format!("publish it at {:.0} Hz or more", self.least_hz.ceil()),
+            )
+        } else if publishers.len() > 1 && self.message_type != msg::DetectionArray::TYPE {
+            Some(Finding::new(
+                Level::Warning,
+                self.topic,
+                format!("has {} publishers", publishers.len()),
+                "leave one running",
+            ))
+        } else {
+            let quality = if best_effort { "best effort" } else { "reliable" };
+            Some(Finding::ok(
+                self.topic,
+                format!("{rate_hz:.0} Hz, {:.0} ms old, {quality}, which we match", 1000.0 * age_s),
+            ))
+        }
+    }
+}

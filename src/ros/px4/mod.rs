@@ -1,0 +1,176 @@
+//! PX4's topics in, ours out; and `setpoint` the other way. It has a process to itself, so that
+//! nothing the planner does can delay its answers to PX4 or its handing back.
+
+pub(super) mod discovery;
+mod voice;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use super::bus::{Inbox, Outbox};
+use super::host::Host;
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::formats::messages::{Sensor, msg};
+use crate::px4::{Bridge, Dialect, Output, Topic};
+use voice::Voice;
+
+const PATIENCE: Duration = Duration::from_millis(20);
+const REPORT_SILENCE_AFTER_S: f64 = 5.0;
+
+struct Wires {
+    namespace: String,
+    from_px4: Vec<(Topic, Inbox)>,
+    to_px4: BTreeMap<Topic, Outbox>,
+    sensors: Vec<Outbox>,
+    orientation: Outbox<msg::QuaternionStamped>,
+    setpoint: Inbox<msg::Setpoint>,
+    state: Inbox<msg::State>,
+}
+
+pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), InputError> {
+    let dialect = discovery::installed_dialect()?;
+    let mut bridge =
+        Bridge::new(setup, dialect.clone(), std::process::id() ^ host.clock.now_s() as u32)?;
+    host.declare("activate", r2r::ParameterValue::Bool(false));
+    host.declare("px4_namespace", r2r::ParameterValue::String("auto".into()));
+    let mut voice = Voice::new(host, setup)?;
+    let Some(namespace) = await_px4(host, &mut voice, &dialect, vehicle, setup.peers.is_empty())
+    else {
+        return Ok(());
+    };
+    let mut wires = Wires::new(host, &dialect, namespace)?;
+
+    // The bridge runs on steady time: a step of the ROS clock must not keep a setpoint alive.
+    let began = Instant::now();
+    let (mut outputs, mut was_asked, mut silences) = (Vec::new(), false, (0.0, Vec::new()));
+    while let Some(ros_s) = host.turn(PATIENCE) {
+        let now_s = began.elapsed().as_secs_f64();
+        let is_asked = host.parameter("activate").unwrap_or(false);
+        if is_asked != std::mem::replace(&mut was_asked, is_asked) {
+            bridge.set_activation(is_asked);
+        }
+        wires.receive(&mut bridge, now_s, ros_s, &mut outputs);
+        bridge.poll(now_s, &mut outputs);
+        wires.send(ros_s - now_s, &mut outputs);
+
+        if now_s > REPORT_SILENCE_AFTER_S && now_s - silences.0 > 1.0 {
+            let silent = Topic::REQUIRED
+                .into_iter()
+                .filter(|&topic| bridge.silence_s(now_s, topic) > REPORT_SILENCE_AFTER_S);
+            let explain = |topic| {
+                let expected = format!("{}/{}", wires.namespace, dialect.path(topic));
+                discovery::explain_silence(&host.published_topics(), topic, &expected, &dialect)
+            };
+            silences = (now_s, silent.map(explain).collect());
+        }
+        voice.say(ros_s, bridge.describe(now_s), [bridge.warnings(), silences.1.clone()].concat());
+    }
+    bridge.leave(began.elapsed().as_secs_f64(), &mut outputs);
+    wires.send(0.0, &mut outputs);
+    // Time for those last messages to leave.
+    std::thread::sleep(Duration::from_millis(100));
+    Ok(())
+}
+
+/// PX4's namespace, once that is known; none if the node is stopped first.
+fn await_px4(
+    host: &mut Host,
+    voice: &mut Voice,
+    dialect: &Dialect,
+    vehicle: usize,
+    is_alone: bool,
+) -> Option<String> {
+    /// Time for the network to be discovered, or the first PX4 to appear would seem the only one.
+    const SETTLING_S: f64 = 2.0;
+    let began = Instant::now();
+    loop {
+        let named = host.parameter::<String>("px4_namespace").filter(|name| name != "auto");
+        if let Some(name) = named {
+            return Some(format!("/{}", name.trim_matches('/')).trim_end_matches('/').into());
+        }
+        let (published, waited_s) = (host.published_topics(), began.elapsed().as_secs_f64());
+        let found = discovery::find_namespace(
+            &published,
+            &host.namespace,
+            vehicle,
+            is_alone && waited_s > SETTLING_S,
+        );
+        if found.is_some() {
+            return found;
+        }
+        let expected = format!(
+            "{}/{}",
+            host.namespace.trim_end_matches('/'),
+            dialect.path(Topic::VehicleStatus)
+        );
+        let silence = (waited_s > REPORT_SILENCE_AFTER_S).then(|| {
+            discovery::explain_silence(&published, Topic::VehicleStatus, &expected, dialect)
+        });
+        let ros_s = host.turn(5 * PATIENCE)?;
+        voice.say(ros_s, "not ready: no status from PX4".into(), silence.into_iter().collect());
+    }
+}
+
+impl Wires {
+    fn new(host: &mut Host, dialect: &Dialect, namespace: String) -> Result<Self, InputError> {
+        let (mut from_px4, mut to_px4) = (Vec::new(), BTreeMap::new());
+        let unbuilt = |error: InputError| InputError {
+            remedy: "build goshawk again, with this px4_msgs sourced".into(),
+            ..error
+        };
+        for topic in dialect.topics() {
+            let (name, message_type) =
+                (format!("{namespace}/{}", dialect.path(topic)), topic.message_type());
+            if topic.is_from_px4() {
+                from_px4.push((topic, host.inbox_of(&name, &message_type).map_err(unbuilt)?));
+            } else {
+                to_px4.insert(topic, host.outbox_of(&name, &message_type).map_err(unbuilt)?);
+            }
+        }
+        let sensors = Sensor::ALL
+            .into_iter()
+            .map(|sensor| host.outbox_of(sensor.topic(), sensor.message_type()));
+        Ok(Self {
+            namespace,
+            from_px4,
+            to_px4,
+            sensors: sensors.collect::<Result<_, _>>()?,
+            orientation: host.outbox("camera/orientation")?,
+            setpoint: host.inbox("setpoint")?,
+            state: host.inbox("state")?,
+        })
+    }
+
+    fn receive(&mut self, bridge: &mut Bridge, now_s: f64, ros_s: f64, outputs: &mut Vec<Output>) {
+        for setpoint in self.setpoint.take().map(|message| message.setpoint()) {
+            bridge.handle_setpoint(now_s, ros_s - setpoint.time_s, setpoint);
+        }
+        if let Some(state) = self.state.take().last() {
+            bridge.handle_state(state.own_state(), state.frame());
+        }
+        for (topic, inbox) in &mut self.from_px4 {
+            inbox.take_bytes().for_each(|bytes| bridge.handle_px4(now_s, *topic, &bytes, outputs));
+        }
+    }
+
+    /// `epoch_s` is the ROS time at the bridge's zero.
+    fn send(&self, epoch_s: f64, outputs: &mut Vec<Output>) {
+        for output in outputs.drain(..) {
+            match output {
+                Output::ToPx4(topic, record) => self
+                    .to_px4
+                    .get(&topic)
+                    .into_iter()
+                    .for_each(|outbox| outbox.send_bytes(&record.to_cdr())),
+                Output::Pointing(stamp_s, pointing) => {
+                    self.orientation.send(&msg::QuaternionStamped::new(epoch_s + stamp_s, pointing))
+                }
+                Output::Reading(stamp_s, reading) => {
+                    let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
+                    self.sensors[sensor as usize].send_bytes(&bytes);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! How the bridge tells what it is doing.
+
+use std::time::{Duration, Instant};
+
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::formats::messages::msg;
+use crate::ros::bus::{Inbox, Outbox};
+use crate::ros::host::Host;
+
+const INTERVAL: Duration = Duration::from_millis(500);
+
+pub(super) struct Voice {
+    vehicle: String,
+    own: Outbox<msg::DiagnosticStatus>,
+    diagnostics: Outbox<msg::DiagnosticArray>,
+    /// The planner's topic, on which the bridge speaks only while the planner does not.
+    status: (Inbox<msg::Status>, Outbox<msg::Status>),
+    planner_heard: Instant,
+    said: (Instant, String, Vec<String>),
+}
+
+impl Voice {
+    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+        Ok(Self {
+            vehicle: setup.name.clone(),
+            own: host.outbox("px4/status")?,
+            diagnostics: host.outbox("/diagnostics")?,
+            status: (host.inbox("status")?, host.outbox("status")?),
+            planner_heard: Instant::now(),
+            said: (Instant::now(), String::new(), Vec::new()),
+        })
+    }
+
+    pub fn say(&mut self, now_s: f64, state: String, warnings: Vec<String>) {
+        if self.status.0.take().filter(|status| status.ticks > 0).count() > 0 {
+            self.planner_heard = Instant::now();
+        }
+        let is_news = (&state, &warnings) != (&self.said.1, &self.said.2);
+        if !is_news && self.said.0.elapsed() < INTERVAL {
+            return;
+        }
+        if is_news {
+            tracing::info!(
+                "{}: PX4: {}",
+                self.vehicle,
+                [std::slice::from_ref(&state), &warnings].concat().join("; ")
+            );
+        }
+        let level = match () {
+            () if state.contains("not ready") => msg::DiagnosticStatus::ERROR,
+            () if state == "active" && warnings.is_empty() => msg::DiagnosticStatus::OK,
+            () => msg::DiagnosticStatus::WARN,
+        };
+        let own = msg::DiagnosticStatus {
+            level,
+            name: format!("goshawk: {} autopilot", self.vehicle),
+            message: state.clone(),
+            hardware_id: self.vehicle.clone(),
+            values: warnings
+                .iter()
+                .map(|warning| msg::KeyValue { key: "warning".into(), value: warning.clone() })
+                .collect(),
+        };
+        let header = msg::Header::on_map(now_s);
+        self.own.send(&own);
+        self.diagnostics.send(&msg::DiagnosticArray { header: header.clone(), status: vec![own] });
+        if self.planner_heard.elapsed() > 3 * INTERVAL {
+            let (mode, reason) = ("waiting".into(), "the planner is silent".into());
+            self.status.1.send(&msg::Status {
+                header,
+                mode,
+                reason,
+                autopilot: state.clone(),
+                warnings: warnings.clone(),
+                ..Default::default()
+            });
+        }
+        self.said = (Instant::now(), state, warnings);
+    }
+}

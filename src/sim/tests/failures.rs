@@ -1,0 +1,80 @@
+//! The table of failures in `docs/safety.md`, row by row.
+
+use super::*;
+use crate::autonomy::Mode;
+use crate::testing::scenario;
+
+const FAULT_S: f64 = 10.0;
+const TRACKING: &str = "mission: {kind: track}\nduration_s: 32\nwind_mps: [5, 0]\ntargets: [{position: [300, 0]}]\nvehicles: [{position: [0, 0]}]";
+
+/// For each aircraft, each change in its mode or the reason, with the time since the fault.
+fn history(overrides: &[&str]) -> Vec<Vec<(f64, Mode, &'static str)>> {
+    let mut histories = vec![Vec::new(); 2];
+    let summary = fly_watching(&scenario(TRACKING, overrides), 1, |tick| {
+        for (history, aircraft) in histories.iter_mut().zip(tick.aircraft) {
+            let (mode, reason) = (aircraft.decision.mode, aircraft.decision.reason);
+            assert!(aircraft.decision.setpoint.is_none_or(|setpoint| setpoint.command.is_finite()));
+            if tick.scene.time_s >= FAULT_S - 0.2 && history.last().is_none_or(|&(_, m, r)| (m, r) != (mode, reason)) {
+                history.push((tick.scene.time_s - FAULT_S, mode, reason));
+            }
+        }
+    });
+    assert_eq!(summary.violations, 0);
+    histories
+}
+
+fn assert_follows(history: &[(f64, Mode, &str)], expected: &[(Mode, &str, f64)]) {
+    let mut changes = history.iter();
+    for &(mode, cause, within_s) in expected {
+        let found = changes.find(|(_, m, reason)| *m == mode && reason.contains(cause));
+        assert!(found.is_some_and(|(at_s, ..)| *at_s <= within_s), "no {mode:?} for {cause} by {within_s} s in {history:?}");
+    }
+}
+
+#[test]
+fn each_fault_has_its_answer_in_time_and_the_mission_goes_on_afterward() {
+    let rows: [(&str, &[(Mode, &str, f64)]); 6] = [
+        ("gps_lost", &[(Mode::Loiter, "GPS", 2.6), (Mode::Waiting, "GPS", 6.1)]),
+        ("imu_lost", &[(Mode::Waiting, "IMU", 1.1)]),
+        ("camera_lost", &[(Mode::Loiter, "camera", 5.1)]),
+        ("planner_stalls", &[(Mode::Loiter, "fallen behind", 1.7)]),
+        ("planner_nan", &[(Mode::Escape, "not a number", 0.1)]),
+        ("restart", &[(Mode::Waiting, "no state", 0.1)]),
+    ];
+    for (kind, answers) in rows {
+        let history = &history(&[&format!("faults=[{{kind: {kind}, at_s: {FAULT_S}, for_s: 10}}]")])[0];
+        assert_follows(history, &[&[(Mode::Plan, "", 0.0)], answers, &[(Mode::Plan, "", 12.0)]].concat());
+    }
+}
+
+#[test]
+fn a_brief_gps_jump_and_the_loss_of_air_data_change_nothing() {
+    let faults = "faults=[{kind: gps_jump, at_s: 10, for_s: 1.5}, {kind: air_data_lost, at_s: 10}]";
+    assert_eq!(history(&[faults, "sim.wind_sensor=true"])[0].len(), 1);
+    let mut warnings = Vec::new();
+    fly_watching(&scenario(TRACKING, &[faults, "sim.wind_sensor=true", "duration_s=15"]), 1, |tick| {
+        warnings.clone_from(&tick.aircraft[0].decision.warnings);
+    });
+    assert!(warnings[0].contains("wind topic has stopped"));
+}
+
+#[test]
+fn a_wind_near_the_airspeed_is_left_to_the_autopilot() {
+    assert_follows(&history(&["wind_mps=[24, 0]"])[0], &[(Mode::Waiting, "wind", 0.0)]);
+}
+
+#[test]
+fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() {
+    let histories = history(&["vehicles.1={position: [600, 0]}", "faults=[{kind: link_lost, at_s: 10, for_s: 15}]"]);
+    assert!(histories[0].iter().all(|(_, mode, _)| *mode != Mode::Loiter));
+    assert_follows(&histories[1], &[(Mode::Loiter, "link", 2.1), (Mode::Plan, "", 17.0)]);
+}
+
+#[test]
+fn a_planner_gone_astray_breaks_the_fence_only_without_the_guard() {
+    let astray = ["faults=[{kind: planner_astray, at_s: 2}]".to_owned()];
+    let mut scenario = crate::study::safety::random_scenario(3, &astray).unwrap();
+    assert_eq!(fly_watching(&scenario, 3, |_| {}).violations, 0);
+    scenario.remove_guard();
+    assert!(fly_watching(&scenario, 3, |_| {}).violations_by_kind.fence > 0);
+}
