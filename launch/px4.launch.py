@@ -7,10 +7,9 @@ simulated camera; with `targets:=real` the detections are yours to supply.
 import sys
 from pathlib import Path
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
-
-from launch import LaunchContext, LaunchDescription
 
 sys.path.append(str(Path(__file__).parent))
 from goshawk_launch import Flight, common_arguments, is_true  # noqa: E402

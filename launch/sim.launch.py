@@ -3,10 +3,9 @@
 import sys
 from pathlib import Path
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
-
-from launch import LaunchContext, LaunchDescription
 
 sys.path.append(str(Path(__file__).parent))
 from goshawk_launch import Flight, common_arguments  # noqa: E402

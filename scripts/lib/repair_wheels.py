@@ -1,4 +1,4 @@
-"""Repairs the ROS wheels, in the environment that runs this, so that C and Rust can link to them."""
+"""Repairs the ROS wheels of the environment that runs this, so that C and Rust can link to them."""
 
 import re
 import subprocess
