@@ -13,5 +13,5 @@ pub(crate) use lens::{Distortion, Lens};
 pub(crate) use mount::{Frustum, Mount};
 pub(crate) use noise::{Autoregressive, Random, normal, normal_2d, random_stream};
 pub(crate) use steering::{Orbit, course_along, steer};
-pub(crate) use target::{MotionModel, TargetMatrix};
+pub(crate) use target::MotionModel;
 pub(crate) use vehicle::{Airframe, Command, GRAVITY_MPS2, VehicleKind, VehicleState};

@@ -159,8 +159,10 @@ impl Host {
         self.node.get_parameter(name).ok()
     }
 
-    pub fn publishers(&self, topic: &str) -> Vec<r2r::TopicEndpointInfo> {
-        self.node.get_publishers_info_by_topic(topic, false).unwrap_or_default()
+    /// Each one's message type and quality of service.
+    pub fn publishers(&self, topic: &str) -> Vec<(String, QosProfile)> {
+        let publishers = self.node.get_publishers_info_by_topic(topic, false).unwrap_or_default();
+        publishers.into_iter().map(|it| (it.topic_type, it.qos_profile)).collect()
     }
 
     /// In the order of their names.

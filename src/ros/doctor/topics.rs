@@ -108,11 +108,10 @@ impl Watched {
         };
         let name = format!("{}/{}", host.namespace.trim_end_matches('/'), self.topic);
         let publishers = host.publishers(&name);
-        if let Some(wrong) =
-            publishers.iter().find(|publisher| publisher.topic_type != self.message_type)
+        if let Some((wrong, _)) = publishers.iter().find(|(it, _)| it != self.message_type)
         {
             return error(
-                format!("is published as {}", wrong.topic_type),
+                format!("is published as {wrong}"),
                 &format!("publish {}", self.message_type),
             );
         }
@@ -141,7 +140,7 @@ impl Watched {
         let age_s = ages_s[ages_s.len() / 2];
         let best_effort = publishers
             .iter()
-            .any(|it| it.qos_profile.reliability == r2r::qos::ReliabilityPolicy::BestEffort);
+            .any(|(_, quality)| quality.reliability == r2r::qos::ReliabilityPolicy::BestEffort);
         if !(-0.5..self.oldest_s).contains(&age_s) {
             error(
                 format!("its stamps are {age_s:.2} s behind this clock, so it is dropped"),
