@@ -27,6 +27,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     for name in definitions.keys() {
         write_struct(&mut code, name, &definitions)?;
     }
+    let kinds: Vec<_> =
+        definitions.keys().map(|name| short_name(name).to_owned() + "::KIND").collect();
+    writeln!(code, "pub(super) const KINDS: &[super::Kind] = &[{}];", kinds.join(", "))?;
     Ok(fs::write(std::env::var("OUT_DIR")? + "/messages.rs", code)?)
 }
 
@@ -81,7 +84,7 @@ fn short_name(kind: &str) -> &str {
 
 fn rust_type(kind: &str) -> String {
     let element = match short_name(kind) {
-        "string" => "String".into(),
+        "string" => "std::string::String".into(),
         "byte" => "u8".into(),
         other => other.replace("float", "f").replace("uint", "u"),
     };

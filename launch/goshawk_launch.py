@@ -22,6 +22,7 @@ def common_arguments() -> list[DeclareLaunchArgument]:
         ),
         DeclareLaunchArgument("use_sim_time", default_value="false", description="follow /clock"),
         DeclareLaunchArgument("seed", default_value="0", description="of the search and the noise"),
+        DeclareLaunchArgument("record", default_value="", description="a folder for the bags"),
     ]
 
 
@@ -33,6 +34,7 @@ class Flight:
         self.namespace: str = context.launch_configurations["namespace"]
         self.seed: str = context.launch_configurations["seed"]
         self.use_sim_time = is_true(context.launch_configurations["use_sim_time"])
+        self.record: str = context.launch_configurations["record"]
 
     def vehicle_namespaces(self) -> list[str]:
         goshawk = Path(get_package_prefix("goshawk")) / "lib/goshawk/goshawk"
@@ -43,6 +45,11 @@ class Flight:
         vehicles = json.loads(checked.stdout)["vehicles"]
         below = [f"{self.namespace.rstrip('/')}/{vehicle}" for vehicle in vehicles]
         return below if len(vehicles) > 1 else [self.namespace]
+
+    def onboard(self, namespace: str) -> Node:
+        # Each vehicle of a fleet has a bag of its own.
+        bag = self.record + namespace.removeprefix(self.namespace.rstrip("/"))
+        return self.node("onboard", namespace, arguments=["--record", bag] if self.record else [])
 
     def node(
         self,

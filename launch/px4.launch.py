@@ -29,7 +29,7 @@ def nodes(context: LaunchContext) -> list[Node]:
     parameters = {"activate": is_true(given["activate"]), "px4_namespace": given["px4_namespace"]}
     started = []
     for namespace in flight.vehicle_namespaces():
-        started += [flight.node("px4", namespace, parameters), flight.node("onboard", namespace)]
+        started += [flight.node("px4", namespace, parameters), flight.onboard(namespace)]
     if given["targets"] == "simulated":
         beside_px4 = ["--set", "sim.external_aircraft=true"]
         started.append(flight.node("sim", flight.namespace, arguments=beside_px4))

@@ -13,7 +13,7 @@ from goshawk_launch import Flight, common_arguments  # noqa: E402
 
 def nodes(context: LaunchContext) -> list[Node]:
     flight = Flight(context, context.launch_configurations["scenario"])
-    onboard = [flight.node("onboard", namespace) for namespace in flight.vehicle_namespaces()]
+    onboard = [flight.onboard(namespace) for namespace in flight.vehicle_namespaces()]
     return [*onboard, flight.node("sim", flight.namespace)]
 
 

@@ -10,7 +10,7 @@ uint32 arrivals_before_planning
 
 float64 planning_time
 float64 acting_time         # what the state was predicted to for the search
-float64 deciding_time
+float64 deciding_time       # NaN: the tick was cut short, and gave no setpoint
 
 uint64 search               # the number of the search that this tick asked for; 0: none
 uint64[] finished_searches  # those that have run to their end since the last tick, in order

@@ -30,7 +30,11 @@ mod formats;
 
 mod px4;
 
+mod record;
+
 mod sim;
+
+mod replay;
 
 mod report;
 

@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-LISTS = [ROOT / "scripts/lib/px4_messages.txt", ROOT / "src/formats/messages/standard.txt"]
+FORMATS = ROOT / "src/formats"
+LISTS = [FORMATS / "recording/px4_messages.txt", FORMATS / "messages/standard.txt"]
 
 MANIFEST = """<?xml version="1.0"?>
 <package format="3">

@@ -25,7 +25,7 @@ need_packages() {
   done
   ((${#missing[@]})) || return 0
 
-  local install="apt-get update -qq && apt-get install -y -qq ${missing[*]}"
+  local install="apt-get update -qq && apt-get install -y -qq --no-install-recommends ${missing[*]}"
   say "installing ${missing[*]}"
   if ((EUID == 0)); then
     DEBIAN_FRONTEND=noninteractive sh -c "$install" >&2

@@ -45,6 +45,18 @@ pub(crate) enum Order {
     /// Also forgets the aircraft that have gone silent.
     Resume,
     Switch(MissionKind),
+    /// From the node itself, when the clock has jumped back: forget every input, but no order.
+    Forget,
+}
+
+/// With each estimate, its maker's own count of the messages that it dropped.
+#[derive(Clone, Debug)]
+pub(crate) enum Arrival {
+    State(Box<OwnState>, Dropped),
+    Tracks(Tracks),
+    RoadBelief(Box<RoadBelief>, Dropped),
+    Intent(Intent),
+    Order(Order),
 }
 
 #[derive(Clone, Debug)]
@@ -75,15 +87,27 @@ impl Inputs {
         }
     }
 
-    /// Forgets what it was sent, but not what it was ordered.
-    pub fn restart(&mut self, setup: &Setup) {
-        *self = Self { mission: self.mission, is_paused: self.is_paused, ..Self::new(setup) };
+    pub fn handle(&mut self, now_s: f64, arrival: Arrival) {
+        match arrival {
+            Arrival::State(own, dropped) => self.handle_state(now_s, *own, dropped),
+            Arrival::Tracks(tracks) => self.handle_tracks(now_s, tracks),
+            Arrival::RoadBelief(belief, dropped) => {
+                self.handle_road_belief(now_s, *belief, dropped)
+            }
+            Arrival::Intent(intent) => self.handle_intent(now_s, intent),
+            Arrival::Order(order) => self.handle_order(now_s, order),
+        }
     }
 
-    pub fn handle_order(&mut self, now_s: f64, order: Order) {
+    fn handle_order(&mut self, now_s: f64, order: Order) {
         match order {
             Order::Pause => self.is_paused = true,
             Order::Switch(mission) => self.mission = mission,
+            Order::Forget => {
+                (self.own, self.tracks, self.road_belief) =
+                    (Latest::NOTHING, Latest::NOTHING, Latest::NOTHING);
+                self.peers.values_mut().for_each(|peer| *peer = Latest::NOTHING);
+            }
             Order::Resume => {
                 self.is_paused = false;
                 let silent = self
@@ -95,7 +119,7 @@ impl Inputs {
         }
     }
 
-    pub fn handle_state(&mut self, now_s: f64, own: OwnState, dropped_before: Dropped) {
+    fn handle_state(&mut self, now_s: f64, own: OwnState, dropped_before: Dropped) {
         let vehicle = own.vehicle;
         let valid = vehicle.position_m.norm() < 1e6
             && vehicle.heading_rad.abs() < 1e3
@@ -108,7 +132,7 @@ impl Inputs {
         self.own.offer(now_s, own.time_s, valid, (own, dropped_before), &mut self.dropped);
     }
 
-    pub fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
+    fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
         let valid = [&tracks.targets, &tracks.threats]
             .iter()
             .all(|all| all.len() <= MOST_ITEMS && all.iter().all(is_sound));
@@ -116,7 +140,7 @@ impl Inputs {
     }
 
     /// One of another length was made from another scenario's map.
-    pub fn handle_road_belief(&mut self, now_s: f64, belief: RoadBelief, dropped_before: Dropped) {
+    fn handle_road_belief(&mut self, now_s: f64, belief: RoadBelief, dropped_before: Dropped) {
         let valid = belief.probabilities.len() == self.road_states
             && belief.probabilities.iter().all(|probability| (0.0..=1.01).contains(probability))
             && self.road_states > 0
@@ -138,7 +162,7 @@ impl Inputs {
     }
 
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
-    pub fn handle_intent(&mut self, now_s: f64, intent: Intent) {
+    fn handle_intent(&mut self, now_s: f64, intent: Intent) {
         let Some(latest) = self.peers.get_mut(&intent.vehicle) else { return };
         let is_path = |path: &TimedPath| {
             (0.01..100.0).contains(&path.step_s)

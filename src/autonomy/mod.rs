@@ -15,10 +15,12 @@ mod thinker;
 mod watch;
 
 pub(crate) use equipment::{DetectorSettings, HandBack, Px4Settings, RouteChoice};
-pub(crate) use inputs::{Inputs, Order};
+pub(crate) use inputs::{Arrival, Inputs, Order};
 pub(crate) use lookout::{HandOver, Lookout};
 pub(crate) use pilot::{Decision, Mode, Pilot, Setpoint};
-pub(crate) use setup::{Algorithm, Mission, MissionKind, PlannerSettings, Setup};
+#[cfg(test)]
+pub(crate) use setup::Algorithm;
+pub(crate) use setup::{Mission, MissionKind, PlannerSettings, Setup};
 pub(crate) use spotter::{ImageBox, Spotter};
 pub(crate) use thinker::Thinker;
 pub(crate) use watch::{Channel, Tracks, Watch};

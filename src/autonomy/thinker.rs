@@ -43,6 +43,18 @@ impl Thinker {
         };
         catch_unwind(AssertUnwindSafe(think)).unwrap_or(failed)
     }
+
+    /// Carries the last search on until it has had this many rounds, as a replay must when a tick
+    /// took an interim answer.
+    pub fn think_on(&mut self, answer: &mut Answer, rounds: u32) {
+        let Some((_, planner)) = self.planner.as_mut().filter(|_| answer.rounds < rounds) else {
+            return;
+        };
+        while answer.rounds < rounds && planner.improve() {
+            answer.rounds += 1;
+        }
+        answer.plan = planner.best();
+    }
 }
 
 #[cfg(test)]

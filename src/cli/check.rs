@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Outcome, Overrides};
+use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
 use crate::formats::{FileKind, InputError, fence, map, trace};
 use crate::geometry::{LatLon, LocalFrame};
+use crate::replay::{Role, Sources, Survey};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A scenario, map, fence or trace
+    /// A scenario, map, fence, trace, bag or log
     file: PathBuf,
     #[command(flatten)]
     overrides: Overrides,
@@ -23,6 +25,7 @@ pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outco
         FileKind::Map => check_map(file),
         FileKind::Fence => check_fence(file),
         FileKind::Trace => check_trace(file),
+        FileKind::Recording => check_recording(file),
     }?;
     Ok(Outcome { result, succeeded: true })
 }
@@ -83,5 +86,31 @@ fn check_trace(file: &Path) -> Result<Value, InputError> {
         "length_m": legs_m.sum::<f64>().round(),
         "start": place(trace.fixes[0].1),
         "warnings": trace.warnings,
+    }))
+}
+
+fn check_recording(file: &Path) -> Result<Value, InputError> {
+    let survey = Survey::of(file)?;
+    let sources = Sources::choose(&survey, &[]).unwrap_or_else(|error| {
+        // A fleet's own recording says whose topics are whose.
+        let doubt =
+            survey.manifest.is_none().then(|| format!("{}: {}", error.problem, error.remedy));
+        Sources { chosen: Vec::new(), warnings: doubt.into_iter().collect() }
+    });
+    let topics = survey.topics.iter().map(|(name, facts)| {
+        let input = sources.chosen.iter().find(|(_, topic)| topic == name).map(|(role, _)| role.name());
+        json!({"name": name, "type": facts.message_type, "messages": facts.messages, "input": input})
+    });
+    let storage = survey.recording.files[0].1;
+    Ok(json!({
+        "kind": if storage == Storage::Ulog { "ulog" } else { "bag" },
+        "storage": storage.name(),
+        "made_by": survey.manifest.as_ref().map(|manifest| &manifest.made_by),
+        "duration_s": survey.duration_s,
+        "messages": survey.topics.values().map(|facts| facts.messages).sum::<u64>(),
+        "gps_fixes": sources.topic(Role::FIX).map(|topic| survey.count(topic)),
+        "imu_samples": sources.topic(Role::IMU).map(|topic| survey.count(topic)),
+        "topics": topics.collect::<Vec<_>>(),
+        "warnings": ([&survey.warnings[..], &sources.warnings].concat()),
     }))
 }

@@ -4,6 +4,7 @@ mod check;
 mod doctor;
 mod node;
 mod output;
+mod replay;
 mod run;
 mod study;
 
@@ -32,6 +33,8 @@ enum Command {
     Node(node::Arguments),
     /// Say what a file holds, or what is wrong with it
     Check(check::Arguments),
+    /// Run the onboard code on a bag or a PX4 log
+    Replay(replay::Arguments),
     /// Check topics, clock, PX4, fence and processor before a flight
     Doctor(doctor::Arguments),
     /// Run a seeded Monte Carlo study
@@ -66,6 +69,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Node(arguments) => node::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Replay(arguments) => replay::execute(&arguments),
         Command::Doctor(arguments) => doctor::execute(&arguments),
         Command::Study(arguments) => study::execute(&arguments),
     };

@@ -37,6 +37,9 @@ pub(super) struct Arguments {
     /// Seeds the planner's search, or the simulator's noise
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// Record the flight into this folder, for `planner` and `onboard`
+    #[arg(long, value_name = "DIR")]
+    record: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
 }
@@ -47,6 +50,10 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
 
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     let onboard = |part| arguments.name == part || arguments.name == Name::Onboard;
+    if arguments.record.is_some() && !onboard(Name::Planner) {
+        let remedy = "give it to `planner` or `onboard`, which record the other nodes' topics too";
+        return Err(InputError::new("this node does not take --record", remedy));
+    }
     let options = Options {
         name: format!("{:?}", arguments.name).to_lowercase(),
         parts: Parts {
@@ -59,6 +66,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         },
         vehicle: arguments.vehicle.clone(),
         seed: arguments.seed,
+        record: arguments.record.clone(),
     };
     Ok(match ros::run(&options, &scenario)? {
         Some(summary) => Outcome::new(&summary, summary.violations == 0),

@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
+use crate::autonomy::Setup;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
+use crate::record::Member;
 use crate::report::Report;
 use crate::sim;
 
@@ -26,21 +28,30 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     let (setups, truth) = (&scenario.setups, scenario.truth()?);
-    let mut report = arguments
-        .out
-        .as_ref()
-        .map(|out| Report::create(out, setups, truth.duration_s))
-        .transpose()?;
+    let member = |(index, setup): (usize, &Setup)| Member {
+        name: setup.name.clone(),
+        namespace: if setups.len() > 1 { format!("/{}", setup.name) } else { String::new() },
+        planner_seed: sim::planner_seed(arguments.seed, index),
+    };
+    let members: Vec<_> = setups.iter().enumerate().map(member).collect();
+    let create = |out: &PathBuf| {
+        Report::create(out, &arguments.scenario, &scenario, &members, truth.duration_s)
+    };
+    let mut report = arguments.out.as_ref().map(create).transpose()?;
 
-    let mut written = Ok(());
+    let journals = report.as_ref().map(Report::journals).unwrap_or_default();
     let observe = |tick: &sim::Tick| {
-        written = report.as_mut().map_or(Ok(()), |report| report.add(tick));
-        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        report.iter_mut().for_each(|report| report.add(tick));
+        ControlFlow::Continue(())
     };
     // From inside the pool, a round of search starts without waking a sleeping thread.
-    let mut summary = rayon::scope(|_| sim::fly(setups, &truth, arguments.seed, observe));
-    written?;
+    let mut summary =
+        rayon::scope(|_| sim::fly_recorded(setups, &truth, arguments.seed, &journals, observe));
     summary.warnings = [scenario.warnings(), &truth.warnings].concat();
-    report.map(|report| report.finish(&summary)).transpose()?;
+    if let Some(mut report) = report {
+        summary.warnings.extend(report.close_bag());
+        report.add_faults(&truth.faults);
+        report.finish(&serde_json::json!(summary))?;
+    }
     Ok(Outcome::new(&summary, summary.violations == 0))
 }

@@ -44,7 +44,7 @@ pub(crate) enum Reading {
 
 impl Reading {
     /// Every comparison here is false for NaN.
-    pub(super) fn is_plausible(&self) -> bool {
+    pub fn is_plausible(&self) -> bool {
         match *self {
             Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {
                 place.is_valid()

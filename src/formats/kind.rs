@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::recording::Storage;
 use super::text::decode;
 use super::{InputError, map};
 
@@ -12,6 +13,7 @@ pub(crate) enum FileKind {
     Map,
     Fence,
     Trace,
+    Recording,
 }
 
 impl FileKind {
@@ -19,6 +21,16 @@ impl FileKind {
     pub fn of(path: &Path) -> Result<Self, InputError> {
         if !path.exists() {
             return Ok(Self::Scenario);
+        }
+        let is_named = ["mcap", "db3", "ulg", "bag", "zstd"]
+            .iter()
+            .any(|it| path.extension().is_some_and(|own| own == *it));
+        if is_named
+            || path.is_dir()
+            || path.ends_with("metadata.yaml")
+            || Storage::of(path).is_some()
+        {
+            return Ok(Self::Recording);
         }
         let unreadable = |cause| InputError::unreadable(path, &cause);
         if map::is_pbf(path).map_err(unreadable)? {
@@ -43,7 +55,7 @@ impl FileKind {
             (_, "csv" | "tsv" | "gpx") => Self::Trace,
             _ if has(&["vehicles", "mission"]) => Self::Scenario,
             _ => {
-                let remedy = "give a scenario, a map, a fence or a trace";
+                let remedy = "give a scenario, a map, a fence, a trace, a bag or a log";
                 return Err(InputError::new("is not a kind of file that Goshawk reads", remedy)
                     .in_file(path));
             }

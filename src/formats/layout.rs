@@ -112,6 +112,10 @@ impl Layout {
         Some(())
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn constant(&self, name: &str) -> Option<f64> {
         self.constants.get(name).copied()
     }

@@ -7,6 +7,7 @@ mod kind;
 pub(crate) mod layout;
 pub(crate) mod map;
 pub(crate) mod messages;
+pub(crate) mod recording;
 pub(crate) mod scenario;
 mod text;
 pub(crate) mod trace;

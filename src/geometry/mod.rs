@@ -54,6 +54,23 @@ pub(crate) fn largest_sigma(covariance: &Mat2) -> f64 {
     (covariance.trace() / 2.0 + half_difference.hypot(covariance.m12)).max(0.0).sqrt()
 }
 
+/// A covariance's axes.
+pub(crate) struct Ellipse {
+    /// The longer first.
+    pub sigmas_m: [f64; 2],
+    /// Of the longer, anticlockwise from east.
+    pub angle_rad: f64,
+}
+
+impl Ellipse {
+    pub fn of(covariance: &Mat2) -> Self {
+        let longer_m = largest_sigma(covariance);
+        let shorter_m = (covariance.trace() - longer_m * longer_m).max(0.0).sqrt();
+        let angle_rad = (2.0 * covariance.m12).atan2(covariance.m11 - covariance.m22) / 2.0;
+        Self { sigmas_m: [longer_m, shorter_m], angle_rad }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
@@ -68,8 +85,9 @@ mod tests {
     }
 
     #[test]
-    fn largest_sigma_finds_a_tilted_axis() {
+    fn an_ellipse_finds_its_tilted_axes() {
         // Variance 9 along the diagonal and 1 across it.
-        assert_abs_diff_eq!(largest_sigma(&Mat2::new(5.0, 4.0, 4.0, 5.0)), 3.0);
+        let Ellipse { sigmas_m, angle_rad } = Ellipse::of(&Mat2::new(5.0, 4.0, 4.0, 5.0));
+        assert_eq!((sigmas_m, angle_rad.to_degrees()), ([3.0, 1.0], 45.0));
     }
 }

@@ -16,14 +16,19 @@ const HALF_ROOT: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
 /// 1.17's, with the changes that matter here for the other releases.
 fn dialect(release: u32) -> Dialect {
-    let list = include_str!("../../scripts/lib/px4_messages.txt").replace("\n  ", " ");
     Dialect::new(&|name| {
-        let fields = list.lines().find_map(|line| line.strip_prefix(&format!("px4_msgs/{name}: ")));
+        let fields = crate::formats::recording::built_in_px4_definition(name);
         match (release, name) {
-            (18, "SetpointConfig") => Some("uint64 timestamp;uint16 type;uint8 source_id;bool should_apply".into()),
-            (..=16, _) if name.starts_with("FixedWing") || name.ends_with("ControlConfiguration") => None,
-            (15, _) => fields.map(|fields| fields.replace("VERSION=1", "VERSION=0").replace(", ", "\n")),
-            _ => fields.map(|fields| fields.replace(", ", "\n")),
+            (18, "SetpointConfig") => {
+                Some("uint64 timestamp;uint16 type;uint8 source_id;bool should_apply".into())
+            }
+            (..=16, _)
+                if name.starts_with("FixedWing") || name.ends_with("ControlConfiguration") =>
+            {
+                None
+            }
+            (15, _) => fields.map(|fields| fields.replace("VERSION=1", "VERSION=0")),
+            _ => fields,
         }
     })
 }
@@ -46,7 +51,10 @@ impl Rig {
         let setup = &scenario("mission: {kind: track}\nvehicles: [{}]", overrides).setups[0];
         let dialect = dialect(release);
         let local = (dialect.blank(Topic::VehicleLocalPosition))
-            .with_each(&["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global", "eph", "epv"], 1)
+            .with_each(
+                &["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global", "eph", "epv"],
+                1,
+            )
             .with("ref_lat", 47.0)
             .with("ref_lon", 8.0)
             .with("ref_alt", 400)
@@ -54,11 +62,24 @@ impl Rig {
             .with("vy", 15);
         let command = Command { bank_rad: 0.3, acceleration_mps2: 0.0 };
         let hold = Some(Orbit::signed(Vec2::new(0.0, 300.0), 60.0));
-        let setpoint = Setpoint { command, airspeed_mps: 16.0, altitude_m: 100.0, valid_for_s: 0.5, velocity_mps: Vec2::new(14.0, -4.0), hold, ..Setpoint::default() };
+        let setpoint = Setpoint {
+            command,
+            airspeed_mps: 16.0,
+            altitude_m: 100.0,
+            valid_for_s: 0.5,
+            velocity_mps: Vec2::new(14.0, -4.0),
+            hold,
+            ..Setpoint::default()
+        };
         let vehicle_type = if setup.airframe.can_hover() { 1 } else { 2 };
         Self {
             bridge: Bridge::new(setup, dialect.clone(), 7).unwrap(),
-            status: dialect.blank(Topic::VehicleStatus).with("arming_state", 1).with("nav_state", 4).with("system_id", 2).with("vehicle_type", vehicle_type),
+            status: dialect
+                .blank(Topic::VehicleStatus)
+                .with("arming_state", 1)
+                .with("nav_state", 4)
+                .with("system_id", 2)
+                .with("vehicle_type", vehicle_type),
             local,
             dialect,
             now_s: 0.0,
@@ -86,15 +107,26 @@ impl Rig {
         let mut outputs = Vec::new();
         for _ in 0..(span_s / 0.025).round() as u32 {
             self.now_s += 0.025;
-            let mut arriving = vec![(Topic::VehicleStatus, self.status.clone()), (Topic::VehicleLocalPosition, self.local.clone())];
-            let check = self.dialect.blank(Topic::ArmingCheckRequest).with("valid_registrations_mask", 8);
+            let mut arriving = vec![
+                (Topic::VehicleStatus, self.status.clone()),
+                (Topic::VehicleLocalPosition, self.local.clone()),
+            ];
+            let check =
+                self.dialect.blank(Topic::ArmingCheckRequest).with("valid_registrations_mask", 8);
             arriving.extend(self.asks_for_checks.then_some((Topic::ArmingCheckRequest, check)));
-            self.setpoint.into_iter().for_each(|setpoint| self.bridge.handle_setpoint(self.now_s, 0.0, setpoint));
+            self.setpoint
+                .into_iter()
+                .for_each(|setpoint| self.bridge.handle_setpoint(self.now_s, 0.0, setpoint));
             let before = outputs.len();
-            arriving.iter().for_each(|(topic, record)| self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs));
+            arriving.iter().for_each(|(topic, record)| {
+                self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs)
+            });
             self.bridge.poll(self.now_s, &mut outputs);
-            let answers: Vec<_> = outputs[before..].iter().filter_map(|output| self.answer(output)).collect();
-            answers.iter().for_each(|(topic, record)| self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs));
+            let answers: Vec<_> =
+                outputs[before..].iter().filter_map(|output| self.answer(output)).collect();
+            answers.iter().for_each(|(topic, record)| {
+                self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs)
+            });
         }
         outputs
     }
@@ -103,16 +135,28 @@ impl Rig {
         match output {
             Output::ToPx4(Topic::MessageFormatRequest, request) => {
                 let name = request.text("topic_name");
-                let topic = Topic::ALL.iter().find(|topic| name == format!("fmu/{}", topic.path()))?;
-                let hash = self.dialect.layout(*topic)?.hash() ^ u32::from(name.ends_with(self.wrong_format));
-                let response = self.dialect.blank(Topic::MessageFormatResponse).with_text("topic_name", &name);
-                Some((Topic::MessageFormatResponse, response.with("success", true).with("message_hash", hash)))
+                let topic =
+                    Topic::ALL.iter().find(|topic| name == format!("fmu/{}", topic.path()))?;
+                let hash = self.dialect.layout(*topic)?.hash()
+                    ^ u32::from(name.ends_with(self.wrong_format));
+                let response =
+                    self.dialect.blank(Topic::MessageFormatResponse).with_text("topic_name", &name);
+                Some((
+                    Topic::MessageFormatResponse,
+                    response.with("success", true).with("message_hash", hash),
+                ))
             }
             Output::ToPx4(Topic::RegistrationRequest, request) => {
-                let reply = (self.dialect.blank(Topic::RegistrationReply).with("request_id", request.number("request_id")))
-                    .with_text("name", &request.text("name"))
-                    .with("success", self.status.number("arming_state") == 1.0);
-                Some((Topic::RegistrationReply, reply.with("mode_id", MODE_ID).with("arming_check_id", 3)))
+                let reply = (self
+                    .dialect
+                    .blank(Topic::RegistrationReply)
+                    .with("request_id", request.number("request_id")))
+                .with_text("name", &request.text("name"))
+                .with("success", self.status.number("arming_state") == 1.0);
+                Some((
+                    Topic::RegistrationReply,
+                    reply.with("mode_id", MODE_ID).with("arming_check_id", 3),
+                ))
             }
             _ => None,
         }
@@ -128,12 +172,19 @@ fn sent(outputs: &[Output], wanted: Topic) -> Vec<&Record> {
 }
 
 fn commands(outputs: &[Output]) -> Vec<[f64; 2]> {
-    sent(outputs, Topic::VehicleCommand).iter().map(|it| [it.number("command"), it.number("param1")]).collect()
+    sent(outputs, Topic::VehicleCommand)
+        .iter()
+        .map(|it| [it.number("command"), it.number("param1")])
+        .collect()
 }
 
 #[test]
 fn hashes_and_topic_names_are_those_of_px4() {
-    let hashes = [(Topic::Lateral, 0xdee8_0910), (Topic::ArmingCheckReply, 0x7c35_0de4), (Topic::VehicleStatus, 0xf779_fa65)];
+    let hashes = [
+        (Topic::Lateral, 0xdee8_0910),
+        (Topic::ArmingCheckReply, 0x7c35_0de4),
+        (Topic::VehicleStatus, 0xf779_fa65),
+    ];
     for (topic, hash) in hashes {
         assert_eq!(dialect(17).layout(topic).unwrap().hash(), hash, "{topic:?}");
     }
@@ -146,15 +197,30 @@ fn altitude_and_throttle_are_left_to_px4_and_a_right_bank_turns_right() {
     for (release, route) in [(17, "auto"), (17, "offboard"), (18, "auto")] {
         let outputs = Rig::in_control(release, &[&format!("px4.route={route}")]).run(0.5);
         assert_eq!(sent(&outputs, Topic::Longitudinal).len(), 20);
-        for (lateral, longitudinal) in sent(&outputs, Topic::Lateral).into_iter().zip(sent(&outputs, Topic::Longitudinal)) {
+        for (lateral, longitudinal) in
+            sent(&outputs, Topic::Lateral).into_iter().zip(sent(&outputs, Topic::Longitudinal))
+        {
             assert_abs_diff_eq!(lateral.number("lateral_acceleration"), 3.0336, epsilon = 1e-3);
-            assert!(lateral.number("course").is_nan() && lateral.number("airspeed_direction").is_nan());
-            assert_eq!([longitudinal.number("altitude"), longitudinal.number("equivalent_airspeed")], [500.0, 16.0]);
-            assert!(["pitch_direct", "throttle_direct", "height_rate"].iter().all(|name| longitudinal.number(name).is_nan()));
+            assert!(
+                lateral.number("course").is_nan() && lateral.number("airspeed_direction").is_nan()
+            );
+            assert_eq!(
+                [longitudinal.number("altitude"), longitudinal.number("equivalent_airspeed")],
+                [500.0, 16.0]
+            );
+            assert!(
+                ["pitch_direct", "throttle_direct", "height_rate"]
+                    .iter()
+                    .all(|name| longitudinal.number(name).is_nan())
+            );
         }
         let heartbeats = sent(&outputs, Topic::OffboardControlMode);
         assert_eq!(heartbeats.is_empty(), route == "auto");
-        assert!(heartbeats.iter().all(|beat| beat.flag("velocity") && !beat.flag("position") && !beat.flag("attitude")));
+        assert!(
+            heartbeats.iter().all(|beat| beat.flag("velocity")
+                && !beat.flag("position")
+                && !beat.flag("attitude"))
+        );
     }
 }
 
@@ -202,7 +268,11 @@ fn out_of_its_mode_it_sends_no_setpoint_and_no_command_and_says_what_it_waits_fo
     rig.set_status("arming_state", 2.0);
     outputs.extend(rig.run(3.0));
     assert_eq!(rig.bridge.describe(rig.now_s), "waiting for the Goshawk mode to be selected");
-    assert!([Topic::Lateral, Topic::Longitudinal, Topic::VehicleCommand].iter().all(|topic| sent(&outputs, *topic).is_empty()));
+    assert!(
+        [Topic::Lateral, Topic::Longitudinal, Topic::VehicleCommand]
+            .iter()
+            .all(|topic| sent(&outputs, *topic).is_empty())
+    );
 }
 
 #[test]
@@ -234,7 +304,8 @@ fn it_does_not_take_over_near_the_ground() {
 
 #[test]
 fn a_hash_mismatch_blocks_it_and_names_the_message_and_the_branch() {
-    let mut rig = Rig { wrong_format: "vehicle_local_position", ..Rig::new(17, &["px4.route=offboard"]) };
+    let mut rig =
+        Rig { wrong_format: "vehicle_local_position", ..Rig::new(17, &["px4.route=offboard"]) };
     rig.bridge.set_activation(true);
     rig.set_status("arming_state", 2.0);
     let outputs = rig.run(5.0);
@@ -279,14 +350,22 @@ fn a_stalled_tick_hands_back_to_the_guards_loiter_within_the_setpoints_life() {
 fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
     let resets: [fn(Record) -> Record; 2] = [
         // Several at once, with the counters wrapping.
-        |local| local.with("x", 50).with("z", -120).with_each(&["xy_reset_counter", "z_reset_counter"], 1),
+        |local| {
+            local
+                .with("x", 50)
+                .with("z", -120)
+                .with_each(&["xy_reset_counter", "z_reset_counter"], 1)
+        },
         |local| local.with("ref_lat", 47.00045).with("ref_alt", 380).with("ref_timestamp", 99),
     ];
     for reset in resets {
         let mut rig = Rig::in_control(17, &["px4.route=path"]);
-        rig.local = rig.local.with_each(&["xy_reset_counter", "z_reset_counter"], 254).with("vy", 0);
+        rig.local =
+            rig.local.with_each(&["xy_reset_counter", "z_reset_counter"], 254).with("vy", 0);
         let last_fix = |outputs: &[Output]| -> LatLon {
-            let fixes = outputs.iter().rev().find_map(|it| if let Output::Reading(_, Reading::Fix(fix)) = it { Some(fix.place) } else { None });
+            let fixes = outputs.iter().rev().find_map(|it| {
+                if let Output::Reading(_, Reading::Fix(fix)) = it { Some(fix.place) } else { None }
+            });
             fixes.unwrap()
         };
         let before = rig.run(0.5);
@@ -294,7 +373,8 @@ fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
         let after = rig.run(0.5);
         assert!(LocalFrame::at(last_fix(&before)).to_map(last_fix(&after)).norm() < 0.05);
         // The line to follow still runs through the aircraft, at its height and in the same direction.
-        let [old, new] = [&before, &after].map(|outputs| *sent(outputs, Topic::TrajectorySetpoint).last().unwrap());
+        let [old, new] = [&before, &after]
+            .map(|outputs| *sent(outputs, Topic::TrajectorySetpoint).last().unwrap());
         assert_eq!(new.numbers("position"), ["x", "y", "z"].map(|axis| rig.local.number(axis)));
         assert_eq!(new.numbers::<3>("velocity"), old.numbers("velocity"));
     }
@@ -304,17 +384,30 @@ fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
 fn attitudes_and_gimbals_come_out_of_north_east_down() {
     let dialect = dialect(17);
     let px4 = |topic, [roll, pitch, yaw]: [f64; 3]| {
-        let turn = nalgebra::UnitQuaternion::from_euler_angles(roll.to_radians(), pitch.to_radians(), yaw.to_radians());
+        let turn = nalgebra::UnitQuaternion::from_euler_angles(
+            roll.to_radians(),
+            pitch.to_radians(),
+            yaw.to_radians(),
+        );
         dialect.blank(topic).with_all("q", [turn.w, turn.i, turn.j, turn.k])
     };
     // Heading 30°, nose 10° up, right wing 20° down.
     let aircraft = sensors::orientation(&px4(Topic::VehicleAttitude, [20.0, 10.0, 30.0]));
     let (roll, pitch, yaw) = aircraft.euler_angles();
-    assert_abs_diff_eq!([roll, pitch, yaw].map(f64::to_degrees)[..], [20.0, -10.0, 60.0][..], epsilon = 1e-4);
+    assert_abs_diff_eq!(
+        [roll, pitch, yaw].map(f64::to_degrees)[..],
+        [20.0, -10.0, 60.0][..],
+        epsilon = 1e-4
+    );
 
     // Looking 45° down and 60° to the right: of the nose, that is east; of north, it is not.
     for (flags, east) in [(32, HALF_ROOT), (0, HALF_ROOT), (64, 0.6124), (16, 0.6124)] {
-        let Pointing::OnMap(turn) = sensors::gimbal(&px4(Topic::Gimbal, [0.0, -45.0, 60.0]).with("device_flags", flags), aircraft) else { panic!() };
+        let Pointing::OnMap(turn) = sensors::gimbal(
+            &px4(Topic::Gimbal, [0.0, -45.0, 60.0]).with("device_flags", flags),
+            aircraft,
+        ) else {
+            panic!()
+        };
         let looking = turn * Vec3::x();
         assert_abs_diff_eq!([looking.x, looking.z][..], [east, -HALF_ROOT][..], epsilon = 1e-3);
     }

@@ -1,42 +1,118 @@
-//! What a run leaves in its output folder.
+//! What a run or a replay leaves in its output folder.
 
+mod events;
+mod page;
 mod picture;
+mod scenery;
 mod table;
+mod timeline;
 
 use std::path::{Path, PathBuf};
 
+use serde_json::{Value, json};
+
 use crate::autonomy::Setup;
 use crate::formats::InputError;
-use crate::sim::{Summary, Tick};
+use crate::formats::scenario::{Fault, Scenario};
+use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
+use crate::sim::Tick;
+use events::Events;
 use picture::Picture;
 use table::FlightTable;
+use timeline::Timeline;
 
 pub(crate) struct Report {
     folder: PathBuf,
-    table: FlightTable,
+    title: String,
+    setups: Vec<Setup>,
+    recorder: Option<Recorder>,
+    /// Its first error is kept for the end: a full disk does not stop the flight.
+    table: Result<FlightTable, InputError>,
     picture: Picture,
+    timeline: Timeline,
+    events: Events,
+    warnings: Vec<String>,
 }
 
 impl Report {
-    /// Made before the flight, so that a folder that cannot be written costs no waiting.
-    pub fn create(folder: &Path, setups: &[Setup], duration_s: f64) -> Result<Self, InputError> {
+    /// Made before the flight, so that a folder that cannot be written costs no waiting. `source`
+    /// is the scenario or the recording.
+    pub fn create(
+        folder: &Path,
+        source: &Path,
+        scenario: &Scenario,
+        members: &[Member],
+        duration_s: f64,
+    ) -> Result<Self, InputError> {
         std::fs::create_dir_all(folder).map_err(|cause| InputError::unwritable(folder, &cause))?;
-        let table = FlightTable::create(folder.join("flight.csv"), setups)?;
-        Ok(Self { folder: folder.to_owned(), table, picture: Picture::new(setups, duration_s) })
+        let is_member = |setup: &&Setup| members.iter().any(|member| member.name == setup.name);
+        let setups: Vec<_> = scenario.setups.iter().filter(is_member).cloned().collect();
+        let table = Ok(FlightTable::create(folder.join("flight.csv"), &setups)?);
+
+        let (bag, mut warnings) = (folder.join("bag"), Vec::new());
+        let aside = unused_name(&bag);
+        if aside != bag {
+            std::fs::rename(&bag, &aside)
+                .map_err(|cause| InputError::unwritable(&aside, &cause))?;
+            warnings.push(format!(
+                "the recording that was in {} is now in {}",
+                bag.display(),
+                aside.display()
+            ));
+        }
+        Ok(Self {
+            folder: folder.to_owned(),
+            title: source.file_name().unwrap_or(source.as_os_str()).display().to_string(),
+            recorder: Some(Recorder::start(&bag, scenario, members.into(), WhenBehind::Wait)?),
+            table,
+            picture: Picture::new(&setups, duration_s),
+            timeline: Timeline::new(&setups),
+            events: Events::new(&setups),
+            setups,
+            warnings,
+        })
     }
 
-    pub fn add(&mut self, tick: &Tick) -> Result<(), InputError> {
+    pub fn journals(&self) -> Vec<Journal> {
+        self.recorder.iter().flat_map(|recorder| recorder.journals.clone()).collect()
+    }
+
+    pub fn add_faults(&mut self, faults: &[Fault]) {
+        faults.iter().for_each(|fault| self.events.add_fault(fault));
+    }
+
+    pub fn add(&mut self, tick: &Tick) {
         self.picture.add(tick);
-        self.table.add(tick)
+        self.timeline.add(tick);
+        self.events.add(tick);
+        if let Ok(Err(error)) = self.table.as_mut().map(|table| table.add(tick)) {
+            self.table = Err(error);
+        }
     }
 
-    pub fn finish(self, summary: &Summary) -> Result<(), InputError> {
+    /// Gives the warnings about it, which belong in the summary.
+    pub fn close_bag(&mut self) -> Vec<String> {
+        let stopped = self.recorder.take().and_then(Recorder::finish);
+        self.warnings.drain(..).chain(stopped).collect()
+    }
+
+    pub fn finish(self, summary: &Value) -> Result<(), InputError> {
         let write = |name: &str, text: String| {
             let path = self.folder.join(name);
             std::fs::write(&path, text).map_err(|cause| InputError::unwritable(&path, &cause))
         };
-        write("summary.json", format!("{:#}\n", serde_json::json!(summary)))?;
+        let flight = json!({
+            "title": self.title,
+            "mission": self.setups[0].mission.kind,
+            "vehicles": self.setups.iter().map(|setup| &setup.name).collect::<Vec<_>>(),
+            "summary": summary,
+            "scenery": scenery::describe(&self.setups[0]),
+            "timeline": self.timeline.describe(),
+            "events": self.events.describe(),
+        });
+        write("summary.json", format!("{summary:#}\n"))?;
         write("flight.svg", self.picture.svg())?;
-        self.table.finish()
+        write("report.html", page::html(&flight))?;
+        self.table?.finish()
     }
 }

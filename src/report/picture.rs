@@ -61,7 +61,7 @@ impl Picture {
         if scene.time_s + 1e-6 < self.next_s {
             return;
         }
-        self.next_s += self.interval_s;
+        self.next_s = scene.time_s.max(self.next_s) + self.interval_s;
         let aircraft_m: Vec<_> = scene.aircraft.iter().map(|state| state.position_m).collect();
         for (paths, points) in [
             (&mut self.aircraft, &aircraft_m),
@@ -80,10 +80,7 @@ impl Picture {
     }
 
     pub fn svg(&self) -> String {
-        let networks = self.driver.iter().map(|driver| &driver.network);
-        let roads = networks.flat_map(|it| {
-            it.lanes[..it.lanes.len() / 2].iter().map(|lane| &it.points_m[lane.cells.clone()])
-        });
+        let roads = self.driver.iter().flat_map(|driver| driver.network.roads_m());
         let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
         let page = Page::around(paths.chain(roads.clone()).flatten().copied());
         let height_px = (page.bounds.size().y * page.px_per_m).round();

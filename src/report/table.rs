@@ -1,4 +1,4 @@
-//! `flight.csv`: the truth, a row for each vehicle on each tick.
+//! `flight.csv`: a row for each vehicle on each tick. In a run the truth; in a replay the estimate.
 
 use std::fs::File;
 use std::path::PathBuf;

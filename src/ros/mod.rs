@@ -9,12 +9,17 @@ mod host;
 mod navigator;
 mod planner;
 mod px4;
+mod recording;
 mod sim;
 mod tracker;
+mod view;
+
+use std::path::PathBuf;
 
 use crate::autonomy::Setup;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
+use crate::record::{Journal, Recorder};
 use crate::sim::Summary;
 use host::{Component, Host};
 
@@ -34,6 +39,7 @@ pub(crate) struct Options {
     pub parts: Parts,
     pub vehicle: Option<String>,
     pub seed: u64,
+    pub record: Option<PathBuf>,
 }
 
 /// Runs until it is interrupted. The simulator also ends by itself, and has a summary to give.
@@ -66,12 +72,27 @@ pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summa
     if options.parts.belief {
         components.push(Box::new(belief::BeliefNode::new(&mut host, setup)?));
     }
+    let start = |folder: &PathBuf| recording::start(&host, folder, scenario, setup, options.seed);
+    let recorder = options.record.as_ref().map(start).transpose()?;
+    let journal = recorder.as_ref().map_or_else(Journal::default, |it| it.journals[0].clone());
+    if recorder.is_some() {
+        components.push(Box::new(recording::SensorTap::new(&mut host, journal.clone())?));
+    }
     if options.parts.planner {
-        components.push(Box::new(planner::PlannerNode::new(&mut host, setup, options.seed)?));
+        components.push(Box::new(planner::PlannerNode::new(
+            &mut host,
+            setup,
+            options.seed,
+            journal,
+        )?));
+        components.push(Box::new(view::View::new(&mut host, setup)?));
     }
     host.spin(
         &mut components.iter_mut().map(|it| it.as_mut() as &mut dyn Component).collect::<Vec<_>>(),
     );
+    // The tick stops first, so that the bag has its last word.
+    drop(components);
+    recorder.map(Recorder::finish);
     Ok(None)
 }
 

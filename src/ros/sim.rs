@@ -13,6 +13,8 @@ use crate::sim::{Delivery, Judge, Punctuality, Stage, Summary, Timing};
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
+/// An aircraft this near its altitude has finished its climb.
+const AT_ALTITUDE_M: f64 = 5.0;
 const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
@@ -26,6 +28,7 @@ struct Wiring {
     /// Only for an aircraft that something else flies, with the altitude that it should hold.
     state: Option<(Inbox<msg::State>, f64)>,
     has_state: bool,
+    has_climbed: bool,
     last_status: msg::Status,
     last_setpoint: Option<Instant>,
 }
@@ -68,6 +71,7 @@ impl Wiring {
                 None
             },
             has_state: false,
+            has_climbed: false,
             last_status: msg::Status::default(),
             last_setpoint: None,
         };
@@ -176,11 +180,12 @@ impl SimNode {
             {
                 self.stage.place(index, &own);
                 wiring.has_state = true;
-                punctuality.altitude_error_m = Some(
-                    (own.altitude_m - *altitude_m)
-                        .abs()
-                        .max(punctuality.altitude_error_m.unwrap_or(0.0)),
-                );
+                let error_m = (own.altitude_m - *altitude_m).abs();
+                wiring.has_climbed |= error_m < AT_ALTITUDE_M;
+                if wiring.has_climbed {
+                    let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
+                    *worst_m = worst_m.max(error_m);
+                }
             }
             for setpoint in wiring.setpoint.take() {
                 self.stage.obey(index, &setpoint.setpoint());

@@ -9,6 +9,7 @@ use crate::autonomy::Setup;
 use crate::estimate::Dropped;
 use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::plan::Budget;
+use crate::record::Journal;
 
 /// What happened in one tick.
 pub(crate) struct Tick<'a> {
@@ -19,9 +20,7 @@ pub(crate) struct Tick<'a> {
 }
 
 struct Flight<'a> {
-    setups: &'a [Setup],
     truth: &'a Truth,
-    seed: u64,
     stage: Stage,
     computers: Vec<Computer>,
     link: Link<'a>,
@@ -32,13 +31,23 @@ pub(crate) fn fly(
     setups: &[Setup],
     truth: &Truth,
     seed: u64,
+    observe: impl FnMut(&Tick) -> ControlFlow<()>,
+) -> Summary {
+    fly_recorded(setups, truth, seed, &[], observe)
+}
+
+/// With a journal for each aircraft, or none.
+pub(crate) fn fly_recorded(
+    setups: &[Setup],
+    truth: &Truth,
+    seed: u64,
+    journals: &[Journal],
     mut observe: impl FnMut(&Tick) -> ControlFlow<()>,
 ) -> Summary {
     let planner = setups[0].planner;
-    let budget =
-        Budget::Rounds((1000.0 * planner.budget_s() * truth.settings.rounds_per_ms).ceil() as u32);
+    let budget = truth.settings.budget(&planner);
     let (mut flight, mut judge, mut timing) =
-        (Flight::new(setups, truth, seed), Judge::new(setups), Timing::default());
+        (Flight::new(setups, truth, seed, journals), Judge::new(setups), Timing::default());
 
     let mut ticks = 0;
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
@@ -84,17 +93,20 @@ pub(crate) fn planner_seed(seed: u64, vehicle: usize) -> u64 {
 }
 
 impl<'a> Flight<'a> {
-    fn new(setups: &'a [Setup], truth: &'a Truth, seed: u64) -> Self {
-        let (stage, link) = (Stage::new(setups, truth, seed), Link::new(truth, seed));
-        let mut flight = Self { setups, truth, seed, stage, computers: Vec::new(), link };
-        flight.computers = (0..setups.len()).map(|vehicle| flight.boot(vehicle)).collect();
-        flight
-    }
-
-    fn boot(&self, vehicle: usize) -> Computer {
-        let mut computer = Computer::new(&self.setups[vehicle], planner_seed(self.seed, vehicle));
-        computer.pilot.is_unguarded = !self.truth.settings.guard;
-        computer
+    fn new(setups: &[Setup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
+        let boot = |(vehicle, setup)| {
+            let journal = journals.get(vehicle).cloned().unwrap_or_default();
+            let mut computer = Computer::new(setup, planner_seed(seed, vehicle), journal);
+            computer.pilot.is_unguarded = !truth.settings.guard;
+            computer
+        };
+        let computers = setups.iter().enumerate().map(boot).collect();
+        Self {
+            truth,
+            stage: Stage::new(setups, truth, seed),
+            computers,
+            link: Link::new(truth, seed),
+        }
     }
 
     fn advance_to(&mut self, time_s: f64) {
@@ -117,9 +129,7 @@ impl<'a> Flight<'a> {
         let faults = &self.truth.faults;
         let suffers = |kind| Fault::any(faults, kind, vehicle, now_s);
         if suffers(FaultKind::Restart) && self.computers[vehicle].inputs.own().is_some() {
-            let interventions = self.computers[vehicle].pilot.interventions;
-            self.computers[vehicle] = self.boot(vehicle);
-            self.computers[vehicle].pilot.interventions = interventions;
+            self.computers[vehicle].reboot(now_s);
         }
         self.computers[vehicle].think(now_s, budget, suffers);
     }

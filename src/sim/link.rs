@@ -8,7 +8,7 @@ use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::model::{Random, random_stream};
 
 #[derive(Clone)]
-pub(super) enum Signal {
+pub(crate) enum Signal {
     Frame(Frame),
     Intent(Intent),
 }

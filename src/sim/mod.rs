@@ -15,7 +15,8 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use flight::{Tick, fly};
+pub(crate) use computer::{AircraftTick, Computer};
+pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
 pub(crate) use judge::Judge;
 pub(crate) use stage::{Delivery, Scene, Stage};
-pub(crate) use summary::{Punctuality, Summary, Timing};
+pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing};

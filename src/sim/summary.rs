@@ -38,7 +38,7 @@ pub(crate) struct Punctuality {
     pub missed_ticks: u64,
     pub lateness_ms: Percentiles,
     pub mean_evaluations: f64,
-    /// For aircraft that something else flies: the furthest that one strayed from its altitude.
+    /// For aircraft that something else flies: the furthest that one strayed after its climb.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub altitude_error_m: Option<f64>,
 }

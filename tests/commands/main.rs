@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking too")]
 
 mod real_data;
+mod replay;
 mod run;
 
 use std::path::{Path, PathBuf};

@@ -68,6 +68,10 @@ fn a_fence_too_small_to_turn_in_and_a_start_outside_are_refused_before_flight() 
         goshawk(&data.join("fences"), &[&["check", "track"], &set[..]].concat())
     };
     assert!(check("vehicles=[{}]").errors.contains("too small for uav1 to turn in"));
-    assert!(check("vehicles=[{kind: multicopter, position: [200, 0]}]").errors.contains("starts outside the fence"));
+    assert!(
+        check("vehicles=[{kind: multicopter, position: [200, 0]}]")
+            .errors
+            .contains("starts outside the fence")
+    );
     assert_eq!(check("vehicles=[{kind: multicopter}]").status, 0);
 }

@@ -12,17 +12,11 @@ const MOST_EXACT_POINTS: usize = 24;
 
 pub(super) fn is_localised(driver: &Driver, probabilities: &[f32], most_variance: f64) -> bool {
     let network = &driver.network;
-    let (mut masses, mut speed_moments) = (vec![0.0; network.points_m.len()], [0.0; 2]);
+    let (mut masses, mut speed_moments) = (driver.by_point(probabilities), [0.0; 2]);
     for (speed, layer) in
         driver.speeds.clone().zip(probabilities.chunks_exact(network.cell_count()))
     {
-        let mut total = 0.0;
-        for (mass, (forward, backward)) in
-            masses.iter_mut().zip(layer.iter().zip(layer.iter().rev()))
-        {
-            *mass += f64::from(forward + backward);
-            total += f64::from(forward + backward);
-        }
+        let total: f64 = layer.iter().copied().map(f64::from).sum();
         let speed_mps = speed as f64 * CELL_M;
         speed_moments =
             [speed_moments[0] + total * speed_mps, speed_moments[1] + total * speed_mps.powi(2)];

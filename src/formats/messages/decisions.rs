@@ -3,7 +3,7 @@
 use nalgebra::UnitQuaternion;
 
 use super::msg;
-use crate::autonomy::{Decision, MissionKind, Mode, Setpoint};
+use crate::autonomy::{Decision, Inputs, MissionKind, Mode, Pilot, Setpoint};
 use crate::estimate::{Dropped, Intent};
 use crate::geometry::{TimedPath, Vec2, angle_of};
 use crate::model::{Command, Orbit};
@@ -116,6 +116,32 @@ pub(crate) struct TickReport<'a> {
     pub lateness_s: f64,
     pub guard_interventions: u64,
     pub dropped: Dropped,
+}
+
+impl<'a> TickReport<'a> {
+    /// With no autopilot and no timing, which only the driver knows.
+    pub fn new(
+        time_s: f64,
+        ticks: u64,
+        pilot: &Pilot,
+        inputs: &Inputs,
+        decision: &'a Decision,
+        answer: Option<&'a Answer>,
+    ) -> Self {
+        Self {
+            time_s,
+            ordered_mission: inputs.mission,
+            autopilot: "",
+            decision,
+            answer: answer.filter(|_| decision.setpoint.is_some()),
+            search_time_s: 0.0,
+            ticks,
+            missed_ticks: 0,
+            lateness_s: 0.0,
+            guard_interventions: pilot.interventions,
+            dropped: inputs.dropped(),
+        }
+    }
 }
 
 impl From<&TickReport<'_>> for msg::Status {

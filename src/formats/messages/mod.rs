@@ -4,6 +4,7 @@ mod basics;
 mod decisions;
 mod estimates;
 mod frames;
+mod markers;
 mod sensors;
 #[cfg(test)]
 mod tests;
@@ -25,10 +26,19 @@ pub(crate) mod msg {
     include!(concat!(env!("OUT_DIR"), "/messages.rs"));
 }
 
+/// A message's type and schema.
+pub(crate) type Kind = (&'static str, &'static str);
+
+/// None for a type that Goshawk does not use.
+pub(crate) fn recorded_kind(message_type: &str) -> Option<Kind> {
+    msg::KINDS.iter().copied().find(|(known, _)| *known == message_type)
+}
+
 pub(crate) trait Message: Serialize + DeserializeOwned + Default {
     const TYPE: &str;
     /// Its definition with those of its parts, as rosbag2 stores it.
     const SCHEMA: &str;
+    const KIND: Kind = (Self::TYPE, Self::SCHEMA);
 
     fn to_cdr(&self) -> Vec<u8> {
         let mut bytes = vec![0, 1, 0, 0];

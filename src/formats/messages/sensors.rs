@@ -1,7 +1,7 @@
 //! The messages that come in from the navigator's sensors.
 
 use super::basics::entries;
-use super::{Message, msg};
+use super::{Kind, Message, msg};
 use crate::estimate::{GpsFix, ImuSample, Reading};
 use crate::geometry::{LatLon, Vec3};
 
@@ -31,14 +31,18 @@ impl Sensor {
         }
     }
 
-    pub fn message_type(self) -> &'static str {
+    pub fn kind(self) -> Kind {
         match self {
-            Self::Fix => msg::NavSatFix::TYPE,
-            Self::GpsVelocity | Self::Airspeed => msg::TwistStamped::TYPE,
-            Self::Imu => msg::Imu::TYPE,
-            Self::Height => msg::PointStamped::TYPE,
-            Self::Wind => msg::TwistWithCovarianceStamped::TYPE,
+            Self::Fix => msg::NavSatFix::KIND,
+            Self::GpsVelocity | Self::Airspeed => msg::TwistStamped::KIND,
+            Self::Imu => msg::Imu::KIND,
+            Self::Height => msg::PointStamped::KIND,
+            Self::Wind => msg::TwistWithCovarianceStamped::KIND,
         }
+    }
+
+    pub fn message_type(self) -> &'static str {
+        self.kind().0
     }
 
     /// The stamp and the reading. None if the bytes are damaged, or the receiver has no fix.

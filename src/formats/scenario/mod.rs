@@ -22,6 +22,7 @@ use serde_json::Value;
 use super::InputError;
 use super::text::{MEGABYTE, read_text};
 use crate::autonomy::Setup;
+use crate::plan::Budget;
 use crate::world::Fence;
 use document::Document;
 pub(crate) use sim_settings::{Fault, FaultKind, SimSettings};
@@ -52,6 +53,9 @@ struct Source {
 }
 
 impl Scenario {
+    /// The keys whose files the onboard code needs.
+    pub const FILE_KEYS: [&str; 2] = ["map", "fence"];
+
     /// Opens a file, or else the built-in scenario of that name. Each override is `KEY=VALUE`.
     pub fn open(name: &Path, overrides: &[String]) -> Result<Self, InputError> {
         match built_in::find(name) {
@@ -94,6 +98,30 @@ impl Scenario {
     /// Adds the file and the line to an error that is about one of the scenario's keys.
     pub fn locate(&self, error: InputError) -> InputError {
         if error.key.is_some() { self.source.locate(error) } else { error }
+    }
+
+    /// With its overrides applied and its files named after their keys; and where those files are.
+    pub fn portable(&self) -> Result<(Value, Vec<(&'static str, PathBuf)>), InputError> {
+        let (mut value, mut files) = (self.source.document.value.clone(), Vec::new());
+        for key in Self::FILE_KEYS {
+            if let Some(Value::String(name)) = value.get_mut(key) {
+                files.push((key, self.source.file(key, name.as_ref())?));
+                *name = key.into();
+            }
+        }
+        Ok((value, files))
+    }
+
+    /// How much search a tick gets where there is no clock.
+    pub fn offline_budget(&self) -> Budget<'static> {
+        self.spec.sim.budget(&self.setups[0].planner)
+    }
+
+    /// Whether the simulator comes between the planner and the guard.
+    pub fn tampers_with_plans(&self) -> bool {
+        let tampers =
+            |fault: &Fault| matches!(fault.kind, FaultKind::PlannerNan | FaultKind::PlannerAstray);
+        !self.spec.sim.guard || self.spec.faults.iter().any(tampers)
     }
 
     pub fn remove_guard(&mut self) {

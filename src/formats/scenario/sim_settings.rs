@@ -3,6 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::autonomy::PlannerSettings;
+use crate::plan::Budget;
+
 /// How the simulated world differs from the planner's model of it. The nodes ignore this.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
@@ -68,7 +71,13 @@ impl Default for SimSettings {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+impl SimSettings {
+    pub fn budget(&self, planner: &PlannerSettings) -> Budget<'static> {
+        Budget::Rounds((1000.0 * planner.budget_s() * self.rounds_per_ms).ceil() as u32)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FaultKind {
     GpsLost,

@@ -108,8 +108,7 @@ impl Watched {
         };
         let name = format!("{}/{}", host.namespace.trim_end_matches('/'), self.topic);
         let publishers = host.publishers(&name);
-        if let Some((wrong, _)) = publishers.iter().find(|(it, _)| it != self.message_type)
-        {
+        if let Some((wrong, _)) = publishers.iter().find(|(it, _)| it != self.message_type) {
             return error(
                 format!("is published as {wrong}"),
                 &format!("publish {}", self.message_type),

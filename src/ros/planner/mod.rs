@@ -3,6 +3,7 @@
 //! Three kinds of thread, so that none waits for another: the host's takes messages in, the `tick`
 //! keeps time and publishes, and the `searcher`'s pool thinks.
 
+mod desk;
 mod orders;
 mod pace;
 mod searcher;
@@ -16,19 +17,13 @@ use parking_lot::Mutex;
 
 use super::bus::Inbox;
 use super::host::{Component, Host};
-use crate::autonomy::{Inputs, Setup};
+use crate::autonomy::{Order, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
+use crate::record::Journal;
+use desk::Desk;
 use orders::Orders;
 use tick::Ticker;
-
-/// What the host's thread leaves for the tick.
-#[derive(Clone)]
-struct Desk {
-    inputs: Inputs,
-    /// The px4 node's last word, and when it came.
-    autopilot: Option<(f64, String)>,
-}
 
 pub(super) struct PlannerNode {
     setup: Setup,
@@ -42,16 +37,20 @@ pub(super) struct PlannerNode {
     /// Our own, read back to log its changes: a write to a blocked terminal must not stop the tick.
     status: Inbox<msg::Status>,
     headline: String,
+    polled_s: f64,
     stop: Arc<AtomicBool>,
     ticking: Option<JoinHandle<()>>,
 }
 
 impl PlannerNode {
-    pub fn new(host: &mut Host, setup: &Setup, seed: u64) -> Result<Self, InputError> {
-        let (desk, stop) = (
-            Arc::new(Mutex::new(Desk { inputs: Inputs::new(setup), autopilot: None })),
-            Arc::new(AtomicBool::new(false)),
-        );
+    pub fn new(
+        host: &mut Host,
+        setup: &Setup,
+        seed: u64,
+        journal: Journal,
+    ) -> Result<Self, InputError> {
+        let (desk, stop) =
+            (Arc::new(Mutex::new(Desk::new(setup, journal))), Arc::new(AtomicBool::new(false)));
         let ticker = Ticker::new(host, setup, seed, desk.clone(), stop.clone())?;
         Ok(Self {
             setup: setup.clone(),
@@ -64,6 +63,7 @@ impl PlannerNode {
             intents: host.fleet_inbox(setup, "intents")?,
             status: host.inbox("status")?,
             headline: String::new(),
+            polled_s: 0.0,
             stop,
             ticking: Some(
                 std::thread::Builder::new()
@@ -84,26 +84,18 @@ fn no_thread(cause: impl std::fmt::Display) -> InputError {
 
 impl Component for PlannerNode {
     fn poll(&mut self, now_s: f64) {
-        for order in self.orders.take(&self.setup) {
-            self.desk.lock().inputs.handle_order(now_s, order);
-        }
+        let desk = &*self.desk;
         if let Some(status) = self.autopilot.take().last() {
-            self.desk.lock().autopilot = Some((now_s, status.message));
+            desk.lock().from_autopilot = Some((now_s, status.message));
         }
-        for state in self.state.take() {
-            self.desk.lock().inputs.handle_state(now_s, state.own_state(), (&state.dropped).into());
-        }
-        for tracks in self.tracks.take().map(|array| array.tracks()) {
-            self.desk.lock().inputs.handle_tracks(now_s, tracks);
-        }
-        for (belief, dropped) in
-            self.belief.take().filter_map(|it| Some((it.road_belief()?, (&it.dropped).into())))
-        {
-            self.desk.lock().inputs.handle_road_belief(now_s, belief, dropped);
-        }
-        for intent in self.intents.iter_mut().flat_map(Inbox::take).map(|intent| intent.intent()) {
-            self.desk.lock().inputs.handle_intent(now_s, intent);
-        }
+        let orders = self.orders.take(&self.setup).into_iter().map(msg::String::from);
+        orders.for_each(|order| Desk::receive(desk, now_s, &order));
+        self.state.take().for_each(|state| Desk::receive(desk, now_s, &state));
+        self.tracks.take().for_each(|tracks| Desk::receive(desk, now_s, &tracks));
+        self.belief.take().for_each(|belief| Desk::receive(desk, now_s, &belief));
+        let intents = self.intents.iter_mut().flat_map(Inbox::take);
+        intents.for_each(|intent| Desk::receive(desk, now_s, &intent));
+        self.polled_s = now_s;
         for headline in self.status.take().map(|status| status.headline()) {
             if headline != self.headline {
                 tracing::info!("{}: {headline}", self.setup.name);
@@ -113,7 +105,7 @@ impl Component for PlannerNode {
     }
 
     fn restart(&mut self) {
-        self.desk.lock().inputs.restart(&self.setup);
+        Desk::receive(&self.desk, self.polled_s, &msg::String::from(Order::Forget));
     }
 }
 

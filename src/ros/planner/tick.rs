@@ -5,13 +5,14 @@ use std::sync::atomic::AtomicBool;
 
 use parking_lot::Mutex;
 
-use super::Desk;
+use super::desk::Desk;
 use super::pace::Pace;
-use super::searcher::Searcher;
+use super::searcher::{Progress, Searcher};
 use crate::autonomy::{Pilot, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::{TickReport, msg};
 use crate::plan::Answer;
+use crate::record::Journal;
 use crate::ros::bus::{Clock, Outbox};
 use crate::ros::host::Host;
 
@@ -24,6 +25,7 @@ pub(super) struct Ticker {
     clock: Clock,
     pace: Pace,
     desk: Arc<Mutex<Desk>>,
+    journal: Journal,
     pilot: Pilot,
     searcher: Searcher,
     setpoint: Outbox<msg::Setpoint>,
@@ -45,6 +47,7 @@ impl Ticker {
         desk: Arc<Mutex<Desk>>,
         stop: Arc<AtomicBool>,
     ) -> Result<Self, InputError> {
+        let journal = desk.lock().journal.clone();
         let pace = Pace::new(&host.clock, stop);
         Ok(Self {
             setup: setup.clone(),
@@ -52,6 +55,7 @@ impl Ticker {
             searcher: Searcher::start(setup, seed, pace.clone())?,
             pace,
             desk,
+            journal,
             pilot: Pilot::new(setup),
             setpoint: host.outbox("setpoint")?,
             status: host.outbox("status")?,
@@ -86,19 +90,30 @@ impl Ticker {
     fn tick(&mut self, start_s: f64) -> bool {
         let budget_s = self.setup.planner.budget_s();
         let due_s = start_s + budget_s;
-        let (inputs, now_s) = (self.desk.lock().inputs.clone(), self.clock.now_s());
-        let acts_at_s = now_s + (due_s - self.pace.now_s()).max(0.0);
-        if let Ok(situation) = self.pilot.situation(now_s, acts_at_s, &inputs) {
-            self.searcher.ask(inputs.mission, situation, due_s - WIND_DOWN_S.min(budget_s / 4.0));
+        let (inputs, arrival_times) = self.desk.lock().take_inputs();
+        let now_s = self.clock.now_s();
+        let mut record = msg::Tick {
+            arrivals_before_planning: arrival_times.len() as u32,
+            arrival_times,
+            planning_time: now_s,
+            acting_time: now_s + (due_s - self.pace.now_s()).max(0.0),
+            deciding_time: f64::NAN,
+            ..Default::default()
+        };
+        if let Ok(situation) = self.pilot.situation(now_s, record.acting_time, &inputs) {
+            let deadline_s = due_s - WIND_DOWN_S.min(budget_s / 4.0);
+            record.search = self.searcher.ask(inputs.mission, situation, deadline_s);
         }
         if !self.pace.sleep_until(due_s) {
+            self.journal.write(now_s, "tick", &record);
             return false;
         }
 
-        let (Desk { inputs, autopilot }, now_s, newest) =
-            (self.desk.lock().clone(), self.clock.now_s(), self.searcher.newest());
-        let answer = newest.as_deref().map(|(answer, _)| answer);
-        let decision = self.pilot.decide(now_s, &inputs, Answer::plan_in(answer));
+        let (inputs, later_times) = self.desk.lock().take_inputs();
+        let (now_s, Progress { newest, finished }) =
+            (self.clock.now_s(), self.searcher.take_progress());
+        let answer = newest.as_deref().map(|posted| &posted.answer);
+        let mut decision = self.pilot.decide(now_s, &inputs, Answer::plan_in(answer));
         if let Some(setpoint) = &decision.setpoint {
             self.setpoint.send(&msg::Setpoint::new(setpoint, decision.mode));
         }
@@ -109,21 +124,23 @@ impl Ticker {
             self.plan.send(&intent.into());
         }
         self.ticks += 1;
-        self.report(&TickReport {
-            time_s: now_s,
-            ordered_mission: inputs.mission,
-            autopilot: autopilot.as_ref().map_or("", |(at_s, said)| {
-                if now_s - at_s < 2.0 { said } else { "the px4 node is silent" }
-            }),
-            decision: &decision,
-            answer: answer.filter(|_| decision.setpoint.is_some()),
-            search_time_s: newest.as_deref().map_or(0.0, |(_, took_s)| *took_s),
-            ticks: self.ticks,
+        decision.warnings.extend(self.journal.has_failed().then_some("the recording has stopped"));
+        let autopilot = self.desk.lock().autopilot(now_s);
+        let report = TickReport {
+            autopilot: &autopilot,
+            search_time_s: newest.as_deref().map_or(0.0, |posted| posted.took_s),
             missed_ticks: self.missed_ticks,
             lateness_s,
-            guard_interventions: self.pilot.interventions,
-            dropped: inputs.dropped(),
-        });
+            ..TickReport::new(now_s, self.ticks, &self.pilot, &inputs, &decision, answer)
+        };
+        self.report(&report);
+
+        record.deciding_time = now_s;
+        record.arrival_times.extend(later_times);
+        (record.finished_searches, record.finished_rounds) = finished.into_iter().unzip();
+        (record.answer_search, record.answer_rounds) =
+            newest.as_deref().map_or((0, 0), |it| (it.search, it.answer.rounds));
+        self.journal.write_tick(&record, &report);
         true
     }
 

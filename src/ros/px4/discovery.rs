@@ -1,19 +1,16 @@
 //! Finding PX4's message definitions on this machine, and its topics on the network.
 
 use crate::formats::InputError;
+use crate::formats::recording::installed_px4_definition;
 use crate::px4::{Dialect, Topic};
 
 pub(crate) fn installed_dialect() -> Result<Dialect, InputError> {
-    let prefixes = std::env::var_os("AMENT_PREFIX_PATH").unwrap_or_default();
-    let mut folders =
-        std::env::split_paths(&prefixes).map(|prefix| prefix.join("share/px4_msgs/msg"));
-    let folder = folders.find(|folder| folder.is_dir()).ok_or_else(|| {
-        InputError::new(
-            "px4_msgs is not installed",
-            "put the branch of the firmware's release in the workspace, build, and source it",
-        )
-    })?;
-    Ok(Dialect::new(&|name| std::fs::read_to_string(folder.join(format!("{name}.msg"))).ok()))
+    if installed_px4_definition(Topic::VehicleStatus.message()).is_none() {
+        let remedy =
+            "put the branch of the firmware's release in the workspace, build, and source it";
+        return Err(InputError::new("px4_msgs is not installed", remedy));
+    }
+    Ok(Dialect::new(&installed_px4_definition))
 }
 
 /// The topics among `published` that are this one, under any namespace and of any version.

@@ -14,7 +14,9 @@ fn history(overrides: &[&str]) -> Vec<Vec<(f64, Mode, &'static str)>> {
         for (history, aircraft) in histories.iter_mut().zip(tick.aircraft) {
             let (mode, reason) = (aircraft.decision.mode, aircraft.decision.reason);
             assert!(aircraft.decision.setpoint.is_none_or(|setpoint| setpoint.command.is_finite()));
-            if tick.scene.time_s >= FAULT_S - 0.2 && history.last().is_none_or(|&(_, m, r)| (m, r) != (mode, reason)) {
+            if tick.scene.time_s >= FAULT_S - 0.2
+                && history.last().is_none_or(|&(_, m, r)| (m, r) != (mode, reason))
+            {
                 history.push((tick.scene.time_s - FAULT_S, mode, reason));
             }
         }
@@ -27,7 +29,10 @@ fn assert_follows(history: &[(f64, Mode, &str)], expected: &[(Mode, &str, f64)])
     let mut changes = history.iter();
     for &(mode, cause, within_s) in expected {
         let found = changes.find(|(_, m, reason)| *m == mode && reason.contains(cause));
-        assert!(found.is_some_and(|(at_s, ..)| *at_s <= within_s), "no {mode:?} for {cause} by {within_s} s in {history:?}");
+        assert!(
+            found.is_some_and(|(at_s, ..)| *at_s <= within_s),
+            "no {mode:?} for {cause} by {within_s} s in {history:?}"
+        );
     }
 }
 
@@ -42,8 +47,12 @@ fn each_fault_has_its_answer_in_time_and_the_mission_goes_on_afterward() {
         ("restart", &[(Mode::Waiting, "no state", 0.1)]),
     ];
     for (kind, answers) in rows {
-        let history = &history(&[&format!("faults=[{{kind: {kind}, at_s: {FAULT_S}, for_s: 10}}]")])[0];
-        assert_follows(history, &[&[(Mode::Plan, "", 0.0)], answers, &[(Mode::Plan, "", 12.0)]].concat());
+        let history =
+            &history(&[&format!("faults=[{{kind: {kind}, at_s: {FAULT_S}, for_s: 10}}]")])[0];
+        assert_follows(
+            history,
+            &[&[(Mode::Plan, "", 0.0)], answers, &[(Mode::Plan, "", 12.0)]].concat(),
+        );
     }
 }
 
@@ -52,9 +61,13 @@ fn a_brief_gps_jump_and_the_loss_of_air_data_change_nothing() {
     let faults = "faults=[{kind: gps_jump, at_s: 10, for_s: 1.5}, {kind: air_data_lost, at_s: 10}]";
     assert_eq!(history(&[faults, "sim.wind_sensor=true"])[0].len(), 1);
     let mut warnings = Vec::new();
-    fly_watching(&scenario(TRACKING, &[faults, "sim.wind_sensor=true", "duration_s=15"]), 1, |tick| {
-        warnings.clone_from(&tick.aircraft[0].decision.warnings);
-    });
+    fly_watching(
+        &scenario(TRACKING, &[faults, "sim.wind_sensor=true", "duration_s=15"]),
+        1,
+        |tick| {
+            warnings.clone_from(&tick.aircraft[0].decision.warnings);
+        },
+    );
     assert!(warnings[0].contains("wind topic has stopped"));
 }
 
@@ -65,7 +78,10 @@ fn a_wind_near_the_airspeed_is_left_to_the_autopilot() {
 
 #[test]
 fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() {
-    let histories = history(&["vehicles.1={position: [600, 0]}", "faults=[{kind: link_lost, at_s: 10, for_s: 15}]"]);
+    let histories = history(&[
+        "vehicles.1={position: [600, 0]}",
+        "faults=[{kind: link_lost, at_s: 10, for_s: 15}]",
+    ]);
     assert!(histories[0].iter().all(|(_, mode, _)| *mode != Mode::Loiter));
     assert_follows(&histories[1], &[(Mode::Loiter, "link", 2.1), (Mode::Plan, "", 17.0)]);
 }

@@ -67,14 +67,20 @@ fn a_search_below_the_roofs_flies_round_them() {
 #[test]
 fn a_fixed_camera_clears_only_the_roads_in_its_image() {
     let mount = "camera.mount={yaw_deg: -90, down_deg: 30}";
-    let scenario = scenario("search", &["targets=[]", "duration_s=2", "vehicles.0={position: [0, 0], heading_deg: 0}", mount]);
+    let scenario = scenario(
+        "search",
+        &["targets=[]", "duration_s=2", "vehicles.0={position: [0, 0], heading_deg: 0}", mount],
+    );
     let (driver, mut west_and_east) = (scenario.setups[0].driver.clone().unwrap(), [f32::MAX; 2]);
     fly_watching(&scenario, 1, |tick| {
         let probabilities = &tick.aircraft[0].road_belief.as_ref().unwrap().probabilities;
-        for (index, probability) in probabilities.iter().enumerate().filter(|(index, _)| driver.state(*index).speed == 0) {
+        for (index, probability) in
+            probabilities.iter().enumerate().filter(|(index, _)| driver.state(*index).speed == 0)
+        {
             let east_m = driver.network.position_m(driver.state(index).cell).x;
             if east_m.abs() > 60.0 {
-                west_and_east[usize::from(east_m > 0.0)] = west_and_east[usize::from(east_m > 0.0)].min(*probability);
+                west_and_east[usize::from(east_m > 0.0)] =
+                    west_and_east[usize::from(east_m > 0.0)].min(*probability);
             }
         }
     });

@@ -95,8 +95,14 @@ fn a_seed_fixes_the_flight() {
 
 #[test]
 fn a_fixed_side_camera_is_kept_on_its_target_by_circling_the_right_way() {
-    let text = format!("{OPEN_GROUND}targets: [{{position: [0, 0]}}]\ncamera: {{mount: {{yaw_deg: -90, down_deg: 30, horizontal_fov_deg: 50, vertical_fov_deg: 40}}}}");
+    let text = format!(
+        "{OPEN_GROUND}targets: [{{position: [0, 0]}}]\ncamera: {{mount: {{yaw_deg: -90, down_deg: 30, horizontal_fov_deg: 50, vertical_fov_deg: 40}}}}"
+    );
     let mut bank_rad = 0.0;
-    let summary = fly_watching(&scenario(&text, &[]), 1, |tick| bank_rad = tick.scene.aircraft[0].bank_rad);
-    assert!(summary.tracking.as_ref().unwrap().targets[0].seen_share > 0.9 && bank_rad < -0.05, "{summary:?}");
+    let summary =
+        fly_watching(&scenario(&text, &[]), 1, |tick| bank_rad = tick.scene.aircraft[0].bank_rad);
+    assert!(
+        summary.tracking.as_ref().unwrap().targets[0].seen_share > 0.9 && bank_rad < -0.05,
+        "{summary:?}"
+    );
 }

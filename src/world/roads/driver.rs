@@ -103,6 +103,16 @@ impl Driver {
         (state.speed - self.speeds.start()) * self.network.cell_count() + state.cell
     }
 
+    /// The probability at each road point, whatever the direction and speed.
+    pub fn by_point(&self, probabilities: &[f32]) -> Vec<f64> {
+        let mut masses = vec![0.0; self.network.points_m.len()];
+        for layer in probabilities.chunks_exact(self.network.cell_count()) {
+            let both_ways = layer.iter().zip(layer.iter().rev()).map(|(there, back)| there + back);
+            masses.iter_mut().zip(both_ways).for_each(|(mass, more)| *mass += f64::from(more));
+        }
+        masses
+    }
+
     /// One second. `spare` is working space.
     pub fn propagate(&self, probabilities: &mut [f32], spare: &mut Vec<f32>) {
         self.change_speeds(probabilities, spare);

@@ -121,6 +121,11 @@ impl RoadNetwork {
         }
     }
 
+    /// Each road's points.
+    pub fn roads_m(&self) -> impl Iterator<Item = &[Vec2]> + Clone {
+        self.lanes[..self.lanes.len() / 2].iter().map(|lane| &self.points_m[lane.cells.clone()])
+    }
+
     pub fn cell_count(&self) -> usize {
         self.lane_of_cell.len()
     }

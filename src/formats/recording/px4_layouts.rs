@@ -1,0 +1,35 @@
+//! The layouts of `px4_msgs` in a bag.
+
+use std::sync::Arc;
+
+use crate::formats::layout::{Layout, Packing};
+
+const BUILT_IN: &str = include_str!("px4_messages.txt");
+
+/// From the bag's own definition. Humble's SQLite bags have none, and get the installed package's,
+/// or else those of PX4 1.17. A message that does not fit its layout is refused later.
+pub(super) fn layout_of(message_type: &str, definition: Option<&str>) -> Option<Arc<Layout>> {
+    let name = message_type.strip_prefix("px4_msgs/msg/")?;
+    let definition_of = |wanted: &str| match definition.filter(|text| !text.is_empty()) {
+        Some(text) if wanted == name => text.split("\n====").next().map(String::from),
+        Some(text) => {
+            let (_, part) = text.split_once(&format!("MSG: px4_msgs/{wanted}\n"))?;
+            part.split("\n====").next().map(String::from)
+        }
+        None => installed_px4_definition(wanted).or_else(|| built_in_px4_definition(wanted)),
+    };
+    Layout::parse(name, Packing::Aligned, &definition_of).map(Arc::new)
+}
+
+/// From the first `px4_msgs` that is sourced.
+pub(crate) fn installed_px4_definition(name: &str) -> Option<String> {
+    let prefixes = std::env::var_os("AMENT_PREFIX_PATH")?;
+    let mut folders = std::env::split_paths(&prefixes).map(|it| it.join("share/px4_msgs/msg"));
+    let folder = folders.find(|folder| folder.is_dir())?;
+    std::fs::read_to_string(folder.join(format!("{name}.msg"))).ok()
+}
+
+pub(crate) fn built_in_px4_definition(name: &str) -> Option<String> {
+    let (list, start) = (BUILT_IN.replace("\n  ", " "), format!("px4_msgs/{name}: "));
+    list.lines().find_map(|line| Some(line.strip_prefix(&start)?.replace(", ", "\n")))
+}

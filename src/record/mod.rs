@@ -1,0 +1,11 @@
+//! Recording a flight, so that it can be repeated exactly. `docs/recording.md` has the format.
+
+mod input;
+mod journal;
+mod manifest;
+mod recorder;
+
+pub(crate) use input::{Input, REBOOT, arrival_in};
+pub(crate) use journal::Journal;
+pub(crate) use manifest::{Manifest, Member};
+pub(crate) use recorder::{Recorder, WhenBehind, unused_name};

@@ -1,0 +1,105 @@
+//! The thread that writes a bag, so that no tick ever touches the disk.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+
+use super::journal::Chute;
+use super::{Journal, Manifest, Member};
+use crate::formats::InputError;
+use crate::formats::recording::{BagWriter, Entry};
+use crate::formats::scenario::Scenario;
+
+/// About half a minute of one aircraft's messages.
+const LONGEST_BACKLOG: usize = 8192;
+const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
+
+/// What to do when the disk falls behind.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum WhenBehind {
+    /// For a simulation or a replay.
+    Wait,
+    /// For a flight.
+    Stop,
+}
+
+pub(crate) struct Recorder {
+    /// One for each member, in their order.
+    pub journals: Vec<Journal>,
+    chute: Arc<Chute>,
+    writing: JoinHandle<()>,
+}
+
+/// The first of `bag`, `bag_1`, `bag_2`, … that holds nothing.
+pub(crate) fn unused_name(folder: &Path) -> PathBuf {
+    let folder: PathBuf = folder.components().collect();
+    let numbered = (1..).map(|number| PathBuf::from(format!("{}_{number}", folder.display())));
+    let is_unused = |path: &PathBuf| {
+        !path.exists() || path.read_dir().is_ok_and(|mut entries| entries.next().is_none())
+    };
+    [folder.clone()].into_iter().chain(numbered).find(is_unused).unwrap_or_default()
+}
+
+impl Recorder {
+    pub fn start(
+        folder: &Path,
+        scenario: &Scenario,
+        members: Vec<Member>,
+        when_behind: WhenBehind,
+    ) -> Result<Self, InputError> {
+        let unwritable = |cause| InputError::unwritable(folder, &cause);
+        let (text, files) = scenario.portable()?;
+        let manifest = Manifest::new(text, members);
+        let mut writer = BagWriter::create(folder).map_err(unwritable)?;
+        let (entries, queue) = crossbeam_channel::bounded(LONGEST_BACKLOG);
+        let chute = Arc::new(Chute { entries, when_behind, stopped: OnceLock::new() });
+        let journal = |member: &Member| Journal {
+            chute: Some(chute.clone()),
+            namespace: member.namespace.clone(),
+        };
+        let (journals, shared) = (manifest.vehicles.iter().map(journal).collect(), chute.clone());
+
+        let write = move || {
+            let mut write_all = || {
+                writer.attach(Manifest::NAME, &serde_json::to_vec(&manifest)?)?;
+                files
+                    .iter()
+                    .try_for_each(|(key, path)| writer.attach(key, &std::fs::read(path)?))?;
+                drain(&queue, &shared, &mut writer)?;
+                writer.finish()
+            };
+            if let Err(cause) = write_all() {
+                shared.stopped.set(cause.to_string()).ok();
+            }
+            shared.stopped.get().inspect(|why| tracing::error!("the recording has stopped: {why}"));
+        };
+        let writing = std::thread::Builder::new().name("recorder".into()).spawn(write);
+        Ok(Self { journals, chute, writing: writing.map_err(unwritable)? })
+    }
+
+    /// Closes the bag. Gives a warning if it stopped early.
+    pub fn finish(self) -> Option<String> {
+        self.chute.entries.send(None).ok();
+        self.writing.join().ok();
+        self.chute.stopped.get().map(|why| format!("the recording stopped early: {why}"))
+    }
+}
+
+fn drain(queue: &Receiver<Option<Entry>>, chute: &Chute, writer: &mut BagWriter) -> io::Result<()> {
+    let mut flushed = Instant::now();
+    loop {
+        match queue.recv_deadline(flushed + FLUSH_INTERVAL) {
+            Ok(Some(entry)) => writer.write(&entry)?,
+            Err(RecvTimeoutError::Timeout) if chute.stopped.get().is_none() => {}
+            _ => return Ok(()),
+        }
+        if flushed.elapsed() >= FLUSH_INTERVAL {
+            flushed = Instant::now();
+            writer.flush()?;
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The navigator's and the raw GPS's horizontal errors, where a log has the true position.
+
+use std::collections::VecDeque;
+
+use serde::Serialize;
+
+use crate::geometry::Vec2;
+
+/// The truth is not interpolated across a longer gap.
+const LONGEST_GAP_S: f64 = 0.5;
+/// How many positions are kept, true or estimated.
+const MEMORY: usize = 512;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Accuracy {
+    pub navigator_rmse_m: f64,
+    pub gps_rmse_m: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Estimator {
+    Navigator,
+    Gps,
+}
+
+#[derive(Default)]
+pub(super) struct Scorer {
+    truths: VecDeque<(f64, Vec2)>,
+    /// Until the truth has passed their times.
+    waiting: VecDeque<(Estimator, f64, Vec2)>,
+    /// By estimator: the sum of the squared errors, and their count.
+    sums: [(f64, f64); 2],
+}
+
+impl Scorer {
+    pub fn add_estimate(&mut self, by: Estimator, time_s: f64, position_m: Vec2) {
+        if self.waiting.len() == MEMORY {
+            self.waiting.pop_front();
+        }
+        self.waiting.push_back((by, time_s, position_m));
+    }
+
+    pub fn add_truth(&mut self, now_s: f64, position_m: Vec2) {
+        if self.truths.len() == MEMORY {
+            self.truths.pop_front();
+        }
+        self.truths.push_back((now_s, position_m));
+        let (due, later) = self.waiting.iter().partition(|(_, time_s, _)| *time_s <= now_s);
+        self.waiting = later;
+        for (by, time_s, estimate_m) in due {
+            let error_m2 = self.truth_at(time_s).map(|true_m| (estimate_m - true_m).norm_squared());
+            if let Some(error_m2) = error_m2.filter(|it| it.is_finite()) {
+                let (sum, count) = &mut self.sums[by as usize];
+                (*sum, *count) = (*sum + error_m2, *count + 1.0);
+            }
+        }
+    }
+
+    fn truth_at(&self, time_s: f64) -> Option<Vec2> {
+        let next = self.truths.partition_point(|(at_s, _)| *at_s < time_s);
+        let ((from_s, from_m), (to_s, to_m)) =
+            (self.truths.get(next.checked_sub(1)?)?, self.truths.get(next)?);
+        (to_s - from_s <= LONGEST_GAP_S)
+            .then(|| from_m.lerp(to_m, (time_s - from_s) / (to_s - from_s)))
+    }
+
+    pub fn accuracy(&self) -> Option<Accuracy> {
+        let [navigator, gps] =
+            self.sums.map(|(sum, count)| (count > 0.0).then(|| (sum / count).sqrt()));
+        Some(Accuracy { navigator_rmse_m: navigator?, gps_rmse_m: gps? })
+    }
+}

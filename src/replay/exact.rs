@@ -1,0 +1,107 @@
+//! Repeats one of Goshawk's own recordings from the planner's inputs, and compares the setpoints.
+
+use std::ops::ControlFlow;
+
+use super::comparison::Comparison;
+use super::rerun::{Received, Rerun};
+use super::{Summary, Survey, Tally, Tolerance};
+use crate::autonomy::{Setpoint, Setup};
+use crate::formats::messages::{Message, msg, recorded_kind};
+use crate::formats::recording::Item;
+use crate::record::{Input, Journal, Member, REBOOT, arrival_in};
+use crate::sim::{AircraftTick, Tick};
+
+struct Aircraft<'a> {
+    prefix: String,
+    rerun: Rerun,
+    journal: &'a Journal,
+    /// As recorded for the coming tick.
+    setpoint: Option<Setpoint>,
+    took_s: f64,
+}
+
+/// The members, setups and journals are in step. The journals get the same inputs, with the new decisions.
+pub(crate) fn replay_exactly(
+    survey: &Survey,
+    (members, setups, journals): (&[Member], &[Setup], &[Journal]),
+    tolerance: Tolerance,
+    observe: impl FnMut(&Tick),
+) -> Summary {
+    let start = |((member, setup), journal): ((&Member, _), _)| Aircraft {
+        prefix: format!("{}/", member.namespace),
+        rerun: Rerun::new(setup, member.planner_seed),
+        journal,
+        setpoint: None,
+        took_s: 0.0,
+    };
+    let mut fleet: Vec<_> = members.iter().zip(setups).zip(journals).map(start).collect();
+    let (mut tally, mut comparison) = (Tally::new(observe), Comparison::default());
+    let mut round = Vec::new();
+    survey.recording.read(|item| {
+        let Item::Message { topic, time_s, bytes } = item else { return ControlFlow::Continue(()) };
+        let size = fleet.len();
+        let owner =
+            fleet.iter_mut().find_map(|it| Some((topic.name.strip_prefix(&it.prefix)?, it)));
+        let Some((name, aircraft)) = owner else { return ControlFlow::Continue(()) };
+        if let Some((now_s, tick)) = aircraft.handle(time_s, name, &topic.message_type, bytes) {
+            let pair = [aircraft.setpoint.take(), tick.decision.setpoint];
+            let since_s = now_s - tally.start_s.unwrap_or(now_s);
+            comparison.add(since_s, &aircraft.rerun.setup.name, pair, tolerance);
+            round.push(tick);
+            if round.len() == size {
+                tally.add(now_s, &std::mem::take(&mut round));
+            }
+        }
+        ControlFlow::Continue(())
+    });
+    let count =
+        |name: &str| fleet.iter().map(|it| survey.count(&format!("{}{name}", it.prefix))).sum();
+    Summary {
+        gps_fixes: count("gps/fix"),
+        imu_samples: count("imu"),
+        comparison: Some(comparison),
+        guard_interventions: fleet.iter().map(|it| it.rerun.pilot.interventions).sum(),
+        dropped: fleet.iter().fold(Default::default(), |sum, it| sum + it.rerun.inputs.dropped()),
+        ..tally.summary()
+    }
+}
+
+impl Aircraft<'_> {
+    /// Gives a tick's time and outcome, if the message is one.
+    fn handle(
+        &mut self,
+        time_s: f64,
+        topic: &str,
+        message_type: &str,
+        bytes: &[u8],
+    ) -> Option<(f64, AircraftTick)> {
+        match topic {
+            "setpoint" => self.setpoint = msg::Setpoint::from_cdr(bytes).map(|it| it.setpoint()),
+            "status" => self.took_s = msg::Status::from_cdr(bytes)?.search_time,
+            "plan" => {}
+            "tick" => {
+                let tick = msg::Tick::from_cdr(bytes)?;
+                return Some((
+                    tick.deciding_time,
+                    self.rerun.tick(&tick, self.took_s, self.journal)?,
+                ));
+            }
+            _ => {
+                if let Some(kind) =
+                    recorded_kind(message_type).filter(|_| self.journal.is_recording())
+                {
+                    self.journal.write_bytes(time_s, topic, kind, bytes.into());
+                }
+                let is_reboot = topic == msg::String::TOPIC
+                    && msg::String::from_cdr(bytes).is_some_and(|order| order.data == REBOOT);
+                let received = if is_reboot {
+                    Received::Reboot
+                } else {
+                    Received::Input(arrival_in(topic, bytes)?)
+                };
+                self.rerun.received.push_back(received);
+            }
+        }
+        None
+    }
+}

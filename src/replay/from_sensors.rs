@@ -1,0 +1,242 @@
+//! Flies the whole onboard code on recorded sensors. Nothing obeys its setpoints.
+
+use std::ops::ControlFlow;
+
+use nalgebra::UnitQuaternion;
+
+use super::accuracy::{Estimator, Scorer};
+use super::assumptions::Assumptions;
+use super::stream::{Event, Stream};
+use super::{Role, Sources, Summary, Survey, Tally};
+use crate::autonomy::{Channel, Setup, Spotter};
+use crate::estimate::Reading;
+use crate::formats::layout::Record;
+use crate::formats::messages::{Message, Sensor, msg};
+use crate::geometry::LatLon;
+use crate::plan::Budget;
+use crate::px4::sensors;
+use crate::sim::{Computer, Delivery, Tick};
+
+/// No ticks are run through the rest of a longer silence.
+const LONGEST_GAP_S: f64 = 10.0;
+const ATTITUDE_LIFETIME_S: f64 = 0.5;
+
+struct Flight<'a, F> {
+    setup: &'a Setup,
+    budget: &'a Budget<'a>,
+    computer: Computer,
+    spotter: Spotter,
+    attitude: Option<(f64, UnitQuaternion<f64>)>,
+    gps_delay_s: f64,
+    now_s: f64,
+    tick_s: f64,
+    is_thinking: bool,
+    tally: Tally<F>,
+    scorer: Scorer,
+    assumptions: Assumptions,
+}
+
+pub(crate) fn replay_sensors(
+    survey: &Survey,
+    sources: &Sources,
+    computer: Computer,
+    budget: &Budget,
+    observe: impl FnMut(&Tick),
+) -> Summary {
+    let (stream, setup) = (Stream::new(survey, sources), computer.setup.clone());
+    let logged_delay_s = survey.parameters.get("EKF2_GPS_DELAY").map(|delay_ms| delay_ms / 1000.0);
+    let mut flight = Flight {
+        setup: &setup,
+        budget,
+        computer,
+        spotter: Spotter::new(&setup),
+        attitude: None,
+        gps_delay_s: logged_delay_s
+            .filter(|it| (0.0..=0.5).contains(it))
+            .unwrap_or(setup.px4.gps_delay_s),
+        now_s: f64::NEG_INFINITY,
+        tick_s: f64::NEG_INFINITY,
+        is_thinking: false,
+        tally: Tally::new(observe),
+        scorer: Scorer::default(),
+        assumptions: Assumptions::default(),
+    };
+    stream.play(|event| {
+        flight.advance_to(event.time_s);
+        flight.assumptions.undecodable += u64::from(flight.handle(&event).is_none());
+        ControlFlow::Continue(())
+    });
+    // The last messages get a tick too.
+    flight.advance_to(flight.now_s + setup.planner.period_s());
+
+    let count = |role| sources.topic(role).map_or(0, |topic| survey.count(topic));
+    let named = |(role, topic): &(Role, String)| (role.name().into(), topic.as_str().into());
+    let mut summary = Summary {
+        gps_fixes: count(Role::FIX),
+        imu_samples: count(Role::IMU),
+        accuracy: flight.scorer.accuracy(),
+        guard_interventions: flight.computer.pilot.interventions,
+        dropped: flight.computer.inputs.dropped(),
+        topics: sources.chosen.iter().map(named).collect(),
+        ..flight.tally.summary()
+    };
+    let far = flight.computer.navigator.origin_mismatch_m();
+    let far = far
+        .map(|away_m| format!("the GPS is {:.0} km from the scenario's `origin`", away_m / 1000.0));
+    let found = flight.assumptions.warnings(&summary);
+    summary.warnings =
+        sources.warnings.iter().cloned().chain(stream.warnings()).chain(far).chain(found).collect();
+    summary
+}
+
+impl Sources {
+    pub fn first_fix(&self, survey: &Survey) -> Option<LatLon> {
+        let mut first = None;
+        Stream::new(survey, self).play(|event| {
+            let readings = (event.role == Role::FIX).then(|| readings(Sensor::Fix, &event, None));
+            first = readings.flatten().into_iter().flatten().find_map(|reading| match reading {
+                // Some receivers say zero, zero until they know better.
+                Reading::Fix(fix)
+                    if reading.is_plausible() && fix.place != LatLon::new(0.0, 0.0) =>
+                {
+                    Some(fix.place)
+                }
+                _ => None,
+            });
+            if first.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        first
+    }
+}
+
+impl Survey {
+    /// By the airframe that a ULog names.
+    pub fn is_of_a_multicopter(&self) -> bool {
+        const MULTIROTOR_TYPES: [f64; 6] = [2.0, 3.0, 4.0, 13.0, 14.0, 15.0];
+        self.parameters.get("MAV_TYPE").is_some_and(|kind| MULTIROTOR_TYPES.contains(kind))
+    }
+}
+
+/// None if the message is damaged.
+fn readings(
+    sensor: Sensor,
+    event: &Event,
+    attitude: Option<UnitQuaternion<f64>>,
+) -> Option<Vec<Reading>> {
+    if event.topic.message_type == sensor.message_type() {
+        let reading = sensor.decode(&event.bytes, event.time_s).map(|(_, reading)| vec![reading]);
+        return reading.or_else(|| msg::NavSatFix::from_cdr(&event.bytes).map(|_| Vec::new()));
+    }
+    let record = event.topic.record(&event.bytes)?;
+    Some(match sensor {
+        Sensor::Fix => sensors::gps(&record).collect(),
+        Sensor::Imu => vec![sensors::imu(&record, attitude)],
+        Sensor::Airspeed => sensors::airspeed(&record).into_iter().collect(),
+        Sensor::Wind => vec![sensors::wind(&record)],
+        Sensor::GpsVelocity | Sensor::Height => Vec::new(),
+    })
+}
+
+impl<F: FnMut(&Tick)> Flight<'_, F> {
+    fn advance_to(&mut self, time_s: f64) {
+        let planner = self.setup.planner;
+        if time_s - self.now_s > LONGEST_GAP_S {
+            self.assumptions.gaps += u64::from(self.now_s.is_finite());
+            (self.tick_s, self.is_thinking) = (time_s, false);
+        }
+        self.now_s = self.now_s.max(time_s);
+        loop {
+            let due_s = self.tick_s + if self.is_thinking { planner.budget_s() } else { 0.0 };
+            // The second test ends a damaged time so great that a tick adds nothing to it.
+            if due_s >= self.now_s || self.tick_s + planner.period_s() == self.tick_s {
+                return;
+            }
+            if self.is_thinking {
+                let tick = self.computer.decide(due_s);
+                if let Some(own) = tick.own.filter(|_| tick.decision.setpoint.is_some()) {
+                    self.scorer.add_estimate(
+                        Estimator::Navigator,
+                        own.time_s,
+                        own.vehicle.position_m,
+                    );
+                }
+                self.tally.add(due_s, &[tick]);
+                self.tick_s += planner.period_s();
+            } else {
+                self.computer.think(due_s, self.budget, |_| false);
+            }
+            self.is_thinking = !self.is_thinking;
+        }
+    }
+
+    /// None if the message is damaged.
+    fn handle(&mut self, event: &Event) -> Option<()> {
+        let (time_s, bytes) = (event.time_s, &event.bytes[..]);
+        match event.role {
+            Role::Sensor(sensor) => self.handle_sensor(sensor, event)?,
+            Role::Attitude => {
+                self.attitude = Some((time_s, sensors::orientation(&event.topic.record(bytes)?)))
+            }
+            Role::Truth => {
+                let record = event.topic.record(bytes)?;
+                let place = LatLon::new(record.number("lat"), record.number("lon"));
+                self.scorer.add_truth(time_s, self.computer.navigator.frame().to_map(place));
+            }
+            Role::Frames(channel) => {
+                let mut frame = msg::DetectionArray::from_cdr(bytes)?.frame(time_s);
+                frame.stamp_s = time_s;
+                self.computer.handle_delivery(self.now_s, Delivery::Frame { channel, frame });
+            }
+            Role::Calibration => {
+                self.spotter.lens =
+                    msg::CameraInfo::from_cdr(bytes)?.lens(self.setup.detector.rectified)
+            }
+            Role::Pointing => self
+                .spotter
+                .pointings
+                .push(time_s, msg::QuaternionStamped::from_cdr(bytes)?.pointing()?),
+            Role::Boxes => {
+                match self.spotter.locate(time_s, &msg::Detection2DArray::from_cdr(bytes)?.boxes())
+                {
+                    Ok(frame) => {
+                        self.assumptions.camera_complaint = None;
+                        self.computer.handle_delivery(
+                            self.now_s,
+                            Delivery::Frame { channel: Channel::Targets, frame },
+                        );
+                    }
+                    Err(why) => self.assumptions.camera_complaint = Some(why),
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn handle_sensor(&mut self, sensor: Sensor, event: &Event) -> Option<()> {
+        let attitude = self.attitude.filter(|(at_s, _)| event.time_s - at_s < ATTITUDE_LIFETIME_S);
+        let gps = event.topic.record(&event.bytes).filter(|_| sensor == Sensor::Fix);
+        let stamp_s = event.time_s - gps.map_or(0.0, |gps| self.age_s(&gps));
+        for reading in readings(sensor, event, attitude.map(|(_, attitude)| attitude))? {
+            self.assumptions.note(&reading);
+            self.computer.handle_delivery(self.now_s, Delivery::Reading { stamp_s, reading });
+            if let Reading::Fix(fix) = reading {
+                self.scorer.add_estimate(
+                    Estimator::Gps,
+                    stamp_s,
+                    self.computer.navigator.frame().to_map(fix.place),
+                );
+            }
+        }
+        if let Some(own) = self.spotter.lens.as_ref().and_then(|_| self.computer.navigator.state())
+        {
+            self.spotter.poses.push(own.time_s, own);
+        }
+        Some(())
+    }
+
+    /// Of one of PX4's fixes when it was logged. Newer releases say it; older ones have a parameter.
+    fn age_s(&self, gps: &Record) -> f64 {
+        let said_s = (gps.number("timestamp") - gps.number("timestamp_sample")) / 1e6;
+        if said_s > 0.0 && said_s < 0.5 { said_s } else { self.gps_delay_s }
+    }
+}

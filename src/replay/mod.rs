@@ -1,0 +1,86 @@
+//! Runs the onboard code on a recording.
+//!
+//! Goshawk's own are repeated `exact`ly, from the planner's inputs. Any other is flown
+//! `from_sensors`, through the navigator and the trackers too.
+
+mod accuracy;
+mod assumptions;
+mod comparison;
+mod exact;
+mod from_sensors;
+mod rerun;
+mod sources;
+mod stream;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use serde::Serialize;
+
+use crate::estimate::Dropped;
+use crate::sim::{AircraftTick, Percentiles, Scene, Tick, Timing};
+pub(crate) use comparison::Tolerance;
+pub(crate) use exact::replay_exactly;
+pub(crate) use from_sensors::replay_sensors;
+pub(crate) use sources::{Role, Sources};
+pub(crate) use survey::Survey;
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct Summary {
+    pub ticks: u64,
+    pub duration_s: f64,
+    pub setpoints: u64,
+    /// The messages on the chosen topics, usable or not.
+    pub gps_fixes: u64,
+    pub imu_samples: u64,
+    #[serde(flatten)]
+    pub comparison: Option<comparison::Comparison>,
+    #[serde(flatten)]
+    pub accuracy: Option<accuracy::Accuracy>,
+    pub guard_interventions: u64,
+    pub tick_ms: Percentiles,
+    pub dropped: Dropped,
+    /// The topic that each input was taken from.
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    pub topics: serde_json::Map<String, serde_json::Value>,
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    pub fn agrees(&self) -> bool {
+        self.comparison.as_ref().is_none_or(|it| it.setpoints_differing == 0)
+    }
+}
+
+/// Counts the ticks, and shows them as the simulator would, with estimates in place of the truth.
+struct Tally<F> {
+    observe: F,
+    start_s: Option<f64>,
+    timing: Timing,
+    summary: Summary,
+}
+
+impl<F: FnMut(&Tick)> Tally<F> {
+    fn new(observe: F) -> Self {
+        Self { observe, start_s: None, timing: Timing::default(), summary: Summary::default() }
+    }
+
+    fn add(&mut self, now_s: f64, aircraft: &[AircraftTick]) {
+        let time_s = now_s - *self.start_s.get_or_insert(now_s);
+        self.summary.ticks += 1;
+        self.summary.duration_s = (time_s * 1e3).round() / 1e3;
+        for one in aircraft {
+            self.summary.setpoints += u64::from(one.decision.setpoint.is_some());
+            self.timing.record(one.computing_s);
+        }
+        let states: Option<Vec<_>> = aircraft.iter().map(|one| Some(one.own?.vehicle)).collect();
+        if let Some(states) = states {
+            let scene = Scene { time_s, aircraft: states, ..Scene::default() };
+            (self.observe)(&Tick { scene: &scene, aircraft, track_errors_m: &[] });
+        }
+    }
+
+    fn summary(self) -> Summary {
+        Summary { tick_ms: self.timing.percentiles_ms(), ..self.summary }
+    }
+}

@@ -1,0 +1,120 @@
+//! The chosen topics' messages in the order of their times, in bounded memory.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::{Role, Sources, Survey};
+use crate::formats::messages::{Message, msg};
+use crate::formats::recording::{Item, Topic};
+
+/// How far out of order the messages of one pass may be, and the most that are held for that.
+const WINDOW: (f64, usize) = (3.0, 20_000);
+/// Stamps whose lags differ by more than this are not on one clock.
+const SAME_CLOCK_S: f64 = 2.0;
+
+pub(super) struct Event {
+    pub time_s: f64,
+    pub role: Role,
+    pub topic: Arc<Topic>,
+    pub bytes: Vec<u8>,
+}
+
+/// None if it is left at zero.
+pub(super) fn stamp_s(topic: &Topic, bytes: &[u8]) -> Option<f64> {
+    let stamp_s = match topic.record(bytes) {
+        Some(record) => record.number("timestamp") / 1e6,
+        None => msg::Time::from_cdr(bytes)?.seconds(),
+    };
+    (stamp_s > 0.0).then_some(stamp_s)
+}
+
+/// Time is that of the stamps, since a bag of a simulation may be recorded by the wall clock. A
+/// topic whose stamps are on a clock of their own goes by when it was recorded.
+pub(super) struct Stream<'a> {
+    survey: &'a Survey,
+    /// Each with whether its stamps are trusted.
+    topics: Vec<(Role, &'a str, bool)>,
+    lag_s: f64,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(survey: &'a Survey, sources: &'a Sources) -> Self {
+        let lag_of = |topic: &str| survey.topics.get(topic)?.lag_s;
+        let lag_s =
+            [Role::IMU, Role::FIX].into_iter().find_map(|role| lag_of(sources.topic(role)?));
+        let lag_s = lag_s.unwrap_or(0.0);
+        let topics = sources.chosen.iter().map(|(role, topic)| {
+            (
+                *role,
+                topic.as_str(),
+                lag_of(topic).is_none_or(|it| (it - lag_s).abs() < SAME_CLOCK_S),
+            )
+        });
+        Self { survey, topics: topics.collect(), lag_s }
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let others = self
+            .topics
+            .iter()
+            .filter(|(role, _, is_trusted)| !is_trusted && *role != Role::Calibration);
+        others.map(|(_, topic, _)| {
+            format!(
+                "{topic} is stamped by another clock than the IMU, so its times of arrival are used"
+            )
+        })
+    }
+
+    pub fn play(&self, mut visit: impl FnMut(Event) -> ControlFlow<()>) {
+        if !self.survey.is_shuffled {
+            return self.pass(&self.topics, visit);
+        }
+        std::thread::scope(|scope| {
+            let start = |topic| {
+                let (sender, events) = crossbeam_channel::bounded(256);
+                scope.spawn(move || {
+                    self.pass(topic, |event| match sender.send(event) {
+                        Ok(()) => ControlFlow::Continue(()),
+                        Err(_) => ControlFlow::Break(()),
+                    })
+                });
+                events.into_iter().peekable()
+            };
+            let mut passes: Vec<_> = self.topics.chunks(1).map(start).collect();
+            let next = || {
+                let times_s =
+                    passes.iter_mut().filter_map(|pass| Some((pass.peek()?.time_s, pass)));
+                times_s.min_by(|a, b| a.0.total_cmp(&b.0))?.1.next()
+            };
+            let _ = std::iter::from_fn(next).try_for_each(&mut visit);
+        });
+    }
+
+    fn pass(&self, topics: &[(Role, &str, bool)], mut visit: impl FnMut(Event) -> ControlFlow<()>) {
+        let (mut waiting, mut count, mut flow) =
+            (BTreeMap::new(), 0_u64, ControlFlow::Continue(()));
+        self.survey.recording.read(|item| {
+            let Item::Message { topic, time_s, bytes } = item else { return flow };
+            let Some(&(role, _, is_trusted)) = topics.iter().find(|(_, it, _)| *it == topic.name)
+            else {
+                return flow;
+            };
+            let time_s =
+                stamp_s(topic, bytes).filter(|_| is_trusted).unwrap_or(time_s - self.lag_s);
+            count += 1;
+            let event = Event { time_s, role, topic: topic.clone(), bytes: bytes.into() };
+            waiting.insert(((time_s * 1e6) as i64, count), event);
+            while let (is_full, Some(oldest)) = (waiting.len() > WINDOW.1, waiting.first_entry())
+                && (is_full || oldest.get().time_s < time_s - WINDOW.0)
+                && flow.is_continue()
+            {
+                flow = visit(oldest.remove());
+            }
+            flow
+        });
+        if flow.is_continue() {
+            let _ = waiting.into_values().try_for_each(visit);
+        }
+    }
+}

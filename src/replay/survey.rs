@@ -1,0 +1,117 @@
+//! A first pass over a recording: what it holds.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::stream::stamp_s;
+use crate::formats::InputError;
+use crate::formats::recording::{Item, Recording};
+use crate::formats::scenario::Scenario;
+use crate::record::Manifest;
+
+#[derive(Debug)]
+pub(crate) struct TopicFacts {
+    pub message_type: String,
+    pub messages: u64,
+    /// How far the recorder's clock was ahead of the first stamp.
+    pub(super) lag_s: Option<f64>,
+    last_s: f64,
+}
+
+pub(crate) struct Survey {
+    pub recording: Recording,
+    pub topics: BTreeMap<String, TopicFacts>,
+    pub duration_s: f64,
+    /// Only in Goshawk's own.
+    pub manifest: Option<Manifest>,
+    /// A ULog's, as they were at its start.
+    pub(super) parameters: BTreeMap<String, f64>,
+    /// Whether the messages are stored so far out of order that each topic needs a pass of its own.
+    pub(super) is_shuffled: bool,
+    pub warnings: Vec<String>,
+    /// Holds the recorded scenario's files.
+    files: Option<TempDir>,
+}
+
+impl Survey {
+    pub fn of(path: &Path) -> Result<Self, InputError> {
+        let recording = Recording::open(path)?;
+        let (mut topics, mut parameters) = (BTreeMap::<_, TopicFacts>::new(), BTreeMap::new());
+        let (mut manifest, mut files, mut extracted) = (None, None, Ok(()));
+        let (mut first_s, mut last_s, mut is_shuffled) = (f64::INFINITY, f64::NEG_INFINITY, false);
+        let warnings = recording.read(|item| {
+            match item {
+                Item::Message { topic, time_s, bytes } => {
+                    if !topics.contains_key(&topic.name) {
+                        let message_type = topic.message_type.clone();
+                        let facts =
+                            TopicFacts { message_type, messages: 0, lag_s: None, last_s: time_s };
+                        topics.insert(topic.name.clone(), facts);
+                    }
+                    if let Some(facts) = topics.get_mut(&topic.name) {
+                        // Some of a ULog's first messages are from long before it began.
+                        if facts.messages > 0 || !topic.message_type.starts_with("ulog/") {
+                            is_shuffled |= time_s < last_s - 1.0 && time_s >= facts.last_s;
+                            (first_s, last_s) = (first_s.min(time_s), last_s.max(time_s));
+                        }
+                        if facts.messages == 0 {
+                            facts.lag_s = stamp_s(topic, bytes).map(|stamp_s| time_s - stamp_s);
+                        }
+                        (facts.messages, facts.last_s) = (facts.messages + 1, time_s);
+                    }
+                }
+                Item::Attachment { name: Manifest::NAME, bytes } => {
+                    manifest.get_or_insert_with(|| Manifest::parse(bytes));
+                }
+                Item::Attachment { name, bytes } if Scenario::FILE_KEYS.contains(&name) => {
+                    if let Err(cause) = extract(&mut files, name, bytes) {
+                        extracted = Err(InputError::unwritable(&std::env::temp_dir(), &cause));
+                    }
+                }
+                Item::Attachment { .. } => {}
+                Item::Parameter { name, value } => {
+                    parameters.entry(name.to_owned()).or_insert(value);
+                }
+            }
+            ControlFlow::Continue(())
+        });
+        extracted?;
+        if topics.is_empty() {
+            let problem = ["holds no message that can be read".into()].into_iter().chain(warnings);
+            let problem = problem.collect::<Vec<String>>().join(": ");
+            return Err(InputError::new(problem, "check that it was recorded and copied whole")
+                .in_file(path));
+        }
+        let manifest = manifest.transpose().map_err(|error| error.in_file(path))?;
+        let duration_s = (last_s - first_s).max(0.0);
+        Ok(Self {
+            recording,
+            topics,
+            duration_s,
+            manifest,
+            parameters,
+            is_shuffled,
+            warnings,
+            files,
+        })
+    }
+
+    pub fn count(&self, topic: &str) -> u64 {
+        self.topics.get(topic).map_or(0, |facts| facts.messages)
+    }
+
+    /// The scenario that it was flown with, if it is one of ours.
+    pub fn scenario(&self, overrides: &[String]) -> Option<Result<Scenario, InputError>> {
+        let folder = self.files.as_ref().map_or(PathBuf::new(), |files| files.path().into());
+        let text = self.manifest.as_ref()?.scenario.to_string();
+        Some(Scenario::parse(&text, &folder.join("the recorded scenario"), overrides))
+    }
+}
+
+fn extract(files: &mut Option<TempDir>, name: &str, bytes: &[u8]) -> std::io::Result<()> {
+    let folder = files.take().map_or_else(tempfile::tempdir, Ok)?;
+    std::fs::write(files.insert(folder).path().join(name), bytes)
+}

@@ -1,0 +1,63 @@
+//! The moments of a flight that someone will ask about.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::autonomy::{Mode, Setup};
+use crate::formats::scenario::Fault;
+use crate::sim::Tick;
+
+const MOST_EVENTS: usize = 2000;
+
+#[derive(Serialize)]
+struct Event {
+    time_s: f64,
+    /// None for all of them.
+    vehicle: Option<usize>,
+    /// A mode, or `fault`.
+    kind: &'static str,
+    text: String,
+}
+
+pub(super) struct Events {
+    /// What each aircraft was last doing.
+    doing: Vec<String>,
+    events: Vec<Event>,
+    left_out: u64,
+}
+
+impl Events {
+    pub fn new(setups: &[Setup]) -> Self {
+        Self { doing: vec![String::new(); setups.len()], events: Vec::new(), left_out: 0 }
+    }
+
+    pub fn add_fault(&mut self, fault: &Fault) {
+        let span = fault.for_s.map_or(String::new(), |for_s| format!(", for {for_s:.1} s"));
+        let text = format!("injected: {}{span}", json!(fault.kind).as_str().unwrap_or_default());
+        self.events.push(Event { time_s: fault.at_s, vehicle: fault.vehicle, kind: "fault", text });
+    }
+
+    pub fn add(&mut self, tick: &Tick) {
+        for (vehicle, (one, doing)) in tick.aircraft.iter().zip(&mut self.doing).enumerate() {
+            let decision = &one.decision;
+            let cause =
+                if decision.mode == Mode::Plan { decision.mission.name() } else { decision.reason };
+            let text = [&[cause], &decision.warnings[..]].concat().join("; ");
+            if text == *doing {
+                continue;
+            }
+            doing.clone_from(&text);
+            if self.events.len() < MOST_EVENTS {
+                let (time_s, kind) = (tick.scene.time_s, decision.mode.name());
+                self.events.push(Event { time_s, vehicle: Some(vehicle), kind, text });
+            } else {
+                self.left_out += 1;
+            }
+        }
+    }
+
+    pub fn describe(mut self) -> Value {
+        self.events.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+        json!({"list": self.events, "left_out": self.left_out})
+    }
+}

@@ -1,0 +1,231 @@
+// The flight from above.
+
+import { EVENT_COLOURS, fleetColour, indexAt, legendEntry, prepare } from "./canvas.js";
+import { MUTED_COLOUR, roundStep, TARGET_COLOUR, THREAT_COLOUR, trace } from "./canvas.js";
+
+const [LOW_COLOUR, TALL_COLOUR, ROAD_COLOUR] = ["#dde2e5", "#607583", "#e3dcc6"];
+const [TRACK_COLOUR, HEAT_COLOUR] = ["#263238", "#b3209a"];
+const DART = new Path2D("M0,-11L8,8L0,4L-8,8Z");
+
+function outlines(polygons) {
+  const path = new Path2D();
+  for (const ring of polygons.flat()) trace(path, ring).closePath();
+  return path;
+}
+
+export class FlightMap {
+  constructor(canvas, flight, redraw) {
+    const { scenery, timeline: { frames, heat } } = flight;
+    Object.assign(this, { canvas, flight, frames, heat });
+    this.roads = scenery.roads.reduce(trace, new Path2D());
+    this.buildings = [[outlines(scenery.low), LOW_COLOUR], [outlines(scenery.tall), TALL_COLOUR]];
+    [this.inclusions, this.exclusions] = [scenery.inclusions, scenery.exclusions].map(outlines);
+    const trails = (count, of, colour, width) =>
+      Array.from({ length: count ?? 0 }, (_, index) => ({
+        points: frames.map((frame) => of(frame, index)),
+        colour: colour(index),
+        width,
+      }));
+    this.trails = [
+      ...trails(
+        frames[0]?.threats.length,
+        (frame, index) => frame.threats[index],
+        () => THREAT_COLOUR,
+        1,
+      ),
+      ...trails(
+        frames[0]?.targets.length,
+        (frame, index) => frame.targets[index],
+        () => TARGET_COLOUR,
+        3,
+      ),
+      ...trails(
+        frames[0]?.aircraft.length,
+        (frame, index) => frame.aircraft[index].at,
+        fleetColour,
+        2,
+      ),
+    ];
+    this.fit();
+    this.listen(redraw);
+  }
+
+  legend() {
+    const { scenery, vehicles } = this.flight;
+    const any = (test) => this.frames.some(test);
+    const others = [
+      [any((frame) => frame.targets.length), "target", TARGET_COLOUR],
+      [any((frame) => frame.tracks.length), "track, to 2σ", TRACK_COLOUR],
+      [any((frame) => frame.threats.length + frame.threat_tracks.length), "threat", THREAT_COLOUR],
+      [
+        any((frame) => frame.aircraft.some((it) => it.mode === "escape")),
+        "guard in control",
+        EVENT_COLOURS.escape,
+      ],
+      [this.heat, "belief", HEAT_COLOUR],
+      [scenery.tall.length, "too tall to fly over", TALL_COLOUR],
+      [scenery.low.length, "lower building", LOW_COLOUR],
+      [scenery.inclusions.length + scenery.exclusions.length, "fence (dashed)", THREAT_COLOUR],
+    ];
+    return [
+      ...vehicles.slice(0, 12).map((name, index) => legendEntry(name, fleetColour(index))),
+      ...others.filter(([isShown]) => isShown).map(([, label, colour]) =>
+        legendEntry(label, colour)
+      ),
+    ];
+  }
+
+  fit() {
+    const movers = this.frames.flatMap((
+      frame,
+    ) => [...frame.aircraft.map((it) => it.at), ...frame.targets]);
+    const points = [...movers, ...(this.heat?.spots ?? [])];
+    const ranges = [0, 1].map((axis) =>
+      [Math.min, Math.max].map((pick) =>
+        points.reduce((end, point) => pick(end, point[axis]), points[0]?.[axis] ?? 0)
+      )
+    );
+    this.centre_m = ranges.map(([low, high]) => (low + high) / 2);
+    this.span_m = ranges.map(([low, high]) => 1.15 * (high - low) + 60);
+  }
+
+  get pixelsPerMetre() {
+    return Math.min(
+      this.canvas.clientWidth / this.span_m[0],
+      this.canvas.clientHeight / this.span_m[1],
+    );
+  }
+
+  listen(redraw) {
+    const shift = (right_px, down_px) => {
+      const [east, north] = this.centre_m;
+      this.centre_m = [
+        east + right_px / this.pixelsPerMetre,
+        north - down_px / this.pixelsPerMetre,
+      ];
+    };
+    const on = (name, act) =>
+      this.canvas.addEventListener(name, (event) => {
+        if (act(event) !== false) redraw();
+      });
+    on("pointermove", (event) => event.buttons > 0 && shift(-event.movementX, -event.movementY));
+    on("dblclick", () => this.fit());
+    on("wheel", (event) => {
+      event.preventDefault();
+      // The place under the pointer stays there.
+      const [right_px, down_px] = [
+        event.offsetX - this.canvas.clientWidth / 2,
+        event.offsetY - this.canvas.clientHeight / 2,
+      ];
+      shift(right_px, down_px);
+      this.span_m = this.span_m.map((span) => span * 1.2 ** Math.sign(event.deltaY));
+      shift(-right_px, -down_px);
+    });
+  }
+
+  draw(time_s) {
+    const { context, width, height } = prepare(this.canvas);
+    [this.context, this.pixel_m] = [context, 1 / this.pixelsPerMetre];
+    context.save();
+    context.translate(width / 2, height / 2);
+    context.scale(1 / this.pixel_m, -1 / this.pixel_m);
+    context.translate(-this.centre_m[0], -this.centre_m[1]);
+    this.drawScenery();
+    if (this.heat) this.drawHeat(this.heat.maps[indexAt(this.heat.maps, time_s)].levels);
+    if (this.frames.length) this.drawFlight(indexAt(this.frames, time_s));
+    context.restore();
+
+    const bar_m = roundStep(140 * this.pixel_m);
+    context.fillStyle = TRACK_COLOUR;
+    context.fillRect(14, height - 14, bar_m / this.pixel_m, 2);
+    context.fillText(`${bar_m} m · north is up`, 14, height - 20);
+  }
+
+  stroke(path, colour, width_px, alpha = 1, dashes_px = []) {
+    Object.assign(this.context, {
+      strokeStyle: colour,
+      lineWidth: width_px * this.pixel_m,
+      globalAlpha: alpha,
+    });
+    this.context.setLineDash(dashes_px.map((length) => length * this.pixel_m));
+    this.context.stroke(path);
+  }
+
+  fill(path, colour, alpha = 1, rule = "nonzero") {
+    Object.assign(this.context, { fillStyle: colour, globalAlpha: alpha });
+    this.context.fill(path, rule);
+  }
+
+  disc([east, north], radius_px, path = new Path2D()) {
+    path.moveTo(east, north);
+    path.arc(east, north, radius_px * this.pixel_m, 0, 2 * Math.PI);
+    return path;
+  }
+
+  /** Draws in pixels, the right way up, about a place. */
+  upright(at, draw) {
+    this.context.save();
+    this.context.translate(...at);
+    this.context.scale(this.pixel_m, -this.pixel_m);
+    draw();
+    this.context.restore();
+  }
+
+  drawScenery() {
+    this.stroke(this.roads, ROAD_COLOUR, Math.max(1.5, 9 / this.pixel_m));
+    this.buildings.forEach(([path, colour]) => this.fill(path, colour, 1, "evenodd"));
+    this.fill(this.exclusions, THREAT_COLOUR, 0.1);
+    [this.inclusions, this.exclusions].forEach((path) =>
+      this.stroke(path, THREAT_COLOUR, 1.5, 1, [8, 6])
+    );
+  }
+
+  /** A letter for each spot, from `a` for none to `z` for the most. */
+  drawHeat(levels) {
+    const byLevel = Array.from({ length: 26 }, () => new Path2D());
+    const radius_px = Math.max(1.5, Math.min(0.7 * this.heat.spacing_m, 10) / this.pixel_m);
+    this.heat.spots.forEach((spot, index) => {
+      const level = levels.charCodeAt(index) - "a".charCodeAt(0);
+      if (level > 0) this.disc(spot, radius_px * (1 + (level / 25) ** 3), byLevel[level]);
+    });
+    byLevel.forEach((path, level) => this.fill(path, HEAT_COLOUR, (level / 25) ** 1.3));
+  }
+
+  drawFlight(index) {
+    const frame = this.frames[index];
+    for (const { points, colour, width } of this.trails) {
+      this.stroke(trace(new Path2D(), points.slice(index)), colour, 1, 0.18);
+      this.stroke(trace(new Path2D(), points.slice(0, index + 1)), colour, width, 0.9);
+    }
+    const escapes = this.frames.slice(0, index + 1).flatMap((it) => it.aircraft).filter((it) =>
+      it.mode === "escape"
+    );
+    this.fill(
+      escapes.reduce((path, it) => this.disc(it.at, 2.5, path), new Path2D()),
+      EVENT_COLOURS.escape,
+    );
+    frame.targets.forEach((at) => this.fill(this.disc(at, 5), TARGET_COLOUR));
+    frame.threats.forEach((at) => this.fill(this.disc(at, 5), THREAT_COLOUR));
+    frame.tracks.forEach((track) =>
+      this.drawTrack(track, track.is_seen ? TRACK_COLOUR : MUTED_COLOUR)
+    );
+    frame.threat_tracks.forEach((track) => this.drawTrack(track, THREAT_COLOUR));
+    frame.aircraft.forEach((aircraft, vehicle) => {
+      this.stroke(trace(new Path2D(), aircraft.plan), fleetColour(vehicle), 1.5, 1, [2, 5]);
+      this.upright(aircraft.at, () => {
+        this.context.rotate(aircraft.heading_deg * Math.PI / 180);
+        this.stroke(DART, "#fff", 4 / this.pixel_m);
+        this.fill(DART, fleetColour(vehicle));
+      });
+    });
+  }
+
+  drawTrack({ id, at, sigmas_m, angle_rad }, colour) {
+    const ellipse = new Path2D();
+    ellipse.ellipse(...at, 2 * sigmas_m[0], 2 * sigmas_m[1], angle_rad, 0, 2 * Math.PI);
+    this.fill(ellipse, colour, 0.15);
+    this.stroke(ellipse, colour, 1.2);
+    this.context.fillStyle = colour;
+    this.upright(at, () => this.context.fillText(`#${id}`, 8, -8));
+  }
+}

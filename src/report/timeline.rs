@@ -1,0 +1,172 @@
+//! What moves, for the page: samples of the flight, thinned so that a long one is no heavier.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::scenery::{line, point};
+use crate::autonomy::Setup;
+use crate::estimate::{RoadBelief, TrackEstimate, TrackStatus};
+use crate::geometry::{Ellipse, compass_from_heading};
+use crate::model::VehicleState;
+use crate::sim::{AircraftTick, Tick};
+use crate::world::roads::{CELL_M, Driver};
+
+/// For a lone aircraft; a fleet shares them.
+const MOST_FRAMES: usize = 4800;
+const MOST_HEAT_MAPS: usize = 300;
+const MOST_HEAT_SPOTS: usize = 4000;
+const MOST_TRACKS: usize = 24;
+
+/// Keeps one in every so many, and one in twice as many each time that it is full.
+struct Thinned {
+    kept: Vec<Value>,
+    most: usize,
+    stride: u64,
+    offered: u64,
+}
+
+impl Thinned {
+    fn new(most: usize) -> Self {
+        Self { kept: Vec::new(), most, stride: 1, offered: 0 }
+    }
+
+    /// Says whether it was kept.
+    fn offer(&mut self, make: impl FnOnce() -> Value) -> bool {
+        if self.kept.len() >= self.most {
+            self.kept = self.kept.drain(..).step_by(2).collect();
+            self.stride *= 2;
+        }
+        let is_due = self.offered.is_multiple_of(self.stride);
+        self.kept.extend(is_due.then(make));
+        self.offered += 1;
+        is_due
+    }
+}
+
+pub(super) struct Timeline {
+    driver: Option<Arc<Driver>>,
+    frames: Thinned,
+    heat_maps: Thinned,
+    belief_s: f64,
+    /// Each aircraft's longest tick since the last frame.
+    longest_s: Vec<f64>,
+}
+
+/// To three figures, more or less, which keeps the page small.
+fn short(value: f64) -> f64 {
+    let scale = 10f64.powi((2.0 - value.abs().log10().floor()).clamp(0.0, 4.0) as i32);
+    (value * scale).round() / scale
+}
+
+impl Timeline {
+    pub fn new(setups: &[Setup]) -> Self {
+        Self {
+            driver: setups[0].driver.clone(),
+            frames: Thinned::new((MOST_FRAMES / setups.len()).max(300)),
+            heat_maps: Thinned::new(MOST_HEAT_MAPS),
+            belief_s: f64::NAN,
+            longest_s: vec![0.0; setups.len()],
+        }
+    }
+
+    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m }: &Tick) {
+        let (time_s, first) = ((scene.time_s * 1e3).round() / 1e3, &aircraft[0]);
+        for (longest_s, one) in self.longest_s.iter_mut().zip(aircraft) {
+            *longest_s = longest_s.max(one.computing_s);
+        }
+        let tracks =
+            |all: &[TrackEstimate]| all.iter().take(MOST_TRACKS).map(track).collect::<Vec<_>>();
+        let frame = || {
+            let each = scene.aircraft.iter().zip(aircraft).zip(&self.longest_s);
+            json!({
+                "time_s": time_s,
+                "aircraft": each.map(|((state, one), took_s)| flier(state, one, *took_s)).collect::<Vec<_>>(),
+                "targets": line(&scene.targets_m),
+                "threats": line(&scene.threats_m),
+                "tracks": tracks(&first.tracks.targets),
+                "threat_tracks": tracks(&first.tracks.threats),
+                "errors_m": track_errors_m.iter().map(|it| it.map(short)).collect::<Vec<_>>(),
+            })
+        };
+        if self.frames.offer(frame) {
+            self.longest_s.fill(0.0);
+        }
+        if let Some((belief, driver)) = first.road_belief.as_ref().zip(self.driver.as_deref())
+            && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
+        {
+            self.heat_maps
+                .offer(|| json!({"time_s": time_s, "levels": heat_levels(belief, driver)}));
+        }
+    }
+
+    pub fn describe(self) -> Value {
+        let heat = self.driver.filter(|_| !self.heat_maps.kept.is_empty()).map(|driver| {
+            let stride = spot_stride(&driver);
+            let spots = driver.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
+            json!({"spots": line(spots), "spacing_m": CELL_M * stride as f64, "maps": self.heat_maps.kept})
+        });
+        json!({"frames": self.frames.kept, "heat": heat})
+    }
+}
+
+fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
+    let plan = tick.answer.iter().flat_map(|answer| &answer.plan);
+    let costs = plan
+        .flat_map(|plan| &plan.costs)
+        .map(|(term, cost)| (term.to_string(), json!(short(*cost))));
+    let path =
+        tick.decision.intent.iter().flat_map(|intent| intent.path.points_m.iter().step_by(2));
+    json!({
+        "at": point(state.position_m),
+        "heading_deg": compass_from_heading(state.heading_rad).round(),
+        "speed_mps": short(state.airspeed_mps),
+        "bank_deg": short(state.bank_rad.to_degrees()),
+        "bank_command_deg": tick.decision.setpoint.map(|it| short(it.command.bank_rad.to_degrees())),
+        "sigma_m": tick.own.map(|own| short(own.position_sigma_m())),
+        "tick_ms": short(1000.0 * took_s),
+        "mode": tick.decision.mode.name(),
+        "costs": costs.collect::<serde_json::Map<_, _>>(),
+        "plan": line(path.take(16)),
+    })
+}
+
+fn track(track: &TrackEstimate) -> Value {
+    let Ellipse { sigmas_m, angle_rad } =
+        Ellipse::of(&track.covariance.fixed_view::<2, 2>(0, 0).into());
+    json!({
+        "id": track.id,
+        "at": point(track.mean.xy()),
+        "sigmas_m": sigmas_m.map(short),
+        "angle_rad": short(angle_rad),
+        "is_seen": track.status == TrackStatus::Seen,
+    })
+}
+
+fn spot_stride(driver: &Driver) -> usize {
+    driver.network.points_m.len().div_ceil(MOST_HEAT_SPOTS).max(1)
+}
+
+/// A letter from `a` to `z` for each spot: `k` is an even belief, and every three letters double it.
+fn heat_levels(belief: &RoadBelief, driver: &Driver) -> String {
+    let masses = driver.by_point(&belief.probabilities);
+    let level = |some: &[f64]| {
+        let odds = some.iter().sum::<f64>() / some.len() as f64 * masses.len() as f64;
+        char::from(b'a' + (10.0 + 3.0 * odds.log2()).round().clamp(0.0, 25.0) as u8)
+    };
+    masses.chunks(spot_stride(driver)).map(level).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn however_many_are_offered_few_are_kept_evenly_spaced() {
+        let mut thinned = Thinned::new(10);
+        for index in 0..1000 {
+            thinned.offer(|| json!(index));
+        }
+        assert_eq!(json!(thinned.kept), json!([0, 128, 256, 384, 512, 640, 768, 896]));
+    }
+}
