@@ -1,7 +1,7 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
 use super::{Inputs, MissionKind, Setup, health};
-use crate::estimate::{Intent, Situation};
+use crate::estimate::{Gustiness, Intent, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
 use crate::model::{Command, Orbit, VehicleState};
@@ -62,6 +62,7 @@ pub(crate) struct Decision {
 pub(crate) struct Pilot {
     setup: Setup,
     guard: Guard,
+    gustiness: Gustiness,
     command: Command,
     mode: Mode,
     /// How many times the guard has taken over from a plan.
@@ -75,6 +76,7 @@ impl Pilot {
         Self {
             guard: Guard::new(setup.airframe, setup.airspace.clone(), setup.planner.period_s()),
             setup: setup.clone(),
+            gustiness: Gustiness::default(),
             command: Command::default(),
             mode: Mode::Waiting,
             interventions: 0,
@@ -104,6 +106,7 @@ impl Pilot {
             position_sigma_m: own.position_sigma_m(),
             wind_mps: own.wind_mps,
             wind_sigma_mps: own.wind_variance.sqrt(),
+            gust_sigma_mps: self.gustiness.sigma_mps(),
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
             threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
             peers,
@@ -114,6 +117,9 @@ impl Pilot {
 
     /// Call once a tick, with the planner's newest answer however old that is.
     pub fn decide(&mut self, now_s: f64, inputs: &Inputs, plan: Result<&Plan, Idle>) -> Decision {
+        if let Ok(own) = health::fit_state(now_s, inputs, &self.setup) {
+            self.gustiness.observe(own, &self.setup.airframe, self.setup.planner.period_s());
+        }
         let decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => self.fly(&situation, inputs, plan),
             Err(reason) => Decision {

@@ -4,6 +4,7 @@
 //! measurement or counts it as dropped.
 
 mod geolocation;
+mod gustiness;
 mod inertial;
 mod intake;
 mod kalman;
@@ -17,6 +18,7 @@ mod tracker;
 mod wind;
 
 pub(crate) use geolocation::{Exposure, History, Pointing};
+pub(crate) use gustiness::Gustiness;
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
 pub(crate) use reading::{GpsFix, ImuSample, Reading};

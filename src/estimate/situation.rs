@@ -42,6 +42,7 @@ pub(crate) struct Situation {
     pub position_sigma_m: f64,
     pub wind_mps: Vec2,
     pub wind_sigma_mps: f64,
+    pub gust_sigma_mps: f64,
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
     pub peers: Vec<Intent>,
@@ -51,11 +52,15 @@ pub(crate) struct Situation {
 }
 
 impl Situation {
-    /// How far gusts may push the aircraft off a path that it follows.
+    /// How far the aircraft may stray from a path that it follows, in calm air.
     pub const FOLLOWING_ERROR_M: f64 = 4.0;
 
     /// How far the aircraft may really be from where it means to be.
     pub fn buffer_m(&self) -> f64 {
-        3.0 * self.position_sigma_m + Self::FOLLOWING_ERROR_M
+        /// A gust moves it for about three seconds before the steering has undone that; and
+        /// three standard deviations are allowed for.
+        const GUST_REACH_S: f64 = 9.0;
+        3.0 * self.position_sigma_m
+            + Self::FOLLOWING_ERROR_M.max(GUST_REACH_S * self.gust_sigma_mps)
     }
 }

@@ -16,6 +16,10 @@ const LONGEST_S: f64 = 90.0;
 const PEER_DOUBT_MPS: f64 = 0.7;
 /// And how fast its escape may move while no news of it comes.
 const STALE_NEWS_MPS: f64 = 15.0;
+/// At full bank nothing is left to correct with, so errors of the model add up at this rate, and
+/// gusts on top. They are made good at the same rate afterward.
+const SLIP_MPS: f64 = 1.0;
+const LARGEST_SLIP_M: f64 = 20.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Verdict {
@@ -64,14 +68,15 @@ impl Trial<'_> {
             }
             self.go_round(&orbit, &mut verdict, most_harm)?;
         }
-        let (mut state, mut settled) = (from, false);
+        let (mut state, mut settled, mut slip_m) = (from, false, 0.0);
+        let slip_per_step_m = (SLIP_MPS + self.situation.gust_sigma_mps) * STEP_S;
         // The margin cannot fall within this distance of the last place that was looked up.
         let (mut checked_m, mut unchecked_m) = (from.position_m, 0.0);
         for step in 0..(LONGEST_S / STEP_S) as usize {
             let ahead_s = delay_s + step as f64 * STEP_S;
-            if (state.position_m - checked_m).norm() >= unchecked_m {
+            if (state.position_m - checked_m).norm() + slip_m >= unchecked_m {
                 let spare_m = self.spare_m(state.position_m);
-                verdict.note(spare_m, STEP_S);
+                verdict.note(spare_m - slip_m, STEP_S);
                 (checked_m, unchecked_m) = (state.position_m, spare_m - verdict.margin_m.max(0.0));
             }
             settled |= escape.has_settled(&state, self.airframe.drift_mps(wind_mps));
@@ -86,6 +91,9 @@ impl Trial<'_> {
                 return None;
             }
             let command = escape.command(self.airframe, &state, wind_mps);
+            let is_at_full_bank = command.bank_rad.abs() >= self.airframe.max_bank_rad;
+            slip_m += if is_at_full_bank { slip_per_step_m } else { -slip_per_step_m };
+            slip_m = f64::clamp(slip_m, 0.0, LARGEST_SLIP_M);
             state = self.airframe.step(&state, command, wind_mps, STEP_S);
         }
         verdict.hold = escape.loiter.unwrap_or(Orbit::signed(state.position_m, 0.0));

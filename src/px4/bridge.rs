@@ -7,6 +7,7 @@ use super::commands::{self, Command, Flight, Message};
 use super::feed::Feed;
 use super::handshake::Handshake;
 use super::route::Route;
+use super::turning::TurnCheck;
 use super::{Dialect, Topic};
 use crate::autonomy::{HandBack, RouteChoice, Setpoint, Setup};
 use crate::estimate::{OwnState, Pointing, Reading};
@@ -51,6 +52,7 @@ pub(crate) struct Bridge {
     /// With when it expires.
     setpoint: Option<(f64, Setpoint)>,
     own: Option<OwnState>,
+    turns: TurnCheck,
     frame: LocalFrame,
     /// How many more times it may ask for its mode. Once it has had it, none.
     activation_tries: u32,
@@ -74,6 +76,7 @@ impl Bridge {
             status: None,
             setpoint: None,
             own: None,
+            turns: TurnCheck::default(),
             frame: setup.site.frame,
             activation_tries: 0,
             ready_since_s: None,
@@ -144,6 +147,9 @@ impl Bridge {
 
     pub fn handle_state(&mut self, own: OwnState, frame: LocalFrame) {
         (self.own, self.frame) = (Some(own), frame);
+        if self.was_active && !self.setup.airframe.can_hover() {
+            self.turns.observe(&own);
+        }
     }
 
     fn status_of(&self, now_s: f64, field: &str) -> Option<f64> {
@@ -343,6 +349,6 @@ impl Bridge {
         let ignores_speed =
             self.handshake.route == Route::Path && airframe.min_speed_mps < airframe.max_speed_mps;
         let speed = ignores_speed.then(|| "this route flies at FW_AIRSPD_TRIM: set the scenario's least and greatest speed to that".into());
-        self.handshake.warning.iter().cloned().chain(speed).collect()
+        self.handshake.warning.iter().cloned().chain(speed).chain(self.turns.warning()).collect()
     }
 }

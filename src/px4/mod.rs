@@ -11,6 +11,7 @@ mod route;
 pub(crate) mod sensors;
 #[cfg(test)]
 mod tests;
+mod turning;
 
 pub(crate) use bridge::{Bridge, Output};
 pub(crate) use dialect::{Dialect, Topic};

@@ -44,7 +44,9 @@ pub(crate) fn replay_sensors(
     observe: impl FnMut(&Tick),
 ) -> Summary {
     let (stream, setup) = (Stream::new(survey, sources), computer.setup.clone());
-    let logged_delay_s = survey.parameters.get("EKF2_GPS_DELAY").map(|delay_ms| delay_ms / 1000.0);
+    let logged_delay_ms =
+        ["SENS_GPS0_DELAY", "EKF2_GPS_DELAY"].iter().find_map(|name| survey.parameters.get(*name));
+    let logged_delay_s = logged_delay_ms.map(|delay_ms| delay_ms / 1000.0);
     let mut flight = Flight {
         setup: &setup,
         budget,
@@ -234,9 +236,9 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
         Some(())
     }
 
-    /// Of one of PX4's fixes when it was logged. Newer releases say it; older ones have a parameter.
+    /// Of one of PX4's fixes when it was logged. Newer releases say it, besides their parameter.
     fn age_s(&self, gps: &Record) -> f64 {
         let said_s = (gps.number("timestamp") - gps.number("timestamp_sample")) / 1e6;
-        if said_s > 0.0 && said_s < 0.5 { said_s } else { self.gps_delay_s }
+        if said_s > self.gps_delay_s && said_s < 0.5 { said_s } else { self.gps_delay_s }
     }
 }

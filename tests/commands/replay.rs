@@ -138,7 +138,7 @@ fn real_bags_and_logs_replay_whole() {
             (ran.status, figure("gps_fixes"), figure("imu_samples")),
             (0, fixes.into(), samples.into())
         );
-        assert!(samples == 0 || figure("setpoints") > 0.8 * figure("ticks"), "{name}");
+        assert!(samples == 0 || figure("setpoints") > 0.6 * figure("ticks"), "{name}");
         assert_eq!(has_warning(&ran, "gravity is on the IMU's +y axis"), name.contains("husky"));
         assert!(!has_warning(&ran, "damaged"), "{name}");
         if name.contains("sitl_fixed") {

@@ -58,10 +58,6 @@ macro_rules! three_coordinates {
         }
 
         impl msg::$name {
-            pub fn xyz(&self) -> Vec3 {
-                Vec3::new(self.x, self.y, self.z)
-            }
-
             pub fn xy(&self) -> Vec2 {
                 Vec2::new(self.x, self.y)
             }
@@ -70,6 +66,12 @@ macro_rules! three_coordinates {
 }
 
 three_coordinates!(Point, Vector3);
+
+impl msg::Vector3 {
+    pub fn xyz(&self) -> Vec3 {
+        Vec3::new(self.x, self.y, self.z)
+    }
+}
 
 impl From<UnitQuaternion<f64>> for msg::Quaternion {
     fn from(turn: UnitQuaternion<f64>) -> Self {

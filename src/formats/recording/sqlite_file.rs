@@ -1,6 +1,7 @@
 //! rosbag2's SQLite storage, of any schema version.
 
 use std::collections::HashMap;
+use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +14,8 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     let log_of = |path: &Path| PathBuf::from(format!("{}-wal", path.display()));
     let has_log = log_of(path).metadata().is_ok_and(|log| log.len() > 0);
     if !has_log && !starts_with(path, ZSTD_MAGIC) {
-        return read_messages(&as_immutable(path), visit).map_err(cannot_be_read);
+        let flow = read_messages(&as_immutable(path), visit).map_err(cannot_be_read)?;
+        return check_length(path).map(|()| flow).map_err(cannot_be_read);
     }
     // SQLite needs a plain file, and writes to one whose recorder was killed with a log open.
     let folder = tempfile::tempdir().map_err(cannot_be_read)?;
@@ -25,6 +27,17 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     }
     let flow = read_messages(&copy.to_string_lossy(), visit).map_err(cannot_be_read)?;
     copied.map(|_| flow).map_err(cannot_be_read)
+}
+
+/// SQLite reads a last page that is cut short as if it ended in zeros, and says nothing.
+fn check_length(path: &Path) -> std::io::Result<()> {
+    let mut header = [0; 18];
+    std::fs::File::open(path)?.read_exact(&mut header)?;
+    // The largest size is written as 1.
+    let page_size =
+        Some(u64::from(u16::from_be_bytes([header[16], header[17]]))).filter(|size| *size > 1);
+    let is_whole = path.metadata()?.len().is_multiple_of(page_size.unwrap_or(1 << 16));
+    is_whole.then_some(()).ok_or(std::io::Error::other("its last page is not whole"))
 }
 
 /// So that nothing is written beside the file, which may be on a disk that is read-only.

@@ -105,7 +105,7 @@ fn a_file_cut_short_is_read_up_to_the_last_whole_record_with_a_warning() {
         let (numbers, warnings) = read(&path);
         assert!((20..60).contains(&numbers.len()), "{numbers:?} {warnings:?}");
         assert!(numbers.iter().copied().eq(0..numbers.len() as u32));
-        assert!(warnings[0].contains("cut short"));
+        assert!(warnings.concat().contains("cut short"), "{share}");
     }
 }
 

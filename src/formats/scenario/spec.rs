@@ -18,6 +18,7 @@ use crate::world::roads::{Density, DriverSettings};
 pub(crate) struct Spec {
     /// The format's version: 1.
     #[schemars(range(min = 1))]
+    #[expect(dead_code, reason = "it is checked before the rest is read")]
     pub version: u32,
     /// How long the simulator flies.
     #[serde(default = "default_duration_s")]

@@ -144,6 +144,8 @@ fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<
             let cross = covariance * observation.transpose();
             let weight = (observation * cross + noise).try_inverse().unwrap_or_default();
             covariance -= seen * cross * weight * cross.transpose();
+            // Or rounding makes it lopsided, more so with each step, until it is no covariance.
+            covariance = covariance.symmetric_part();
         }
         (covariance.m11 + covariance.m22).sqrt()
     };

@@ -62,7 +62,7 @@ fn a_brief_gps_jump_and_the_loss_of_air_data_change_nothing() {
     assert_eq!(history(&[faults, "sim.wind_sensor=true"])[0].len(), 1);
     let mut warnings = Vec::new();
     fly_watching(
-        &scenario(TRACKING, &[faults, "sim.wind_sensor=true", "duration_s=15"]),
+        &scenario(TRACKING, &[faults, "sim.wind_sensor=true", "duration_s=16"]),
         1,
         |tick| {
             warnings.clone_from(&tick.aircraft[0].decision.warnings);
@@ -73,7 +73,7 @@ fn a_brief_gps_jump_and_the_loss_of_air_data_change_nothing() {
 
 #[test]
 fn a_wind_near_the_airspeed_is_left_to_the_autopilot() {
-    assert_follows(&history(&["wind_mps=[24, 0]"])[0], &[(Mode::Waiting, "wind", 0.0)]);
+    assert_follows(&history(&["wind_mps=[24, 0]"])[0], &[(Mode::Waiting, "wind", 1.0)]);
 }
 
 #[test]

@@ -1,0 +1,35 @@
+//! How rough the air is, which decides how closely a path can be followed.
+
+use super::OwnState;
+use crate::model::Airframe;
+
+const TIME_CONSTANT_S: f64 = 25.0;
+/// Taken until the air has been felt.
+const USUAL_MPS: f64 = 0.8;
+/// More than this is a wind that has not been learnt yet, not a gust.
+const STRONGEST_MPS: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gustiness {
+    variance: f64,
+}
+
+impl Default for Gustiness {
+    fn default() -> Self {
+        Self { variance: USUAL_MPS * USUAL_MPS }
+    }
+}
+
+impl Gustiness {
+    /// A gust is what the steady wind leaves unexplained of the motion over the ground.
+    pub fn observe(&mut self, own: &OwnState, airframe: &Airframe, span_s: f64) {
+        let expected_mps = own.vehicle.ground_velocity_mps(airframe.drift_mps(own.wind_mps));
+        let gust_mps = (own.velocity_mps.xy() - expected_mps).norm().min(STRONGEST_MPS);
+        self.variance += (gust_mps * gust_mps / 2.0 - self.variance) * span_s / TIME_CONSTANT_S;
+    }
+
+    /// Along any one axis.
+    pub fn sigma_mps(self) -> f64 {
+        self.variance.sqrt()
+    }
+}
