@@ -21,9 +21,6 @@ const ACCELEROMETER_DRIFT: Autoregressive = Autoregressive { sigma: 0.3, time_co
 const UNKNOWN_SPEED_MPS: f64 = 30.0;
 /// Six standard deviations: a jump, not noise.
 const GATE: f64 = 36.0;
-/// The scatter of the fixes is averaged over about twenty of them.
-const SCATTER_GAIN: f64 = 0.05;
-const LEAST_SCATTER_M2: f64 = 1e-4;
 
 type Matrix = SMatrix<f64, STATES, STATES>;
 
@@ -43,8 +40,6 @@ pub(super) struct InertialFilter {
     pub time_s: f64,
     belief: Gaussian<STATES>,
     gps_sigma_m: Vec3,
-    /// Of the fixes about their predictions.
-    scatter_m2: Option<Vec3>,
     acceleration_mps2: Vec3,
 }
 
@@ -60,13 +55,8 @@ impl InertialFilter {
             _ => bias_m[index % 3],
         });
         let belief = Gaussian::independent(mean, sigmas);
-        let mut filter = Self {
-            time_s,
-            belief,
-            gps_sigma_m: sigma_m,
-            scatter_m2: None,
-            acceleration_mps2: Vec3::zeros(),
-        };
+        let mut filter =
+            Self { time_s, belief, gps_sigma_m: sigma_m, acceleration_mps2: Vec3::zeros() };
         filter.correct_position(time_s, position_m, sigma_m);
         filter
     }
@@ -119,16 +109,7 @@ impl InertialFilter {
         let measured = position_m - self.acceleration_mps2 * age_s * age_s / 2.0;
         let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
         self.gps_sigma_m = sigma_m;
-        let stated =
-            self.belief.innovation(&observation, &measured, &Matrix3::from_diagonal(&white));
-        let Some(stated) = stated.filter(|it| it.surprise <= GATE) else { return false };
-        // A receiver that smooths its output scatters far less than its stated error, which is then
-        // nearly all bias. Averaging such fixes would only add the accelerometer's errors to them.
-        let scatter_m2 = stated.residual.map(|it| it * it).inf(&(GATE * white));
-        let scatter_m2 = self.scatter_m2.unwrap_or(white).lerp(&scatter_m2, SCATTER_GAIN);
-        self.scatter_m2 = Some(scatter_m2);
-        let white = scatter_m2.add_scalar(LEAST_SCATTER_M2).inf(&white);
-        self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), f64::MAX)
+        self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), GATE)
     }
 
     pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: f64) -> bool {

@@ -11,7 +11,7 @@ pub(crate) struct Gaussian<const N: usize> {
 /// A measurement set against what a [`Gaussian`] expected of it.
 pub(crate) struct Innovation<const N: usize, const M: usize> {
     gain: SMatrix<f64, N, M>,
-    pub residual: SVector<f64, M>,
+    residual: SVector<f64, M>,
     covariance: SMatrix<f64, M, M>,
     /// The squared Mahalanobis distance.
     pub surprise: f64,

@@ -13,14 +13,19 @@ const MEMORY: usize = 512;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Accuracy {
+    /// On each tick.
     pub navigator_rmse_m: f64,
+    /// Of the newest fix at those same moments: what there would be to fly on without a navigator.
     pub gps_rmse_m: f64,
+    /// Of each fix at its own moment.
+    pub gps_fix_rmse_m: f64,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Estimator {
     Navigator,
-    Gps,
+    NewestFix,
+    Fix,
 }
 
 #[derive(Default)]
@@ -29,7 +34,7 @@ pub(super) struct Scorer {
     /// Until the truth has passed their times.
     waiting: VecDeque<(Estimator, f64, Vec2)>,
     /// By estimator: the sum of the squared errors, and their count.
-    sums: [(f64, f64); 2],
+    sums: [(f64, f64); 3],
 }
 
 impl Scorer {
@@ -65,8 +70,12 @@ impl Scorer {
     }
 
     pub fn accuracy(&self) -> Option<Accuracy> {
-        let [navigator, gps] =
+        let [navigator, newest_fix, fix] =
             self.sums.map(|(sum, count)| (count > 0.0).then(|| (sum / count).sqrt()));
-        Some(Accuracy { navigator_rmse_m: navigator?, gps_rmse_m: gps? })
+        Some(Accuracy {
+            navigator_rmse_m: navigator?,
+            gps_rmse_m: newest_fix?,
+            gps_fix_rmse_m: fix?,
+        })
     }
 }

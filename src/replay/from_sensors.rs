@@ -12,7 +12,7 @@ use crate::autonomy::{Channel, Setup, Spotter};
 use crate::estimate::Reading;
 use crate::formats::layout::Record;
 use crate::formats::messages::{Message, Sensor, msg};
-use crate::geometry::LatLon;
+use crate::geometry::{LatLon, Vec2};
 use crate::plan::Budget;
 use crate::px4::sensors;
 use crate::sim::{Computer, Delivery, Tick};
@@ -28,6 +28,7 @@ struct Flight<'a, F> {
     spotter: Spotter,
     attitude: Option<(f64, UnitQuaternion<f64>)>,
     gps_delay_s: f64,
+    newest_fix_m: Vec2,
     now_s: f64,
     tick_s: f64,
     is_thinking: bool,
@@ -53,6 +54,7 @@ pub(crate) fn replay_sensors(
         computer,
         spotter: Spotter::new(&setup),
         attitude: None,
+        newest_fix_m: Vec2::zeros(),
         gps_delay_s: logged_delay_s
             .filter(|it| (0.0..=0.5).contains(it))
             .unwrap_or(setup.px4.gps_delay_s),
@@ -161,6 +163,7 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
                         own.time_s,
                         own.vehicle.position_m,
                     );
+                    self.scorer.add_estimate(Estimator::NewestFix, own.time_s, self.newest_fix_m);
                 }
                 self.tally.add(due_s, &[tick]);
                 self.tick_s += planner.period_s();
@@ -222,11 +225,8 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
             self.assumptions.note(&reading);
             self.computer.handle_delivery(self.now_s, Delivery::Reading { stamp_s, reading });
             if let Reading::Fix(fix) = reading {
-                self.scorer.add_estimate(
-                    Estimator::Gps,
-                    stamp_s,
-                    self.computer.navigator.frame().to_map(fix.place),
-                );
+                self.newest_fix_m = self.computer.navigator.frame().to_map(fix.place);
+                self.scorer.add_estimate(Estimator::Fix, stamp_s, self.newest_fix_m);
             }
         }
         if let Some(own) = self.spotter.lens.as_ref().and_then(|_| self.computer.navigator.state())

@@ -142,7 +142,8 @@ fn real_bags_and_logs_replay_whole() {
         assert_eq!(has_warning(&ran, "gravity is on the IMU's +y axis"), name.contains("husky"));
         assert!(!has_warning(&ran, "damaged"), "{name}");
         if name.contains("sitl_fixed") {
-            assert!(figure("navigator_rmse_m") <= figure("gps_rmse_m"));
+            assert!(figure("navigator_rmse_m") < figure("gps_rmse_m").min(0.06));
+            assert!(figure("gps_fix_rmse_m") < 0.04, "the log says that its GPS has no delay");
         }
     }
 }

@@ -26,7 +26,12 @@ export class FlightMap {
         colour: colour(index),
         width,
       }));
+    // A replay has no truth, so there the tracks leave the trails.
+    const estimates = frames[0]?.targets.length ? [] : frames.map((frame) => frame.tracks);
+    const ids = [...new Set(estimates.flat().map((track) => track.id))].slice(0, 50);
+    const trackOf = (frame, index) => frame.tracks.find((track) => track.id === ids[index])?.at;
     this.trails = [
+      ...trails(ids.length, trackOf, () => TRACK_COLOUR, 1.5),
       ...trails(
         frames[0]?.threats.length,
         (frame, index) => frame.threats[index],

@@ -14,7 +14,7 @@ function plotContents(frames, vehicle) {
   return [
     ["Error, m", [
       ["worst track", TARGET_COLOUR, (frame) => worst(frame.errors_m)],
-      ["its σ", MUTED_COLOUR, (frame) => worst(frame.tracks.map((track) => track.sigmas_m[0]))],
+      ["track σ", MUTED_COLOUR, (frame) => worst(frame.tracks.map((track) => track.sigmas_m[0]))],
       ["own σ", colour, (frame) => own(frame).sigma_m],
     ]],
     ["Bank, °", [
