@@ -3,20 +3,22 @@
 use super::OwnState;
 use crate::model::Airframe;
 
-const TIME_CONSTANT_S: f64 = 25.0;
-/// Taken until the air has been felt.
-const USUAL_MPS: f64 = 0.8;
+/// The average's memory starts at the first, and grows to the second.
+const MEMORY_S: (f64, f64) = (6.0, 25.0);
+/// On the rough side, until the air has been felt.
+const FIRST_GUESS_MPS: f64 = 1.2;
 /// More than this is a wind that has not been learnt yet, not a gust.
 const STRONGEST_MPS: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gustiness {
     variance: f64,
+    memory_s: f64,
 }
 
 impl Default for Gustiness {
     fn default() -> Self {
-        Self { variance: USUAL_MPS * USUAL_MPS }
+        Self { variance: FIRST_GUESS_MPS.powi(2), memory_s: MEMORY_S.0 }
     }
 }
 
@@ -25,7 +27,8 @@ impl Gustiness {
     pub fn observe(&mut self, own: &OwnState, airframe: &Airframe, span_s: f64) {
         let expected_mps = own.vehicle.ground_velocity_mps(airframe.drift_mps(own.wind_mps));
         let gust_mps = (own.velocity_mps.xy() - expected_mps).norm().min(STRONGEST_MPS);
-        self.variance += (gust_mps * gust_mps / 2.0 - self.variance) * span_s / TIME_CONSTANT_S;
+        self.variance += (gust_mps * gust_mps / 2.0 - self.variance) * span_s / self.memory_s;
+        self.memory_s = (self.memory_s + span_s).min(MEMORY_S.1);
     }
 
     /// Along any one axis.

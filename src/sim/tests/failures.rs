@@ -87,6 +87,20 @@ fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() 
 }
 
 #[test]
+fn a_dash_at_a_wall_in_rough_air_is_stopped_in_time() {
+    let rough = [
+        "obstacles=[{polygon: [[450, -900], [500, -900], [500, 900], [450, 900]]}]",
+        "faults=[{kind: planner_astray, at_s: 2}]",
+        "vehicles.0.heading_deg=80",
+        "sim={gust_mps: 1.8, rounds_per_ms: 0.02}",
+    ];
+    for seed in 0..6 {
+        let summary = fly_watching(&scenario(TRACKING, &rough), seed, |_| {});
+        assert!(summary.guard_interventions > 0 && summary.violations == 0, "{summary:?}");
+    }
+}
+
+#[test]
 fn a_planner_gone_astray_breaks_the_fence_only_without_the_guard() {
     let astray = ["faults=[{kind: planner_astray, at_s: 2}]".to_owned()];
     let mut scenario = crate::study::safety::random_scenario(3, &astray).unwrap();
