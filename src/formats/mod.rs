@@ -14,4 +14,3 @@ pub(crate) mod trace;
 
 pub(crate) use error::InputError;
 pub(crate) use kind::FileKind;
-pub(crate) use text::closest;

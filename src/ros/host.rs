@@ -165,13 +165,10 @@ impl Host {
         publishers.into_iter().map(|it| (it.topic_type, it.qos_profile)).collect()
     }
 
-    /// In the order of their names.
-    pub fn published_topics(&self) -> Vec<String> {
-        let known = self.node.get_topic_names_and_types().unwrap_or_default().into_keys();
-        let mut published: Vec<_> =
-            known.filter(|topic| !self.publishers(topic).is_empty()).collect();
-        published.sort();
-        published
+    /// Topics are asked after by name. r2r 0.9.7 can list them all, but then reads out of bounds if
+    /// any topic on the network has two types, and the process dies.
+    pub fn is_published(&self, topic: &str) -> bool {
+        !self.publishers(topic).is_empty()
     }
 
     /// Waits until something arrives, and gives the time; none once the node has been told to stop.

@@ -23,7 +23,7 @@ class Cub:
     """With a plain autopilot that holds height and speed, and follows a bank."""
 
     def __init__(self):
-        self.model = model = jsbsim.FGFDMExec(None)
+        self.model = model = jsbsim.FGFDMExec(jsbsim.__path__[0])
         model.set_debug_level(0)
         model.load_model("J3Cub")
         model.set_dt(STEP_S)

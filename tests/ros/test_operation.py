@@ -105,7 +105,7 @@ def test_the_doctor_passes_a_sound_setup_and_names_each_fault_with_a_remedy(benc
     fence = bench.folder / "far.geojson"
     fence.write_text('{"type": "Polygon", "coordinates": [[[25.1, 60], [25.2, 60], [25.1, 60.1]]]}')
     bench.node.destroy_publisher(aircraft.camera)
-    aircraft.camera = bench.node.create_publisher(DetectionArray, "other/detections", 10)
+    aircraft.camera = bench.node.create_publisher(DetectionArray, "/detections", 10)
     bench.node.create_publisher(NavSatFix, "wind", 10)
 
     def an_hour_slow(message):
@@ -117,7 +117,7 @@ def test_the_doctor_passes_a_sound_setup_and_names_each_fault_with_a_remedy(benc
     causes = {
         "imu": "behind",
         "wind": "NavSatFix",
-        "detections": "other/detections",
+        "detections": "there is /detections",
         "fence": "outside",
     }
     for check, cause in causes.items():

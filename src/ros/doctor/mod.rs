@@ -79,7 +79,7 @@ pub(crate) fn examine(
 fn clock(host: &Host) -> Finding {
     /// 2024. A board with no clock battery starts long before.
     const SANE_S: f64 = 1.7e9;
-    let is_published = host.published_topics().iter().any(|topic| topic == "/clock");
+    let is_published = host.is_published("/clock");
     match (host.clock.is_simulated, is_published) {
         (true, false) => Finding::new(
             Level::Error,
@@ -112,24 +112,22 @@ fn px4(
     index: usize,
     bridge: Option<msg::DiagnosticStatus>,
 ) -> Vec<Finding> {
-    let published = host.published_topics();
-    let namespace =
-        discovery::find_namespace(&published, &host.namespace, index, setup.peers.is_empty());
+    let namespace = discovery::find_namespace(host, index, setup.peers.is_empty());
     let mut findings = Vec::new();
     if let Some(namespace) = &namespace {
         findings.push(match discovery::installed_dialect() {
             Err(error) => Finding::new(Level::Error, "px4_msgs", error.problem, error.remedy),
             Ok(dialect) => {
-                let names = Topic::REQUIRED
-                    .map(|topic| (topic, format!("{namespace}/{}", dialect.path(topic))));
-                match names.iter().find(|(_, name)| !published.contains(name)) {
+                let is_missing = |topic: &Topic| {
+                    !host.is_published(&format!("{namespace}/{}", dialect.path(*topic)))
+                };
+                match Topic::REQUIRED.into_iter().find(is_missing) {
                     None => Finding::ok(
                         "px4_msgs",
                         format!("{}, and PX4's topics are of its versions", dialect.branch()),
                     ),
-                    Some((topic, name)) => {
-                        let finding =
-                            discovery::explain_silence(&published, *topic, name, &dialect);
+                    Some(topic) => {
+                        let finding = discovery::explain_silence(host, namespace, topic, &dialect);
                         Finding::new(
                             Level::Error,
                             "px4_msgs",

@@ -3,11 +3,17 @@
 use super::{Finding, Level};
 use crate::autonomy::Setup;
 use crate::estimate::Reading;
+use crate::formats::InputError;
 use crate::formats::messages::{Message, Sensor, msg};
-use crate::formats::{InputError, closest};
 use crate::geometry::LatLon;
 use crate::ros::bus::Inbox;
 use crate::ros::host::Host;
+
+const USUAL_NAMES: [(&str, &[&str]); 3] = [
+    ("gps/fix", &["fix", "gnss/fix", "navsat", "navsat/fix", "mavros/global_position/raw/fix"]),
+    ("imu", &["imu/data", "imu/data_raw", "mavros/imu/data"]),
+    ("detections", &["camera/detections"]),
+];
 
 struct Watched {
     topic: &'static str,
@@ -102,6 +108,20 @@ impl Listener {
 }
 
 impl Watched {
+    /// A topic that is published under our name or a driver's usual one, here or further up.
+    fn lookalike(&self, host: &Host) -> Option<String> {
+        let usual = USUAL_NAMES
+            .iter()
+            .filter(|(ours, _)| *ours == self.topic)
+            .flat_map(|(_, names)| *names);
+        let names: Vec<_> = [&self.topic].into_iter().chain(usual).collect();
+        let own = format!("{}/", host.namespace.trim_end_matches('/'));
+        let namespaces = own.rmatch_indices('/').map(|(end, _)| &own[..end]);
+        let mut topics = namespaces
+            .flat_map(|namespace| names.iter().map(move |name| format!("{namespace}/{name}")));
+        topics.find(|topic| host.is_published(topic))
+    }
+
     fn finding(&self, host: &Host) -> Option<Finding> {
         let error = |finding: String, remedy: &str| {
             Some(Finding::new(Level::Error, self.topic, finding, remedy))
@@ -115,12 +135,7 @@ impl Watched {
             );
         }
         let [(first_s, _), .., (last_s, _)] = self.heard[..] else {
-            let published = host.published_topics();
-            let elsewhere = published.iter().map(String::as_str).filter(|other| *other != name);
-            let similar = elsewhere
-                .clone()
-                .find(|other| other.ends_with(&format!("/{}", self.topic)))
-                .or(closest(&name, elsewhere.filter(|other| other.contains(&self.topic[..3]))));
+            let similar = self.lookalike(host);
             return match (publishers.is_empty(), similar) {
                 _ if self.least_hz == 0.0 => None,
                 (true, Some(similar)) => error(

@@ -1,8 +1,11 @@
 //! Finding PX4's message definitions on this machine, and its topics on the network.
 
+use std::collections::BTreeSet;
+
 use crate::formats::InputError;
 use crate::formats::recording::installed_px4_definition;
 use crate::px4::{Dialect, Topic};
+use crate::ros::host::Host;
 
 pub(crate) fn installed_dialect() -> Result<Dialect, InputError> {
     if installed_px4_definition(Topic::VehicleStatus.message()).is_none() {
@@ -13,52 +16,52 @@ pub(crate) fn installed_dialect() -> Result<Dialect, InputError> {
     Ok(Dialect::new(&installed_px4_definition))
 }
 
-/// The topics among `published` that are this one, under any namespace and of any version.
-pub(crate) fn lookalikes(published: &[String], topic: Topic) -> Vec<&str> {
-    let is_alike = |name: &&str| {
-        let version =
-            name.split_once(&format!("/fmu/{}", topic.path())).map(|(_, version)| version);
-        version.is_some_and(|it| {
-            it.is_empty()
-                || it.strip_prefix("_v").is_some_and(|number| number.parse::<u32>().is_ok())
-        })
-    };
-    published.iter().map(String::as_str).filter(is_alike).collect()
+/// How many of the simulator's instances, and of a message's versions, are looked for.
+const MOST_INSTANCES: usize = 10;
+const MOST_VERSIONS: usize = 9;
+
+fn simulated_namespace(instance: usize) -> String {
+    if instance == 0 { String::new() } else { format!("/px4_{instance}") }
+}
+
+fn usual_namespaces(host: &Host) -> BTreeSet<String> {
+    let own = host.namespace.trim_end_matches('/').to_owned();
+    (0..MOST_INSTANCES).map(simulated_namespace).chain([own]).collect()
+}
+
+/// The names under which this topic is published in a namespace, of any version.
+fn versions(host: &Host, namespace: &str, topic: Topic) -> impl Iterator<Item = String> {
+    let plain = format!("{namespace}/fmu/{}", topic.path());
+    let name =
+        move |version| if version == 0 { plain.clone() } else { format!("{plain}_v{version}") };
+    (0..=MOST_VERSIONS).map(name).filter(|name| host.is_published(name))
 }
 
 /// The namespace of our PX4, if it is on the network: our own, else that of PX4's simulator with
-/// our number, else for a lone aircraft the only one that there is.
-pub(crate) fn find_namespace(
-    published: &[String],
-    own: &str,
-    vehicle: usize,
-    is_alone: bool,
-) -> Option<String> {
-    let found: Vec<_> = lookalikes(published, Topic::VehicleStatus)
-        .into_iter()
-        .filter_map(|name| Some(name.split_once("/fmu/")?.0))
-        .collect();
-    let simulated = if vehicle == 0 { String::new() } else { format!("/px4_{vehicle}") };
-    let only = found.first().copied().filter(|_| is_alone && found.len() == 1);
-    [own.trim_end_matches('/'), &simulated]
-        .into_iter()
-        .find(|name| found.contains(name))
-        .or(only)
-        .map(String::from)
+/// our number, else for a lone aircraft that of the only instance that there is.
+pub(crate) fn find_namespace(host: &Host, vehicle: usize, is_alone: bool) -> Option<String> {
+    let has_px4 = |namespace: &String| versions(host, namespace, Topic::VehicleStatus).count() > 0;
+    let ours = [host.namespace.trim_end_matches('/').to_owned(), simulated_namespace(vehicle)];
+    ours.into_iter().find(has_px4).or_else(|| {
+        let mut found = usual_namespaces(host).into_iter().filter(|it| is_alone && has_px4(it));
+        found.next().filter(|_| found.next().is_none())
+    })
 }
 
 /// What to tell the user about a topic that should be heard and is not.
 pub(crate) fn explain_silence(
-    published: &[String],
+    host: &Host,
+    namespace: &str,
     topic: Topic,
-    expected: &str,
     dialect: &Dialect,
 ) -> String {
-    let others: Vec<_> =
-        lookalikes(published, topic).into_iter().filter(|name| *name != expected).collect();
-    if published.iter().any(|name| name == expected) {
+    let expected = format!("{namespace}/{}", dialect.path(topic));
+    let mut namespaces = usual_namespaces(host);
+    namespaces.insert(namespace.into());
+    let others: Vec<_> = namespaces.iter().flat_map(|it| versions(host, it, topic)).collect();
+    if others.contains(&expected) {
         format!(
-            "{expected} is there but nothing can be read from it: is px4_msgs ({}) the firmware's?",
+            "{expected} is there but nothing can be read from it: is PX4 running, and is px4_msgs ({}) the firmware's?",
             dialect.branch()
         )
     } else if others.is_empty() {

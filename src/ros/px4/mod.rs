@@ -58,10 +58,8 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
             let silent = Topic::REQUIRED
                 .into_iter()
                 .filter(|&topic| bridge.silence_s(now_s, topic) > REPORT_SILENCE_AFTER_S);
-            let explain = |topic| {
-                let expected = format!("{}/{}", wires.namespace, dialect.path(topic));
-                discovery::explain_silence(&host.published_topics(), topic, &expected, &dialect)
-            };
+            let explain =
+                |topic| discovery::explain_silence(host, &wires.namespace, topic, &dialect);
             silences = (now_s, silent.map(explain).collect());
         }
         voice.say(ros_s, bridge.describe(now_s), [bridge.warnings(), silences.1.clone()].concat());
@@ -89,25 +87,15 @@ fn await_px4(
         if let Some(name) = named {
             return Some(format!("/{}", name.trim_matches('/')).trim_end_matches('/').into());
         }
-        let (published, waited_s) = (host.published_topics(), began.elapsed().as_secs_f64());
-        let found = discovery::find_namespace(
-            &published,
-            &host.namespace,
-            vehicle,
-            is_alone && waited_s > SETTLING_S,
-        );
+        let waited_s = began.elapsed().as_secs_f64();
+        let found = discovery::find_namespace(host, vehicle, is_alone && waited_s > SETTLING_S);
         if found.is_some() {
             return found;
         }
-        let expected = format!(
-            "{}/{}",
-            host.namespace.trim_end_matches('/'),
-            dialect.path(Topic::VehicleStatus)
-        );
-        let silence = (waited_s > REPORT_SILENCE_AFTER_S).then(|| {
-            discovery::explain_silence(&published, Topic::VehicleStatus, &expected, dialect)
-        });
-        let ros_s = host.turn(5 * PATIENCE)?;
+        let own = host.namespace.trim_end_matches('/');
+        let silence = (waited_s > REPORT_SILENCE_AFTER_S)
+            .then(|| discovery::explain_silence(host, own, Topic::VehicleStatus, dialect));
+        let ros_s = host.turn(10 * PATIENCE)?;
         voice.say(ros_s, "not ready: no status from PX4".into(), silence.into_iter().collect());
     }
 }
