@@ -162,6 +162,13 @@ need_goshawk() {
   use_install "$workspace"
 }
 
+# Puts other people's readers and models, which ours are checked against, on Python's path.
+need_peers() {
+  need_venv "$work/peers" "$root/scripts/lib/test-peers.txt"
+  local packages=("$work"/peers/lib/python3*/site-packages)
+  export PYTHONPATH=${PYTHONPATH:+$PYTHONPATH:}${packages[0]}
+}
+
 # Runs a command with its DDS traffic kept on this machine, and off it altogether where allowed.
 on_loopback() {
   export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$((20 + $$ % 80))

@@ -33,6 +33,7 @@ def test_with_sim_time_the_nodes_follow_the_clock_and_survive_its_starting_again
         setpoints.clear()
         summary = bench.summary_of(bench.start("sim", scenario, use_sim_time=True))
         assert summary["tracks_held"] and summary["setpoints"] > 10
+        assert summary["missed_ticks"] < 100 and summary["lateness_ms"]["max"] < 100_000
         assert all(1000 <= setpoint.header.stamp.sec <= 1004 for setpoint in setpoints)
 
 

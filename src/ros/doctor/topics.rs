@@ -119,7 +119,8 @@ impl Watched {
         let namespaces = own.rmatch_indices('/').map(|(end, _)| &own[..end]);
         let mut topics = namespaces
             .flat_map(|namespace| names.iter().map(move |name| format!("{namespace}/{name}")));
-        topics.find(|topic| host.is_published(topic))
+        topics
+            .find(|topic| topic.strip_prefix(&own) != Some(self.topic) && host.is_published(topic))
     }
 
     fn finding(&self, host: &Host) -> Option<Finding> {
@@ -138,12 +139,12 @@ impl Watched {
             let similar = self.lookalike(host);
             return match (publishers.is_empty(), similar) {
                 _ if self.least_hz == 0.0 => None,
-                (true, Some(similar)) => error(
-                    format!("has no publisher, but there is {similar}"),
+                (_, Some(similar)) => error(
+                    format!("is silent, but there is {similar}"),
                     "check the namespace, or remap it",
                 ),
                 (true, None) => error("has no publisher".into(), self.remedy),
-                (false, _) => {
+                (false, None) => {
                     error("has a publisher, but nothing usable arrives".into(), self.remedy)
                 }
             };

@@ -70,6 +70,8 @@ impl Ticker {
 
     pub fn run(mut self) {
         let period_s = self.setup.planner.period_s();
+        // Simulated time stands at zero until the first `/clock`.
+        self.pace.sleep_until(f64::MIN_POSITIVE);
         let mut start_s = self.pace.now_s();
         while !self.pace.is_stopped() {
             if !(self.pace.sleep_until(start_s) && self.tick(start_s)) {
@@ -78,10 +80,7 @@ impl Ticker {
             }
             // Ticks that there was no time for are skipped, never run in a burst.
             let overrun = ((self.pace.now_s() - start_s) / period_s).floor().max(0.0);
-            // Simulated time leaps from zero when the first `/clock` comes.
-            if start_s > 1.0 || !self.clock.is_simulated {
-                self.missed_ticks += overrun as u64;
-            }
+            self.missed_ticks += overrun as u64;
             start_s += (overrun + 1.0) * period_s;
         }
     }
