@@ -81,3 +81,21 @@ pub(super) fn warnings(
     ];
     warnings.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::autonomy::{Arrival, Tracks};
+    use crate::testing::scenario;
+
+    #[test]
+    fn three_seconds_without_tracks_are_a_reason_to_loiter() {
+        let setup = &scenario("mission: {kind: track}\nvehicles: [{}]", &[]).setups[0];
+        let mut inputs = Inputs::new(setup);
+        inputs.handle(10.0, Arrival::Tracks(Tracks { time_s: 10.0, ..Tracks::default() }));
+        let reason_at = |time_s| {
+            reason_to_loiter(&Situation { time_s, ..Situation::default() }, &inputs, setup)
+        };
+        assert_eq!([12.9, 13.1].map(reason_at), [None, Some("the tracker is silent")]);
+    }
+}

@@ -90,7 +90,7 @@ fn exactly(
         bank_deg: arguments.bank_tolerance_deg,
         acceleration_mps2: arguments.acceleration_tolerance_mps2,
     };
-    let caveats = caveats(manifest, &scenario.portable()?.0, scenario.tampers_with_plans());
+    let caveats = caveats(manifest, &scenario.portable()?.value, scenario.tampers_with_plans());
     reported(arguments, survey, scenario, members, |journals, observe| {
         let summary = replay_exactly(survey, (members, &setups, journals), tolerance, observe);
         Summary { warnings: caveats, ..summary }

@@ -123,9 +123,7 @@ fn parse_time_s(text: &str) -> Option<f64> {
     }
     let civil = (text.parse::<DateTime>().ok())
         .or_else(|| SPELLINGS.iter().find_map(|spelling| DateTime::strptime(spelling, text).ok()))
-        .or_else(|| {
-            Some(DateTime::default().with().time(text.parse::<Time>().ok()?).build().ok()?)
-        })?;
+        .or_else(|| DateTime::default().with().time(text.parse::<Time>().ok()?).build().ok())?;
     Some(civil.duration_since(jiff::civil::date(1970, 1, 1).into()).as_secs_f64())
 }
 

@@ -12,7 +12,7 @@ use super::journal::Chute;
 use super::{Journal, Manifest, Member};
 use crate::formats::InputError;
 use crate::formats::recording::{BagWriter, Entry};
-use crate::formats::scenario::Scenario;
+use crate::formats::scenario::{Portable, Scenario};
 
 /// About half a minute of one aircraft's messages.
 const LONGEST_BACKLOG: usize = 8192;
@@ -52,8 +52,8 @@ impl Recorder {
         when_behind: WhenBehind,
     ) -> Result<Self, InputError> {
         let unwritable = |cause| InputError::unwritable(folder, &cause);
-        let (text, files) = scenario.portable()?;
-        let manifest = Manifest::new(text, members);
+        let Portable { value, files } = scenario.portable()?;
+        let manifest = Manifest::new(value, members);
         let mut writer = BagWriter::create(folder).map_err(unwritable)?;
         let (entries, queue) = crossbeam_channel::bounded(LONGEST_BACKLOG);
         let chute = Arc::new(Chute { entries, when_behind, stopped: OnceLock::new() });

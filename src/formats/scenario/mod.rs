@@ -46,6 +46,13 @@ pub(crate) struct Scenario {
     pub setups: Vec<Setup>,
 }
 
+/// A scenario as a recording holds it.
+pub(crate) struct Portable {
+    /// With its overrides applied, and its files named after their keys.
+    pub value: Value,
+    pub files: Vec<(&'static str, PathBuf)>,
+}
+
 /// Where a scenario came from, for its errors and its relative paths.
 struct Source {
     path: PathBuf,
@@ -100,8 +107,7 @@ impl Scenario {
         if error.key.is_some() { self.source.locate(error) } else { error }
     }
 
-    /// With its overrides applied and its files named after their keys; and where those files are.
-    pub fn portable(&self) -> Result<(Value, Vec<(&'static str, PathBuf)>), InputError> {
+    pub fn portable(&self) -> Result<Portable, InputError> {
         let (mut value, mut files) = (self.source.document.value.clone(), Vec::new());
         for key in Self::FILE_KEYS {
             if let Some(Value::String(name)) = value.get_mut(key) {
@@ -109,7 +115,7 @@ impl Scenario {
                 *name = key.into();
             }
         }
-        Ok((value, files))
+        Ok(Portable { value, files })
     }
 
     /// How much search a tick gets where there is no clock.

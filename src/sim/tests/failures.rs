@@ -25,7 +25,10 @@ fn history(overrides: &[&str]) -> Vec<Vec<(f64, Mode, &'static str)>> {
     histories
 }
 
-fn assert_follows(history: &[(f64, Mode, &str)], expected: &[(Mode, &str, f64)]) {
+/// A mode, a word of its cause, and the time that it must come by.
+type Expected = (Mode, &'static str, f64);
+
+fn assert_follows(history: &[(f64, Mode, &str)], expected: &[Expected]) {
     let mut changes = history.iter();
     for &(mode, cause, within_s) in expected {
         let found = changes.find(|(_, m, reason)| *m == mode && reason.contains(cause));
@@ -38,7 +41,7 @@ fn assert_follows(history: &[(f64, Mode, &str)], expected: &[(Mode, &str, f64)])
 
 #[test]
 fn each_fault_has_its_answer_in_time_and_the_mission_goes_on_afterward() {
-    let rows: [(&str, &[(Mode, &str, f64)]); 6] = [
+    let rows: [(&str, &[Expected]); 6] = [
         ("gps_lost", &[(Mode::Loiter, "GPS", 2.6), (Mode::Waiting, "GPS", 6.1)]),
         ("imu_lost", &[(Mode::Waiting, "IMU", 1.1)]),
         ("camera_lost", &[(Mode::Loiter, "camera", 5.1)]),

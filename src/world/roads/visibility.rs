@@ -165,7 +165,7 @@ impl RoadVisibility {
     }
 
     /// A few sets that together hold all that [`Self::from`] gives within `bounds` at `level`.
-    pub fn from_anywhere_in(
+    pub fn seen_anywhere_in(
         &self,
         bounds: Bounds,
         level: usize,

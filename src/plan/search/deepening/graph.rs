@@ -225,13 +225,13 @@ impl Graph {
         // A hair more, since the vectors are rounded as they are propagated.
         let left = (masses.total() - taken).max(0.0) * (1.0 + 1e-5);
         let mut bound = 0.0;
-        for later in level + 1..depth {
+        for (later, later_s) in HORIZONS_S.into_iter().enumerate().take(depth).skip(level + 1) {
             let Some(masses) = outlook.get(later - level - 1) else {
                 bound += self.discount(later) * left;
                 continue;
             };
-            let reach = self.reach(from, (HORIZONS_S[later] - HORIZONS_S[level]) as f64);
-            for set in self.setup.visibility.from_anywhere_in(reach, self.pooling(later)) {
+            let reach = self.reach(from, (later_s - HORIZONS_S[level]) as f64);
+            for set in self.setup.visibility.seen_anywhere_in(reach, self.pooling(later)) {
                 set.words().for_each(|(place, word)| self.union[place] |= word);
             }
             let mut in_reach = 0.0;
