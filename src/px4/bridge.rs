@@ -348,7 +348,9 @@ impl Bridge {
         let airframe = self.setup.airframe;
         let ignores_speed =
             self.handshake.route == Route::Path && airframe.min_speed_mps < airframe.max_speed_mps;
-        let speed = ignores_speed.then(|| "this route flies at FW_AIRSPD_TRIM: set the scenario's least and greatest speed to that".into());
+        let advice =
+            "this route flies at FW_AIRSPD_TRIM: set both of the scenario's speeds to that";
+        let speed = ignores_speed.then(|| advice.into());
         self.handshake.warning.iter().cloned().chain(speed).chain(self.turns.warning()).collect()
     }
 }

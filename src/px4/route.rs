@@ -5,6 +5,9 @@ use crate::autonomy::RouteChoice;
 use crate::formats::InputError;
 use crate::model::VehicleKind;
 
+const NO_ALTITUDE_LOOP: &str =
+    "attitude setpoints leave altitude and throttle to us, and Goshawk has no altitude loop";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
     /// Lateral and longitudinal setpoints, in a mode of our own.
@@ -35,16 +38,26 @@ impl Route {
         let has_lateral = dialect.layout(Topic::Lateral).is_some();
         let works = if has_lateral { "use `external_mode` or `offboard`" } else { "use `path`" };
         match (kind, choice) {
-            (VehicleKind::Multicopter, RouteChoice::Auto | RouteChoice::Offboard | RouteChoice::Velocity) => Ok(Self::Multicopter),
-            (VehicleKind::Multicopter, _) => refuse("a multicopter cannot follow this route".into(), "use `offboard`"),
-            (_, RouteChoice::Attitude) => {
-                refuse("attitude setpoints leave altitude and throttle to us, and Goshawk has no altitude loop".into(), works)
+            (
+                VehicleKind::Multicopter,
+                RouteChoice::Auto | RouteChoice::Offboard | RouteChoice::Velocity,
+            ) => Ok(Self::Multicopter),
+            (VehicleKind::Multicopter, _) => {
+                refuse("a multicopter cannot follow this route".into(), "use `offboard`")
             }
-            (_, RouteChoice::Velocity) => refuse("a fixed wing does not follow velocity setpoints".into(), works),
-            (_, RouteChoice::Auto | RouteChoice::ExternalMode) if has_lateral => Ok(Self::ExternalMode),
+            (_, RouteChoice::Attitude) => refuse(NO_ALTITUDE_LOOP.into(), works),
+            (_, RouteChoice::Velocity) => {
+                refuse("a fixed wing does not follow velocity setpoints".into(), works)
+            }
+            (_, RouteChoice::Auto | RouteChoice::ExternalMode) if has_lateral => {
+                Ok(Self::ExternalMode)
+            }
             (_, RouteChoice::Offboard) if has_lateral => Ok(Self::Offboard),
             (_, RouteChoice::Auto | RouteChoice::Path) => Ok(Self::Path),
-            _ => refuse(format!("needs PX4 1.17 or later, and the px4_msgs in use is {}", dialect.branch()), works),
+            _ => refuse(
+                format!("needs PX4 1.17 or later, and the px4_msgs in use is {}", dialect.branch()),
+                works,
+            ),
         }
     }
 

@@ -100,7 +100,7 @@ fn samples(folder: &Path) -> [Vec<u8>; 3] {
 fn a_file_cut_short_is_read_up_to_the_last_whole_record_with_a_warning() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("cut");
-    for (sample, share) in samples(folder.path()).into_iter().zip([0.5, 0.85, 0.6]) {
+    for (sample, share) in samples(folder.path()).into_iter().zip([0.5, 0.85, 0.61]) {
         fs::write(&path, &sample[..(sample.len() as f64 * share) as usize]).unwrap();
         let (numbers, warnings) = read(&path);
         assert!((20..60).contains(&numbers.len()), "{numbers:?} {warnings:?}");
