@@ -147,7 +147,9 @@ impl Guard {
             escape.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
         };
         let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
-        if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
+        // An aircraft that no longer hears us keeps clear of the escape that we announced, and no other.
+        let may_wander = situation.silent_peers.is_empty();
+        if action == Action::Loitered && may_wander && (starts_loitering || in_hand.is_none()) {
             let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
             let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);
             let mut wide = shapes.map(|shape| Shape { widening, ..shape });

@@ -90,6 +90,23 @@ fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() 
 }
 
 #[test]
+fn without_a_link_the_loiter_is_no_wider_than_the_one_that_was_announced() {
+    let lost = [
+        "vehicles.1={position: [600, 0]}",
+        "faults=[{kind: link_lost, at_s: 10}]",
+        "duration_s=14",
+    ];
+    let mut holds = Vec::new();
+    fly_watching(&scenario(TRACKING, &lost), 1, |tick| {
+        holds.extend(
+            tick.aircraft[1].decision.intent.as_ref().map(|it| (tick.scene.time_s, it.hold)),
+        );
+    });
+    let at = |time_s| holds.iter().find(|(at_s, _)| *at_s >= time_s).unwrap().1;
+    assert!(at(13.5).radius_m < 1.1 * at(9.9).radius_m, "{holds:?}");
+}
+
+#[test]
 fn a_dash_at_a_wall_in_rough_air_is_stopped_in_time() {
     let rough = [
         "obstacles=[{polygon: [[450, -900], [500, -900], [500, 900], [450, 900]]}]",
