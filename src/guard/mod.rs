@@ -4,6 +4,7 @@
 //! loiter (for a multicopter, to a stop) that breaks no limit. Otherwise the guard flies the escape
 //! that it found for the last command. Either way one is always in hand.
 
+mod contact;
 mod escape;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use crate::estimate::Situation;
 use crate::geometry::{TimedPath, Vec2};
 use crate::model::{Airframe, Command, Orbit, VehicleState};
 use crate::world::Airspace;
+use contact::Contact;
 use escape::{Escape, Shape};
 use trial::{Trial, Verdict};
 
@@ -57,6 +59,7 @@ pub(crate) struct Guard {
     airspace: Arc<Airspace>,
     period_s: f64,
     escape: Option<Escape>,
+    contact: Contact,
     last_action: Action,
     refused_at_s: f64,
 }
@@ -68,6 +71,7 @@ impl Guard {
             airspace,
             period_s,
             escape: None,
+            contact: Contact::default(),
             last_action: Action::Passed,
             refused_at_s: f64::NEG_INFINITY,
         }
@@ -75,6 +79,7 @@ impl Guard {
 
     /// Call on every tick, with no command if there is nothing to do.
     pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
+        self.contact.update(situation, &self.airspace, &mut self.escape);
         let escaping = (0.0..SHORTEST_ESCAPE_S).contains(&(situation.time_s - self.refused_at_s));
         let ruling = match wanted {
             None => self.take_escape(situation, Action::Loitered),
@@ -108,11 +113,11 @@ impl Guard {
             .limit(Some(wanted).filter(|it| it.is_finite())?, situation.vehicle.airspeed_mps);
         let held_s = self.period_s + LATENCY_S;
         let after = self.airframe.predict(&situation.vehicle, command, situation.wind_mps, held_s);
+        let new = self.escapes(situation, after).take_while(|_| !self.contact.is_in_doubt());
         // The escape in hand may still be good where no new one is, as in a tight corner.
-        let (escape, verdict) =
-            self.escapes(situation, after).chain(self.escape).find_map(|escape| {
-                Some((escape, self.trial(situation).run(escape, after, held_s, 0.0)?))
-            })?;
+        let (escape, verdict) = new.chain(self.escape).find_map(|escape| {
+            Some((escape, self.trial(situation).run(escape, after, held_s, 0.0)?))
+        })?;
         self.escape = Some(escape);
         Some(Ruling {
             action: Action::Passed,
@@ -147,8 +152,7 @@ impl Guard {
             escape.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
         };
         let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
-        // An aircraft that no longer hears us keeps clear of the escape that we announced, and no other.
-        let may_wander = situation.silent_peers.is_empty();
+        let may_wander = situation.silent_peers.is_empty() && !self.contact.is_in_doubt();
         if action == Action::Loitered && may_wander && (starts_loitering || in_hand.is_none()) {
             let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
             let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);

@@ -90,20 +90,16 @@ fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() 
 }
 
 #[test]
-fn without_a_link_the_loiter_is_no_wider_than_the_one_that_was_announced() {
-    let lost = [
-        "vehicles.1={position: [600, 0]}",
-        "faults=[{kind: link_lost, at_s: 10}]",
-        "duration_s=14",
-    ];
+fn a_link_lost_in_close_company_changes_no_escape_unheard() {
+    // The two are 130 m apart, and changing escapes every second, when it goes at 35 s.
+    let scenario = crate::study::safety::random_scenario(1095, &["duration_s=50".into()]).unwrap();
     let mut holds = Vec::new();
-    fly_watching(&scenario(TRACKING, &lost), 1, |tick| {
-        holds.extend(
-            tick.aircraft[1].decision.intent.as_ref().map(|it| (tick.scene.time_s, it.hold)),
-        );
+    let summary = fly_watching(&scenario, 1095, |tick| {
+        let intent = tick.aircraft[1].decision.intent.as_ref();
+        holds
+            .extend(intent.filter(|_| (35.5..38.0).contains(&tick.scene.time_s)).map(|it| it.hold));
     });
-    let at = |time_s| holds.iter().find(|(at_s, _)| *at_s >= time_s).unwrap().1;
-    assert!(at(13.5).radius_m < 1.1 * at(9.9).radius_m, "{holds:?}");
+    assert!(summary.violations == 0 && holds.iter().all(|hold| *hold == holds[0]), "{holds:?}");
 }
 
 #[test]
