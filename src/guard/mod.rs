@@ -141,19 +141,36 @@ impl Guard {
         }
     }
 
+    /// Out of touch, the others keep clear of the escape that they last heard of. Any other would
+    /// surprise them, so it is given up only for an obstacle, the fence or a threat.
+    fn announced_escape(&self, situation: &Situation, action: Action) -> Option<(Escape, Verdict)> {
+        let is_waiting = action == Action::Loitered && !situation.silent_peers.is_empty();
+        let escape = self.escape.filter(|_| is_waiting || self.contact.is_in_doubt())?;
+        let alone = Situation { peers: Vec::new(), silent_peers: Vec::new(), ..situation.clone() };
+        let judged = if self.contact.is_in_doubt() {
+            alone
+        } else {
+            Situation { peers: situation.peers.clone(), ..alone }
+        };
+        let verdict = self.trial(&judged).run(escape, situation.vehicle, 0.0, f64::INFINITY)?;
+        (verdict.margin_m > -Situation::FOLLOWING_ERROR_M).then_some((escape, verdict))
+    }
+
     fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Verdict) {
         let (trial, from) = (self.trial(situation), situation.vehicle);
         let run =
             |escape: Escape, most_harm| Some((escape, trial.run(escape, from, 0.0, most_harm)?));
 
+        if let Some(announced) = self.announced_escape(situation, action) {
+            return announced;
+        }
         let starts_loitering = action == Action::Loitered && self.last_action != Action::Loitered;
         let least_radius_m = Escape::least_radius_m(&self.airframe, situation);
         let can_be_held = |escape: &Escape| {
             escape.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
         };
         let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
-        let may_wander = situation.silent_peers.is_empty() && !self.contact.is_in_doubt();
-        if action == Action::Loitered && may_wander && (starts_loitering || in_hand.is_none()) {
+        if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
             let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
             let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);
             let mut wide = shapes.map(|shape| Shape { widening, ..shape });
