@@ -154,7 +154,7 @@ need_goshawk() {
   local checksum
   checksum=$(sources_checksum)
   if [[ $checksum != "$(cat "$workspace/built" 2>/dev/null)" ]]; then
-    say "building (the first time takes about ten minutes)"
+    say "building (the first time takes about fifteen minutes)"
     colcon_build "$workspace" "$root"
     echo "$checksum" >"$workspace/built"
   fi
