@@ -24,4 +24,4 @@ threats:
 
 mission:
   kind: track
-  stand_off_m: 40                 # never nearer than this to a target, over the ground
+  stand_off_m: 40                 # plans keep this far from a target, over the ground
