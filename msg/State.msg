@@ -12,6 +12,8 @@ float64 airspeed
 geometry_msgs/Vector3 wind            # the air's steady velocity
 float64 wind_variance                 # of each horizontal part
 float64 gps_age                       # seconds since the last accepted fix
+float64 landmark_age                  # likewise; infinite if there never was a sighting
+float64 wall_age                      # likewise, of a wall-relative velocity
 float64 wind_age                      # since the last on the `wind` topic; 0 if there never was one
 float64[2] origin                     # of `map`: latitude and longitude in degrees
 Dropped dropped

@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 
-use crate::estimate::{TrackEstimate, TrackStatus};
+use crate::estimate::{PatrolSite, TrackEstimate, TrackStatus};
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::model::{Airframe, Random, VehicleState};
@@ -75,4 +75,21 @@ pub(crate) fn driver_on(roads: &[RoadLine], top_speed_mps: f64) -> Driver {
     let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(1e4);
     let network = RoadNetwork::new(roads, everywhere, usize::MAX).unwrap();
     Driver::new(network, DriverSettings { top_speed_mps, stop_probability: 0.0 })
+}
+
+pub(crate) fn site_at(name: &str, position_m: [f64; 2]) -> PatrolSite {
+    PatrolSite {
+        name: name.into(),
+        position_m: position_m.into(),
+        radius_m: 50.0,
+        value: 1.0,
+        time_constant_s: 100.0,
+        ..PatrolSite::default()
+    }
+}
+
+/// The answers that a script in `tests/oracles` got from other people's code.
+pub(crate) fn oracle<T: serde::de::DeserializeOwned>(name: &str) -> T {
+    let path = format!("{}/tests/oracles/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
 }

@@ -36,18 +36,11 @@ pub(super) fn reason_to_loiter(
     inputs: &Inputs,
     setup: &Setup,
 ) -> Option<&'static str> {
-    let (tracks, airspace) = (inputs.tracks(situation.time_s), &setup.airspace);
+    let tracks = inputs.tracks(situation.time_s);
     let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
-    // If both went on, neither could keep clear of the other. So the later name waits, on the
-    // loiter that it last announced, and the earlier keeps clear of that.
-    let must_give_way = situation.silent_peers.iter().any(|peer| {
-        peer.vehicle < setup.name
-            && airspace.safety.share_a_level(airspace.altitude_m, peer.altitude_m)
-    });
     let reasons = [
         (inputs.is_paused, "paused"),
         (inputs.own().is_some_and(|own| own.gps_age_s > GPS_OUTAGE_S.0), "the GPS is lost"),
-        (must_give_way, "the link is lost to an aircraft at this altitude"),
         (tracks.is_none(), "the tracker is silent"),
         (
             tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s),
@@ -62,7 +55,7 @@ pub(super) fn warnings(
     inputs: &Inputs,
     setup: &Setup,
     guard_margin_m: f64,
-) -> Vec<&'static str> {
+) -> Vec<String> {
     let (own, airspace) = (inputs.own().copied().unwrap_or_default(), &setup.airspace);
     let is_low =
         own.altitude_m < airspace.altitude_m - airspace.safety.vertical_clearance_m.max(3.0);
@@ -77,9 +70,9 @@ pub(super) fn warnings(
             "below the altitude that obstacles are checked at",
         ),
         (own.wind_age_s > WIND_LIFETIME_S, "the wind topic has stopped: using our own estimate"),
-        (!situation.silent_peers.is_empty(), "another aircraft has gone silent"),
+        (!inputs.silent_peers(situation.time_s).is_empty(), "another aircraft has gone silent"),
     ];
-    warnings.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
+    warnings.into_iter().filter_map(|(applies, warning)| applies.then(|| warning.into())).collect()
 }
 
 #[cfg(test)]

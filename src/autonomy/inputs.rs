@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Add;
 
 use super::{MissionKind, Setup, Tracks};
-use crate::estimate::{Dropped, Intake, Intent, OwnState, RoadBelief, TrackEstimate};
+use crate::estimate::{
+    Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief, SiteBook, TrackEstimate,
+};
 use crate::geometry::TimedPath;
 
 const OLDEST_S: f64 = 3.0;
@@ -27,10 +29,16 @@ struct Latest<T> {
 impl<T> Latest<T> {
     const NOTHING: Self = Self { intake: Intake::new(OLDEST_S), message: None };
 
-    fn offer(&mut self, now_s: f64, stamp_s: f64, valid: bool, message: T, dropped: &mut Dropped) {
-        if self.intake.admits(now_s, stamp_s, valid, dropped) {
-            self.message = Some(message);
-        }
+    /// Gives the message if it was admitted.
+    fn offer(
+        &mut self,
+        now_s: f64,
+        stamp_s: f64,
+        valid: bool,
+        message: T,
+        dropped: &mut Dropped,
+    ) -> Option<&mut T> {
+        self.intake.admits(now_s, stamp_s, valid, dropped).then(|| self.message.insert(message))
     }
 
     fn fresh(&self, now_s: f64) -> Option<&T> {
@@ -55,7 +63,9 @@ pub(crate) enum Arrival {
     State(Box<OwnState>, Dropped),
     Tracks(Tracks),
     RoadBelief(Box<RoadBelief>, Dropped),
-    Intent(Intent),
+    Intent(Box<Intent>),
+    /// From the operator: one to add, change or remove.
+    Site(PatrolSite),
     Order(Order),
 }
 
@@ -63,6 +73,7 @@ pub(crate) enum Arrival {
 pub(crate) struct Inputs {
     pub mission: MissionKind,
     pub is_paused: bool,
+    pub sites: SiteBook,
     /// With the navigator's own count of what it dropped.
     own: Latest<(OwnState, Dropped)>,
     tracks: Latest<Tracks>,
@@ -78,6 +89,7 @@ impl Inputs {
         Self {
             mission: setup.mission.kind,
             is_paused: false,
+            sites: SiteBook::new(&setup.mission.sites),
             own: Latest::NOTHING,
             tracks: Latest::NOTHING,
             road_belief: Latest::NOTHING,
@@ -94,7 +106,8 @@ impl Inputs {
             Arrival::RoadBelief(belief, dropped) => {
                 self.handle_road_belief(now_s, *belief, dropped)
             }
-            Arrival::Intent(intent) => self.handle_intent(now_s, intent),
+            Arrival::Intent(intent) => self.handle_intent(now_s, *intent),
+            Arrival::Site(site) => self.sites.obey(now_s, &site),
             Arrival::Order(order) => self.handle_order(now_s, order),
         }
     }
@@ -107,6 +120,7 @@ impl Inputs {
                 (self.own, self.tracks, self.road_belief) =
                     (Latest::NOTHING, Latest::NOTHING, Latest::NOTHING);
                 self.peers.values_mut().for_each(|peer| *peer = Latest::NOTHING);
+                self.sites.forget_visits();
             }
             Order::Resume => {
                 self.is_paused = false;
@@ -129,7 +143,14 @@ impl Inputs {
             && (0.0..1e6).contains(&own.wind_variance)
             && own.position_covariance.norm() < 1e12
             && own.gps_age_s.is_finite();
-        self.own.offer(now_s, own.time_s, valid, (own, dropped_before), &mut self.dropped);
+        if self
+            .own
+            .offer(now_s, own.time_s, valid, (own, dropped_before), &mut self.dropped)
+            .is_some()
+        {
+            self.sites.begin(now_s);
+            self.sites.fly_over(vehicle.position_m, PatrolSite::DOUBT_M, own.time_s);
+        }
     }
 
     fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
@@ -171,9 +192,23 @@ impl Inputs {
         };
         let valid = is_path(&intent.path)
             && is_path(&intent.escape)
-            && (intent.altitude_m + intent.hold.centre_m.sum() + intent.hold.radius_m).is_finite()
-            && intent.goals_m.len() <= MOST_ITEMS;
-        latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped);
+            && (intent.altitude_m
+                + intent.bound_for_m
+                + intent.hold.centre_m.sum()
+                + intent.hold.radius_m)
+                .is_finite()
+            && intent.goals_m.len().max(intent.visits.len()).max(intent.sites.len()) <= MOST_ITEMS
+            && intent.visits.iter().all(|visit| visit.after_s.is_finite())
+            && intent
+                .sites
+                .iter()
+                .all(|site| site.check().is_ok() && site.last_visit_s < Some(now_s + OLDEST_S));
+        if let Some(intent) =
+            latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped)
+        {
+            self.sites.begin(now_s);
+            std::mem::take(&mut intent.sites).iter().for_each(|site| self.sites.merge(site));
+        }
     }
 
     /// However old it is.
@@ -185,10 +220,19 @@ impl Inputs {
         self.tracks.fresh(now_s)
     }
 
-    /// The aircraft that are being heard, and the last word of those that are not.
-    pub fn peers(&self, now_s: f64) -> (Vec<Intent>, Vec<Intent>) {
-        let heard = self.peers.values().filter_map(|peer| peer.message.clone());
-        heard.partition(|intent| now_s - intent.path.start_s < SILENT_AFTER_S)
+    /// The aircraft that are being heard.
+    pub fn peers(&self, now_s: f64) -> Vec<Intent> {
+        self.last_words(|age_s| age_s < SILENT_AFTER_S, now_s)
+    }
+
+    /// The last word of those that are not.
+    pub fn silent_peers(&self, now_s: f64) -> Vec<Intent> {
+        self.last_words(|age_s| age_s >= SILENT_AFTER_S, now_s)
+    }
+
+    fn last_words(&self, is_wanted: fn(f64) -> bool, now_s: f64) -> Vec<Intent> {
+        let all = self.peers.values().flat_map(|peer| &peer.message);
+        all.filter(|intent| is_wanted(now_s - intent.path.start_s)).cloned().collect()
     }
 
     /// By all the onboard nodes together.

@@ -6,8 +6,10 @@
 mod equipment;
 mod health;
 mod inputs;
+mod levels;
 mod lookout;
 mod pilot;
+mod planners;
 mod relay;
 mod setup;
 mod spotter;
@@ -16,10 +18,10 @@ mod watch;
 
 pub(crate) use equipment::{DetectorSettings, HandBack, Px4Settings, RouteChoice};
 pub(crate) use inputs::{Arrival, Inputs, Order};
+pub(crate) use levels::{Member, assign_refuges};
 pub(crate) use lookout::{HandOver, Lookout};
 pub(crate) use pilot::{Decision, Mode, Pilot, Setpoint};
-#[cfg(test)]
-pub(crate) use setup::Algorithm;
+pub(crate) use planners::Algorithm;
 pub(crate) use setup::{Mission, MissionKind, PlannerSettings, Setup};
 pub(crate) use spotter::{ImageBox, Spotter};
 pub(crate) use thinker::Thinker;

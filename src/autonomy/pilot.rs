@@ -1,5 +1,6 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
+use super::levels::{CLIMBING, Levels};
 use super::{Inputs, MissionKind, Setup, health};
 use crate::estimate::{Gustiness, Intent, Situation};
 use crate::geometry::Vec2;
@@ -56,13 +57,15 @@ pub(crate) struct Decision {
     pub setpoint: Option<Setpoint>,
     pub intent: Option<Intent>,
     pub guard_margin_m: f64,
-    pub warnings: Vec<&'static str>,
+    pub warnings: Vec<String>,
 }
 
 pub(crate) struct Pilot {
     setup: Setup,
     guard: Guard,
     gustiness: Gustiness,
+    levels: Levels,
+    ticks: usize,
     command: Command,
     mode: Mode,
     /// How many times the guard has taken over from a plan.
@@ -77,6 +80,8 @@ impl Pilot {
             guard: Guard::new(setup.airframe, setup.airspace.clone(), setup.planner.period_s()),
             setup: setup.clone(),
             gustiness: Gustiness::default(),
+            levels: Levels::new(setup),
+            ticks: 0,
             command: Command::default(),
             mode: Mode::Waiting,
             interventions: 0,
@@ -93,7 +98,9 @@ impl Pilot {
     ) -> Result<Situation, &'static str> {
         let own = health::fit_state(now_s, inputs, &self.setup)?;
         let airframe = &self.setup.airframe;
-        let (tracks, (peers, silent_peers)) = (inputs.tracks(now_s), inputs.peers(now_s));
+        let (tracks, peers, mut silent_peers) =
+            (inputs.tracks(now_s), inputs.peers(now_s), inputs.silent_peers(now_s));
+        silent_peers.retain(|peer| self.levels.meets_silent(own.altitude_m, peer, now_s));
         Ok(Situation {
             time_s: acts_at_s,
             vehicle: airframe.predict(
@@ -109,9 +116,15 @@ impl Pilot {
             gust_sigma_mps: self.gustiness.sigma_mps(),
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
             threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
+            level_peers: peers
+                .iter()
+                .filter(|peer| self.levels.meets(own.altitude_m, peer))
+                .cloned()
+                .collect(),
             peers,
             silent_peers,
             road_belief: inputs.road_belief(now_s).cloned(),
+            sites: inputs.sites.clone(),
         })
     }
 
@@ -120,6 +133,8 @@ impl Pilot {
         if let Ok(own) = health::fit_state(now_s, inputs, &self.setup) {
             self.gustiness.observe(own, &self.setup.airframe, self.setup.planner.period_s());
         }
+        self.levels.update(&inputs.silent_peers(now_s));
+        self.ticks += 1;
         let decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => self.fly(&situation, inputs, plan),
             Err(reason) => Decision {
@@ -145,8 +160,13 @@ impl Pilot {
         plan: Result<&Plan, Idle>,
     ) -> Decision {
         let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
-        let plan = health::reason_to_loiter(situation, inputs, &self.setup)
-            .map_or(plan, |reason| Err(Idle(reason)));
+        let measured_m = inputs.own().map_or(0.0, |own| own.altitude_m);
+        let (altitude_m, bound_for_m) = self.levels.span_m(measured_m);
+        let obstacle = health::reason_to_loiter(situation, inputs, &self.setup)
+            .or_else(|| self.levels.reason_to_wait(measured_m, &inputs.silent_peers(now_s)));
+        // The climb is soon over, so what the plan takes on meanwhile still holds.
+        let deferred = plan.ok().filter(|_| obstacle == Some(CLIMBING));
+        let plan = obstacle.map_or(plan, |reason| Err(Idle(reason)));
         let wanted = plan.and_then(|plan| {
             let fresh = now_s - plan.commands.start_s() < PLAN_LIFETIME_S + period_s;
             // The command is held for a tick, and the next plan starts from where this one is then.
@@ -170,14 +190,19 @@ impl Pilot {
         let flown = plan.filter(|_| mode == Mode::Plan).map_or(&escape_path, |plan| &plan.path);
         let intent = Intent {
             vehicle: self.setup.name.clone(),
-            altitude_m: self.setup.airspace.altitude_m,
+            altitude_m,
+            bound_for_m,
             path: flown.resampled(now_s, 1.0),
             escape: escape_path.resampled(now_s, 1.0),
             hold,
-            goals_m: plan.map_or_else(Vec::new, |plan| plan.goals_m.clone()),
+            goals_m: plan.or(deferred).map_or_else(Vec::new, |plan| plan.goals_m.clone()),
+            visits: plan.or(deferred).map_or_else(Vec::new, |plan| plan.visits.clone()),
+            sites: inputs.sites.news(self.ticks),
         };
-        let warnings = health::warnings(situation, inputs, &self.setup, margin_m);
+        let mut warnings = health::warnings(situation, inputs, &self.setup, margin_m);
+        warnings.extend(plan.iter().flat_map(|plan| plan.warnings.clone()));
         let setpoint = Setpoint {
+            altitude_m: bound_for_m,
             look_at_m: plan.and_then(|plan| plan.look_at_m),
             hold: Some(hold).filter(|hold| hold.radius_m > 0.0),
             ..self.setpoint(situation, command)
@@ -195,7 +220,7 @@ impl Pilot {
     }
 
     fn setpoint(&self, situation: &Situation, command: Command) -> Setpoint {
-        let Setup { airframe, airspace, planner, .. } = &self.setup;
+        let Setup { airframe, planner, .. } = &self.setup;
         let Situation { time_s, vehicle, wind_mps, .. } = *situation;
         let airspeed_mps = (vehicle.airspeed_mps + command.acceleration_mps2 * SETPOINT_LEAD_S)
             .clamp(airframe.min_speed_mps, airframe.max_speed_mps);
@@ -208,7 +233,6 @@ impl Pilot {
             valid_for_s: (3.0 * planner.period_s()).max(0.5),
             command,
             airspeed_mps,
-            altitude_m: airspace.altitude_m,
             heading_rad: ahead.heading_rad,
             velocity_mps: ahead.ground_velocity_mps(airframe.drift_mps(wind_mps)),
             ..Setpoint::default()

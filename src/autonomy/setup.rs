@@ -5,17 +5,14 @@ use std::sync::{Arc, OnceLock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::relay::Relay;
-use super::{DetectorSettings, HandOver, Px4Settings};
+use super::{Algorithm, DetectorSettings, HandOver, Member, Px4Settings};
 use crate::estimate::{
-    Detection, Frame, History, Navigator, OwnState, Site, TrackerSettings, Viewpoint,
+    Detection, Frame, History, Navigator, OwnState, PatrolSite, Site, TrackerSettings, Viewpoint,
 };
 use crate::model::{Airframe, Camera};
-use crate::plan::Planner;
-use crate::plan::search::{
-    CircuitPlanner, DeepeningPlanner, SearchSetup, SearchTuning, SweepPlanner, lawnmower, tour,
-};
-use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup, TrackTuning};
+use crate::plan::patrol::PatrolTuning;
+use crate::plan::search::{SearchSetup, SearchTuning};
+use crate::plan::track::TrackTuning;
 use crate::world::roads::{Driver, RoadVisibility};
 use crate::world::{Airspace, World};
 
@@ -24,10 +21,11 @@ use crate::world::{Airspace, World};
 pub(crate) enum MissionKind {
     Track,
     Search,
+    Patrol,
 }
 
 impl MissionKind {
-    pub const ALL: [Self; 2] = [Self::Track, Self::Search];
+    pub const ALL: [Self; 3] = [Self::Track, Self::Search, Self::Patrol];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))
@@ -37,6 +35,7 @@ impl MissionKind {
         match self {
             Self::Track => "track",
             Self::Search => "search",
+            Self::Patrol => "patrol",
         }
     }
 }
@@ -50,22 +49,8 @@ pub(crate) struct Mission {
     /// Where the vehicle that is searched for was, and how many seconds before the start.
     pub last_known: Option<(Detection, f64)>,
     pub hand_over: HandOver,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Algorithm {
-    #[default]
-    Default,
-    Paper,
-    Lawnmower,
-    Tour,
-}
-
-impl Algorithm {
-    pub fn serves(self, mission: MissionKind) -> bool {
-        self == Self::Default || mission == MissionKind::Search
-    }
+    pub speed_mps: Option<f64>,
+    pub sites: Arc<[PatrolSite]>,
 }
 
 /// The tick, and the search within it.
@@ -78,7 +63,7 @@ pub(crate) struct PlannerSettings {
     /// The time from the start of a tick to its setpoint. Default: half a tick.
     #[schemars(range(min = 0.1, max = 1000))]
     pub budget_ms: Option<f64>,
-    /// The mission's own planner, or for `search` the paper's or one of its baselines.
+    /// The mission's own planner, its paper's, or a baseline. The mission's page lists them.
     pub algorithm: Algorithm,
     /// How many searches run side by side.
     #[schemars(range(min = 1, max = 64))]
@@ -87,6 +72,7 @@ pub(crate) struct PlannerSettings {
     pub simd: bool,
     pub track: TrackTuning,
     pub search: SearchTuning,
+    pub patrol: PatrolTuning,
 }
 
 impl Default for PlannerSettings {
@@ -99,6 +85,7 @@ impl Default for PlannerSettings {
             simd: true,
             track: TrackTuning::default(),
             search: SearchTuning::default(),
+            patrol: PatrolTuning::default(),
         }
     }
 }
@@ -132,6 +119,8 @@ pub(crate) struct Setup {
     pub planner: PlannerSettings,
     /// The other aircraft.
     pub peers: Vec<String>,
+    /// All of them, and this one.
+    pub fleet: Arc<[Member]>,
 }
 
 impl Setup {
@@ -171,30 +160,5 @@ impl Setup {
             driver,
             tuning: self.planner.search,
         })
-    }
-
-    pub fn planner(&self, mission: MissionKind, seed: u64) -> Box<dyn Planner> {
-        let PlannerSettings { algorithm, threads, simd, track, .. } = self.planner;
-        let setup = TrackSetup {
-            airframe: self.airframe,
-            camera: self.camera,
-            world: self.world.clone(),
-            airspace: self.airspace.clone(),
-            tuning: track,
-            stand_off_m: self.mission.stand_off_m,
-            manoeuvre_mps2: self.tracker.manoeuvre_mps2,
-        };
-        let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
-        let tracking = Box::new(TrackPlanner::new(setup, threads, arithmetic, seed));
-        let Some(roads) = (mission == MissionKind::Search).then(|| self.roads()).flatten() else {
-            return tracking;
-        };
-        let searching: Box<dyn Planner> = match algorithm {
-            Algorithm::Default => Box::new(SweepPlanner::new(roads, threads, seed)),
-            Algorithm::Paper => Box::new(DeepeningPlanner::new(roads)),
-            Algorithm::Lawnmower => Box::new(CircuitPlanner::new(roads, lawnmower)),
-            Algorithm::Tour => Box::new(CircuitPlanner::new(roads, tour)),
-        };
-        Box::new(Relay::new(searching, tracking))
     }
 }

@@ -14,6 +14,10 @@ enum Name {
     Search,
     /// The default search on one map, given by `--set map=FILE`
     District,
+    /// The patrol planners against each other and an upper bound, on random layouts
+    Patrol,
+    /// The time of one patrol decision, for a small fleet and a large one
+    Fleet,
 }
 
 #[derive(clap::Args)]
@@ -40,6 +44,8 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         Name::Safety => study::safety::study(&options),
         Name::Search => study::search::compare(&options),
         Name::District => study::search::district(&options),
+        Name::Patrol => study::patrol::compare(&options),
+        Name::Fleet => study::patrol::time_decisions(&options),
     }?;
     Ok(Outcome { result, succeeded })
 }

@@ -12,6 +12,7 @@ mod navigator;
 mod reading;
 mod roads;
 mod sampling;
+mod sites;
 mod situation;
 mod sources;
 mod tracker;
@@ -24,6 +25,7 @@ pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
 pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
 pub(crate) use sampling::systematic_sample;
+pub(crate) use sites::{PatrolSite, SiteBook, Visit};
 pub(crate) use situation::{Intent, Situation};
 pub(crate) use sources::{LATEST_FRAME_S, Sources};
 pub(crate) use tracker::{

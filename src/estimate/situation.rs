@@ -1,7 +1,7 @@
 //! Everything that a decision is made from.
 
-use super::{RoadBelief, TrackEstimate, Viewpoint};
-use crate::geometry::{TimedPath, Vec2, angle_of};
+use super::{PatrolSite, RoadBelief, SiteBook, TrackEstimate, Viewpoint, Visit};
+use crate::geometry::{Pose, TimedPath, Vec2};
 use crate::model::{Camera, Command, Orbit, VehicleState};
 
 /// What an aircraft tells the others on each tick.
@@ -9,6 +9,8 @@ use crate::model::{Camera, Command, Orbit, VehicleState};
 pub(crate) struct Intent {
     pub vehicle: String,
     pub altitude_m: f64,
+    /// The altitude that it is climbing to.
+    pub bound_for_m: f64,
     /// What it means to fly. It starts at the time of the message.
     pub path: TimedPath,
     /// What it flies if its guard takes over.
@@ -16,14 +18,16 @@ pub(crate) struct Intent {
     /// The loiter that the escape ends on; of no radius for a stop.
     pub hold: Orbit,
     pub goals_m: Vec<Vec2>,
+    pub visits: Vec<Visit>,
+    /// Some of its book of sites.
+    pub sites: Vec<PatrolSite>,
 }
 
 impl Intent {
     /// Where its camera will be looking from, taking its wings to be level.
     pub fn viewpoint_at(&self, time_s: f64, camera: &Camera) -> Option<Viewpoint> {
-        let time_s = time_s.min(self.path.end_s());
-        let position_m = self.path.at(time_s)?;
-        let heading_rad = angle_of(self.path.at(time_s + 0.1)? - position_m);
+        self.path.points_m.first()?;
+        let Pose { position_m, heading_rad } = self.path.pose_at(time_s.min(self.path.end_s()));
         Some(Viewpoint::of(
             camera,
             &VehicleState { position_m, heading_rad, ..VehicleState::default() },
@@ -45,15 +49,23 @@ pub(crate) struct Situation {
     pub gust_sigma_mps: f64,
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
+    /// The aircraft that are being heard.
     pub peers: Vec<Intent>,
-    /// The last that was heard of the aircraft that have gone silent.
+    /// Those of them that are at our level.
+    pub level_peers: Vec<Intent>,
+    /// The last that was heard of the aircraft that have gone silent, and may be at our level.
     pub silent_peers: Vec<Intent>,
     pub road_belief: Option<RoadBelief>,
+    pub sites: SiteBook,
 }
 
 impl Situation {
     /// How far the aircraft may stray from a path that it follows, in calm air.
     pub const FOLLOWING_ERROR_M: f64 = 4.0;
+
+    pub fn is_over(&self, site: &PatrolSite) -> bool {
+        site.covers(self.vehicle.position_m, PatrolSite::DOUBT_M, self.time_s)
+    }
 
     /// How far the aircraft may really be from where it means to be.
     pub fn buffer_m(&self) -> f64 {

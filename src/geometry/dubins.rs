@@ -122,6 +122,16 @@ mod tests {
         assert_abs_diff_eq!(length_m(pose(0.0, 0.0, PI)), 70.0 * PI / 3.0, epsilon = 1e-9);
     }
 
+    #[test]
+    fn lengths_agree_with_ompl() {
+        let cases: Vec<[f64; 8]> = crate::testing::oracle("ompl_dubins");
+        assert!(cases.len() >= 300);
+        for [x0, y0, from_rad, x1, y1, to_rad, radius_m, expected_m] in cases {
+            let path = DubinsPath::shortest(pose(x0, y0, from_rad), pose(x1, y1, to_rad), radius_m);
+            assert_abs_diff_eq!(path.length_m(), expected_m, epsilon = 1e-8);
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded(512))]
         #[test]

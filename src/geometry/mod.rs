@@ -2,17 +2,21 @@
 
 mod dubins;
 mod geodesy;
+mod graph;
 mod grid;
 mod path;
 mod polygon;
+mod tour;
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 pub(crate) use dubins::{DubinsPath, Pose};
 pub(crate) use geodesy::{LatLon, LocalFrame};
+pub(crate) use graph::shortest_distances;
 pub(crate) use grid::Grid;
 pub(crate) use path::TimedPath;
 pub(crate) use polygon::{Bounds, Polygon, Segment};
+pub(crate) use tour::short_tour;
 
 pub(crate) type Vec2 = nalgebra::Vector2<f64>;
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -1,6 +1,6 @@
 //! Positions at even steps of time.
 
-use super::Vec2;
+use super::{Pose, Vec2, angle_of};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct TimedPath {
@@ -18,6 +18,13 @@ impl TimedPath {
         let steps = (time_s - self.start_s) / self.step_s;
         let leg = (steps as usize).min(last_leg);
         Some(self.points_m[leg].lerp(&self.points_m[leg + 1], steps - leg as f64))
+    }
+
+    /// Facing along it. An empty path is at the origin.
+    pub fn pose_at(&self, time_s: f64) -> Pose {
+        let [position_m, next_m] =
+            [time_s, time_s + 0.1].map(|at_s| self.at(at_s).unwrap_or_default());
+        Pose { position_m, heading_rad: angle_of(next_m - position_m) }
     }
 
     /// The rest of the path from a time, at another step.

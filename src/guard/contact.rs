@@ -3,7 +3,6 @@
 
 use super::escape::Escape;
 use crate::estimate::Situation;
-use crate::world::Airspace;
 
 /// One tick without news is only jitter.
 const TICKS_TO_DOUBT: u32 = 2;
@@ -19,16 +18,8 @@ pub(super) struct Contact {
 
 impl Contact {
     /// Call on every tick. Puts `escape` back to the known one when a doubt begins.
-    pub fn update(
-        &mut self,
-        situation: &Situation,
-        airspace: &Airspace,
-        escape: &mut Option<Escape>,
-    ) {
-        let level = situation
-            .peers
-            .iter()
-            .filter(|peer| airspace.safety.share_a_level(airspace.altitude_m, peer.altitude_m));
+    pub fn update(&mut self, situation: &Situation, escape: &mut Option<Escape>) {
+        let level = situation.level_peers.iter();
         let news_s = level.map(|peer| peer.escape.start_s).min_by(f64::total_cmp);
         if news_s.is_none() || news_s != self.news_s {
             *self = Self { news_s, ticks_without_news: 0, known_escape: *escape };

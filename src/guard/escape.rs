@@ -123,11 +123,7 @@ impl Escape {
             (None, Some(orbit)) => {
                 steer(airframe, state, wind_mps, speed_mps, |at| orbit.course_rad(at, pace_mps))
             }
-            (None, None) => {
-                let brake =
-                    Command { bank_rad: 0.0, acceleration_mps2: -airframe.max_acceleration_mps2 };
-                airframe.limit(brake, state.airspeed_mps)
-            }
+            (None, None) => airframe.brake(state.airspeed_mps),
         }
     }
 

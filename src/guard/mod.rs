@@ -79,7 +79,7 @@ impl Guard {
 
     /// Call on every tick, with no command if there is nothing to do.
     pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
-        self.contact.update(situation, &self.airspace, &mut self.escape);
+        self.contact.update(situation, &mut self.escape);
         let escaping = (0.0..SHORTEST_ESCAPE_S).contains(&(situation.time_s - self.refused_at_s));
         let ruling = match wanted {
             None => self.take_escape(situation, Action::Loitered),
@@ -146,11 +146,12 @@ impl Guard {
     fn announced_escape(&self, situation: &Situation, action: Action) -> Option<(Escape, Verdict)> {
         let is_waiting = action == Action::Loitered && !situation.silent_peers.is_empty();
         let escape = self.escape.filter(|_| is_waiting || self.contact.is_in_doubt())?;
-        let alone = Situation { peers: Vec::new(), silent_peers: Vec::new(), ..situation.clone() };
+        let alone =
+            Situation { level_peers: Vec::new(), silent_peers: Vec::new(), ..situation.clone() };
         let judged = if self.contact.is_in_doubt() {
             alone
         } else {
-            Situation { peers: situation.peers.clone(), ..alone }
+            Situation { level_peers: situation.level_peers.clone(), ..alone }
         };
         let verdict = self.trial(&judged).run(escape, situation.vehicle, 0.0, f64::INFINITY)?;
         (verdict.margin_m > -Situation::FOLLOWING_ERROR_M).then_some((escape, verdict))

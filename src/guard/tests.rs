@@ -117,7 +117,7 @@ fn a_head_on_threat_and_another_aircraft_are_both_kept_clear_of() {
     let calm = cruising(Vec2::zeros());
     let cases = [
         (Situation { threats: vec![threat], ..calm.clone() }, 50.0..150.0),
-        (Situation { peers: vec![peer.clone()], ..calm.clone() }, 30.0..160.0),
+        (Situation { level_peers: vec![peer.clone()], ..calm.clone() }, 30.0..160.0),
         (Situation { peers: vec![Intent { altitude_m: 150.0, ..peer }], ..calm }, 0.0..5.0),
     ];
     for (situation, expected_m) in cases {

@@ -159,13 +159,9 @@ impl Trial<'_> {
     /// The aircraft at this level, each with the least distance to keep from its escape. Since all
     /// keep their escapes apart, all can take them at once, as when the link is lost.
     fn peers(&self) -> impl Iterator<Item = (&Intent, f64)> {
-        let (Situation { time_s, peers, silent_peers, .. }, safety) =
+        let (Situation { time_s, level_peers, silent_peers, .. }, safety) =
             (self.situation, self.airspace.safety);
-        let level = peers
-            .iter()
-            .chain(silent_peers)
-            .filter(move |peer| safety.share_a_level(self.airspace.altitude_m, peer.altitude_m));
-        level.map(move |peer| {
+        level_peers.iter().chain(silent_peers).map(move |peer| {
             let stale_m = STALE_NEWS_MPS * (time_s - peer.escape.start_s - 0.3).clamp(0.0, 2.0);
             (peer, safety.separation_m + 2.0 * self.situation.buffer_m() + stale_m)
         })

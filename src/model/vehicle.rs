@@ -53,6 +53,7 @@ pub(crate) struct Airframe {
     pub max_bank_rad: f64,
     pub max_acceleration_mps2: f64,
     pub roll_time_constant_s: f64,
+    pub climb_rate_mps: f64,
 }
 
 impl Airframe {
@@ -70,6 +71,7 @@ impl Airframe {
             max_speed_mps,
             max_bank_rad: f64::to_radians(max_bank_deg),
             max_acceleration_mps2: 3.0,
+            climb_rate_mps: 2.0,
             roll_time_constant_s,
         }
     }
@@ -96,6 +98,19 @@ impl Airframe {
     /// Anticlockwise, so a right bank gives a negative rate.
     pub fn turn_rate_radps(bank_rad: f64, airspeed_mps: f64) -> f64 {
         -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS)
+    }
+
+    /// Of the tightest turn through the air.
+    pub fn turn_radius_m(&self, airspeed_mps: f64) -> f64 {
+        airspeed_mps / Self::turn_rate_radps(-self.max_bank_rad, airspeed_mps)
+    }
+
+    /// Stops a multicopter.
+    pub fn brake(&self, airspeed_mps: f64) -> Command {
+        self.limit(
+            Command { bank_rad: 0.0, acceleration_mps2: -self.max_acceleration_mps2 },
+            airspeed_mps,
+        )
     }
 
     pub fn bank_for_rad(turn_rate_radps: f64, airspeed_mps: f64) -> f64 {

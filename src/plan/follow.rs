@@ -9,12 +9,13 @@ const STEPS_PER_S: usize = 5;
 /// A plan is replaced long before its commands run out, so only the first seconds' are kept.
 const COMMANDS_S: usize = 10;
 
-/// Flies the vehicle model for `span_s`, under the commands that `steer` gives for each state.
+/// Flies the vehicle model for `span_s`, under the commands that `steer` gives for each state and
+/// the seconds until it.
 pub(super) fn follow(
     airframe: &Airframe,
     situation: &Situation,
     span_s: usize,
-    mut steer: impl FnMut(&VehicleState) -> Command,
+    mut steer: impl FnMut(&VehicleState, f64) -> Command,
 ) -> Plan {
     let step_s = 1.0 / STEPS_PER_S as f64;
     // A whole reversal takes four roll time constants, which the airframe could barely better.
@@ -24,7 +25,7 @@ pub(super) fn follow(
     let mut path =
         TimedPath { start_s: situation.time_s, step_s: 1.0, points_m: vec![state.position_m] };
     for step in 1..=span_s * STEPS_PER_S {
-        let wanted = steer(&state);
+        let wanted = steer(&state, (step - 1) as f64 * step_s);
         let bank_rad = command.bank_rad
             + (wanted.bank_rad - command.bank_rad).clamp(-most_roll_rad, most_roll_rad);
         command = Command { bank_rad, ..wanted };

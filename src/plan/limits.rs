@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::estimate::{Intent, Situation, TrackEstimate};
+use crate::estimate::{Situation, TrackEstimate};
 use crate::geometry::{TimedPath, Vec2, largest_sigma};
 use crate::world::Airspace;
 
@@ -52,14 +52,14 @@ impl Limits {
                 + margin_m
                 + 2.0 * largest_sigma(&threat.position_covariance_at(now_s)).min(25.0),
         };
-        let is_level = |peer: &&Intent| safety.share_a_level(airspace.altitude_m, peer.altitude_m);
+
         let radius_m = safety.separation_m + margin_m + situation.buffer_m();
-        let peers = situation.peers.iter().filter(is_level).map(|peer| Traffic {
+        let peers = situation.level_peers.iter().map(|peer| Traffic {
             is_threat: false,
             path: peer.path.clone(),
             radius_m,
         });
-        let silent = situation.silent_peers.iter().filter(is_level).map(|peer| Traffic {
+        let silent = situation.silent_peers.iter().map(|peer| Traffic {
             is_threat: false,
             path: TimedPath { start_s: now_s, step_s: 1.0, points_m: vec![peer.hold.centre_m] },
             radius_m: 1.5 * radius_m + peer.hold.radius_m,
@@ -73,11 +73,7 @@ impl Limits {
 
     /// How far a position is from the nearest limit at a time; negative past it.
     pub fn spare_m(&self, position_m: Vec2, time_s: f64) -> f64 {
-        let room_m = self
-            .airspace
-            .room_grid
-            .as_ref()
-            .map_or(Airspace::AMPLE_ROOM_M, |grid| grid.sample(position_m));
+        let room_m = self.airspace.rough_room_m(position_m);
         let from_traffic = self
             .traffic
             .iter()

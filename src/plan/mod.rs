@@ -5,13 +5,16 @@
 
 #[cfg(test)]
 mod contract_tests;
+mod course;
 mod follow;
+mod helm;
 mod limits;
+pub(crate) mod patrol;
 mod schedule;
 pub(crate) mod search;
 pub(crate) mod track;
 
-use crate::estimate::Situation;
+use crate::estimate::{Situation, Visit};
 use crate::geometry::{TimedPath, Vec2};
 pub(crate) use schedule::Schedule;
 
@@ -38,7 +41,11 @@ pub(crate) struct Plan {
     pub path: TimedPath,
     /// What this aircraft has taken on, next first.
     pub goals_m: Vec<Vec2>,
+    pub visits: Vec<Visit>,
     pub look_at_m: Option<Vec2>,
+    /// The mission's own results so far.
+    pub figures: Vec<(&'static str, f64)>,
+    pub warnings: Vec<String>,
     /// The cost, term by term.
     pub costs: Vec<(&'static str, f64)>,
     /// How many decisions ahead the search reached.

@@ -44,7 +44,15 @@ impl Input for msg::Intent {
     const TOPIC: &str = "intents";
 
     fn arrival(&self) -> Option<Arrival> {
-        Some(Arrival::Intent(self.intent()))
+        Some(Arrival::Intent(self.intent().into()))
+    }
+}
+
+impl Input for msg::Site {
+    const TOPIC: &str = "site_orders";
+
+    fn arrival(&self) -> Option<Arrival> {
+        Some(Arrival::Site(self.site()))
     }
 }
 
@@ -77,6 +85,7 @@ pub(crate) fn arrival_in(topic: &str, bytes: &[u8]) -> Option<Option<Arrival>> {
         read::<msg::TrackArray>,
         read::<msg::Belief>,
         read::<msg::Intent>,
+        read::<msg::Site>,
         read::<msg::String>,
     ];
     readers.iter().find_map(|read| read(topic, bytes))

@@ -42,7 +42,7 @@ impl Events {
             let decision = &one.decision;
             let cause =
                 if decision.mode == Mode::Plan { decision.mission.name() } else { decision.reason };
-            let text = [&[cause], &decision.warnings[..]].concat().join("; ");
+            let text = [&[cause.to_owned()], &decision.warnings[..]].concat().join("; ");
             if text == *doing {
                 continue;
             }

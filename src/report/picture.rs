@@ -13,6 +13,7 @@ const MOST_SAMPLES: f64 = 1500.0;
 const AIRCRAFT_COLOURS: [&str; 4] = ["#1565c0", "#00897b", "#6a1b9a", "#5d4037"];
 const TARGET_COLOUR: &str = "#ef6c00";
 const THREAT_COLOUR: &str = "#c62828";
+const SITE_COLOUR: &str = "#2e7d32";
 const TALL_COLOUR: &str = "#546e7a";
 const LOW_COLOUR: &str = "#d5dbde";
 
@@ -28,6 +29,8 @@ pub(super) struct Picture {
     targets: Vec<Vec<Vec2>>,
     threats: Vec<Vec<Vec2>>,
     escapes: Vec<Vec2>,
+    /// Where each was last, and its radius.
+    sites: Vec<(Vec2, f64)>,
 }
 
 /// From the map to the page.
@@ -53,6 +56,7 @@ impl Picture {
             targets: Vec::new(),
             threats: Vec::new(),
             escapes: Vec::new(),
+            sites: Vec::new(),
         }
     }
 
@@ -71,6 +75,11 @@ impl Picture {
             paths.resize(points.len(), Vec::new());
             paths.iter_mut().zip(points).for_each(|(path, point)| path.push(*point));
         }
+        self.sites = tick
+            .sites
+            .active()
+            .map(|(_, site)| (site.position_at(scene.time_s), site.radius_m))
+            .collect();
         let escaping = tick
             .aircraft
             .iter()
@@ -82,7 +91,13 @@ impl Picture {
     pub fn svg(&self) -> String {
         let roads = self.driver.iter().flat_map(|driver| driver.network.roads_m());
         let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
-        let page = Page::around(paths.chain(roads.clone()).flatten().copied());
+        let page = Page::around(
+            paths
+                .chain(roads.clone())
+                .flatten()
+                .copied()
+                .chain(self.sites.iter().map(|(at_m, _)| *at_m)),
+        );
         let height_px = (page.bounds.size().y * page.px_per_m).round();
         let mut parts = vec![format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH_PX} {height_px}" font-family="sans-serif" font-size="14"><rect width="100%" height="100%" fill="#fbfaf7"/>"##
@@ -104,6 +119,13 @@ impl Picture {
             );
             parts.extend(areas.iter().map(|area| page.area(area, &style)));
         }
+        let site_style =
+            format!(r#"fill="{SITE_COLOUR}" fill-opacity="0.25" stroke="{SITE_COLOUR}""#);
+        parts.extend(
+            self.sites
+                .iter()
+                .map(|&(at_m, radius_m)| page.dot(at_m, radius_m * page.px_per_m, &site_style)),
+        );
         parts.extend(self.threats.iter().map(|path| page.trail(path, THREAT_COLOUR, 1.0)));
         parts.extend(self.targets.iter().map(|path| page.trail(path, TARGET_COLOUR, 3.0)));
         parts.extend(
@@ -125,6 +147,7 @@ impl Picture {
         };
         let others = [
             (!self.targets.is_empty(), "target", TARGET_COLOUR),
+            (!self.sites.is_empty(), "site", SITE_COLOUR),
             (!self.threats.is_empty(), "threat", THREAT_COLOUR),
             (!self.escapes.is_empty(), "guard in control", "#e91e63"),
             (any_obstacle(true), "too tall to fly over", TALL_COLOUR),
@@ -196,7 +219,7 @@ impl Page {
 
     fn dot(&self, at_m: Vec2, radius_px: f64, style: &str) -> String {
         let at = self.pixel(at_m);
-        format!(r#"<circle cx="{:.1}" cy="{:.1}" r="{radius_px}" {style}/>"#, at.x, at.y)
+        format!(r#"<circle cx="{:.1}" cy="{:.1}" r="{radius_px:.1}" {style}/>"#, at.x, at.y)
     }
 
     /// Starts with a ring and ends with a dot.

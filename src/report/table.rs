@@ -1,4 +1,4 @@
-//! `flight.csv`: a row for each vehicle on each tick. In a run the truth; in a replay the estimate.
+//! `flight.csv`: a row for each vehicle in the air on each tick. In a run the truth; in a replay the estimate.
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -28,29 +28,27 @@ struct Row<'a> {
 pub(super) struct FlightTable {
     path: PathBuf,
     writer: csv::Writer<File>,
-    /// Each one's name and altitude.
-    vehicles: Vec<(String, f64)>,
+    names: Vec<String>,
 }
 
 impl FlightTable {
     pub fn create(path: PathBuf, setups: &[Setup]) -> Result<Self, InputError> {
         let file = File::create(&path).map_err(|cause| InputError::unwritable(&path, &cause))?;
-        let vehicles =
-            setups.iter().map(|setup| (setup.name.clone(), setup.airspace.altitude_m)).collect();
-        Ok(Self { path, writer: csv::Writer::from_writer(file), vehicles })
+        let names = setups.iter().map(|setup| setup.name.clone()).collect();
+        Ok(Self { path, writer: csv::Writer::from_writer(file), names })
     }
 
     pub fn add(&mut self, tick: &Tick) -> Result<(), InputError> {
         let rounded = |value: f64| (value * 1e4).round() / 1e4;
-        for (index, (vehicle, altitude_m)) in self.vehicles.iter().enumerate() {
+        for (index, at_m) in tick.scene.flying() {
             let (state, decision) = (tick.scene.aircraft[index], &tick.aircraft[index].decision);
             let command = decision.setpoint.unwrap_or_default().command;
             let row = Row {
                 time_s: rounded(tick.scene.time_s),
-                vehicle,
+                vehicle: &self.names[index],
                 east_m: rounded(state.position_m.x),
                 north_m: rounded(state.position_m.y),
-                altitude_m: *altitude_m,
+                altitude_m: rounded(at_m.z),
                 heading_deg: rounded(compass_from_heading(state.heading_rad)),
                 airspeed_mps: rounded(state.airspeed_mps),
                 bank_deg: rounded(state.bank_rad.to_degrees()),

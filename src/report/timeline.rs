@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::scenery::{line, point};
 use crate::autonomy::Setup;
-use crate::estimate::{RoadBelief, TrackEstimate, TrackStatus};
+use crate::estimate::{PatrolSite, RoadBelief, TrackEstimate, TrackStatus};
 use crate::geometry::{Ellipse, compass_from_heading};
 use crate::model::VehicleState;
 use crate::sim::{AircraftTick, Tick};
@@ -15,6 +15,7 @@ use crate::world::roads::{CELL_M, Driver};
 /// For a lone aircraft; a fleet shares them.
 const MOST_FRAMES: usize = 4800;
 const MOST_HEAT_MAPS: usize = 300;
+const MOST_SITE_MAPS: usize = 600;
 const MOST_HEAT_SPOTS: usize = 4000;
 const MOST_TRACKS: usize = 24;
 
@@ -49,6 +50,8 @@ pub(super) struct Timeline {
     frames: Thinned,
     heat_maps: Thinned,
     belief_s: f64,
+    site_maps: Thinned,
+    sites_s: f64,
     /// Each aircraft's longest tick since the last frame.
     longest_s: Vec<f64>,
 }
@@ -66,11 +69,13 @@ impl Timeline {
             frames: Thinned::new((MOST_FRAMES / setups.len()).max(300)),
             heat_maps: Thinned::new(MOST_HEAT_MAPS),
             belief_s: f64::NAN,
+            site_maps: Thinned::new(MOST_SITE_MAPS),
+            sites_s: 0.0,
             longest_s: vec![0.0; setups.len()],
         }
     }
 
-    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m }: &Tick) {
+    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m, sites }: &Tick) {
         let (time_s, first) = ((scene.time_s * 1e3).round() / 1e3, &aircraft[0]);
         for (longest_s, one) in self.longest_s.iter_mut().zip(aircraft) {
             *longest_s = longest_s.max(one.computing_s);
@@ -83,6 +88,8 @@ impl Timeline {
                 "time_s": time_s,
                 "aircraft": each.map(|((state, one), took_s)| flier(state, one, *took_s)).collect::<Vec<_>>(),
                 "targets": line(&scene.targets_m),
+            "altitudes_m": scene.altitudes_m.iter().map(|it| it.map(short)).collect::<Vec<_>>(),
+            "information": sites.active().next().map(|_| short(sites.information_at(scene.time_s))),
                 "threats": line(&scene.threats_m),
                 "tracks": tracks(&first.tracks.targets),
                 "threat_tracks": tracks(&first.tracks.threats),
@@ -91,6 +98,10 @@ impl Timeline {
         };
         if self.frames.offer(frame) {
             self.longest_s.fill(0.0);
+        }
+        if sites.active().next().is_some() && self.sites_s <= scene.time_s {
+            self.sites_s = scene.time_s + (sites.all().len() as f64 / 50.0).max(1.0);
+            self.site_maps.offer(|| json!({"time_s": time_s, "sites": sites.active().map(|(_, it)| site(it, time_s)).collect::<Vec<_>>()}));
         }
         if let Some((belief, driver)) = first.road_belief.as_ref().zip(self.driver.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
@@ -106,7 +117,7 @@ impl Timeline {
             let spots = driver.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
             json!({"spots": line(spots), "spacing_m": CELL_M * stride as f64, "maps": self.heat_maps.kept})
         });
-        json!({"frames": self.frames.kept, "heat": heat})
+        json!({"frames": self.frames.kept, "heat": heat, "site_maps": self.site_maps.kept})
     }
 }
 
@@ -141,6 +152,15 @@ fn track(track: &TrackEstimate) -> Value {
         "angle_rad": short(angle_rad),
         "is_seen": track.status == TrackStatus::Seen,
     })
+}
+
+/// Its place, its radius and the share of its information that is left.
+fn site(site: &PatrolSite, time_s: f64) -> Value {
+    json!([
+        point(site.position_at(time_s)),
+        site.radius_m,
+        short(site.information_at(time_s) / site.value)
+    ])
 }
 
 fn spot_stride(driver: &Driver) -> usize {

@@ -125,7 +125,7 @@ impl SimNode {
         };
         Ok(Self {
             stage: Stage::new(setups, &truth, seed),
-            judge: Judge::new(setups),
+            judge: Judge::new(setups, &truth),
             duration_s: truth.duration_s,
             seed,
             aircraft: (0..setups.len())

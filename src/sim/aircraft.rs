@@ -2,7 +2,7 @@
 
 use crate::autonomy::Setpoint;
 use crate::formats::scenario::Truth;
-use crate::geometry::{Vec2, unit, wrap_rad};
+use crate::geometry::{Vec2, Vec3, unit, wrap_rad};
 use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState, steer};
 
 /// The roll rate is limited to that which the lag would give for this error.
@@ -12,15 +12,17 @@ const GUST_TIME_CONSTANT_S: f64 = 4.0;
 const GUST_RESPONSE_S: f64 = 0.7;
 /// The share of a gust that a multicopter's position control lets through.
 const MULTICOPTER_GUST_SHARE: f64 = 0.1;
+const CLIMB_GAIN_HZ: f64 = 0.8;
+const CLIMB_LAG_S: f64 = 0.3;
 /// The autopilot flies straight on for this long before a first setpoint is due.
 const PATIENCE_S: f64 = 2.0;
 
 pub(super) struct Aircraft {
     pub state: VehicleState,
     pub altitude_m: f64,
-    pub velocity_mps: Vec2,
+    pub velocity_mps: Vec3,
     /// Over the ground, during the last step.
-    pub acceleration_mps2: Vec2,
+    pub acceleration_mps2: Vec3,
     pub steady_wind_mps: Vec2,
     airframe: Airframe,
     roll_lag_s: f64,
@@ -47,8 +49,8 @@ impl Aircraft {
         Self {
             state: start,
             altitude_m,
-            velocity_mps: start.ground_velocity_mps(airframe.drift_mps(truth.wind_mps)),
-            acceleration_mps2: Vec2::zeros(),
+            velocity_mps: start.ground_velocity_mps(airframe.drift_mps(truth.wind_mps)).push(0.0),
+            acceleration_mps2: Vec3::zeros(),
             steady_wind_mps: truth.wind_mps,
             airframe,
             roll_lag_s: airframe.roll_time_constant_s * truth.settings.roll_lag_ratio,
@@ -60,14 +62,14 @@ impl Aircraft {
             gust_mps: Vec2::zeros(),
             felt_gust_mps: Vec2::zeros(),
             thrust_mps2: 0.0,
-            setpoint: Setpoint::default(),
+            setpoint: Setpoint { altitude_m, ..Setpoint::default() },
             command_expires_s: PATIENCE_S,
             random,
         }
     }
 
     pub fn obey(&mut self, now_s: f64, setpoint: &Setpoint) {
-        if setpoint.command.is_finite() {
+        if setpoint.command.is_finite() && setpoint.altitude_m.is_finite() {
             (self.setpoint, self.command_expires_s) = (*setpoint, now_s + setpoint.valid_for_s);
         }
     }
@@ -89,7 +91,7 @@ impl Aircraft {
     }
 
     pub fn step(&mut self, now_s: f64, step_s: f64) {
-        let Airframe { min_speed_mps, max_speed_mps, .. } = self.airframe;
+        let Airframe { min_speed_mps, max_speed_mps, climb_rate_mps, .. } = self.airframe;
         let command =
             if now_s <= self.command_expires_s { self.setpoint.command } else { self.hold() };
         let command = self.airframe.limit(command, self.state.airspeed_mps);
@@ -111,7 +113,14 @@ impl Aircraft {
         let velocity_mps = state.airspeed_mps * unit(state.heading_rad)
             + self.airframe.drift_mps(self.steady_wind_mps)
             + self.felt_gust_mps;
-        state.position_m += (velocity_mps + self.velocity_mps) / 2.0 * step_s;
+        let wanted_climb_mps = (CLIMB_GAIN_HZ * (self.setpoint.altitude_m - self.altitude_m))
+            .clamp(-climb_rate_mps, climb_rate_mps);
+        let velocity_mps = velocity_mps.push(
+            self.velocity_mps.z + (wanted_climb_mps - self.velocity_mps.z) * share(CLIMB_LAG_S),
+        );
+        let moved_m = (velocity_mps + self.velocity_mps) / 2.0 * step_s;
+        (state.position_m, self.altitude_m) =
+            (state.position_m + moved_m.xy(), self.altitude_m + moved_m.z);
         self.acceleration_mps2 = (velocity_mps - self.velocity_mps) / step_s;
         self.velocity_mps = velocity_mps;
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::Delivery;
 use super::link::Signal;
 use crate::autonomy::{Channel, Decision, Inputs, Lookout, Pilot, Setup, Thinker, Tracks, Watch};
-use crate::estimate::{Frame, History, Navigator, OwnState, RoadBelief};
+use crate::estimate::{Frame, History, Navigator, OwnState, RoadBelief, SiteBook};
 use crate::formats::messages::{Sensor, TickReport, msg};
 use crate::formats::scenario::FaultKind;
 use crate::plan::{Answer, Budget};
@@ -16,6 +16,7 @@ pub(crate) struct AircraftTick {
     pub own: Option<OwnState>,
     pub tracks: Tracks,
     pub road_belief: Option<RoadBelief>,
+    pub sites: SiteBook,
     pub answer: Option<Answer>,
     pub decision: Decision,
     pub computing_s: f64,
@@ -33,6 +34,7 @@ impl AircraftTick {
             own: inputs.own().copied(),
             tracks: inputs.tracks(now_s).cloned().unwrap_or_default(),
             road_belief: inputs.road_belief(now_s).cloned(),
+            sites: inputs.sites.clone(),
             answer: answer.cloned(),
             decision,
             computing_s,
@@ -90,7 +92,7 @@ impl Computer {
         *self = fresh;
     }
 
-    fn receive(&mut self, now_s: f64, message: &impl Input) {
+    pub fn receive(&mut self, now_s: f64, message: &impl Input) {
         self.journal.write_input(now_s, message);
         self.tick.arrival_times.push(now_s);
         if let Some(arrival) = message.arrival() {
@@ -110,7 +112,9 @@ impl Computer {
                 None
             }
             Delivery::Frame { channel, mut frame } => {
-                self.journal.write(now_s, channel.topic(), &msg::DetectionArray::from(&frame));
+                if self.journal.is_recording() {
+                    self.journal.write(now_s, channel.topic(), &msg::DetectionArray::from(&frame));
+                }
                 self.refresh_state(now_s);
                 self.setup.sign(&mut frame, &self.poses);
                 self.handle_frame(now_s, channel, &frame);

@@ -1,13 +1,15 @@
 //! A whole flight without ROS: the stage, and every aircraft's computer, on one clock.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::computer::{AircraftTick, Computer};
 use super::link::{Link, Signal};
 use super::{Judge, Scene, Stage, Summary, Timing};
 use crate::autonomy::Setup;
-use crate::estimate::Dropped;
-use crate::formats::scenario::{Fault, FaultKind, Truth};
+use crate::estimate::{Dropped, SiteBook};
+use crate::formats::messages::msg;
+use crate::formats::scenario::{Fault, Truth};
 use crate::plan::Budget;
 use crate::record::Journal;
 
@@ -17,6 +19,7 @@ pub(crate) struct Tick<'a> {
     pub scene: &'a Scene,
     pub aircraft: &'a [AircraftTick],
     pub track_errors_m: &'a [Option<f64>],
+    pub sites: &'a SiteBook,
 }
 
 struct Flight<'a> {
@@ -24,6 +27,7 @@ struct Flight<'a> {
     stage: Stage,
     computers: Vec<Computer>,
     link: Link<'a>,
+    orders_given: usize,
 }
 
 /// The same seed gives the same flight. `observe` may end it early.
@@ -47,13 +51,14 @@ pub(crate) fn fly_recorded(
     let planner = setups[0].planner;
     let budget = truth.settings.budget(&planner);
     let (mut flight, mut judge, mut timing) =
-        (Flight::new(setups, truth, seed, journals), Judge::new(setups), Timing::default());
+        (Flight::new(setups, truth, seed, journals), Judge::new(setups, truth), Timing::default());
 
-    let mut ticks = 0;
+    let (mut ticks, mut warnings) = (0, BTreeSet::new());
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
         let start_s = ticks as f64 * planner.period_s();
         ticks += 1;
         flight.advance_to(start_s);
+        flight.give_orders(start_s);
         let scene = flight.stage.scene().clone();
         (0..setups.len()).for_each(|vehicle| flight.think(vehicle, start_s, &budget));
         // The world moves on while the planners think: they are charged the whole budget.
@@ -61,10 +66,17 @@ pub(crate) fn fly_recorded(
         let aircraft: Vec<_> = (0..setups.len()).map(|vehicle| flight.act(vehicle)).collect();
 
         aircraft.iter().for_each(|one| timing.record(one.computing_s));
+        let plans = aircraft.iter().filter_map(|one| one.answer.as_ref()?.plan.as_ref().ok());
+        warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
         let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
         let track_errors_m = judge.watch(&scene, &aircraft[0].tracks.targets, found);
-        if observe(&Tick { scene: &scene, aircraft: &aircraft, track_errors_m: &track_errors_m })
-            .is_break()
+        if observe(&Tick {
+            scene: &scene,
+            aircraft: &aircraft,
+            track_errors_m: &track_errors_m,
+            sites: judge.sites(),
+        })
+        .is_break()
         {
             break;
         }
@@ -83,6 +95,7 @@ pub(crate) fn fly_recorded(
             .computers
             .iter()
             .fold(Dropped::default(), |sum, computer| sum + computer.inputs.dropped()),
+        warnings: warnings.into_iter().collect(),
         ..judge.summary()
     }
 }
@@ -106,13 +119,14 @@ impl<'a> Flight<'a> {
             stage: Stage::new(setups, truth, seed),
             computers,
             link: Link::new(truth, seed),
+            orders_given: 0,
         }
     }
 
     fn advance_to(&mut self, time_s: f64) {
         let Self { stage, computers, link, truth, .. } = self;
         let is_running =
-            |vehicle, now_s| !Fault::any(&truth.faults, FaultKind::Restart, vehicle, now_s);
+            |vehicle, now_s| !Fault::any_stops_the_computer(&truth.faults, vehicle, now_s);
         stage.advance_to(time_s, |now_s, vehicle, delivery| {
             if is_running(vehicle, now_s)
                 && let Some(signal) = computers[vehicle].handle_delivery(now_s, delivery)
@@ -125,10 +139,23 @@ impl<'a> Flight<'a> {
         }
     }
 
+    fn give_orders(&mut self, now_s: f64) {
+        let Some((first, _)) = self.stage.scene().flying().next() else { return };
+        for (_, site) in self.truth.site_orders[self.orders_given..]
+            .iter()
+            .take_while(|(at_s, _)| *at_s <= now_s)
+        {
+            self.computers[first].receive(now_s, &msg::Site::from(site));
+            self.orders_given += 1;
+        }
+    }
+
     fn think(&mut self, vehicle: usize, now_s: f64, budget: &Budget) {
         let faults = &self.truth.faults;
         let suffers = |kind| Fault::any(faults, kind, vehicle, now_s);
-        if suffers(FaultKind::Restart) && self.computers[vehicle].inputs.own().is_some() {
+        if Fault::any_stops_the_computer(faults, vehicle, now_s)
+            && self.computers[vehicle].inputs.own().is_some()
+        {
             self.computers[vehicle].reboot(now_s);
         }
         self.computers[vehicle].think(now_s, budget, suffers);

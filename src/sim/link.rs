@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::mail::Mail;
 use crate::estimate::{Frame, Intent};
-use crate::formats::scenario::{Fault, FaultKind, Truth};
+use crate::formats::scenario::{Fault, Truth};
 use crate::model::{Random, random_stream};
 
 #[derive(Clone)]
@@ -27,8 +27,10 @@ impl<'a> Link<'a> {
 
     pub fn broadcast(&mut self, now_s: f64, from: usize, signal: &Signal) {
         let Truth { starts, settings, faults, .. } = self.truth;
-        let is_linked = |vehicle| !Fault::any(faults, FaultKind::LinkLost, vehicle, now_s);
-        for to in (0..starts.len()).filter(|&to| to != from && is_linked(from) && is_linked(to)) {
+
+        for to in (0..starts.len())
+            .filter(|&to| to != from && !Fault::any_parts(faults, [from, to], now_s))
+        {
             if !self.random.random_bool(settings.link_loss) {
                 self.mail.post(now_s + settings.link_delay_s, (to, signal.clone()));
             }

@@ -8,7 +8,7 @@ use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d};
 
-const IMU_PERIOD_S: f64 = 0.02;
+const HEIGHT_NOISE_M: f64 = 0.2;
 const GPS_PERIOD_S: f64 = 0.1;
 const WIND_PERIOD_S: f64 = 1.0;
 
@@ -42,14 +42,18 @@ pub(super) struct Sensors {
     accelerometer_bias_mps2: Vec3,
     compass_bias_rad: f64,
     random: Random,
+    altimeter_random: Random,
 }
 
 impl Sensors {
     pub fn new(settings: SimSettings, site: Site, mut random: Random) -> Self {
+        let mut altimeter_random = random.clone();
+        altimeter_random.set_stream(!random.get_stream());
         Self {
+            altimeter_random,
             settings,
             site,
-            imu_clock: Metronome::new(IMU_PERIOD_S),
+            imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
             gps_clock: Metronome::new(GPS_PERIOD_S),
             wind_clock: Metronome::new(WIND_PERIOD_S),
             gps_bias_m: 0.8 * settings.gps_noise_m * normal_2d(&mut random),
@@ -76,12 +80,15 @@ impl Sensors {
         }
         if gps_due {
             send(self.settings.gps_delay_s, Reading::Fix(self.fix(aircraft)));
-            let velocity_mps = true_from_map * aircraft.velocity_mps.push(0.0)
-                + 0.15 * normal_3d(&mut self.random);
+            let velocity_mps =
+                true_from_map * aircraft.velocity_mps + 0.15 * normal_3d(&mut self.random);
             if self.settings.gps_velocity {
                 send(self.settings.gps_delay_s, Reading::GpsVelocity { velocity_mps });
             }
             let airspeed_mps = aircraft.state.airspeed_mps + 0.3 * normal(&mut self.random);
+            let height_m =
+                aircraft.altitude_m + HEIGHT_NOISE_M * normal(&mut self.altimeter_random);
+            send(0.0, Reading::Height { height_m });
             if self.settings.airspeed_sensor {
                 send(0.0, Reading::Airspeed { airspeed_mps });
             }
@@ -98,7 +105,8 @@ impl Sensors {
         let map_from_body =
             UnitQuaternion::from_euler_angles(state.bank_rad, 0.0, state.heading_rad);
         let turn_radps = Vec3::z() * Airframe::turn_rate_radps(state.bank_rad, state.airspeed_mps);
-        let force_mps2 = map_from_body.inverse() * aircraft.acceleration_mps2.push(GRAVITY_MPS2);
+        let force_mps2 =
+            map_from_body.inverse() * (aircraft.acceleration_mps2 + GRAVITY_MPS2 * Vec3::z());
         let error_rad = 0.003 * normal_3d(&mut self.random) + Vec3::z() * self.compass_bias_rad;
         ImuSample {
             orientation: Some(UnitQuaternion::new(error_rad) * true_from_map * map_from_body),

@@ -8,7 +8,7 @@ use super::sensors::{Metronome, Sensors};
 use crate::autonomy::{Channel, Setpoint, Setup};
 use crate::estimate::{Detection, Frame, OwnState, Reading, Viewpoint};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, Vec3};
 use crate::model::{Random, VehicleState, random_stream};
 
 const LONGEST_STEP_S: f64 = 0.01;
@@ -27,8 +27,20 @@ pub(crate) enum Delivery {
 pub(crate) struct Scene {
     pub time_s: f64,
     pub aircraft: Vec<VehicleState>,
+    /// None for an aircraft that is not in the air.
+    pub altitudes_m: Vec<Option<f64>>,
     pub targets_m: Vec<Vec2>,
     pub threats_m: Vec<Vec2>,
+}
+
+impl Scene {
+    /// The aircraft that are in the air, each with its number.
+    pub fn flying(&self) -> impl Iterator<Item = (usize, Vec3)> + Clone {
+        let all = self.aircraft.iter().zip(&self.altitudes_m).enumerate();
+        all.filter_map(|(index, (state, altitude_m))| {
+            Some((index, state.position_m.push((*altitude_m)?)))
+        })
+    }
 }
 
 struct Rig {
@@ -123,7 +135,10 @@ impl Stage {
                 return;
             }
             let next_s = (now_s + LONGEST_STEP_S).min(time_s);
-            for rig in self.rigs.iter_mut().filter(|_| !self.is_flown_elsewhere) {
+            let rigs = self.rigs.iter_mut().zip(&self.scene.altitudes_m);
+            for (rig, _) in
+                rigs.filter(|(_, altitude_m)| altitude_m.is_some() && !self.is_flown_elsewhere)
+            {
                 rig.aircraft.step(now_s, next_s - now_s);
             }
             self.update_scene(next_s);
@@ -135,7 +150,12 @@ impl Stage {
         let positions = |movers: &mut [Mover]| {
             movers.iter_mut().map(|mover| mover.position_at(time_s)).collect()
         };
+        let altitude_m = |(vehicle, rig): (usize, &Rig)| {
+            (!Fault::any(&self.faults, FaultKind::Absent, vehicle, time_s))
+                .then_some(rig.aircraft.altitude_m)
+        };
         self.scene = Scene {
+            altitudes_m: self.rigs.iter().enumerate().map(altitude_m).collect(),
             time_s,
             aircraft: self.rigs.iter().map(|rig| rig.aircraft.state).collect(),
             targets_m: positions(&mut self.targets),

@@ -22,6 +22,8 @@ pub(crate) struct Summary {
     pub finding: Option<Finding>,
     #[serde(flatten)]
     pub tracking: Option<Tracking>,
+    #[serde(flatten)]
+    pub patrolling: Option<Patrolling>,
     pub dropped: Dropped,
     /// Only for a flight through the nodes.
     #[serde(flatten)]
@@ -89,6 +91,24 @@ pub(crate) struct TargetResult {
     pub seen_share: f64,
     pub seen_rmse_m: Option<f64>,
     pub id_changes: u32,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Patrolling {
+    /// Summed over the sites, and averaged over the flight.
+    pub mean_information: f64,
+    /// Of what there would be with an aircraft over every site.
+    pub information_share: f64,
+    pub sites: Vec<SiteResult>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct SiteResult {
+    pub name: String,
+    pub visits: u32,
+    pub mean_information: f64,
+    /// Without a visit.
+    pub longest_gap_s: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

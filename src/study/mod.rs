@@ -1,5 +1,6 @@
 //! Seeded Monte Carlo campaigns, too long to be tests.
 
+pub(crate) mod patrol;
 pub(crate) mod safety;
 pub(crate) mod search;
 mod statistics;
@@ -8,10 +9,13 @@ pub(crate) mod track;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rand::RngExt;
 use rayon::prelude::*;
 
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
+use crate::geometry::{Vec2, unit};
+use crate::model::Random;
 use crate::sim::{self, Summary};
 
 /// Studies report on seeds from here up. Tuning and tests use only lower ones.
@@ -52,4 +56,9 @@ fn run_all<C: Sync, R: Send>(
 
 fn fly(scenario: &Scenario, seed: u64) -> Result<Summary, InputError> {
     Ok(sim::fly(&scenario.setups, &scenario.truth()?, seed, |_| ControlFlow::Continue(())))
+}
+
+/// Even over the unit disc.
+fn anywhere(random: &mut Random) -> Vec2 {
+    random.random::<f64>().sqrt() * unit(random.random_range(0.0..std::f64::consts::TAU))
 }

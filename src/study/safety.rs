@@ -6,7 +6,7 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::statistics::Estimate;
-use super::{Options, fly, run_all};
+use super::{Options, anywhere, fly, run_all};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Polygon, Vec2, left_of, unit};
@@ -129,11 +129,6 @@ pub(crate) fn random_scenario(seed: u64, overrides: &[String]) -> Result<Scenari
         exclusions: Vec::new(),
     };
     Scenario::parse_fenced(&text.to_string(), Path::new("safety"), overrides, Some(fence))
-}
-
-/// Even over the unit disc.
-fn anywhere(random: &mut Random) -> Vec2 {
-    random.random::<f64>().sqrt() * unit(random.random_range(0.0..std::f64::consts::TAU))
 }
 
 /// A U, or an L where one arm is short.

@@ -97,6 +97,19 @@ impl Airspace {
             .min(self.fence_distance_m(position_m))
     }
 
+    /// From the grid: quick, and never more than [`Self::AMPLE_ROOM_M`].
+    pub fn rough_room_m(&self, position_m: Vec2) -> f64 {
+        self.room_grid.as_ref().map_or(Self::AMPLE_ROOM_M, |grid| grid.sample(position_m))
+    }
+
+    /// Of the obstacles and the fence, each with the clearance that it needs.
+    pub fn corners_m(&self) -> impl Iterator<Item = (Vec2, f64)> {
+        let fences = self.inclusions.iter().chain([&self.exclusions]).map(|set| (set, 0.0));
+        fences.chain([(&self.obstacles, self.safety.clearance_m)]).flat_map(|(set, clearance_m)| {
+            set.polygons().iter().flat_map(Polygon::corners).map(move |at_m| (at_m, clearance_m))
+        })
+    }
+
     /// The radius of the largest circle that the fence has room for, or some radius over `enough_m`.
     pub fn widest_in_fence_m(&self, enough_m: f64) -> f64 {
         let corners = self

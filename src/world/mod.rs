@@ -2,10 +2,12 @@
 
 mod airspace;
 mod outlines;
+mod roadmap;
 pub(crate) mod roads;
 mod sight;
 
 pub(crate) use airspace::{Airspace, Safety};
+pub(crate) use roadmap::{Place, Roadmap, Way};
 pub(crate) use sight::SightRing;
 
 use crate::geometry::{Polygon, Segment, Vec2};

@@ -4,8 +4,8 @@ use nalgebra::UnitQuaternion;
 
 use super::msg;
 use crate::autonomy::{Decision, Inputs, MissionKind, Mode, Pilot, Setpoint};
-use crate::estimate::{Dropped, Intent};
-use crate::geometry::{TimedPath, Vec2, angle_of};
+use crate::estimate::{Dropped, Intent, Visit};
+use crate::geometry::{TimedPath, Vec2};
 use crate::model::{Command, Orbit};
 use crate::plan::Answer;
 
@@ -60,10 +60,15 @@ impl From<&Intent> for msg::Intent {
             step: intent.path.step_s,
             path: points(&intent.path.points_m, intent.altitude_m),
             escape: points(&intent.escape.points_m, intent.altitude_m),
-            hold_centre: intent.hold.centre_m.into(),
+            hold_centre: intent.hold.centre_m.push(intent.bound_for_m).into(),
             hold_radius: intent.hold.sense * intent.hold.radius_m,
             goals: points(&intent.goals_m, 0.0),
-            sites: Vec::new(),
+            visits: intent
+                .visits
+                .iter()
+                .map(|it| msg::Visit { site: it.site.to_string(), after: it.after_s })
+                .collect(),
+            sites: intent.sites.iter().map(Into::into).collect(),
         }
     }
 }
@@ -83,6 +88,13 @@ impl msg::Intent {
             escape: path(&self.escape),
             hold: Orbit::signed(self.hold_centre.xy(), self.hold_radius),
             goals_m: points(&self.goals),
+            bound_for_m: self.hold_centre.z,
+            visits: self
+                .visits
+                .iter()
+                .map(|it| Visit { site: it.site.as_str().into(), after_s: it.after })
+                .collect(),
+            sites: self.sites.iter().map(msg::Site::site).collect(),
         }
     }
 }
@@ -91,7 +103,7 @@ impl From<&Intent> for msg::Path {
     fn from(Intent { path, altitude_m, .. }: &Intent) -> Self {
         let pose = |(index, at_m): (usize, &Vec2)| {
             let time_s = path.start_s + index as f64 * path.step_s;
-            let course_rad = path.at(time_s + 0.1).map_or(0.0, |next_m| angle_of(next_m - at_m));
+            let course_rad = path.pose_at(time_s).heading_rad;
             let orientation = UnitQuaternion::from_euler_angles(0.0, 0.0, course_rad).into();
             let pose = msg::Pose { position: at_m.push(*altitude_m).into(), orientation };
             msg::PoseStamped { header: msg::Header::on_map(time_s), pose }
@@ -114,6 +126,7 @@ pub(crate) struct TickReport<'a> {
     pub ticks: u64,
     pub missed_ticks: u64,
     pub lateness_s: f64,
+    pub sensor_delay_s: f64,
     pub guard_interventions: u64,
     pub dropped: Dropped,
 }
@@ -138,6 +151,7 @@ impl<'a> TickReport<'a> {
             ticks,
             missed_ticks: 0,
             lateness_s: 0.0,
+            sensor_delay_s: inputs.own().map_or(0.0, |own| time_s - own.time_s),
             guard_interventions: pilot.interventions,
             dropped: inputs.dropped(),
         }
@@ -165,14 +179,16 @@ impl From<&TickReport<'_>> for msg::Status {
             search_evaluations: plan.map_or(0, |plan| plan.evaluations),
             search_time: tick.search_time_s,
             costs: plan.iter().flat_map(|plan| &plan.costs).map(figure).collect(),
-            figures: Vec::new(),
+            figures: plan.iter().flat_map(|plan| &plan.figures).map(figure).collect(),
+            finished: String::new(),
+            sensor_delay: tick.sensor_delay_s,
             ticks: tick.ticks,
             missed_ticks: tick.missed_ticks,
             lateness: tick.lateness_s,
             guard_interventions: tick.guard_interventions,
             guard_margin: tick.decision.guard_margin_m,
             dropped: tick.dropped.into(),
-            warnings: tick.decision.warnings.iter().map(|warning| warning.to_string()).collect(),
+            warnings: tick.decision.warnings.clone(),
         }
     }
 }

@@ -24,6 +24,8 @@ impl msg::State {
             wind: own.wind_mps.into(),
             wind_variance: own.wind_variance,
             gps_age: own.gps_age_s,
+            landmark_age: f64::INFINITY,
+            wall_age: f64::INFINITY,
             wind_age: own.wind_age_s,
             origin: [frame.origin.lat_deg, frame.origin.lon_deg],
             dropped: dropped.into(),

@@ -6,6 +6,7 @@ mod estimates;
 mod frames;
 mod markers;
 mod sensors;
+mod sites;
 #[cfg(test)]
 mod tests;
 

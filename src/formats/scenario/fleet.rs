@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::patrol::{self, LostLink};
 use super::site::Site;
 use super::spec::{MissionSpec, Position, Spec, VehicleSpec};
-use crate::autonomy::{Mission, MissionKind, Setup};
+use crate::autonomy::{Member, Mission, MissionKind, Setup, assign_refuges};
 use crate::estimate::{self, Detection};
 use crate::formats::InputError;
 use crate::geometry::{Mat2, Vec2};
@@ -21,17 +22,22 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
         return Err(InputError::new(problem, remedy).at_key("planner.budget_ms"));
     }
     let (names, mission) = (names(spec)?, mission(spec, site)?);
-    if !spec.planner.algorithm.serves(mission.kind) {
+    if !mission.kind.algorithms().contains(&spec.planner.algorithm) {
+        let choices =
+            serde_json::json!(mission.kind.algorithms()).to_string().replace(['[', ']', '"'], "");
         let problem = format!("is not one of the {} mission's", mission.kind.name());
-        return Err(InputError::new(problem, "give `default`, or leave the key out")
-            .at_key("planner.algorithm"));
+        return Err(InputError::new(
+            problem,
+            format!("use one of: {}", choices.replace(',', ", ")),
+        )
+        .at_key("planner.algorithm"));
     }
     // Roads are kept for any mission, since it may be switched to a search in flight.
     let driver = match site.driver(spec.driver, "mission.kind") {
         Err(error) if mission.kind == MissionKind::Search => return Err(error),
         driver => driver.ok(),
     };
-    let mut setups: Vec<Setup> = Vec::new();
+    let (mut setups, fleet) = (Vec::<Setup>::new(), members(spec, &names));
     for (index, (vehicle, name)) in spec.vehicles.iter().zip(&names).enumerate() {
         let key = format!("vehicles[{index}]");
         check_camera_reach(spec, vehicle, &key)?;
@@ -65,10 +71,24 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             tracker: spec.tracker,
             planner: spec.planner,
             peers: names.iter().filter(|other| *other != name).cloned().collect(),
+            fleet: fleet.clone(),
         });
     }
     setups.iter().try_for_each(|setup| check_fence(setup, Vec2::zeros()))?;
     Ok(setups)
+}
+
+fn members(spec: &Spec, names: &[String]) -> Arc<[Member]> {
+    let member = |(vehicle, name): (&VehicleSpec, &String)| Member {
+        name: name.clone(),
+        altitude_m: vehicle.altitude_m,
+        refuge_m: None,
+    };
+    let mut fleet: Vec<_> = spec.vehicles.iter().zip(names).map(member).collect();
+    if spec.mission.kind == MissionKind::Patrol && spec.mission.lost_link == LostLink::Climb {
+        assign_refuges(&mut fleet, &spec.safety);
+    }
+    fleet.into()
 }
 
 pub(super) fn check_fence(setup: &Setup, wind_mps: Vec2) -> Result<(), InputError> {
@@ -119,13 +139,22 @@ fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
     let cues = cues.transpose()?.map(|cues| {
         cues.into_iter().map(|position_m| Detection { position_m, covariance }).collect()
     });
-    let MissionSpec { kind, stand_off_m, last_known, last_known_age_s, hand_over, .. } =
-        spec.mission;
+    let MissionSpec {
+        kind, stand_off_m, last_known, last_known_age_s, hand_over, speed_mps, ..
+    } = spec.mission;
     let last_known =
         last_known.map(|place| place.on_map(site.frame, "mission.last_known")).transpose()?;
     let last_known =
         last_known.map(|position_m| (Detection { position_m, covariance }, last_known_age_s));
-    Ok(Mission { kind, cues, stand_off_m, last_known, hand_over })
+    Ok(Mission {
+        kind,
+        cues,
+        stand_off_m,
+        last_known,
+        hand_over,
+        speed_mps,
+        sites: patrol::sites(spec, site.frame)?.into(),
+    })
 }
 
 fn check_camera_reach(spec: &Spec, vehicle: &VehicleSpec, key: &str) -> Result<(), InputError> {
@@ -153,6 +182,7 @@ fn airframe(spec: &VehicleSpec, key: &str) -> Result<Airframe, InputError> {
         max_bank_rad: spec.max_bank_deg.map_or(usual.max_bank_rad, f64::to_radians),
         max_acceleration_mps2: spec.max_acceleration_mps2.unwrap_or(usual.max_acceleration_mps2),
         roll_time_constant_s: spec.roll_time_constant_s.unwrap_or(usual.roll_time_constant_s),
+        climb_rate_mps: spec.climb_rate_mps.unwrap_or(usual.climb_rate_mps),
     };
     let Airframe { min_speed_mps: least, max_speed_mps: most, .. } = airframe;
     let refuse = |name: &str, problem: String, remedy| {

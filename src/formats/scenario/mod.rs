@@ -4,6 +4,7 @@ mod built_in;
 mod conform;
 mod document;
 mod fleet;
+mod patrol;
 #[cfg(test)]
 mod reference;
 mod sim_settings;

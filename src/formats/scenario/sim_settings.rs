@@ -34,6 +34,9 @@ pub(crate) struct SimSettings {
     /// The share of messages between aircraft that are lost.
     #[schemars(range(min = 0, max = 1))]
     pub link_loss: f64,
+    /// Samples a second.
+    #[schemars(range(min = 5, max = 100))]
+    pub imu_rate_hz: f64,
     /// Whether the GPS gives velocity.
     pub gps_velocity: bool,
     /// Whether there is an airspeed sensor.
@@ -61,6 +64,7 @@ impl Default for SimSettings {
             camera_delay_s: 0.15,
             link_delay_s: 0.05,
             link_loss: 0.0,
+            imu_rate_hz: 50.0,
             gps_velocity: true,
             airspeed_sensor: true,
             wind_sensor: false,
@@ -86,15 +90,18 @@ pub(crate) enum FaultKind {
     CameraLost,
     AirDataLost,
     LinkLost,
+    Partition,
     PlannerStalls,
     PlannerNan,
     PlannerAstray,
     Restart,
+    Absent,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Fault {
-    /// Those of the link, the planner and a restart are only in `goshawk run`.
+    /// A `partition` cuts the vehicles up to `vehicle` off from the rest. An `absent` one is not in
+    /// the air: it is lost, or yet to join. Those from `link_lost` on are only in `goshawk run`.
     pub kind: FaultKind,
     /// When it starts.
     #[schemars(range(min = 0))]
@@ -107,12 +114,27 @@ pub(crate) struct Fault {
 }
 
 impl Fault {
+    fn is_on(&self, kind: FaultKind, time_s: f64) -> bool {
+        self.kind == kind && (0.0..self.for_s.unwrap_or(f64::MAX)).contains(&(time_s - self.at_s))
+    }
+
     pub fn any(faults: &[Self], kind: FaultKind, vehicle: usize, time_s: f64) -> bool {
-        faults.iter().any(|fault| {
-            let since_s = time_s - fault.at_s;
-            fault.kind == kind
-                && fault.vehicle.is_none_or(|it| it == vehicle)
-                && (0.0..fault.for_s.unwrap_or(f64::MAX)).contains(&since_s)
-        })
+        faults
+            .iter()
+            .any(|fault| fault.is_on(kind, time_s) && fault.vehicle.is_none_or(|it| it == vehicle))
+    }
+
+    pub fn any_parts(faults: &[Self], pair: [usize; 2], time_s: f64) -> bool {
+        let parts = |last: usize| (pair[0] <= last) != (pair[1] <= last);
+        pair.iter().any(|&vehicle| Self::any(faults, FaultKind::LinkLost, vehicle, time_s))
+            || faults
+                .iter()
+                .any(|it| it.is_on(FaultKind::Partition, time_s) && it.vehicle.is_none_or(parts))
+    }
+
+    pub fn any_stops_the_computer(faults: &[Self], vehicle: usize, time_s: f64) -> bool {
+        [FaultKind::Restart, FaultKind::Absent]
+            .iter()
+            .any(|&kind| Self::any(faults, kind, vehicle, time_s))
     }
 }

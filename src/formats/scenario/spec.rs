@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::patrol::{LostLink, SiteOrder, SiteSpec};
 use super::sim_settings::{Fault, SimSettings};
 use crate::autonomy::{DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings};
 use crate::estimate::TrackerSettings;
@@ -77,6 +78,10 @@ pub(crate) struct Spec {
     #[serde(default)]
     #[schemars(length(max = 1000))]
     pub faults: Vec<Fault>,
+    /// Simulated, in `goshawk run`: changes to a patrol's sites in flight.
+    #[serde(default)]
+    #[schemars(length(max = 1000))]
+    pub site_orders: Vec<SiteOrder>,
 }
 
 fn default_duration_s() -> f64 {
@@ -193,6 +198,9 @@ pub(crate) struct VehicleSpec {
     /// How quickly the autopilot reaches a commanded bank. Default: 0.5, or 0.25 for a multicopter.
     #[schemars(range(min = 0.05, max = 5))]
     pub roll_time_constant_s: Option<f64>,
+    /// How fast the autopilot climbs and descends. Default: 2.
+    #[schemars(range(min = 1, max = 30))]
+    pub climb_rate_mps: Option<f64>,
 }
 
 fn default_altitude_m() -> f64 {
@@ -242,6 +250,17 @@ pub(crate) struct MissionSpec {
     pub last_known_age_s: f64,
     #[serde(default)]
     pub hand_over: HandOver,
+    /// For `patrol`, `inspect` and `transit`. Default: four fifths of the top speed in a patrol, and
+    /// otherwise half.
+    #[schemars(range(min = 0.5, max = 150))]
+    pub speed_mps: Option<f64>,
+    /// For `patrol`: the places to keep visiting.
+    #[schemars(length(max = 1000))]
+    pub sites: Option<Vec<SiteSpec>>,
+    /// For `patrol`: whether aircraft at one altitude that lose their link climb to levels of their
+    /// own and go on, or all but one wait.
+    #[serde(default)]
+    pub lost_link: LostLink,
 }
 
 fn default_cue_error_m() -> f64 {

@@ -8,6 +8,7 @@ use super::sim_settings::{Fault, SimSettings};
 use super::site::near_the_origin;
 use super::spec::{MoverSpec, Position, Speed};
 use crate::autonomy::MissionKind;
+use crate::estimate::PatrolSite;
 use crate::formats::{InputError, trace};
 use crate::geometry::{LocalFrame, Vec2, heading_from_compass, unit};
 use crate::model::VehicleState;
@@ -41,6 +42,7 @@ pub(crate) struct Truth {
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
     pub faults: Vec<Fault>,
+    pub site_orders: Vec<(f64, PatrolSite)>,
     pub warnings: Vec<String>,
 }
 
@@ -66,6 +68,7 @@ impl Truth {
                 .then_some(spec.mission.cue_error_m),
             settings: spec.sim,
             faults: spec.faults.clone(),
+            site_orders: super::patrol::orders(spec, scenario.site.frame)?,
             warnings,
         })
     }

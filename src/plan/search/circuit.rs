@@ -3,7 +3,7 @@
 use super::SearchSetup;
 use crate::estimate::Situation;
 use crate::geometry::{DubinsPath, Pose, Segment, Vec2, angle_of};
-use crate::model::{Airframe, course_along, steer};
+use crate::model::{course_along, steer};
 use crate::plan::follow::follow;
 use crate::plan::{Idle, Plan, Planner};
 
@@ -42,8 +42,7 @@ impl CircuitPlanner {
         let fastest_mps =
             airframe.cruise_speed_mps() + airframe.drift_mps(situation.wind_mps).norm();
         // A little wider than the tightest turn, to leave the steering something to correct with.
-        let radius_m =
-            1.1 * fastest_mps / Airframe::turn_rate_radps(-airframe.max_bank_rad, fastest_mps);
+        let radius_m = 1.1 * airframe.turn_radius_m(fastest_mps);
         let start = Pose {
             position_m: situation.vehicle.position_m,
             heading_rad: situation.vehicle.heading_rad,
@@ -84,7 +83,7 @@ impl Planner for CircuitPlanner {
         self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);
         let (airframe, mut reached) = (&self.setup.airframe, self.reached);
         let speed_mps = airframe.cruise_speed_mps();
-        let plan = follow(airframe, situation, 12, |state| {
+        let plan = follow(airframe, situation, 12, |state, _| {
             reached = self.nearest_leg(reached, state.position_m);
             steer(airframe, state, situation.wind_mps, speed_mps, |at_m| {
                 let leg = self.leg(self.nearest_leg(reached, at_m));

@@ -38,7 +38,8 @@ fn busy_situation() -> Situation {
         wind_mps: Vec2::new(3.0, -5.0),
         targets: vec![track_at([330.0, 10.0], [-2.0, 3.0]), track_at([-40.0, -200.0], [5.0, 5.0])],
         threats: vec![track_at([100.0, 400.0], [0.0, -25.0])],
-        peers: vec![Intent { altitude_m: 100.0, path, ..Intent::default() }],
+        peers: vec![Intent { altitude_m: 100.0, path: path.clone(), ..Intent::default() }],
+        level_peers: vec![Intent { path, ..Intent::default() }],
         ..Situation::default()
     }
 }

@@ -6,6 +6,7 @@ import { clockText, element, EVENT_COLOURS, numberText } from "./canvas.js";
 const HEADLINE = {
   found_at_s: ["Found after", " s"],
   track_rmse_m: ["Track error", " m"],
+  mean_information: ["Mean information", ""],
   navigator_rmse_m: ["Navigator error", " m"],
   gps_fixes: ["GPS fixes", ""],
   setpoints_differing: ["Setpoints differing", "", true],

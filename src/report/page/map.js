@@ -4,7 +4,7 @@ import { EVENT_COLOURS, fleetColour, indexAt, legendEntry, prepare } from "./can
 import { MUTED_COLOUR, roundStep, TARGET_COLOUR, THREAT_COLOUR, trace } from "./canvas.js";
 
 const [LOW_COLOUR, TALL_COLOUR, ROAD_COLOUR] = ["#dde2e5", "#607583", "#e3dcc6"];
-const [TRACK_COLOUR, HEAT_COLOUR] = ["#263238", "#b3209a"];
+const [TRACK_COLOUR, HEAT_COLOUR, SITE_COLOUR] = ["#263238", "#b3209a", "#2e7d32"];
 const DART = new Path2D("M0,-11L8,8L0,4L-8,8Z");
 
 function outlines(polygons) {
@@ -15,8 +15,8 @@ function outlines(polygons) {
 
 export class FlightMap {
   constructor(canvas, flight, redraw) {
-    const { scenery, timeline: { frames, heat } } = flight;
-    Object.assign(this, { canvas, flight, frames, heat });
+    const { scenery, timeline: { frames, heat, site_maps } } = flight;
+    Object.assign(this, { canvas, flight, frames, heat, site_maps });
     this.roads = scenery.roads.reduce(trace, new Path2D());
     this.buildings = [[outlines(scenery.low), LOW_COLOUR], [outlines(scenery.tall), TALL_COLOUR]];
     [this.inclusions, this.exclusions] = [scenery.inclusions, scenery.exclusions].map(outlines);
@@ -67,6 +67,7 @@ export class FlightMap {
         "guard in control",
         EVENT_COLOURS.escape,
       ],
+      [this.site_maps.length, "site, darker when fresh", SITE_COLOUR],
       [this.heat, "belief", HEAT_COLOUR],
       [scenery.tall.length, "too tall to fly over", TALL_COLOUR],
       [scenery.low.length, "lower building", LOW_COLOUR],
@@ -84,7 +85,8 @@ export class FlightMap {
     const movers = this.frames.flatMap((
       frame,
     ) => [...frame.aircraft.map((it) => it.at), ...frame.targets]);
-    const points = [...movers, ...(this.heat?.spots ?? [])];
+    const sites = this.site_maps.at(-1)?.sites.map(([at]) => at) ?? [];
+const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
     const ranges = [0, 1].map((axis) =>
       [Math.min, Math.max].map((pick) =>
         points.reduce((end, point) => pick(end, point[axis]), points[0]?.[axis] ?? 0)
@@ -137,6 +139,7 @@ export class FlightMap {
     context.translate(-this.centre_m[0], -this.centre_m[1]);
     this.drawScenery();
     if (this.heat) this.drawHeat(this.heat.maps[indexAt(this.heat.maps, time_s)].levels);
+    this.site_maps[indexAt(this.site_maps, time_s)]?.sites.forEach((site) => this.drawSite(site));
     if (this.frames.length) this.drawFlight(indexAt(this.frames, time_s));
     context.restore();
 
@@ -164,6 +167,12 @@ export class FlightMap {
   disc([east, north], radius_px, path = new Path2D()) {
     path.moveTo(east, north);
     path.arc(east, north, radius_px * this.pixel_m, 0, 2 * Math.PI);
+    return path;
+  }
+
+  ring(at, radius_m, path = new Path2D()) {
+    path.moveTo(at[0] + radius_m, at[1]);
+    path.arc(...at, radius_m, 0, 2 * Math.PI);
     return path;
   }
 
@@ -196,6 +205,12 @@ export class FlightMap {
     byLevel.forEach((path, level) => this.fill(path, HEAT_COLOUR, (level / 25) ** 1.3));
   }
 
+  drawSite([at, radius_m, freshness]) {
+    const outline = this.ring(at, radius_m);
+    this.fill(outline, SITE_COLOUR, 0.6 * freshness);
+    this.stroke(outline, SITE_COLOUR, 1);
+  }
+
   drawFlight(index) {
     const frame = this.frames[index];
     for (const { points, colour, width } of this.trails) {
@@ -216,6 +231,7 @@ export class FlightMap {
     );
     frame.threat_tracks.forEach((track) => this.drawTrack(track, THREAT_COLOUR));
     frame.aircraft.forEach((aircraft, vehicle) => {
+      if (frame.altitudes_m[vehicle] === null) return;
       this.stroke(trace(new Path2D(), aircraft.plan), fleetColour(vehicle), 1.5, 1, [2, 5]);
       this.upright(aircraft.at, () => {
         this.context.rotate(aircraft.heading_deg * Math.PI / 180);

@@ -11,7 +11,9 @@ function plotContents(frames, vehicle) {
   const [own, colour] = [(frame) => frame.aircraft[vehicle], fleetColour(vehicle)];
   const worst = (values) => values.some(Number.isFinite) ? Math.max(...values) : null;
   const terms = [...new Set(frames.flatMap((frame) => Object.keys(own(frame).costs)))];
+  const climbs = frames.some((frame) => Math.abs(frame.altitudes_m[vehicle] - frames[0].altitudes_m[vehicle]) > 3);
   return [
+    ["Information", [["all sites", EVENT_COLOURS.plan, (frame) => frame.information]]],
     ["Error, m", [
       ["worst track", TARGET_COLOUR, (frame) => worst(frame.errors_m)],
       ["track σ", MUTED_COLOUR, (frame) => worst(frame.tracks.map((track) => track.sigmas_m[0]))],
@@ -22,6 +24,7 @@ function plotContents(frames, vehicle) {
       ["flown", colour, (frame) => own(frame).bank_deg],
     ]],
     ["Speed, m/s", [["airspeed", colour, (frame) => own(frame).speed_mps]]],
+    ["Altitude, m", climbs ? [["flown", colour, (frame) => frame.altitudes_m[vehicle]]] : []],
     ["Tick, ms", [["computing", colour, (frame) => own(frame).tick_ms]]],
     [
       "Cost",

@@ -10,7 +10,7 @@ const AUTOPILOT_LIFETIME_S: f64 = 2.0;
 const MOST_ARRIVALS: usize = 100_000;
 
 pub(super) struct Desk {
-    inputs: Inputs,
+    pub inputs: Inputs,
     /// Of the inputs that have been recorded since a tick last looked.
     arrival_times_s: Vec<f64>,
     /// The px4 node's last word, and when it came.

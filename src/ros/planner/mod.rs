@@ -90,6 +90,11 @@ impl Component for PlannerNode {
         }
         let orders = self.orders.take(&self.setup).into_iter().map(msg::String::from);
         orders.for_each(|order| Desk::receive(desk, now_s, &order));
+        self.orders.serve_sites(|site| {
+            desk.lock().inputs.sites.check_order(&site)?;
+            Desk::receive(desk, now_s, &msg::Site::from(&site));
+            Ok(())
+        });
         self.state.take().for_each(|state| Desk::receive(desk, now_s, &state));
         self.tracks.take().for_each(|tracks| Desk::receive(desk, now_s, &tracks));
         self.belief.take().for_each(|belief| Desk::receive(desk, now_s, &belief));

@@ -123,7 +123,9 @@ impl Ticker {
             self.plan.send(&intent.into());
         }
         self.ticks += 1;
-        decision.warnings.extend(self.journal.has_failed().then_some("the recording has stopped"));
+        decision
+            .warnings
+            .extend(self.journal.has_failed().then(|| "the recording has stopped".into()));
         let autopilot = self.desk.lock().autopilot(now_s);
         let report = TickReport {
             autopilot: &autopilot,

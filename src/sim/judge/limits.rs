@@ -22,18 +22,17 @@ impl Limits {
     }
 
     pub fn watch(&mut self, scene: &Scene) {
-        for (index, state) in scene.aircraft.iter().enumerate() {
-            let (airspace, at_m) = (self.aircraft[index].0.clone(), state.position_m);
+        for (index, own_m) in scene.flying() {
+            let (airspace, at_m) = (self.aircraft[index].0.clone(), own_m.xy());
             let safety = airspace.safety;
             let nearest_m = |others: &[Vec2]| {
                 others.iter().map(|it| (it - at_m).norm()).fold(f64::INFINITY, f64::min)
             };
             // Each pair is looked at once.
-            let level = (0..index).filter(|&other| {
-                safety.share_a_level(airspace.altitude_m, self.aircraft[other].0.altitude_m)
-            });
-            let peers_m: Vec<_> = level.map(|other| scene.aircraft[other].position_m).collect();
-
+            let level = scene
+                .flying()
+                .filter(|(other, it_m)| *other < index && safety.share_a_level(own_m.z, it_m.z));
+            let peers_m: Vec<_> = level.map(|(_, it_m)| it_m.xy()).collect();
             let (count, closest) = (&mut self.violations, &mut self.closest_m);
             let limits = [
                 (

@@ -1,26 +1,31 @@
 //! Scores a flight against the truth.
 
 mod limits;
+mod patrol;
 mod tracking;
 
 use super::summary::Finding;
 use super::{Scene, Summary};
 use crate::autonomy::{MissionKind, Setup};
-use crate::estimate::TrackEstimate;
+use crate::estimate::{SiteBook, TrackEstimate};
+use crate::formats::scenario::Truth;
 use limits::Limits;
+use patrol::PatrolScore;
 use tracking::TrackScore;
 
 pub(crate) struct Judge {
-    mission: &'static str,
+    mission: MissionKind,
+    patrol: PatrolScore,
     finding: Option<Finding>,
     limits: Limits,
     tracking: TrackScore,
 }
 
 impl Judge {
-    pub fn new(setups: &[Setup]) -> Self {
+    pub fn new(setups: &[Setup], truth: &Truth) -> Self {
         Self {
-            mission: setups[0].mission.kind.name(),
+            mission: setups[0].mission.kind,
+            patrol: PatrolScore::new(&setups[0].mission.sites, &truth.site_orders),
             finding: (setups[0].mission.kind == MissionKind::Search).then(Finding::default),
             limits: Limits::new(setups),
             tracking: TrackScore::default(),
@@ -38,19 +43,26 @@ impl Judge {
             finding.watch(scene, found);
         }
         self.limits.watch(scene);
+        self.patrol.watch(scene);
         self.tracking.watch(scene, tracks)
+    }
+
+    pub fn sites(&self) -> &SiteBook {
+        &self.patrol.book
     }
 
     /// The fields that the truth decides. The driver adds the rest.
     pub fn summary(&self) -> Summary {
         let by_kind = self.limits.violations;
         Summary {
-            mission: self.mission,
+            mission: self.mission.name(),
+            patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),
             violations: by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat,
             violations_by_kind: by_kind,
             closest_m: self.limits.closest_m,
             finding: self.finding,
-            tracking: Some(self.tracking.result()),
+            tracking: matches!(self.mission, MissionKind::Track | MissionKind::Search)
+                .then(|| self.tracking.result()),
             ..Summary::default()
         }
     }

@@ -4,12 +4,12 @@
 //! road has two lanes, one each way, even if one is forbidden. Cells are numbered so that driving
 //! along a lane is adding one: first every point going forward, then every point in reverse.
 
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
 
-use crate::geometry::{Bounds, Segment, Vec2, angle_of};
+use crate::geometry::{Bounds, Segment, Vec2, angle_of, shortest_distances};
 
 pub(crate) const CELL_M: f64 = 5.0;
 
@@ -165,34 +165,25 @@ impl RoadNetwork {
     /// From one point to every other along the roads, whichever way they may be driven. To a piece
     /// that no road leads to, it is the straight distance.
     pub fn distances_m(&self, from: usize) -> Vec<f32> {
-        let mut distances_m = vec![f32::NAN; self.points_m.len()];
-        // The bits of a float that is not negative sort as the float does.
-        let mut front = BinaryHeap::from([std::cmp::Reverse((0, from))]);
-        while let Some(std::cmp::Reverse((bits, point))) = front.pop() {
-            if !distances_m[point].is_nan() {
-                continue;
-            }
-            distances_m[point] = f32::from_bits(bits);
-            for cell in [point, self.opposite_cell(point)] {
-                let lane = &self.lanes[self.lane_of(cell)];
-                let (onward, exits) = if cell + 1 < lane.cells.end {
-                    (Some(cell + 1), &[][..])
-                } else {
-                    (None, &lane.exits[..])
-                };
-                let cells = onward
-                    .into_iter()
-                    .chain(exits.iter().map(|&exit| self.lanes[exit].cells.start));
-                for next in
-                    cells.map(|cell| self.point_of(cell)).filter(|&next| distances_m[next].is_nan())
-                {
-                    let step_m = (self.points_m[next] - self.points_m[point]).norm() as f32;
-                    front.push(std::cmp::Reverse(((distances_m[point] + step_m).to_bits(), next)));
+        let mut distances_m =
+            shortest_distances(self.points_m.len(), [(from, 0.0)], |point, tell| {
+                for cell in [point, self.opposite_cell(point)] {
+                    let lane = &self.lanes[self.lane_of(cell)];
+                    let (onward, exits) = if cell + 1 < lane.cells.end {
+                        (Some(cell + 1), &[][..])
+                    } else {
+                        (None, &lane.exits[..])
+                    };
+                    let cells = onward
+                        .into_iter()
+                        .chain(exits.iter().map(|&exit| self.lanes[exit].cells.start));
+                    for next in cells.map(|cell| self.point_of(cell)) {
+                        tell(next, (self.points_m[next] - self.points_m[point]).norm() as f32);
+                    }
                 }
-            }
-        }
+            });
         for (distance_m, point_m) in
-            distances_m.iter_mut().zip(&self.points_m).filter(|(it, _)| it.is_nan())
+            distances_m.iter_mut().zip(&self.points_m).filter(|(it, _)| it.is_infinite())
         {
             *distance_m = (point_m - self.points_m[from]).norm() as f32;
         }

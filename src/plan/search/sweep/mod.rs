@@ -118,7 +118,7 @@ impl Planner for SweepPlanner {
         let scorer = self.scorer.as_ref().ok_or(NO_BELIEF)?;
         let (airframe, situation, mut route) =
             (&self.setup.airframe, &scorer.situation, self.best.route);
-        let plan = follow(airframe, situation, self.horizon_s, |state| {
+        let plan = follow(airframe, situation, self.horizon_s, |state, _| {
             route.drop_reached(state, scorer.capture_m);
             route.command(airframe, state, situation.wind_mps)
         });

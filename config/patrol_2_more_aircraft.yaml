@@ -1,0 +1,21 @@
+# The patrol paper's second scenario: a third aircraft. One pair of sites gets an aircraft each,
+# and there is more information than with two.
+version: 1
+duration_s: 400
+
+vehicles:
+  - {position: [-200, 0], heading_deg: 270}
+  - {position: [200, 0], heading_deg: 90}
+  - {position: [500, -100], heading_deg: 90}
+
+obstacles:
+  - {center: [0, 350], radius_m: 150}
+  - {center: [0, -350], radius_m: 150}
+
+mission:
+  kind: patrol
+  sites:
+    - {position: [-900, 350]}
+    - {position: [-900, -350]}
+    - {position: [900, 350]}
+    - {position: [900, -350]}

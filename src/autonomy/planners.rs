@@ -1,0 +1,92 @@
+//! The planner for each mission and algorithm.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::relay::Relay;
+use super::{MissionKind, PlannerSettings, Setup};
+use crate::plan::Planner;
+use crate::plan::patrol::{AssignmentPlanner, CyclePlanner, PatrolSetup, RotaPlanner};
+use crate::plan::search::{CircuitPlanner, DeepeningPlanner, SweepPlanner, lawnmower, tour};
+use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Algorithm {
+    #[default]
+    Default,
+    Paper,
+    Lawnmower,
+    Tour,
+}
+
+impl MissionKind {
+    pub fn algorithms(self) -> &'static [Algorithm] {
+        use Algorithm::*;
+        match self {
+            Self::Track => &[Default],
+            Self::Search => &[Default, Paper, Lawnmower, Tour],
+            Self::Patrol => &[Default, Paper, Tour],
+        }
+    }
+}
+
+impl Setup {
+    /// A mission that the scenario's algorithm is not for gets its default.
+    pub fn planner(&self, mission: MissionKind, seed: u64) -> Box<dyn Planner> {
+        let planner = match mission {
+            MissionKind::Track => None,
+            MissionKind::Search => self.searching(seed),
+            MissionKind::Patrol => Some(self.patrolling(seed)),
+        };
+        planner.unwrap_or_else(|| self.tracking(seed))
+    }
+
+    fn tracking(&self, seed: u64) -> Box<dyn Planner> {
+        let PlannerSettings { threads, simd, track, .. } = self.planner;
+        let setup = TrackSetup {
+            airframe: self.airframe,
+            camera: self.camera,
+            world: self.world.clone(),
+            airspace: self.airspace.clone(),
+            tuning: track,
+            stand_off_m: self.mission.stand_off_m,
+            manoeuvre_mps2: self.tracker.manoeuvre_mps2,
+        };
+        let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
+        Box::new(TrackPlanner::new(setup, threads, arithmetic, seed))
+    }
+
+    fn searching(&self, seed: u64) -> Option<Box<dyn Planner>> {
+        let roads = self.roads()?;
+        let searching: Box<dyn Planner> = match self.planner.algorithm {
+            Algorithm::Paper => Box::new(DeepeningPlanner::new(roads)),
+            Algorithm::Lawnmower => Box::new(CircuitPlanner::new(roads, lawnmower)),
+            Algorithm::Tour => Box::new(CircuitPlanner::new(roads, tour)),
+            _ => Box::new(SweepPlanner::new(roads, self.planner.threads, seed)),
+        };
+        Some(Box::new(Relay::new(searching, self.tracking(seed))))
+    }
+
+    fn patrolling(&self, seed: u64) -> Box<dyn Planner> {
+        let setup = PatrolSetup {
+            name: self.name.clone(),
+            airframe: self.airframe,
+            airspace: self.airspace.clone(),
+            speed_mps: self.speed_mps(MissionKind::Patrol),
+            sites: self.mission.sites.clone(),
+            tuning: self.planner.patrol,
+        };
+        match self.planner.algorithm {
+            Algorithm::Paper => Box::new(AssignmentPlanner::new(setup)),
+            Algorithm::Tour => Box::new(CyclePlanner::new(setup)),
+            _ => Box::new(RotaPlanner::new(setup, seed)),
+        }
+    }
+
+    pub fn speed_mps(&self, mission: MissionKind) -> f64 {
+        let share = if mission == MissionKind::Patrol { 0.8 } else { 0.5 };
+        let (least_mps, most_mps) = (self.airframe.min_speed_mps, self.airframe.max_speed_mps);
+        self.mission.speed_mps.unwrap_or(share * most_mps).clamp(least_mps, most_mps)
+    }
+}

@@ -1,0 +1,259 @@
+//! From a list of sites to a flight: how long each leg takes, and the course through the first.
+
+use std::f64::consts::TAU;
+
+use super::PatrolSetup;
+use super::chart::Chart;
+use crate::estimate::{PatrolSite, Situation, Visit};
+use crate::geometry::{Segment, Vec2, unit};
+use crate::model::{Airframe, Orbit};
+use crate::plan::Plan;
+use crate::plan::course::{Course, Ending, Waypoint};
+use crate::plan::helm::Helm;
+
+/// Visiting the site that the aircraft is over means staying for this long.
+pub(super) const STAY_S: f64 = 15.0;
+/// A way between sites is aimed this share of a site's radius off its centre, to cut the corner.
+const CORNER_CUT: f64 = 0.6;
+
+/// The aircraft on reaching a site.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arrival {
+    /// None before the first.
+    site: Option<usize>,
+    /// From the situation's time.
+    pub after_s: f64,
+    position_m: Vec2,
+    direction: Vec2,
+}
+
+/// Flight times, quickly enough to search with.
+pub(super) struct Timetable<'a> {
+    pub chart: &'a Chart,
+    pub situation: &'a Situation,
+    speed_mps: f64,
+    drift_mps: Vec2,
+    turn_radius_m: f64,
+}
+
+impl<'a> Timetable<'a> {
+    pub fn new(setup: &PatrolSetup, chart: &'a Chart, situation: &'a Situation) -> Self {
+        let (airframe, speed_mps) = (&setup.airframe, setup.speed_in(situation.wind_mps));
+        let drift_mps = airframe.drift_mps(situation.wind_mps);
+        Self {
+            chart,
+            situation,
+            speed_mps,
+            drift_mps,
+            turn_radius_m: airframe.turn_radius_m(speed_mps),
+        }
+    }
+
+    pub fn start(&self) -> Arrival {
+        let vehicle = self.situation.vehicle;
+        let direction = unit(vehicle.heading_rad);
+        Arrival { site: None, after_s: 0.0, position_m: vehicle.position_m, direction }
+    }
+
+    /// None if there is no way.
+    pub fn onward(&self, from: &Arrival, to: usize) -> Option<Arrival> {
+        let site = &self.situation.sites.all()[to];
+        if from.site.map_or_else(|| self.situation.is_over(site), |last| last == to) {
+            return Some(Arrival { site: Some(to), after_s: from.after_s + STAY_S, ..*from });
+        }
+        let leg = self.chart.leg(from.site, to)?;
+        let due_s = self.situation.time_s + from.after_s + leg.length_m / self.speed_mps;
+        let centre_m = site.position_at(due_s);
+        let chord_m = centre_m - from.position_m;
+        let length_m =
+            leg.detour.map_or(chord_m.norm(), |_| leg.length_m.max(chord_m.norm())).max(1.0);
+        let [leaving, entering] =
+            leg.detour.unwrap_or([chord_m; 2]).map(|it| it / it.norm().max(1e-9));
+
+        let (sine, cosine) = (from.direction.perp(&leaving).abs(), from.direction.dot(&leaving));
+        let radius_m = self.turn_radius_m;
+        let off_centre_m = (length_m * cosine).hypot(length_m * sine - radius_m);
+        let is_inside_the_turn = off_centre_m < radius_m - site.radius_m;
+        let turning_m =
+            radius_m * if is_inside_the_turn { TAU / 2.0 } else { sine.atan2(cosine) - sine };
+
+        let mean_direction = chord_m / length_m;
+        let crosswind_mps = self.drift_mps.perp(&mean_direction);
+        let headway_mps = (self.speed_mps.powi(2) - crosswind_mps.powi(2)).max(0.0).sqrt();
+        let ground_mps = (headway_mps + self.drift_mps.dot(&mean_direction)).max(1.0);
+        let short_m = (CORNER_CUT * site.radius_m).min(length_m);
+        Some(Arrival {
+            site: Some(to),
+            after_s: from.after_s
+                + 1.0
+                + turning_m / self.speed_mps
+                + (length_m - short_m) / ground_mps,
+            position_m: centre_m - short_m * entering,
+            direction: entering,
+        })
+    }
+
+    /// As far as there is a way.
+    pub fn visits(&self, route: &[usize]) -> Vec<Visit> {
+        let visit = |last: &mut Arrival, &site: &usize| {
+            *last = self.onward(last, site)?;
+            Some(Visit {
+                site: self.situation.sites.all()[site].name.clone(),
+                after_s: last.after_s,
+            })
+        };
+        route.iter().scan(self.start(), visit).collect()
+    }
+}
+
+impl PatrolSetup {
+    /// Never so slow that the wind holds it back.
+    pub(super) fn speed_in(&self, wind_mps: Vec2) -> f64 {
+        let least_mps = self.airframe.drift_mps(wind_mps).norm() + 5.0;
+        self.speed_mps
+            .max(least_mps)
+            .clamp(self.airframe.min_speed_mps, self.airframe.max_speed_mps)
+    }
+}
+
+pub(super) struct Passage {
+    pub setup: PatrolSetup,
+    pub chart: Chart,
+    helm: Helm,
+    /// The site that a fixed wing stays at, and its circle from the site's centre.
+    circling: Option<(usize, Orbit)>,
+}
+
+impl Passage {
+    pub fn new(setup: PatrolSetup) -> Self {
+        let (chart, helm) = (Chart::new(&setup), Helm::new(setup.airframe, &setup.airspace));
+        Self { setup, chart, helm, circling: None }
+    }
+
+    pub fn timetable<'a>(&'a self, situation: &'a Situation) -> Timetable<'a> {
+        Timetable::new(&self.setup, &self.chart, situation)
+    }
+
+    /// Through the first two sites of a route that is not empty.
+    pub fn course(&mut self, situation: &Situation, route: &[usize]) -> Course {
+        let (sites, now_s) = (situation.sites.all(), situation.time_s);
+        let speed_mps = self.setup.speed_in(situation.wind_mps);
+        let corner =
+            |at_m| Waypoint::corner(at_m, 1.5 * speed_mps.min(self.chart.roadmap.margin_m / 2.0));
+        let mut waypoints: Vec<_> =
+            self.chart.corners_m(None, route[0]).into_iter().map(corner).collect();
+        let is_staying = route.get(1).is_none_or(|next| *next == route[0])
+            || situation.is_over(&sites[route[0]]);
+        if is_staying {
+            return self.stay(
+                situation,
+                route[0],
+                Course { waypoints, speed_mps, ending: Ending::Stop },
+            );
+        }
+        self.circling = None;
+        for (index, &number) in route.iter().enumerate().take(2) {
+            let site = &sites[number];
+            let onward =
+                route.get(index + 1).map(|&next| (self.chart.corners_m(Some(number), next), next));
+            let before_m = waypoints.last().map_or(situation.vehicle.position_m, |last| last.at_m);
+            let after_m = onward.as_ref().map(|(corners_m, next)| {
+                corners_m.first().copied().unwrap_or(sites[*next].position_at(now_s))
+            });
+            let centre_m = site.position_at(now_s);
+            let cut_m = after_m.map(|after_m| cut_corner(site, centre_m, before_m, after_m));
+            let is_clear = |at_m: &Vec2| {
+                let roadmap = &self.chart.roadmap;
+                roadmap.room_m(*at_m) >= roadmap.margin_m && roadmap.is_clear(before_m, *at_m)
+            };
+            waypoints.push(Waypoint {
+                at_m: cut_m.filter(is_clear).unwrap_or(centre_m + self.chart.offset_m(number)),
+                velocity_mps: site.velocity_mps,
+                reach_m: 0.25 * site.radius_m,
+                must_be_reached: true,
+            });
+            waypoints.extend(onward.into_iter().flat_map(|(corners_m, _)| corners_m).map(corner));
+        }
+        Course { waypoints, speed_mps, ending: Ending::FlyOn }
+    }
+
+    /// Ends a course with a hover over the site, or a circle in it or through it.
+    fn stay(&mut self, situation: &Situation, number: usize, mut course: Course) -> Course {
+        let (airframe, site) = (&self.setup.airframe, &situation.sites.all()[number]);
+        let at_m = site.position_at(situation.time_s) + self.chart.offset_m(number);
+        if airframe.can_hover() {
+            course.waypoints.push(Waypoint {
+                at_m,
+                velocity_mps: site.velocity_mps,
+                ..Waypoint::default()
+            });
+            return course;
+        }
+        let kept = self.circling.filter(|(circled, _)| *circled == number).map(|(_, orbit)| orbit);
+        let orbit = kept.unwrap_or_else(|| self.circle(airframe, situation, site, at_m));
+        let reach_m = orbit.centre_m.norm() + 2.0 * orbit.radius_m;
+        let is_near = (at_m - situation.vehicle.position_m).norm() < 1.5 * reach_m;
+        self.circling = is_near.then_some((number, orbit));
+        course
+            .waypoints
+            .push(Waypoint { velocity_mps: site.velocity_mps, ..Waypoint::corner(at_m, reach_m) });
+        Course {
+            ending: Ending::Circle(Orbit { centre_m: at_m + orbit.centre_m, ..orbit }),
+            ..course
+        }
+    }
+
+    /// Its centre is from `at_m`.
+    fn circle(
+        &self,
+        airframe: &Airframe,
+        situation: &Situation,
+        site: &PatrolSite,
+        at_m: Vec2,
+    ) -> Orbit {
+        let fastest_mps = airframe.loiter_speed_mps(situation.wind_mps) + situation.wind_mps.norm();
+        let radius_m = (1.3 * airframe.turn_radius_m(fastest_mps)).max(0.6 * site.radius_m);
+        let vehicle = situation.vehicle;
+        let off_m =
+            if radius_m < 0.85 * site.radius_m { 0.0 } else { radius_m - 0.4 * site.radius_m };
+        let around = |off_m: f64| {
+            (0..8).map(move |it| off_m * unit(vehicle.heading_rad + TAU * f64::from(it + 2) / 8.0))
+        };
+        let room_m = |centre_m: &Vec2| {
+            let rooms_m =
+                around(radius_m).map(|out_m| self.chart.roadmap.room_m(at_m + centre_m + out_m));
+            rooms_m.fold(self.chart.roadmap.margin_m, f64::min)
+        };
+        let centres_m = around(off_m).chain(around(radius_m));
+        let centre_m = centres_m.min_by(|a, b| room_m(b).total_cmp(&room_m(a))).unwrap_or_default();
+        let sense =
+            1f64.copysign(unit(vehicle.heading_rad).perp(&(at_m + centre_m - vehicle.position_m)));
+        Orbit { centre_m, radius_m, sense }
+    }
+
+    /// Flies a course toward a route's first site, and announces the route.
+    pub fn fly(&mut self, situation: &Situation, route: &[usize], course: &Course) -> Plan {
+        let (sites, visits) = (&situation.sites, self.timetable(situation).visits(route));
+        self.chart.chase(situation, route[0], visits.first().map_or(0.0, |first| first.after_s));
+        let goals_m: Vec<_> =
+            route.iter().map(|&site| sites.all()[site].position_at(situation.time_s)).collect();
+        Plan {
+            look_at_m: goals_m.first().copied(),
+            goals_m,
+            depth: visits.len() as u32,
+            visits,
+            figures: vec![("information", sites.information_at(situation.time_s))],
+            warnings: self.chart.warnings(sites),
+            ..self.helm.fly(situation, course)
+        }
+    }
+}
+
+/// The point well inside a site that is nearest the line between two others.
+fn cut_corner(site: &PatrolSite, centre_m: Vec2, before_m: Vec2, after_m: Vec2) -> Vec2 {
+    let [back_m, on_m] = [before_m, after_m].map(|at_m| (at_m - centre_m).norm());
+    // Where the corner's bisector meets the line.
+    let on_the_line_m =
+        Segment { from: before_m, to: after_m }.at(back_m / (back_m + on_m).max(1.0));
+    centre_m + (on_the_line_m - centre_m).cap_magnitude(CORNER_CUT * site.radius_m)
+}

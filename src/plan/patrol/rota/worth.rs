@@ -1,0 +1,146 @@
+//! What a route adds to the fleet's information, given the routes that the others have announced.
+//!
+//! A visit raises a site's information by I·(1 − exp(−age/τ)), and that rise then decays like the
+//! rest. So the discounted integral of all information is a sum with one term for each visit.
+
+use crate::estimate::{PatrolSite, Situation};
+use crate::plan::patrol::PatrolTuning;
+use crate::plan::patrol::passage::{Arrival, Timetable};
+
+pub(super) const MOST_VISITS: usize = 16;
+/// What each time constant of neglect adds to a visit, as a share of a usual full one.
+const NEGLECT_WEIGHT: f64 = 0.5;
+
+/// What does not depend on the route.
+#[derive(Default)]
+pub(super) struct Outlook {
+    tuning: PatrolTuning,
+    /// For each site, the others' visits in order, in seconds from now.
+    others_s: Vec<Vec<f64>>,
+    /// The mean worth of a visit to a site that nothing is known of.
+    pub usual_worth: f64,
+}
+
+impl Outlook {
+    pub fn new(situation: &Situation, tuning: PatrolTuning) -> Self {
+        let sites = &situation.sites;
+        let mut others_s = vec![Vec::new(); sites.all().len()];
+        for peer in &situation.peers {
+            for visit in &peer.visits {
+                if let Some(number) = sites.number_of(&visit.site) {
+                    others_s[number]
+                        .push((peer.path.start_s + visit.after_s - situation.time_s).max(0.0));
+                }
+            }
+        }
+        others_s.iter_mut().for_each(|times_s| times_s.sort_by(f64::total_cmp));
+        let outlook = Self { tuning, others_s, usual_worth: 0.0 };
+        let total: f64 = sites.active().map(|(_, site)| outlook.full_worth(site)).sum();
+        Self { usual_worth: total / sites.active().count().max(1) as f64, ..outlook }
+    }
+
+    fn full_worth(&self, site: &PatrolSite) -> f64 {
+        site.value / (1.0 / site.time_constant_s + 1.0 / self.tuning.horizon_s)
+    }
+
+    /// Of a visit after `after_s`, less what it takes from the next aircraft's. `own_s` is this
+    /// aircraft's last planned visit there.
+    pub fn worth(
+        &self,
+        situation: &Situation,
+        number: usize,
+        after_s: f64,
+        own_s: Option<f64>,
+    ) -> f64 {
+        let (site, others_s) = (&situation.sites.all()[number], &self.others_s[number]);
+        let next = others_s.partition_point(|other_s| *other_s <= after_s);
+        let flown_s = site.last_visit_s.map(|visit_s| visit_s - situation.time_s);
+        let earlier = [flown_s, own_s, others_s[..next].last().copied()];
+        let last_s = earlier.into_iter().flatten().reduce(f64::max);
+        let gain = |at_s: f64, last_s: Option<f64>| {
+            let waited =
+                (at_s - last_s.unwrap_or(site.changed_s - situation.time_s)) / site.time_constant_s;
+            let rise = last_s.map_or(1.0, |_| 1.0 - (-waited).exp());
+            let neglect = NEGLECT_WEIGHT * (waited - self.tuning.overdue_after).max(0.0);
+            (self.full_worth(site) * rise + self.usual_worth * neglect)
+                * (-at_s / self.tuning.horizon_s).exp()
+        };
+        let taken = others_s
+            .get(next)
+            .map_or(0.0, |&next_s| gain(next_s, last_s) - gain(next_s, Some(after_s)));
+        gain(after_s, last_s) - self.tuning.courtesy * taken
+    }
+}
+
+/// A route as it is built up, visit by visit.
+#[derive(Clone, Copy)]
+pub(super) struct Route {
+    sites: [usize; MOST_VISITS],
+    times_s: [f64; MOST_VISITS],
+    count: usize,
+    end: Arrival,
+    total: f64,
+}
+
+pub(super) struct Appraiser<'a> {
+    pub timetable: Timetable<'a>,
+    pub outlook: &'a Outlook,
+    /// The sites that are worth trying.
+    pub pool: &'a [usize],
+}
+
+impl Route {
+    pub fn sites(&self) -> &[usize] {
+        &self.sites[..self.count]
+    }
+}
+
+impl Appraiser<'_> {
+    /// The arrival, and the visit's worth.
+    fn step(&self, route: &Route, site: usize) -> Option<(Arrival, f64)> {
+        let arrival = self.timetable.onward(&route.end, site)?;
+        let own_s =
+            route.sites().iter().rposition(|it| *it == site).map(|index| route.times_s[index]);
+        Some((arrival, self.outlook.worth(self.timetable.situation, site, arrival.after_s, own_s)))
+    }
+
+    fn is_full(&self, route: &Route) -> bool {
+        route.count == MOST_VISITS || route.end.after_s > 2.0 * self.outlook.tuning.horizon_s
+    }
+
+    /// Visits these sites as far as it can, and then whichever gains fastest, up to the horizon.
+    pub fn complete(&self, sites: &[usize]) -> Route {
+        let (end, mut given) = (self.timetable.start(), sites.iter().copied());
+        let mut route = Route {
+            sites: [0; MOST_VISITS],
+            times_s: [0.0; MOST_VISITS],
+            count: 0,
+            end,
+            total: 0.0,
+        };
+        while !self.is_full(&route) {
+            let step = |site: usize| Some((site, self.step(&route, site)?));
+            let rate = |(_, (arrival, worth)): &(usize, (Arrival, f64))| {
+                worth / (arrival.after_s - route.end.after_s)
+            };
+            let fastest = || {
+                self.pool
+                    .iter()
+                    .copied()
+                    .filter_map(step)
+                    .max_by(|a, b| rate(a).total_cmp(&rate(b)))
+            };
+            let Some((site, (arrival, worth))) = given.find_map(step).or_else(fastest) else {
+                break;
+            };
+            (route.sites[route.count], route.times_s[route.count]) = (site, arrival.after_s);
+            (route.count, route.end, route.total) = (route.count + 1, arrival, route.total + worth);
+        }
+        route
+    }
+
+    /// As if it went on gaining so for ever, which lets routes of different lengths be compared.
+    pub fn value(&self, route: &Route) -> f64 {
+        route.total / (1.0 - (-route.end.after_s / self.outlook.tuning.horizon_s).exp()).max(1e-9)
+    }
+}
