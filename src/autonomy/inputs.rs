@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::ops::Add;
+use std::sync::Arc;
 
 use super::{MissionKind, Setup, Tracks};
 use crate::estimate::{
-    Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief, SiteBook, TrackEstimate,
+    AgentBelief, AgentBeliefs, Belief, Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief,
+    SiteBook, TrackEstimate,
 };
 use crate::geometry::TimedPath;
+use crate::world::inspection::Inspection;
 
 const OLDEST_S: f64 = 3.0;
 /// An aircraft that has not been heard for this long has gone silent.
@@ -17,6 +20,22 @@ const MOST_ITEMS: usize = 1000;
 
 fn is_sound(track: &TrackEstimate) -> bool {
     track.mean.norm() < 1e7 && track.covariance.norm() < 1e14
+}
+
+fn are_probabilities(all: &[f32]) -> bool {
+    all.iter().all(|probability| (0.0..=1.01).contains(probability))
+}
+
+fn is_sound_agent(AgentBelief { particles, .. }: &AgentBelief, inspection: &Inspection) -> bool {
+    let cells = inspection.terrain.road_cells();
+    (1..=10 * MOST_ITEMS).contains(&particles.states.len())
+        && particles.states.len() == particles.weights.len()
+        && are_probabilities(&particles.weights)
+        && particles.states.iter().all(|it| {
+            it.position_m.norm_squared() < 1e12
+                && it.velocity_mps.norm_squared() < 1e6
+                && it.road_cell.is_none_or(|cell| (cell as usize) < cells)
+        })
 }
 
 /// The last message admitted from one stream.
@@ -62,7 +81,7 @@ pub(crate) enum Order {
 pub(crate) enum Arrival {
     State(Box<OwnState>, Dropped),
     Tracks(Tracks),
-    RoadBelief(Box<RoadBelief>, Dropped),
+    Belief(Box<Belief>, Dropped),
     Intent(Box<Intent>),
     /// From the operator: one to add, change or remove.
     Site(PatrolSite),
@@ -77,8 +96,9 @@ pub(crate) struct Inputs {
     /// With the navigator's own count of what it dropped.
     own: Latest<(OwnState, Dropped)>,
     tracks: Latest<Tracks>,
-    road_belief: Latest<(RoadBelief, Dropped)>,
+    belief: Latest<(Belief, Dropped)>,
     road_states: usize,
+    inspection: Option<Arc<Inspection>>,
     peers: BTreeMap<String, Latest<Intent>>,
     dropped: Dropped,
 }
@@ -92,7 +112,8 @@ impl Inputs {
             sites: SiteBook::new(&setup.mission.sites),
             own: Latest::NOTHING,
             tracks: Latest::NOTHING,
-            road_belief: Latest::NOTHING,
+            belief: Latest::NOTHING,
+            inspection: setup.mission.inspection.clone(),
             road_states: setup.driver.as_ref().map_or(0, |driver| driver.state_count()),
             peers,
             dropped: Dropped::default(),
@@ -103,9 +124,7 @@ impl Inputs {
         match arrival {
             Arrival::State(own, dropped) => self.handle_state(now_s, *own, dropped),
             Arrival::Tracks(tracks) => self.handle_tracks(now_s, tracks),
-            Arrival::RoadBelief(belief, dropped) => {
-                self.handle_road_belief(now_s, *belief, dropped)
-            }
+            Arrival::Belief(belief, dropped) => self.handle_belief(now_s, *belief, dropped),
             Arrival::Intent(intent) => self.handle_intent(now_s, *intent),
             Arrival::Site(site) => self.sites.obey(now_s, &site),
             Arrival::Order(order) => self.handle_order(now_s, order),
@@ -117,7 +136,7 @@ impl Inputs {
             Order::Pause => self.is_paused = true,
             Order::Switch(mission) => self.mission = mission,
             Order::Forget => {
-                (self.own, self.tracks, self.road_belief) =
+                (self.own, self.tracks, self.belief) =
                     (Latest::NOTHING, Latest::NOTHING, Latest::NOTHING);
                 self.peers.values_mut().for_each(|peer| *peer = Latest::NOTHING);
                 self.sites.forget_visits();
@@ -160,15 +179,25 @@ impl Inputs {
         self.tracks.offer(now_s, tracks.time_s, valid, tracks, &mut self.dropped);
     }
 
-    /// One of another length was made from another scenario's map.
-    fn handle_road_belief(&mut self, now_s: f64, belief: RoadBelief, dropped_before: Dropped) {
-        let valid = belief.probabilities.len() == self.road_states
-            && belief.probabilities.iter().all(|probability| (0.0..=1.01).contains(probability))
-            && self.road_states > 0
-            && belief.found.as_ref().is_none_or(is_sound);
-        self.road_belief.offer(
+    /// One of another size was made from another scenario.
+    fn handle_belief(&mut self, now_s: f64, belief: Belief, dropped_before: Dropped) {
+        let valid = match &belief {
+            Belief::Roads(belief) => {
+                belief.probabilities.len() == self.road_states
+                    && self.road_states > 0
+                    && are_probabilities(&belief.probabilities)
+                    && belief.found.as_ref().is_none_or(is_sound)
+            }
+            Belief::Agents(AgentBeliefs { agents, .. }) => {
+                self.inspection.as_ref().is_some_and(|it| {
+                    agents.len() == it.agents.len()
+                        && agents.iter().all(|agent| is_sound_agent(agent, it))
+                })
+            }
+        };
+        self.belief.offer(
             now_s,
-            belief.time_s,
+            belief.time_s(),
             valid,
             (belief, dropped_before),
             &mut self.dropped,
@@ -176,10 +205,13 @@ impl Inputs {
     }
 
     pub fn road_belief(&self, now_s: f64) -> Option<&RoadBelief> {
-        self.road_belief
-            .fresh(now_s)
-            .filter(|_| self.mission == MissionKind::Search)
-            .map(|(belief, _)| belief)
+        let (Belief::Roads(belief), _) = self.belief.fresh(now_s)? else { return None };
+        Some(belief).filter(|_| self.mission == MissionKind::Search)
+    }
+
+    pub fn agents(&self, now_s: f64) -> Option<&AgentBeliefs> {
+        let (Belief::Agents(beliefs), _) = self.belief.fresh(now_s)? else { return None };
+        Some(beliefs).filter(|_| self.mission == MissionKind::Inspect)
     }
 
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
@@ -239,7 +271,7 @@ impl Inputs {
     pub fn dropped(&self) -> Dropped {
         let by_navigator = self.own.message.as_ref().map(|(_, dropped)| *dropped);
         let by_tracker = self.tracks.message.as_ref().map(|tracks| tracks.dropped);
-        let by_belief = self.road_belief.message.as_ref().map(|(_, dropped)| *dropped);
+        let by_belief = self.belief.message.as_ref().map(|(_, dropped)| *dropped);
         [by_navigator, by_tracker, by_belief].into_iter().flatten().fold(self.dropped, Dropped::add)
     }
 }

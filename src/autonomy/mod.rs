@@ -3,6 +3,7 @@
 //! On each tick a driver asks the [`Pilot`] for the situation at the time that the command will
 //! act, lets the mission's planner search until then, and hands the answer back to the pilot.
 
+mod believer;
 mod equipment;
 mod health;
 mod inputs;
@@ -16,10 +17,12 @@ mod spotter;
 mod thinker;
 mod watch;
 
+pub(crate) use believer::Believer;
 pub(crate) use equipment::{DetectorSettings, HandBack, Px4Settings, RouteChoice};
 pub(crate) use inputs::{Arrival, Inputs, Order};
 pub(crate) use levels::{Member, assign_refuges};
-pub(crate) use lookout::{HandOver, Lookout};
+pub(crate) use lookout::HandOver;
+use lookout::Lookout;
 pub(crate) use pilot::{Decision, Mode, Pilot, Setpoint};
 pub(crate) use planners::Algorithm;
 pub(crate) use setup::{Mission, MissionKind, PlannerSettings, Setup};

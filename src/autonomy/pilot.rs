@@ -58,6 +58,8 @@ pub(crate) struct Decision {
     pub intent: Option<Intent>,
     pub guard_margin_m: f64,
     pub warnings: Vec<String>,
+    /// Where the mission has ended, once it has.
+    pub finished: Option<String>,
 }
 
 pub(crate) struct Pilot {
@@ -124,6 +126,7 @@ impl Pilot {
             peers,
             silent_peers,
             road_belief: inputs.road_belief(now_s).cloned(),
+            agents: inputs.agents(now_s).cloned(),
             sites: inputs.sites.clone(),
         })
     }
@@ -145,6 +148,7 @@ impl Pilot {
                 intent: None,
                 guard_margin_m: 0.0,
                 warnings: Vec::new(),
+                finished: None,
             },
         };
         self.interventions += u64::from(decision.mode == Mode::Escape && self.mode != Mode::Escape);
@@ -216,6 +220,7 @@ impl Pilot {
             intent: Some(intent),
             guard_margin_m: margin_m,
             warnings,
+            finished: plan.and_then(|plan| plan.finished.clone()),
         }
     }
 

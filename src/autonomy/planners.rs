@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::relay::Relay;
 use super::{MissionKind, PlannerSettings, Setup};
 use crate::plan::Planner;
+use crate::plan::inspect::{InspectPlanner, InspectSetup, Manner};
 use crate::plan::patrol::{AssignmentPlanner, CyclePlanner, PatrolSetup, RotaPlanner};
 use crate::plan::search::{CircuitPlanner, DeepeningPlanner, SweepPlanner, lawnmower, tour};
 use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup};
@@ -18,6 +19,7 @@ pub(crate) enum Algorithm {
     Paper,
     Lawnmower,
     Tour,
+    Greedy,
 }
 
 impl MissionKind {
@@ -27,6 +29,7 @@ impl MissionKind {
             Self::Track => &[Default],
             Self::Search => &[Default, Paper, Lawnmower, Tour],
             Self::Patrol => &[Default, Paper, Tour],
+            Self::Inspect => &[Default, Paper, Greedy],
         }
     }
 }
@@ -38,6 +41,7 @@ impl Setup {
             MissionKind::Track => None,
             MissionKind::Search => self.searching(seed),
             MissionKind::Patrol => Some(self.patrolling(seed)),
+            MissionKind::Inspect => self.inspecting(seed),
         };
         planner.unwrap_or_else(|| self.tracking(seed))
     }
@@ -82,6 +86,24 @@ impl Setup {
             Algorithm::Tour => Box::new(CyclePlanner::new(setup)),
             _ => Box::new(RotaPlanner::new(setup, seed)),
         }
+    }
+
+    fn inspecting(&self, seed: u64) -> Option<Box<dyn Planner>> {
+        let setup = InspectSetup {
+            airframe: self.airframe,
+            airspace: self.airspace.clone(),
+            inspection: self.mission.inspection.clone()?,
+            particles: self.particles,
+            range_m: self.camera.ground_range_m(self.airspace.altitude_m),
+            speed_mps: self.speed_mps(MissionKind::Inspect),
+            tuning: self.planner.inspect,
+        };
+        let manner = match self.planner.algorithm {
+            Algorithm::Paper => Manner::Paper,
+            Algorithm::Greedy => Manner::Greedy,
+            _ => Manner::Anytime,
+        };
+        Some(Box::new(InspectPlanner::new(setup, manner, seed)))
     }
 
     pub fn speed_mps(&self, mission: MissionKind) -> f64 {

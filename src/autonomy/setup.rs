@@ -7,12 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, DetectorSettings, HandOver, Member, Px4Settings};
 use crate::estimate::{
-    Detection, Frame, History, Navigator, OwnState, PatrolSite, Site, TrackerSettings, Viewpoint,
+    Detection, Frame, History, Navigator, OwnState, ParticleSettings, PatrolSite, Site,
+    TrackerSettings, Viewpoint,
 };
 use crate::model::{Airframe, Camera};
+use crate::plan::inspect::InspectTuning;
 use crate::plan::patrol::PatrolTuning;
 use crate::plan::search::{SearchSetup, SearchTuning};
 use crate::plan::track::TrackTuning;
+use crate::world::inspection::Inspection;
 use crate::world::roads::{Driver, RoadVisibility};
 use crate::world::{Airspace, World};
 
@@ -22,10 +25,11 @@ pub(crate) enum MissionKind {
     Track,
     Search,
     Patrol,
+    Inspect,
 }
 
 impl MissionKind {
-    pub const ALL: [Self; 3] = [Self::Track, Self::Search, Self::Patrol];
+    pub const ALL: [Self; 4] = [Self::Track, Self::Search, Self::Patrol, Self::Inspect];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))
@@ -36,6 +40,7 @@ impl MissionKind {
             Self::Track => "track",
             Self::Search => "search",
             Self::Patrol => "patrol",
+            Self::Inspect => "inspect",
         }
     }
 }
@@ -51,6 +56,7 @@ pub(crate) struct Mission {
     pub hand_over: HandOver,
     pub speed_mps: Option<f64>,
     pub sites: Arc<[PatrolSite]>,
+    pub inspection: Option<Arc<Inspection>>,
 }
 
 /// The tick, and the search within it.
@@ -73,6 +79,7 @@ pub(crate) struct PlannerSettings {
     pub track: TrackTuning,
     pub search: SearchTuning,
     pub patrol: PatrolTuning,
+    pub inspect: InspectTuning,
 }
 
 impl Default for PlannerSettings {
@@ -86,6 +93,7 @@ impl Default for PlannerSettings {
             track: TrackTuning::default(),
             search: SearchTuning::default(),
             patrol: PatrolTuning::default(),
+            inspect: InspectTuning::default(),
         }
     }
 }
@@ -116,6 +124,7 @@ pub(crate) struct Setup {
     pub visibility: Arc<OnceLock<Arc<RoadVisibility>>>,
     pub mission: Mission,
     pub tracker: TrackerSettings,
+    pub particles: ParticleSettings,
     pub planner: PlannerSettings,
     /// The other aircraft.
     pub peers: Vec<String>,
@@ -143,8 +152,15 @@ impl Setup {
 
     /// Why a mission cannot be flown with this scenario, if so.
     pub fn lacks(&self, mission: MissionKind) -> Option<&'static str> {
-        (mission == MissionKind::Search && self.driver.is_none())
-            .then_some("the scenario has no roads to search")
+        match mission {
+            MissionKind::Search if self.driver.is_none() => {
+                Some("the scenario has no roads to search")
+            }
+            MissionKind::Inspect if self.mission.inspection.is_none() => {
+                Some("the scenario has no finish areas")
+            }
+            _ => None,
+        }
     }
 
     pub fn roads(&self) -> Option<SearchSetup> {

@@ -65,13 +65,21 @@ impl Spotter {
         let wanted = boxes.iter().filter(|it| {
             self.detector.accepts(it.results.iter().map(|(class, score)| (class.as_str(), *score)))
         });
-        let detections =
-            wanted.filter_map(|it| exposure.locate(it.centre_px, it.size_px)).collect();
+        let class_id = |it: &ImageBox| {
+            it.results
+                .iter()
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map_or_else(String::new, |(class, _)| class.clone())
+        };
+        let (detections, class_ids) = wanted
+            .filter_map(|it| Some((exposure.locate(it.centre_px, it.size_px)?, class_id(it))))
+            .unzip();
         Ok(Frame {
             stamp_s,
             source: String::new(),
             viewpoint: Some(exposure.viewpoint()),
             detections,
+            class_ids,
         })
     }
 }

@@ -18,6 +18,8 @@ enum Name {
     Patrol,
     /// The time of one patrol decision, for a small fleet and a large one
     Fleet,
+    /// The inspect paper's experiments and the default, with thinking time charged and free
+    Inspect,
 }
 
 #[derive(clap::Args)]
@@ -46,6 +48,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         Name::District => study::search::district(&options),
         Name::Patrol => study::patrol::compare(&options),
         Name::Fleet => study::patrol::time_decisions(&options),
+        Name::Inspect => study::inspect::compare(&options),
     }?;
     Ok(Outcome { result, succeeded })
 }

@@ -3,6 +3,7 @@
 //! Every `handle_*` method takes the present time with its measurement, and either uses the
 //! measurement or counts it as dropped.
 
+mod agents;
 mod geolocation;
 mod gustiness;
 mod inertial;
@@ -11,22 +12,23 @@ mod kalman;
 mod navigator;
 mod reading;
 mod roads;
-mod sampling;
 mod sites;
 mod situation;
 mod sources;
 mod tracker;
 mod wind;
 
+pub(crate) use agents::{
+    AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
+};
 pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
 pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
-pub(crate) use sampling::systematic_sample;
 pub(crate) use sites::{PatrolSite, SiteBook, Visit};
-pub(crate) use situation::{Intent, Situation};
+pub(crate) use situation::{Belief, Intent, Situation};
 pub(crate) use sources::{LATEST_FRAME_S, Sources};
 pub(crate) use tracker::{
     Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,

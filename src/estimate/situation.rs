@@ -1,6 +1,6 @@
 //! Everything that a decision is made from.
 
-use super::{PatrolSite, RoadBelief, SiteBook, TrackEstimate, Viewpoint, Visit};
+use super::{AgentBeliefs, PatrolSite, RoadBelief, SiteBook, TrackEstimate, Viewpoint, Visit};
 use crate::geometry::{Pose, TimedPath, Vec2};
 use crate::model::{Camera, Command, Orbit, VehicleState};
 
@@ -36,6 +36,23 @@ impl Intent {
     }
 }
 
+/// What the belief node tells the planner.
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
+pub(crate) enum Belief {
+    Roads(RoadBelief),
+    Agents(AgentBeliefs),
+}
+
+impl Belief {
+    pub fn time_s(&self) -> f64 {
+        match self {
+            Self::Roads(belief) => belief.time_s,
+            Self::Agents(beliefs) => beliefs.time_s,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Situation {
     /// When the decision will act. The aircraft's state is predicted to this time.
@@ -56,6 +73,7 @@ pub(crate) struct Situation {
     /// The last that was heard of the aircraft that have gone silent, and may be at our level.
     pub silent_peers: Vec<Intent>,
     pub road_belief: Option<RoadBelief>,
+    pub agents: Option<AgentBeliefs>,
     pub sites: SiteBook,
 }
 

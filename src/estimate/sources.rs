@@ -43,7 +43,10 @@ impl Sources {
             Some(from) => camera.covariance(position_m - from.position_m, from.altitude_m),
             None => Mat2::identity() * camera.noise_m.max(5.0).powi(2),
         });
-        Some((Frame { detections, source: frame.source.clone(), ..*frame }, interval_s))
+        Some((
+            Frame { detections, source: frame.source.clone(), class_ids: Vec::new(), ..*frame },
+            interval_s,
+        ))
     }
 
     /// The detections that can be used, each with a covariance.

@@ -28,7 +28,17 @@ impl Grid {
         self.corner_m + self.spacing_m * Vec2::new(column as f64, row as f64)
     }
 
+    /// The index of the nearest point.
+    #[inline]
+    pub fn nearest(&self, position_m: Vec2) -> usize {
+        let cell = (position_m - self.corner_m) * self.spacing_m.recip();
+        let round =
+            |coordinate: f64, count: usize| ((coordinate + 0.5) as u32 as usize).min(count - 1);
+        round(cell.y, self.rows) * self.columns + round(cell.x, self.columns)
+    }
+
     /// The bilinear value. Beyond the grid, that at its nearest edge.
+    #[inline]
     pub fn sample(&self, position_m: Vec2) -> f64 {
         let cell = (position_m - self.corner_m) / self.spacing_m;
         let split = |coordinate: f64, count: usize| {

@@ -14,7 +14,7 @@ pub(crate) use dubins::{DubinsPath, Pose};
 pub(crate) use geodesy::{LatLon, LocalFrame};
 pub(crate) use graph::shortest_distances;
 pub(crate) use grid::Grid;
-pub(crate) use path::TimedPath;
+pub(crate) use path::{TimedPath, point_along};
 pub(crate) use polygon::{Bounds, Polygon, Segment};
 pub(crate) use tour::short_tour;
 

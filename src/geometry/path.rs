@@ -1,6 +1,18 @@
-//! Positions at even steps of time.
+//! Positions at even steps of time, and along a line of corners.
 
 use super::{Pose, Vec2, angle_of};
+
+/// The point this far along some corners, or the last of them.
+pub(crate) fn point_along(corners_m: &[Vec2], mut along_m: f64) -> Vec2 {
+    for leg in corners_m.windows(2) {
+        let length_m = (leg[1] - leg[0]).norm();
+        if along_m < length_m {
+            return leg[0].lerp(&leg[1], along_m / length_m);
+        }
+        along_m -= length_m;
+    }
+    corners_m.last().copied().unwrap_or_default()
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct TimedPath {

@@ -24,6 +24,27 @@ impl Bounds {
         self.high - self.low
     }
 
+    #[inline]
+    pub fn contains(self, point: Vec2) -> bool {
+        (self.low.x..=self.high.x).contains(&point.x)
+            && (self.low.y..=self.high.y).contains(&point.y)
+    }
+
+    pub fn nearest(self, point: Vec2) -> Vec2 {
+        point.sup(&self.low).inf(&self.high)
+    }
+
+    pub fn outline(self) -> Polygon {
+        Polygon::new(
+            [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|it| self.at(it.into())).into(),
+        )
+    }
+
+    /// Each share runs from 0 to 1.
+    pub fn at(self, shares: Vec2) -> Vec2 {
+        self.low + self.size().component_mul(&shares)
+    }
+
     /// What the two have in common. Its size is negative if that is nothing.
     pub fn within(self, other: Self) -> Self {
         Self { low: self.low.sup(&other.low), high: self.high.inf(&other.high) }

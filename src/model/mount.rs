@@ -59,7 +59,18 @@ pub(crate) struct Frustum {
 }
 
 impl Frustum {
+    /// Of a square image on a gimbal.
+    pub fn aimed(direction: Vec3, field_of_view_rad: f64) -> Self {
+        let (down_rad, yaw_rad) =
+            ((-direction.z).atan2(direction.xy().norm()), direction.y.atan2(direction.x));
+        Self {
+            map_from_camera: UnitQuaternion::from_euler_angles(0.0, down_rad, yaw_rad),
+            half_tangents: Vec2::repeat((field_of_view_rad / 2.0).tan()),
+        }
+    }
+
     /// 1 for a direction in the middle of the image, 0 on its edge, and negative outside it.
+    #[inline]
     pub fn centrality(&self, direction: Vec3) -> f64 {
         let seen = self.map_from_camera.inverse_transform_vector(&direction);
         1.0 - seen.yz().abs().component_div(&self.half_tangents).max() / seen.x.max(1e-3)

@@ -3,17 +3,25 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::autonomy::{Algorithm, Lookout, Setup};
+use crate::autonomy::{Algorithm, Believer, Setup};
+use crate::estimate::{Belief, SiteBook};
 use crate::testing::{eastbound, scenario, track_at};
 
 /// Each planner, with a situation in which it has work to do.
 fn cases() -> Vec<(Setup, Situation)> {
     let case = |name, overrides: &[&str]| {
         let setup = scenario(name, overrides).setups.remove(0);
-        let road_belief = Lookout::new(&setup, setup.mission.kind)
-            .and_then(|mut lookout| lookout.poll_belief(100.0));
+        let belief =
+            Believer::new(&setup, setup.mission.kind).and_then(|mut it| it.poll_belief(100.0));
+        let (road_belief, agents) = match belief {
+            Some((Belief::Roads(belief), _)) => (Some(belief), None),
+            Some((Belief::Agents(beliefs), _)) => (None, Some(beliefs)),
+            None => (None, None),
+        };
         let situation = Situation {
             road_belief,
+            agents,
+            sites: SiteBook::new(&setup.mission.sites),
             time_s: 100.03,
             vehicle: eastbound([-400.0, 0.0], setup.airframe.cruise_speed_mps()),
             wind_mps: Vec2::new(2.0, 3.0),
@@ -30,7 +38,12 @@ fn cases() -> Vec<(Setup, Situation)> {
         case("track", &[multicopter]),
         case("search", &["map.size_m=900", multicopter]),
     ];
-    others.into_iter().chain(searches).collect()
+    let by_name =
+        [("patrol", ["default", "paper", "tour"]), ("inspect", ["default", "paper", "greedy"])];
+    let named = by_name.into_iter().flat_map(|(mission, names)| {
+        names.map(|name| case(mission, &[&format!("planner.algorithm={name}")]))
+    });
+    others.into_iter().chain(searches).chain(named).collect()
 }
 
 fn answer(setup: &Setup, situation: &Situation, budget: &Budget) -> Answer {

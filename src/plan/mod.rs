@@ -8,6 +8,7 @@ mod contract_tests;
 mod course;
 mod follow;
 mod helm;
+pub(crate) mod inspect;
 mod limits;
 pub(crate) mod patrol;
 mod schedule;
@@ -46,6 +47,10 @@ pub(crate) struct Plan {
     /// The mission's own results so far.
     pub figures: Vec<(&'static str, f64)>,
     pub warnings: Vec<String>,
+    /// Where the mission has ended, once it has.
+    pub finished: Option<String>,
+    /// For the report: discs, such as the points that were chosen among, or a corridor.
+    pub sketch: Vec<(Vec2, f64)>,
     /// The cost, term by term.
     pub costs: Vec<(&'static str, f64)>,
     /// How many decisions ahead the search reached.

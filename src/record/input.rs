@@ -36,7 +36,7 @@ impl Input for msg::Belief {
     const TOPIC: &str = "belief";
 
     fn arrival(&self) -> Option<Arrival> {
-        Some(Arrival::RoadBelief(self.road_belief()?.into(), (&self.dropped).into()))
+        Some(Arrival::Belief(self.belief().into(), (&self.dropped).into()))
     }
 }
 

@@ -42,7 +42,11 @@ impl Events {
             let decision = &one.decision;
             let cause =
                 if decision.mode == Mode::Plan { decision.mission.name() } else { decision.reason };
-            let text = [&[cause.to_owned()], &decision.warnings[..]].concat().join("; ");
+            let cause = decision
+                .finished
+                .as_ref()
+                .map_or(cause.to_owned(), |place| format!("finished at {place}"));
+            let text = [&[cause], &decision.warnings[..]].concat().join("; ");
             if text == *doing {
                 continue;
             }

@@ -6,6 +6,7 @@ use crate::autonomy::{MissionKind, Mode, Setup};
 use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::sim::Tick;
 use crate::world::World;
+use crate::world::inspection::Inspection;
 use crate::world::roads::Driver;
 
 const WIDTH_PX: f64 = 1100.0;
@@ -31,6 +32,7 @@ pub(super) struct Picture {
     escapes: Vec<Vec2>,
     /// Where each was last, and its radius.
     sites: Vec<(Vec2, f64)>,
+    inspection: Option<Arc<Inspection>>,
 }
 
 /// From the map to the page.
@@ -44,10 +46,9 @@ impl Picture {
         let airspace = &setups[0].airspace;
         Self {
             world: setups[0].world.clone(),
-            driver: setups[0]
-                .driver
-                .clone()
-                .filter(|_| setups[0].mission.kind == MissionKind::Search),
+            driver: setups[0].driver.clone().filter(|_| {
+                matches!(setups[0].mission.kind, MissionKind::Search | MissionKind::Inspect)
+            }),
             clear_height_m: airspace.altitude_m - airspace.safety.vertical_clearance_m,
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
@@ -57,6 +58,7 @@ impl Picture {
             threats: Vec::new(),
             escapes: Vec::new(),
             sites: Vec::new(),
+            inspection: setups[0].mission.inspection.clone(),
         }
     }
 
@@ -126,8 +128,21 @@ impl Picture {
                 .iter()
                 .map(|&(at_m, radius_m)| page.dot(at_m, radius_m * page.px_per_m, &site_style)),
         );
+        let areas = self.inspection.iter().flat_map(|it| &it.finish_areas);
+        parts.extend(areas.map(|area| page.area(&area.bounds.outline(), &site_style)));
         parts.extend(self.threats.iter().map(|path| page.trail(path, THREAT_COLOUR, 1.0)));
-        parts.extend(self.targets.iter().map(|path| page.trail(path, TARGET_COLOUR, 3.0)));
+        for (index, path) in self.targets.iter().enumerate() {
+            let is_danger = self
+                .inspection
+                .iter()
+                .filter_map(|it| it.agents.get(index))
+                .any(|it| it.is_danger());
+            parts.push(page.trail(
+                path,
+                if is_danger { THREAT_COLOUR } else { TARGET_COLOUR },
+                3.0,
+            ));
+        }
         parts.extend(
             self.aircraft
                 .iter()
@@ -148,6 +163,8 @@ impl Picture {
         let others = [
             (!self.targets.is_empty(), "target", TARGET_COLOUR),
             (!self.sites.is_empty(), "site", SITE_COLOUR),
+            (self.inspection.is_some(), "finish area", SITE_COLOUR),
+            (self.inspection.is_some(), "danger", THREAT_COLOUR),
             (!self.threats.is_empty(), "threat", THREAT_COLOUR),
             (!self.escapes.is_empty(), "guard in control", "#e91e63"),
             (any_obstacle(true), "too tall to fly over", TALL_COLOUR),

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::autonomy::Setup;
 use crate::geometry::{Polygon, Vec2};
+use crate::world::inspection::Agent;
 
 /// To a decimetre.
 pub(super) fn point(at_m: Vec2) -> [f64; 2] {
@@ -19,7 +20,7 @@ fn rings<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Value {
     json!(polygons.into_iter().map(of).collect::<Vec<_>>())
 }
 
-pub(super) fn describe(Setup { world, airspace, driver, .. }: &Setup) -> Value {
+pub(super) fn describe(Setup { world, airspace, driver, mission, .. }: &Setup) -> Value {
     let clear_height_m = airspace.altitude_m - airspace.safety.vertical_clearance_m;
     let buildings = |are_tall: bool| {
         let chosen =
@@ -27,7 +28,12 @@ pub(super) fn describe(Setup { world, airspace, driver, .. }: &Setup) -> Value {
         rings(chosen.map(|(footprint, _)| footprint))
     };
     let roads = driver.iter().flat_map(|driver| driver.network.roads_m().map(line));
+    let areas =
+        mission.inspection.iter().flat_map(|it| &it.finish_areas).map(|area| area.bounds.outline());
+    let agent = |agent: &Agent| json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()});
     json!({
+        "finishes": rings(&areas.collect::<Vec<_>>()),
+        "agents": mission.inspection.iter().flat_map(|it| &it.agents).map(agent).collect::<Vec<_>>(),
         "roads": roads.collect::<Vec<_>>(),
         "low": buildings(false),
         "tall": buildings(true),

@@ -6,10 +6,13 @@ use serde_json::{Value, json};
 
 use super::scenery::{line, point};
 use crate::autonomy::Setup;
-use crate::estimate::{PatrolSite, RoadBelief, TrackEstimate, TrackStatus};
+use crate::estimate::{
+    AgentBeliefs, Particles, PatrolSite, RoadBelief, TrackEstimate, TrackStatus,
+};
 use crate::geometry::{Ellipse, compass_from_heading};
-use crate::model::VehicleState;
+use crate::model::{VehicleState, systematic_sample};
 use crate::sim::{AircraftTick, Tick};
+use crate::world::inspection::Roamer;
 use crate::world::roads::{CELL_M, Driver};
 
 /// For a lone aircraft; a fleet shares them.
@@ -17,6 +20,7 @@ const MOST_FRAMES: usize = 4800;
 const MOST_HEAT_MAPS: usize = 300;
 const MOST_SITE_MAPS: usize = 600;
 const MOST_HEAT_SPOTS: usize = 4000;
+const MOST_PARTICLES: usize = 360;
 const MOST_TRACKS: usize = 24;
 
 /// Keeps one in every so many, and one in twice as many each time that it is full.
@@ -52,6 +56,8 @@ pub(super) struct Timeline {
     belief_s: f64,
     site_maps: Thinned,
     sites_s: f64,
+    sketches: Thinned,
+    sketch_s: f64,
     /// Each aircraft's longest tick since the last frame.
     longest_s: Vec<f64>,
 }
@@ -71,6 +77,8 @@ impl Timeline {
             belief_s: f64::NAN,
             site_maps: Thinned::new(MOST_SITE_MAPS),
             sites_s: 0.0,
+            sketches: Thinned::new(MOST_HEAT_MAPS),
+            sketch_s: 0.0,
             longest_s: vec![0.0; setups.len()],
         }
     }
@@ -103,6 +111,17 @@ impl Timeline {
             self.sites_s = scene.time_s + (sites.all().len() as f64 / 50.0).max(1.0);
             self.site_maps.offer(|| json!({"time_s": time_s, "sites": sites.active().map(|(_, it)| site(it, time_s)).collect::<Vec<_>>()}));
         }
+        let sketch = first.answer.iter().flat_map(|it| &it.plan).flat_map(|plan| &plan.sketch);
+        if (first.agents.is_some() || sketch.clone().next().is_some())
+            && self.sketch_s <= scene.time_s
+        {
+            self.sketch_s = scene.time_s + 0.5;
+            self.sketches.offer(|| json!({
+                "time_s": time_s,
+                "discs": sketch.map(|(at_m, radius_m)| json!([point(*at_m), short(*radius_m)])).collect::<Vec<_>>(),
+                "particles": first.agents.as_ref().map_or_else(Vec::new, particles),
+            }));
+        }
         if let Some((belief, driver)) = first.road_belief.as_ref().zip(self.driver.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
         {
@@ -117,7 +136,7 @@ impl Timeline {
             let spots = driver.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
             json!({"spots": line(spots), "spacing_m": CELL_M * stride as f64, "maps": self.heat_maps.kept})
         });
-        json!({"frames": self.frames.kept, "heat": heat, "site_maps": self.site_maps.kept})
+        json!({"frames": self.frames.kept, "heat": heat, "site_maps": self.site_maps.kept, "sketches": self.sketches.kept})
     }
 }
 
@@ -137,6 +156,7 @@ fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
         "sigma_m": tick.own.map(|own| short(own.position_sigma_m())),
         "tick_ms": short(1000.0 * took_s),
         "mode": tick.decision.mode.name(),
+    "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
         "costs": costs.collect::<serde_json::Map<_, _>>(),
         "plan": line(path.take(16)),
     })
@@ -161,6 +181,17 @@ fn site(site: &PatrolSite, time_s: f64) -> Value {
         site.radius_m,
         short(site.information_at(time_s) / site.value)
     ])
+}
+
+/// For each agent, some equally likely places.
+fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
+    let count = MOST_PARTICLES / beliefs.agents.len().max(3);
+    let places = |Particles { states, weights }: &Particles<Roamer>| {
+        systematic_sample(weights, count, 0.5)
+            .map(|index| point(states[index].position_m))
+            .collect()
+    };
+    beliefs.agents.iter().map(|agent| places(&agent.particles)).collect()
 }
 
 fn spot_stride(driver: &Driver) -> usize {

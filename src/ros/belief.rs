@@ -3,7 +3,7 @@
 use super::bus::{Inbox, Outbox};
 use super::frames::Frames;
 use super::host::{Component, Host};
-use crate::autonomy::{Channel, Lookout, MissionKind, Setup};
+use crate::autonomy::{Believer, Channel, MissionKind, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
@@ -11,9 +11,10 @@ pub(super) struct BeliefNode {
     setup: Setup,
     mission: MissionKind,
     status: Inbox<msg::Status>,
-    lookout: Option<Lookout>,
+    believer: Option<Believer>,
     frames: Frames,
     tracks: Inbox<msg::TrackArray>,
+    verdicts: Inbox<msg::Classification>,
     belief: Outbox<msg::Belief>,
 }
 
@@ -25,9 +26,10 @@ impl BeliefNode {
             mission: setup.mission.kind,
             status: host.inbox("status")?,
             setup: setup.clone(),
-            lookout: Lookout::new(setup, setup.mission.kind),
+            believer: Believer::new(setup, setup.mission.kind),
             frames: Frames::new(host, setup, &[Channel::Targets])?,
             tracks: host.inbox("tracks")?,
+            verdicts: host.inbox(msg::Classification::TOPIC)?,
             belief: host.outbox("belief")?,
         })
     }
@@ -45,17 +47,23 @@ impl Component for BeliefNode {
             self.restart();
         }
         let (frames, tracks) = (self.frames.take(now_s), self.tracks.take().last());
-        let Some(lookout) = self.lookout.as_mut().filter(|_| now_s > 0.0) else { return };
-        frames.iter().for_each(|(_, frame)| lookout.handle_frame(now_s, frame));
+        let verdicts: Vec<_> = self.verdicts.take().map(|it| it.verdict(now_s)).collect();
+        let Some(believer) = self.believer.as_mut().filter(|_| now_s > 0.0) else { return };
+        frames.iter().for_each(|(_, frame)| believer.handle_frame(now_s, frame));
         if let Some(array) = tracks {
-            lookout.handle_tracks(&array.tracks());
+            believer.handle_tracks(&array.tracks());
         }
-        if let Some(belief) = lookout.poll_belief(now_s) {
-            self.belief.send(&msg::Belief::of_roads(&belief, lookout.dropped()));
+        verdicts.iter().for_each(|verdict| believer.handle_verdict(now_s, verdict));
+        if let Some((belief, dropped)) = believer.poll_belief(now_s) {
+            self.belief.send(&msg::Belief::new(
+                &belief,
+                dropped,
+                self.setup.mission.inspection.as_deref(),
+            ));
         }
     }
 
     fn restart(&mut self) {
-        self.lookout = Lookout::new(&self.setup, self.mission);
+        self.believer = Believer::new(&self.setup, self.mission);
     }
 }

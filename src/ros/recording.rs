@@ -41,7 +41,13 @@ impl SensorTap {
         let sensors = Sensor::ALL.map(|sensor| (sensor.topic(), sensor.kind()));
         let frames = Channel::ALL.map(|channel| (channel.topic(), msg::DetectionArray::KIND));
         let subscribe = |(topic, kind): (_, Kind)| Ok((topic, kind, host.inbox_of(topic, kind.0)?));
-        let topics = sensors.into_iter().chain(frames).map(subscribe).collect::<Result<_, _>>()?;
+        let verdicts = (msg::Classification::TOPIC, msg::Classification::KIND);
+        let topics = sensors
+            .into_iter()
+            .chain(frames)
+            .chain([verdicts])
+            .map(subscribe)
+            .collect::<Result<_, _>>()?;
         Ok(Self { journal, topics })
     }
 }

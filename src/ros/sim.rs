@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
 use crate::autonomy::{Channel, Setup, Tracks};
-use crate::estimate::{Dropped, Frame, TrackEstimate};
+use crate::estimate::{Dropped, Frame, TrackEstimate, Verdict};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
 use crate::formats::scenario::Scenario;
-use crate::sim::{Delivery, Judge, Punctuality, Stage, Summary, Timing};
+use crate::sim::{Claims, Delivery, Judge, Punctuality, Stage, Summary, Timing};
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
@@ -23,6 +23,7 @@ const SIMULATED_EPOCH_S: f64 = 1000.0;
 struct Wiring {
     sensors: Vec<(Sensor, Outbox)>,
     frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
+    verdicts: Outbox<msg::Classification>,
     setpoint: Inbox<msg::Setpoint>,
     status: Inbox<msg::Status>,
     /// Only for an aircraft that something else flies, with the altitude that it should hold.
@@ -63,6 +64,7 @@ impl Wiring {
         let mut wiring = Self {
             sensors: Vec::new(),
             frames: Vec::new(),
+            verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
             setpoint: host.inbox(&format!("{prefix}setpoint"))?,
             status: host.inbox(&format!("{prefix}status"))?,
             state: if is_external {
@@ -107,6 +109,9 @@ impl Wiring {
                 let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
                 self.sensors[sensor as usize].1.send_bytes(&bytes);
             }
+            Delivery::Verdict(verdict) => self
+                .verdicts
+                .send(&(&Verdict { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
             Delivery::Frame { channel, frame } => {
                 self.frames[channel as usize]
                     .1
@@ -251,12 +256,20 @@ impl Component for SimNode {
             .advance_to(time_s, |_, index, delivery| self.aircraft[index].send(epoch_s, delivery));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
-            self.judge.watch(self.stage.scene(), &self.tracks.1.targets, self.found.1.as_ref());
+            let has_finished = !self.aircraft[0].last_status.finished.is_empty();
+            self.judge.watch(
+                self.stage.scene(),
+                &Claims {
+                    tracks: &self.tracks.1.targets,
+                    found: self.found.1.as_ref(),
+                    has_finished,
+                },
+            );
         }
     }
 
     fn is_finished(&self) -> bool {
-        self.stage.scene().time_s >= self.duration_s - 1e-6
+        self.stage.scene().time_s >= self.duration_s - 1e-6 || self.judge.is_over()
     }
 
     fn patience(&self) -> Duration {

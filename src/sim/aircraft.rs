@@ -31,7 +31,7 @@ pub(super) struct Aircraft {
     gust_mps: Vec2,
     felt_gust_mps: Vec2,
     thrust_mps2: f64,
-    setpoint: Setpoint,
+    pub setpoint: Setpoint,
     command_expires_s: f64,
     random: Random,
 }

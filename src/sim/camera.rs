@@ -7,19 +7,20 @@ use crate::autonomy::Setup;
 use crate::estimate::{Detection, Viewpoint};
 use crate::geometry::{Mat2, Vec2, unit};
 use crate::model::{FalseAlarms, Random, normal_2d};
+use crate::world::inspection::{Agent, Role};
 
 pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
 const TRAFFIC_RANGE_M: f64 = 1500.0;
 const TRAFFIC_NOISE_M: f64 = 5.0;
 const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
 
-/// A target is None while it is in a tunnel.
+/// A target is None while it is in a tunnel. Each detection comes with the number of its target.
 pub(super) fn look(
     setup: &Setup,
     from: Viewpoint,
     targets_m: impl Iterator<Item = Option<Vec2>>,
     random: &mut Random,
-) -> Vec<Detection> {
+) -> Vec<(Detection, Option<usize>)> {
     let Setup { camera, world, driver, .. } = setup;
     let covariance =
         |position_m: Vec2| camera.covariance(position_m - from.position_m, from.altitude_m);
@@ -27,14 +28,14 @@ pub(super) fn look(
         covariance(at_m).cholesky().map(|factor| at_m + factor.l() * noise)
     };
     let mut seen_m = Vec::new();
-    for target_m in targets_m {
+    for (target, target_m) in targets_m.enumerate() {
         // Drawn whether it is in view or not, so that two planners meet the same luck.
         let (detected, noise) =
             (random.random_bool(camera.detection_probability), normal_2d(random));
         seen_m.extend(
             target_m
                 .filter(|&at_m| detected && from.sees(world, camera, at_m))
-                .and_then(|at_m| measured(at_m, noise)),
+                .and_then(|at_m| Some((measured(at_m, noise)?, Some(target)))),
         );
     }
     if let (FalseAlarms::OnRoadInstead, Some(driver)) = (camera.false_alarms, driver) {
@@ -52,7 +53,7 @@ pub(super) fn look(
             .filter(|&at_m| is_fooled && from.sees(world, camera, at_m))
             .collect();
         if let Some(&at_m) = visible.get((place * visible.len() as f64) as usize) {
-            seen_m = measured(at_m, noise).into_iter().collect();
+            seen_m = measured(at_m, noise).map(|at_m| (at_m, None)).into_iter().collect();
         }
     } else {
         let false_alarms =
@@ -61,15 +62,31 @@ pub(super) fn look(
             let away_m = camera.ground_range_m(from.altitude_m) * random.random::<f64>().sqrt();
             let at_m =
                 from.position_m + away_m * unit(random.random_range(0.0..std::f64::consts::TAU));
-            seen_m.extend(Some(at_m).filter(|&at_m| from.centrality(at_m) > 0.0));
+            seen_m.extend((from.centrality(at_m) > 0.0).then_some((at_m, None)));
         }
     }
     // Neither a detection's place in the list nor its covariance may give away the truth.
-    seen_m.sort_by(|a, b| a.x.total_cmp(&b.x));
+    seen_m.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
     seen_m
         .into_iter()
-        .map(|position_m| Detection { position_m, covariance: covariance(position_m) })
+        .map(|(position_m, target)| {
+            (Detection { position_m, covariance: covariance(position_m) }, target)
+        })
         .collect()
+}
+
+/// Whether one frame classifies an agent, as a Markov process whose rate falls with distance.
+pub(super) fn classifies(
+    setup: &Setup,
+    from: Viewpoint,
+    agent: &Agent,
+    at_m: Vec2,
+    random: &mut Random,
+) -> bool {
+    let Role::Target { rate_hz, .. } = agent.role else { return false };
+    let rate_hz = rate_hz * agent.closeness((at_m - from.position_m).norm());
+    random.random::<f64>() < -(-rate_hz / setup.camera.rate_hz).exp_m1()
+        && from.sees(&setup.world, &setup.camera, at_m)
 }
 
 pub(super) fn sense_traffic(

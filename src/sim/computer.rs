@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use super::Delivery;
 use super::link::Signal;
-use crate::autonomy::{Channel, Decision, Inputs, Lookout, Pilot, Setup, Thinker, Tracks, Watch};
-use crate::estimate::{Frame, History, Navigator, OwnState, RoadBelief, SiteBook};
+use crate::autonomy::{Believer, Channel, Decision, Inputs, Pilot, Setup, Thinker, Tracks, Watch};
+use crate::estimate::{AgentBeliefs, Frame, History, Navigator, OwnState, RoadBelief, SiteBook};
 use crate::formats::messages::{Sensor, TickReport, msg};
 use crate::formats::scenario::FaultKind;
 use crate::plan::{Answer, Budget};
@@ -16,6 +16,7 @@ pub(crate) struct AircraftTick {
     pub own: Option<OwnState>,
     pub tracks: Tracks,
     pub road_belief: Option<RoadBelief>,
+    pub agents: Option<AgentBeliefs>,
     pub sites: SiteBook,
     pub answer: Option<Answer>,
     pub decision: Decision,
@@ -34,6 +35,7 @@ impl AircraftTick {
             own: inputs.own().copied(),
             tracks: inputs.tracks(now_s).cloned().unwrap_or_default(),
             road_belief: inputs.road_belief(now_s).cloned(),
+            agents: inputs.agents(now_s).cloned(),
             sites: inputs.sites.clone(),
             answer: answer.cloned(),
             decision,
@@ -49,7 +51,7 @@ pub(crate) struct Computer {
     state_s: f64,
     poses: History<OwnState>,
     watch: Watch,
-    lookout: Option<Lookout>,
+    believer: Option<Believer>,
     thinker: Thinker,
     answer: Option<Answer>,
     thinking_s: f64,
@@ -70,7 +72,7 @@ impl Computer {
             state_s: f64::NEG_INFINITY,
             poses: History::default(),
             watch: Watch::new(setup),
-            lookout: Lookout::new(setup, setup.mission.kind),
+            believer: Believer::new(setup, setup.mission.kind),
             thinker: Thinker::new(setup, seed),
             answer: None,
             thinking_s: 0.0,
@@ -111,6 +113,17 @@ impl Computer {
                 self.navigator.handle_reading(now_s, stamp_s, &reading);
                 None
             }
+            Delivery::Verdict(verdict) => {
+                self.journal.write(
+                    now_s,
+                    msg::Classification::TOPIC,
+                    &msg::Classification::from(&verdict),
+                );
+                self.believer
+                    .iter_mut()
+                    .for_each(|believer| believer.handle_verdict(now_s, &verdict));
+                None
+            }
             Delivery::Frame { channel, mut frame } => {
                 if self.journal.is_recording() {
                     self.journal.write(now_s, channel.topic(), &msg::DetectionArray::from(&frame));
@@ -132,8 +145,8 @@ impl Computer {
 
     fn handle_frame(&mut self, now_s: f64, channel: Channel, frame: &Frame) {
         self.watch.handle_frame(now_s, channel, frame);
-        if let (Channel::Targets, Some(lookout)) = (channel, &mut self.lookout) {
-            lookout.handle_frame(now_s, frame);
+        if let (Channel::Targets, Some(believer)) = (channel, &mut self.believer) {
+            believer.handle_frame(now_s, frame);
         }
     }
 
@@ -153,10 +166,11 @@ impl Computer {
         let began = Instant::now();
         self.refresh_state(now_s);
         let tracks = self.watch.tracks(now_s);
-        if let Some(lookout) = &mut self.lookout {
-            lookout.handle_tracks(&tracks);
-            if let Some(belief) = lookout.poll_belief(now_s) {
-                let belief = msg::Belief::of_roads(&belief, lookout.dropped());
+        if let Some(believer) = &mut self.believer {
+            believer.handle_tracks(&tracks);
+            if let Some((belief, dropped)) = believer.poll_belief(now_s) {
+                let belief =
+                    msg::Belief::new(&belief, dropped, self.setup.mission.inspection.as_deref());
                 self.receive(now_s, &belief);
             }
         }

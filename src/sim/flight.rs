@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::computer::{AircraftTick, Computer};
 use super::link::{Link, Signal};
-use super::{Judge, Scene, Stage, Summary, Timing};
+use super::{Claims, Judge, Scene, Stage, Summary, Timing};
 use crate::autonomy::Setup;
 use crate::estimate::{Dropped, SiteBook};
 use crate::formats::messages::msg;
@@ -69,7 +69,14 @@ pub(crate) fn fly_recorded(
         let plans = aircraft.iter().filter_map(|one| one.answer.as_ref()?.plan.as_ref().ok());
         warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
         let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
-        let track_errors_m = judge.watch(&scene, &aircraft[0].tracks.targets, found);
+        let track_errors_m = judge.watch(
+            &scene,
+            &Claims {
+                tracks: &aircraft[0].tracks.targets,
+                found,
+                has_finished: aircraft[0].decision.finished.is_some(),
+            },
+        );
         if observe(&Tick {
             scene: &scene,
             aircraft: &aircraft,
@@ -77,6 +84,7 @@ pub(crate) fn fly_recorded(
             sites: judge.sites(),
         })
         .is_break()
+            || judge.is_over()
         {
             break;
         }

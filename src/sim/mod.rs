@@ -17,6 +17,6 @@ mod tests;
 
 pub(crate) use computer::{AircraftTick, Computer};
 pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
-pub(crate) use judge::Judge;
+pub(crate) use judge::{Claims, Judge};
 pub(crate) use stage::{Delivery, Scene, Stage};
 pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing};

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::formats::scenario::Motion;
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, unit};
 use crate::model::Random;
 use crate::world::roads::{Driver, RoadState};
 
@@ -23,18 +23,19 @@ struct Drive {
 
 impl Mover {
     pub fn new(motion: &Motion, mut random: Random) -> Self {
-        let mut drive = Drive::default();
-        if let Motion::Road { driver, start_m } = motion {
+        let (motion, mut drive) = (cast(motion, &mut random), Drive::default());
+        if let Motion::Road { driver, start_m } = &motion {
             let RoadState { cell, speed } = start(driver, *start_m, &mut random);
             drive.cells = vec![cell; speed + 1];
         }
-        Self { motion: motion.clone(), drive, random }
+        Self { motion, drive, random }
     }
 
     /// Call with rising times.
     pub fn position_at(&mut self, time_s: f64) -> Vec2 {
         match &self.motion {
             Motion::Steady { start_m, velocity_mps } => start_m + velocity_mps * time_s,
+            Motion::Agent { .. } => Vec2::zeros(),
             Motion::Timed(points) => {
                 let next = points.partition_point(|(at_s, _)| *at_s <= time_s);
                 let (from_s, from_m) = points[next.saturating_sub(1)];
@@ -66,6 +67,36 @@ impl Mover {
             .last()
             .is_some_and(|&cell| driver.network.covered[driver.network.point_of(cell)])
     }
+}
+
+/// Settles how an agent moves in this flight. A free one walks straight to one place after another,
+/// which is not how its particles move.
+fn cast(motion: &Motion, random: &mut Random) -> Motion {
+    const MOST_WALKS: usize = 400;
+    const STRIDE_M: f64 = 2.0;
+    let Motion::Agent { inspection, number, driver } = motion else { return motion.clone() };
+    let (agent, terrain) = (&inspection.agents[*number], &inspection.terrain);
+    let start_m = terrain.scatter(agent, agent.start_m, 1, random)[0].position_m;
+    if let Some(driver) = driver.clone().filter(|_| agent.keeps_to_roads) {
+        return Motion::Road { driver, start_m: Some(start_m) };
+    }
+    let mut points = vec![(0.0, start_m)];
+    for _ in (0..MOST_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
+        let (time_s, from_m) = points[points.len() - 1];
+        let (stride_m, most) = (
+            STRIDE_M * unit(random.random_range(0.0..std::f64::consts::TAU)),
+            random.random_range(10..40),
+        );
+        let strides = (1..=most)
+            .take_while(|&it| terrain.is_open(from_m + f64::from(it + 1) * stride_m))
+            .count() as f64;
+        let speed_mps = agent.top_speed_mps * random.random_range(0.3..1.0);
+        points.push((
+            time_s + (strides * STRIDE_M / speed_mps).max(1.0),
+            from_m + strides * stride_m,
+        ));
+    }
+    Motion::Timed(points)
 }
 
 /// In a legal lane, at any speed.

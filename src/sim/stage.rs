@@ -5,11 +5,12 @@ use super::camera::{self, TRAFFIC_PERIOD_S};
 use super::mail::Mail;
 use super::mover::Mover;
 use super::sensors::{Metronome, Sensors};
-use crate::autonomy::{Channel, Setpoint, Setup};
-use crate::estimate::{Detection, Frame, OwnState, Reading, Viewpoint};
+use crate::autonomy::{Channel, MissionKind, Setpoint, Setup};
+use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict, Viewpoint};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
-use crate::geometry::{Vec2, Vec3};
-use crate::model::{Random, VehicleState, random_stream};
+use crate::geometry::{Vec2, Vec3, unit};
+use crate::model::{Frustum, Random, VehicleState, random_stream};
+use crate::world::inspection::Inspection;
 
 const LONGEST_STEP_S: f64 = 0.01;
 /// Cues are sent once a second for this long, for nodes that start late.
@@ -20,6 +21,7 @@ const CUEING_S: f64 = 5.0;
 pub(crate) enum Delivery {
     Reading { stamp_s: f64, reading: Reading },
     Frame { channel: Channel, frame: Frame },
+    Verdict(Verdict),
 }
 
 /// Where everything really is.
@@ -31,6 +33,8 @@ pub(crate) struct Scene {
     pub altitudes_m: Vec<Option<f64>>,
     pub targets_m: Vec<Vec2>,
     pub threats_m: Vec<Vec2>,
+    /// For each target.
+    pub classified: Vec<bool>,
 }
 
 impl Scene {
@@ -86,7 +90,7 @@ impl Stage {
             camera_random: random(),
         };
         let mut stage = Self {
-            scene: Scene::default(),
+            scene: Scene { classified: vec![false; truth.targets.len()], ..Scene::default() },
             rigs: setups.iter().zip(&truth.starts).map(rig).collect(),
             targets: truth.targets.iter().map(|motion| Mover::new(motion, random())).collect(),
             threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
@@ -160,11 +164,13 @@ impl Stage {
             aircraft: self.rigs.iter().map(|rig| rig.aircraft.state).collect(),
             targets_m: positions(&mut self.targets),
             threats_m: positions(&mut self.threats),
+            classified: std::mem::take(&mut self.scene.classified),
         };
     }
 
     fn sense(&mut self) {
-        let Scene { time_s: stamp_s, ref targets_m, ref threats_m, .. } = self.scene;
+        let Scene { time_s: stamp_s, ref targets_m, ref threats_m, ref mut classified, .. } =
+            self.scene;
         let in_the_open = targets_m
             .iter()
             .zip(&self.targets)
@@ -178,30 +184,80 @@ impl Stage {
                         .post(stamp_s + delay_s, (vehicle, Delivery::Reading { stamp_s, reading }));
                 }
             });
-            let mut send = |delay_s: f64, channel, detections| {
-                let frame = Frame { stamp_s, detections, ..Frame::default() };
-                self.mail.post(stamp_s + delay_s, (vehicle, Delivery::Frame { channel, frame }));
+            let mut post =
+                |delay_s: f64, delivery| self.mail.post(stamp_s + delay_s, (vehicle, delivery));
+            let frame = |channel, detections| Delivery::Frame {
+                channel,
+                frame: Frame { stamp_s, detections, ..Frame::default() },
             };
-            let Rig { setup, aircraft, camera_random: random, .. } = rig;
-            let from = Viewpoint::of(&setup.camera, &aircraft.state, aircraft.altitude_m);
             if !self.cues.is_empty() && stamp_s < CUEING_S && rig.cue_clock.is_due(stamp_s) {
-                send(0.0, Channel::Cues, self.cues.clone());
+                post(0.0, frame(Channel::Cues, self.cues.clone()));
             }
             if rig.camera_clock.is_due(stamp_s) && !suffers(FaultKind::CameraLost) {
-                send(
-                    self.camera_delay_s,
-                    Channel::Targets,
-                    camera::look(setup, from, in_the_open.clone(), random),
-                );
+                let (frame, verdicts) = rig.photograph(stamp_s, in_the_open.clone());
+                post(self.camera_delay_s, Delivery::Frame { channel: Channel::Targets, frame });
+                for (target, verdict) in verdicts {
+                    classified[target] = true;
+                    post(self.camera_delay_s, Delivery::Verdict(verdict));
+                }
             }
             if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {
-                send(
-                    self.camera_delay_s,
-                    Channel::Threats,
-                    camera::sense_traffic(from.position_m, threats_m, random),
+                let seen = camera::sense_traffic(
+                    rig.aircraft.state.position_m,
+                    threats_m,
+                    &mut rig.camera_random,
                 );
+                post(self.camera_delay_s, frame(Channel::Threats, seen));
             }
         }
+    }
+}
+
+impl Rig {
+    /// A frame, and the targets that it classifies.
+    fn photograph(
+        &mut self,
+        stamp_s: f64,
+        targets_m: impl Iterator<Item = Option<Vec2>> + Clone,
+    ) -> (Frame, Vec<(usize, Verdict)>) {
+        let Self { setup, aircraft, camera_random: random, .. } = self;
+        let mut from = Viewpoint::of(&setup.camera, &aircraft.state, aircraft.altitude_m);
+        let inspection = setup
+            .mission
+            .inspection
+            .as_deref()
+            .filter(|_| setup.mission.kind == MissionKind::Inspect);
+        if let Some(inspection) = inspection.filter(|_| from.frustum.is_none()) {
+            let ahead_m =
+                from.position_m + 2.0 * from.altitude_m * unit(aircraft.state.heading_rad);
+            let toward_m = aircraft.setpoint.look_at_m.unwrap_or(ahead_m) - from.position_m;
+            from.frustum =
+                Some(Frustum::aimed(toward_m.push(-from.altitude_m), inspection.field_of_view_rad));
+        }
+        let (detections, targets): (_, Vec<_>) =
+            camera::look(setup, from, targets_m.clone(), random).into_iter().unzip();
+        let frame = Frame { stamp_s, detections, ..Frame::default() };
+        let Some(Inspection { agents, .. }) = inspection else { return (frame, Vec::new()) };
+
+        let name = |target: Option<usize>| {
+            target.and_then(|it| agents.get(it)).map_or_else(String::new, |it| it.name.clone())
+        };
+        // A gimbal reports its own attitude, from a position that is no better than the GPS's.
+        let reported = Viewpoint {
+            position_m: camera::blurred(from.position_m, 1.5, random).position_m,
+            ..from
+        };
+        let frame = Frame {
+            viewpoint: Some(reported),
+            class_ids: targets.into_iter().map(name).collect(),
+            ..frame
+        };
+        let classify = |(target, (agent, at_m)): (usize, (_, Option<Vec2>))| {
+            let position_m = camera::blurred(at_m?, setup.camera.noise_m, random).position_m;
+            let verdict = Verdict { stamp_s, position_m, class_id: name(Some(target)) };
+            camera::classifies(setup, from, agent, at_m?, random).then_some((target, verdict))
+        };
+        (frame, agents.iter().zip(targets_m).enumerate().filter_map(classify).collect())
     }
 }
 

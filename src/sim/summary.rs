@@ -24,6 +24,8 @@ pub(crate) struct Summary {
     pub tracking: Option<Tracking>,
     #[serde(flatten)]
     pub patrolling: Option<Patrolling>,
+    #[serde(flatten)]
+    pub inspecting: Option<Inspecting>,
     pub dropped: Dropped,
     /// Only for a flight through the nodes.
     #[serde(flatten)]
@@ -109,6 +111,24 @@ pub(crate) struct SiteResult {
     pub mean_information: f64,
     /// Without a visit.
     pub longest_gap_s: f64,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Inspecting {
+    pub reward: f64,
+    pub reward_by_term: RewardTerms,
+    pub classified: u32,
+    pub finished_at_s: Option<f64>,
+    /// None too if it said that it had finished, but was in no area.
+    pub finished_in: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct RewardTerms {
+    pub classification: f64,
+    pub finish: f64,
+    pub danger: f64,
+    pub time: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

@@ -1,5 +1,6 @@
 //! Seeded Monte Carlo campaigns, too long to be tests.
 
+pub(crate) mod inspect;
 pub(crate) mod patrol;
 pub(crate) mod safety;
 pub(crate) mod search;

@@ -98,6 +98,7 @@ impl Airspace {
     }
 
     /// From the grid: quick, and never more than [`Self::AMPLE_ROOM_M`].
+    #[inline]
     pub fn rough_room_m(&self, position_m: Vec2) -> f64 {
         self.room_grid.as_ref().map_or(Self::AMPLE_ROOM_M, |grid| grid.sample(position_m))
     }

@@ -1,6 +1,7 @@
 //! What stands on the ground, and where an aircraft may fly.
 
 mod airspace;
+pub(crate) mod inspection;
 mod outlines;
 mod roadmap;
 pub(crate) mod roads;

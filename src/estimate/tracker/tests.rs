@@ -14,7 +14,7 @@ fn tracker() -> Tracker {
 fn frame(stamp_s: f64, positions_m: impl IntoIterator<Item = Vec2>) -> Frame {
     let detection = |position_m| Detection { position_m, covariance: Mat2::identity() * 4.0 };
     let detections = positions_m.into_iter().map(detection).collect();
-    Frame { stamp_s, source: "a".into(), viewpoint: Some(ABOVE), detections }
+    Frame { stamp_s, source: "a".into(), viewpoint: Some(ABOVE), detections, ..Frame::default() }
 }
 
 /// Ten frames a second, with 2 m of noise, one miss in ten, and some clutter in each.

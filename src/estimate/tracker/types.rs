@@ -101,6 +101,8 @@ pub(crate) struct Frame {
     pub source: String,
     pub viewpoint: Option<Viewpoint>,
     pub detections: Vec<Detection>,
+    /// The detector's class for each detection, if it gave any.
+    pub class_ids: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

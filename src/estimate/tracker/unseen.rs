@@ -6,9 +6,8 @@
 use rand::RngExt;
 
 use crate::estimate::kalman::Gaussian;
-use crate::estimate::systematic_sample;
 use crate::geometry::{Mat2, Vec2, angle_of, unit};
-use crate::model::{Random, normal, normal_2d};
+use crate::model::{Random, normal, normal_2d, systematic_sample};
 
 const PARTICLES: usize = 400;
 /// The mean time between a hidden target's decisions to stop, go or turn; and the same at rest.

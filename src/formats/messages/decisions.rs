@@ -5,8 +5,8 @@ use nalgebra::UnitQuaternion;
 use super::msg;
 use crate::autonomy::{Decision, Inputs, MissionKind, Mode, Pilot, Setpoint};
 use crate::estimate::{Dropped, Intent, Visit};
-use crate::geometry::{TimedPath, Vec2};
-use crate::model::{Command, Orbit};
+use crate::geometry::{TimedPath, Vec2, Vec3};
+use crate::model::{Command, Frustum, Orbit};
 use crate::plan::Answer;
 
 impl msg::Setpoint {
@@ -46,6 +46,16 @@ impl msg::Setpoint {
             hold: (self.hold_radius.abs() > 0.0)
                 .then(|| Orbit::signed(self.hold_centre.xy(), self.hold_radius)),
             look_at_m: self.has_look_at.then(|| self.look_at.xy()),
+        }
+    }
+}
+
+impl msg::QuaternionStamped {
+    /// A gimbal's attitude in `map`, forward along the lens.
+    pub fn aiming(time_s: f64, direction: Vec3) -> Self {
+        Self {
+            header: msg::Header::on_map(time_s),
+            quaternion: Frustum::aimed(direction, 0.0).map_from_camera.into(),
         }
     }
 }
@@ -180,7 +190,7 @@ impl From<&TickReport<'_>> for msg::Status {
             search_time: tick.search_time_s,
             costs: plan.iter().flat_map(|plan| &plan.costs).map(figure).collect(),
             figures: plan.iter().flat_map(|plan| &plan.figures).map(figure).collect(),
-            finished: String::new(),
+            finished: tick.decision.finished.clone().unwrap_or_default(),
             sensor_delay: tick.sensor_delay_s,
             ticks: tick.ticks,
             missed_ticks: tick.missed_ticks,
@@ -223,7 +233,10 @@ impl msg::Status {
 
     /// The mode and mission, the reason and any warnings, in one line.
     pub fn headline(&self) -> String {
-        let doing = format!("{} ({})", self.mode, self.mission);
+        let doing = match self.finished.as_str() {
+            "" => format!("{} ({})", self.mode, self.mission),
+            place => format!("finished at {place} ({})", self.mission),
+        };
         let parts = [&doing, &self.reason].into_iter().chain(&self.warnings);
         parts.filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("; ")
     }

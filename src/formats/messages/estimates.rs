@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Matrix4, Vector4};
 use super::basics::entries;
 use super::msg;
 use crate::autonomy::Tracks;
-use crate::estimate::{Dropped, OwnState, RoadBelief, TrackEstimate, TrackStatus};
+use crate::estimate::{Dropped, OwnState, TrackEstimate, TrackStatus};
 use crate::geometry::{LatLon, LocalFrame};
 use crate::model::VehicleState;
 
@@ -117,33 +117,5 @@ impl msg::TrackArray {
             frame_age_s: self.frame_age,
             dropped: (&self.dropped).into(),
         }
-    }
-}
-
-impl msg::Belief {
-    pub fn of_roads(belief: &RoadBelief, dropped: Dropped) -> Self {
-        let layer = msg::BeliefLayer {
-            name: "vehicle".into(),
-            kind: msg::BeliefLayer::KIND_ROAD,
-            weights: belief.probabilities.to_vec(),
-            found: belief.found.is_some(),
-            estimate: belief.found.as_ref().map(Into::into).unwrap_or_default(),
-            ..Default::default()
-        };
-        Self {
-            header: msg::Header::on_map(belief.time_s),
-            layers: vec![layer],
-            dropped: dropped.into(),
-        }
-    }
-
-    pub fn road_belief(&self) -> Option<RoadBelief> {
-        let layer = self.layers.iter().find(|layer| layer.kind == msg::BeliefLayer::KIND_ROAD)?;
-        let time_s = self.header.stamp.seconds();
-        Some(RoadBelief {
-            time_s,
-            probabilities: layer.weights[..].into(),
-            found: layer.found.then(|| layer.estimate.estimate(time_s)),
-        })
     }
 }

@@ -28,13 +28,15 @@ impl msg::DetectionArray {
                 frustum,
             }),
             detections: self.detections.iter().map(detection).collect(),
+            class_ids: self.detections.iter().map(|one| one.class_id.clone()).collect(),
         }
     }
 }
 
 impl From<&Frame> for msg::DetectionArray {
     fn from(frame: &Frame) -> Self {
-        let detection = |one: &Detection| msg::Detection {
+        let detection = |(index, one): (usize, &Detection)| msg::Detection {
+            class_id: frame.class_ids.get(index).cloned().unwrap_or_default(),
             position: one.position_m.into(),
             covariance: entries(&one.covariance),
             ..Default::default()
@@ -45,7 +47,7 @@ impl From<&Frame> for msg::DetectionArray {
         let frustum = frame.viewpoint.and_then(|from| from.frustum);
         Self {
             header: msg::Header::on_map(frame.stamp_s),
-            detections: frame.detections.iter().map(detection).collect(),
+            detections: frame.detections.iter().enumerate().map(detection).collect(),
             source: frame.source.clone(),
             sensor_position: sensor.into(),
             sensor_orientation: frustum.map(|it| it.map_from_camera).unwrap_or_default().into(),

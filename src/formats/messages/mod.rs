@@ -1,6 +1,7 @@
 //! ROS messages as plain structs, their bytes, and what they mean to the core.
 
 mod basics;
+mod beliefs;
 mod decisions;
 mod estimates;
 mod frames;

@@ -26,6 +26,7 @@ pub(super) const ALL: &[(&str, &str)] = scenarios![
     "patrol_6_moving_sites",
     "patrol_7_aircraft_lost",
     "patrol_8_new_sites",
+    "inspect",
     "px4_plane",
     "px4_planes",
     "px4_quad"

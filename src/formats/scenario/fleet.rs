@@ -10,7 +10,7 @@ use crate::estimate::{self, Detection};
 use crate::formats::InputError;
 use crate::geometry::{Mat2, Vec2};
 use crate::guard;
-use crate::model::Airframe;
+use crate::model::{Airframe, VehicleKind};
 use crate::world::Airspace;
 
 pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError> {
@@ -50,6 +50,8 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
                 Arc::default(),
             ),
         };
+        let inspection =
+            super::inspect::inspection(spec, site, &airspace, driver.clone())?.map(Arc::new);
         setups.push(Setup {
             name: name.clone(),
             airframe: airframe(vehicle, &key)?,
@@ -67,8 +69,9 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             airspace,
             driver: driver.clone(),
             visibility,
-            mission: mission.clone(),
+            mission: Mission { inspection, ..mission.clone() },
             tracker: spec.tracker,
+            particles: spec.particles,
             planner: spec.planner,
             peers: names.iter().filter(|other| *other != name).cloned().collect(),
             fleet: fleet.clone(),
@@ -76,6 +79,23 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
     }
     setups.iter().try_for_each(|setup| check_fence(setup, Vec2::zeros()))?;
     Ok(setups)
+}
+
+/// `what` is the mission, as in "an inspection".
+pub(super) fn require_lone_multicopter(spec: &Spec, what: &str) -> Result<(), InputError> {
+    match &spec.vehicles[..] {
+        [only] if only.kind == VehicleKind::Multicopter => Ok(()),
+        [_] => Err(InputError::new(
+            format!("{what} needs an aircraft that can hover"),
+            "set `kind: multicopter`",
+        )
+        .at_key("vehicles[0].kind")),
+        _ => Err(InputError::new(
+            format!("{what} is flown by one aircraft"),
+            "give each a scenario of its own",
+        )
+        .at_key("vehicles")),
+    }
 }
 
 fn members(spec: &Spec, names: &[String]) -> Arc<[Member]> {
@@ -154,6 +174,7 @@ fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
         hand_over,
         speed_mps,
         sites: patrol::sites(spec, site.frame)?.into(),
+        inspection: None,
     })
 }
 

@@ -4,6 +4,7 @@ mod built_in;
 mod conform;
 mod document;
 mod fleet;
+mod inspect;
 mod patrol;
 #[cfg(test)]
 mod reference;

@@ -21,7 +21,7 @@ pub(super) struct Site {
     pub is_anchored: bool,
     pub world: Arc<World>,
     roads: Vec<RoadLine>,
-    district: Bounds,
+    pub district: Bounds,
     pub warnings: Vec<String>,
 }
 

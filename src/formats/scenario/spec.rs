@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::inspect::{AgentSpec, FinishAreaSpec};
 use super::patrol::{LostLink, SiteOrder, SiteSpec};
 use super::sim_settings::{Fault, SimSettings};
 use crate::autonomy::{DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings};
-use crate::estimate::TrackerSettings;
+use crate::estimate::{ParticleSettings, TrackerSettings};
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
 use crate::world::roads::{Density, DriverSettings};
@@ -66,6 +67,8 @@ pub(crate) struct Spec {
     pub detector: DetectorSettings,
     #[serde(default)]
     pub tracker: TrackerSettings,
+    #[serde(default)]
+    pub particles: ParticleSettings,
     #[serde(default)]
     pub driver: DriverSettings,
     #[serde(default)]
@@ -261,8 +264,32 @@ pub(crate) struct MissionSpec {
     /// own and go on, or all but one wait.
     #[serde(default)]
     pub lost_link: LostLink,
+    /// For `inspect`. The simulator moves them itself, unless `targets` does, in the same order.
+    #[serde(default)]
+    #[schemars(length(max = 32))]
+    pub agents: Vec<AgentSpec>,
+    /// For `inspect`: where it may end.
+    #[serde(default)]
+    #[schemars(length(max = 32))]
+    pub finish_areas: Vec<FinishAreaSpec>,
+    /// For `inspect`: what each second in the air costs.
+    #[serde(default = "default_time_cost_per_s")]
+    #[schemars(range(min = 0.001, max = 1_000_000))]
+    pub time_cost_per_s: f64,
+    /// For `inspect`: of the gimballed camera, both ways.
+    #[serde(default = "default_field_of_view_deg")]
+    #[schemars(range(min = 5, max = 170))]
+    pub field_of_view_deg: f64,
 }
 
 fn default_cue_error_m() -> f64 {
     30.0
+}
+
+fn default_time_cost_per_s() -> f64 {
+    0.2
+}
+
+fn default_field_of_view_deg() -> f64 {
+    80.0
 }

@@ -12,6 +12,7 @@ use crate::estimate::PatrolSite;
 use crate::formats::{InputError, trace};
 use crate::geometry::{LocalFrame, Vec2, heading_from_compass, unit};
 use crate::model::VehicleState;
+use crate::world::inspection::Inspection;
 use crate::world::roads::Driver;
 
 const DEFAULT_WAYPOINT_SPEED_MPS: f64 = 8.0;
@@ -28,6 +29,12 @@ pub(crate) enum Motion {
     Road {
         driver: Arc<Driver>,
         start_m: Option<Vec2>,
+    },
+    /// One of an inspection's agents, from somewhere that the mission allows for.
+    Agent {
+        inspection: Arc<Inspection>,
+        number: usize,
+        driver: Option<Arc<Driver>>,
     },
 }
 
@@ -58,12 +65,28 @@ impl Truth {
             })
             .collect()
         };
+        let (mut targets, threats) =
+            (motions(&spec.targets, "targets")?, motions(&spec.threats, "threats")?);
+        let (first, starts) = (&scenario.setups[0], starts(scenario)?);
+        if let Some(inspection) = &first.mission.inspection {
+            warnings.extend(super::inspect::check_reach(
+                inspection,
+                &first.airspace,
+                starts[0].position_m,
+            )?);
+            let agent = |number| Motion::Agent {
+                inspection: inspection.clone(),
+                number,
+                driver: first.driver.clone(),
+            };
+            targets.extend((targets.len()..inspection.agents.len()).map(agent));
+        }
         Ok(Self {
             duration_s: spec.duration_s,
             wind_mps: velocity(spec.wind_mps),
-            starts: starts(scenario)?,
-            targets: motions(&spec.targets, "targets")?,
-            threats: motions(&spec.threats, "threats")?,
+            starts,
+            targets,
+            threats,
             cue_error_m: (spec.mission.kind == MissionKind::Track && spec.mission.cues.is_none())
                 .then_some(spec.mission.cue_error_m),
             settings: spec.sim,

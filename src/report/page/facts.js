@@ -7,6 +7,7 @@ const HEADLINE = {
   found_at_s: ["Found after", " s"],
   track_rmse_m: ["Track error", " m"],
   mean_information: ["Mean information", ""],
+  reward: ["Reward", ""],
   navigator_rmse_m: ["Navigator error", " m"],
   gps_fixes: ["GPS fixes", ""],
   setpoints_differing: ["Setpoints differing", "", true],

@@ -5,6 +5,7 @@ import { MUTED_COLOUR, roundStep, TARGET_COLOUR, THREAT_COLOUR, trace } from "./
 
 const [LOW_COLOUR, TALL_COLOUR, ROAD_COLOUR] = ["#dde2e5", "#607583", "#e3dcc6"];
 const [TRACK_COLOUR, HEAT_COLOUR, SITE_COLOUR] = ["#263238", "#b3209a", "#2e7d32"];
+const SKETCH_COLOUR = "#00acc1";
 const DART = new Path2D("M0,-11L8,8L0,4L-8,8Z");
 
 function outlines(polygons) {
@@ -15,11 +16,13 @@ function outlines(polygons) {
 
 export class FlightMap {
   constructor(canvas, flight, redraw) {
-    const { scenery, timeline: { frames, heat, site_maps } } = flight;
-    Object.assign(this, { canvas, flight, frames, heat, site_maps });
+    const { scenery, timeline: { frames, heat, site_maps, sketches } } = flight;
+    Object.assign(this, { canvas, flight, frames, heat, site_maps, sketches });
     this.roads = scenery.roads.reduce(trace, new Path2D());
     this.buildings = [[outlines(scenery.low), LOW_COLOUR], [outlines(scenery.tall), TALL_COLOUR]];
     [this.inclusions, this.exclusions] = [scenery.inclusions, scenery.exclusions].map(outlines);
+    this.finishes = outlines(scenery.finishes);
+    this.targetColour = (index) => scenery.agents[index]?.is_danger ? THREAT_COLOUR : TARGET_COLOUR;
     const trails = (count, of, colour, width) =>
       Array.from({ length: count ?? 0 }, (_, index) => ({
         points: frames.map((frame) => of(frame, index)),
@@ -41,7 +44,7 @@ export class FlightMap {
       ...trails(
         frames[0]?.targets.length,
         (frame, index) => frame.targets[index],
-        () => TARGET_COLOUR,
+        this.targetColour,
         3,
       ),
       ...trails(
@@ -68,6 +71,9 @@ export class FlightMap {
         EVENT_COLOURS.escape,
       ],
       [this.site_maps.length, "site, darker when fresh", SITE_COLOUR],
+      [scenery.agents.some((it) => it.is_danger), "danger, with its radius and particles", THREAT_COLOUR],
+      [scenery.finishes.length, "finish", SITE_COLOUR],
+      [this.sketches.length, scenery.agents.length ? "chosen point" : "corridor", SKETCH_COLOUR],
       [this.heat, "belief", HEAT_COLOUR],
       [scenery.tall.length, "too tall to fly over", TALL_COLOUR],
       [scenery.low.length, "lower building", LOW_COLOUR],
@@ -86,7 +92,7 @@ export class FlightMap {
       frame,
     ) => [...frame.aircraft.map((it) => it.at), ...frame.targets]);
     const sites = this.site_maps.at(-1)?.sites.map(([at]) => at) ?? [];
-const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
+const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ...(this.heat?.spots ?? [])];
     const ranges = [0, 1].map((axis) =>
       [Math.min, Math.max].map((pick) =>
         points.reduce((end, point) => pick(end, point[axis]), points[0]?.[axis] ?? 0)
@@ -140,6 +146,7 @@ const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
     this.drawScenery();
     if (this.heat) this.drawHeat(this.heat.maps[indexAt(this.heat.maps, time_s)].levels);
     this.site_maps[indexAt(this.site_maps, time_s)]?.sites.forEach((site) => this.drawSite(site));
+    if (this.sketches.length) this.drawSketch(this.sketches[indexAt(this.sketches, time_s)]);
     if (this.frames.length) this.drawFlight(indexAt(this.frames, time_s));
     context.restore();
 
@@ -188,6 +195,7 @@ const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
   drawScenery() {
     this.stroke(this.roads, ROAD_COLOUR, Math.max(1.5, 9 / this.pixel_m));
     this.buildings.forEach(([path, colour]) => this.fill(path, colour, 1, "evenodd"));
+    this.fill(this.finishes, SITE_COLOUR, 0.3);
     this.fill(this.exclusions, THREAT_COLOUR, 0.1);
     [this.inclusions, this.exclusions].forEach((path) =>
       this.stroke(path, THREAT_COLOUR, 1.5, 1, [8, 6])
@@ -211,6 +219,15 @@ const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
     this.stroke(outline, SITE_COLOUR, 1);
   }
 
+  drawSketch({ discs, particles }) {
+    const add = (path, [at, radius_m]) => this.ring(at, radius_m || 6 * this.pixel_m, path);
+    this.fill(discs.reduce(add, new Path2D()), SKETCH_COLOUR, 0.45);
+    particles.forEach((places, agent) => {
+      const dots = places.reduce((path, at) => this.disc(at, 1.5, path), new Path2D());
+      this.fill(dots, this.targetColour(agent), 0.55);
+    });
+  }
+
   drawFlight(index) {
     const frame = this.frames[index];
     for (const { points, colour, width } of this.trails) {
@@ -224,7 +241,10 @@ const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
       escapes.reduce((path, it) => this.disc(it.at, 2.5, path), new Path2D()),
       EVENT_COLOURS.escape,
     );
-    frame.targets.forEach((at) => this.fill(this.disc(at, 5), TARGET_COLOUR));
+    frame.targets.forEach((at, index) => {
+      this.fill(this.disc(at, 5), this.targetColour(index));
+      this.fill(this.ring(at, this.flight.scenery.agents[index]?.radius_m ?? 0), this.targetColour(index), 0.08);
+    });
     frame.threats.forEach((at) => this.fill(this.disc(at, 5), THREAT_COLOUR));
     frame.tracks.forEach((track) =>
       this.drawTrack(track, track.is_seen ? TRACK_COLOUR : MUTED_COLOUR)
@@ -233,6 +253,9 @@ const points = [...movers, ...sites, ...(this.heat?.spots ?? [])];
     frame.aircraft.forEach((aircraft, vehicle) => {
       if (frame.altitudes_m[vehicle] === null) return;
       this.stroke(trace(new Path2D(), aircraft.plan), fleetColour(vehicle), 1.5, 1, [2, 5]);
+      if (this.sketches.length && aircraft.look_at) {
+        this.stroke(trace(new Path2D(), [aircraft.at, aircraft.look_at]), MUTED_COLOUR, 1);
+      }
       this.upright(aircraft.at, () => {
         this.context.rotate(aircraft.heading_deg * Math.PI / 180);
         this.stroke(DART, "#fff", 4 / this.pixel_m);

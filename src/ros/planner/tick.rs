@@ -31,6 +31,8 @@ pub(super) struct Ticker {
     setpoint: Outbox<msg::Setpoint>,
     status: Outbox<msg::Status>,
     plan: Outbox<msg::Path>,
+    gimbal: Outbox<msg::QuaternionStamped>,
+    finished: Outbox<msg::String>,
     diagnostics: Outbox<msg::DiagnosticArray>,
     intents: Option<Outbox<msg::Intent>>,
     ticks: u64,
@@ -60,6 +62,8 @@ impl Ticker {
             setpoint: host.outbox("setpoint")?,
             status: host.outbox("status")?,
             plan: host.outbox("plan")?,
+            gimbal: host.outbox("gimbal/setpoint")?,
+            finished: host.outbox("finished")?,
             diagnostics: host.outbox("/diagnostics")?,
             intents: host.fleet_outbox(setup, "intents")?,
             ticks: 0,
@@ -118,6 +122,13 @@ impl Ticker {
         }
         let lateness_s = self.pace.now_s() - due_s;
 
+        if let Some((aim_m, own)) = decision.setpoint.and_then(|it| it.look_at_m).zip(inputs.own())
+        {
+            self.gimbal.send(&msg::QuaternionStamped::aiming(
+                now_s,
+                (aim_m - own.vehicle.position_m).push(-own.altitude_m),
+            ));
+        }
         if let Some(intent) = &decision.intent {
             self.intents.iter().for_each(|to_fleet| to_fleet.send(&intent.into()));
             self.plan.send(&intent.into());
@@ -153,6 +164,9 @@ impl Ticker {
             || (tick.time_s - self.diagnosed.0).abs() >= DIAGNOSTICS_INTERVAL_S
         {
             self.diagnostics.send(&status.diagnostics(&self.setup.name));
+            if let Some(place) = &tick.decision.finished {
+                self.finished.send(&msg::String { data: place.clone() });
+            }
             self.diagnosed = (tick.time_s, headline);
         }
     }

@@ -1,5 +1,6 @@
 //! Scores a flight against the truth.
 
+mod inspect;
 mod limits;
 mod patrol;
 mod tracking;
@@ -9,11 +10,21 @@ use super::{Scene, Summary};
 use crate::autonomy::{MissionKind, Setup};
 use crate::estimate::{SiteBook, TrackEstimate};
 use crate::formats::scenario::Truth;
+use inspect::InspectScore;
 use limits::Limits;
 use patrol::PatrolScore;
 use tracking::TrackScore;
 
+/// What the first aircraft says.
+pub(crate) struct Claims<'a> {
+    pub tracks: &'a [TrackEstimate],
+    pub found: Option<&'a TrackEstimate>,
+    pub has_finished: bool,
+}
+
 pub(crate) struct Judge {
+    inspect: Option<InspectScore>,
+    is_over: bool,
     mission: MissionKind,
     patrol: PatrolScore,
     finding: Option<Finding>,
@@ -23,7 +34,12 @@ pub(crate) struct Judge {
 
 impl Judge {
     pub fn new(setups: &[Setup], truth: &Truth) -> Self {
+        let Setup { mission, world, .. } = &setups[0];
+        let inspection =
+            mission.inspection.as_ref().filter(|_| mission.kind == MissionKind::Inspect);
         Self {
+            inspect: inspection.map(|inspection| InspectScore::new(inspection, world)),
+            is_over: false,
             mission: setups[0].mission.kind,
             patrol: PatrolScore::new(&setups[0].mission.sites, &truth.site_orders),
             finding: (setups[0].mission.kind == MissionKind::Search).then(Finding::default),
@@ -32,19 +48,24 @@ impl Judge {
         }
     }
 
-    /// `tracks` and `found` are the first aircraft's. Returns each target's error.
+    /// Returns each target's error.
     pub fn watch(
         &mut self,
         scene: &Scene,
-        tracks: &[TrackEstimate],
-        found: Option<&TrackEstimate>,
+        &Claims { tracks, found, has_finished }: &Claims,
     ) -> Vec<Option<f64>> {
+        self.is_over |= has_finished;
+        self.inspect.iter_mut().for_each(|score| score.watch(scene, has_finished));
         if let Some(finding) = &mut self.finding {
             finding.watch(scene, found);
         }
         self.limits.watch(scene);
         self.patrol.watch(scene);
         self.tracking.watch(scene, tracks)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_over
     }
 
     pub fn sites(&self) -> &SiteBook {
@@ -56,6 +77,7 @@ impl Judge {
         let by_kind = self.limits.violations;
         Summary {
             mission: self.mission.name(),
+            inspecting: self.inspect.as_ref().map(|score| score.result.clone()),
             patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),
             violations: by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat,
             violations_by_kind: by_kind,

@@ -8,8 +8,8 @@ use crate::plan::patrol::PatrolTuning;
 use crate::plan::patrol::passage::{Arrival, Timetable};
 
 pub(super) const MOST_VISITS: usize = 16;
-/// What each time constant of neglect adds to a visit, as a share of a usual full one.
-const NEGLECT_WEIGHT: f64 = 0.5;
+/// A site that is overdue by this long draws as much again as a usual one.
+const NEGLECT_S: f64 = 150.0;
 
 /// What does not depend on the route.
 #[derive(Default)]
@@ -58,10 +58,9 @@ impl Outlook {
         let earlier = [flown_s, own_s, others_s[..next].last().copied()];
         let last_s = earlier.into_iter().flatten().reduce(f64::max);
         let gain = |at_s: f64, last_s: Option<f64>| {
-            let waited =
-                (at_s - last_s.unwrap_or(site.changed_s - situation.time_s)) / site.time_constant_s;
-            let rise = last_s.map_or(1.0, |_| 1.0 - (-waited).exp());
-            let neglect = NEGLECT_WEIGHT * (waited - self.tuning.overdue_after).max(0.0);
+            let waited_s = at_s - last_s.unwrap_or(site.changed_s - situation.time_s);
+            let rise = last_s.map_or(1.0, |_| 1.0 - (-waited_s / site.time_constant_s).exp());
+            let neglect = (waited_s - self.tuning.overdue_after_s).max(0.0) / NEGLECT_S;
             (self.full_worth(site) * rise + self.usual_worth * neglect)
                 * (-at_s / self.tuning.horizon_s).exp()
         };

@@ -2,9 +2,10 @@
 
 use rand::RngExt;
 
-use crate::estimate::{RoadBelief, Viewpoint, systematic_sample};
+use crate::estimate::{RoadBelief, Viewpoint};
 use crate::geometry::{Bounds, Vec2};
 use crate::model::random_stream;
+use crate::model::systematic_sample;
 use crate::plan::search::SearchSetup;
 
 pub(super) const FUTURES: usize = 1024;

@@ -1,0 +1,249 @@
+//! Where an inspection's agents may be: a particle filter for each.
+
+mod particles;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use particles::Particles;
+
+use super::{Detection, Viewpoint};
+use crate::geometry::{Vec2, largest_sigma};
+use crate::model::{Camera, Random, random_stream};
+use crate::world::inspection::{Inspection, Roamer, Role};
+
+/// A detection that is less likely than this many times the floor has no particles near it.
+const LEAST_SUPPORT: f64 = 3.0;
+/// An agent that is not seen has this share of its particles scattered afresh, this often.
+const DOUBT: (f64, f64) = (0.01, 2.0);
+const LONGEST_STEP_S: f64 = 1.0;
+const LONGEST_GAP_S: f64 = 10.0;
+/// A verdict that names no agent is about the likeliest target this near it.
+const VERDICT_REACH_M: f64 = 25.0;
+
+/// The particle filters of `inspect`, with its paper's likelihoods.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct ParticleSettings {
+    /// For each agent.
+    #[schemars(range(min = 20, max = 5000))]
+    pub count: usize,
+    /// The likelihood of a detection right on a particle in view (P).
+    #[schemars(range(min = 0.01, max = 1))]
+    pub peak: f64,
+    /// What that loses for each metre between them (α).
+    #[schemars(range(min = 0.0001, max = 1))]
+    pub slope_per_m: f64,
+    /// The least likelihood of a detection (ε).
+    #[schemars(range(min = 0.000_000_001, max = 0.1))]
+    pub floor: f64,
+    /// The likelihood of no detection, for a particle in view (β).
+    #[schemars(range(min = 0.001, max = 1))]
+    pub missed_in_view: f64,
+    /// And for one out of view (γ).
+    #[schemars(range(min = 0.001, max = 1))]
+    pub missed_out_of_view: f64,
+}
+
+impl Default for ParticleSettings {
+    fn default() -> Self {
+        Self {
+            count: 500,
+            peak: 0.9,
+            slope_per_m: 0.09,
+            floor: 0.001,
+            missed_in_view: 0.3,
+            missed_out_of_view: 1.0,
+        }
+    }
+}
+
+impl ParticleSettings {
+    /// Of a look that saw an agent at `seen_m`, or not at all, if it is at `at_m`.
+    #[inline]
+    pub fn likelihood(
+        &self,
+        seen_m: Option<Vec2>,
+        at_m: Vec2,
+        is_in_view: impl FnOnce() -> bool,
+    ) -> f64 {
+        let Some(seen_m) = seen_m else {
+            return if is_in_view() { self.missed_in_view } else { self.missed_out_of_view };
+        };
+        let near = self.peak - self.slope_per_m * (seen_m - at_m).norm();
+        if near > self.floor && is_in_view() { near } else { self.floor }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct AgentBelief {
+    pub particles: Particles<Roamer>,
+    pub is_classified: bool,
+}
+
+/// In the order of the scenario's agents.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct AgentBeliefs {
+    pub time_s: f64,
+    pub agents: Arc<[AgentBelief]>,
+}
+
+/// A classifier's word on something that the camera looked at.
+#[derive(Clone, Debug)]
+pub(crate) struct Verdict {
+    pub stamp_s: f64,
+    pub position_m: Vec2,
+    pub class_id: String,
+}
+
+pub(crate) struct AgentFilters {
+    inspection: Arc<Inspection>,
+    settings: ParticleSettings,
+    camera: Camera,
+    /// Each with when it was last seen or doubted.
+    agents: Vec<(AgentBelief, f64)>,
+    time_s: Option<f64>,
+    random: Random,
+}
+
+impl AgentFilters {
+    pub fn new(inspection: &Arc<Inspection>, settings: ParticleSettings, camera: Camera) -> Self {
+        let mut random = random_stream(0, 0);
+        let start = |agent: &crate::world::inspection::Agent| {
+            let states =
+                inspection.terrain.scatter(agent, agent.start_m, settings.count, &mut random);
+            (
+                AgentBelief { particles: Particles::even(states), is_classified: false },
+                f64::INFINITY,
+            )
+        };
+        let agents = inspection.agents.iter().map(start).collect();
+        Self { inspection: inspection.clone(), settings, camera, agents, time_s: None, random }
+    }
+
+    /// Time never goes back.
+    pub fn advance_to(&mut self, time_s: f64) {
+        let span_s = (time_s - *self.time_s.get_or_insert(time_s)).min(LONGEST_GAP_S);
+        let steps = (span_s / LONGEST_STEP_S).ceil();
+        for _ in 0..steps as usize {
+            for ((belief, _), agent) in self.agents.iter_mut().zip(&self.inspection.agents) {
+                for roamer in &mut belief.particles.states {
+                    self.inspection.terrain.step(agent, roamer, span_s / steps, &mut self.random);
+                }
+            }
+            self.time_s = Some(time_s);
+        }
+    }
+
+    /// Each detection comes with the detector's class, which may name its agent.
+    pub fn update(
+        &mut self,
+        stamp_s: f64,
+        from: Option<Viewpoint>,
+        detections: &[(Detection, &str)],
+    ) {
+        self.advance_to(stamp_s);
+        let matches = self.associate(detections);
+        let Self { inspection, settings, camera, agents, random, .. } = self;
+        let range_m = from.map_or(0.0, |from| camera.ground_range_m(from.altitude_m));
+        let is_in_view = |at_m: Vec2| {
+            from.is_some_and(|from| {
+                (at_m - from.position_m).norm_squared() <= range_m * range_m
+                    && from.centrality(at_m) > 0.0
+                    && inspection.terrain.is_in_sight(at_m, from.position_m)
+            })
+        };
+        for (((belief, noted_s), agent), seen) in
+            agents.iter_mut().zip(&inspection.agents).zip(matches)
+        {
+            let (particles, seen_m) = (&mut belief.particles, seen.map(|it| it.position_m));
+            let probability = particles.weigh(|&Roamer { position_m, .. }| {
+                settings.likelihood(seen_m, position_m, || {
+                    from.is_none() && seen.is_some() || is_in_view(position_m)
+                })
+            });
+            *noted_s = noted_s.min(stamp_s);
+            // The particles have lost it, or may have. Half are kept, as the detection may be wrong.
+            let renewal = match seen {
+                Some(seen) if probability < LEAST_SUPPORT * settings.floor => {
+                    Some((Some((seen.position_m, largest_sigma(&seen.covariance))), 0.5))
+                }
+                None if stamp_s - *noted_s >= DOUBT.1 => Some((None, DOUBT.0)),
+                _ => None,
+            };
+            if let Some((near_m, share)) = renewal {
+                let count = (share * settings.count as f64).ceil() as usize;
+                particles.renew(inspection.terrain.scatter(agent, near_m, count, random), random);
+            }
+            if seen.is_some() || renewal.is_some() {
+                *noted_s = stamp_s;
+            }
+            particles.resample(random);
+        }
+    }
+
+    fn named(&self, class_id: &str) -> Option<usize> {
+        self.inspection.agents.iter().position(|agent| agent.name.eq_ignore_ascii_case(class_id))
+    }
+
+    /// How much of an agent's probability is near a place, the nearer the more.
+    fn support(&self, agent: usize, at_m: Vec2, reach_m: f64) -> f64 {
+        let Particles { states, weights } = &self.agents[agent].0.particles;
+        let near = |(state, weight): (&Roamer, &f32)| {
+            f64::from(*weight) * (1.0 - (state.position_m - at_m).norm() / reach_m).max(0.0)
+        };
+        states.iter().zip(weights).map(near).sum()
+    }
+
+    /// For each agent, its detection: one that names it, or else one where it is likely to be.
+    fn associate(&self, detections: &[(Detection, &str)]) -> Vec<Option<Detection>> {
+        const MOST_DETECTIONS: usize = 40;
+        const LEAST_SHARE: f64 = 0.01;
+        let (named, others): (Vec<_>, Vec<_>) =
+            detections.iter().partition(|(_, class_id)| self.named(class_id).is_some());
+        let considered: Vec<&(Detection, &str)> =
+            named.into_iter().chain(others).take(MOST_DETECTIONS).collect();
+        let reach_m = self.settings.peak / self.settings.slope_per_m;
+        let merit =
+            |agent: usize, (detection, class_id): &(Detection, &str)| match self.named(class_id) {
+                Some(named) if named != agent => 0.0,
+                named => {
+                    f64::from(named.is_some()) + self.support(agent, detection.position_m, reach_m)
+                }
+            };
+        let agents = 0..self.agents.len();
+        let merits: Vec<_> =
+            agents.flat_map(|agent| considered.iter().map(move |it| merit(agent, it))).collect();
+        let (agents, chosen) =
+            lsap::solve(self.agents.len(), considered.len(), &merits, true).unwrap_or_default();
+        let mut matches = vec![None; self.agents.len()];
+        for (agent, index) in agents.into_iter().zip(chosen) {
+            matches[agent] = Some(considered[index].0)
+                .filter(|_| merits[agent * considered.len() + index] > LEAST_SHARE);
+        }
+        matches
+    }
+
+    /// Says whether the verdict was about one of the targets.
+    pub fn classify(&mut self, verdict: &Verdict) -> bool {
+        let is_target =
+            |agent: &usize| matches!(self.inspection.agents[*agent].role, Role::Target { .. });
+        let support = |agent| (agent, self.support(agent, verdict.position_m, VERDICT_REACH_M));
+        let supports =
+            (0..self.agents.len()).filter(is_target).map(support).filter(|it| it.1 > 0.05);
+        let likeliest = supports.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(agent, _)| agent);
+        let target = self.named(&verdict.class_id).or(likeliest).filter(is_target);
+        target.inspect(|&target| self.agents[target].0.is_classified = true).is_some()
+    }
+
+    pub fn beliefs(&self, time_s: f64) -> AgentBeliefs {
+        AgentBeliefs {
+            time_s,
+            agents: self.agents.iter().map(|(belief, _)| belief.clone()).collect(),
+        }
+    }
+}

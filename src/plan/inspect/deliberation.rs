@@ -1,0 +1,115 @@
+//! Generating one problem and solving it, in rounds of even size.
+
+use super::forward::{Decision, Forward};
+use super::graph::Graph;
+use super::points::PointChooser;
+use super::{Domain, EVALUATIONS_A_ROUND, InspectTuning, Manner};
+use crate::estimate::AgentBeliefs;
+use crate::geometry::Vec2;
+use crate::model::{Random, VehicleState};
+use crate::world::Place;
+
+/// What a hoped-for reward counts for at the start, and the time in which that falls to 1/e. So a
+/// target that is never found is in the end given up.
+const FAITH: (f64, f64) = (0.9, 600.0);
+/// Keeping to the last goal is worth this many seconds.
+const STEADINESS_S: f64 = 4.0;
+
+pub(super) struct Start {
+    pub vehicle: VehicleState,
+    /// Since the mission began.
+    pub flown_s: f64,
+    pub incumbent_m: Option<Vec2>,
+    pub manner: Manner,
+}
+
+pub(super) struct Choice {
+    pub goal: Place,
+    pub finishes_in: Option<usize>,
+    pub can_finish: bool,
+    /// Those that it was chosen among.
+    pub points_m: Vec<Vec2>,
+    pub costs: Vec<(&'static str, f64)>,
+    pub depth: u32,
+}
+
+pub(super) struct Deliberation {
+    size: InspectTuning,
+    from_m: Vec2,
+    chooser: PointChooser,
+    graph: Graph,
+    forward: Forward,
+    /// In evaluations of a particle.
+    pub work: u64,
+    rounds: u64,
+}
+
+impl Deliberation {
+    pub fn new(
+        domain: &Domain,
+        beliefs: &AgentBeliefs,
+        size: InspectTuning,
+        start: Start,
+        random: &mut Random,
+    ) -> Self {
+        let (inspection, from_m) = (&domain.setup.inspection, start.vehicle.position_m);
+        let faith = FAITH.0 * (-start.flown_s / FAITH.1).exp();
+        let mut chooser = PointChooser::new(inspection, beliefs, size, random);
+        let mut forward = Forward::new(beliefs, size, start.vehicle, faith, random);
+        if start.manner == Manner::Anytime {
+            chooser = chooser.with_hints(domain, from_m, start.incumbent_m);
+            forward.favourite =
+                start.incumbent_m.map(|at_m| (at_m, STEADINESS_S * inspection.time_cost_per_s));
+        }
+        Self {
+            size,
+            from_m,
+            chooser,
+            graph: Graph { nodes: Vec::new() },
+            forward,
+            work: 0,
+            rounds: 0,
+        }
+    }
+
+    /// Gives the choice once it is made.
+    pub fn round(&mut self, domain: &Domain, random: &mut Random) -> Option<Choice> {
+        self.rounds += 1;
+        while self.work < self.rounds * EVALUATIONS_A_ROUND {
+            let (joined, points_m) = (self.graph.nodes.len(), &self.chooser.chosen_m);
+            if !self.chooser.is_done() {
+                self.chooser.step(domain, random, &mut self.work);
+            } else if joined <= points_m.len() {
+                self.graph.add(
+                    domain,
+                    joined.checked_sub(1).map_or(self.from_m, |it| points_m[it]),
+                    &mut self.work,
+                );
+                if joined == points_m.len() {
+                    self.graph.prune(self.size.pruning);
+                }
+            } else if let Some(decision) =
+                self.forward.step(domain, &self.graph, random, &mut self.work)
+            {
+                return Some(self.choice(domain, decision));
+            }
+        }
+        None
+    }
+
+    fn choice(&self, domain: &Domain, decision: Decision) -> Choice {
+        let node = &self.graph.nodes[decision.to];
+        let terms = ["danger", "classification", "time", "to_come"];
+        Choice {
+            goal: node.place.clone(),
+            finishes_in: node.area.filter(|_| decision.finishes),
+            can_finish: domain
+                .berths
+                .iter()
+                .any(|berth| domain.roadmap.way(&self.graph.nodes[0].place, berth).is_some()),
+            points_m: self.chooser.chosen_m.clone(),
+            costs: terms.into_iter().zip(decision.rewards.iter().map(|reward| -reward)).collect(),
+            depth: self.size.depth as u32,
+        }
+    }
+}

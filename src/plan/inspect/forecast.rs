@@ -1,0 +1,69 @@
+//! A few of each agent's particles, and where they go. The agents take no notice of the aircraft,
+//! so one forecast serves every branch of a search.
+
+use crate::estimate::AgentBeliefs;
+use crate::geometry::Vec2;
+use crate::model::Random;
+use crate::world::inspection::{Inspection, Roamer};
+
+/// From then on the particles are left where they are: they have spread all that they will.
+const MOST_STEPS: usize = 60;
+
+/// One agent's particles at one time.
+pub(super) struct Cloud {
+    pub positions_m: Vec<Vec2>,
+    centre_m: Vec2,
+    radius_m: f64,
+}
+
+impl Cloud {
+    pub fn of(roamers: &[Roamer]) -> Self {
+        let positions_m: Vec<_> = roamers.iter().map(|roamer| roamer.position_m).collect();
+        let centre_m = positions_m.iter().sum::<Vec2>() / roamers.len() as f64;
+        let radius_m = positions_m.iter().map(|at_m| (at_m - centre_m).norm()).fold(0.0, f64::max);
+        Self { positions_m, centre_m, radius_m }
+    }
+
+    /// All of them if any may be within reach of a place, and otherwise none.
+    pub fn if_near(&self, at_m: Vec2, reach_m: f64) -> &[Vec2] {
+        let is_near = (at_m - self.centre_m).norm_squared() < (self.radius_m + reach_m).powi(2);
+        if is_near { &self.positions_m } else { &[] }
+    }
+}
+
+pub(super) struct Forecast {
+    /// By agent, at the last step.
+    roamers: Vec<Vec<Roamer>>,
+    /// By step, and then by agent.
+    clouds: Vec<Vec<Cloud>>,
+    step_s: f64,
+}
+
+impl Forecast {
+    pub fn new(beliefs: &AgentBeliefs, count: usize, step_s: f64, random: &mut Random) -> Self {
+        let roamers: Vec<_> =
+            beliefs.agents.iter().map(|agent| agent.particles.sample(count, random)).collect();
+        Self { clouds: vec![roamers.iter().map(|it| Cloud::of(it)).collect()], roamers, step_s }
+    }
+
+    /// By agent, at the step nearest to a time.
+    pub fn at(
+        &mut self,
+        inspection: &Inspection,
+        after_s: f64,
+        random: &mut Random,
+        work: &mut u64,
+    ) -> &[Cloud] {
+        let step = ((after_s / self.step_s).round() as usize).min(MOST_STEPS);
+        while self.clouds.len() <= step {
+            for (roamers, agent) in self.roamers.iter_mut().zip(&inspection.agents) {
+                roamers
+                    .iter_mut()
+                    .for_each(|roamer| inspection.terrain.step(agent, roamer, self.step_s, random));
+                *work += roamers.len() as u64;
+            }
+            self.clouds.push(self.roamers.iter().map(|it| Cloud::of(it)).collect());
+        }
+        &self.clouds[step]
+    }
+}

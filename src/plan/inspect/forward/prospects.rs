@@ -1,0 +1,117 @@
+//! The estimate at the search's cut-off: what is earned by flying on through the graph by the
+//! cheapest paths. It counts the dangers on them. An estimate that did not would always make it
+//! look better to wait, and leave the dangers to the estimate.
+
+use super::outlook::{Imagination, Outlook};
+use crate::geometry::shortest_distances;
+use crate::plan::inspect::graph::{Graph, Path};
+use crate::world::inspection::Role;
+
+/// An agent to follow is taken to be good for this long at its full reward.
+const FOLLOWING_S: f64 = 10.0;
+
+pub(super) struct Prospects {
+    /// What a reward that is only hoped for counts for, so that taking it beats putting it off.
+    faith: f64,
+    /// For each node priced so far: its neighbours before it, and the cost of the path there.
+    costs: Vec<Vec<(usize, f32)>>,
+    /// By node: the reward of the best finish, less the cost of getting there.
+    finishing: Vec<f64>,
+    /// For each agent to go to: its number, its reward, and by node what the detour costs.
+    detours: Vec<(usize, f64, Vec<f64>)>,
+}
+
+impl Prospects {
+    pub fn new(faith: f64) -> Self {
+        Self { faith, costs: Vec::new(), finishing: Vec::new(), detours: Vec::new() }
+    }
+
+    pub fn is_ready(&self) -> bool {
+        !self.finishing.is_empty()
+    }
+
+    /// Prices one more node's paths, at about the time that they would be flown.
+    pub fn prepare(&mut self, graph: &Graph, now: &Outlook, imagination: &mut Imagination) {
+        let (number, speed_mps) = (self.costs.len(), imagination.domain.setup.speed_mps);
+        let Some(node) = graph.nodes.get(number) else {
+            return self.solve(graph, now, imagination);
+        };
+        let away_m =
+            |node: usize| (graph.nodes[node].place.at_m - graph.nodes[0].place.at_m).norm();
+        let mut price = |from: usize, path: &Path| {
+            imagination.cost_of(
+                &now.after(away_m(from) / speed_mps),
+                path,
+                path.length_m / speed_mps,
+            ) as f32
+        };
+        let mut cost = |path: &Path| {
+            let back = graph.nodes[path.to].paths.iter().find(|back| back.to == number);
+            match back.filter(|_| away_m(path.to) < away_m(number)) {
+                Some(outward) => (path.to, price(path.to, outward)),
+                None => (path.to, price(number, path)),
+            }
+        };
+        self.costs.push(node.paths.iter().filter(|path| path.to < number).map(&mut cost).collect());
+    }
+
+    fn solve(&mut self, graph: &Graph, now: &Outlook, imagination: &mut Imagination) {
+        let mut edges = self.costs.clone();
+        for (from, costs) in self.costs.iter().enumerate() {
+            costs.iter().for_each(|&(to, cost)| edges[to].push((from, cost)));
+        }
+        let costs_from = |starts: Vec<(usize, f32)>| {
+            shortest_distances(edges.len(), starts, |node, tell| {
+                edges[node].iter().for_each(|&(to, cost)| tell(to, cost))
+            })
+        };
+        let setup = &imagination.domain.setup;
+        let areas = &setup.inspection.finish_areas;
+        let most = areas.iter().map(|area| area.reward).fold(0.0, f64::max);
+        let finishes =
+            graph.nodes.iter().enumerate().filter_map(|(number, node)| {
+                Some((number, (most - areas[node.area?].reward) as f32))
+            });
+        let finishing =
+            costs_from(finishes.collect()).into_iter().map(|cost| most - f64::from(cost));
+        self.finishing =
+            finishing.map(|reward| if reward.is_finite() { reward } else { 0.0 }).collect();
+
+        for (number, agent) in setup.inspection.agents.iter().enumerate() {
+            let (reward, stay_s) = match agent.role {
+                Role::Target { reward, rate_hz } => (reward, 1.5 / rate_hz),
+                Role::Danger { cost_per_s } if cost_per_s < 0.0 => {
+                    (-cost_per_s * FOLLOWING_S, FOLLOWING_S)
+                }
+                Role::Danger { .. } => continue,
+            };
+            let off_m: Vec<_> = graph
+                .nodes
+                .iter()
+                .map(|node| imagination.mean_distance_m(number, node.place.at_m))
+                .collect();
+            let nearest =
+                (0..off_m.len()).min_by(|a, b| off_m[*a].total_cmp(&off_m[*b])).unwrap_or(0);
+            let at_m = graph.nodes[nearest].place.at_m;
+            let arrival = now.after((at_m - graph.nodes[0].place.at_m).norm() / setup.speed_mps);
+            let staying =
+                imagination.cost_of(&arrival, &Path::stay(nearest, at_m), stay_s.min(60.0));
+            let chasing = setup.inspection.time_cost_per_s * off_m[nearest] / setup.speed_mps;
+            let detour = |(way, finishing): (f32, &f64)| {
+                f64::from(way) + staying + chasing + finishing - self.finishing[nearest]
+            };
+            let detours =
+                costs_from(vec![(nearest, 0.0)]).into_iter().zip(&self.finishing).map(detour);
+            self.detours.push((number, self.faith * reward, detours.collect()));
+        }
+    }
+
+    /// `particles` is the number that each agent has.
+    pub fn of(&self, outlook: &Outlook, particles: usize) -> f64 {
+        let gain = |(agent, reward, detours): &(usize, f64, Vec<f64>)| {
+            outlook.chance_unclassified(*agent, particles)
+                * (reward - detours[outlook.node]).max(0.0)
+        };
+        self.finishing[outlook.node] + self.detours.iter().map(gain).sum::<f64>()
+    }
+}

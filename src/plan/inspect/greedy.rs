@@ -1,0 +1,63 @@
+//! A baseline: the shortest way to the nearest target until none is left, and then to the best finish.
+
+use super::Domain;
+use super::deliberation::Choice;
+use crate::estimate::{AgentBeliefs, Particles, Situation};
+use crate::geometry::{Vec2, unit};
+use crate::world::Place;
+use crate::world::inspection::{Inspection, Roamer, Role};
+
+pub(super) fn choose(domain: &Domain, situation: &Situation, beliefs: &AgentBeliefs) -> Choice {
+    let (Domain { setup, roadmap, berths }, here) =
+        (domain, Place::new(situation.vehicle.position_m));
+    let inspection = &setup.inspection;
+    let way_m = |to: &Place| roadmap.way(&here, to).map(|way| way.length_m);
+    let targets = inspection.agents.iter().zip(beliefs.agents.iter());
+    let left = targets.filter(|(agent, belief)| {
+        matches!(agent.role, Role::Target { .. }) && !belief.is_classified
+    });
+    let places = left.filter_map(|(_, belief)| beside(domain, likeliest_m(&belief.particles)));
+    let nearest =
+        places.filter_map(|place| Some((way_m(&place)?, place))).min_by(|a, b| a.0.total_cmp(&b.0));
+    let cost = |area: usize| {
+        Some((
+            way_m(&berths[area])? / setup.speed_mps * inspection.time_cost_per_s
+                - inspection.finish_areas[area].reward,
+            area,
+        ))
+    };
+    let finish =
+        (0..berths.len()).filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, area)| area);
+    let finishes_in = finish.filter(|_| nearest.is_none());
+    let finish_m = finishes_in
+        .map_or(here.at_m, |area| domain.way_into(&inspection.finish_areas[area], here.at_m));
+    let goal = nearest.map_or_else(|| Place::new(finish_m), |(_, place)| place);
+    Choice {
+        goal,
+        finishes_in,
+        can_finish: finish.is_some(),
+        points_m: Vec::new(),
+        costs: Vec::new(),
+        depth: 1,
+    }
+}
+
+/// The particle nearest to the mean, since the mean of two clusters may be where neither is.
+fn likeliest_m(Particles { states, weights }: &Particles<Roamer>) -> Vec2 {
+    let mean_m: Vec2 =
+        states.iter().zip(weights).map(|(it, weight)| it.position_m * f64::from(*weight)).sum();
+    let usual =
+        states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
+    let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
+    usual
+        .map(|(it, _)| it.position_m)
+        .min_by(|a, b| away_m2(a).total_cmp(&away_m2(b)))
+        .unwrap_or(mean_m)
+}
+
+/// The nearest place with room, along a spiral.
+fn beside(domain: &Domain, at_m: Vec2) -> Option<Place> {
+    let mut spiral_m =
+        (0..100).map(|turn| at_m + 4.0 * f64::from(turn).sqrt() * unit(2.4 * f64::from(turn)));
+    spiral_m.find(|at_m| domain.roadmap.room_m(*at_m) >= Inspection::ROOM_M).map(Place::new)
+}

@@ -1,0 +1,250 @@
+//! The inspect mission's planners, after Nyblom, "Dynamic Planning Problem Generation in a UAV
+//! Domain".
+//!
+//! A `deliberation` picks `points`, joins them into a `graph`, and runs a `forward` search on it
+//! over a `forecast` of the particles. `pace` says when to start one and how large to make it, and
+//! is what the paper's planner and the default differ in.
+
+mod deliberation;
+mod forecast;
+mod forward;
+mod gaze;
+mod graph;
+mod greedy;
+mod pace;
+mod points;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::course::{Course, Ending, Waypoint};
+use super::helm::Helm;
+use super::{Idle, Plan, Planner};
+use crate::estimate::{AgentBeliefs, ParticleSettings, Situation};
+use crate::geometry::Vec2;
+use crate::model::{Airframe, Random, random_stream};
+use crate::world::inspection::Inspection;
+use crate::world::{Airspace, Place, Roadmap};
+use deliberation::{Choice, Deliberation};
+use pace::Pace;
+
+/// A round looks at a particle about this many times.
+pub(crate) const EVALUATIONS_A_ROUND: u64 = 4000;
+/// A goal this near is no longer kept to, so that the next is chosen before the aircraft slows.
+const NEARLY_THERE_S: f64 = 3.5;
+/// An aircraft in its finish area has finished once it is this slow.
+const HOVERING_MPS: f64 = 1.5;
+
+/// The inspect paper's Table 1, for `paper`, and what it leaves open, for all.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct InspectTuning {
+    /// The points in each generated problem (N_pg).
+    #[schemars(range(min = 1, max = 40))]
+    pub points: usize,
+    /// Of the forward search, in flights between points (d).
+    #[schemars(range(min = 1, max = 6))]
+    pub depth: usize,
+    /// The observation sequences sampled for each flight (N_obs). With none, the belief is only predicted.
+    #[schemars(range(min = 0, max = 100))]
+    pub observation_sequences: usize,
+    /// From the end of one planning to the start of the next (T_r).
+    #[schemars(range(min = 0.1, max = 600))]
+    pub replan_period_s: f64,
+    /// For each agent, in the forward search (N_pfs).
+    #[schemars(range(min = 1, max = 500))]
+    pub search_particles: usize,
+    /// For each agent, in choosing points (N_pps).
+    #[schemars(range(min = 1, max = 500))]
+    pub point_particles: usize,
+    /// The forward search's step (τ_plan).
+    #[schemars(range(min = 0.5, max = 10))]
+    pub step_s: f64,
+    /// Points nearer to each other than this are penalised.
+    #[schemars(range(min = 1, max = 1000))]
+    pub diversity_m: f64,
+    /// A path is left out if going by another point is less than this many times as long (α).
+    #[schemars(range(min = 1, max = 2))]
+    pub pruning: f64,
+}
+
+impl Default for InspectTuning {
+    fn default() -> Self {
+        Self {
+            points: 7,
+            depth: 1,
+            observation_sequences: 8,
+            replan_period_s: 2.0,
+            search_particles: 5,
+            point_particles: 5,
+            step_s: 1.5,
+            diversity_m: 45.0,
+            pruning: 1.1,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Manner {
+    /// Plans while it flies, on problems as large as there is time for.
+    Anytime,
+    /// Hovers while it plans, on problems of a fixed size.
+    Paper,
+    Greedy,
+}
+
+pub(crate) struct InspectSetup {
+    pub airframe: Airframe,
+    pub airspace: Arc<Airspace>,
+    pub inspection: Arc<Inspection>,
+    pub particles: ParticleSettings,
+    /// Of the camera, over the ground.
+    pub range_m: f64,
+    pub speed_mps: f64,
+    pub tuning: InspectTuning,
+}
+
+/// What does not change in a flight.
+struct Domain {
+    setup: InspectSetup,
+    roadmap: Roadmap,
+    /// One in each finish area.
+    berths: Vec<Place>,
+}
+
+pub(crate) struct InspectPlanner {
+    domain: Domain,
+    manner: Manner,
+    helm: Helm,
+    pace: Pace,
+    random: Random,
+    began_s: Option<f64>,
+    now_s: f64,
+    deliberation: Option<Deliberation>,
+    choice: Option<Choice>,
+    finished: Option<usize>,
+    look_at_m: Option<Vec2>,
+    plan: Result<Plan, Idle>,
+}
+
+impl InspectPlanner {
+    pub fn new(setup: InspectSetup, manner: Manner, seed: u64) -> Self {
+        let berths =
+            setup.inspection.finish_areas.iter().map(|area| Place::new(area.berth_m)).collect();
+        Self {
+            helm: Helm::new(setup.airframe, &setup.airspace),
+            pace: Pace::new(setup.tuning, manner),
+            domain: Domain {
+                roadmap: Roadmap::new(&setup.airspace, Inspection::ROOM_M),
+                berths,
+                setup,
+            },
+            manner,
+            random: random_stream(seed, 0),
+            began_s: None,
+            now_s: 0.0,
+            deliberation: None,
+            choice: None,
+            finished: None,
+            look_at_m: None,
+            plan: Err(Idle("no plan yet")),
+        }
+    }
+
+    fn think(&mut self, situation: &Situation, beliefs: &AgentBeliefs) {
+        let now_s = situation.time_s;
+        let flown_s = now_s - *self.began_s.get_or_insert(now_s);
+        if self.manner == Manner::Greedy {
+            self.choice = Some(greedy::choose(&self.domain, situation, beliefs));
+            return;
+        }
+        let is_in_danger = self.domain.is_in_danger(situation.vehicle.position_m, beliefs);
+        if let Some(size) = self.pace.due(now_s, is_in_danger, beliefs) {
+            let incumbent_m = self.choice.as_ref().map(|choice| choice.goal.at_m).filter(|at_m| {
+                (at_m - situation.vehicle.position_m).norm()
+                    > NEARLY_THERE_S * self.domain.setup.speed_mps
+            });
+            let start = deliberation::Start {
+                vehicle: situation.vehicle,
+                flown_s,
+                incumbent_m,
+                manner: self.manner,
+            };
+            self.deliberation =
+                Some(Deliberation::new(&self.domain, beliefs, size, start, &mut self.random));
+        }
+    }
+
+    fn course(&self, position_m: Vec2) -> Course {
+        let Domain { roadmap, setup, .. } = &self.domain;
+        let is_hovering = self.finished.is_some()
+            || (self.manner == Manner::Paper && self.pace.is_thinking_since_before(self.now_s));
+        let goal = self.choice.as_ref().map(|choice| &choice.goal).filter(|_| !is_hovering);
+        let points_m = goal.and_then(|goal| {
+            let way = roadmap.way(&Place::new(position_m), goal)?;
+            Some(roadmap.corners_m(way, goal).chain([goal.at_m]).collect::<Vec<_>>())
+        });
+        let waypoints =
+            points_m.into_iter().flatten().map(|at_m| Waypoint::corner(at_m, setup.speed_mps));
+        Course { waypoints: waypoints.collect(), speed_mps: setup.speed_mps, ending: Ending::Stop }
+    }
+}
+
+impl Planner for InspectPlanner {
+    fn begin(&mut self, situation: &Situation) {
+        let Some(beliefs) = &situation.agents else {
+            self.plan = Err(Idle("no belief yet: the belief node has not reported"));
+            return;
+        };
+        let (vehicle, inspection) = (situation.vehicle, self.domain.setup.inspection.clone());
+        self.now_s = situation.time_s;
+        let chosen_area = self.choice.as_ref().and_then(|choice| choice.finishes_in);
+        let is_in = |area: &usize| {
+            inspection.finish_areas[*area].core().grown(2.0).contains(vehicle.position_m)
+        };
+        self.finished = self
+            .finished
+            .or(chosen_area.filter(is_in).filter(|_| vehicle.airspeed_mps < HOVERING_MPS));
+        if self.finished.is_none() {
+            self.think(situation, beliefs);
+        }
+        self.look_at_m =
+            gaze::best_aim_m(&self.domain.setup, vehicle.position_m, beliefs, self.look_at_m);
+        let mut plan = self.helm.fly(situation, &self.course(vehicle.position_m));
+        if let Some(choice) = &self.choice {
+            plan.costs.extend(&choice.costs);
+            (plan.goals_m, plan.depth) = (vec![choice.goal.at_m], choice.depth);
+            plan.sketch = choice.points_m.iter().map(|&at_m| (at_m, 0.0)).collect();
+            plan.warnings
+                .extend((!choice.can_finish).then(|| "no finish area can be reached".into()));
+        }
+        let classified = beliefs.agents.iter().filter(|agent| agent.is_classified).count();
+        self.plan = Ok(Plan {
+            look_at_m: self.look_at_m,
+            figures: vec![("classified", classified as f64)],
+            finished: self.finished.map(|area| inspection.finish_areas[area].name.clone()),
+            ..plan
+        });
+    }
+
+    fn improve(&mut self) -> bool {
+        let Some(deliberation) = &mut self.deliberation else { return false };
+        let (before, choice) =
+            (deliberation.work, deliberation.round(&self.domain, &mut self.random));
+        self.plan.iter_mut().for_each(|plan| plan.evaluations += deliberation.work - before);
+        if choice.is_some() {
+            (self.choice, self.deliberation) = (choice, None);
+            self.pace.finish(self.now_s);
+        }
+        true
+    }
+
+    /// A new choice is flown from the next tick.
+    fn best(&self) -> Result<Plan, Idle> {
+        self.plan.clone()
+    }
+}

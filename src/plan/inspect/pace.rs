@@ -1,0 +1,127 @@
+//! When to generate a new problem, and how large to make it.
+
+use super::{Domain, InspectTuning, Manner};
+use crate::estimate::AgentBeliefs;
+use crate::geometry::Vec2;
+
+/// The default's sizes: points, particles for choosing them, particles for the search, and depth.
+const LADDER: [[usize; 4]; 6] =
+    [[4, 3, 6, 1], [6, 5, 12, 1], [7, 6, 16, 2], [9, 8, 24, 2], [12, 12, 40, 2], [12, 16, 40, 3]];
+/// How long the default may think about one problem: usually, and near a danger.
+const ALLOWANCE_S: (f64, f64) = (1.0, 0.5);
+/// A danger is near if it is this likely to be within this many of its radii.
+const NEAR: (f32, f64) = (0.2, 1.3);
+
+pub(super) struct Pace {
+    tuning: InspectTuning,
+    manner: Manner,
+    rung: usize,
+    /// When the last problem was begun, and when it was solved.
+    began_s: f64,
+    solved_s: Option<f64>,
+    classified: usize,
+}
+
+impl Pace {
+    pub fn new(tuning: InspectTuning, manner: Manner) -> Self {
+        Self { tuning, manner, rung: 0, began_s: f64::MIN, solved_s: Some(f64::MIN), classified: 0 }
+    }
+
+    pub fn finish(&mut self, now_s: f64) {
+        self.solved_s = Some(now_s);
+    }
+
+    /// Whether the problem in hand has outlasted the tick that it was begun in.
+    pub fn is_thinking_since_before(&self, now_s: f64) -> bool {
+        self.solved_s.is_none() && self.began_s < now_s
+    }
+
+    /// The size of a problem to begin now, in place of any that is not yet solved.
+    pub fn due(
+        &mut self,
+        now_s: f64,
+        is_in_danger: bool,
+        beliefs: &AgentBeliefs,
+    ) -> Option<InspectTuning> {
+        let size = match self.manner {
+            Manner::Paper => self
+                .solved_s
+                .filter(|solved_s| now_s - solved_s >= self.tuning.replan_period_s - 1e-6)
+                .map(|_| self.tuning),
+            _ => self.fitting(now_s, is_in_danger, beliefs),
+        }?;
+        (self.began_s, self.solved_s) = (now_s, None);
+        Some(size)
+    }
+
+    /// Grows the problem while it is solved with time to spare, and shrinks it when not.
+    fn fitting(
+        &mut self,
+        now_s: f64,
+        is_in_danger: bool,
+        beliefs: &AgentBeliefs,
+    ) -> Option<InspectTuning> {
+        let allowance_s = if is_in_danger { ALLOWANCE_S.1 } else { ALLOWANCE_S.0 };
+        let classified = beliefs.agents.iter().filter(|agent| agent.is_classified).count();
+        let has_news = std::mem::replace(&mut self.classified, classified) != classified;
+        let (since_s, took_s) =
+            (now_s - self.began_s, self.solved_s.unwrap_or(now_s) - self.began_s);
+        let is_overdue = self.solved_s.is_none() && since_s > 1.5 * allowance_s && self.rung > 0;
+        if !(has_news || is_overdue || (self.solved_s.is_some() && since_s >= allowance_s - 1e-6)) {
+            return None;
+        }
+        if took_s > allowance_s {
+            self.rung = self.rung.saturating_sub(1);
+        } else if took_s < 0.4 * allowance_s
+            && self.solved_s.is_some_and(|solved_s| solved_s > f64::MIN)
+        {
+            self.rung = (self.rung + 1).min(LADDER.len() - 1);
+        }
+        let [points, point_particles, search_particles, depth] = LADDER[self.rung];
+        // Sampled sequences add more noise than foresight, at sizes that fit the time.
+        Some(InspectTuning {
+            points,
+            point_particles,
+            search_particles,
+            depth,
+            observation_sequences: 0,
+            ..self.tuning
+        })
+    }
+}
+
+impl Domain {
+    pub fn is_in_danger(&self, position_m: Vec2, beliefs: &AgentBeliefs) -> bool {
+        self.setup.inspection.agents.iter().zip(beliefs.agents.iter()).any(|(agent, belief)| {
+            let each = belief.particles.states.iter().zip(&belief.particles.weights);
+            let near = each.filter(|(state, _)| {
+                (state.position_m - position_m).norm_squared() < (NEAR.1 * agent.radius_m).powi(2)
+            });
+            agent.is_danger() && near.map(|(_, weight)| weight).sum::<f32>() > NEAR.0
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The points of the last problem, on a computer that takes this long for each point.
+    fn settled_points(seconds_a_point: f64, is_in_danger: bool) -> usize {
+        let beliefs = AgentBeliefs { time_s: 0.0, agents: [].into() };
+        let (mut pace, mut points) = (Pace::new(InspectTuning::default(), Manner::Anytime), 0);
+        for now_s in (0..300).map(|tick| 0.1 * f64::from(tick)) {
+            points = pace.due(now_s, is_in_danger, &beliefs).map_or(points, |size| size.points);
+            if pace.solved_s.is_none() && now_s - pace.began_s >= seconds_a_point * points as f64 {
+                pace.finish(now_s);
+            }
+        }
+        points
+    }
+
+    #[test]
+    fn problems_grow_with_the_computer_and_shrink_near_a_danger() {
+        assert_eq!([0.001, 0.06, 0.5].map(|it| settled_points(it, false)), [12, 6, 4]);
+        assert_eq!(settled_points(0.06, true), 4);
+    }
+}

@@ -1,0 +1,211 @@
+//! Chooses the points worth flying to, one after another: each is the best of some hill climbs on
+//! the expected utility, less a penalty for being near those already chosen.
+
+use std::f64::consts::FRAC_1_SQRT_2 as SLANT;
+
+use rand::RngExt;
+
+use super::forecast::Cloud;
+use super::{Domain, InspectTuning};
+use crate::estimate::AgentBeliefs;
+use crate::geometry::Vec2;
+use crate::model::Random;
+use crate::world::inspection::{FinishArea, Inspection, Role};
+
+const STRIDES_M: [f64; 3] = [5.0, 10.0, 20.0];
+const RESTARTS: usize = 3;
+const MOST_STRIDES: usize = 12;
+
+/// Where a climb has got to.
+#[derive(Clone, Copy)]
+struct Foothold {
+    at_m: Vec2,
+    utility: f64,
+    strides: usize,
+}
+
+pub(super) struct PointChooser {
+    pub chosen_m: Vec<Vec2>,
+    size: InspectTuning,
+    /// By agent. A classified target has none.
+    clouds: Vec<Option<Cloud>>,
+    /// Places to start the first climbs from, the next last. Each is one point's only start.
+    hints_m: Vec<Vec2>,
+    restarts: usize,
+    /// The penalty for choosing a point twice.
+    penalty: f64,
+    climb: Option<Foothold>,
+    /// Of the climbs for the next point, with their number.
+    best: Option<(Foothold, usize)>,
+}
+
+impl PointChooser {
+    pub fn new(
+        inspection: &Inspection,
+        beliefs: &AgentBeliefs,
+        size: InspectTuning,
+        random: &mut Random,
+    ) -> Self {
+        let mut cloud = |belief: &crate::estimate::AgentBelief| {
+            (!belief.is_classified)
+                .then(|| Cloud::of(&belief.particles.sample(size.point_particles, random)))
+        };
+        let clouds = beliefs.agents.iter().map(&mut cloud).collect();
+        let rewards = inspection.finish_areas.iter().map(|area| area.reward);
+        let penalty = 1.5
+            * rewards
+                .chain(inspection.agents.iter().map(|agent| worth(agent.role)))
+                .fold(1.0, f64::max);
+        Self {
+            chosen_m: Vec::new(),
+            size,
+            clouds,
+            hints_m: Vec::new(),
+            restarts: RESTARTS,
+            penalty,
+            climb: None,
+            best: None,
+        }
+    }
+
+    /// For the default: one climb a point, and the first from where good points must be.
+    pub fn with_hints(mut self, domain: &Domain, from_m: Vec2, kept_m: Option<Vec2>) -> Self {
+        let inspection = &domain.setup.inspection;
+        self.chosen_m.extend(
+            inspection.finish_areas.iter().take(3).map(|area| domain.way_into(area, from_m)),
+        );
+        self.chosen_m.extend(
+            kept_m.filter(|kept_m| self.chosen_m.iter().all(|it| (it - kept_m).norm() > 15.0)),
+        );
+        self.size.points += self.chosen_m.len().saturating_sub(2);
+        let wanted =
+            self.clouds.iter().zip(&inspection.agents).filter(|(_, agent)| worth(agent.role) > 0.0);
+        self.hints_m =
+            wanted.filter_map(|(cloud, _)| cloud.as_ref()?.positions_m.first().copied()).collect();
+        self.hints_m.sort_by(|a, b| (b - from_m).norm().total_cmp(&(a - from_m).norm()));
+        Self { restarts: 1, ..self }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.chosen_m.len() >= self.size.points
+    }
+
+    /// Equations 1 and 2, with the finish areas' rewards and the penalty.
+    pub fn utility(&self, domain: &Domain, at_m: Vec2, work: &mut u64) -> f64 {
+        let inspection = &*domain.setup.inspection;
+        *work += 1;
+        if domain.roadmap.room_m(at_m) < Inspection::ROOM_M
+            || !inspection.terrain.area.contains(at_m)
+        {
+            return f64::NEG_INFINITY;
+        }
+        let mut utility = 0.0;
+        for (cloud, agent) in self.clouds.iter().zip(&inspection.agents) {
+            let near_m =
+                cloud.as_ref().map_or(&[][..], |cloud| cloud.if_near(at_m, agent.radius_m));
+            let closeness = |agent_m: &Vec2| domain.closeness_in_sight(agent, *agent_m, at_m);
+            utility += worth(agent.role) * near_m.iter().map(closeness).sum::<f64>()
+                / self.size.point_particles as f64;
+            *work += near_m.len() as u64;
+        }
+        let area = inspection.finish_areas.iter().find(|area| area.core().contains(at_m));
+        let is_first_in =
+            |area: &FinishArea| !self.chosen_m.iter().any(|it| area.core().contains(*it));
+        let nearness =
+            |other_m: &Vec2| (1.0 - (other_m - at_m).norm() / self.size.diversity_m).max(0.0);
+        match area {
+            Some(area) if is_first_in(area) => utility + area.reward,
+            _ => utility - self.penalty * self.chosen_m.iter().map(nearness).sum::<f64>(),
+        }
+    }
+
+    /// One stride of one climb.
+    pub fn step(&mut self, domain: &Domain, random: &mut Random, work: &mut u64) {
+        let inspection = &domain.setup.inspection;
+        let Some(here) = self.climb else {
+            if let Some(hint_m) = self.hints_m.pop() {
+                return self.follow_hint(domain, hint_m, work);
+            }
+            let at_m = inspection.terrain.area.at(Vec2::new(random.random(), random.random()));
+            self.climb =
+                Some(Foothold { at_m, utility: self.utility(domain, at_m, work), strides: 0 });
+            return;
+        };
+        let away_m = |area: &&FinishArea| (area.berth_m - here.at_m).norm();
+        let closest = inspection.finish_areas.iter().min_by(|a, b| away_m(a).total_cmp(&away_m(b)));
+        let neighbours_m =
+            neighbours_m(here.at_m).chain(closest.map(|area| domain.way_into(area, here.at_m)));
+        let footholds = neighbours_m.map(|at_m| Foothold {
+            at_m,
+            utility: self.utility(domain, at_m, work),
+            strides: here.strides + 1,
+        });
+        self.climb = footholds
+            .max_by(|a, b| a.utility.total_cmp(&b.utility))
+            .filter(|next| next.utility > here.utility && next.strides <= MOST_STRIDES);
+        if self.climb.is_none() {
+            let (best, climbs) = self.best.take().unwrap_or((here, 0));
+            let best = if here.utility > best.utility { here } else { best };
+            // Where there is hardly any room, the climbs have to end even so.
+            if climbs + 1 < self.restarts || (best.utility.is_infinite() && climbs < 20) {
+                self.best = Some((best, climbs + 1));
+            } else {
+                self.chosen_m.push(best.at_m);
+            }
+        }
+    }
+
+    /// Climbs with no penalty, so that a point already chosen cannot push it off its agent.
+    fn follow_hint(&mut self, domain: &Domain, mut at_m: Vec2, work: &mut u64) {
+        let chosen_m = std::mem::take(&mut self.chosen_m);
+        let is_in_an_area = |at_m: &Vec2| {
+            domain.setup.inspection.finish_areas.iter().any(|it| it.core().contains(*at_m))
+        };
+        for _ in 0..2 {
+            let around_m = neighbours_m(at_m).filter(|it| !is_in_an_area(it)).chain([at_m]);
+            let best = around_m
+                .map(|it| (it, self.utility(domain, it, work)))
+                .max_by(|a, b| a.1.total_cmp(&b.1));
+            at_m = best.map_or(at_m, |(at_m, _)| at_m);
+        }
+        self.chosen_m = chosen_m;
+        self.chosen_m.push(at_m);
+    }
+}
+
+/// The utility of being on top of an agent.
+fn worth(role: Role) -> f64 {
+    match role {
+        Role::Danger { cost_per_s } => -cost_per_s,
+        Role::Target { reward, .. } => reward,
+    }
+}
+
+fn neighbours_m(at_m: Vec2) -> impl Iterator<Item = Vec2> {
+    let directions = [[1.0, 0.0], [SLANT, SLANT], [0.0, 1.0], [-SLANT, SLANT]]
+        .into_iter()
+        .map(Vec2::from)
+        .flat_map(|it| [it, -it]);
+    directions.flat_map(move |direction| STRIDES_M.map(|stride_m| at_m + stride_m * direction))
+}
+
+impl Domain {
+    /// The nearest point of a finish area, if there is room there.
+    pub fn way_into(&self, area: &FinishArea, from_m: Vec2) -> Vec2 {
+        let nearest_m = area.core().nearest(from_m);
+        if self.roadmap.room_m(nearest_m) >= Inspection::ROOM_M { nearest_m } else { area.berth_m }
+    }
+
+    #[inline]
+    pub fn closeness_in_sight(
+        &self,
+        agent: &crate::world::inspection::Agent,
+        agent_m: Vec2,
+        eye_m: Vec2,
+    ) -> f64 {
+        let distance_m2 = (agent_m - eye_m).norm_squared();
+        let counts = distance_m2 < agent.radius_m * agent.radius_m
+            && self.setup.inspection.terrain.is_in_sight(agent_m, eye_m);
+        if counts { agent.closeness(distance_m2.sqrt()) } else { 0.0 }
+    }
+}
