@@ -1,12 +1,14 @@
 //! What the pilot makes of inputs that are missing, stale or alarming. `docs/safety.md` has the
 //! same as a table.
 
-use super::{Inputs, Setup};
+use super::{Inputs, MissionKind, Setup};
 use crate::estimate::{OwnState, Situation, WIND_LIFETIME_S};
 
 const OLDEST_STATE_S: f64 = 0.5;
 /// Without a GPS fix the aircraft loiters after the first of these, and is handed back after the second.
 const GPS_OUTAGE_S: (f64, f64) = (2.5, 6.0);
+/// A transit expects outages, and is handed back only when its position is this uncertain.
+const LOST_SIGMA_M: f64 = 25.0;
 const CAMERA_OUTAGE_S: f64 = 5.0;
 /// With less airspeed than this to spare over the wind, no loiter can be held.
 const LEAST_HEADWAY_MPS: f64 = 2.0;
@@ -22,7 +24,9 @@ pub(super) fn fit_state<'a>(
     let headway_mps = setup.airframe.max_speed_mps - own.wind_mps.norm();
     if (now_s - own.time_s).abs() > OLDEST_STATE_S {
         Err("the state is stale: the IMU or the navigator has stopped")
-    } else if own.gps_age_s > GPS_OUTAGE_S.1 {
+    } else if inputs.mission == MissionKind::Transit && own.position_sigma_m() > LOST_SIGMA_M {
+        Err("the position is too uncertain to fly on")
+    } else if inputs.mission != MissionKind::Transit && own.gps_age_s > GPS_OUTAGE_S.1 {
         Err("there has been no GPS fix for too long")
     } else if headway_mps < LEAST_HEADWAY_MPS && own.wind_variance.sqrt() < TRUSTED_WIND_SIGMA_MPS {
         Err("the wind is too near the top airspeed")
@@ -38,12 +42,16 @@ pub(super) fn reason_to_loiter(
 ) -> Option<&'static str> {
     let tracks = inputs.tracks(situation.time_s);
     let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
+    let is_transit = inputs.mission == MissionKind::Transit;
     let reasons = [
         (inputs.is_paused, "paused"),
-        (inputs.own().is_some_and(|own| own.gps_age_s > GPS_OUTAGE_S.0), "the GPS is lost"),
+        (
+            !is_transit && inputs.own().is_some_and(|own| own.gps_age_s > GPS_OUTAGE_S.0),
+            "the GPS is lost",
+        ),
         (tracks.is_none(), "the tracker is silent"),
         (
-            tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s),
+            !is_transit && tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s),
             "the camera's frames have stopped",
         ),
     ];
@@ -57,8 +65,8 @@ pub(super) fn warnings(
     guard_margin_m: f64,
 ) -> Vec<String> {
     let (own, airspace) = (inputs.own().copied().unwrap_or_default(), &setup.airspace);
-    let is_low =
-        own.altitude_m < airspace.altitude_m - airspace.safety.vertical_clearance_m.max(3.0);
+    let lowest_m = setup.city().map_or(airspace.altitude_m, |city| city.levels_m[0]);
+    let is_low = own.altitude_m < lowest_m - airspace.safety.vertical_clearance_m.max(3.0);
     let warnings = [
         (airspace.fence_distance_m(situation.vehicle.position_m) < 0.0, "outside the fence"),
         (

@@ -11,6 +11,7 @@ mod levels;
 mod lookout;
 mod pilot;
 mod planners;
+mod rehearsal;
 mod relay;
 mod setup;
 mod spotter;

@@ -6,7 +6,7 @@ use crate::estimate::{Gustiness, Intent, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
 use crate::model::{Command, Orbit, VehicleState};
-use crate::plan::{Idle, Plan};
+use crate::plan::{Guidance, Idle, Navigation, Plan};
 
 /// A plan is flown for this long after the tick that it was made for, if no newer one comes.
 const PLAN_LIFETIME_S: f64 = 1.5;
@@ -43,6 +43,7 @@ pub(crate) struct Setpoint {
     pub heading_rad: f64,
     pub velocity_mps: Vec2,
     pub look_at_m: Option<Vec2>,
+    pub modes: (Navigation, Guidance),
     /// A loiter that is clear, for an autopilot that has to take over.
     pub hold: Option<Orbit>,
 }
@@ -67,6 +68,7 @@ pub(crate) struct Pilot {
     guard: Guard,
     gustiness: Gustiness,
     levels: Levels,
+    held_altitude_m: f64,
     ticks: usize,
     command: Command,
     mode: Mode,
@@ -78,11 +80,14 @@ pub(crate) struct Pilot {
 
 impl Pilot {
     pub fn new(setup: &Setup) -> Self {
+        // They take seconds to make, which a tick does not have.
+        setup.city().map(|city| city.layers());
         Self {
             guard: Guard::new(setup.airframe, setup.airspace.clone(), setup.planner.period_s()),
             setup: setup.clone(),
             gustiness: Gustiness::default(),
             levels: Levels::new(setup),
+            held_altitude_m: setup.airspace.altitude_m,
             ticks: 0,
             command: Command::default(),
             mode: Mode::Waiting,
@@ -113,6 +118,9 @@ impl Pilot {
             ),
             command: self.command,
             position_sigma_m: own.position_sigma_m(),
+            altitude_m: own.altitude_m,
+            aids: own.aids(),
+            flies_streets: inputs.mission == MissionKind::Transit,
             wind_mps: own.wind_mps,
             wind_sigma_mps: own.wind_variance.sqrt(),
             gust_sigma_mps: self.gustiness.sigma_mps(),
@@ -164,8 +172,7 @@ impl Pilot {
         plan: Result<&Plan, Idle>,
     ) -> Decision {
         let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
-        let measured_m = inputs.own().map_or(0.0, |own| own.altitude_m);
-        let (altitude_m, bound_for_m) = self.levels.span_m(measured_m);
+        let measured_m = situation.altitude_m;
         let obstacle = health::reason_to_loiter(situation, inputs, &self.setup)
             .or_else(|| self.levels.reason_to_wait(measured_m, &inputs.silent_peers(now_s)));
         // The climb is soon over, so what the plan takes on meanwhile still holds.
@@ -177,6 +184,8 @@ impl Pilot {
             let command = plan.commands.at(now_s + period_s).filter(|_| fresh);
             command.ok_or(Idle("the planner has fallen behind"))
         });
+        let asked_m = plan.ok().filter(|_| wanted.is_ok()).and_then(|plan| plan.altitude_m);
+        let (altitude_m, bound_for_m) = self.altitudes_m(situation, asked_m);
         let mut ruling = self.guard.rule(situation, wanted.ok());
         if let Some(command) =
             wanted.ok().filter(|command| self.is_unguarded && command.is_finite())
@@ -208,6 +217,7 @@ impl Pilot {
         let setpoint = Setpoint {
             altitude_m: bound_for_m,
             look_at_m: plan.and_then(|plan| plan.look_at_m),
+            modes: plan.map(|plan| plan.modes).unwrap_or_default(),
             hold: Some(hold).filter(|hold| hold.radius_m > 0.0),
             ..self.setpoint(situation, command)
         };
@@ -222,6 +232,26 @@ impl Pilot {
             warnings,
             finished: plan.and_then(|plan| plan.finished.clone()),
         }
+    }
+
+    /// The altitude that the aircraft is at, and the one that it is to make for.
+    fn altitudes_m(&mut self, situation: &Situation, asked_m: Option<f64>) -> (f64, f64) {
+        let (Some(city), measured_m) = (self.setup.city(), situation.altitude_m) else {
+            return self.levels.span_m(situation.altitude_m);
+        };
+        // Any other mission is planned at the scenario's altitude.
+        let otherwise_m = if situation.flies_streets {
+            self.held_altitude_m
+        } else {
+            self.setup.airspace.altitude_m
+        };
+        let asked_m = asked_m.filter(|it| it.is_finite()).unwrap_or(otherwise_m);
+        let asked_m = asked_m.clamp(city.levels_m[0], city.levels_m[city.levels_m.len() - 1]);
+        let is_allowed =
+            self.guard.allow_altitude(situation, city.layer_at(measured_m), city.layer_at(asked_m));
+        let floor_m = city.levels_m[city.level_at(measured_m)];
+        self.held_altitude_m = if is_allowed || self.is_unguarded { asked_m } else { floor_m };
+        (measured_m, self.held_altitude_m)
     }
 
     fn setpoint(&self, situation: &Situation, command: Command) -> Setpoint {

@@ -10,6 +10,7 @@ use crate::plan::inspect::{InspectPlanner, InspectSetup, Manner};
 use crate::plan::patrol::{AssignmentPlanner, CyclePlanner, PatrolSetup, RotaPlanner};
 use crate::plan::search::{CircuitPlanner, DeepeningPlanner, SweepPlanner, lawnmower, tour};
 use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup};
+use crate::plan::transit::{TransitPlanner, TransitSetup};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -20,6 +21,8 @@ pub(crate) enum Algorithm {
     Lawnmower,
     Tour,
     Greedy,
+    Shortest,
+    Margin,
 }
 
 impl MissionKind {
@@ -30,6 +33,7 @@ impl MissionKind {
             Self::Search => &[Default, Paper, Lawnmower, Tour],
             Self::Patrol => &[Default, Paper, Tour],
             Self::Inspect => &[Default, Paper, Greedy],
+            Self::Transit => &[Default, Shortest, Margin],
         }
     }
 }
@@ -42,6 +46,9 @@ impl Setup {
             MissionKind::Search => self.searching(seed),
             MissionKind::Patrol => Some(self.patrolling(seed)),
             MissionKind::Inspect => self.inspecting(seed),
+            MissionKind::Transit => {
+                self.transit_setup().map(|it| Box::new(TransitPlanner::new(it, seed)) as _)
+            }
         };
         planner.unwrap_or_else(|| self.tracking(seed))
     }
@@ -88,8 +95,8 @@ impl Setup {
         }
     }
 
-    fn inspecting(&self, seed: u64) -> Option<Box<dyn Planner>> {
-        let setup = InspectSetup {
+    pub fn inspect_setup(&self) -> Option<InspectSetup> {
+        Some(InspectSetup {
             airframe: self.airframe,
             airspace: self.airspace.clone(),
             inspection: self.mission.inspection.clone()?,
@@ -97,13 +104,30 @@ impl Setup {
             range_m: self.camera.ground_range_m(self.airspace.altitude_m),
             speed_mps: self.speed_mps(MissionKind::Inspect),
             tuning: self.planner.inspect,
-        };
+        })
+    }
+
+    fn inspecting(&self, seed: u64) -> Option<Box<dyn Planner>> {
         let manner = match self.planner.algorithm {
             Algorithm::Paper => Manner::Paper,
             Algorithm::Greedy => Manner::Greedy,
             _ => Manner::Anytime,
         };
-        Some(Box::new(InspectPlanner::new(setup, manner, seed)))
+        Some(Box::new(InspectPlanner::new(self.inspect_setup()?, manner, seed)))
+    }
+
+    pub fn transit_setup(&self) -> Option<TransitSetup> {
+        Some(TransitSetup {
+            transit: self.mission.transit.clone()?,
+            airframe: self.airframe,
+            speed_mps: self.speed_mps(MissionKind::Transit),
+            fixed_margin_m: match self.planner.algorithm {
+                Algorithm::Shortest => Some(0.0),
+                Algorithm::Margin => Some(self.planner.transit.margin_m),
+                _ => None,
+            },
+            tuning: self.planner.transit,
+        })
     }
 
     pub fn speed_mps(&self, mission: MissionKind) -> f64 {

@@ -15,6 +15,8 @@ use crate::plan::inspect::InspectTuning;
 use crate::plan::patrol::PatrolTuning;
 use crate::plan::search::{SearchSetup, SearchTuning};
 use crate::plan::track::TrackTuning;
+use crate::plan::transit::{Transit, TransitTuning};
+use crate::world::city::City;
 use crate::world::inspection::Inspection;
 use crate::world::roads::{Driver, RoadVisibility};
 use crate::world::{Airspace, World};
@@ -26,10 +28,12 @@ pub(crate) enum MissionKind {
     Search,
     Patrol,
     Inspect,
+    Transit,
 }
 
 impl MissionKind {
-    pub const ALL: [Self; 4] = [Self::Track, Self::Search, Self::Patrol, Self::Inspect];
+    pub const ALL: [Self; 5] =
+        [Self::Track, Self::Search, Self::Patrol, Self::Inspect, Self::Transit];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))
@@ -41,6 +45,7 @@ impl MissionKind {
             Self::Search => "search",
             Self::Patrol => "patrol",
             Self::Inspect => "inspect",
+            Self::Transit => "transit",
         }
     }
 }
@@ -57,6 +62,7 @@ pub(crate) struct Mission {
     pub speed_mps: Option<f64>,
     pub sites: Arc<[PatrolSite]>,
     pub inspection: Option<Arc<Inspection>>,
+    pub transit: Option<Transit>,
 }
 
 /// The tick, and the search within it.
@@ -80,6 +86,7 @@ pub(crate) struct PlannerSettings {
     pub search: SearchTuning,
     pub patrol: PatrolTuning,
     pub inspect: InspectTuning,
+    pub transit: TransitTuning,
 }
 
 impl Default for PlannerSettings {
@@ -94,6 +101,7 @@ impl Default for PlannerSettings {
             search: SearchTuning::default(),
             patrol: PatrolTuning::default(),
             inspect: InspectTuning::default(),
+            transit: TransitTuning::default(),
         }
     }
 }
@@ -134,7 +142,12 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub fn navigator(&self) -> Navigator {
-        Navigator::new(self.airframe, self.site)
+        Navigator::new(self.airframe, self.site).within(self.city().cloned())
+    }
+
+    /// Only a scenario with a goal has one.
+    pub fn city(&self) -> Option<&Arc<City>> {
+        self.mission.transit.as_ref().map(|transit| &transit.city)
     }
 
     /// Fills in what this aircraft's own camera left out of a frame: who looked, and from where.
@@ -158,6 +171,9 @@ impl Setup {
             }
             MissionKind::Inspect if self.mission.inspection.is_none() => {
                 Some("the scenario has no finish areas")
+            }
+            MissionKind::Transit if self.mission.transit.is_none() => {
+                Some("the scenario has no goal")
             }
             _ => None,
         }

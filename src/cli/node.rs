@@ -69,7 +69,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         record: arguments.record.clone(),
     };
     Ok(match ros::run(&options, &scenario)? {
-        Some(summary) => Outcome::new(&summary, summary.violations == 0),
+        Some(summary) => Outcome::new(&summary, summary.has_succeeded()),
         None => Outcome::new(&serde_json::json!({}), true),
     })
 }

@@ -53,5 +53,5 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         report.add_faults(&truth.faults);
         report.finish(&serde_json::json!(summary))?;
     }
-    Ok(Outcome::new(&summary, summary.violations == 0))
+    Ok(Outcome::new(&summary, summary.has_succeeded()))
 }

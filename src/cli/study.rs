@@ -20,6 +20,8 @@ enum Name {
     Fleet,
     /// The inspect paper's experiments and the default, with thinking time charged and free
     Inspect,
+    /// The transit planners in generated canyons, and on each map given by `--set map=FILE`
+    Transit,
 }
 
 #[derive(clap::Args)]
@@ -49,6 +51,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         Name::Patrol => study::patrol::compare(&options),
         Name::Fleet => study::patrol::time_decisions(&options),
         Name::Inspect => study::inspect::compare(&options),
+        Name::Transit => study::transit::compare(&options),
     }?;
     Ok(Outcome { result, succeeded })
 }

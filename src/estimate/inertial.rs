@@ -1,10 +1,11 @@
-//! Position and velocity from an accelerometer, corrected by GPS.
+//! Position and velocity from an accelerometer, corrected by GPS, landmarks and walls.
 
-use nalgebra::{Matrix3, SMatrix, SVector, UnitQuaternion};
+use nalgebra::{Matrix3, Matrix4, SMatrix, SVector, UnitQuaternion};
 
 use super::kalman::Gaussian;
 use crate::geometry::Vec3;
 use crate::model::Autoregressive;
+use crate::world::city::NavigationSettings;
 
 const STATES: usize = 12;
 const POSITION: usize = 0;
@@ -15,14 +16,56 @@ const ACCELEROMETER_BIAS: usize = 6;
 /// for a hundred independent ones, and claim an accuracy that it does not have.
 const GPS_BIAS: usize = 9;
 
-const GPS_BIAS_SHARE_OF_VARIANCE: f64 = 0.7;
+pub(super) const GPS_BIAS_SHARE_OF_VARIANCE: f64 = 0.7;
 const GPS_BIAS_TIME_CONSTANT_S: f64 = 60.0;
-const ACCELEROMETER_DRIFT: Autoregressive = Autoregressive { sigma: 0.3, time_constant_s: 200.0 };
 const UNKNOWN_SPEED_MPS: f64 = 30.0;
 /// Six standard deviations: a jump, not noise.
 const GATE: f64 = 36.0;
 
 type Matrix = SMatrix<f64, STATES, STATES>;
+
+/// How good the accelerometer is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ImuGrade {
+    /// The variance that the velocity gains in a second.
+    pub noise_density: f64,
+    pub bias: Autoregressive,
+}
+
+impl ImuGrade {
+    /// With GPS at hand, little is lost by assuming the worst.
+    pub const UNKNOWN: Self =
+        Self { noise_density: 0.3, bias: Autoregressive { sigma: 0.3, time_constant_s: 200.0 } };
+
+    pub fn of(sensors: &NavigationSettings) -> Self {
+        let bias = Autoregressive {
+            sigma: sensors.imu_bias_mps2,
+            time_constant_s: sensors.imu_bias_time_s,
+        };
+        Self { noise_density: sensors.imu_noise_mps.powi(2), bias }
+    }
+}
+
+/// The transition and the noise of one axis: position, velocity, accelerometer bias and GPS bias.
+#[rustfmt::skip]
+pub(super) fn axis_model(step_s: f64, grade: ImuGrade, gps_sigma_m: f64) -> (Matrix4<f64>, Matrix4<f64>) {
+    let sigma = gps_sigma_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
+    let gps = Autoregressive { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S };
+    let (t, q) = (step_s, grade.noise_density);
+    let transition = Matrix4::new(
+        1.0, t,   -t * t / 2.0,              0.0,
+        0.0, 1.0, -t,                        0.0,
+        0.0, 0.0, grade.bias.coefficient(t), 0.0,
+        0.0, 0.0, 0.0,                       gps.coefficient(t),
+    );
+    let noise = Matrix4::new(
+        q * t.powi(3) / 3.0, q * t.powi(2) / 2.0, 0.0,                          0.0,
+        q * t.powi(2) / 2.0, q * t,               0.0,                          0.0,
+        0.0,                 0.0,                 grade.bias.noise_variance(t), 0.0,
+        0.0,                 0.0,                 0.0,                          gps.noise_variance(t),
+    );
+    (transition, noise)
+}
 
 /// What drives the filter between fixes.
 #[derive(Clone, Copy, Debug)]
@@ -39,24 +82,25 @@ pub(super) struct Motion {
 pub(super) struct InertialFilter {
     pub time_s: f64,
     belief: Gaussian<STATES>,
+    grade: ImuGrade,
     gps_sigma_m: Vec3,
     acceleration_mps2: Vec3,
 }
 
 impl InertialFilter {
-    pub fn at_fix(time_s: f64, position_m: Vec3, sigma_m: Vec3) -> Self {
+    pub fn at_fix(time_s: f64, position_m: Vec3, sigma_m: Vec3, grade: ImuGrade) -> Self {
         let mut mean = SVector::<f64, STATES>::zeros();
         mean.fixed_rows_mut::<3>(POSITION).copy_from(&position_m);
         let bias_m = sigma_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
         let sigmas = std::array::from_fn(|index| match index - index % 3 {
             POSITION => 1000.0,
             VELOCITY => UNKNOWN_SPEED_MPS,
-            ACCELEROMETER_BIAS => ACCELEROMETER_DRIFT.sigma,
+            ACCELEROMETER_BIAS => grade.bias.sigma,
             _ => bias_m[index % 3],
         });
         let belief = Gaussian::independent(mean, sigmas);
         let mut filter =
-            Self { time_s, belief, gps_sigma_m: sigma_m, acceleration_mps2: Vec3::zeros() };
+            Self { time_s, belief, grade, gps_sigma_m: sigma_m, acceleration_mps2: Vec3::zeros() };
         filter.correct_position(time_s, position_m, sigma_m);
         filter
     }
@@ -67,23 +111,13 @@ impl InertialFilter {
             return;
         }
         let (mut transition, mut noise) = (Matrix::identity(), Matrix::zeros());
-        let gps_drift = Autoregressive { sigma: 1.0, time_constant_s: GPS_BIAS_TIME_CONSTANT_S };
+        let grade = ImuGrade { noise_density: motion.noise_density, ..self.grade };
         for axis in 0..3 {
-            let (position, velocity) = (POSITION + axis, VELOCITY + axis);
-            transition[(position, velocity)] = step_s;
-            noise[(position, position)] = motion.noise_density * step_s.powi(3) / 3.0;
-            noise[(position, velocity)] = motion.noise_density * step_s.powi(2) / 2.0;
-            noise[(velocity, position)] = noise[(position, velocity)];
-            noise[(velocity, velocity)] = motion.noise_density * step_s;
-
-            let sigma = self.gps_sigma_m[axis] * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
-            let gps_drift = Autoregressive { sigma, ..gps_drift };
-            for (first, drift) in [(ACCELEROMETER_BIAS, ACCELEROMETER_DRIFT), (GPS_BIAS, gps_drift)]
-            {
-                transition[(first + axis, first + axis)] = drift.coefficient(step_s);
-                noise[(first + axis, first + axis)] = drift.noise_variance(step_s);
-            }
+            let (of_axis, noise_of_axis) = axis_model(step_s, grade, self.gps_sigma_m[axis]);
+            transition.view_with_steps_mut((axis, axis), (4, 4), (2, 2)).copy_from(&of_axis);
+            noise.view_with_steps_mut((axis, axis), (4, 4), (2, 2)).copy_from(&noise_of_axis);
         }
+        // The bias is the body's, so it turns with it.
         let bias_to_map = motion
             .map_from_body
             .map_or(Matrix3::zeros(), |turn| *turn.to_rotation_matrix().matrix());
@@ -110,6 +144,17 @@ impl InertialFilter {
         let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
         self.gps_sigma_m = sigma_m;
         self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), GATE)
+    }
+
+    /// Uses the position that a sighting of a landmark implies, unless it is a jump.
+    pub fn correct_by_landmark(
+        &mut self,
+        stamp_s: f64,
+        position_m: Vec3,
+        covariance: &Matrix3<f64>,
+    ) -> bool {
+        let observation = part(POSITION) - (self.time_s - stamp_s) * part(VELOCITY);
+        self.belief.update(&observation, &position_m, covariance, GATE)
     }
 
     pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: f64) -> bool {

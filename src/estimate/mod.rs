@@ -4,11 +4,13 @@
 //! measurement or counts it as dropped.
 
 mod agents;
+mod closed_loop;
 mod geolocation;
 mod gustiness;
 mod inertial;
 mod intake;
 mod kalman;
+mod mixture;
 mod navigator;
 mod reading;
 mod roads;
@@ -21,9 +23,12 @@ mod wind;
 pub(crate) use agents::{
     AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
 };
+pub(crate) use closed_loop::{Epoch, Spread, settled};
 pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;
+pub(crate) use inertial::ImuGrade;
 pub(crate) use intake::{Dropped, Intake};
+pub(crate) use mixture::Mixture;
 pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
 pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};

@@ -1,25 +1,31 @@
 //! The aircraft's own state, from whichever sensors it has. GPS fixes and an IMU are enough.
 
+use std::sync::Arc;
+
 use nalgebra::{Matrix3, UnitQuaternion};
 
-use super::inertial::{InertialFilter, Motion};
+use super::inertial::{ImuGrade, InertialFilter, Motion};
 use super::intake::{Dropped, Intake};
 use super::kalman::Gaussian;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::wind::WindFilter;
 use crate::geometry::{LocalFrame, Vec2, Vec3, angle_of, largest_sigma, left_of, unit};
-use crate::model::{Airframe, GRAVITY_MPS2, VehicleState};
+use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
+use crate::world::city::{Aids, City};
 
 const DEFAULT_GPS_SIGMA_M: Vec3 = Vec3::new(2.0, 2.0, 4.0);
-const GPS_VELOCITY_SIGMA_MPS: f64 = 0.3;
+const VELOCITY_SIGMA_MPS: f64 = 0.3;
 const DEFAULT_WIND_VARIANCE: f64 = 1.0;
 /// After disagreeing with the GPS for this long, it is the filter that is wrong.
 const LONGEST_DISAGREEMENT_S: f64 = 2.0;
 /// An IMU sample says nothing about the motion after this long.
 const IMU_LIFETIME_S: f64 = 0.5;
 pub(crate) const WIND_LIFETIME_S: f64 = 5.0;
-/// The wind's place among the intakes.
+/// The wind's place among the intakes, and the landmarks'.
 const WIND: usize = 4;
+const LANDMARK: usize = 6;
+/// An aid is being seen if it was used this lately.
+const AID_LIFETIME_S: f64 = 0.7;
 /// After a gap this long, as when the clock leaps, nothing of the old state is worth keeping.
 const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
@@ -40,11 +46,19 @@ pub(crate) struct OwnState {
     pub wind_mps: Vec2,
     pub wind_variance: f64,
     pub gps_age_s: f64,
+    pub landmark_age_s: f64,
+    pub wall_age_s: f64,
     /// Of the last from the wind topic; zero if there never was one.
     pub wind_age_s: f64,
 }
 
 impl OwnState {
+    pub fn aids(&self) -> Aids<bool> {
+        let [gps, landmark, wall] = [self.gps_age_s, self.landmark_age_s, self.wall_age_s]
+            .map(|age_s| age_s < AID_LIFETIME_S);
+        Aids { gps, landmark, wall }
+    }
+
     pub fn position_sigma_m(&self) -> f64 {
         largest_sigma(&self.position_covariance.fixed_view::<2, 2>(0, 0).into())
     }
@@ -67,7 +81,7 @@ pub(crate) struct Navigator {
     airframe: Airframe,
     site: Site,
     /// One for each kind of [`Reading`].
-    intakes: [Intake; 6],
+    intakes: [Intake; 8],
     dropped: Dropped,
     inertial: Option<InertialFilter>,
     wind: WindFilter,
@@ -75,6 +89,10 @@ pub(crate) struct Navigator {
     last_imu: Option<(f64, ImuSample)>,
     last_height: Option<(f64, f64)>,
     last_fix_s: f64,
+    last_landmark_s: f64,
+    last_wall_s: f64,
+    /// Only for a transit.
+    city: Option<Arc<City>>,
     distance_from_origin_m: f64,
 }
 
@@ -83,7 +101,8 @@ impl Navigator {
         Self {
             airframe,
             site,
-            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, WIND_LIFETIME_S, 1.0].map(Intake::new),
+            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, WIND_LIFETIME_S, 1.0, 1.0, 1.0]
+                .map(Intake::new),
             dropped: Dropped::default(),
             inertial: None,
             wind: WindFilter::new(airframe.cruise_speed_mps()),
@@ -91,8 +110,20 @@ impl Navigator {
             last_imu: None,
             last_height: None,
             last_fix_s: f64::NEG_INFINITY,
+            last_landmark_s: f64::NEG_INFINITY,
+            last_wall_s: f64::NEG_INFINITY,
+            city: None,
             distance_from_origin_m: 0.0,
         }
+    }
+
+    /// With the grade of its IMU, and the landmarks.
+    pub fn within(self, city: Option<Arc<City>>) -> Self {
+        Self { city, ..self }
+    }
+
+    fn imu_grade(&self) -> ImuGrade {
+        self.city.as_ref().map_or(ImuGrade::UNKNOWN, |city| ImuGrade::of(&city.sensors))
     }
 
     pub fn frame(&self) -> LocalFrame {
@@ -109,6 +140,8 @@ impl Navigator {
     }
 
     pub fn handle_reading(&mut self, now_s: f64, stamp_s: f64, reading: &Reading) {
+        // One frame may hold several landmarks, which then share a stamp.
+        self.intakes[LANDMARK] = Intake::new(1.0);
         let intake = &mut self.intakes[match reading {
             Reading::Fix(_) => 0,
             Reading::GpsVelocity { .. } => 1,
@@ -116,6 +149,8 @@ impl Navigator {
             Reading::Airspeed { .. } => 3,
             Reading::Wind { .. } => WIND,
             Reading::Height { .. } => 5,
+            Reading::Landmark { .. } => LANDMARK,
+            Reading::WallVelocity { .. } => 7,
         }];
         if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
             return;
@@ -124,15 +159,37 @@ impl Navigator {
             Reading::Fix(fix) => self.use_fix(stamp_s, &fix),
             Reading::GpsVelocity { velocity_mps } => {
                 let velocity_mps = self.map_from_true * velocity_mps;
+                let sigma_mps = self
+                    .city
+                    .as_ref()
+                    .map_or(VELOCITY_SIGMA_MPS, |it| it.sensors.gps_velocity_error_mps);
                 if let Some(inertial) = self.advanced_to(stamp_s) {
-                    let used =
-                        inertial.correct_velocity(stamp_s, velocity_mps, GPS_VELOCITY_SIGMA_MPS);
+                    let used = inertial.correct_velocity(stamp_s, velocity_mps, sigma_mps);
                     self.dropped.invalid += u64::from(!used);
                 }
             }
             Reading::Imu(sample) => {
                 self.advanced_to(stamp_s);
                 self.last_imu = Some((stamp_s, sample));
+            }
+            Reading::Landmark { name, offset_m, covariance } => {
+                match self.use_sighting(stamp_s, name, offset_m, covariance) {
+                    Some(()) => self.last_landmark_s = stamp_s,
+                    None => self.dropped.invalid += 1,
+                }
+            }
+            Reading::WallVelocity { velocity_mps, sigma_mps } => {
+                let sigma_mps = sigma_mps.unwrap_or(
+                    self.city.as_ref().map_or(VELOCITY_SIGMA_MPS, |it| it.sensors.wall_error_mps),
+                );
+                if self
+                    .advanced_to(stamp_s)
+                    .is_some_and(|it| it.correct_velocity(stamp_s, velocity_mps, sigma_mps))
+                {
+                    self.last_wall_s = stamp_s;
+                } else {
+                    self.dropped.invalid += 1;
+                }
             }
             Reading::Height { height_m } => self.last_height = Some((stamp_s, height_m)),
             Reading::Airspeed { airspeed_mps } => self.wind.observe_airspeed(stamp_s, airspeed_mps),
@@ -141,6 +198,32 @@ impl Navigator {
                 self.wind.adopt(wind_mps, variance.unwrap_or(DEFAULT_WIND_VARIANCE));
             }
         }
+    }
+
+    /// None if the landmark is not known, or cannot be where it was seen.
+    fn use_sighting(
+        &mut self,
+        stamp_s: f64,
+        name: Label,
+        offset_m: Vec3,
+        mut covariance: Matrix3<f64>,
+    ) -> Option<()> {
+        let city = self.city.clone()?;
+        let landmark = city.landmarks.iter().find(|landmark| landmark.name == name)?;
+        if covariance == Matrix3::zeros() {
+            covariance = Matrix3::identity() * city.sensors.landmark_error_m.powi(2);
+        }
+        let (ground_m, inertial) = (self.site.ground_altitude_m, self.advanced_to(stamp_s)?);
+        // The filter's heights are the GPS's, and the ground may be anywhere in those.
+        covariance.m33 += if ground_m.is_some() { 0.0 } else { 1e6 };
+        let ground_m = ground_m.unwrap_or(inertial.position().mean.z + offset_m.z);
+        inertial
+            .correct_by_landmark(
+                stamp_s,
+                landmark.position_m.push(ground_m) - offset_m,
+                &covariance,
+            )
+            .then_some(())
     }
 
     fn use_fix(&mut self, stamp_s: f64, fix: &GpsFix) {
@@ -171,7 +254,8 @@ impl Navigator {
             return;
         }
         if !used {
-            self.inertial = Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m));
+            self.inertial =
+                Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m, self.imu_grade()));
         }
         self.last_fix_s = stamp_s;
         self.observe_wind_triangle();
@@ -214,7 +298,7 @@ impl Navigator {
         let force = self.imu_at(time_s).and_then(|sample| sample.specific_force_mps2);
         let (acceleration_mps2, noise_density) = match (self.orientation_at(time_s), force) {
             (Some(orientation), Some(force)) => {
-                (orientation * force - GRAVITY_MPS2 * Vec3::z(), 0.3)
+                (orientation * force - GRAVITY_MPS2 * Vec3::z(), self.imu_grade().noise_density)
             }
             (Some(orientation), None) => {
                 let (bank_rad, _, heading_rad) = orientation.euler_angles();
@@ -278,6 +362,8 @@ impl Navigator {
             wind_mps,
             wind_variance: self.wind.steady_wind_variance(),
             gps_age_s: inertial.time_s - self.last_fix_s,
+            landmark_age_s: inertial.time_s - self.last_landmark_s,
+            wall_age_s: inertial.time_s - self.last_wall_s,
             wind_age_s: Some(self.intakes[WIND].silence_s(inertial.time_s))
                 .filter(|age_s| age_s.is_finite())
                 .unwrap_or(0.0),

@@ -1,8 +1,9 @@
 //! What the navigator's sensors report.
 
-use nalgebra::UnitQuaternion;
+use nalgebra::{Matrix3, UnitQuaternion};
 
 use crate::geometry::{LatLon, Vec2, Vec3};
+use crate::model::Label;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GpsFix {
@@ -40,6 +41,17 @@ pub(crate) enum Reading {
         wind_mps: Vec2,
         variance: Option<f64>,
     },
+    /// From the aircraft to the landmark, along the axes of `map`. A covariance of zero is none.
+    Landmark {
+        name: Label,
+        offset_m: Vec3,
+        covariance: Matrix3<f64>,
+    },
+    /// The aircraft's own, against a wall, along the axes of `map`.
+    WallVelocity {
+        velocity_mps: Vec3,
+        sigma_mps: Option<f64>,
+    },
 }
 
 impl Reading {
@@ -56,6 +68,14 @@ impl Reading {
                 orientation.is_none_or(|turn| turn.coords.norm() < 2.0)
                     && angular_velocity_radps.norm() < 100.0
                     && specific_force_mps2.is_none_or(|force| force.norm() < 500.0)
+            }
+            Self::Landmark { offset_m, covariance, .. } => {
+                offset_m.norm() < 1e4
+                    && covariance.norm() < 1e8
+                    && (covariance == Matrix3::zeros() || covariance.cholesky().is_some())
+            }
+            Self::WallVelocity { velocity_mps, sigma_mps } => {
+                velocity_mps.norm() < 500.0 && sigma_mps.is_none_or(|sigma| sigma < 100.0)
             }
             Self::Height { height_m } => height_m.abs() < 1e5,
             Self::Airspeed { airspeed_mps } => airspeed_mps.abs() < 500.0,

@@ -3,6 +3,7 @@
 use super::{AgentBeliefs, PatrolSite, RoadBelief, SiteBook, TrackEstimate, Viewpoint, Visit};
 use crate::geometry::{Pose, TimedPath, Vec2};
 use crate::model::{Camera, Command, Orbit, VehicleState};
+use crate::world::city::Aids;
 
 /// What an aircraft tells the others on each tick.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -61,6 +62,12 @@ pub(crate) struct Situation {
     /// The command in force until then.
     pub command: Command,
     pub position_sigma_m: f64,
+    /// As measured.
+    pub altitude_m: f64,
+    /// Those that the navigator is getting.
+    pub aids: Aids<bool>,
+    /// In a transit.
+    pub flies_streets: bool,
     pub wind_mps: Vec2,
     pub wind_sigma_mps: f64,
     pub gust_sigma_mps: f64,
@@ -85,11 +92,20 @@ impl Situation {
         site.covers(self.vehicle.position_m, PatrolSite::DOUBT_M, self.time_s)
     }
 
+    /// The buffer of a transit. It is narrower, since a stop is no refuge where there is no fix,
+    /// and since the planner keeps the risk within what the user accepts.
+    pub fn street_buffer_m(position_sigma_m: f64) -> f64 {
+        2.0 * position_sigma_m + 1.0
+    }
+
     /// How far the aircraft may really be from where it means to be.
     pub fn buffer_m(&self) -> f64 {
         /// A gust moves it for about three seconds before the steering has undone that; and
         /// three standard deviations are allowed for.
         const GUST_REACH_S: f64 = 9.0;
+        if self.flies_streets {
+            return Self::street_buffer_m(self.position_sigma_m);
+        }
         3.0 * self.position_sigma_m
             + Self::FOLLOWING_ERROR_M.max(GUST_REACH_S * self.gust_sigma_mps)
     }

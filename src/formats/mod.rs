@@ -1,5 +1,6 @@
 //! Files and messages: reading them with clear errors, and writing them.
 
+mod ascii_grid;
 mod error;
 pub(crate) mod fence;
 mod geojson;

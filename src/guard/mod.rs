@@ -77,6 +77,26 @@ impl Guard {
         }
     }
 
+    /// For a flight that changes altitude: call before each ruling, with the airspace that the
+    /// aircraft is in and that of the altitude asked for. Says whether it may go there, which it may
+    /// not if that is lower and leaves no clear stop.
+    pub fn allow_altitude(
+        &mut self,
+        situation: &Situation,
+        present: &Arc<Airspace>,
+        wanted: &Arc<Airspace>,
+    ) -> bool {
+        self.airspace = wanted.clone();
+        let is_lower = wanted.altitude_m < present.altitude_m;
+        let is_clear =
+            |escape| self.trial(situation).run(escape, situation.vehicle, 0.0, 0.0).is_some();
+        if is_lower && self.escapes(situation, situation.vehicle).take(2).any(is_clear) {
+            return true;
+        }
+        self.airspace = present.clone();
+        !is_lower
+    }
+
     /// Call on every tick, with no command if there is nothing to do.
     pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
         self.contact.update(situation, &mut self.escape);

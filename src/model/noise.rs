@@ -1,9 +1,10 @@
 //! Seeded randomness, and noise that has a memory.
 
+use nalgebra::SVector;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, Vec3};
 
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
 
@@ -20,6 +21,10 @@ pub(crate) fn normal(random: &mut Random) -> f64 {
 
 pub(crate) fn normal_2d(random: &mut Random) -> Vec2 {
     Vec2::new(normal(random), normal(random))
+}
+
+pub(crate) fn normal_3d(random: &mut Random) -> Vec3 {
+    normal_2d(random).push(normal(random))
 }
 
 /// A first-order autoregressive process: `next = coefficient * now + noise`.
@@ -39,7 +44,13 @@ impl Autoregressive {
         self.sigma.powi(2) * (1.0 - self.coefficient(step_s).powi(2))
     }
 
-    pub fn next(self, now: Vec2, step_s: f64, random: &mut Random) -> Vec2 {
-        self.coefficient(step_s) * now + self.noise_variance(step_s).sqrt() * normal_2d(random)
+    pub fn next<const N: usize>(
+        self,
+        now: SVector<f64, N>,
+        step_s: f64,
+        random: &mut Random,
+    ) -> SVector<f64, N> {
+        self.coefficient(step_s) * now
+            + self.noise_variance(step_s).sqrt() * SVector::from_fn(|_, _| normal(random))
     }
 }

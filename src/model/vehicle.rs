@@ -60,6 +60,9 @@ impl Airframe {
     /// Below this speed a bank turns the path no faster, or a hover would spin.
     pub const SLOWEST_TURNING_SPEED_MPS: f64 = 5.0;
 
+    /// Nearer to a wall than this is a collision.
+    pub const RADIUS_M: f64 = 0.5;
+
     pub fn default_for(kind: VehicleKind) -> Self {
         let (min_speed_mps, max_speed_mps, max_bank_deg, roll_time_constant_s) = match kind {
             VehicleKind::FixedWing => (12.0, 25.0, 35.0, 0.5),

@@ -3,30 +3,16 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::autonomy::{Algorithm, Believer, Setup};
-use crate::estimate::{Belief, SiteBook};
-use crate::testing::{eastbound, scenario, track_at};
+use crate::autonomy::{Algorithm, MissionKind, Setup};
+use crate::testing::scenario;
 
 /// Each planner, with a situation in which it has work to do.
 fn cases() -> Vec<(Setup, Situation)> {
     let case = |name, overrides: &[&str]| {
         let setup = scenario(name, overrides).setups.remove(0);
-        let belief =
-            Believer::new(&setup, setup.mission.kind).and_then(|mut it| it.poll_belief(100.0));
-        let (road_belief, agents) = match belief {
-            Some((Belief::Roads(belief), _)) => (Some(belief), None),
-            Some((Belief::Agents(beliefs), _)) => (None, Some(beliefs)),
-            None => (None, None),
-        };
         let situation = Situation {
-            road_belief,
-            agents,
-            sites: SiteBook::new(&setup.mission.sites),
-            time_s: 100.03,
-            vehicle: eastbound([-400.0, 0.0], setup.airframe.cruise_speed_mps()),
             wind_mps: Vec2::new(2.0, 3.0),
-            targets: vec![track_at([-100.0, -300.0], [0.0, 1.0])],
-            ..Situation::default()
+            ..setup.rehearsal(100.03, Vec2::new(-400.0, 0.0))
         };
         (setup, situation)
     };
@@ -38,8 +24,11 @@ fn cases() -> Vec<(Setup, Situation)> {
         case("track", &[multicopter]),
         case("search", &["map.size_m=900", multicopter]),
     ];
-    let by_name =
-        [("patrol", ["default", "paper", "tour"]), ("inspect", ["default", "paper", "greedy"])];
+    let by_name = [
+        ("patrol", ["default", "paper", "tour"]),
+        ("inspect", ["default", "paper", "greedy"]),
+        ("transit", ["default", "margin", "shortest"]),
+    ];
     let named = by_name.into_iter().flat_map(|(mission, names)| {
         names.map(|name| case(mission, &[&format!("planner.algorithm={name}")]))
     });
@@ -47,7 +36,13 @@ fn cases() -> Vec<(Setup, Situation)> {
 }
 
 fn answer(setup: &Setup, situation: &Situation, budget: &Budget) -> Answer {
-    search(setup.planner(setup.mission.kind, 7).as_mut(), situation, budget, drop)
+    let mut planner = setup.planner(setup.mission.kind, 7);
+    // These fly what they found in earlier ticks.
+    if matches!(setup.mission.kind, MissionKind::Inspect | MissionKind::Transit) {
+        let earlier = Situation { time_s: situation.time_s - 3.0, ..situation.clone() };
+        search(planner.as_mut(), &earlier, &Budget::Rounds(300), drop);
+    }
+    search(planner.as_mut(), situation, budget, drop)
 }
 
 #[test]

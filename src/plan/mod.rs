@@ -14,6 +14,7 @@ pub(crate) mod patrol;
 mod schedule;
 pub(crate) mod search;
 pub(crate) mod track;
+pub(crate) mod transit;
 
 use crate::estimate::{Situation, Visit};
 use crate::geometry::{TimedPath, Vec2};
@@ -36,6 +37,23 @@ pub(crate) trait Planner: Send {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Idle(pub &'static str);
 
+/// What the position is to be had from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Navigation {
+    #[default]
+    Gps,
+    Inertial,
+    Landmark,
+}
+
+/// What the velocity is to be steered by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Guidance {
+    #[default]
+    Absolute,
+    WallRelative,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Plan {
     pub commands: Schedule,
@@ -43,6 +61,9 @@ pub(crate) struct Plan {
     /// What this aircraft has taken on, next first.
     pub goals_m: Vec<Vec2>,
     pub visits: Vec<Visit>,
+    /// None for the scenario's own.
+    pub altitude_m: Option<f64>,
+    pub modes: (Navigation, Guidance),
     pub look_at_m: Option<Vec2>,
     /// The mission's own results so far.
     pub figures: Vec<(&'static str, f64)>,

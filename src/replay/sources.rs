@@ -65,7 +65,7 @@ fn px4_types(sensor: Sensor) -> &'static [&'static str] {
         Sensor::Imu => &["px4_msgs/msg/SensorCombined", "ulog/sensor_combined"],
         Sensor::Airspeed => &["px4_msgs/msg/AirspeedValidated", "ulog/airspeed_validated"],
         Sensor::Wind => &["px4_msgs/msg/Wind", "ulog/wind", "ulog/wind_estimate"],
-        Sensor::GpsVelocity | Sensor::Height => &[],
+        Sensor::GpsVelocity | Sensor::Height | Sensor::Landmark | Sensor::WallVelocity => &[],
     }
 }
 

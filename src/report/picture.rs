@@ -33,6 +33,7 @@ pub(super) struct Picture {
     /// Where each was last, and its radius.
     sites: Vec<(Vec2, f64)>,
     inspection: Option<Arc<Inspection>>,
+    finishes: Vec<Polygon>,
 }
 
 /// From the map to the page.
@@ -58,6 +59,7 @@ impl Picture {
             threats: Vec::new(),
             escapes: Vec::new(),
             sites: Vec::new(),
+            finishes: super::scenery::finishes(&setups[0].mission),
             inspection: setups[0].mission.inspection.clone(),
         }
     }
@@ -98,7 +100,8 @@ impl Picture {
                 .chain(roads.clone())
                 .flatten()
                 .copied()
-                .chain(self.sites.iter().map(|(at_m, _)| *at_m)),
+                .chain(self.sites.iter().map(|(at_m, _)| *at_m))
+                .chain(self.finishes.iter().flat_map(Polygon::corners)),
         );
         let height_px = (page.bounds.size().y * page.px_per_m).round();
         let mut parts = vec![format!(
@@ -128,8 +131,7 @@ impl Picture {
                 .iter()
                 .map(|&(at_m, radius_m)| page.dot(at_m, radius_m * page.px_per_m, &site_style)),
         );
-        let areas = self.inspection.iter().flat_map(|it| &it.finish_areas);
-        parts.extend(areas.map(|area| page.area(&area.bounds.outline(), &site_style)));
+        parts.extend(self.finishes.iter().map(|area| page.area(area, &site_style)));
         parts.extend(self.threats.iter().map(|path| page.trail(path, THREAT_COLOUR, 1.0)));
         for (index, path) in self.targets.iter().enumerate() {
             let is_danger = self
@@ -163,7 +165,7 @@ impl Picture {
         let others = [
             (!self.targets.is_empty(), "target", TARGET_COLOUR),
             (!self.sites.is_empty(), "site", SITE_COLOUR),
-            (self.inspection.is_some(), "finish area", SITE_COLOUR),
+            (!self.finishes.is_empty(), "finish", SITE_COLOUR),
             (self.inspection.is_some(), "danger", THREAT_COLOUR),
             (!self.threats.is_empty(), "threat", THREAT_COLOUR),
             (!self.escapes.is_empty(), "guard in control", "#e91e63"),

@@ -2,9 +2,12 @@
 
 use serde_json::{Value, json};
 
-use crate::autonomy::Setup;
-use crate::geometry::{Polygon, Vec2};
+use crate::autonomy::{Mission, Setup};
+use crate::geometry::{Grid, Polygon, Vec2};
+use crate::world::city::{CASES, City};
 use crate::world::inspection::Agent;
+
+const MOST_GPS_CELLS: usize = 100_000;
 
 /// To a decimetre.
 pub(super) fn point(at_m: Vec2) -> [f64; 2] {
@@ -20,6 +23,41 @@ fn rings<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Value {
     json!(polygons.into_iter().map(of).collect::<Vec<_>>())
 }
 
+/// Where the mission may end.
+pub(super) fn finishes(mission: &Mission) -> Vec<Polygon> {
+    let areas =
+        mission.inspection.iter().flat_map(|it| &it.finish_areas).map(|area| area.bounds.outline());
+    areas
+        .chain(
+            mission
+                .transit
+                .iter()
+                .map(|it| Polygon::within_circle(it.goal_m.xy(), it.goal_radius_m)),
+        )
+        .collect()
+}
+
+/// For each level, a digit for each cell, from the south-west: the ninths of the day with no fix.
+fn gps(city: &City) -> Value {
+    let (lattice, coverage) = (Grid::covering(city.area, 5.0, MOST_GPS_CELLS), city.coverage());
+    let digits = |level: usize| -> String {
+        let digit = |index| {
+            char::from(
+                b'0' + (9 * coverage.at(lattice.position_of(index), level).gps.count_zeros())
+                    .div_ceil(CASES as u32) as u8,
+            )
+        };
+        (0..lattice.values.len()).map(digit).collect()
+    };
+    json!({
+        "corner": point(lattice.corner_m),
+        "spacing_m": lattice.spacing_m,
+        "columns": lattice.columns,
+        "levels_m": city.levels_m,
+        "levels": (0..city.levels_m.len()).map(digits).collect::<Vec<_>>(),
+    })
+}
+
 pub(super) fn describe(Setup { world, airspace, driver, mission, .. }: &Setup) -> Value {
     let clear_height_m = airspace.altitude_m - airspace.safety.vertical_clearance_m;
     let buildings = |are_tall: bool| {
@@ -28,11 +66,12 @@ pub(super) fn describe(Setup { world, airspace, driver, mission, .. }: &Setup) -
         rings(chosen.map(|(footprint, _)| footprint))
     };
     let roads = driver.iter().flat_map(|driver| driver.network.roads_m().map(line));
-    let areas =
-        mission.inspection.iter().flat_map(|it| &it.finish_areas).map(|area| area.bounds.outline());
+
     let agent = |agent: &Agent| json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()});
     json!({
-        "finishes": rings(&areas.collect::<Vec<_>>()),
+        "finishes": rings(&finishes(mission)),
+    "gps": mission.transit.as_ref().map(|it| gps(&it.city)),
+    "landmarks": line(mission.transit.iter().flat_map(|it| &it.city.landmarks).map(|it| &it.position_m)),
         "agents": mission.inspection.iter().flat_map(|it| &it.agents).map(agent).collect::<Vec<_>>(),
         "roads": roads.collect::<Vec<_>>(),
         "low": buildings(false),

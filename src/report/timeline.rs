@@ -111,7 +111,7 @@ impl Timeline {
             self.sites_s = scene.time_s + (sites.all().len() as f64 / 50.0).max(1.0);
             self.site_maps.offer(|| json!({"time_s": time_s, "sites": sites.active().map(|(_, it)| site(it, time_s)).collect::<Vec<_>>()}));
         }
-        let sketch = first.answer.iter().flat_map(|it| &it.plan).flat_map(|plan| &plan.sketch);
+        let sketch = first.plan().into_iter().flat_map(|plan| &plan.sketch);
         if (first.agents.is_some() || sketch.clone().next().is_some())
             && self.sketch_s <= scene.time_s
         {
@@ -156,6 +156,7 @@ fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
         "sigma_m": tick.own.map(|own| short(own.position_sigma_m())),
         "tick_ms": short(1000.0 * took_s),
         "mode": tick.decision.mode.name(),
+    "risk": tick.plan().and_then(|plan| plan.figures.iter().find(|(name, _)| *name == "risk")).map(|(_, risk)| short(100.0 * risk)),
     "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
         "costs": costs.collect::<serde_json::Map<_, _>>(),
         "plan": line(path.take(16)),

@@ -256,13 +256,18 @@ impl Component for SimNode {
             .advance_to(time_s, |_, index, delivery| self.aircraft[index].send(epoch_s, delivery));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
-            let has_finished = !self.aircraft[0].last_status.finished.is_empty();
+            let status = &self.aircraft[0].last_status;
+            let (has_finished, figures) = (
+                !status.finished.is_empty(),
+                &Vec::from_iter(status.figures.iter().map(|it| (it.name.as_str(), it.value))),
+            );
             self.judge.watch(
                 self.stage.scene(),
                 &Claims {
                     tracks: &self.tracks.1.targets,
                     found: self.found.1.as_ref(),
                     has_finished,
+                    figures,
                 },
             );
         }

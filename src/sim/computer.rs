@@ -8,7 +8,7 @@ use crate::autonomy::{Believer, Channel, Decision, Inputs, Pilot, Setup, Thinker
 use crate::estimate::{AgentBeliefs, Frame, History, Navigator, OwnState, RoadBelief, SiteBook};
 use crate::formats::messages::{Sensor, TickReport, msg};
 use crate::formats::scenario::FaultKind;
-use crate::plan::{Answer, Budget};
+use crate::plan::{Answer, Budget, Plan};
 use crate::record::{Input, Journal, REBOOT};
 
 /// What one aircraft made of one tick.
@@ -24,6 +24,10 @@ pub(crate) struct AircraftTick {
 }
 
 impl AircraftTick {
+    pub fn plan(&self) -> Option<&Plan> {
+        self.answer.as_ref()?.plan.as_ref().ok()
+    }
+
     pub fn new(
         now_s: f64,
         inputs: &Inputs,

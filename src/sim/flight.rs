@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::computer::{AircraftTick, Computer};
 use super::link::{Link, Signal};
 use super::{Claims, Judge, Scene, Stage, Summary, Timing};
-use crate::autonomy::Setup;
+use crate::autonomy::{Mode, Setup};
 use crate::estimate::{Dropped, SiteBook};
 use crate::formats::messages::msg;
 use crate::formats::scenario::{Fault, Truth};
@@ -53,7 +53,7 @@ pub(crate) fn fly_recorded(
     let (mut flight, mut judge, mut timing) =
         (Flight::new(setups, truth, seed, journals), Judge::new(setups, truth), Timing::default());
 
-    let (mut ticks, mut warnings) = (0, BTreeSet::new());
+    let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
         let start_s = ticks as f64 * planner.period_s();
         ticks += 1;
@@ -66,8 +66,10 @@ pub(crate) fn fly_recorded(
         let aircraft: Vec<_> = (0..setups.len()).map(|vehicle| flight.act(vehicle)).collect();
 
         aircraft.iter().for_each(|one| timing.record(one.computing_s));
-        let plans = aircraft.iter().filter_map(|one| one.answer.as_ref()?.plan.as_ref().ok());
+        let plans = aircraft.iter().filter_map(AircraftTick::plan);
         warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
+        let loitering = aircraft.iter().filter(|one| one.decision.mode == Mode::Loiter);
+        last_reasons = loitering.map(|one| one.decision.reason).collect();
         let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
         let track_errors_m = judge.watch(
             &scene,
@@ -75,6 +77,7 @@ pub(crate) fn fly_recorded(
                 tracks: &aircraft[0].tracks.targets,
                 found,
                 has_finished: aircraft[0].decision.finished.is_some(),
+                figures: aircraft[0].plan().map_or(&[], |plan| &plan.figures),
             },
         );
         if observe(&Tick {
@@ -103,7 +106,10 @@ pub(crate) fn fly_recorded(
             .computers
             .iter()
             .fold(Dropped::default(), |sum, computer| sum + computer.inputs.dropped()),
-        warnings: warnings.into_iter().collect(),
+        warnings: warnings
+            .into_iter()
+            .chain(last_reasons.iter().map(|it| format!("holding at the end: {it}")))
+            .collect(),
         ..judge.summary()
     }
 }

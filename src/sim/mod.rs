@@ -11,6 +11,7 @@ mod mail;
 mod mover;
 mod sensors;
 mod stage;
+mod street;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -19,4 +20,4 @@ pub(crate) use computer::{AircraftTick, Computer};
 pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
 pub(crate) use judge::{Claims, Judge};
 pub(crate) use stage::{Delivery, Scene, Stage};
-pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing};
+pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing, Transiting};

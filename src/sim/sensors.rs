@@ -3,10 +3,12 @@
 use nalgebra::UnitQuaternion;
 
 use super::aircraft::Aircraft;
-use crate::estimate::{GpsFix, ImuSample, Reading, Site};
+use super::street::Street;
+use crate::autonomy::Setup;
+use crate::estimate::{GpsFix, ImuGrade, ImuSample, Reading, Site};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3};
-use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d};
+use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
 
 const HEIGHT_NOISE_M: f64 = 0.2;
 const GPS_PERIOD_S: f64 = 0.1;
@@ -42,22 +44,26 @@ pub(super) struct Sensors {
     accelerometer_bias_mps2: Vec3,
     compass_bias_rad: f64,
     random: Random,
-    altimeter_random: Random,
+    aids_random: Random,
+    /// Only in a transit.
+    street: Option<Street>,
 }
 
 impl Sensors {
-    pub fn new(settings: SimSettings, site: Site, mut random: Random) -> Self {
-        let mut altimeter_random = random.clone();
-        altimeter_random.set_stream(!random.get_stream());
+    pub fn new(settings: SimSettings, setup: &Setup, mut random: Random) -> Self {
+        let mut aids_random = random.clone();
+        aids_random.set_stream(!random.get_stream());
         Self {
-            altimeter_random,
+            street: setup.city().map(|city| Street::new(city, &mut aids_random)),
+            aids_random,
             settings,
-            site,
+            site: setup.site,
             imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
             gps_clock: Metronome::new(GPS_PERIOD_S),
             wind_clock: Metronome::new(WIND_PERIOD_S),
             gps_bias_m: 0.8 * settings.gps_noise_m * normal_2d(&mut random),
-            accelerometer_bias_mps2: 0.1 * normal_3d(&mut random),
+            accelerometer_bias_mps2: setup.city().map_or(0.1, |city| city.sensors.imu_bias_mps2)
+                * normal_3d(&mut random),
             compass_bias_rad: 0.01 * normal(&mut random),
             random,
         }
@@ -79,15 +85,21 @@ impl Sensors {
             send(0.0, Reading::Imu(self.imu(aircraft, true_from_map)));
         }
         if gps_due {
-            send(self.settings.gps_delay_s, Reading::Fix(self.fix(aircraft)));
+            let (fix, delay_s) = (self.fix(aircraft), self.settings.gps_delay_s);
+            let sense = |street: &Street| {
+                street.sense(aircraft, &mut self.aids_random, |reading| send(delay_s, reading))
+            };
+            let has_a_fix = self.street.as_ref().is_none_or(sense);
+            if has_a_fix {
+                send(delay_s, Reading::Fix(fix));
+            }
             let velocity_mps =
                 true_from_map * aircraft.velocity_mps + 0.15 * normal_3d(&mut self.random);
-            if self.settings.gps_velocity {
-                send(self.settings.gps_delay_s, Reading::GpsVelocity { velocity_mps });
+            if self.settings.gps_velocity && has_a_fix {
+                send(delay_s, Reading::GpsVelocity { velocity_mps });
             }
             let airspeed_mps = aircraft.state.airspeed_mps + 0.3 * normal(&mut self.random);
-            let height_m =
-                aircraft.altitude_m + HEIGHT_NOISE_M * normal(&mut self.altimeter_random);
+            let height_m = aircraft.altitude_m + HEIGHT_NOISE_M * normal(&mut self.aids_random);
             send(0.0, Reading::Height { height_m });
             if self.settings.airspeed_sensor {
                 send(0.0, Reading::Airspeed { airspeed_mps });
@@ -107,13 +119,25 @@ impl Sensors {
         let turn_radps = Vec3::z() * Airframe::turn_rate_radps(state.bank_rad, state.airspeed_mps);
         let force_mps2 =
             map_from_body.inverse() * (aircraft.acceleration_mps2 + GRAVITY_MPS2 * Vec3::z());
+        // A transit flies on its accelerometer, so there it is as good as the scenario says.
+        let (step_s, grade) = (
+            self.imu_clock.period_s,
+            self.street.as_ref().map(|it| ImuGrade::of(&it.city.sensors)),
+        );
+        let noise_mps2 = grade.map_or(0.2, |grade| (grade.noise_density / step_s).sqrt());
+        if let Some(grade) = grade {
+            self.accelerometer_bias_mps2 =
+                grade.bias.next(self.accelerometer_bias_mps2, step_s, &mut self.random);
+        }
         let error_rad = 0.003 * normal_3d(&mut self.random) + Vec3::z() * self.compass_bias_rad;
         ImuSample {
             orientation: Some(UnitQuaternion::new(error_rad) * true_from_map * map_from_body),
             angular_velocity_radps: map_from_body.inverse() * turn_radps
                 + 0.005 * normal_3d(&mut self.random),
             specific_force_mps2: Some(
-                force_mps2 + self.accelerometer_bias_mps2 + 0.2 * normal_3d(&mut self.random),
+                force_mps2
+                    + self.accelerometer_bias_mps2
+                    + noise_mps2 * normal_3d(&mut self.random),
             ),
         }
     }
@@ -132,8 +156,4 @@ impl Sensors {
             sigma_m: Some(Vec3::new(sigma_m, sigma_m, 2.0 * sigma_m)),
         }
     }
-}
-
-fn normal_3d(random: &mut Random) -> Vec3 {
-    normal_2d(random).push(normal(random))
 }

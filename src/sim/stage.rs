@@ -83,7 +83,7 @@ impl Stage {
                 truth,
                 random(),
             ),
-            sensors: Sensors::new(truth.settings, setup.site, random()),
+            sensors: Sensors::new(truth.settings, setup, random()),
             camera_clock: Metronome::new(1.0 / setup.camera.rate_hz),
             traffic_clock: Metronome::new(TRAFFIC_PERIOD_S),
             cue_clock: Metronome::new(1.0),
@@ -271,6 +271,7 @@ fn spoil(mut reading: Reading, suffers: impl Fn(FaultKind) -> bool) -> Option<Re
         }
         Reading::Fix(_) | Reading::GpsVelocity { .. } => FaultKind::GpsLost,
         Reading::Imu(_) => FaultKind::ImuLost,
+        Reading::Landmark { .. } | Reading::WallVelocity { .. } => FaultKind::CameraLost,
         Reading::Airspeed { .. } | Reading::Wind { .. } | Reading::Height { .. } => {
             FaultKind::AirDataLost
         }

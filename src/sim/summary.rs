@@ -26,11 +26,20 @@ pub(crate) struct Summary {
     pub patrolling: Option<Patrolling>,
     #[serde(flatten)]
     pub inspecting: Option<Inspecting>,
+    #[serde(flatten)]
+    pub transiting: Option<Transiting>,
     pub dropped: Dropped,
     /// Only for a flight through the nodes.
     #[serde(flatten)]
     pub punctuality: Option<Punctuality>,
     pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// A transit also fails if it does not arrive.
+    pub fn has_succeeded(&self) -> bool {
+        self.violations == 0 && self.transiting.is_none_or(|it| it.arrived)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -129,6 +138,18 @@ pub(crate) struct RewardTerms {
     pub finish: f64,
     pub danger: f64,
     pub time: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct Transiting {
+    pub arrived: bool,
+    pub collided: bool,
+    /// At the end.
+    pub goal_error_m: f64,
+    pub flown_m: f64,
+    /// Of the first route. None if it never had one.
+    pub planned_m: Option<f64>,
+    pub predicted_risk: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]

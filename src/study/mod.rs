@@ -6,6 +6,7 @@ pub(crate) mod safety;
 pub(crate) mod search;
 mod statistics;
 pub(crate) mod track;
+pub(crate) mod transit;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};

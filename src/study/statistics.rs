@@ -10,6 +10,12 @@ pub(crate) struct Estimate {
     pub ci95: [f64; 2],
 }
 
+/// The middle 95% of a chi-square distribution, by Wilson and Hilferty's cube root.
+pub(crate) fn chi_square_interval(degrees_of_freedom: usize) -> [f64; 2] {
+    let (count, variance) = (degrees_of_freedom as f64, 2.0 / (9.0 * degrees_of_freedom as f64));
+    [-Z_95, Z_95].map(|z| count * (1.0 - variance + z * variance.sqrt()).powi(3))
+}
+
 impl Estimate {
     /// By Student's t.
     pub fn mean(samples: impl IntoIterator<Item = f64>) -> Self {

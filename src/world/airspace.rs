@@ -64,6 +64,10 @@ impl Airspace {
     const MOST_GRID_POINTS: usize = 2_000_000;
 
     pub fn new(world: &World, altitude_m: f64, safety: Safety) -> Self {
+        Self::with_grid(world, altitude_m, safety, Self::FINEST_GRID_M)
+    }
+
+    pub fn with_grid(world: &World, altitude_m: f64, safety: Safety, finest_m: f64) -> Self {
         let in_the_way = world
             .obstacles()
             .filter(|(_, height_m)| height_m + safety.vertical_clearance_m > altitude_m);
@@ -76,7 +80,7 @@ impl Airspace {
             exclusions: Outlines::new(world.fence.exclusions.clone()),
             room_grid: None,
         };
-        airspace.room_grid = airspace.sample_room();
+        airspace.room_grid = airspace.sample_room(finest_m);
         airspace
     }
 
@@ -129,7 +133,7 @@ impl Airspace {
         widest_m
     }
 
-    fn sample_room(&self) -> Option<Grid> {
+    fn sample_room(&self, finest_m: f64) -> Option<Grid> {
         let extent = |sets: &[&Outlines]| {
             Bounds::around(sets.iter().flat_map(|set| set.polygons()).flat_map(Polygon::corners))
         };
@@ -138,7 +142,7 @@ impl Airspace {
             None => extent(&[&self.obstacles, &self.exclusions]),
         }?;
         let bounds = bounds.grown(Self::AMPLE_ROOM_M + self.safety.clearance_m);
-        let mut grid = Grid::covering(bounds, Self::FINEST_GRID_M, Self::MOST_GRID_POINTS);
+        let mut grid = Grid::covering(bounds, finest_m, Self::MOST_GRID_POINTS);
         let mut surplus_m = 0.0;
         for index in 0..grid.values.len() {
             // Room changes no faster than position, so most of an open sky needs no query.

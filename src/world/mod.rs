@@ -1,6 +1,7 @@
 //! What stands on the ground, and where an aircraft may fly.
 
 mod airspace;
+pub(crate) mod city;
 pub(crate) mod inspection;
 mod outlines;
 mod roadmap;
@@ -11,7 +12,7 @@ pub(crate) use airspace::{Airspace, Safety};
 pub(crate) use roadmap::{Place, Roadmap, Way};
 pub(crate) use sight::SightRing;
 
-use crate::geometry::{Polygon, Segment, Vec2};
+use crate::geometry::{Polygon, Segment, Vec2, Vec3};
 use outlines::Outlines;
 
 #[derive(Clone, Debug)]
@@ -54,6 +55,26 @@ impl World {
 
     pub fn is_under_a_roof(&self, ground_m: Vec2) -> bool {
         self.footprints.containing(ground_m).next().is_some()
+    }
+
+    /// The height of the tallest obstacle at a place; zero in the open.
+    pub fn roof_m(&self, ground_m: Vec2) -> f64 {
+        self.footprints
+            .containing(ground_m)
+            .map(|obstacle| self.heights_m[obstacle])
+            .fold(0.0, f64::max)
+    }
+
+    /// To the nearest obstacle that stands higher than a place: zero inside one, and infinite if
+    /// there is none within reach.
+    pub fn wall_distance_m(&self, at_m: Vec3, reach_m: f64) -> f64 {
+        let walls = self
+            .footprints
+            .edges_near(at_m.xy(), reach_m)
+            .filter(|(_, it)| self.heights_m[*it] > at_m.z);
+        let nearest_m2 =
+            walls.map(|(wall, _)| wall.distance_squared(at_m.xy())).fold(f64::INFINITY, f64::min);
+        if self.roof_m(at_m.xy()) > at_m.z.max(0.0) { 0.0 } else { nearest_m2.sqrt() }
     }
 
     /// Whether nothing stands between a point on the ground and an eye in the air.

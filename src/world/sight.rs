@@ -38,28 +38,45 @@ impl World {
         if self.is_under_a_roof(ground_m) {
             return None;
         }
-        let rays: [Vec2; RAYS] = std::array::from_fn(SightRing::<RAYS>::ray);
         let mut ring = SightRing { reach_m: [farthest_m as f32; RAYS] };
-        for (Segment { from, to }, obstacle) in self.footprints.edges_near(ground_m, farthest_m) {
-            let (mut first, mut last) = (from - ground_m, to - ground_m);
+        // A wall lower than the aircraft hides the point only from proportionally further out.
+        let stretch = |height_m: f64| (altitude_m / height_m).max(1.0);
+        let matters = |distance_m2: f64, height_m| {
+            distance_m2 * stretch(height_m).powi(2) <= farthest_m * farthest_m
+        };
+        self.cast_rays::<RAYS>(ground_m, farthest_m, matters, |ray, distance_m, height_m| {
+            ring.reach_m[ray] = ring.reach_m[ray].min((distance_m * stretch(height_m)) as f32);
+        });
+        Some(ring)
+    }
+
+    /// Tells `hit` the ray, the distance and the height wherever one of a ring's rays meets a wall
+    /// that `matters`, by the square of its least distance and its height.
+    pub(super) fn cast_rays<const RAYS: usize>(
+        &self,
+        from_m: Vec2,
+        farthest_m: f64,
+        matters: impl Fn(f64, f64) -> bool,
+        mut hit: impl FnMut(usize, f64, f64),
+    ) {
+        let rays: [Vec2; RAYS] = std::array::from_fn(SightRing::<RAYS>::ray);
+        for (Segment { from, to }, obstacle) in self.footprints.edges_near(from_m, farthest_m) {
+            let (mut first, mut last, height_m) =
+                (from - from_m, to - from_m, self.heights_m[obstacle]);
             if first.perp(&last) < 0.0 {
                 (first, last) = (last, first);
             }
-            // A wall lower than the aircraft hides the point only from proportionally further out.
-            let stretch = (altitude_m / self.heights_m[obstacle]).max(1.0);
-            let nearest_m2 = Segment { from: first, to: last }.distance_squared(Vec2::zeros());
-            if nearest_m2 * stretch * stretch > farthest_m * farthest_m {
+            if !matters(Segment { from: first, to: last }.distance_squared(Vec2::zeros()), height_m)
+            {
                 continue;
             }
             let ray_after = |corner| (SightRing::<RAYS>::place_of(corner) + 0.5) as usize % RAYS;
             let (mut index, end) = (ray_after(first), ray_after(last));
             while index != end {
-                let wall_m = first.perp(&last) / rays[index].perp(&(last - first));
-                ring.reach_m[index] = ring.reach_m[index].min((wall_m.abs() * stretch) as f32);
+                hit(index, (first.perp(&last) / rays[index].perp(&(last - first))).abs(), height_m);
                 index = (index + 1) % RAYS;
             }
         }
-        Some(ring)
     }
 }
 

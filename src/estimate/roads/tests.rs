@@ -10,7 +10,9 @@ use crate::estimate::{Detection, Frame, Viewpoint};
 use crate::geometry::{Mat2, Vec2};
 use crate::model::{Camera, FalseAlarms, normal_2d};
 use crate::testing::{driver_on, random, road};
-use crate::world::roads::{CELL_M, City, Density, Driver, RoadLine, RoadState, RoadVisibility};
+use crate::world::roads::{
+    CELL_M, Density, Driver, GeneratedCity, RoadLine, RoadState, RoadVisibility,
+};
 
 /// It sees 200 m over the ground.
 const ABOVE: Viewpoint = Viewpoint::all_round(Vec2::new(0.0, 0.0), 150.0);
@@ -124,7 +126,7 @@ fn it_recovers_when_the_vehicle_leaps_to_another_road_and_drives_the_wrong_way()
 
 #[test]
 fn a_last_known_position_spreads_along_the_roads_with_its_age() {
-    let (mut filter, driver) = filter_on(&City::generate(Density::Dense, 1500.0, 1).roads);
+    let (mut filter, driver) = filter_on(&GeneratedCity::generate(Density::Dense, 1500.0, 1).roads);
     let place = Detection {
         position_m: driver.network.points_m[500],
         covariance: Mat2::identity() * 100.0,

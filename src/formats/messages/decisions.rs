@@ -7,7 +7,7 @@ use crate::autonomy::{Decision, Inputs, MissionKind, Mode, Pilot, Setpoint};
 use crate::estimate::{Dropped, Intent, Visit};
 use crate::geometry::{TimedPath, Vec2, Vec3};
 use crate::model::{Command, Frustum, Orbit};
-use crate::plan::Answer;
+use crate::plan::{Answer, Guidance, Navigation};
 
 impl msg::Setpoint {
     pub fn new(setpoint: &Setpoint, mode: Mode) -> Self {
@@ -29,8 +29,15 @@ impl msg::Setpoint {
             hold_radius: setpoint.hold.map_or(0.0, |hold| hold.sense * hold.radius_m),
             has_look_at: setpoint.look_at_m.is_some(),
             look_at: setpoint.look_at_m.unwrap_or_default().into(),
-            navigation_mode: Self::NAVIGATION_GPS,
-            guidance_mode: Self::GUIDANCE_ABSOLUTE,
+            navigation_mode: match setpoint.modes.0 {
+                Navigation::Gps => Self::NAVIGATION_GPS,
+                Navigation::Inertial => Self::NAVIGATION_INERTIAL,
+                Navigation::Landmark => Self::NAVIGATION_LANDMARK,
+            },
+            guidance_mode: match setpoint.modes.1 {
+                Guidance::Absolute => Self::GUIDANCE_ABSOLUTE,
+                Guidance::WallRelative => Self::GUIDANCE_WALL_RELATIVE,
+            },
         }
     }
 
@@ -46,6 +53,18 @@ impl msg::Setpoint {
             hold: (self.hold_radius.abs() > 0.0)
                 .then(|| Orbit::signed(self.hold_centre.xy(), self.hold_radius)),
             look_at_m: self.has_look_at.then(|| self.look_at.xy()),
+            modes: (
+                match self.navigation_mode {
+                    Self::NAVIGATION_INERTIAL => Navigation::Inertial,
+                    Self::NAVIGATION_LANDMARK => Navigation::Landmark,
+                    _ => Navigation::Gps,
+                },
+                if self.guidance_mode == Self::GUIDANCE_WALL_RELATIVE {
+                    Guidance::WallRelative
+                } else {
+                    Guidance::Absolute
+                },
+            ),
         }
     }
 }

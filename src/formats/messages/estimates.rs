@@ -24,8 +24,8 @@ impl msg::State {
             wind: own.wind_mps.into(),
             wind_variance: own.wind_variance,
             gps_age: own.gps_age_s,
-            landmark_age: f64::INFINITY,
-            wall_age: f64::INFINITY,
+            landmark_age: own.landmark_age_s,
+            wall_age: own.wall_age_s,
             wind_age: own.wind_age_s,
             origin: [frame.origin.lat_deg, frame.origin.lon_deg],
             dropped: dropped.into(),
@@ -53,6 +53,8 @@ impl msg::State {
             wind_mps: self.wind.xy(),
             wind_variance: self.wind_variance,
             gps_age_s: self.gps_age,
+            landmark_age_s: self.landmark_age,
+            wall_age_s: self.wall_age,
             wind_age_s: self.wind_age,
         }
     }

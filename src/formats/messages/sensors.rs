@@ -4,6 +4,7 @@ use super::basics::entries;
 use super::{Kind, Message, msg};
 use crate::estimate::{GpsFix, ImuSample, Reading};
 use crate::geometry::{LatLon, Vec3};
+use crate::model::Label;
 
 /// The navigator's inputs: a topic for each kind of [`Reading`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,11 +15,21 @@ pub(crate) enum Sensor {
     Airspeed,
     Wind,
     Height,
+    Landmark,
+    WallVelocity,
 }
 
 impl Sensor {
-    pub const ALL: [Self; 6] =
-        [Self::Fix, Self::GpsVelocity, Self::Imu, Self::Airspeed, Self::Wind, Self::Height];
+    pub const ALL: [Self; 8] = [
+        Self::Fix,
+        Self::GpsVelocity,
+        Self::Imu,
+        Self::Airspeed,
+        Self::Wind,
+        Self::Height,
+        Self::Landmark,
+        Self::WallVelocity,
+    ];
 
     pub fn topic(self) -> &'static str {
         match self {
@@ -28,6 +39,8 @@ impl Sensor {
             Self::Airspeed => "airspeed",
             Self::Wind => "wind",
             Self::Height => "height",
+            Self::Landmark => "landmarks",
+            Self::WallVelocity => "wall/velocity",
         }
     }
 
@@ -37,7 +50,8 @@ impl Sensor {
             Self::GpsVelocity | Self::Airspeed => msg::TwistStamped::KIND,
             Self::Imu => msg::Imu::KIND,
             Self::Height => msg::PointStamped::KIND,
-            Self::Wind => msg::TwistWithCovarianceStamped::KIND,
+            Self::Wind | Self::WallVelocity => msg::TwistWithCovarianceStamped::KIND,
+            Self::Landmark => msg::LandmarkSighting::KIND,
         }
     }
 
@@ -68,10 +82,27 @@ impl Sensor {
                 let msg::PointStamped { header, point } = Message::from_cdr(bytes)?;
                 (header, Reading::Height { height_m: point.z })
             }
-            Self::Wind => {
+            Self::Wind | Self::WallVelocity => {
                 let msg::TwistWithCovarianceStamped { header, twist } = Message::from_cdr(bytes)?;
                 let variance = Some(twist.covariance[0][0]).filter(|variance| *variance > 0.0);
-                (header, Reading::Wind { wind_mps: twist.twist.linear.xy(), variance })
+                (
+                    header,
+                    if self == Self::Wind {
+                        Reading::Wind { wind_mps: twist.twist.linear.xy(), variance }
+                    } else {
+                        Reading::WallVelocity {
+                            velocity_mps: twist.twist.linear.xyz(),
+                            sigma_mps: variance.map(f64::sqrt),
+                        }
+                    },
+                )
+            }
+            Self::Landmark => {
+                let msg::LandmarkSighting { header, landmark, offset, covariance } =
+                    Message::from_cdr(bytes)?;
+                let (name, covariance) =
+                    (Label::new(&landmark)?, nalgebra::Matrix3::from_row_slice(&covariance));
+                (header, Reading::Landmark { name, offset_m: offset.xyz(), covariance })
             }
         };
         Some((header.stamp_or_s(now_s), reading))
@@ -79,6 +110,11 @@ impl Sensor {
 
     pub fn encode(stamp_s: f64, reading: &Reading) -> (Self, Vec<u8>) {
         let twist = |linear: Vec3| msg::Twist { linear: linear.into(), ..Default::default() };
+        let uncertain = |header, linear, variance: Option<f64>| {
+            let mut twist = msg::TwistWithCovariance { twist: twist(linear), ..Default::default() };
+            [twist.covariance[0][0], twist.covariance[1][1]] = [variance.unwrap_or(-1.0); 2];
+            msg::TwistWithCovarianceStamped { header, twist }.to_cdr()
+        };
         let (on_map, on_body) = (msg::Header::on_map(stamp_s), msg::Header::on_body(stamp_s));
         match *reading {
             Reading::Fix(fix) => (Self::Fix, write_fix(on_body, &fix).to_cdr()),
@@ -97,12 +133,23 @@ impl Sensor {
                     .to_cdr(),
             ),
             Reading::Wind { wind_mps, variance } => {
-                let mut twist = msg::TwistWithCovariance {
-                    twist: twist(wind_mps.push(0.0)),
-                    ..Default::default()
-                };
-                [twist.covariance[0][0], twist.covariance[1][1]] = [variance.unwrap_or(-1.0); 2];
-                (Self::Wind, msg::TwistWithCovarianceStamped { header: on_map, twist }.to_cdr())
+                (Self::Wind, uncertain(on_map, wind_mps.push(0.0), variance))
+            }
+            Reading::WallVelocity { velocity_mps, sigma_mps } => {
+                (Self::WallVelocity, uncertain(on_map, velocity_mps, sigma_mps.map(|it| it * it)))
+            }
+            Reading::Landmark { name, offset_m, covariance } => {
+                let (landmark, offset) = (name.as_str().into(), offset_m.into());
+                (
+                    Self::Landmark,
+                    msg::LandmarkSighting {
+                        header: on_map,
+                        landmark,
+                        offset,
+                        covariance: entries(&covariance),
+                    }
+                    .to_cdr(),
+                )
             }
         }
     }

@@ -27,6 +27,7 @@ pub(super) const ALL: &[(&str, &str)] = scenarios![
     "patrol_7_aircraft_lost",
     "patrol_8_new_sites",
     "inspect",
+    "transit",
     "px4_plane",
     "px4_planes",
     "px4_quad"

@@ -175,6 +175,7 @@ fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
         speed_mps,
         sites: patrol::sites(spec, site.frame)?.into(),
         inspection: None,
+        transit: super::transit::transit(spec, site)?,
     })
 }
 

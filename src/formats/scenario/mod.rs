@@ -13,6 +13,7 @@ mod site;
 mod spec;
 #[cfg(test)]
 mod tests;
+mod transit;
 mod truth;
 
 use std::path::{Path, PathBuf};
@@ -63,7 +64,7 @@ struct Source {
 
 impl Scenario {
     /// The keys whose files the onboard code needs.
-    pub const FILE_KEYS: [&str; 2] = ["map", "fence"];
+    pub const FILE_KEYS: [&str; 3] = ["map", "fence", "gps_grid"];
 
     /// Opens a file, or else the built-in scenario of that name. Each override is `KEY=VALUE`.
     pub fn open(name: &Path, overrides: &[String]) -> Result<Self, InputError> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Source;
 use super::spec::{MapSpec, Metres, ObstacleSpec, Position, Spec};
 use crate::formats::map::MapFile;
-use crate::formats::{InputError, fence, map};
-use crate::geometry::{Bounds, LatLon, LocalFrame, Polygon, Vec2};
-use crate::world::roads::{CELL_M, City, Driver, DriverSettings, RoadLine, RoadNetwork};
+use crate::formats::{InputError, ascii_grid, fence, map};
+use crate::geometry::{Bounds, Grid, LatLon, LocalFrame, Polygon, Vec2};
+use crate::world::roads::{CELL_M, Driver, DriverSettings, GeneratedCity, RoadLine, RoadNetwork};
 use crate::world::{Fence, Obstacle, World};
 
 /// Where PX4's simulator starts, so that the two agree when neither is told a place.
@@ -22,6 +22,7 @@ pub(super) struct Site {
     pub world: Arc<World>,
     roads: Vec<RoadLine>,
     pub district: Bounds,
+    pub gps_grid: Option<Grid>,
     pub warnings: Vec<String>,
 }
 
@@ -56,7 +57,8 @@ impl Site {
         let fence_on_map = given_fence.unwrap_or_else(|| fence.on_map(frame));
         let district = district(spec, frame, &obstacles, &fence_on_map)?;
         if let Some(MapSpec::Generated { generate, seed, size_m }) = spec.map {
-            City { roads, buildings: obstacles } = City::generate(generate, size_m, seed);
+            GeneratedCity { roads, buildings: obstacles } =
+                GeneratedCity::generate(generate, size_m, seed);
         }
         for (index, obstacle) in spec.obstacles.iter().enumerate() {
             obstacles.push(read_obstacle(obstacle, frame, &format!("obstacles[{index}]"))?);
@@ -66,7 +68,20 @@ impl Site {
             warnings.push("the fence file holds no shapes, so nothing is fenced".into());
         }
         let world = Arc::new(World::new(obstacles, fence_on_map));
-        Ok(Self { frame, is_anchored: origin.is_some(), world, roads, district, warnings })
+        let gps_grid = spec
+            .gps_grid
+            .as_ref()
+            .map(|path| ascii_grid::read(&source.file("gps_grid", path)?))
+            .transpose()?;
+        Ok(Self {
+            gps_grid,
+            frame,
+            is_anchored: origin.is_some(),
+            world,
+            roads,
+            district,
+            warnings,
+        })
     }
 
     /// `key` is what asks for the roads.
@@ -135,7 +150,16 @@ fn map_warnings(map: &MapFile, spec: &Spec) -> Vec<String> {
 fn first_place_on_the_globe(spec: &Spec) -> Option<LatLon> {
     let corners =
         spec.obstacles.iter().flat_map(|it| it.center.iter().chain(it.polygon.iter().flatten()));
-    let cues = spec.mission.cues.iter().flatten().chain(&spec.mission.last_known);
+    let cues = spec
+        .mission
+        .cues
+        .iter()
+        .flatten()
+        .chain(&spec.mission.last_known)
+        .chain(&spec.mission.goal);
+    let cues = cues
+        .chain(spec.mission.sites.iter().flatten().map(|site| &site.position))
+        .chain(spec.mission.finish_areas.iter().map(|area| &area.center));
     let starts = spec.vehicles.iter().flat_map(|vehicle| &vehicle.position);
     let targets = spec.targets.iter().flat_map(|target| &target.position);
     corners.chain(cues).chain(starts).chain(targets).find_map(|position| match *position {

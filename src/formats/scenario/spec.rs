@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::inspect::{AgentSpec, FinishAreaSpec};
 use super::patrol::{LostLink, SiteOrder, SiteSpec};
 use super::sim_settings::{Fault, SimSettings};
+use super::transit::{Band, LandmarkSpec};
 use crate::autonomy::{DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings};
 use crate::estimate::{ParticleSettings, TrackerSettings};
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
+use crate::world::city::NavigationSettings;
 use crate::world::roads::{Density, DriverSettings};
 
 /// A Goshawk scenario: the world, the aircraft and the mission.
@@ -40,6 +42,9 @@ pub(crate) struct Spec {
     pub default_building_height_m: f64,
     /// A QGroundControl plan, GeoJSON or KML.
     pub fence: Option<PathBuf>,
+    /// For `transit`: the probability of a GPS fix, as an Esri ASCII grid in metres from the origin.
+    /// Where it has no data, that is computed from the buildings.
+    pub gps_grid: Option<PathBuf>,
     /// Simulated: the air's velocity, east and north.
     #[serde(default)]
     pub wind_mps: [Speed; 2],
@@ -69,6 +74,8 @@ pub(crate) struct Spec {
     pub tracker: TrackerSettings,
     #[serde(default)]
     pub particles: ParticleSettings,
+    #[serde(default)]
+    pub navigation: NavigationSettings,
     #[serde(default)]
     pub driver: DriverSettings,
     #[serde(default)]
@@ -280,6 +287,25 @@ pub(crate) struct MissionSpec {
     #[serde(default = "default_field_of_view_deg")]
     #[schemars(range(min = 5, max = 170))]
     pub field_of_view_deg: f64,
+    /// For `transit`: where to go.
+    pub goal: Option<Position>,
+    /// Default: the vehicle's altitude.
+    #[schemars(range(min = 1, max = 10_000))]
+    pub goal_altitude_m: Option<f64>,
+    /// Simulated: it has arrived if it stops truly this near the goal.
+    #[serde(default = "default_goal_radius_m")]
+    #[schemars(range(min = 1, max = 1000))]
+    pub goal_radius_m: f64,
+    /// For `transit`: the altitudes that it may choose among. Default: from its start's to its goal's.
+    pub altitude_band_m: Option<Band>,
+    /// For `transit`: the greatest chance of a collision that a route may have.
+    #[serde(default = "default_accepted_risk")]
+    #[schemars(range(min = 0.000_001, max = 0.5))]
+    pub accepted_risk: f64,
+    /// For `transit`: marks at known places that the camera can navigate by.
+    #[serde(default)]
+    #[schemars(length(max = 500))]
+    pub landmarks: Vec<LandmarkSpec>,
 }
 
 fn default_cue_error_m() -> f64 {
@@ -292,4 +318,12 @@ fn default_time_cost_per_s() -> f64 {
 
 fn default_field_of_view_deg() -> f64 {
     80.0
+}
+
+fn default_goal_radius_m() -> f64 {
+    10.0
+}
+
+fn default_accepted_risk() -> f64 {
+    0.005
 }

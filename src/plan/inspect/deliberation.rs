@@ -35,6 +35,7 @@ pub(super) struct Choice {
 
 pub(super) struct Deliberation {
     size: InspectTuning,
+    manner: Manner,
     from_m: Vec2,
     chooser: PointChooser,
     graph: Graph,
@@ -63,6 +64,7 @@ impl Deliberation {
         }
         Self {
             size,
+            manner: start.manner,
             from_m,
             chooser,
             graph: Graph { nodes: Vec::new() },
@@ -86,7 +88,8 @@ impl Deliberation {
                     &mut self.work,
                 );
                 if joined == points_m.len() {
-                    self.graph.prune(self.size.pruning);
+                    // The first flight is really flown, and by way of chance points it would weave.
+                    self.graph.prune(self.size.pruning, self.manner == Manner::Anytime);
                 }
             } else if let Some(decision) =
                 self.forward.step(domain, &self.graph, random, &mut self.work)

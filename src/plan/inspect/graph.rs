@@ -64,12 +64,14 @@ impl Graph {
 
     /// Leaves out each path that is hardly shorter than going by another point. The longest go
     /// first, and only for paths that remain, so that nothing is cut off.
-    pub fn prune(&mut self, ratio: f64) {
+    pub fn prune(&mut self, ratio: f64, spares_the_first_flights: bool) {
         let each =
             self.nodes.iter().enumerate().flat_map(|(from, node)| {
                 node.paths.iter().map(move |it| (from, it.to, it.length_m))
             });
-        let mut paths: Vec<_> = each.filter(|(from, to, _)| from < to).collect();
+        let mut paths: Vec<_> = each
+            .filter(|&(from, to, _)| from < to && (from > 0 || !spares_the_first_flights))
+            .collect();
         paths.sort_by(|a, b| b.2.total_cmp(&a.2));
         for (from, to, length_m) in paths {
             let is_as_good = |first: &Path| {

@@ -6,7 +6,7 @@ use crate::geometry::Vec2;
 
 /// The default's sizes: points, particles for choosing them, particles for the search, and depth.
 const LADDER: [[usize; 4]; 6] =
-    [[4, 3, 6, 1], [6, 5, 12, 1], [7, 6, 16, 2], [9, 8, 24, 2], [12, 12, 40, 2], [12, 16, 40, 3]];
+    [[4, 3, 10, 1], [5, 4, 18, 1], [6, 5, 28, 1], [8, 8, 36, 1], [9, 10, 44, 2], [12, 16, 56, 2]];
 /// How long the default may think about one problem: usually, and near a danger.
 const ALLOWANCE_S: (f64, f64) = (1.0, 0.5);
 /// A danger is near if it is this likely to be within this many of its radii.
@@ -72,7 +72,7 @@ impl Pace {
         }
         if took_s > allowance_s {
             self.rung = self.rung.saturating_sub(1);
-        } else if took_s < 0.4 * allowance_s
+        } else if took_s < 0.55 * allowance_s
             && self.solved_s.is_some_and(|solved_s| solved_s > f64::MIN)
         {
             self.rung = (self.rung + 1).min(LADDER.len() - 1);

@@ -59,7 +59,7 @@ impl Default for PatrolTuning {
         Self {
             horizon_s: 150.0,
             courtesy: 0.7,
-            overdue_after_s: 240.0,
+            overdue_after_s: 300.0,
             reward: Reward::Held,
             switching_penalty: 0.5,
             rules: true,

@@ -8,6 +8,8 @@ const HEADLINE = {
   track_rmse_m: ["Track error", " m"],
   mean_information: ["Mean information", ""],
   reward: ["Reward", ""],
+  arrived: ["Arrived", ""],
+  collided: ["Collided", "", true],
   navigator_rmse_m: ["Navigator error", " m"],
   gps_fixes: ["GPS fixes", ""],
   setpoints_differing: ["Setpoints differing", "", true],

@@ -6,12 +6,22 @@ import { MUTED_COLOUR, roundStep, TARGET_COLOUR, THREAT_COLOUR, trace } from "./
 const [LOW_COLOUR, TALL_COLOUR, ROAD_COLOUR] = ["#dde2e5", "#607583", "#e3dcc6"];
 const [TRACK_COLOUR, HEAT_COLOUR, SITE_COLOUR] = ["#263238", "#b3209a", "#2e7d32"];
 const SKETCH_COLOUR = "#00acc1";
+const OUTAGE_RGB = [240, 170, 40];
 const DART = new Path2D("M0,-11L8,8L0,4L-8,8Z");
 
 function outlines(polygons) {
   const path = new Path2D();
   for (const ring of polygons.flat()) trace(path, ring).closePath();
   return path;
+}
+
+/** A pixel for each cell of the grid, the more opaque the less often there is a fix. */
+function outageImage(digits, columns) {
+  const image = new ImageData(columns, digits.length / columns);
+  [...digits].forEach((digit, cell) => image.data.set([...OUTAGE_RGB, 18 * digit], 4 * cell));
+  const canvas = new OffscreenCanvas(image.width, image.height);
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  return canvas;
 }
 
 export class FlightMap {
@@ -21,6 +31,7 @@ export class FlightMap {
     this.roads = scenery.roads.reduce(trace, new Path2D());
     this.buildings = [[outlines(scenery.low), LOW_COLOUR], [outlines(scenery.tall), TALL_COLOUR]];
     [this.inclusions, this.exclusions] = [scenery.inclusions, scenery.exclusions].map(outlines);
+    this.outages = scenery.gps?.levels.map((digits) => outageImage(digits, scenery.gps.columns));
     this.finishes = outlines(scenery.finishes);
     this.targetColour = (index) => scenery.agents[index]?.is_danger ? THREAT_COLOUR : TARGET_COLOUR;
     const trails = (count, of, colour, width) =>
@@ -74,6 +85,8 @@ export class FlightMap {
       [scenery.agents.some((it) => it.is_danger), "danger, with its radius and particles", THREAT_COLOUR],
       [scenery.finishes.length, "finish", SITE_COLOUR],
       [this.sketches.length, scenery.agents.length ? "chosen point" : "corridor", SKETCH_COLOUR],
+      [scenery.gps, "no GPS at this altitude", `rgb(${OUTAGE_RGB})`],
+      [scenery.landmarks.length, "landmark", HEAT_COLOUR],
       [this.heat, "belief", HEAT_COLOUR],
       [scenery.tall.length, "too tall to fly over", TALL_COLOUR],
       [scenery.low.length, "lower building", LOW_COLOUR],
@@ -143,6 +156,7 @@ const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ..
     context.translate(width / 2, height / 2);
     context.scale(1 / this.pixel_m, -1 / this.pixel_m);
     context.translate(-this.centre_m[0], -this.centre_m[1]);
+    if (this.outages) this.drawOutages(this.frames[indexAt(this.frames, time_s)]?.altitudes_m[0]);
     this.drawScenery();
     if (this.heat) this.drawHeat(this.heat.maps[indexAt(this.heat.maps, time_s)].levels);
     this.site_maps[indexAt(this.site_maps, time_s)]?.sites.forEach((site) => this.drawSite(site));
@@ -192,9 +206,17 @@ const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ..
     this.context.restore();
   }
 
+  drawOutages(altitude_m) {
+    const { corner: [east, north], spacing_m, levels_m } = this.flight.scenery.gps;
+    const image = this.outages[Math.max(0, levels_m.findLastIndex((it) => it <= altitude_m + 1))];
+    const [width_m, height_m] = [image.width * spacing_m, image.height * spacing_m];
+    this.context.drawImage(image, east - spacing_m / 2, north - spacing_m / 2, width_m, height_m);
+  }
+
   drawScenery() {
     this.stroke(this.roads, ROAD_COLOUR, Math.max(1.5, 9 / this.pixel_m));
     this.buildings.forEach(([path, colour]) => this.fill(path, colour, 1, "evenodd"));
+    this.flight.scenery.landmarks.forEach((at) => this.fill(this.disc(at, 5), HEAT_COLOUR));
     this.fill(this.finishes, SITE_COLOUR, 0.3);
     this.fill(this.exclusions, THREAT_COLOUR, 0.1);
     [this.inclusions, this.exclusions].forEach((path) =>

@@ -25,6 +25,7 @@ function plotContents(frames, vehicle) {
     ]],
     ["Speed, m/s", [["airspeed", colour, (frame) => own(frame).speed_mps]]],
     ["Altitude, m", climbs ? [["flown", colour, (frame) => frame.altitudes_m[vehicle]]] : []],
+    ["Risk, %", [["predicted", TARGET_COLOUR, (frame) => own(frame).risk]]],
     ["Tick, ms", [["computing", colour, (frame) => own(frame).tick_ms]]],
     [
       "Cost",

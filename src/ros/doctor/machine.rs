@@ -3,10 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::{Finding, Level};
-use crate::autonomy::{Lookout, Setup, Thinker};
-use crate::estimate::{Situation, TrackEstimate, TrackStatus};
-use crate::geometry::LatLon;
-use crate::model::VehicleState;
+use crate::autonomy::{Setup, Thinker};
+use crate::geometry::{LatLon, Vec2};
 use crate::plan::{Budget, SearchEnd};
 
 /// What the simulator's default computer manages in a tick, and so what plans are known to be good with.
@@ -60,24 +58,7 @@ pub(super) fn ros_version() -> Finding {
 
 /// Runs the mission's real planner for a few ticks, beside whatever else is running.
 pub(super) fn processor(setup: &Setup) -> Finding {
-    let (mean, covariance) = ([200.0, 0.0, 0.0, 5.0].into(), nalgebra::Matrix4::identity());
-    let mut situation = Situation {
-        vehicle: VehicleState {
-            airspeed_mps: setup.airframe.cruise_speed_mps(),
-            ..VehicleState::default()
-        },
-        targets: vec![TrackEstimate {
-            id: 1,
-            status: TrackStatus::Seen,
-            time_s: 0.0,
-            mean,
-            covariance,
-            unseen_for_s: 0.0,
-        }],
-        road_belief: Lookout::new(setup, setup.mission.kind)
-            .and_then(|mut lookout| lookout.poll_belief(0.0)),
-        ..Situation::default()
-    };
+    let mut situation = setup.rehearsal(0.0, Vec2::zeros());
     let (mut thinker, budget) =
         (Thinker::new(setup, 0), Duration::from_secs_f64(setup.planner.budget_s()));
     let tick = |_| {

@@ -7,10 +7,13 @@ use crate::geometry::Vec2;
 use crate::sim::Scene;
 use crate::sim::summary::{Closest, Violations};
 use crate::world::Airspace;
+use crate::world::city::City;
 
 pub(super) struct Limits {
     /// For each aircraft, with whether it is breaking each kind of limit now.
     aircraft: Vec<(Arc<Airspace>, [bool; 4])>,
+    /// Only for a flight that changes altitude among its obstacles.
+    city: Option<Arc<City>>,
     pub violations: Violations,
     pub closest_m: Closest,
 }
@@ -18,7 +21,12 @@ pub(super) struct Limits {
 impl Limits {
     pub fn new(setups: &[Setup]) -> Self {
         let aircraft = setups.iter().map(|setup| (setup.airspace.clone(), [false; 4])).collect();
-        Self { aircraft, violations: Violations::default(), closest_m: Closest::default() }
+        Self {
+            aircraft,
+            city: setups[0].city().cloned(),
+            violations: Violations::default(),
+            closest_m: Closest::default(),
+        }
     }
 
     pub fn watch(&mut self, scene: &Scene) {
@@ -33,14 +41,15 @@ impl Limits {
                 .flying()
                 .filter(|(other, it_m)| *other < index && safety.share_a_level(own_m.z, it_m.z));
             let peers_m: Vec<_> = level.map(|(_, it_m)| it_m.xy()).collect();
+            let lowest_m = at_m.push(own_m.z - safety.vertical_clearance_m);
+            let by_height = |city: &Arc<City>| {
+                city.world.wall_distance_m(lowest_m, 3.0 * safety.clearance_m + 10.0)
+            };
+            let obstacle_m =
+                self.city.as_ref().map_or_else(|| airspace.obstacle_distance_m(at_m), by_height);
             let (count, closest) = (&mut self.violations, &mut self.closest_m);
             let limits = [
-                (
-                    airspace.obstacle_distance_m(at_m),
-                    safety.clearance_m,
-                    &mut count.obstacle,
-                    &mut closest.obstacle,
-                ),
+                (obstacle_m, safety.clearance_m, &mut count.obstacle, &mut closest.obstacle),
                 (airspace.fence_distance_m(at_m), 0.0, &mut count.fence, &mut closest.fence),
                 (
                     nearest_m(&peers_m),

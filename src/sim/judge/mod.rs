@@ -4,6 +4,7 @@ mod inspect;
 mod limits;
 mod patrol;
 mod tracking;
+mod transit;
 
 use super::summary::Finding;
 use super::{Scene, Summary};
@@ -14,16 +15,19 @@ use inspect::InspectScore;
 use limits::Limits;
 use patrol::PatrolScore;
 use tracking::TrackScore;
+use transit::TransitScore;
 
 /// What the first aircraft says.
 pub(crate) struct Claims<'a> {
     pub tracks: &'a [TrackEstimate],
     pub found: Option<&'a TrackEstimate>,
     pub has_finished: bool,
+    pub figures: &'a [(&'a str, f64)],
 }
 
 pub(crate) struct Judge {
     inspect: Option<InspectScore>,
+    transit: Option<TransitScore>,
     is_over: bool,
     mission: MissionKind,
     patrol: PatrolScore,
@@ -39,6 +43,11 @@ impl Judge {
             mission.inspection.as_ref().filter(|_| mission.kind == MissionKind::Inspect);
         Self {
             inspect: inspection.map(|inspection| InspectScore::new(inspection, world)),
+            transit: mission
+                .transit
+                .as_ref()
+                .filter(|_| mission.kind == MissionKind::Transit)
+                .map(TransitScore::new),
             is_over: false,
             mission: setups[0].mission.kind,
             patrol: PatrolScore::new(&setups[0].mission.sites, &truth.site_orders),
@@ -49,11 +58,9 @@ impl Judge {
     }
 
     /// Returns each target's error.
-    pub fn watch(
-        &mut self,
-        scene: &Scene,
-        &Claims { tracks, found, has_finished }: &Claims,
-    ) -> Vec<Option<f64>> {
+    pub fn watch(&mut self, scene: &Scene, claims: &Claims) -> Vec<Option<f64>> {
+        let Claims { tracks, found, has_finished, .. } = *claims;
+        self.transit.iter_mut().for_each(|score| score.watch(scene, claims));
         self.is_over |= has_finished;
         self.inspect.iter_mut().for_each(|score| score.watch(scene, has_finished));
         if let Some(finding) = &mut self.finding {
@@ -65,7 +72,7 @@ impl Judge {
     }
 
     pub fn is_over(&self) -> bool {
-        self.is_over
+        self.is_over || self.transit.as_ref().is_some_and(|score| score.result.collided)
     }
 
     pub fn sites(&self) -> &SiteBook {
@@ -78,6 +85,7 @@ impl Judge {
         Summary {
             mission: self.mission.name(),
             inspecting: self.inspect.as_ref().map(|score| score.result.clone()),
+            transiting: self.transit.as_ref().map(|score| score.result),
             patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),
             violations: by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat,
             violations_by_kind: by_kind,

@@ -1,9 +1,12 @@
 //! Whole flights, and the parts of the onboard code that need a simulated world to be tested in.
 
 mod failures;
+mod inspect;
 mod navigation;
+mod patrol;
 mod search;
 mod track;
+mod transit;
 
 use std::ops::ControlFlow;
 

@@ -75,5 +75,8 @@ pub(crate) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scena
         "camera": {"rate_hz": 2, "range_m": 170},
         "sim": {"imu_rate_hz": 10},
     });
+    if std::env::var("SHOW").is_ok() {
+        std::fs::write(format!("/tmp/o/w{seed}.yaml"), text.to_string()).ok();
+    }
     Scenario::parse(&text.to_string(), Path::new("inspect"), overrides)
 }

@@ -51,12 +51,12 @@ impl Density {
     }
 }
 
-pub(crate) struct City {
+pub(crate) struct GeneratedCity {
     pub roads: Vec<RoadLine>,
     pub buildings: Vec<Obstacle>,
 }
 
-impl City {
+impl GeneratedCity {
     /// A square centred on the origin.
     pub fn generate(density: Density, size_m: f64, seed: u64) -> Self {
         let (side, mut random) = ((size_m / TILE_M).round() as usize, random_stream(seed, 0));

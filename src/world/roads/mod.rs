@@ -7,7 +7,7 @@ mod network;
 mod tests;
 mod visibility;
 
-pub(crate) use city::{City, Density};
+pub(crate) use city::{Density, GeneratedCity};
 pub(crate) use driver::{Driver, DriverSettings, RoadState};
 pub(crate) use network::{CELL_M, RoadLine, RoadNetwork};
 pub(crate) use visibility::{PointSet, RoadVisibility};

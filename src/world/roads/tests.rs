@@ -89,7 +89,7 @@ fn roads_are_cropped_to_the_district_and_a_buried_network_is_left_out() {
 
 #[test]
 fn propagating_the_vector_agrees_with_driving_many_vehicles() {
-    let driver = driver_on(&City::generate(Density::Dense, 450.0, 1).roads, 15.0);
+    let driver = driver_on(&GeneratedCity::generate(Density::Dense, 450.0, 1).roads, 15.0);
     let (start, mut random) = (RoadState { cell: 40, speed: 2 }, random(2));
     let (mut probabilities, mut counted) =
         (vec![0.0; driver.state_count()], vec![0.0; driver.state_count()]);
@@ -110,7 +110,7 @@ fn propagating_the_vector_agrees_with_driving_many_vehicles() {
 fn generated_cities_are_connected_and_grow_denser_by_name() {
     let sizes = [Density::Sparse, Density::Medium, Density::Dense].map(|density| {
         let city = |seed| {
-            let city = City::generate(density, 900.0, seed);
+            let city = GeneratedCity::generate(density, 900.0, seed);
             let driver = driver_on(&city.roads, 15.0);
             let mut probabilities = vec![0.0; driver.state_count()];
             probabilities[0] = 1.0;
@@ -129,7 +129,7 @@ fn generated_cities_are_connected_and_grow_denser_by_name() {
 
 #[test]
 fn the_bit_sets_agree_with_casting_every_ray() {
-    let city = City::generate(Density::Dense, 900.0, 2);
+    let city = GeneratedCity::generate(Density::Dense, 900.0, 2);
     let (world, network) =
         (World::new(city.buildings, Default::default()), driver_on(&city.roads, 15.0).network);
     let (visibility, mut random) = (RoadVisibility::new(&world, &network, 75.0, 290.0), random(3));

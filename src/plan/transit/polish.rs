@@ -1,0 +1,82 @@
+//! Straightens a route: the tree's sixteen directions would weave along a street.
+
+use rand::RngExt;
+
+use super::prospect::{Assessment, Forecaster};
+use super::route::Corner;
+use crate::model::{Random, normal_2d};
+
+/// What having one corner fewer is worth.
+const CORNER_M: f64 = 1.0;
+
+pub(super) struct Polish {
+    pub corners: Vec<Corner>,
+    assessment: Option<Assessment>,
+    /// The corner that a short cut is next tried from, and how many corners it skips.
+    cut: (usize, usize),
+    /// Then corners are moved at random this many times, and the short cuts tried again.
+    nudges: u32,
+    passes: u32,
+}
+
+impl Polish {
+    pub fn new(corners: Vec<Corner>, nudges: u32) -> Self {
+        Self {
+            cut: (0, corners.len()),
+            corners,
+            assessment: None,
+            nudges,
+            passes: 1 + u32::from(nudges > 0),
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.passes == 0 || self.corners.len() < 3
+    }
+
+    /// Tries one change. Gives the number of epochs that it flew in the model.
+    pub fn step(&mut self, forecaster: &Forecaster, random: &mut Random) -> usize {
+        let (mut trial, (from, skipped)) = (self.corners.clone(), self.cut);
+        let most = trial.len().saturating_sub(from + 2);
+        if most > 0 {
+            let skipped = skipped.min(most);
+            trial.drain(from + 1..=from + skipped);
+            let (epochs, is_kept) = self.consider(forecaster, trial, CORNER_M * skipped as f64);
+            self.cut = match (is_kept, skipped) {
+                (true, _) => (from, skipped.div_ceil(2)),
+                (false, 1) => (from + 1, 16),
+                (false, _) => (from, skipped / 2),
+            };
+            return epochs;
+        }
+        if self.nudges == 0 {
+            (self.passes, self.cut) = (self.passes - 1, (0, 2));
+            return 1;
+        }
+        self.nudges -= 1;
+        let corner = random.random_range(1..trial.len() - 1);
+        trial[corner].at_m +=
+            ([1.0, 3.0, 8.0][random.random_range(0..3)] * normal_2d(random)).push(0.0);
+        self.consider(forecaster, trial, 0.0).0
+    }
+
+    fn consider(
+        &mut self,
+        forecaster: &Forecaster,
+        trial: Vec<Corner>,
+        bonus_m: f64,
+    ) -> (usize, bool) {
+        if !trial.windows(2).all(|leg| forecaster.may_be_clear(leg[0].at_m, leg[1].at_m)) {
+            return (trial.len(), false);
+        }
+        let best = self.assessment.get_or_insert_with(|| forecaster.assess(&self.corners));
+        let tried = forecaster.assess(&trial);
+        let (epochs, most_risk) =
+            (tried.corridor.len(), best.risk.max(forecaster.setup.transit.accepted_risk));
+        let is_kept = tried.risk <= most_risk && tried.cost_m < best.cost_m + bonus_m;
+        if is_kept {
+            (self.corners, *best) = (trial, tried);
+        }
+        (epochs, is_kept)
+    }
+}
