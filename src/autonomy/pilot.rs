@@ -236,9 +236,8 @@ impl Pilot {
 
     /// The altitude that the aircraft is at, and the one that it is to make for.
     fn altitudes_m(&mut self, situation: &Situation, asked_m: Option<f64>) -> (f64, f64) {
-        let (Some(city), measured_m) = (self.setup.city(), situation.altitude_m) else {
-            return self.levels.span_m(situation.altitude_m);
-        };
+        let Some(city) = self.setup.city() else { return self.levels.span_m(situation.altitude_m) };
+        let measured_m = city.credited_m(situation.altitude_m);
         // Any other mission is planned at the scenario's altitude.
         let otherwise_m = if situation.flies_streets {
             self.held_altitude_m

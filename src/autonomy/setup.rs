@@ -10,6 +10,7 @@ use crate::estimate::{
     Detection, Frame, History, Navigator, OwnState, ParticleSettings, PatrolSite, Site,
     TrackerSettings, Viewpoint,
 };
+use crate::geometry::Polygon;
 use crate::model::{Airframe, Camera};
 use crate::plan::inspect::InspectTuning;
 use crate::plan::patrol::PatrolTuning;
@@ -63,6 +64,24 @@ pub(crate) struct Mission {
     pub sites: Arc<[PatrolSite]>,
     pub inspection: Option<Arc<Inspection>>,
     pub transit: Option<Transit>,
+}
+
+impl Mission {
+    /// Where it may end.
+    pub fn finishes(&self) -> Vec<Polygon> {
+        let areas = self
+            .inspection
+            .iter()
+            .flat_map(|it| &it.finish_areas)
+            .map(|area| area.bounds.outline());
+        areas
+            .chain(
+                self.transit
+                    .iter()
+                    .map(|it| Polygon::within_circle(it.goal_m.xy(), it.goal_radius_m)),
+            )
+            .collect()
+    }
 }
 
 /// The tick, and the search within it.

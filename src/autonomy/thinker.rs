@@ -11,6 +11,7 @@ type Maker = Box<dyn Fn(MissionKind) -> Box<dyn Planner> + Send>;
 pub(crate) struct Thinker {
     make: Maker,
     planner: Option<(MissionKind, Box<dyn Planner>)>,
+    last_s: f64,
 }
 
 impl Thinker {
@@ -18,10 +19,11 @@ impl Thinker {
     pub fn new(setup: &Setup, seed: u64) -> Self {
         let (setup, mission) = (setup.clone(), setup.mission.kind);
         let make: Maker = Box::new(move |mission| setup.planner(mission, seed));
-        Self { planner: Some((mission, make(mission))), make }
+        Self { planner: Some((mission, make(mission))), make, last_s: f64::MIN }
     }
 
-    /// A planner that panics is thrown away, and the next call starts with a new one.
+    /// A planner that panics is thrown away, and the next call starts with a new one. So is one
+    /// that has been in what is now the future.
     pub fn think(
         &mut self,
         mission: MissionKind,
@@ -29,8 +31,10 @@ impl Thinker {
         budget: &Budget,
         offer: impl FnMut(Answer),
     ) -> Answer {
+        let went_back =
+            situation.time_s < std::mem::replace(&mut self.last_s, situation.time_s) - 0.5;
         let think = || {
-            let kept = self.planner.take().filter(|(kind, _)| *kind == mission);
+            let kept = self.planner.take().filter(|(kind, _)| *kind == mission && !went_back);
             let mut planner = kept.map_or_else(|| (self.make)(mission), |(_, planner)| planner);
             let answer = search(planner.as_mut(), situation, budget, offer);
             self.planner = Some((mission, planner));
@@ -81,7 +85,8 @@ mod tests {
 
     #[test]
     fn a_panic_costs_one_plan_and_says_so() {
-        let mut thinker = Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None };
+        let mut thinker =
+            Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
         let mut think = |_| {
             thinker
                 .think(MissionKind::Track, &Situation::default(), &Budget::Rounds(1), drop)
@@ -92,5 +97,21 @@ mod tests {
             [(); 4].map(&mut think),
             [None, None, Some(Idle("the planner failed, and is restarted")), None]
         );
+    }
+
+    #[test]
+    fn a_clock_that_jumps_back_gets_a_new_planner() {
+        let mut thinker =
+            Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
+        // A third search by the same one would fail.
+        for time_s in [100.0, 101.0, 5.0, 6.0] {
+            let situation = Situation { time_s, ..Situation::default() };
+            assert!(
+                thinker
+                    .think(MissionKind::Track, &situation, &Budget::Rounds(1), drop)
+                    .plan
+                    .is_ok()
+            );
+        }
     }
 }

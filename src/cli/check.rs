@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Outcome, Overrides};
+use crate::autonomy::Member;
 use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
 use crate::formats::{FileKind, InputError, fence, map, trace};
@@ -38,6 +39,9 @@ fn place(place: LatLon) -> String {
 fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError> {
     let scenario = Scenario::open(file, overrides)?;
     let (truth, first) = (scenario.truth()?, &scenario.setups[0]);
+    let refuge = |member: &Member| {
+        Some(format!("{} climbs to {} m if it loses its link", member.name, member.refuge_m?))
+    };
     Ok(json!({
         "kind": "scenario",
         "mission": first.mission.kind,
@@ -47,7 +51,7 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
         "obstacles": first.world.obstacles().count(),
         "targets": truth.targets.len(),
         "threats": truth.threats.len(),
-        "warnings": ([scenario.warnings(), &truth.warnings].concat()),
+        "warnings": ([scenario.warnings(), &truth.warnings, &Vec::from_iter(first.fleet.iter().filter_map(refuge))].concat()),
     }))
 }
 

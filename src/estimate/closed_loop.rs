@@ -149,7 +149,7 @@ mod tests {
     const STEP_S: f64 = 0.1;
     const OUTAGE_S: f64 = 15.0;
 
-    /// Flies a point mass on the navigator's own filter: a minute with GPS, and then with these aids.
+    /// Flies a point mass on the navigator's own filter: two minutes with GPS, and then with these aids.
     fn deviation_m(sensors: &NavigationSettings, aids: Aids<bool>, random: &mut Random) -> Vec3 {
         let (grade, sigma_m) = (ImuGrade::of(sensors), Vec3::repeat(sensors.gps_error_m));
         let wander =
@@ -159,7 +159,7 @@ mod tests {
         let (mut position_m, mut velocity_mps) = (Vec3::zeros(), Vec3::zeros());
         let mut filter = InertialFilter::at_fix(0.0, gps_bias_m, sigma_m, grade);
         let mut wall_mps = None;
-        for time_s in (1..=(600.0 + OUTAGE_S / STEP_S) as u32).map(|step| STEP_S * f64::from(step))
+        for time_s in (1..=(1200.0 + OUTAGE_S / STEP_S) as u32).map(|step| STEP_S * f64::from(step))
         {
             let steered_mps = wall_mps.unwrap_or(filter.velocity().mean);
             let acceleration = -GAINS.0 * filter.position().mean - GAINS.1 * steered_mps
@@ -176,7 +176,7 @@ mod tests {
                 map_from_body: Some(UnitQuaternion::identity()),
             };
             filter.advance_to(time_s, &motion);
-            if time_s <= 60.0 {
+            if time_s <= 120.0 {
                 filter.correct_position(
                     time_s,
                     position_m

@@ -9,7 +9,7 @@ use super::assumptions::Assumptions;
 use super::stream::{Event, Stream};
 use super::{Role, Sources, Summary, Survey, Tally};
 use crate::autonomy::{Channel, Setup, Spotter};
-use crate::estimate::Reading;
+use crate::estimate::{Reading, Verdict};
 use crate::formats::layout::Record;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::{LatLon, Vec2};
@@ -193,6 +193,13 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
                 let mut frame = msg::DetectionArray::from_cdr(bytes)?.frame(time_s);
                 frame.stamp_s = time_s;
                 self.computer.handle_delivery(self.now_s, Delivery::Frame { channel, frame });
+            }
+            Role::Verdicts => {
+                let verdict = Verdict {
+                    stamp_s: time_s,
+                    ..msg::Classification::from_cdr(bytes)?.verdict(time_s)
+                };
+                self.computer.handle_delivery(self.now_s, Delivery::Verdict(verdict));
             }
             Role::Calibration => {
                 self.spotter.lens =

@@ -9,6 +9,7 @@ use crate::formats::messages::{Message, Sensor, msg};
 pub(crate) enum Role {
     Sensor(Sensor),
     Frames(Channel),
+    Verdicts,
     Boxes,
     Calibration,
     Pointing,
@@ -24,7 +25,14 @@ impl Role {
 
     /// The fix comes first, since the others are looked for near it.
     fn all() -> impl Iterator<Item = Self> + Clone {
-        let others = [Self::Boxes, Self::Calibration, Self::Pointing, Self::Attitude, Self::Truth];
+        let others = [
+            Self::Verdicts,
+            Self::Boxes,
+            Self::Calibration,
+            Self::Pointing,
+            Self::Attitude,
+            Self::Truth,
+        ];
         Sensor::ALL
             .map(Self::Sensor)
             .into_iter()
@@ -36,6 +44,7 @@ impl Role {
         match self {
             Self::Sensor(sensor) => sensor.topic(),
             Self::Frames(channel) => channel.topic(),
+            Self::Verdicts => msg::Classification::TOPIC,
             Self::Boxes => "camera/detections",
             Self::Calibration => "camera/camera_info",
             Self::Pointing => "camera/orientation",
@@ -49,6 +58,7 @@ impl Role {
         let (own, of_px4): (_, &[&str]) = match self {
             Self::Sensor(sensor) => (Some(sensor.message_type()), px4_types(sensor)),
             Self::Frames(_) => (Some(msg::DetectionArray::TYPE), &[]),
+            Self::Verdicts => (Some(msg::Classification::TYPE), &[]),
             Self::Boxes => (Some(msg::Detection2DArray::TYPE), &[]),
             Self::Calibration => (Some(msg::CameraInfo::TYPE), &[]),
             Self::Pointing => (Some(msg::QuaternionStamped::TYPE), &[]),

@@ -59,7 +59,7 @@ impl Picture {
             threats: Vec::new(),
             escapes: Vec::new(),
             sites: Vec::new(),
-            finishes: super::scenery::finishes(&setups[0].mission),
+            finishes: setups[0].mission.finishes(),
             inspection: setups[0].mission.inspection.clone(),
         }
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::autonomy::{Mission, Setup};
+use crate::autonomy::Setup;
 use crate::geometry::{Grid, Polygon, Vec2};
 use crate::world::city::{CASES, City};
 use crate::world::inspection::Agent;
@@ -21,20 +21,6 @@ pub(super) fn line<'a>(points_m: impl IntoIterator<Item = &'a Vec2>) -> Vec<[f64
 fn rings<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Value {
     let of = |polygon: &Polygon| polygon.rings.iter().map(line).collect::<Vec<_>>();
     json!(polygons.into_iter().map(of).collect::<Vec<_>>())
-}
-
-/// Where the mission may end.
-pub(super) fn finishes(mission: &Mission) -> Vec<Polygon> {
-    let areas =
-        mission.inspection.iter().flat_map(|it| &it.finish_areas).map(|area| area.bounds.outline());
-    areas
-        .chain(
-            mission
-                .transit
-                .iter()
-                .map(|it| Polygon::within_circle(it.goal_m.xy(), it.goal_radius_m)),
-        )
-        .collect()
 }
 
 /// For each level, a digit for each cell, from the south-west: the ninths of the day with no fix.
@@ -69,7 +55,7 @@ pub(super) fn describe(Setup { world, airspace, driver, mission, .. }: &Setup) -
 
     let agent = |agent: &Agent| json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()});
     json!({
-        "finishes": rings(&finishes(mission)),
+        "finishes": rings(&mission.finishes()),
     "gps": mission.transit.as_ref().map(|it| gps(&it.city)),
     "landmarks": line(mission.transit.iter().flat_map(|it| &it.city.landmarks).map(|it| &it.position_m)),
         "agents": mission.inspection.iter().flat_map(|it| &it.agents).map(agent).collect::<Vec<_>>(),

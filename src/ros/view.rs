@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
 use crate::autonomy::Setup;
+use crate::estimate::Belief;
 use crate::formats::InputError;
 use crate::formats::messages::{Message, msg};
 
@@ -67,12 +68,12 @@ impl Component for View {
         markers.extend(
             newest(&mut self.tracks).iter().flat_map(|it| msg::Marker::of_tracks(&it.tracks())),
         );
-        let belief = newest(&mut self.belief).and_then(|it| it.road_belief());
-        markers.extend(
-            belief
-                .zip(self.setup.driver.as_ref())
-                .map(|(it, driver)| msg::Marker::of_belief(&it, driver)),
-        );
+        markers.extend(newest(&mut self.belief).and_then(|it| match it.belief() {
+            Belief::Roads(belief) => {
+                Some(msg::Marker::of_belief(&belief, self.setup.driver.as_ref()?))
+            }
+            Belief::Agents(beliefs) => Some(msg::Marker::of_particles(&beliefs)),
+        }));
         if !markers.is_empty() {
             self.markers.send(&msg::MarkerArray { markers });
         }

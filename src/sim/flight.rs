@@ -68,7 +68,8 @@ pub(crate) fn fly_recorded(
         aircraft.iter().for_each(|one| timing.record(one.computing_s));
         let plans = aircraft.iter().filter_map(AircraftTick::plan);
         warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
-        let loitering = aircraft.iter().filter(|one| one.decision.mode == Mode::Loiter);
+        let loitering =
+            aircraft.iter().filter(|one| matches!(one.decision.mode, Mode::Loiter | Mode::Waiting));
         last_reasons = loitering.map(|one| one.decision.reason).collect();
         let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
         let track_errors_m = judge.watch(

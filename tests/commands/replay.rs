@@ -19,8 +19,14 @@ fn has_warning(ran: &Ran, words: &str) -> bool {
 #[test]
 fn every_kind_of_flight_replays_to_the_same_setpoints() {
     let faults = "faults=[{kind: restart, at_s: 2, for_s: 1, vehicle: 0}, {kind: planner_stalls, at_s: 4, for_s: 1}]";
-    let flights: [(&str, &[&str]); 3] =
-        [("track_pair", &[faults]), ("search_pair", &[]), ("search_paper", &[])];
+    let flights: [(&str, &[&str]); 6] = [
+        ("track_pair", &[faults]),
+        ("search_pair", &[]),
+        ("search_paper", &[]),
+        ("patrol", &["site_orders=[{at_s: 2, remove: gate}]"]),
+        ("inspect", &[]),
+        ("transit", &[]),
+    ];
     for (scenario, sets) in flights {
         let folder = tempfile::tempdir().unwrap();
         let flown = record(folder.path(), scenario, &[sets, &["duration_s=7"]].concat());

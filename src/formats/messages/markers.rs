@@ -6,7 +6,7 @@ use nalgebra::{Rotation2, UnitQuaternion};
 
 use super::msg;
 use crate::autonomy::{Setup, Tracks};
-use crate::estimate::{OwnState, RoadBelief, TrackEstimate};
+use crate::estimate::{AgentBeliefs, OwnState, RoadBelief, TrackEstimate};
 use crate::geometry::{Ellipse, Polygon, Segment, Vec2, Vec3, unit};
 use crate::world::roads::{CELL_M, Driver};
 
@@ -15,6 +15,7 @@ const MOST_POINTS: usize = 40_000;
 const ELLIPSE_SIDES: u32 = 24;
 /// What moves vanishes this long after its last drawing.
 const LIFETIME_S: f64 = 3.0;
+const GREEN: [f32; 3] = [0.2, 0.7, 0.3];
 const RED: [f32; 3] = [0.9, 0.25, 0.25];
 
 fn colour([r, g, b]: [f32; 3], a: f32) -> msg::ColorRGBA {
@@ -53,7 +54,7 @@ impl msg::Marker {
         Self { lifetime: msg::Duration::of(LIFETIME_S), ..self }
     }
 
-    pub fn of_scenery(Setup { world, airspace, driver, .. }: &Setup) -> Vec<Self> {
+    pub fn of_scenery(Setup { world, airspace, driver, mission, .. }: &Setup) -> Vec<Self> {
         let altitude_m = airspace.altitude_m;
         // The tallest first, in case there are too many to draw.
         let mut obstacles: Vec<_> = world.obstacles().collect();
@@ -68,7 +69,14 @@ impl msg::Marker {
             world.fence.inclusions.iter().chain(&world.fence.exclusions).flat_map(Polygon::edges);
         let roads =
             driver.iter().flat_map(|it| it.network.roads_m()).flat_map(|road| road.windows(2));
+        let finishes = mission.finishes();
         let all = [
+            Self::lines(
+                "finishes",
+                GREEN,
+                2.0,
+                finishes.iter().flat_map(Polygon::edges).map(|it| at_height(it, 0.0)),
+            ),
             Self::lines("buildings", [0.55, 0.62, 0.68], 0.8, buildings),
             Self::lines(
                 "fence",
@@ -115,6 +123,14 @@ impl msg::Marker {
             Self::lines("threats", RED, 1.5, tracks.threats.iter().flat_map(outline)),
         ];
         both.into_iter().filter(|marker| !marker.points.is_empty()).map(Self::fleeting)
+    }
+
+    /// A line for each particle, to where it will be in a second.
+    pub fn of_particles(beliefs: &AgentBeliefs) -> Self {
+        let roamers = beliefs.agents.iter().flat_map(|agent| &agent.particles.states);
+        let lines = roamers
+            .map(|it| [it.position_m.push(0.5), (it.position_m + it.velocity_mps).push(1.0)]);
+        Self::lines("belief", [0.85, 0.2, 0.7], 0.6, lines).fleeting()
     }
 
     /// The likelier a road point, the less transparent.

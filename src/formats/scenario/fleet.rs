@@ -26,11 +26,8 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
         let choices =
             serde_json::json!(mission.kind.algorithms()).to_string().replace(['[', ']', '"'], "");
         let problem = format!("is not one of the {} mission's", mission.kind.name());
-        return Err(InputError::new(
-            problem,
-            format!("use one of: {}", choices.replace(',', ", ")),
-        )
-        .at_key("planner.algorithm"));
+        return Err(InputError::new(problem, format!("give `{}`", choices.replace(',', "` or `")))
+            .at_key("planner.algorithm"));
     }
     // Roads are kept for any mission, since it may be switched to a search in flight.
     let driver = match site.driver(spec.driver, "mission.kind") {

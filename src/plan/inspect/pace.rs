@@ -121,7 +121,7 @@ mod tests {
 
     #[test]
     fn problems_grow_with_the_computer_and_shrink_near_a_danger() {
-        assert_eq!([0.001, 0.06, 0.5].map(|it| settled_points(it, false)), [12, 6, 4]);
+        assert_eq!([0.001, 0.06, 0.5].map(|it| settled_points(it, false)), [12, 9, 4]);
         assert_eq!(settled_points(0.06, true), 4);
     }
 }

@@ -42,7 +42,8 @@ pub(crate) struct PatrolTuning {
     /// How much of what a visit takes from another aircraft's later one counts against it.
     #[schemars(range(min = 0, max = 1))]
     pub courtesy: f64,
-    /// A site left for longer than this draws ever more, whatever its value.
+    /// A site left for longer than this draws ever more, whatever its value. One that was never
+    /// visited does so after half this.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub overdue_after_s: f64,
     /// For `paper`: the information still held on arrival, as published, or what the visit gains.
@@ -59,7 +60,7 @@ impl Default for PatrolTuning {
         Self {
             horizon_s: 150.0,
             courtesy: 0.7,
-            overdue_after_s: 300.0,
+            overdue_after_s: 200.0,
             reward: Reward::Held,
             switching_penalty: 0.5,
             rules: true,

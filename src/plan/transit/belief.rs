@@ -59,8 +59,10 @@ impl Belief {
             (&setup.transit.city, situation.time_s, situation.position_sigma_m.max(0.01));
         let step_s =
             self.time_s.replace(now_s).map_or(0.0, |last_s| (now_s - last_s).clamp(0.0, 10.0));
-        (self.seen, self.navigated_m) =
-            (situation.aids, situation.vehicle.position_m.push(situation.altitude_m));
+        (self.seen, self.navigated_m) = (
+            situation.aids,
+            situation.vehicle.position_m.push(city.credited_m(situation.altitude_m)),
+        );
         let has_a_position = self.seen.gps || self.seen.landmark;
         self.aided_for_s = if has_a_position { self.aided_for_s + step_s } else { 0.0 };
         // The state has no cross terms, so the model is run beside the navigator.

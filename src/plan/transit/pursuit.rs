@@ -16,6 +16,7 @@ const LEAD: (f64, f64) = (1.2, 3.5);
 const SPEED_LAG_S: f64 = 1.2;
 /// The altitude is about this far behind the one asked for, in a climb or a descent.
 const ALTITUDE_LAG_M: f64 = 2.5;
+const CLIMB_LEAD_S: f64 = 2.5;
 
 pub(super) fn hover(setup: &TransitSetup, situation: &Situation) -> Plan {
     let plan = follow(&setup.airframe, situation, SPAN_S, |state, _| {
@@ -76,14 +77,17 @@ fn pursue(
 ) -> (Command, f64) {
     let lead_m = (LEAD.0 * state.airspeed_mps).max(LEAD.1);
     let aim_m = route.ahead_m(place, lead_m);
-    // It climbs early and descends late.
-    let altitude_m = aim_m.z.max(route.ahead_m(place, ALTITUDE_LAG_M).z);
+    // It descends late, and climbs so early that a roof ahead is no longer where it would stop.
+    let heights_m = [ALTITUDE_LAG_M, lead_m, lead_m + CLIMB_LEAD_S * setup.speed_mps]
+        .map(|it| route.ahead_m(place, it).z);
+    let altitude_m = heights_m.into_iter().fold(f64::MIN, f64::max);
     let toward_m = (aim_m - at_m).xy();
     if toward_m.norm() < 0.7 {
         return (setup.airframe.brake(state.airspeed_mps), altitude_m);
     }
     let facing = wrap_rad(angle_of(toward_m) - state.heading_rad).cos().max(0.0);
-    let off_altitude_m = (at_m.z - route.ahead_m(place, 0.0).z).abs();
+    let off_altitude_m =
+        (route.ahead_m(place, 0.0).z - at_m.z).max(at_m.z - altitude_m - ALTITUDE_LAG_M);
     let in_step = (2.0 - off_altitude_m / ALTITUDE_LAG_M).clamp(0.2, 1.0);
     let speed_mps = allowed_mps(setup, route, place, state.airspeed_mps).min(1.5 * toward_m.norm())
         * facing

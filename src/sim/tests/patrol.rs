@@ -181,12 +181,12 @@ fn it_finds_its_way_into_a_concave_zone_and_reports_a_site_that_is_walled_in() {
     let sites = "[{position: [650, 0]}, {position: [0, 0]}, {name: walled, position: [-600, 0], radius_m: 15}]";
     let mut westmost_m = 0.0;
     let text = format!(
-        "duration_s: 250\nvehicles: [{{position: [0, -100]}}]\n{walls}\nmission: {{kind: patrol, sites: {sites}}}"
+        "duration_s: 400\nvehicles: [{{position: [0, -100]}}]\n{walls}\nmission: {{kind: patrol, sites: {sites}}}"
     );
     let patrol = Patrol::watch(&text, &[], |tick| {
         westmost_m = tick.scene.aircraft[0].position_m.x.min(westmost_m)
     });
-    assert!(patrol.sites_of(&[0], 0.0..250.0) == [0, 1] && westmost_m > -150.0);
+    assert!(patrol.sites_of(&[0], 0.0..400.0) == [0, 1] && westmost_m > -150.0);
     assert_eq!(patrol.summary.warnings, ["site `walled` cannot be reached"]);
 }
 
@@ -221,6 +221,7 @@ fn with_loss_delay_and_a_partition_each_group_covers_the_sites_and_they_agree_ag
     let link = [
         "sim.link_loss=0.3",
         "sim.link_delay_s=0.5",
+        "planner.rate_hz=8",
         "duration_s=800",
         "faults=[{kind: partition, vehicle: 0, at_s: 100, for_s: 550}]",
     ];

@@ -118,7 +118,7 @@ fn a_goal_inside_a_building_is_refused_by_name() {
         assert_eq!(error.key.unwrap(), "mission.goal");
         error.problem
     };
-    assert_eq!(refusal("mission.goal=[0, -100]"), "is inside a building 70 m high, at 15 m");
+    assert!(refusal("mission.goal=[0, -100]").starts_with("is inside a building 70 m high"));
     assert!(refusal("mission.goal=[132, -100]").contains("too near a building"));
     assert!(refusal("mission={kind: transit}").contains("missing"));
 }

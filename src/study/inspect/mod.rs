@@ -6,8 +6,6 @@ use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 
-pub(crate) use world::random_inspection;
-
 use super::statistics::Estimate;
 use super::{Options, run_all};
 use crate::autonomy::Algorithm;
@@ -70,7 +68,7 @@ fn fly_all(
     seed: u64,
     overrides: &[String],
 ) -> Result<Vec<[Summary; 2]>, InputError> {
-    let mut scenario = random_inspection(seed, overrides)?;
+    let mut scenario = world::random_inspection(seed, overrides)?;
     let (mut truth, planner) = (scenario.truth()?, scenario.setups[0].planner);
     let charged_rounds_per_ms = CHARGED_RATE_HZ * planner.period_s()
         / EVALUATIONS_A_ROUND as f64
@@ -97,36 +95,9 @@ fn fly_all(
 }
 
 pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
-    let mut cases = cases();
-    if let Ok(n) = std::env::var("CASES") {
-        cases.truncate(n.parse().unwrap());
-    }
+    let cases = cases();
     let worlds =
         run_all("inspect", &options.seeds(500), |&seed| fly_all(&cases, seed, &options.overrides))?;
-    if std::env::var("SHOW").is_ok() {
-        for c in 0..cases.len() {
-            for k in 0..2 {
-                let m = |f: &dyn Fn(&crate::sim::Summary) -> f64| {
-                    worlds.iter().map(|w| f(&w[c][k])).sum::<f64>() / worlds.len() as f64
-                };
-                let t = |s: &Summary| s.inspecting.as_ref().unwrap().reward_by_term;
-                eprintln!(
-                    "{c} {k}: cl {:.1} fin {:.1} dang {:.1} time {:.1} guard {:.2} low {:?}",
-                    m(&|s| t(s).classification),
-                    m(&|s| t(s).finish),
-                    m(&|s| t(s).danger),
-                    m(&|s| t(s).time),
-                    m(&|s| s.guard_interventions as f64),
-                    worlds
-                        .iter()
-                        .map(|w| &w[c][k])
-                        .filter(|s| reward(s) < 30.0)
-                        .map(|s| (s.seed, reward(s) as i32, s.duration_s as i32))
-                        .collect::<Vec<_>>()
-                );
-            }
-        }
-    }
     let mean =
         |of: &dyn Fn(&[[Summary; 2]]) -> f64| Estimate::mean(worlds.iter().map(|runs| of(runs)));
     let free = |case: usize| mean(&|runs| reward(&runs[case][1]));

@@ -14,7 +14,7 @@ use crate::model::random_stream;
 /// and quarters round it.
 const HALF_SIDE_M: f64 = 150.0;
 
-pub(crate) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
+pub(super) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
     let mut random = random_stream(seed, 1 << 48);
     let mut anywhere = |reach_m: f64| Vec2::from_fn(|_, _| random.random_range(-reach_m..reach_m));
     let mut buildings: Vec<(Vec2, Vec2)> = Vec::new();
@@ -75,8 +75,5 @@ pub(crate) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scena
         "camera": {"rate_hz": 2, "range_m": 170},
         "sim": {"imu_rate_hz": 10},
     });
-    if std::env::var("SHOW").is_ok() {
-        std::fs::write(format!("/tmp/o/w{seed}.yaml"), text.to_string()).ok();
-    }
     Scenario::parse(&text.to_string(), Path::new("inspect"), overrides)
 }

@@ -15,7 +15,7 @@ use crate::study::anywhere;
 const AREA_A_SITE_M2: f64 = 280_000.0;
 
 /// Fixed wings at one altitude, and sites of unequal worth among circular zones that may overlap.
-pub(crate) fn random_patrol(
+pub(super) fn random_patrol(
     seed: u64,
     [aircraft, sites]: [usize; 2],
     overrides: &[String],

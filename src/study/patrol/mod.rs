@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 
-pub(crate) use layout::random_patrol;
+use layout::random_patrol;
 
 use super::statistics::Estimate;
 use super::{Options, fly, run_all};

@@ -48,18 +48,6 @@ fn fly(scenario: &Scenario, seed: u64) -> Result<Trip, InputError> {
             (algorithm, algorithm == Algorithm::Default);
         let summary =
             sim::fly(std::slice::from_ref(&setup), &truth, seed, |_| ControlFlow::Continue(()));
-        if std::env::var("SHOW").is_ok() && algorithm == Algorithm::Default {
-            let t = summary.transiting.unwrap();
-            if !t.arrived || t.flown_m > 1.2 * t.planned_m.unwrap() || summary.violations > 0 {
-                eprintln!(
-                    "{seed} {start_m:?} {goal_m:?} {:.0}s guard {} viol {} {t:.3?} {:?}",
-                    summary.duration_s,
-                    summary.guard_interventions,
-                    summary.violations,
-                    summary.warnings
-                );
-            }
-        }
         summary.transiting.unwrap_or_default()
     });
     Ok(Trip { seed, flights })
@@ -105,9 +93,6 @@ fn calibration<'a>(flights: impl Iterator<Item = &'a Transiting> + Clone) -> Vec
 /// Half the flights are in generated canyons, and the rest are shared among the maps, if any.
 pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
     let seeds = options.seeds(1000);
-    if std::env::var("ONLY").is_ok() {
-        return Ok((json!({"c": consistency::check(&seeds)?}), true));
-    }
     let (maps, overrides): (Vec<_>, Vec<_>) =
         options.overrides.iter().cloned().partition(|it| it.starts_with("map="));
     let (generated, mapped) =

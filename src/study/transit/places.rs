@@ -41,9 +41,6 @@ fn scenario(
         "camera": {"rate_hz": 0.2, "false_alarms_per_frame": 0},
         "sim": {"imu_rate_hz": 25, "rounds_per_ms": 1},
     });
-    if let Ok(p) = std::env::var("DUMP") {
-        std::fs::write(p, text.to_string()).ok();
-    }
     Scenario::parse(&text.to_string(), Path::new("transit"), overrides)
 }
 
@@ -67,7 +64,7 @@ pub(super) fn real(overrides: &[String]) -> Result<Scenario, InputError> {
 
 /// Six by six blocks between streets 14 to 32 m wide. Most stand far above the altitude band, some
 /// are low, and some are open squares. A few crossings have a landmark.
-pub(crate) fn canyons(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
+pub(super) fn canyons(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
     let mut random = random_stream(seed, 1 << 48);
     let mut spans_m = || {
         let mut edge_m = -280.0;

@@ -171,9 +171,16 @@ impl City {
 
     /// The level at or below an altitude, whose obstacles are the ones to keep clear of there.
     pub fn level_at(&self, altitude_m: f64) -> usize {
-        self.levels_m
-            .partition_point(|level_m| *level_m <= altitude_m + LEVEL_TOLERANCE_M.0)
-            .saturating_sub(1)
+        self.levels_m.partition_point(|level_m| *level_m <= altitude_m + 1e-6).saturating_sub(1)
+    }
+
+    /// A measured altitude, or the level that it is just under. Routes get no such credit, or they
+    /// would be flown where the altimeter's noise decides which obstacles count.
+    pub fn credited_m(&self, measured_m: f64) -> f64 {
+        measured_m.max(
+            self.levels_m[self.level_at(measured_m + LEVEL_TOLERANCE_M.0)]
+                .min(measured_m + LEVEL_TOLERANCE_M.0),
+        )
     }
 
     pub fn layer_at(&self, altitude_m: f64) -> &Arc<Airspace> {

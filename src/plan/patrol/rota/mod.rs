@@ -74,6 +74,13 @@ impl RotaPlanner {
         Appraiser { timetable, outlook: &self.outlook, pool: &self.pool }
     }
 
+    /// The site that the whole route stays at, if so, and the time until the aircraft is there.
+    fn held(&self) -> Option<(usize, f64)> {
+        let site = *self.flown.first().filter(|first| self.flown.iter().all(|it| it == *first))?;
+        let after_s = self.plan.as_ref().ok()?.visits.first()?.after_s;
+        Some((site, if after_s == STAY_S { 0.0 } else { after_s }))
+    }
+
     /// The sites that promise most for the time that it takes to get to them.
     fn choose_pool(&self) -> Vec<usize> {
         let Situation { vehicle, sites, time_s, .. } = &self.situation;
@@ -136,7 +143,7 @@ impl Planner for RotaPlanner {
     fn begin(&mut self, situation: &Situation) {
         self.situation = situation.clone();
         self.passage.chart.update(situation);
-        self.outlook = Outlook::new(situation, self.passage.setup.tuning);
+        self.outlook = Outlook::new(situation, &self.passage.setup, self.held());
         self.pool = self.choose_pool();
         let had_a_turn = self.patience.is_some();
         let is_urgent = self.take_turns();

@@ -3,13 +3,15 @@
 //! A visit raises a site's information by I·(1 − exp(−age/τ)), and that rise then decays like the
 //! rest. So the discounted integral of all information is a sum with one term for each visit.
 
+use std::ops::RangeInclusive;
+
 use crate::estimate::{PatrolSite, Situation};
-use crate::plan::patrol::PatrolTuning;
-use crate::plan::patrol::passage::{Arrival, Timetable};
+use crate::plan::patrol::passage::{Arrival, STAY_S, Timetable};
+use crate::plan::patrol::{PatrolSetup, PatrolTuning};
 
 pub(super) const MOST_VISITS: usize = 16;
 /// A site that is overdue by this long draws as much again as a usual one.
-const NEGLECT_S: f64 = 150.0;
+const NEGLECT_S: f64 = 60.0;
 
 /// What does not depend on the route.
 #[derive(Default)]
@@ -17,24 +19,47 @@ pub(super) struct Outlook {
     tuning: PatrolTuning,
     /// For each site, the others' visits in order, in seconds from now.
     others_s: Vec<Vec<f64>>,
+    /// And the times for which another will stay over it.
+    stays_s: Vec<Vec<RangeInclusive<f64>>>,
     /// The mean worth of a visit to a site that nothing is known of.
     pub usual_worth: f64,
 }
 
 impl Outlook {
-    pub fn new(situation: &Situation, tuning: PatrolTuning) -> Self {
+    /// `held` is the site that this aircraft means to stay at, and when it will be there. One that
+    /// would come later is not given way to, or the two would only change places.
+    pub fn new(situation: &Situation, setup: &PatrolSetup, held: Option<(usize, f64)>) -> Self {
         let sites = &situation.sites;
-        let mut others_s = vec![Vec::new(); sites.all().len()];
+        let (mut others_s, mut stays_s) =
+            (vec![Vec::new(); sites.all().len()], vec![Vec::new(); sites.all().len()]);
         for peer in &situation.peers {
-            for visit in &peer.visits {
-                if let Some(number) = sites.number_of(&visit.site) {
-                    others_s[number]
-                        .push((peer.path.start_s + visit.after_s - situation.time_s).max(0.0));
-                }
+            let there_after_s = peer
+                .visits
+                .first()
+                .map_or(0.0, |first| if first.after_s == STAY_S { 0.0 } else { first.after_s });
+            let comes_later =
+                |(_, own_s): &(usize, f64)| (there_after_s, &peer.vehicle) > (*own_s, &setup.name);
+            let (kept, mut last) = (held.filter(comes_later).map(|(site, _)| site), None);
+            for (index, visit) in peer.visits.iter().enumerate() {
+                let Some(number) = sites.number_of(&visit.site).filter(|it| Some(*it) != kept)
+                else {
+                    continue;
+                };
+                let at_s = (peer.path.start_s + visit.after_s - situation.time_s).max(0.0);
+                others_s[number].push(at_s);
+                let is_there = index == 0 && there_after_s == 0.0;
+                let since_s = last
+                    .replace((number, at_s))
+                    .filter(|(site, _)| *site == number)
+                    .map(|(_, since_s)| since_s);
+                // One that is still there when its route ends is taken to stay for good.
+                let until_s = if index + 1 == peer.visits.len() { f64::INFINITY } else { at_s };
+                stays_s[number]
+                    .extend(since_s.or(is_there.then_some(0.0)).map(|since_s| since_s..=until_s));
             }
         }
         others_s.iter_mut().for_each(|times_s| times_s.sort_by(f64::total_cmp));
-        let outlook = Self { tuning, others_s, usual_worth: 0.0 };
+        let outlook = Self { tuning: setup.tuning, others_s, stays_s, usual_worth: 0.0 };
         let total: f64 = sites.active().map(|(_, site)| outlook.full_worth(site)).sum();
         Self { usual_worth: total / sites.active().count().max(1) as f64, ..outlook }
     }
@@ -52,16 +77,23 @@ impl Outlook {
         after_s: f64,
         own_s: Option<f64>,
     ) -> f64 {
+        if self.stays_s[number].iter().any(|stay_s| stay_s.contains(&after_s)) {
+            return 0.0;
+        }
         let (site, others_s) = (&situation.sites.all()[number], &self.others_s[number]);
         let next = others_s.partition_point(|other_s| *other_s <= after_s);
         let flown_s = site.last_visit_s.map(|visit_s| visit_s - situation.time_s);
         let earlier = [flown_s, own_s, others_s[..next].last().copied()];
         let last_s = earlier.into_iter().flatten().reduce(f64::max);
+        // By its age now, not on arrival, which would reward putting the visit off.
+        let unvisited_since_s = site.changed_s - self.tuning.overdue_after_s / 2.0;
+        let age_s = situation.time_s - site.last_visit_s.unwrap_or(unvisited_since_s);
+        let neglect = self.usual_worth * (age_s - self.tuning.overdue_after_s).max(0.0) / NEGLECT_S;
         let gain = |at_s: f64, last_s: Option<f64>| {
-            let waited_s = at_s - last_s.unwrap_or(site.changed_s - situation.time_s);
-            let rise = last_s.map_or(1.0, |_| 1.0 - (-waited_s / site.time_constant_s).exp());
-            let neglect = (waited_s - self.tuning.overdue_after_s).max(0.0) / NEGLECT_S;
-            (self.full_worth(site) * rise + self.usual_worth * neglect)
+            let rise =
+                last_s.map_or(1.0, |last_s| 1.0 - ((last_s - at_s) / site.time_constant_s).exp());
+            let is_first = last_s == flown_s;
+            (self.full_worth(site) * rise + if is_first { neglect } else { 0.0 })
                 * (-at_s / self.tuning.horizon_s).exp()
         };
         let taken = others_s
