@@ -3,8 +3,8 @@ version: 1
 duration_s: 400
 
 vehicles:
-  - {position: [-200, 0], heading_deg: 270}
-  - {position: [200, 0], heading_deg: 90}
+  - {position: [-700, 0], heading_deg: 270}
+  - {position: [700, 0], heading_deg: 90}
 
 obstacles:
   - {center: [0, 350], radius_m: 150}
@@ -13,7 +13,7 @@ obstacles:
 mission:
   kind: patrol
   sites:
-    - {position: [-900, 350]}
-    - {position: [-900, -350]}
-    - {position: [900, 350]}
-    - {position: [900, -350]}
+    - {position: [-1400, 350]}
+    - {position: [-1400, -350]}
+    - {position: [1400, 350]}
+    - {position: [1400, -350]}

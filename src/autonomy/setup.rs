@@ -164,6 +164,12 @@ impl Setup {
         Navigator::new(self.airframe, self.site).within(self.city().cloned())
     }
 
+    /// Anything taller is in the way at every altitude that it may fly at.
+    pub fn clear_height_m(&self) -> f64 {
+        let top_m = self.city().and_then(|city| city.levels_m.last().copied());
+        top_m.unwrap_or(self.airspace.altitude_m) - self.airspace.safety.vertical_clearance_m
+    }
+
     /// Only a scenario with a goal has one.
     pub fn city(&self) -> Option<&Arc<City>> {
         self.mission.transit.as_ref().map(|transit| &transit.city)

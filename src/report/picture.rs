@@ -44,13 +44,12 @@ struct Page {
 
 impl Picture {
     pub fn new(setups: &[Setup], duration_s: f64) -> Self {
-        let airspace = &setups[0].airspace;
         Self {
             world: setups[0].world.clone(),
             driver: setups[0].driver.clone().filter(|_| {
                 matches!(setups[0].mission.kind, MissionKind::Search | MissionKind::Inspect)
             }),
-            clear_height_m: airspace.altitude_m - airspace.safety.vertical_clearance_m,
+            clear_height_m: setups[0].clear_height_m(),
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
             names: setups.iter().map(|setup| setup.name.clone()).collect(),

@@ -44,8 +44,8 @@ fn gps(city: &City) -> Value {
     })
 }
 
-pub(super) fn describe(Setup { world, airspace, driver, mission, .. }: &Setup) -> Value {
-    let clear_height_m = airspace.altitude_m - airspace.safety.vertical_clearance_m;
+pub(super) fn describe(setup: &Setup) -> Value {
+    let (Setup { world, driver, mission, .. }, clear_height_m) = (setup, setup.clear_height_m());
     let buildings = |are_tall: bool| {
         let chosen =
             world.obstacles().filter(|(_, height_m)| (*height_m > clear_height_m) == are_tall);

@@ -43,7 +43,7 @@ class Bench:
         self.node.create_subscription(message_type, topic, messages.append, qos_profile_sensor_data)
         return messages
 
-    def call(self, service_type, name, **fields):
+    def call(self, service_type, name, /, **fields):
         client = self.node.create_client(service_type, name)
         self.spin_until(client.service_is_ready)
         answer = client.call_async(service_type.Request(**fields))

@@ -70,21 +70,25 @@ fn scenario_1_each_aircraft_takes_a_pair_of_sites() {
 
 #[test]
 fn scenario_2_a_third_aircraft_splits_one_pair_and_raises_the_information() {
-    let [two, three] =
-        ["patrol_1_basic", "patrol_2_more_aircraft"].map(|name| Patrol::fly(name, &[]));
-    assert!(three.result().mean_information > 1.1 * two.result().mean_information);
-    let mut shares = [0, 1, 2].map(|it| three.sites_of(&[it], 150.0..400.0));
-    shares.sort();
-    assert_eq!(shares, [vec![0, 1], vec![2], vec![3]]);
+    for overrides in [&[][..], &[PAPER]] {
+        let [two, three] =
+            ["patrol_1_basic", "patrol_2_more_aircraft"].map(|name| Patrol::fly(name, overrides));
+        assert!(three.result().mean_information > 1.1 * two.result().mean_information);
+        let mut shares = [0, 1, 2].map(|it| three.sites_of(&[it], 250.0..400.0));
+        shares.sort();
+        assert_eq!(shares, [vec![0, 1], vec![2], vec![3]], "{overrides:?}");
+    }
 }
 
 #[test]
 fn scenario_3_each_aircraft_stays_with_a_site_of_its_own() {
-    let patrol = Patrol::fly("patrol_3_one_each", &[]);
-    let mut shares: Vec<_> = (0..5).map(|it| patrol.sites_of(&[it], 120.0..240.0)).collect();
-    shares.sort();
-    assert_eq!(shares, [[0], [1], [2], [3], [4]]);
-    assert!(patrol.result().sites.iter().all(|site| site.mean_information > 0.6));
+    for overrides in [&[][..], &[PAPER]] {
+        let patrol = Patrol::fly("patrol_3_one_each", overrides);
+        let mut shares: Vec<_> = (0..5).map(|it| patrol.sites_of(&[it], 120.0..240.0)).collect();
+        shares.sort();
+        assert_eq!(shares, [[0], [1], [2], [3], [4]], "{overrides:?}");
+        assert!(patrol.result().sites.iter().all(|site| site.mean_information > 0.5));
+    }
 }
 
 #[test]

@@ -39,8 +39,8 @@ mod tests {
     #[test]
     fn it_is_tight_for_a_shuttle_and_for_an_aircraft_over_each_site() {
         let sites = [site_at("a", [0.0, 0.0]), site_at("b", [1100.0, 0.0])];
-        // Each is visited every 100 s, one time constant.
-        let shuttle = 2.0 * (1.0 - (-1f64).exp());
+        // The best shuttle stays 25 s at each, and so is away from it for 125.
+        let shuttle = 2.0 * (25.0 + 100.0 * (1.0 - (-1.25f64).exp())) / 150.0;
         assert!((0.9999 * shuttle..1.005 * shuttle).contains(&upper_bound(&sites, 1, 20.0)));
         assert_eq!(upper_bound(&sites, 2, 20.0), 2.0);
     }

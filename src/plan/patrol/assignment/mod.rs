@@ -158,9 +158,10 @@ impl AssignmentPlanner {
             };
             let (site, eta_s) =
                 (&situation.sites.all()[number], length_m / self.passage.setup.speed_mps);
-            // The same aircraft is not to come back within a time constant.
-            let wait_s =
-                visited_s(number).map_or(0.0, |visit_s| visit_s + site.time_constant_s - now_s);
+            // The same aircraft is not to come back within a time constant, if there is anywhere else.
+            let wait_s = visited_s(number)
+                .filter(|_| problem.fleet.len() < problem.columns.len())
+                .map_or(0.0, |visit_s| visit_s + site.time_constant_s - now_s);
             Cell {
                 reward: reward(
                     tuning.reward,

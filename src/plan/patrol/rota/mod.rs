@@ -74,9 +74,9 @@ impl RotaPlanner {
         Appraiser { timetable, outlook: &self.outlook, pool: &self.pool }
     }
 
-    /// The site that the whole route stays at, if so, and the time until the aircraft is there.
+    /// The site that the route starts by staying at, if so, and the time until the aircraft is there.
     fn held(&self) -> Option<(usize, f64)> {
-        let site = *self.flown.first().filter(|first| self.flown.iter().all(|it| it == *first))?;
+        let site = *self.flown.first().filter(|first| self.flown.get(1) == Some(first))?;
         let after_s = self.plan.as_ref().ok()?.visits.first()?.after_s;
         Some((site, if after_s == STAY_S { 0.0 } else { after_s }))
     }

@@ -27,7 +27,7 @@ pub(super) struct Outlook {
 
 impl Outlook {
     /// `held` is the site that this aircraft means to stay at, and when it will be there. One that
-    /// would come later is not given way to, or the two would only change places.
+    /// would come later to stay is not given way to, or the two would only change places.
     pub fn new(situation: &Situation, setup: &PatrolSetup, held: Option<(usize, f64)>) -> Self {
         let sites = &situation.sites;
         let (mut others_s, mut stays_s) =
@@ -37,8 +37,10 @@ impl Outlook {
                 .visits
                 .first()
                 .map_or(0.0, |first| if first.after_s == STAY_S { 0.0 } else { first.after_s });
-            let comes_later =
-                |(_, own_s): &(usize, f64)| (there_after_s, &peer.vehicle) > (*own_s, &setup.name);
+            let comes_later = |&(site, own_s): &(usize, f64)| {
+                peer.visits.iter().take(2).all(|it| it.site == sites.all()[site].name)
+                    && (there_after_s, &peer.vehicle) > (own_s, &setup.name)
+            };
             let (kept, mut last) = (held.filter(comes_later).map(|(site, _)| site), None);
             for (index, visit) in peer.visits.iter().enumerate() {
                 let Some(number) = sites.number_of(&visit.site).filter(|it| Some(*it) != kept)
