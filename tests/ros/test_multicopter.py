@@ -57,4 +57,8 @@ def test_a_transit_flies_through_a_gps_outage_on_a_landmark_and_a_wall(bench):
     assert sightings[0].landmark == "statue" and velocities
     assert states[-1].gps_age > 8 and min(state.landmark_age for state in states) < 0.5
     modes = {setpoint.navigation_mode for setpoint in setpoints}
-    assert modes == {Setpoint.NAVIGATION_GPS, Setpoint.NAVIGATION_INERTIAL, Setpoint.NAVIGATION_LANDMARK}
+    assert modes == {
+        Setpoint.NAVIGATION_GPS,
+        Setpoint.NAVIGATION_INERTIAL,
+        Setpoint.NAVIGATION_LANDMARK,
+    }

@@ -29,7 +29,9 @@ export class FlightMap {
     const { scenery, timeline: { frames, heat, site_maps, sketches } } = flight;
     Object.assign(this, { canvas, flight, frames, heat, site_maps, sketches });
     this.roads = scenery.roads.reduce(trace, new Path2D());
-    this.buildings = [[outlines(scenery.low), LOW_COLOUR], [outlines(scenery.tall), TALL_COLOUR]];
+    // A path each, or two that overlap would leave a hole.
+    const each = (polygons, colour) => polygons.map((polygon) => [outlines([polygon]), colour]);
+    this.buildings = [...each(scenery.low, LOW_COLOUR), ...each(scenery.tall, TALL_COLOUR)];
     [this.inclusions, this.exclusions] = [scenery.inclusions, scenery.exclusions].map(outlines);
     this.outages = scenery.gps?.levels.map((digits) => outageImage(digits, scenery.gps.columns));
     this.finishes = outlines(scenery.finishes);
@@ -82,7 +84,11 @@ export class FlightMap {
         EVENT_COLOURS.escape,
       ],
       [this.site_maps.length, "site, darker when fresh", SITE_COLOUR],
-      [scenery.agents.some((it) => it.is_danger), "danger, with its radius and particles", THREAT_COLOUR],
+      [
+        scenery.agents.some((it) => it.is_danger),
+        "danger, with its radius and particles",
+        THREAT_COLOUR,
+      ],
       [scenery.finishes.length, "finish", SITE_COLOUR],
       [this.sketches.length, scenery.agents.length ? "chosen point" : "corridor", SKETCH_COLOUR],
       [scenery.gps, "no GPS at this altitude", `rgb(${OUTAGE_RGB})`],
@@ -105,7 +111,12 @@ export class FlightMap {
       frame,
     ) => [...frame.aircraft.map((it) => it.at), ...frame.targets]);
     const sites = this.site_maps.at(-1)?.sites.map(([at]) => at) ?? [];
-const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ...(this.heat?.spots ?? [])];
+    const points = [
+      ...movers,
+      ...sites,
+      ...this.flight.scenery.finishes.flat(2),
+      ...(this.heat?.spots ?? []),
+    ];
     const ranges = [0, 1].map((axis) =>
       [Math.min, Math.max].map((pick) =>
         points.reduce((end, point) => pick(end, point[axis]), points[0]?.[axis] ?? 0)
@@ -242,8 +253,12 @@ const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ..
   }
 
   drawSketch({ discs, particles }) {
-    const add = (path, [at, radius_m]) => this.ring(at, radius_m || 6 * this.pixel_m, path);
-    this.fill(discs.reduce(add, new Path2D()), SKETCH_COLOUR, 0.45);
+    discs.forEach(([at, radius_m], index) => {
+      // Those with a radius join up into a corridor.
+      const from = radius_m && index ? discs[index - 1][0] : [at[0] + 0.01, at[1]];
+      const width_px = radius_m ? 2 * radius_m / this.pixel_m : 12;
+      this.stroke(trace(new Path2D(), [from, at]), SKETCH_COLOUR, width_px, 0.5);
+    });
     particles.forEach((places, agent) => {
       const dots = places.reduce((path, at) => this.disc(at, 1.5, path), new Path2D());
       this.fill(dots, this.targetColour(agent), 0.55);
@@ -265,7 +280,11 @@ const points = [...movers, ...sites, ...this.flight.scenery.finishes.flat(2), ..
     );
     frame.targets.forEach((at, index) => {
       this.fill(this.disc(at, 5), this.targetColour(index));
-      this.fill(this.ring(at, this.flight.scenery.agents[index]?.radius_m ?? 0), this.targetColour(index), 0.08);
+      this.fill(
+        this.ring(at, this.flight.scenery.agents[index]?.radius_m ?? 0),
+        this.targetColour(index),
+        0.08,
+      );
     });
     frame.threats.forEach((at) => this.fill(this.disc(at, 5), THREAT_COLOUR));
     frame.tracks.forEach((track) =>

@@ -11,7 +11,9 @@ function plotContents(frames, vehicle) {
   const [own, colour] = [(frame) => frame.aircraft[vehicle], fleetColour(vehicle)];
   const worst = (values) => values.some(Number.isFinite) ? Math.max(...values) : null;
   const terms = [...new Set(frames.flatMap((frame) => Object.keys(own(frame).costs)))];
-  const climbs = frames.some((frame) => Math.abs(frame.altitudes_m[vehicle] - frames[0].altitudes_m[vehicle]) > 3);
+  const climbs = frames.some((frame) =>
+    Math.abs(frame.altitudes_m[vehicle] - frames[0].altitudes_m[vehicle]) > 3
+  );
   return [
     ["Information", [["all sites", EVENT_COLOURS.plan, (frame) => frame.information]]],
     ["Error, m", [
