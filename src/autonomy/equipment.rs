@@ -1,4 +1,4 @@
-//! The scenario's settings for real equipment: the autopilot, and a detector that gives boxes.
+//! The scenario's settings for real equipment: the autopilot, the computer, and a detector that gives boxes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,21 @@ impl Default for Px4Settings {
     fn default() -> Self {
         Self { route: RouteChoice::Auto, hand_back: HandBack::Hold, gps_delay_s: 0.11 }
     }
+}
+
+/// How the `planner` node shares the computer.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct RealtimeSettings {
+    /// The tick's priority under SCHED_FIFO. Default: the normal scheduler.
+    #[schemars(range(min = 1, max = 99))]
+    pub priority: Option<u8>,
+    /// The processors that the tick may run on, from 0. Default: any.
+    #[schemars(length(max = 1024))]
+    pub tick_cpus: Vec<usize>,
+    /// And those for the search.
+    #[schemars(length(max = 1024))]
+    pub search_cpus: Vec<usize>,
 }
 
 /// For boxes on `camera/detections`.

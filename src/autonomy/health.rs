@@ -80,7 +80,11 @@ pub(super) fn warnings(
         (own.wind_age_s > WIND_LIFETIME_S, "the wind topic has stopped: using our own estimate"),
         (!inputs.silent_peers(situation.time_s).is_empty(), "another aircraft has gone silent"),
     ];
-    warnings.into_iter().filter_map(|(applies, warning)| applies.then(|| warning.into())).collect()
+    warnings
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, warning)| warning.into())
+        .collect()
 }
 
 #[cfg(test)]

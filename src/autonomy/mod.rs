@@ -19,7 +19,9 @@ mod thinker;
 mod watch;
 
 pub(crate) use believer::Believer;
-pub(crate) use equipment::{DetectorSettings, HandBack, Px4Settings, RouteChoice};
+pub(crate) use equipment::{
+    DetectorSettings, HandBack, Px4Settings, RealtimeSettings, RouteChoice,
+};
 pub(crate) use inputs::{Arrival, Inputs, Order};
 pub(crate) use levels::{Member, assign_refuges};
 pub(crate) use lookout::HandOver;

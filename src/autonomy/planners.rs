@@ -9,6 +9,7 @@ use crate::plan::Planner;
 use crate::plan::inspect::{InspectPlanner, InspectSetup, Manner};
 use crate::plan::patrol::{AssignmentPlanner, CyclePlanner, PatrolSetup, RotaPlanner};
 use crate::plan::search::{CircuitPlanner, DeepeningPlanner, SweepPlanner, lawnmower, tour};
+use crate::plan::track::rivals::{NboPlanner, OrbitPlanner, PUavPlanner};
 use crate::plan::track::{Arithmetic, TrackPlanner, TrackSetup};
 use crate::plan::transit::{TransitPlanner, TransitSetup};
 
@@ -18,6 +19,8 @@ pub(crate) enum Algorithm {
     #[default]
     Default,
     Paper,
+    Nbo,
+    Orbit,
     Lawnmower,
     Tour,
     Greedy,
@@ -29,7 +32,7 @@ impl MissionKind {
     pub fn algorithms(self) -> &'static [Algorithm] {
         use Algorithm::*;
         match self {
-            Self::Track => &[Default],
+            Self::Track => &[Default, Paper, Nbo, Orbit],
             Self::Search => &[Default, Paper, Lawnmower, Tour],
             Self::Patrol => &[Default, Paper, Tour],
             Self::Inspect => &[Default, Paper, Greedy],
@@ -42,7 +45,7 @@ impl Setup {
     /// A mission that the scenario's algorithm is not for gets its default.
     pub fn planner(&self, mission: MissionKind, seed: u64) -> Box<dyn Planner> {
         let planner = match mission {
-            MissionKind::Track => None,
+            MissionKind::Track => self.rival(seed),
             MissionKind::Search => self.searching(seed),
             MissionKind::Patrol => Some(self.patrolling(seed)),
             MissionKind::Inspect => self.inspecting(seed),
@@ -53,19 +56,34 @@ impl Setup {
         planner.unwrap_or_else(|| self.tracking(seed))
     }
 
-    fn tracking(&self, seed: u64) -> Box<dyn Planner> {
-        let PlannerSettings { threads, simd, track, .. } = self.planner;
-        let setup = TrackSetup {
+    pub fn track_setup(&self) -> TrackSetup {
+        TrackSetup {
             airframe: self.airframe,
             camera: self.camera,
             world: self.world.clone(),
             airspace: self.airspace.clone(),
-            tuning: track,
+            tuning: self.planner.track,
             stand_off_m: self.mission.stand_off_m,
             manoeuvre_mps2: self.tracker.manoeuvre_mps2,
-        };
+        }
+    }
+
+    /// Only where the scenario is itself about tracking, since other missions have a `paper` too.
+    fn rival(&self, seed: u64) -> Option<Box<dyn Planner>> {
+        let (setup, tuning) = (self.track_setup(), self.planner.rivals);
+        match self.planner.algorithm {
+            _ if self.mission.kind != MissionKind::Track => None,
+            Algorithm::Paper => Some(Box::new(PUavPlanner::new(setup, tuning, seed))),
+            Algorithm::Nbo => Some(Box::new(NboPlanner::new(setup, tuning))),
+            Algorithm::Orbit => Some(Box::new(OrbitPlanner::new(setup))),
+            _ => None,
+        }
+    }
+
+    fn tracking(&self, seed: u64) -> Box<dyn Planner> {
+        let PlannerSettings { threads, simd, .. } = self.planner;
         let arithmetic = if simd { Arithmetic::widest() } else { Arithmetic::Scalar };
-        Box::new(TrackPlanner::new(setup, threads, arithmetic, seed))
+        Box::new(TrackPlanner::new(self.track_setup(), threads, arithmetic, seed))
     }
 
     fn searching(&self, seed: u64) -> Option<Box<dyn Planner>> {

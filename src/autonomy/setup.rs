@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Algorithm, DetectorSettings, HandOver, Member, Px4Settings};
+use super::{Algorithm, DetectorSettings, HandOver, Member, Px4Settings, RealtimeSettings};
 use crate::estimate::{
     Detection, Frame, History, Navigator, OwnState, ParticleSettings, PatrolSite, Site,
     TrackerSettings, Viewpoint,
@@ -16,6 +16,7 @@ use crate::plan::inspect::InspectTuning;
 use crate::plan::patrol::PatrolTuning;
 use crate::plan::search::{SearchSetup, SearchTuning};
 use crate::plan::track::TrackTuning;
+use crate::plan::track::rivals::RivalTuning;
 use crate::plan::transit::{Transit, TransitTuning};
 use crate::world::city::City;
 use crate::world::inspection::Inspection;
@@ -102,6 +103,7 @@ pub(crate) struct PlannerSettings {
     /// Whether rollouts use the processor's vector instructions. The plans are the same.
     pub simd: bool,
     pub track: TrackTuning,
+    pub rivals: RivalTuning,
     pub search: SearchTuning,
     pub patrol: PatrolTuning,
     pub inspect: InspectTuning,
@@ -117,6 +119,7 @@ impl Default for PlannerSettings {
             threads: 2,
             simd: true,
             track: TrackTuning::default(),
+            rivals: RivalTuning::default(),
             search: SearchTuning::default(),
             patrol: PatrolTuning::default(),
             inspect: InspectTuning::default(),
@@ -142,6 +145,7 @@ pub(crate) struct Setup {
     pub camera: Camera,
     pub detector: DetectorSettings,
     pub px4: Px4Settings,
+    pub realtime: RealtimeSettings,
     pub site: Site,
     pub world: Arc<World>,
     pub airspace: Arc<Airspace>,

@@ -63,6 +63,7 @@ pub fn run_command_line() -> ExitCode {
         is_ours
     });
     let Arguments { command, json } = Arguments::parse_from(ours);
+    let json = json || matches!(&command, Command::Study(study) if study.is_a_shard());
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).without_time().init();
 
     let outcome: Result<Outcome, InputError> = match command {

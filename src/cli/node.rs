@@ -12,7 +12,7 @@ enum Name {
     Navigator,
     /// Tracks of targets and threats, from detections or a detector's boxes
     Tracker,
-    /// Where on the roads a vehicle may be, for a search
+    /// Where a searched-for vehicle or an inspection's agents may be
     Belief,
     /// Setpoints, from the state, the tracks and the belief
     Planner,

@@ -1,9 +1,9 @@
 //! The check that every stream of messages passes before it reaches a filter.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Messages refused, by cause.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub(crate) struct Dropped {
     pub invalid: u64,
     pub stale: u64,

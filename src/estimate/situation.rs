@@ -39,7 +39,6 @@ impl Intent {
 
 /// What the belief node tells the planner.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
 pub(crate) enum Belief {
     Roads(RoadBelief),
     Agents(AgentBeliefs),

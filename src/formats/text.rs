@@ -81,6 +81,10 @@ pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputErro
         .map_err(|cause| invalid(&cause).at_line(cause.pos().row.into()))
 }
 
+pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
+    parse_json(&read_text(path, 1000 * MEGABYTE)?).map_err(|error| error.in_file(path))
+}
+
 pub(super) fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
     serde_json::from_str(text).map_err(|cause| {
         InputError::new(format!("is not valid JSON: {cause}"), "export it again")

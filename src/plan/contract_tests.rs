@@ -25,6 +25,7 @@ fn cases() -> Vec<(Setup, Situation)> {
         case("search", &["map.size_m=900", multicopter]),
     ];
     let by_name = [
+        ("track", ["paper", "nbo", "orbit"]),
         ("patrol", ["default", "paper", "tour"]),
         ("inspect", ["default", "paper", "greedy"]),
         ("transit", ["default", "margin", "shortest"]),
@@ -71,7 +72,13 @@ fn flying_the_commands_follows_the_path() {
         let plan = answer(&setup, &situation, &Budget::Rounds(20)).plan.unwrap();
         let mut state = situation.vehicle;
         // The paper's aircraft has no roll lag, and it plans afresh every second.
-        let steps = if setup.planner.algorithm == Algorithm::Paper { 75 } else { 400 };
+        let steps = if (setup.mission.kind, setup.planner.algorithm)
+            == (MissionKind::Search, Algorithm::Paper)
+        {
+            75
+        } else {
+            400
+        };
         for time_s in (0..steps).map(|step| situation.time_s + 0.02 * f64::from(step)) {
             assert!((plan.path.at(time_s).unwrap() - state.position_m).norm() < 8.0, "at {time_s}");
             state = setup.airframe.step(
@@ -97,5 +104,31 @@ fn a_deadline_gives_the_plan_of_its_count_of_rounds_on_any_number_of_threads() {
         let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let again = one_thread.install(|| answer(&setup, &situation, &Budget::Rounds(live.rounds)));
         assert_eq!(again.plan, live.plan);
+    }
+}
+
+#[test]
+fn the_steady_search_of_track_search_and_patrol_allocates_nothing() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for name in ["track", "search", "patrol"] {
+        let setup = scenario(name, &[]).setups.remove(0);
+        let (mut planner, mut situation) =
+            (setup.planner(setup.mission.kind, 7), setup.rehearsal(100.0, Vec2::new(-400.0, 0.0)));
+        let mut rounds = 0;
+        let allocations = pool.install(|| {
+            for _ in 0..3 {
+                search(planner.as_mut(), &situation, &Budget::Rounds(100), drop);
+                situation.time_s += 1.0;
+            }
+            // What a tick sets up is part of its first rounds.
+            search(planner.as_mut(), &situation, &Budget::Rounds(2), drop);
+            allocation_counter::measure(|| {
+                rounds = (0..100).take_while(|_| planner.improve()).count()
+            })
+        });
+        assert!(
+            rounds >= 5 && allocations.count_total == 0,
+            "{name}: {allocations:?} in {rounds} rounds"
+        );
     }
 }

@@ -1,13 +1,13 @@
 //! The results of a flight, as `summary.json` has them.
 
 use hdrhistogram::Histogram;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::estimate::Dropped;
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Summary {
-    pub mission: &'static str,
+    pub mission: String,
     pub seed: u64,
     pub duration_s: f64,
     pub ticks: u64,
@@ -42,7 +42,7 @@ impl Summary {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Punctuality {
     /// As received by the simulator.
     pub setpoints: u64,
@@ -56,7 +56,7 @@ pub(crate) struct Punctuality {
     pub altitude_error_m: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Violations {
     pub obstacle: u64,
     pub fence: u64,
@@ -65,7 +65,7 @@ pub(crate) struct Violations {
 }
 
 /// The least distance from any of our aircraft to each kind of thing that there was.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Closest {
     pub obstacle: Option<f64>,
     pub fence: Option<f64>,
@@ -74,7 +74,7 @@ pub(crate) struct Closest {
     pub target: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Finding {
     /// Of the first find.
     pub found_at_s: Option<f64>,
@@ -83,7 +83,7 @@ pub(crate) struct Finding {
     pub losses: u32,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Tracking {
     pub track_rmse_m: Option<f64>,
     /// Whether every target was found, and then held to the end under one id.
@@ -91,7 +91,7 @@ pub(crate) struct Tracking {
     pub targets: Vec<TargetResult>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct TargetResult {
     pub acquired_at_s: Option<f64>,
     /// From then on, whether it was in view or not.
@@ -104,7 +104,7 @@ pub(crate) struct TargetResult {
     pub id_changes: u32,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Patrolling {
     /// Summed over the sites, and averaged over the flight.
     pub mean_information: f64,
@@ -113,7 +113,7 @@ pub(crate) struct Patrolling {
     pub sites: Vec<SiteResult>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct SiteResult {
     pub name: String,
     pub visits: u32,
@@ -122,7 +122,7 @@ pub(crate) struct SiteResult {
     pub longest_gap_s: f64,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Inspecting {
     pub reward: f64,
     pub reward_by_term: RewardTerms,
@@ -132,7 +132,7 @@ pub(crate) struct Inspecting {
     pub finished_in: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct RewardTerms {
     pub classification: f64,
     pub finish: f64,
@@ -140,7 +140,7 @@ pub(crate) struct RewardTerms {
     pub time: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Transiting {
     pub arrived: bool,
     pub collided: bool,
@@ -152,7 +152,7 @@ pub(crate) struct Transiting {
     pub predicted_risk: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Percentiles {
     pub p50: f64,
     pub p99: f64,

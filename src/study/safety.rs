@@ -6,7 +6,7 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::statistics::Estimate;
-use super::{Options, anywhere, fly, run_all};
+use super::{Campaign, anywhere, fly};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Polygon, Vec2, left_of, unit};
@@ -31,10 +31,10 @@ const FAULTS: [(&str, f64); 10] = [
     ("restart", 4.0),
 ];
 
-pub(crate) fn study(options: &Options) -> Result<(Value, bool), InputError> {
-    let seeds = options.seeds(1000);
-    let runs = run_all("safety", &seeds, |&seed| {
-        let mut scenario = random_scenario(seed, &options.overrides)?;
+pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let seeds = campaign.seeds(1000);
+    let runs = campaign.run_all("safety", &seeds, |&seed| {
+        let mut scenario = random_scenario(seed, &campaign.terms.overrides)?;
         let guarded = fly(&scenario, seed)?;
         scenario.remove_guard();
         Ok([guarded, fly(&scenario, seed)?])

@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::statistics::Estimate;
-use super::{Options, run_all};
+use super::{Campaign, memory_mb};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim::{self, Summary, Tick};
@@ -19,6 +19,7 @@ const ALGORITHMS: [&str; 4] = ["default", "paper", "tour", "lawnmower"];
 const WRONG_BEYOND_M: f64 = 25.0;
 const FULL_DEPTH: u32 = 7;
 
+#[derive(serde::Deserialize, serde::Serialize)]
 struct Run {
     summary: Summary,
     /// For each tick on which the planner searched: the seconds it took, and the depth it reached.
@@ -66,20 +67,20 @@ fn describe<'a>(mut row: Value, runs: impl Iterator<Item = &'a Run> + Clone) -> 
 }
 
 /// Every planner meets the same cities and drives, and each run has its own.
-pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
-    let seeds = options.seeds(50);
+pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let seeds = campaign.seeds(50);
     let cells =
         DENSITIES.into_iter().flat_map(|density| FALSE_ALARM_RATES.map(|rate| (density, rate)));
     let cases: Vec<_> =
         cells.flat_map(|cell| seeds.iter().map(move |&seed| (cell, seed))).collect();
-    let results = run_all("search", &cases, |&((density, rate), seed)| {
+    let results = campaign.run_all("search", &cases, |&((density, rate), seed)| {
         // Each rate gets other drives, so that a density's three cells are independent.
         let drive = seed + (rate * 1e9) as u64;
         let mut overrides = vec![
             format!("map={{generate: {density}, seed: {seed}}}"),
             format!("camera.false_alarms_per_frame={rate}"),
         ];
-        overrides.extend(options.overrides.clone());
+        overrides.extend(campaign.terms.overrides.clone());
         let mut visibility = None;
         let fly = |algorithm: &&str| {
             let rounds_per_ms = if *algorithm == "paper" { 20.0 } else { 0.4 };
@@ -136,14 +137,16 @@ pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
 }
 
 /// The default aircraft and camera, for up to 15 minutes.
-pub(crate) fn district(options: &Options) -> Result<(Value, bool), InputError> {
+pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let began = Instant::now();
     let usual =
         ["duration_s=900", "vehicles=[{}]", "camera={}", "wind_mps=[3, 0]"].map(String::from);
-    let scenario = Scenario::open(Path::new("search"), &[&usual[..], &options.overrides].concat())?;
+    let scenario =
+        Scenario::open(Path::new("search"), &[&usual[..], &campaign.terms.overrides].concat())?;
     let roads = scenario.setups[0].roads();
-    let (ready_s, ready_mb) = (began.elapsed().as_secs_f64(), peak_memory_mb());
-    let runs = run_all("district", &options.seeds(30), |&seed| Run::fly(&scenario, seed))?;
+    let (ready_s, ready_mb) = (began.elapsed().as_secs_f64(), memory_mb("VmHWM:"));
+    let runs =
+        campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;
     let violations: u64 = runs.iter().map(|run| run.summary.violations).sum();
     let result = json!({
         "study": "district",
@@ -151,15 +154,8 @@ pub(crate) fn district(options: &Options) -> Result<(Value, bool), InputError> {
         "road_km": roads.as_ref().map(|it| it.driver.network.points_m.len() as f64 * crate::world::roads::CELL_M / 1000.0),
         "ready_s": ready_s,
         "ready_memory_mb": ready_mb,
-        "peak_memory_mb": peak_memory_mb(),
+        "peak_memory_mb": memory_mb("VmHWM:"),
         "violations": violations,
     });
     Ok((describe(result, runs.iter()), violations == 0))
-}
-
-fn peak_memory_mb() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim_end_matches("kB").trim();
-    Some((kilobytes.parse::<f64>().ok()? / 1024.0).round())
 }

@@ -38,6 +38,12 @@ impl Estimate {
         Self { value, ci95: [value - half, value + half] }
     }
 
+    /// The geometric mean of the first of each pair over the second.
+    pub fn ratio(pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let logarithm = Self::mean(pairs.into_iter().map(|(one, other)| (one / other).ln()));
+        Self { value: logarithm.value.exp(), ci95: logarithm.ci95.map(f64::exp) }
+    }
+
     /// By the order statistics, which assume nothing of the distribution.
     pub fn median(samples: impl IntoIterator<Item = f64>) -> Self {
         let mut sorted: Vec<f64> = samples.into_iter().collect();

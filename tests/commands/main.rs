@@ -5,6 +5,7 @@
 mod real_data;
 mod replay;
 mod run;
+mod study;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

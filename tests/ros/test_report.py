@@ -58,3 +58,13 @@ def test_the_page_draws_follows_its_slider_and_keeps_names_as_text(tmp_path, mis
     assert seen["plots"] == ["Error, m", "Bank, °", "Speed, m/s", "Tick, ms", "Cost"]
     assert "injected: gps_lost" in seen["events"] and "the GPS is lost" in seen["events"]
     assert (seen["clock"], seen["hasMoved"], seen["button"]) == ("0:02.0", True, "Pause")
+
+
+@pytest.mark.parametrize("mission", ["patrol", "inspect", "transit"])
+def test_each_missions_own_layers_draw(tmp_path, mission):
+    # Cut short, a transit has not arrived, and exits 1.
+    subprocess.run(["goshawk", "run", mission, "--set", "duration_s=8", "--out", "."], cwd=tmp_path)
+    seen = look_at(tmp_path)
+
+    assert (seen["clock"], seen["hasMoved"]) == ("0:02.0", True)
+    assert any("Information" in it for it in seen["plots"]) == (mission == "patrol")

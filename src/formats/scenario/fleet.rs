@@ -55,6 +55,7 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             camera: spec.camera,
             detector: spec.detector.clone(),
             px4: spec.px4,
+            realtime: spec.realtime.clone(),
             site: estimate::Site {
                 frame: site.frame,
                 // Several aircraft would each pick another origin.

@@ -10,7 +10,9 @@ use super::inspect::{AgentSpec, FinishAreaSpec};
 use super::patrol::{LostLink, SiteOrder, SiteSpec};
 use super::sim_settings::{Fault, SimSettings};
 use super::transit::{Band, LandmarkSpec};
-use crate::autonomy::{DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings};
+use crate::autonomy::{
+    DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings, RealtimeSettings,
+};
 use crate::estimate::{ParticleSettings, TrackerSettings};
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
@@ -82,6 +84,8 @@ pub(crate) struct Spec {
     pub safety: Safety,
     #[serde(default)]
     pub px4: Px4Settings,
+    #[serde(default)]
+    pub realtime: RealtimeSettings,
     #[serde(default)]
     pub sim: SimSettings,
     /// Simulated: things that go wrong.

@@ -39,13 +39,15 @@ pub(super) struct Leg {
     pub detour: Option<[Vec2; 2]>,
 }
 
+/// From a site, or from the aircraft, to a site.
+type Ends = (Option<usize>, usize);
+
 pub(super) struct Chart {
     pub roadmap: Roadmap,
     /// By the sites' numbers.
     entries: Vec<Entry>,
     here: Place,
-    /// From a site, or from the aircraft, to a site.
-    legs: RefCell<HashMap<(Option<usize>, usize), Option<Leg>>>,
+    legs: RefCell<HashMap<Ends, Option<Leg>>>,
     /// The site being flown to, and when to give it up.
     chase: Option<(usize, f64)>,
     refreshing: usize,

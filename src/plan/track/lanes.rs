@@ -13,6 +13,8 @@ use fearless_simd::{Level, f32x8, i32x8};
 pub(crate) enum Arithmetic {
     Scalar,
     Vector(Level),
+    /// Scalar, and slow: for the benchmark's count of operations.
+    Counted,
 }
 
 impl Arithmetic {

@@ -4,12 +4,14 @@
 //! Each tick `pose` turns the situation into a `problem`. Each `worker` grows a `tree` of turns
 //! and polishes the best plans with `variations`, scoring batches of them in the `rollout` kernel.
 
+pub(crate) mod census;
 mod detour;
 mod duty;
 mod lanes;
 mod pose;
 mod problem;
 mod reference;
+pub(crate) mod rivals;
 mod rollout;
 mod sight;
 #[cfg(test)]
@@ -27,8 +29,11 @@ use crate::estimate::Situation;
 pub(crate) use lanes::Arithmetic;
 use pose::Poser;
 pub(crate) use pose::TrackSetup;
+pub(crate) use problem::STEPS;
 use problem::{Controls, Problem};
 use worker::{Candidate, Worker};
+
+const NO_TARGET: Idle = Idle("no target to track");
 
 /// How the track planner weighs one thing against another. Costs are in metres of track error.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -112,7 +117,7 @@ impl Planner for TrackPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let problem = self.problem.as_ref().ok_or(Idle("no target to track"))?;
+        let problem = self.problem.as_ref().ok_or(NO_TARGET)?;
         Ok(Plan {
             depth: self.workers.iter().map(Worker::depth).max().unwrap_or(0),
             evaluations: self.workers.iter().map(|worker| worker.rollouts).sum(),

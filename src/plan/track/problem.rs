@@ -8,7 +8,7 @@ use crate::geometry::{Grid, Vec2};
 use crate::model::Camera;
 use crate::world::Airspace;
 
-pub(super) const STEPS: usize = 24;
+pub(crate) const STEPS: usize = 24;
 pub(super) const MOST_TARGETS: usize = 8;
 
 // What each thing costs for a second, in metres of track error.

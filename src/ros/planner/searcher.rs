@@ -12,6 +12,7 @@ use crate::autonomy::{MissionKind, Setup, Thinker};
 use crate::estimate::Situation;
 use crate::formats::InputError;
 use crate::plan::{Answer, Budget};
+use crate::ros::realtime;
 
 pub(super) struct Posted {
     pub search: u64,
@@ -48,6 +49,8 @@ impl Searcher {
         let searcher = Self { jobs, unstarted: queue.clone(), progress: Arc::default(), asked: 0 };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(setup.planner.threads.min(cores));
+        let cpus = setup.realtime.search_cpus.clone();
+        let pool = pool.start_handler(move |_| realtime::pin("search", &cpus));
         let pool =
             pool.thread_name(|index| format!("search {index}")).build().map_err(no_thread)?;
         let (setup, progress) = (setup.clone(), searcher.progress.clone());

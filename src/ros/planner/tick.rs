@@ -15,6 +15,7 @@ use crate::plan::Answer;
 use crate::record::Journal;
 use crate::ros::bus::{Clock, Outbox};
 use crate::ros::host::Host;
+use crate::ros::realtime;
 
 /// The search is told to end this much before the setpoint is due, to finish its round.
 const WIND_DOWN_S: f64 = 0.0015;
@@ -73,6 +74,7 @@ impl Ticker {
     }
 
     pub fn run(mut self) {
+        realtime::adopt_for_the_tick(&self.setup.realtime);
         let period_s = self.setup.planner.period_s();
         // Simulated time stands at zero until the first `/clock`.
         self.pace.sleep_until(f64::MIN_POSITIVE);
@@ -120,7 +122,7 @@ impl Ticker {
         if let Some(setpoint) = &decision.setpoint {
             self.setpoint.send(&msg::Setpoint::new(setpoint, decision.mode));
         }
-        let lateness_s = self.pace.now_s() - due_s;
+        let (lateness_s, published_s) = (self.pace.now_s() - due_s, self.clock.now_s());
 
         if let Some((aim_m, own)) = decision.setpoint.and_then(|it| it.look_at_m).zip(inputs.own())
         {
@@ -143,6 +145,7 @@ impl Ticker {
             search_time_s: newest.as_deref().map_or(0.0, |posted| posted.took_s),
             missed_ticks: self.missed_ticks,
             lateness_s,
+            sensor_delay_s: inputs.own().map_or(0.0, |own| published_s - own.time_s),
             ..TickReport::new(now_s, self.ticks, &self.pilot, &inputs, &decision, answer)
         };
         self.report(&report);

@@ -83,7 +83,7 @@ impl Judge {
     pub fn summary(&self) -> Summary {
         let by_kind = self.limits.violations;
         Summary {
-            mission: self.mission.name(),
+            mission: self.mission.name().into(),
             inspecting: self.inspect.as_ref().map(|score| score.result.clone()),
             transiting: self.transit.as_ref().map(|score| score.result),
             patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),

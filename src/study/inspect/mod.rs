@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 
+use super::Campaign;
 use super::statistics::Estimate;
-use super::{Options, run_all};
 use crate::autonomy::Algorithm;
 use crate::formats::InputError;
 use crate::plan::inspect::{EVALUATIONS_A_ROUND, InspectTuning};
@@ -94,10 +94,11 @@ fn fly_all(
     Ok(runs)
 }
 
-pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
+pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let cases = cases();
-    let worlds =
-        run_all("inspect", &options.seeds(500), |&seed| fly_all(&cases, seed, &options.overrides))?;
+    let worlds = campaign.run_all("inspect", &campaign.seeds(500), |&seed| {
+        fly_all(&cases, seed, &campaign.terms.overrides)
+    })?;
     let mean =
         |of: &dyn Fn(&[[Summary; 2]]) -> f64| Estimate::mean(worlds.iter().map(|runs| of(runs)));
     let free = |case: usize| mean(&|runs| reward(&runs[case][1]));

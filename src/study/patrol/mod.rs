@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use layout::random_patrol;
 
 use super::statistics::Estimate;
-use super::{Options, fly, run_all};
+use super::{Campaign, fly};
 use crate::formats::InputError;
 use crate::sim::{self, Summary};
 
@@ -29,11 +29,11 @@ fn information(run: &Summary) -> f64 {
 }
 
 /// Every planner meets the same layouts, of 2 to 4 aircraft and 8 to 16 sites.
-pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
-    let layouts = run_all("patrol", &options.seeds(100), |&seed| {
+pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let layouts = campaign.run_all("patrol", &campaign.seeds(100), |&seed| {
         let size = [2 + seed as usize % 3, 8 + seed as usize / 3 % 9];
         let lay_out = |choice: &str| {
-            random_patrol(seed, size, &[&[choice.into()], &options.overrides[..]].concat())
+            random_patrol(seed, size, &[&[choice.into()], &campaign.terms.overrides[..]].concat())
         };
         let scenario = lay_out(PLANNERS[0].1)?;
         let (first, truth) = (&scenario.setups[0], scenario.truth()?);
@@ -70,18 +70,19 @@ pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
 
 /// Times the whole tick of each aircraft that searches, with as many rounds as it asks for. One
 /// flight at a time, so that the cores are not shared.
-pub(crate) fn time_decisions(options: &Options) -> Result<(Value, bool), InputError> {
+pub(crate) fn time_decisions(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let mut rows = Vec::new();
     for (size, duration_s) in [([8, 20], 30.0), ([100, 500], 2.0)] {
         for (algorithm, choice) in [PLANNERS[0], PLANNERS[2]] {
             let mut times_ms = Vec::new();
-            for seed in options.seeds(1) {
+            for seed in campaign.seeds(1) {
                 let own = [
                     choice.into(),
                     format!("duration_s={duration_s}"),
                     "sim.rounds_per_ms=100".into(),
                 ];
-                let scenario = random_patrol(seed, size, &[&own, &options.overrides[..]].concat())?;
+                let scenario =
+                    random_patrol(seed, size, &[&own, &campaign.terms.overrides[..]].concat())?;
                 sim::fly(&scenario.setups, &scenario.truth()?, seed, |tick| {
                     // Until then the aircraft have not heard each other.
                     let settled = tick.aircraft.iter().filter(|_| tick.scene.time_s > 0.9);

@@ -9,7 +9,7 @@ use crate::estimate::{Epoch, settled};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim;
-use crate::study::run_all;
+use crate::study::Campaign;
 use crate::study::statistics::chi_square_interval;
 use crate::world::city::Aids;
 
@@ -17,7 +17,7 @@ use crate::world::city::Aids;
 const OUTAGE_AT_S: f64 = 45.0;
 
 /// Straight flights east, each compared with the model across its track at the end of an outage.
-pub(super) fn check(seeds: &[u64]) -> Result<Vec<Value>, InputError> {
+pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, InputError> {
     let none = Aids::default();
     let wall = json!([{"polygon": [[100, 17], [400, 17], [400, 30], [100, 30]], "height_m": 16.5}]);
     let cases = [
@@ -55,7 +55,7 @@ pub(super) fn check(seeds: &[u64]) -> Result<Vec<Value>, InputError> {
             .carry(settled(&sensors)[0], Aids { gps: true, ..aids });
         let predicted_m =
             Epoch::new(&sensors, outage_s, aids.wall).carry(before, aids).deviation_m();
-        let deviations_m = run_all(mode, seeds, |&seed| {
+        let deviations_m = campaign.run_all(mode, seeds, |&seed| {
             let mut deviation_m = 0.0;
             sim::fly(&scenario.setups, &truth, seed, |tick| {
                 let on_the_route_m = tick.aircraft[0].plan().and_then(|plan| plan.sketch.first());

@@ -7,8 +7,8 @@ use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 
+use super::Campaign;
 use super::statistics::Estimate;
-use super::{Options, run_all};
 use crate::autonomy::Algorithm;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
@@ -20,6 +20,7 @@ const TRIPS_A_CITY: usize = 10;
 const RISK_BINS: [f64; 6] = [0.0, 0.005, 0.05, 0.2, 0.5, 1.01];
 
 /// One trip, flown by each algorithm under the same sky.
+#[derive(serde::Deserialize, serde::Serialize)]
 struct Trip {
     seed: u64,
     flights: [Transiting; 3],
@@ -91,14 +92,14 @@ fn calibration<'a>(flights: impl Iterator<Item = &'a Transiting> + Clone) -> Vec
 }
 
 /// Half the flights are in generated canyons, and the rest are shared among the maps, if any.
-pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
-    let seeds = options.seeds(1000);
+pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let seeds = campaign.seeds(1000);
     let (maps, overrides): (Vec<_>, Vec<_>) =
-        options.overrides.iter().cloned().partition(|it| it.starts_with("map="));
+        campaign.terms.overrides.iter().cloned().partition(|it| it.starts_with("map="));
     let (generated, mapped) =
         seeds.split_at(if maps.is_empty() { seeds.len() } else { seeds.len().div_ceil(2) });
     let cities: Vec<_> = generated.chunks(TRIPS_A_CITY).collect();
-    let in_canyons = run_all("canyons", &cities, |seeds| {
+    let in_canyons = campaign.run_all("canyons", &cities, |seeds| {
         let scenario = places::canyons(seeds[0], &overrides)?;
         seeds.iter().map(|&seed| fly(&scenario, seed)).collect::<Result<Vec<_>, _>>()
     })?;
@@ -110,7 +111,7 @@ pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
         let name = map.rsplit(['/', '=']).next().unwrap_or(map);
         let scenario = places::real(&[std::slice::from_ref(map), &overrides].concat())?;
         scenario.setups[0].city().map(|city| (city.layers(), city.coverage()));
-        by_place.push((name.into(), run_all(name, seeds, |&seed| fly(&scenario, seed))?));
+        by_place.push((name.into(), campaign.run_all(name, seeds, |&seed| fly(&scenario, seed))?));
     }
     let all = by_place.iter().flat_map(|(_, trips)| trips);
     let collided: Vec<_> =
@@ -123,7 +124,7 @@ pub(crate) fn compare(options: &Options) -> Result<(Value, bool), InputError> {
         "flights": by_place_rows.chain(rows("all", all.clone())).chain(hard).collect::<Vec<_>>(),
         "collided_seeds": collided,
         "calibration": calibration(all.flat_map(|trip| &trip.flights)),
-        "consistency": consistency::check(&seeds[..seeds.len().div_ceil(5)])?,
+        "consistency": consistency::check(campaign, &seeds[..seeds.len().div_ceil(5)])?,
     });
     Ok((result, collided.len() * 200 <= seeds.len()))
 }

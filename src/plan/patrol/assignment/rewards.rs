@@ -56,7 +56,8 @@ mod tests {
 
     #[test]
     fn assignments_agree_with_scipy() {
-        let cases: Vec<(Vec<Vec<f64>>, Vec<Option<usize>>)> = oracle("scipy_assignment");
+        type Matrix = Vec<Vec<f64>>;
+        let cases: Vec<(Matrix, Vec<Option<usize>>)> = oracle("scipy_assignment");
         assert!(cases.len() >= 20);
         for (matrix, expected) in cases {
             let cells: Vec<_> = matrix

@@ -13,7 +13,7 @@ use super::passage::{Passage, STAY_S};
 use crate::estimate::Situation;
 use crate::model::{Random, random_stream};
 use crate::plan::{Idle, Plan, Planner};
-use worth::{Appraiser, Outlook};
+use worth::{Appraiser, MOST_VISITS, Outlook};
 
 /// Longer than news takes to get round.
 const TURN_S: f64 = 0.7;
@@ -37,6 +37,8 @@ pub(crate) struct RotaPlanner {
     flown: Vec<usize>,
     /// The best that the search has found, and its value less the reluctance to change to it.
     found: (Vec<usize>, f64),
+    /// Working space.
+    trial: Vec<usize>,
     /// The site last visited, and when, for as long as the aircraft stays over it.
     over: Option<(usize, f64)>,
     turn_ends_s: f64,
@@ -60,6 +62,7 @@ impl RotaPlanner {
             pool: Vec::new(),
             flown: Vec::new(),
             found: (Vec::new(), 0.0),
+            trial: Vec::new(),
             over: None,
             turn_ends_s: f64::MIN,
             patience: None,
@@ -163,7 +166,8 @@ impl Planner for RotaPlanner {
             route = if appraiser.value(&afresh) > appraiser.value(&route) { afresh } else { route };
         }
         let value = appraiser.value(&route);
-        self.found = (route.sites().to_vec(), value);
+        self.found = (Vec::with_capacity(MOST_VISITS), value);
+        self.found.0.extend(route.sites());
         self.flown = if is_resting { Vec::new() } else { self.found.0.clone() };
         self.evaluations = 1;
         if self.flown.is_empty() {
@@ -181,23 +185,24 @@ impl Planner for RotaPlanner {
         let Some(patience) = self.patience.filter(|left| *left > 0 && !self.pool.is_empty()) else {
             return false;
         };
-        let (mut random, mut found) = (self.random.clone(), self.found.clone());
-        let (appraiser, mut trial) = (self.appraiser(), Vec::new());
+        let Self { passage, situation, outlook, pool, found, trial, random, .. } = self;
+        let (appraiser, value_before) =
+            (Appraiser { timetable: passage.timetable(situation), outlook, pool }, found.1);
         for _ in 0..TRIALS_A_ROUND {
             trial.clone_from(&found.0);
             for _ in 0..random.random_range(1..=2) {
-                Self::vary(&mut trial, &self.pool, &mut random);
+                Self::vary(trial, pool, random);
             }
-            let route = appraiser.complete(&trial);
+            let route = appraiser.complete(trial);
             let keeps_its_goal = route.sites().first() == self.flown.first();
             let reluctance = if keeps_its_goal { RELUCTANCE.0 } else { RELUCTANCE.1 };
             let value = appraiser.value(&route);
             if value - reluctance * value.abs() > found.1 && route.sites() != found.0 {
-                found = (route.sites().to_vec(), value - reluctance * value.abs());
+                route.sites().clone_into(&mut found.0);
+                found.1 = value - reluctance * value.abs();
             }
         }
-        self.patience = Some(if found.1 > self.found.1 { PATIENCE } else { patience - 1 });
-        (self.random, self.found) = (random, found);
+        self.patience = Some(if found.1 > value_before { PATIENCE } else { patience - 1 });
         self.evaluations += TRIALS_A_ROUND as u64;
         true
     }

@@ -14,6 +14,7 @@ mod policy;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8};
 
+use super::census::Counted;
 use super::lanes::{Arithmetic, Lanes, Pair};
 use super::problem::*;
 use covariance::Covariance;
@@ -58,6 +59,7 @@ impl Batch {
     pub fn score(&mut self, problem: &Problem, arithmetic: Arithmetic) {
         match arithmetic {
             Arithmetic::Scalar => score_all(0.0f32, problem, self),
+            Arithmetic::Counted => score_all(Counted(0.0), problem, self),
             Arithmetic::Vector(level) => {
                 dispatch!(level, simd => score_all(f32x8::splat(simd, 0.0), problem, self));
             }

@@ -4,16 +4,16 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::statistics::Estimate;
-use super::{Options, fly, run_all};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim::Summary;
+use crate::study::statistics::Estimate;
+use crate::study::{Campaign, fly};
 
 /// The results, and whether every run held both tracks with no violation.
-pub(crate) fn pair(options: &Options) -> Result<(Value, bool), InputError> {
-    let scenario = Scenario::open(Path::new("track_pair"), &options.overrides)?;
-    let runs = run_all("pair", &options.seeds(50), |&seed| fly(&scenario, seed))?;
+pub(crate) fn pair(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let scenario = Scenario::open(Path::new("track_pair"), &campaign.terms.overrides)?;
+    let runs = campaign.run_all("pair", &campaign.seeds(50), |&seed| fly(&scenario, seed))?;
     let held = |run: &Summary| run.tracking.as_ref().is_some_and(|tracking| tracking.tracks_held);
     let least_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);
     let failed: Vec<_> =

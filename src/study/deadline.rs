@@ -1,0 +1,179 @@
+//! How punctual the real nodes are, on an idle machine and on a busy one.
+//!
+//! Each case flies a built-in scenario over DDS, as two processes in a namespace of their own and
+//! on this host only. The figures are read back from the planner's recording.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::Campaign;
+use crate::autonomy::MissionKind;
+use crate::formats::InputError;
+use crate::formats::messages::{Message, msg};
+use crate::formats::recording::{Item, Recording};
+use crate::formats::scenario::Scenario;
+use crate::ros::realtime;
+use crate::sim::Timing;
+
+const RATES_HZ: [f64; 2] = [50.0, 10.0];
+/// The bare timer is watched for no longer than this.
+const LONGEST_FLOOR_S: f64 = 30.0;
+
+/// Stopped when it is dropped.
+struct Process(Child);
+
+impl Process {
+    fn start(command: &mut Command) -> Result<Self, InputError> {
+        let child = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn();
+        child.map(Self).map_err(|cause| {
+            InputError::new(format!("could not start {command:?}: {cause}"), "check the PATH")
+        })
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        rustix::process::kill_process(
+            rustix::process::Pid::from_child(&self.0),
+            rustix::process::Signal::TERM,
+        )
+        .ok();
+        self.0.wait().ok();
+    }
+}
+
+#[derive(Default)]
+struct Record {
+    ticks: usize,
+    missed_ticks: u64,
+    lateness: Timing,
+    sensor_delay: Timing,
+}
+
+impl Record {
+    fn row(&self, subject: &str, rate_hz: f64, is_loaded: bool) -> Value {
+        json!({
+            "subject": subject,
+            "rate_hz": rate_hz,
+            "machine": if is_loaded { "loaded" } else { "idle" },
+            "ticks": self.ticks,
+            "missed_ticks": self.missed_ticks,
+            "late_median_ms": self.lateness.quantile_ms(0.5),
+            "late_999_ms": self.lateness.quantile_ms(0.999),
+            "late_worst_ms": self.lateness.quantile_ms(1.0),
+            "sensor_to_setpoint_median_ms": self.sensor_delay.quantile_ms(0.5),
+            "sensor_to_setpoint_worst_ms": self.sensor_delay.quantile_ms(1.0),
+        })
+    }
+
+    /// One flight of one aircraft, which may end before its time.
+    fn fly(&mut self, mission: MissionKind, overrides: &[String]) -> Result<(), InputError> {
+        let unwritable = |cause| InputError::unwritable(&std::env::temp_dir(), &cause);
+        let (folder, program) = (
+            tempfile::tempdir().map_err(unwritable)?,
+            std::env::current_exe().map_err(unwritable)?,
+        );
+        let node = |name: &str, more: &[&std::ffi::OsStr]| {
+            let mut command = Command::new(&program);
+            command
+                .args(["node", name, "--scenario", mission.name()])
+                .args(more)
+                .current_dir(folder.path());
+            command.args(overrides.iter().flat_map(|it| ["--set", it]));
+            command.args(["--ros-args", "-r", &format!("__ns:=/deadline_{}", std::process::id())]);
+            Process::start(
+                command
+                    .env("ROS_LOCALHOST_ONLY", "1")
+                    .env("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+                    .stderr(Stdio::null()),
+            )
+        };
+        let onboard = node("onboard", &["--record".as_ref(), "bag".as_ref()])?;
+        node("sim", &[])?.0.wait().ok();
+        drop(onboard);
+        let (ticks_before, mut missed_so_far) = (self.ticks, None);
+        Recording::open(&folder.path().join("bag"))?.read(|item| {
+            if let Item::Message { topic, bytes, .. } = item
+                && topic.message_type == msg::Status::TYPE
+                && let Some(status) = msg::Status::from_cdr(bytes).filter(|it| it.mode != "waiting")
+            {
+                self.ticks += 1;
+                self.missed_ticks += status.missed_ticks
+                    - missed_so_far.replace(status.missed_ticks).unwrap_or(status.missed_ticks);
+                self.lateness.record(status.lateness);
+                self.sensor_delay.record(status.sensor_delay);
+            }
+            ControlFlow::Continue(())
+        });
+        if self.ticks == ticks_before {
+            return Err(InputError::new(
+                format!("the `{}` flight gave no setpoint", mission.name()),
+                "try it with `scripts/demo`",
+            ));
+        }
+        Ok(())
+    }
+
+    /// A thread that does nothing but wake on time, with the tick's own priority and processors.
+    fn of_a_bare_timer(scenario: &Scenario, rate_hz: f64, ticks: usize) -> Self {
+        let watch = || {
+            realtime::adopt_for_the_tick(&scenario.setups[0].realtime);
+            let (began, mut record) = (Instant::now(), Self { ticks, ..Self::default() });
+            for due in
+                (1..=ticks).map(|tick| began + Duration::from_secs_f64(tick as f64 / rate_hz))
+            {
+                std::thread::sleep(due.saturating_duration_since(Instant::now()));
+                record.lateness.record(due.elapsed().as_secs_f64());
+                record.missed_ticks += u64::from(due.elapsed().as_secs_f64() > 0.5 / rate_hz);
+            }
+            record
+        };
+        std::thread::scope(|scope| scope.spawn(watch).join().unwrap_or_default())
+    }
+}
+
+/// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate.
+pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let (ticks, overrides) = (campaign.terms.runs.unwrap_or(10_000), &campaign.terms.overrides);
+    let given = Scenario::open(Path::new("track"), overrides)?;
+    let has_a_rate = overrides.iter().any(|it| it.starts_with("planner.rate_hz"));
+    let rates_hz = if has_a_rate { vec![given.setups[0].planner.rate_hz] } else { RATES_HZ.into() };
+    let (mut rows, mut missed_ticks) = (Vec::new(), 0);
+    for is_loaded in [false, true] {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let load =
+            (0..cores).filter(|_| is_loaded).map(|_| Process::start(&mut Command::new("yes")));
+        let _load: Vec<_> = load.collect::<Result<_, _>>()?;
+        for &rate_hz in &rates_hz {
+            let floor = Record::of_a_bare_timer(
+                &given,
+                rate_hz,
+                ticks.min((LONGEST_FLOOR_S * rate_hz) as usize),
+            );
+            rows.push(floor.row("bare timer", rate_hz, is_loaded));
+            for mission in MissionKind::ALL {
+                tracing::info!("deadline: {} at {rate_hz} Hz", mission.name());
+                let mut record = Record::default();
+                while record.ticks < ticks {
+                    let duration_s = ((ticks - record.ticks) as f64 / rate_hz + 1.0).min(150.0);
+                    let mut own = vec![
+                        format!("planner={{rate_hz: {rate_hz}}}"),
+                        format!("duration_s={duration_s}"),
+                    ];
+                    own.extend((mission == MissionKind::Patrol).then(|| "vehicles=[{}]".into()));
+                    record.fly(mission, &[&own, &overrides[..]].concat())?;
+                }
+                missed_ticks += record.missed_ticks;
+                rows.push(record.row(mission.name(), rate_hz, is_loaded));
+            }
+        }
+    }
+    Ok((
+        json!({"study": "deadline", "cases": rows, "missed_ticks": missed_ticks}),
+        missed_ticks == 0,
+    ))
+}

@@ -1,0 +1,104 @@
+//! How fast the track planner searches. Every ratio is of two timings taken one after the other.
+
+mod peers;
+
+use std::path::Path;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+pub(crate) use peers::own_side;
+
+use super::Campaign;
+use super::statistics::Estimate;
+use crate::autonomy::Setup;
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+use crate::geometry::Vec2;
+use crate::plan::track::{Arithmetic, STEPS, TrackPlanner, census};
+use crate::plan::{Budget, search};
+
+const ROUNDS: u32 = 200;
+
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let began = Instant::now();
+    (work(), began.elapsed().as_secs_f64())
+}
+
+/// Whole searches among the towers of the built-in scenario: posing, tree, rollouts and plan.
+struct Bench {
+    setup: Setup,
+    /// Of one thread, and of two.
+    pools: [rayon::ThreadPool; 2],
+}
+
+impl Bench {
+    fn new(campaign: &Campaign) -> Result<Self, InputError> {
+        let pool = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            pool.map_err(|cause| {
+                InputError::new(
+                    format!("could not start a thread: {cause}"),
+                    "raise the process limit",
+                )
+            })
+        };
+        let setup = Scenario::open(Path::new("track"), &campaign.terms.overrides)?.setups.remove(0);
+        Ok(Self { setup, pools: [pool(1)?, pool(2)?] })
+    }
+
+    /// The number of rollouts, and the time.
+    fn search(&self, threads: usize, arithmetic: Arithmetic, rounds: u32, seed: u64) -> (f64, f64) {
+        let mut planner = TrackPlanner::new(self.setup.track_setup(), threads, arithmetic, seed);
+        let situation = self.setup.rehearsal(0.0, Vec2::new(0.0, 250.0));
+        self.pools[threads - 1].install(|| {
+            // The first tick also makes the field that later ones keep.
+            search(&mut planner, &situation, &Budget::Rounds(1), drop);
+            census::OPERATIONS.set(0);
+            timed(|| {
+                search(&mut planner, &situation, &Budget::Rounds(rounds), drop)
+                    .plan
+                    .map_or(0.0, |it| it.evaluations as f64)
+            })
+        })
+    }
+
+    fn rollouts_hz(&self, threads: usize, arithmetic: Arithmetic, seed: u64) -> f64 {
+        let (rollouts, took_s) = self.search(threads, arithmetic, ROUNDS, seed);
+        rollouts / took_s
+    }
+}
+
+pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+    let bench = Bench::new(campaign)?;
+    let (rollouts, _) = bench.search(1, Arithmetic::Counted, 20, 0);
+    let operations = bench.pools[0].install(|| census::OPERATIONS.get()) as f64 / rollouts;
+    let measure = |seed| {
+        let (done, took_s) = timed(|| census::work_at_peak(5_000_000));
+        let cases = [(1, Arithmetic::Scalar), (1, Arithmetic::widest()), (2, Arithmetic::widest())];
+        let [scalar, one, two] =
+            cases.map(|(threads, arithmetic)| bench.rollouts_hz(threads, arithmetic, seed));
+        [scalar, one, two, done as f64 / took_s]
+    };
+    let runs: Vec<_> = campaign.seeds(40).into_iter().map(measure).collect();
+    let median = |of: &dyn Fn(&[f64; 4]) -> f64| Estimate::median(runs.iter().map(of));
+    let (simd, threads) =
+        (median(&|[scalar, one, ..]| one / scalar), median(&|[_, one, two, _]| two / one));
+    let result = json!({
+        "study": "speed",
+        "runs": runs.len(),
+        "simd_over_scalar": simd.value,
+        "simd_over_scalar_ci95": simd.ci95,
+        "two_threads_over_one": threads.value,
+        "two_threads_over_one_ci95": threads.ci95,
+        "scored_steps_per_s": {
+            "scalar": median(&|run| run[0] * STEPS as f64),
+            "simd": median(&|run| run[1] * STEPS as f64),
+            "two_threads": median(&|run| run[2] * STEPS as f64),
+        },
+        "operations_per_step": operations / STEPS as f64,
+        "peak_operations_per_s": median(&|run| run[3]),
+        "share_of_peak": median(&|[_, one, _, peak]| one * operations / peak),
+    });
+    Ok((result, true))
+}
