@@ -22,6 +22,8 @@ use crate::sim::Timing;
 const RATES_HZ: [f64; 2] = [50.0, 10.0];
 /// The bare timer is watched for no longer than this.
 const LONGEST_FLOOR_S: f64 = 30.0;
+/// The ticks of a flight's last moments are left out, since the simulator has stopped sending.
+const WINDING_DOWN_S: f64 = 0.6;
 
 /// Stopped when it is dropped.
 struct Process(Child);
@@ -51,11 +53,12 @@ struct Record {
     ticks: usize,
     missed_ticks: u64,
     lateness: Timing,
-    sensor_delay: Timing,
+    sensor_delay: Option<Timing>,
 }
 
 impl Record {
     fn row(&self, subject: &str, rate_hz: f64, is_loaded: bool) -> Value {
+        let sensor_delay_ms = |share| self.sensor_delay.as_ref().map(|it| it.quantile_ms(share));
         json!({
             "subject": subject,
             "rate_hz": rate_hz,
@@ -65,8 +68,8 @@ impl Record {
             "late_median_ms": self.lateness.quantile_ms(0.5),
             "late_999_ms": self.lateness.quantile_ms(0.999),
             "late_worst_ms": self.lateness.quantile_ms(1.0),
-            "sensor_to_setpoint_median_ms": self.sensor_delay.quantile_ms(0.5),
-            "sensor_to_setpoint_worst_ms": self.sensor_delay.quantile_ms(1.0),
+            "sensor_to_setpoint_median_ms": sensor_delay_ms(0.5),
+            "sensor_to_setpoint_worst_ms": sensor_delay_ms(1.0),
         })
     }
 
@@ -95,25 +98,29 @@ impl Record {
         let onboard = node("onboard", &["--record".as_ref(), "bag".as_ref()])?;
         node("sim", &[])?.0.wait().ok();
         drop(onboard);
-        let (ticks_before, mut missed_so_far) = (self.ticks, None);
+        let mut statuses = Vec::new();
         Recording::open(&folder.path().join("bag"))?.read(|item| {
             if let Item::Message { topic, bytes, .. } = item
                 && topic.message_type == msg::Status::TYPE
-                && let Some(status) = msg::Status::from_cdr(bytes).filter(|it| it.mode != "waiting")
             {
-                self.ticks += 1;
-                self.missed_ticks += status.missed_ticks
-                    - missed_so_far.replace(status.missed_ticks).unwrap_or(status.missed_ticks);
-                self.lateness.record(status.lateness);
-                self.sensor_delay.record(status.sensor_delay);
+                statuses.extend(msg::Status::from_cdr(bytes).filter(|it| it.mode != "waiting"));
             }
             ControlFlow::Continue(())
         });
-        if self.ticks == ticks_before {
-            return Err(InputError::new(
+        let stamp_s = |status: &msg::Status| status.header.stamp_or_s(0.0);
+        let end_s = statuses.last().map_or(0.0, stamp_s) - WINDING_DOWN_S;
+        statuses.retain(|status| stamp_s(status) < end_s);
+        let (first, last) = statuses.first().zip(statuses.last()).ok_or_else(|| {
+            InputError::new(
                 format!("the `{}` flight gave no setpoint", mission.name()),
                 "try it with `scripts/demo`",
-            ));
+            )
+        })?;
+        self.ticks += statuses.len();
+        self.missed_ticks += last.missed_ticks - first.missed_ticks;
+        for status in &statuses {
+            self.lateness.record(status.lateness);
+            self.sensor_delay.get_or_insert_default().record(status.sensor_delay);
         }
         Ok(())
     }
@@ -139,7 +146,8 @@ impl Record {
 /// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate.
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let (ticks, overrides) = (campaign.terms.runs.unwrap_or(10_000), &campaign.terms.overrides);
-    let given = Scenario::open(Path::new("track"), overrides)?;
+    let with_no_budget = [&["planner={}".into()], &overrides[..]].concat();
+    let given = Scenario::open(Path::new("track"), &with_no_budget)?;
     let has_a_rate = overrides.iter().any(|it| it.starts_with("planner.rate_hz"));
     let rates_hz = if has_a_rate { vec![given.setups[0].planner.rate_hz] } else { RATES_HZ.into() };
     let (mut rows, mut missed_ticks) = (Vec::new(), 0);

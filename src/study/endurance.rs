@@ -25,6 +25,8 @@ const FLIGHTS: [(&str, &[&str]); 4] = [
         "inspect",
         &[
             "mission.agents.1.cost_per_s=-4",
+            "mission.agents.1.radius_m=1000",
+            "mission.time_cost_per_s=0.001",
             "mission.finish_areas=[{center: [-190, 190], reward: 0}]",
         ],
     ),

@@ -49,17 +49,25 @@ impl Bench {
 
     /// The number of rollouts, and the time.
     fn search(&self, threads: usize, arithmetic: Arithmetic, rounds: u32, seed: u64) -> (f64, f64) {
-        let mut planner = TrackPlanner::new(self.setup.track_setup(), threads, arithmetic, seed);
+        self.pools[threads - 1].install(|| self.searched_here(threads, arithmetic, rounds, seed))
+    }
+
+    fn searched_here(
+        &self,
+        workers: usize,
+        arithmetic: Arithmetic,
+        rounds: u32,
+        seed: u64,
+    ) -> (f64, f64) {
+        let mut planner = TrackPlanner::new(self.setup.track_setup(), workers, arithmetic, seed);
         let situation = self.setup.rehearsal(0.0, Vec2::new(0.0, 250.0));
-        self.pools[threads - 1].install(|| {
-            // The first tick also makes the field that later ones keep.
-            search(&mut planner, &situation, &Budget::Rounds(1), drop);
-            census::OPERATIONS.set(0);
-            timed(|| {
-                search(&mut planner, &situation, &Budget::Rounds(rounds), drop)
-                    .plan
-                    .map_or(0.0, |it| it.evaluations as f64)
-            })
+        // The first tick also makes the field that later ones keep.
+        search(&mut planner, &situation, &Budget::Rounds(1), drop);
+        census::OPERATIONS.set(0);
+        timed(|| {
+            search(&mut planner, &situation, &Budget::Rounds(rounds), drop)
+                .plan
+                .map_or(0.0, |it| it.evaluations as f64)
         })
     }
 
@@ -78,12 +86,17 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         let cases = [(1, Arithmetic::Scalar), (1, Arithmetic::widest()), (2, Arithmetic::widest())];
         let [scalar, one, two] =
             cases.map(|(threads, arithmetic)| bench.rollouts_hz(threads, arithmetic, seed));
-        [scalar, one, two, done as f64 / took_s]
+        // What the machine itself allows: two searches that never wait for each other.
+        let alone =
+            |_: rayon::BroadcastContext| bench.searched_here(1, Arithmetic::widest(), ROUNDS, seed);
+        let apart =
+            bench.pools[1].broadcast(alone).iter().map(|(count, took_s)| count / took_s).sum();
+        [scalar, one, two, done as f64 / took_s, apart]
     };
     let runs: Vec<_> = campaign.seeds(40).into_iter().map(measure).collect();
-    let median = |of: &dyn Fn(&[f64; 4]) -> f64| Estimate::median(runs.iter().map(of));
+    let median = |of: &dyn Fn(&[f64; 5]) -> f64| Estimate::median(runs.iter().map(of));
     let (simd, threads) =
-        (median(&|[scalar, one, ..]| one / scalar), median(&|[_, one, two, _]| two / one));
+        (median(&|[scalar, one, ..]| one / scalar), median(&|[_, one, two, ..]| two / one));
     let result = json!({
         "study": "speed",
         "runs": runs.len(),
@@ -91,6 +104,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         "simd_over_scalar_ci95": simd.ci95,
         "two_threads_over_one": threads.value,
         "two_threads_over_one_ci95": threads.ci95,
+        "two_separate_searches_over_one": median(&|[_, one, .., apart]| apart / one),
         "scored_steps_per_s": {
             "scalar": median(&|run| run[0] * STEPS as f64),
             "simd": median(&|run| run[1] * STEPS as f64),
@@ -98,7 +112,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         },
         "operations_per_step": operations / STEPS as f64,
         "peak_operations_per_s": median(&|run| run[3]),
-        "share_of_peak": median(&|[_, one, _, peak]| one * operations / peak),
+        "share_of_peak": median(&|[_, one, _, peak, _]| one * operations / peak),
     });
     Ok((result, true))
 }
