@@ -29,8 +29,8 @@ def test_an_inspection_points_its_gimbal_classifies_and_announces_its_finish(ben
     layers = [(it.name, len(it.weights), it.classified) for it in beliefs[-1].layers]
     assert layers == [("cow", 500, True), ("dog", 500, False)]
     assert verdicts[0].class_id == "cow" and finishes[0].data == "pad"
-    # Pitched down, and toward the east.
-    assert aims[0].quaternion.y > 0.1 and abs(aims[0].quaternion.z) < 0.4
+    # It may look west at the dog first, but it must look down and east at the cow.
+    assert any(aim.quaternion.y > 0.1 and abs(aim.quaternion.z) < 0.4 for aim in aims)
 
 
 def test_a_transit_flies_through_a_gps_outage_on_a_landmark_and_a_wall(bench):
