@@ -7,5 +7,5 @@ vehicles:
 mission:
   kind: transit
   goal: [975, 900]
-  speed_mps: 8
+  speed_mps: 10
   altitude_band_m: {low: 15, high: 40}
