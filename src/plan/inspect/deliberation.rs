@@ -12,8 +12,9 @@ use crate::world::Place;
 /// What a hoped-for reward counts for at the start, and the time in which that falls to 1/e. So a
 /// target that is never found is in the end given up.
 const FAITH: (f64, f64) = (0.9, 600.0);
-/// Keeping to the last goal is worth this many seconds.
-const STEADINESS_S: f64 = 4.0;
+/// Keeping to the last goal is worth this many seconds, or this share of the time to cross the
+/// district, since the longer a flight, the noisier its price.
+const STEADINESS: (f64, f64) = (4.0, 0.08);
 
 pub(super) struct Start {
     pub vehicle: VehicleState,
@@ -59,8 +60,11 @@ impl Deliberation {
         let mut forward = Forward::new(beliefs, size, start.vehicle, faith, random);
         if start.manner == Manner::Anytime {
             chooser = chooser.with_hints(domain, from_m, start.incumbent_m);
+            let area = inspection.terrain.area;
+            let crossing_s = (area.high - area.low).norm() / domain.setup.speed_mps;
+            let steadiness_s = STEADINESS.0.max(STEADINESS.1 * crossing_s);
             forward.favourite =
-                start.incumbent_m.map(|at_m| (at_m, STEADINESS_S * inspection.time_cost_per_s));
+                start.incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));
         }
         Self {
             size,

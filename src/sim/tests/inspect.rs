@@ -42,6 +42,18 @@ fn it_goes_round_the_danger_that_greed_flies_over_classifies_and_finishes_in_the
 }
 
 #[test]
+fn targets_on_every_side_are_taken_in_turn_and_do_not_hold_it_in_their_middle() {
+    let result = inspect(&[
+        "vehicles.0.position=[0, 0]",
+        "duration_s=240",
+        "targets=[{position: [-180, 0]}, {position: [90, 156]}, {position: [90, -156]}]",
+        "mission.agents=[{role: target, position: [-180, 0]}, {role: target, position: [90, 156]}, {role: target, position: [90, -156]}]",
+    ]);
+    // The longer way round is 180 + 312 + 312 m and up to 325 m more, or 150 s.
+    assert!(result.classified == 3 && result.finished_at_s.unwrap() < 185.0, "{result:?}");
+}
+
+#[test]
 fn a_danger_with_a_negative_cost_is_followed() {
     let result = inspect(&[
         "mission.agents.1.cost_per_s=-2",

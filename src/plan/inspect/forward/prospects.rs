@@ -10,6 +10,16 @@ use crate::world::inspection::Role;
 /// An agent to follow is taken to be good for this long at its full reward.
 const FOLLOWING_S: f64 = 10.0;
 
+/// Going to one agent on the way to the finish.
+struct Errand {
+    agent: usize,
+    reward: f64,
+    /// Where it is done.
+    node: usize,
+    /// By the node that it is begun from.
+    detours: Vec<f64>,
+}
+
 pub(super) struct Prospects {
     /// What a reward that is only hoped for counts for, so that taking it beats putting it off.
     faith: f64,
@@ -17,13 +27,13 @@ pub(super) struct Prospects {
     costs: Vec<Vec<(usize, f32)>>,
     /// By node: the reward of the best finish, less the cost of getting there.
     finishing: Vec<f64>,
-    /// For each agent to go to: its number, its reward, and by node what the detour costs.
-    detours: Vec<(usize, f64, Vec<f64>)>,
+    /// In the order that they would be run.
+    errands: Vec<Errand>,
 }
 
 impl Prospects {
     pub fn new(faith: f64) -> Self {
-        Self { faith, costs: Vec::new(), finishing: Vec::new(), detours: Vec::new() }
+        Self { faith, costs: Vec::new(), finishing: Vec::new(), errands: Vec::new() }
     }
 
     pub fn is_ready(&self) -> bool {
@@ -102,16 +112,40 @@ impl Prospects {
             };
             let detours =
                 costs_from(vec![(nearest, 0.0)]).into_iter().zip(&self.finishing).map(detour);
-            self.detours.push((number, self.faith * reward, detours.collect()));
+            self.errands.push(Errand {
+                agent: number,
+                reward: self.faith * reward,
+                node: nearest,
+                detours: detours.collect(),
+            });
+        }
+        self.errands.retain(|it| {
+            now.chance_unclassified(it.agent, imagination.size.search_particles) > 0.0
+        });
+        self.put_the_nearest_next(graph);
+    }
+
+    fn put_the_nearest_next(&mut self, graph: &Graph) {
+        let mut from_m = graph.nodes[0].place.at_m;
+        for done in 0..self.errands.len() {
+            let away_m = |errand: &Errand| (graph.nodes[errand.node].place.at_m - from_m).norm();
+            self.errands[done..].sort_by(|a, b| away_m(a).total_cmp(&away_m(b)));
+            from_m = graph.nodes[self.errands[done].node].place.at_m;
         }
     }
 
-    /// `particles` is the number that each agent has.
+    /// `particles` is the number that each agent has. Each errand is priced from where the last one
+    /// ended. Priced all from here, they would pull the aircraft to their middle, and hold it there.
     pub fn of(&self, outlook: &Outlook, particles: usize) -> f64 {
-        let gain = |(agent, reward, detours): &(usize, f64, Vec<f64>)| {
-            outlook.chance_unclassified(*agent, particles)
-                * (reward - detours[outlook.node]).max(0.0)
-        };
-        self.finishing[outlook.node] + self.detours.iter().map(gain).sum::<f64>()
+        // By node: what the errands from this one on add, each run only if it pays.
+        let mut gains = vec![0.0; self.finishing.len()];
+        for errand in self.errands.iter().rev() {
+            let (chance, afterward) =
+                (outlook.chance_unclassified(errand.agent, particles), gains[errand.node]);
+            for (gain, detour) in gains.iter_mut().zip(&errand.detours) {
+                *gain += chance * (errand.reward - detour + afterward - *gain).max(0.0);
+            }
+        }
+        self.finishing[outlook.node] + gains[outlook.node]
     }
 }
