@@ -14,7 +14,7 @@ pub(crate) use types::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSett
 
 use super::intake::{Dropped, Intake};
 use super::sources::{LATEST_FRAME_S, Sources};
-use crate::geometry::Mat2;
+use crate::geometry::{Mat2, Vec2};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
 use jpda::Scan;
@@ -30,6 +30,8 @@ const UNSEEN_STEP_S: f64 = 0.5;
 /// Bounds the time that one frame spends on particles; the rest wait for the next.
 const MOST_UNSEEN_STEPS: usize = 4;
 const DEFAULT_CUE_SIGMA_M: f64 = 50.0;
+/// A cue for the very same place is a new one only after this long without it.
+const CUE_REPEAT_S: f64 = 10.0;
 
 #[derive(Debug)]
 pub(crate) struct Tracker {
@@ -40,6 +42,8 @@ pub(crate) struct Tracker {
     reasons_about_hiding: bool,
     sources: Sources,
     cue_intake: Intake,
+    /// Each with when it was last sent.
+    recent_cues: Vec<(Vec2, f64)>,
     tracks: Vec<Track>,
     time_s: f64,
     last_id: u32,
@@ -57,6 +61,7 @@ impl Tracker {
             reasons_about_hiding: true,
             sources: Sources::default(),
             cue_intake: Intake::new(60.0),
+            recent_cues: Vec::new(),
             tracks: Vec::new(),
             time_s: f64::NEG_INFINITY,
             last_id: 0,
@@ -109,8 +114,8 @@ impl Tracker {
         self.age(self.time_s);
     }
 
-    /// Rough positions to go and look at. One that an existing track explains is ignored, so they
-    /// can be sent again.
+    /// Rough positions to go and look at. One that an existing track explains is ignored. So is
+    /// one that is sent again, though its target may by now have driven far from it.
     pub fn handle_cues(&mut self, now_s: f64, frame: &Frame) {
         if !self.cue_intake.admits(now_s, frame.stamp_s, true, &mut self.sources.dropped) {
             return;
@@ -118,6 +123,7 @@ impl Tracker {
         let mut cues = self
             .sources
             .usable(&frame.detections, |_| Mat2::identity() * DEFAULT_CUE_SIGMA_M.powi(2));
+        cues.retain(|cue| !self.note_cue(now_s, cue.position_m));
         cues.retain(|cue| {
             let mut confirmed = self.tracks.iter().filter(|track| track.id != 0);
             confirmed.all(|track| track.mismatch(cue.position_m, &cue.covariance) > 16.0)
@@ -128,6 +134,17 @@ impl Tracker {
             self.last_id += 1;
             self.tracks.push(track.with_id(self.last_id));
         }
+    }
+
+    /// Says whether it is a repeat.
+    fn note_cue(&mut self, now_s: f64, position_m: Vec2) -> bool {
+        self.recent_cues.retain(|(_, sent_s)| now_s - sent_s < CUE_REPEAT_S);
+        let last = self.recent_cues.iter().position(|(at_m, _)| *at_m == position_m);
+        if let Some(spare) = last.or((self.recent_cues.len() == MOST_CONFIRMED).then_some(0)) {
+            self.recent_cues.remove(spare);
+        }
+        self.recent_cues.push((position_m, now_s));
+        last.is_some()
     }
 
     /// Every confirmed track, predicted to the present. Tracks age here too, so that they do not

@@ -157,6 +157,31 @@ fn a_cue_waits_while_out_of_range_and_is_dropped_once_searched() {
 }
 
 #[test]
+fn a_cue_that_is_sent_again_after_its_target_has_left_starts_no_second_track() {
+    let (mut tracker, at) = (tracker(), |time_s: f64| vec![Vec2::new(15.0 * time_s, 0.0)]);
+    let cue = |tracker: &mut Tracker, time_s| {
+        tracker.handle_cues(time_s, &frame(time_s, [Vec2::zeros()]))
+    };
+    for second in 0..5 {
+        cue(&mut tracker, second.into());
+        assert_eq!(watch(&mut tracker, 10 * second + 1..10 * second + 10, 0, at).len(), 1);
+    }
+    watch(&mut tracker, 50..150, 0, at);
+    cue(&mut tracker, 15.0);
+    assert_eq!(tracker.estimates(15.0).len(), 2, "after a pause, it is meant afresh");
+}
+
+#[test]
+fn a_wrong_cue_beside_a_building_is_given_up_in_the_end() {
+    let world = world_of([rectangle([10.0, -200.0], [400.0, 200.0])], 20.0);
+    let settings = TrackerSettings { forget_after_s: 30.0, ..TrackerSettings::default() };
+    let mut tracker = Tracker::for_targets(settings, Camera::default(), world.into());
+    tracker.handle_cues(0.0, &frame(0.0, [Vec2::new(5.0, 0.0)]));
+    assert_eq!(watch(&mut tracker, 1..280, 0, |_| Vec::new()).len(), 1);
+    assert_eq!(watch(&mut tracker, 280..350, 0, |_| Vec::new()), []);
+}
+
+#[test]
 fn a_camera_that_takes_a_frame_every_two_seconds_is_enough() {
     let mut tracker = tracker();
     for time_s in (0..10).map(|frame| 2.0 * f64::from(frame)) {

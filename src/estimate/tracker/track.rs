@@ -122,10 +122,15 @@ impl Track {
             Stage::Seen => false,
             Stage::Unseen { whereabouts, cued } => {
                 // Something barely glimpsed is not worth a long search. A cue waits until the
-                // aircraft has been there to look.
+                // aircraft has been there to look, but not for ever on ground that is under a roof.
                 let earned_s = 5.0 + 20.0 * (self.last_hit_s - self.born_s);
-                let overdue = now_s - self.last_hit_s > settings.forget_after_s.min(earned_s);
-                (overdue && !cued)
+                let overdue = if *cued {
+                    let looked_for_s = whereabouts.as_ref().and_then(|all| all.looked_for_s);
+                    looked_for_s.is_some_and(|since_s| now_s - since_s > settings.forget_after_s)
+                } else {
+                    now_s - self.last_hit_s > settings.forget_after_s.min(earned_s)
+                };
+                overdue
                     || whereabouts.as_ref().is_some_and(|all| all.plausibility < LEAST_PLAUSIBILITY)
             }
         }

@@ -38,6 +38,8 @@ pub(super) struct Whereabouts {
     pub time_s: f64,
     /// The chance that a real target would have stayed unseen so far.
     pub plausibility: f64,
+    /// When that fell below a half.
+    pub looked_for_s: Option<f64>,
     usual_speed_mps: f64,
     particles: Vec<Particle>,
     /// As they were when the target vanished.
@@ -60,6 +62,7 @@ impl Whereabouts {
         Self {
             time_s,
             plausibility: 1.0,
+            looked_for_s: None,
             usual_speed_mps,
             first_particles: particles.clone(),
             particles,
@@ -76,6 +79,7 @@ impl Whereabouts {
             weights.push(if in_view(particle.position_m) { weight_in_view } else { 1.0 });
         }
         self.plausibility *= weights.iter().sum::<f64>() / PARTICLES as f64;
+        self.looked_for_s = self.looked_for_s.or((self.plausibility < 0.5).then_some(time_s));
         let survivors = systematic_sample(&weights, PARTICLES, random.random());
         self.particles = survivors.map(|index| self.particles[index]).collect();
 
