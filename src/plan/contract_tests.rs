@@ -107,28 +107,50 @@ fn a_deadline_gives_the_plan_of_its_count_of_rounds_on_any_number_of_threads() {
     }
 }
 
+/// How many allocations each round of a tick's search makes, after some earlier ticks.
+fn allocations_by_round(setup: &Setup, earlier_ticks: u32) -> Vec<u64> {
+    let mut planner = setup.planner(setup.mission.kind, 7);
+    let situation = |tick: u32| setup.rehearsal(100.0 + f64::from(tick), Vec2::new(-200.0, 0.0));
+    let count = || {
+        for tick in 0..earlier_ticks {
+            search(planner.as_mut(), &situation(tick), &Budget::Rounds(100), drop);
+        }
+        planner.begin(&situation(earlier_ticks));
+        let round = |_| {
+            let mut has_worked = false;
+            let made = allocation_counter::measure(|| has_worked = planner.improve());
+            has_worked.then_some(made.count_total)
+        };
+        (0..100).map_while(round).collect()
+    };
+    // The count is of one thread's.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(count)
+}
+
 #[test]
-fn the_steady_search_of_track_search_and_patrol_allocates_nothing() {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for name in ["track", "search", "patrol"] {
-        let setup = scenario(name, &[]).setups.remove(0);
-        let (mut planner, mut situation) =
-            (setup.planner(setup.mission.kind, 7), setup.rehearsal(100.0, Vec2::new(-400.0, 0.0)));
-        let mut rounds = 0;
-        let allocations = pool.install(|| {
-            for _ in 0..3 {
-                search(planner.as_mut(), &situation, &Budget::Rounds(100), drop);
-                situation.time_s += 1.0;
-            }
-            // What a tick sets up is part of its first rounds.
-            search(planner.as_mut(), &situation, &Budget::Rounds(2), drop);
-            allocation_counter::measure(|| {
-                rounds = (0..100).take_while(|_| planner.improve()).count()
-            })
-        });
-        assert!(
-            rounds >= 5 && allocations.count_total == 0,
-            "{name}: {allocations:?} in {rounds} rounds"
-        );
+fn once_a_tick_has_set_up_its_search_allocates_nothing() {
+    let deep = ["planner.algorithm=paper", "planner.inspect.depth=3"];
+    let cases: [(_, &[&str], _, _); 4] = [
+        ("track", &[], 3, 0),
+        ("search", &[], 3, 2),
+        ("patrol", &[], 3, 2),
+        ("inspect", &deep, 0, 15),
+    ];
+    for (name, overrides, earlier_ticks, setting_up_rounds) in cases {
+        let setup = scenario(name, overrides).setups.remove(0);
+        // An inspection charts what can be seen from a place when it is first asked.
+        allocations_by_round(&setup, earlier_ticks);
+        let counts = allocations_by_round(&setup, earlier_ticks);
+        let steady = &counts[setting_up_rounds..];
+        assert!(steady.len() >= 5 && steady.iter().all(|count| *count == 0), "{name}: {counts:?}");
     }
+}
+
+#[test]
+fn a_transits_search_allocates_only_to_note_its_route_and_to_hand_it_over() {
+    let counts = allocations_by_round(&scenario("transit", &[]).setups[0], 0);
+    assert!(
+        counts.len() >= 10 && counts.iter().filter(|count| **count > 0).count() <= 2,
+        "{counts:?}"
+    );
 }

@@ -17,6 +17,7 @@ use crate::estimate::{ParticleSettings, TrackerSettings};
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
 use crate::world::city::NavigationSettings;
+use crate::world::inspection::Inspection;
 use crate::world::roads::{Density, DriverSettings};
 
 /// A Goshawk scenario: the world, the aircraft and the mission.
@@ -277,7 +278,7 @@ pub(crate) struct MissionSpec {
     pub lost_link: LostLink,
     /// For `inspect`. The simulator moves them itself, unless `targets` does, in the same order.
     #[serde(default)]
-    #[schemars(length(max = 32))]
+    #[schemars(length(max = Inspection::MOST_AGENTS))]
     pub agents: Vec<AgentSpec>,
     /// For `inspect`: where it may end.
     #[serde(default)]

@@ -60,8 +60,7 @@ impl Deliberation {
         let mut forward = Forward::new(beliefs, size, start.vehicle, faith, random);
         if start.manner == Manner::Anytime {
             chooser = chooser.with_hints(domain, from_m, start.incumbent_m);
-            let area = inspection.terrain.area;
-            let crossing_s = (area.high - area.low).norm() / domain.setup.speed_mps;
+            let crossing_s = inspection.terrain.area.size().norm() / domain.setup.speed_mps;
             let steadiness_s = STEADINESS.0.max(STEADINESS.1 * crossing_s);
             forward.favourite =
                 start.incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));

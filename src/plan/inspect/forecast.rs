@@ -10,6 +10,7 @@ use crate::world::inspection::{Inspection, Roamer};
 const MOST_STEPS: usize = 60;
 
 /// One agent's particles at one time.
+#[derive(Clone)]
 pub(super) struct Cloud {
     pub positions_m: Vec<Vec2>,
     centre_m: Vec2,
@@ -18,10 +19,17 @@ pub(super) struct Cloud {
 
 impl Cloud {
     pub fn of(roamers: &[Roamer]) -> Self {
-        let positions_m: Vec<_> = roamers.iter().map(|roamer| roamer.position_m).collect();
-        let centre_m = positions_m.iter().sum::<Vec2>() / roamers.len() as f64;
-        let radius_m = positions_m.iter().map(|at_m| (at_m - centre_m).norm()).fold(0.0, f64::max);
-        Self { positions_m, centre_m, radius_m }
+        let mut cloud = Self { positions_m: Vec::new(), centre_m: Vec2::zeros(), radius_m: 0.0 };
+        cloud.move_to(roamers);
+        cloud
+    }
+
+    fn move_to(&mut self, roamers: &[Roamer]) {
+        let Self { positions_m, centre_m, radius_m } = self;
+        positions_m.clear();
+        positions_m.extend(roamers.iter().map(|roamer| roamer.position_m));
+        *centre_m = positions_m.iter().sum::<Vec2>() / roamers.len() as f64;
+        *radius_m = positions_m.iter().map(|at_m| (at_m - *centre_m).norm()).fold(0.0, f64::max);
     }
 
     /// All of them if any may be within reach of a place, and otherwise none.
@@ -32,10 +40,11 @@ impl Cloud {
 }
 
 pub(super) struct Forecast {
-    /// By agent, at the last step.
+    /// By agent, at `last_step`.
     roamers: Vec<Vec<Roamer>>,
-    /// By step, and then by agent.
+    /// By step, and then by agent. Those after `last_step` only hold room.
     clouds: Vec<Vec<Cloud>>,
+    last_step: usize,
     step_s: f64,
 }
 
@@ -43,7 +52,8 @@ impl Forecast {
     pub fn new(beliefs: &AgentBeliefs, count: usize, step_s: f64, random: &mut Random) -> Self {
         let roamers: Vec<_> =
             beliefs.agents.iter().map(|agent| agent.particles.sample(count, random)).collect();
-        Self { clouds: vec![roamers.iter().map(|it| Cloud::of(it)).collect()], roamers, step_s }
+        let clouds = vec![roamers.iter().map(|it| Cloud::of(it)).collect(); MOST_STEPS + 1];
+        Self { clouds, roamers, last_step: 0, step_s }
     }
 
     /// By agent, at the step nearest to a time.
@@ -55,14 +65,16 @@ impl Forecast {
         work: &mut u64,
     ) -> &[Cloud] {
         let step = ((after_s / self.step_s).round() as usize).min(MOST_STEPS);
-        while self.clouds.len() <= step {
-            for (roamers, agent) in self.roamers.iter_mut().zip(&inspection.agents) {
+        while self.last_step < step {
+            self.last_step += 1;
+            let each = self.roamers.iter_mut().zip(&inspection.agents);
+            for ((roamers, agent), cloud) in each.zip(&mut self.clouds[self.last_step]) {
                 roamers
                     .iter_mut()
                     .for_each(|roamer| inspection.terrain.step(agent, roamer, self.step_s, random));
+                cloud.move_to(roamers);
                 *work += roamers.len() as u64;
             }
-            self.clouds.push(self.roamers.iter().map(|it| Cloud::of(it)).collect());
         }
         &self.clouds[step]
     }

@@ -12,6 +12,8 @@ pub(super) struct Graph {
 pub(super) struct Node {
     pub place: Place,
     pub paths: Vec<Path>,
+    /// The path of no length that waits here.
+    pub stay: Path,
     /// The finish area that it is in.
     pub area: Option<usize>,
 }
@@ -25,10 +27,6 @@ pub(super) struct Path {
 }
 
 impl Path {
-    pub fn stay(node: usize, at_m: Vec2) -> Self {
-        Self { to: node, length_m: 0.0, corners_m: vec![at_m] }
-    }
-
     pub fn at(&self, share: f64) -> Vec2 {
         point_along(&self.corners_m, share * self.length_m)
     }
@@ -58,7 +56,8 @@ impl Graph {
         }
         let areas = &setup.inspection.finish_areas;
         let area = areas.iter().position(|area| area.core().grown(1.0).contains(at_m));
-        self.nodes.push(Node { place, paths, area });
+        let stay = Path { to: number, length_m: 0.0, corners_m: vec![at_m] };
+        self.nodes.push(Node { place, paths, stay, area });
         *work += WAY_WORK * number as u64;
     }
 

@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Idle, Plan, Planner};
 use crate::estimate::Situation;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec2, Vec3};
 use crate::model::{Airframe, Random, random_stream};
 use crate::world::city::City;
 use belief::Belief;
@@ -89,6 +89,8 @@ pub(crate) struct TransitPlanner {
     now_s: f64,
     /// With what it leads to, and its last assessment.
     route: Option<(Route, Aim, Assessment)>,
+    /// From that assessment.
+    corridor: Vec<(Vec2, f64)>,
     reviewed_s: f64,
     quest: Option<Quest>,
     /// When the last search for the goal ended, and whether it failed.
@@ -106,6 +108,7 @@ impl TransitPlanner {
             random: random_stream(seed, 0),
             now_s: 0.0,
             route: None,
+            corridor: Vec::new(),
             reviewed_s: f64::MIN,
             quest: None,
             searched: None,
@@ -125,10 +128,11 @@ impl TransitPlanner {
         route.advance(at_m);
         if (self.now_s - self.reviewed_s).abs() >= REVIEW_S {
             self.reviewed_s = self.now_s;
-            *assessment =
-                Forecaster::reviewing(&self.setup, &self.belief, at_m).assess(&route.rest());
+            self.corridor.clear();
+            *assessment = Forecaster::reviewing(&self.setup, &self.belief, at_m)
+                .assess(&route.rest(), |disc| self.corridor.push(disc));
         }
-        let (aim, assessment) = (*aim, assessment.clone());
+        let (aim, assessment) = (*aim, *assessment);
         if self.belief.is_aided() && (aim == Aim::Refuge || !self.is_acceptable(&assessment)) {
             (self.route, self.searched) = (None, None);
         }
@@ -158,8 +162,9 @@ impl TransitPlanner {
         }
         let (Some(mut route), at_m) = (found, self.belief.position_m()) else { return };
         route.advance(at_m);
-        let assessment =
-            Forecaster::reviewing(&self.setup, &self.belief, at_m).assess(&route.rest());
+        let mut corridor = Vec::new();
+        let assessment = Forecaster::reviewing(&self.setup, &self.belief, at_m)
+            .assess(&route.rest(), |disc| corridor.push(disc));
         let is_better =
             self.route.as_ref().is_none_or(|(_, _, old)| match self.is_acceptable(old) {
                 true if aim == Aim::Goal => {
@@ -169,7 +174,7 @@ impl TransitPlanner {
                 _ => assessment.risk <= old.risk,
             });
         if is_better {
-            self.route = Some((route, aim, assessment));
+            (self.route, self.corridor) = (Some((route, aim, assessment)), corridor);
         }
     }
 
@@ -222,8 +227,8 @@ impl Planner for TransitPlanner {
                         is_too_risky
                             .then(|| "over the accepted risk with no fix: making for one".into()),
                     ),
-                    sketch: assessment.corridor.clone(),
-                    depth: assessment.corridor.len() as u32,
+                    sketch: self.corridor.clone(),
+                    depth: assessment.epochs as u32,
                     goals_m: vec![self.setup.transit.goal_m.xy()],
                     ..pursuit::fly(&self.setup, situation, &self.belief, route)
                 }

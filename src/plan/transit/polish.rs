@@ -11,6 +11,8 @@ const CORNER_M: f64 = 1.0;
 
 pub(super) struct Polish {
     pub corners: Vec<Corner>,
+    /// The route with the change that is being tried.
+    trial: Vec<Corner>,
     assessment: Option<Assessment>,
     /// The corner that a short cut is next tried from, and how many corners it skips.
     cut: (usize, usize),
@@ -23,6 +25,7 @@ impl Polish {
     pub fn new(corners: Vec<Corner>, nudges: u32) -> Self {
         Self {
             cut: (0, corners.len()),
+            trial: corners.clone(),
             corners,
             assessment: None,
             nudges,
@@ -36,12 +39,13 @@ impl Polish {
 
     /// Tries one change. Gives the number of epochs that it flew in the model.
     pub fn step(&mut self, forecaster: &Forecaster, random: &mut Random) -> usize {
-        let (mut trial, (from, skipped)) = (self.corners.clone(), self.cut);
+        let (trial, (from, skipped)) = (&mut self.trial, self.cut);
+        trial.clone_from(&self.corners);
         let most = trial.len().saturating_sub(from + 2);
         if most > 0 {
             let skipped = skipped.min(most);
             trial.drain(from + 1..=from + skipped);
-            let (epochs, is_kept) = self.consider(forecaster, trial, CORNER_M * skipped as f64);
+            let (epochs, is_kept) = self.consider(forecaster, CORNER_M * skipped as f64);
             self.cut = match (is_kept, skipped) {
                 (true, _) => (from, skipped.div_ceil(2)),
                 (false, 1) => (from + 1, 16),
@@ -57,26 +61,22 @@ impl Polish {
         let corner = random.random_range(1..trial.len() - 1);
         trial[corner].at_m +=
             ([1.0, 3.0, 8.0][random.random_range(0..3)] * normal_2d(random)).push(0.0);
-        self.consider(forecaster, trial, 0.0).0
+        self.consider(forecaster, 0.0).0
     }
 
-    fn consider(
-        &mut self,
-        forecaster: &Forecaster,
-        trial: Vec<Corner>,
-        bonus_m: f64,
-    ) -> (usize, bool) {
+    fn consider(&mut self, forecaster: &Forecaster, bonus_m: f64) -> (usize, bool) {
+        let trial = &self.trial;
         if !trial.windows(2).all(|leg| forecaster.may_be_clear(leg[0].at_m, leg[1].at_m)) {
             return (trial.len(), false);
         }
-        let best = self.assessment.get_or_insert_with(|| forecaster.assess(&self.corners));
-        let tried = forecaster.assess(&trial);
-        let (epochs, most_risk) =
-            (tried.corridor.len(), best.risk.max(forecaster.setup.transit.accepted_risk));
+        let best = self.assessment.get_or_insert_with(|| forecaster.assess(&self.corners, drop));
+        let tried = forecaster.assess(trial, drop);
+        let most_risk = best.risk.max(forecaster.setup.transit.accepted_risk);
         let is_kept = tried.risk <= most_risk && tried.cost_m < best.cost_m + bonus_m;
         if is_kept {
-            (self.corners, *best) = (trial, tried);
+            self.corners.clone_from(trial);
+            *best = tried;
         }
-        (epochs, is_kept)
+        (tried.epochs, is_kept)
     }
 }

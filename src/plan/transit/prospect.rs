@@ -1,5 +1,7 @@
 //! Carries a belief along a leg: the aids that may be seen, the corridor, and the risk.
 
+use arrayvec::ArrayVec;
+
 use super::TransitSetup;
 use super::belief::Belief;
 use super::hazard::{Exposure, Leeway, REACH};
@@ -46,7 +48,7 @@ impl Branch {
 /// What is believed at the end of some legs, and what they have cost.
 #[derive(Clone)]
 pub(super) struct Prospect {
-    branches: Vec<Branch>,
+    branches: ArrayVec<Branch, MOST_BRANCHES>,
     pub length_m: f64,
     /// The corridor's volume, as the length of a corridor with GPS all the way.
     pub corridor_m: f64,
@@ -66,14 +68,13 @@ impl Prospect {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Assessment {
     pub length_m: f64,
     pub corridor_m: f64,
     pub cost_m: f64,
     pub risk: f64,
-    /// For each epoch, a disc of two standard deviations.
-    pub corridor: Vec<(Vec2, f64)>,
+    pub epochs: usize,
 }
 
 pub(super) struct Forecaster<'a> {
@@ -115,7 +116,13 @@ impl<'a> Forecaster<'a> {
             exposure: Exposure::default(),
             survival: 1.0,
         };
-        Prospect { branches: vec![branch], length_m: 0.0, corridor_m: 0.0, risk: 0.0, aided: 0.0 }
+        Prospect {
+            branches: ArrayVec::from_iter([branch]),
+            length_m: 0.0,
+            corridor_m: 0.0,
+            risk: 0.0,
+            aided: 0.0,
+        }
     }
 
     /// Equation 26.
@@ -162,7 +169,7 @@ impl<'a> Forecaster<'a> {
         }
         let delay_m = self.delay_m(length_m, span_s);
         let mut after =
-            Prospect { branches: Vec::new(), length_m: before.length_m + length_m, ..*before };
+            Prospect { branches: ArrayVec::new(), length_m: before.length_m + length_m, ..*before };
         if self.is_blind {
             let risk = before.risk.max(f64::from(Some(tightest_m) < self.setup.fixed_margin_m));
             return Prospect { corridor_m: before.corridor_m + length_m + delay_m, risk, ..after };
@@ -209,7 +216,12 @@ impl<'a> Forecaster<'a> {
 
     /// Parts each branch by the aids that its cases see. Those that get a position have the same
     /// future from then on, and are joined.
-    fn split(&self, branches: &[Branch], aids: Aids<Cases>, epoch: &Epoch) -> Vec<Branch> {
+    fn split(
+        &self,
+        branches: &[Branch],
+        aids: Aids<Cases>,
+        epoch: &Epoch,
+    ) -> ArrayVec<Branch, MOST_BRANCHES> {
         let (none, unplaced) = (Aids::default(), !aids.gps & !aids.landmark);
         let modes = [
             (aids.landmark, Aids { landmark: true, ..none }),
@@ -217,7 +229,8 @@ impl<'a> Forecaster<'a> {
             (unplaced & aids.wall, Aids { wall: true, ..none }),
             (unplaced & !aids.wall, none),
         ];
-        let mut after: Vec<Branch> = Vec::with_capacity(branches.len() + 1);
+        // The first two modes give one each.
+        let mut after = ArrayVec::<Branch, { 2 + 2 * MOST_BRANCHES }>::new();
         for (cases, mode) in modes {
             let first = after.len();
             for branch in branches.iter().filter(|branch| branch.cases & cases != 0) {
@@ -246,12 +259,13 @@ impl<'a> Forecaster<'a> {
             let twin = after.remove(index);
             after[index - 1].absorb(&twin);
         }
-        after
+        after.iter().copied().collect()
     }
 
-    /// Of a whole route, whose first corner is where the aircraft is.
-    pub fn assess(&self, corners: &[Corner]) -> Assessment {
-        let (mut prospect, mut corridor, mut last_m) = (self.start(), Vec::new(), None);
+    /// Of a whole route, whose first corner is where the aircraft is. `draw` is given the corridor:
+    /// for each epoch, a disc of two standard deviations.
+    pub fn assess(&self, corners: &[Corner], mut draw: impl FnMut((Vec2, f64))) -> Assessment {
+        let (mut prospect, mut all_epochs, mut last_m) = (self.start(), 0, None);
         for leg in corners.windows(2) {
             let (from_m, way_m) = (leg[0].at_m, leg[1].at_m - leg[0].at_m);
             let (pace, turn_from_m) =
@@ -268,10 +282,17 @@ impl<'a> Forecaster<'a> {
                     to,
                     pace.leg_s(way_m) / epochs + delay_s,
                 );
-                corridor.push((to.at_m.xy(), CORRIDOR.0 * prospect.sigma_m()));
+                draw((to.at_m.xy(), CORRIDOR.0 * prospect.sigma_m()));
+                all_epochs += 1;
             }
         }
         let Prospect { length_m, corridor_m, risk, .. } = prospect;
-        Assessment { length_m, corridor_m, cost_m: self.cost_m(&prospect), risk, corridor }
+        Assessment {
+            length_m,
+            corridor_m,
+            cost_m: self.cost_m(&prospect),
+            risk,
+            epochs: all_epochs,
+        }
     }
 }

@@ -34,7 +34,7 @@ fn belief_after(
 fn assess(setup: &TransitSetup, belief: &Belief, ends_m: [[f64; 2]; 2]) -> Assessment {
     let corners =
         ends_m.map(|at_m| Corner { at_m: Vec2::from(at_m).push(15.0), is_by_wall: false });
-    Forecaster::reviewing(setup, belief, corners[0].at_m).assess(&corners)
+    Forecaster::reviewing(setup, belief, corners[0].at_m).assess(&corners, drop)
 }
 
 const GPS: Aids<bool> = Aids { gps: true, landmark: false, wall: false };

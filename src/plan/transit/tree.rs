@@ -7,6 +7,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::f64::consts::TAU;
 
+use arrayvec::ArrayVec;
+
 use super::field::Field;
 use super::prospect::{Forecaster, Prospect};
 use super::quest::Aim;
@@ -23,6 +25,8 @@ const CELL_SHARE: f64 = 0.4;
 /// A place is searched from again only by a node with less than this share of the doubt.
 const LESS_DOUBT: f64 = 0.8;
 const MOST_NODES: usize = 30_000;
+/// A node offers up to about 30. Room is reserved for them all, so the search never has to copy.
+const MOST_ACTIONS: usize = 32 * MOST_NODES;
 /// A refuge is a place with at least this chance of a fix or a landmark.
 const SURE: f64 = 0.95;
 
@@ -55,12 +59,14 @@ impl Tree {
     pub fn new(forecaster: &Forecaster, at_m: Vec3, velocity_mps: Vec3, aim: Aim) -> Self {
         let corner = Corner { at_m, is_by_wall: false };
         let root = Node { parent: 0, corner, way_m: velocity_mps, prospect: forecaster.start() };
+        let mut nodes = Vec::with_capacity(MOST_NODES);
+        nodes.push(root);
         Self {
             aim,
-            nodes: vec![root],
-            actions: Vec::new(),
-            open: BinaryHeap::new(),
-            closed: HashMap::new(),
+            nodes,
+            actions: Vec::with_capacity(MOST_ACTIONS),
+            open: BinaryHeap::with_capacity(MOST_ACTIONS),
+            closed: HashMap::with_capacity(MOST_NODES),
         }
     }
 
@@ -124,8 +130,11 @@ impl Tree {
         let rises_m = || above_m.into_iter().chain(below_m).map(|level_m| level_m - at_m.z);
         let last = (angle_of(node.way_m.xy()) / TAU * f64::from(DIRECTIONS)).round() as i32;
         let is_free = number == 0 || node.way_m.xy().norm() < 0.1;
-        let directions: Vec<_> =
-            if is_free { (0..DIRECTIONS).collect() } else { TURNS.map(|turn| last + turn).into() };
+        let directions: ArrayVec<_, { DIRECTIONS as usize }> = if is_free {
+            (0..DIRECTIONS).collect()
+        } else {
+            TURNS.iter().map(|turn| last + turn).collect()
+        };
 
         let mut offer = |to_m: Vec3, is_by_wall: bool| {
             let (pace, way_m) = (Pace::new(setup, is_by_wall), to_m - at_m);

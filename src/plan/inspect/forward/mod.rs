@@ -5,7 +5,7 @@ mod outlook;
 mod prospects;
 
 use super::forecast::Forecast;
-use super::graph::{Graph, Path};
+use super::graph::Graph;
 use super::{Domain, InspectTuning};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::{Vec2, unit};
@@ -29,6 +29,7 @@ pub(super) struct Decision {
     score: f64,
 }
 
+#[derive(Clone)]
 struct Frame {
     outlook: Outlook,
     /// What the flight here earned.
@@ -46,7 +47,9 @@ pub(super) struct Forward {
     prospects: Prospects,
     /// A place, and the bonus for flying to it.
     pub favourite: Option<(Vec2, f64)>,
+    /// A frame for each depth, and one for where the deepest flight ends.
     stack: Vec<Frame>,
+    top: usize,
 }
 
 impl Forward {
@@ -68,7 +71,8 @@ impl Forward {
             vehicle,
             prospects: Prospects::new(faith),
             favourite: None,
-            stack: vec![Frame::new(outlook, Rewards::zeros())],
+            stack: vec![Frame::new(outlook); size.depth + 1],
+            top: 0,
         }
     }
 
@@ -80,7 +84,7 @@ impl Forward {
         random: &mut Random,
         work: &mut u64,
     ) -> Option<Decision> {
-        let top = self.stack.last()?;
+        let [top, next, ..] = &mut self.stack[self.top..] else { return None };
         let mut imagination =
             Imagination { domain, size: &self.size, forecast: &mut self.forecast, random, work };
         if !self.prospects.is_ready() {
@@ -89,23 +93,18 @@ impl Forward {
         }
         let (here, node) = (top.outlook.node, &graph.nodes[top.outlook.node]);
         if top.flight > node.paths.len() {
-            let frame = self.stack.pop()?;
-            let best = or_finish(domain, graph, here, frame.best?);
-            return if self.stack.is_empty() {
-                Some(best)
-            } else {
-                self.take(
-                    graph,
-                    here,
-                    frame.earned + best.rewards,
-                    best.finishes && best.to == here,
-                )
-            };
+            let best = or_finish(domain, graph, here, top.best?);
+            if self.top == 0 {
+                return Some(best);
+            }
+            let rewards = top.earned + best.rewards;
+            self.top -= 1;
+            self.take(graph, here, rewards, best.finishes && best.to == here);
+            return None;
         }
-        let wait = Path::stay(here, node.place.at_m);
-        let (path, setup) = (node.paths.get(top.flight).unwrap_or(&wait), &domain.setup);
+        let (path, setup) = (node.paths.get(top.flight).unwrap_or(&node.stay), &domain.setup);
         let mut span_s = WAIT_S.max(path.length_m / setup.speed_mps);
-        if self.stack.len() == 1 {
+        if self.top == 0 {
             // Changing its velocity takes time, which is also what keeps it from dithering.
             let leaving = (path.at(0.05) - node.place.at_m).try_normalize(1e-9).unwrap_or_default();
             let change_mps = setup.speed_mps * leaving
@@ -113,13 +112,15 @@ impl Forward {
             span_s += change_mps.norm_squared()
                 / (2.0 * setup.speed_mps * setup.airframe.max_acceleration_mps2);
         }
-        let (outlook, earned) =
-            imagination.fly(&top.outlook, path, span_s, self.size.observation_sequences > 0);
-        if self.stack.len() < self.size.depth {
-            self.stack.push(Frame::new(outlook, earned));
+        next.outlook.copy_from(&top.outlook);
+        let earned =
+            imagination.fly(&mut next.outlook, path, span_s, self.size.observation_sequences > 0);
+        if self.top + 1 < self.size.depth {
+            (next.earned, next.flight, next.best) = (earned, 0, None);
+            self.top += 1;
             return None;
         }
-        let prospect = self.prospects.of(&outlook, self.size.search_particles);
+        let prospect = self.prospects.of(&next.outlook, self.size.search_particles);
         let onward = Decision {
             to: path.to,
             finishes: false,
@@ -127,19 +128,13 @@ impl Forward {
             score: prospect,
         };
         let best = or_finish(domain, graph, path.to, onward);
-        self.take(graph, path.to, earned + best.rewards, best.finishes)
+        self.take(graph, path.to, earned + best.rewards, best.finishes);
+        None
     }
 
     /// Counts one outcome of the top frame's flight.
-    fn take(
-        &mut self,
-        graph: &Graph,
-        to: usize,
-        rewards: Rewards,
-        finishes: bool,
-    ) -> Option<Decision> {
-        let is_root = self.stack.len() == 1;
-        let top = self.stack.last_mut()?;
+    fn take(&mut self, graph: &Graph, to: usize, rewards: Rewards, finishes: bool) {
+        let (is_root, top) = (self.top == 0, &mut self.stack[self.top]);
         top.tried = (top.tried.0 + 1, top.tried.1 + rewards);
         if top.tried.0 >= self.size.observation_sequences {
             let rewards = top.tried.1 / top.tried.0 as f64;
@@ -153,13 +148,18 @@ impl Forward {
             }
             (top.flight, top.tried) = (top.flight + 1, (0, Rewards::zeros()));
         }
-        None
     }
 }
 
 impl Frame {
-    fn new(outlook: Outlook, earned: Rewards) -> Self {
-        Self { outlook, earned, flight: 0, tried: (0, Rewards::zeros()), best: None }
+    fn new(outlook: Outlook) -> Self {
+        Self {
+            outlook,
+            earned: Rewards::zeros(),
+            flight: 0,
+            tried: (0, Rewards::zeros()),
+            best: None,
+        }
     }
 }
 

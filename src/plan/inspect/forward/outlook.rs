@@ -1,5 +1,6 @@
 //! What is believed at a node of the search, and how a flight changes it.
 
+use arrayvec::ArrayVec;
 use rand::RngExt;
 
 use crate::geometry::Vec2;
@@ -7,7 +8,7 @@ use crate::model::{Random, systematic_sample};
 use crate::plan::inspect::forecast::Forecast;
 use crate::plan::inspect::graph::Path;
 use crate::plan::inspect::{Domain, InspectTuning};
-use crate::world::inspection::Role;
+use crate::world::inspection::{Inspection, Role};
 
 /// By term: danger, classification, time, and what is to come.
 pub(in crate::plan::inspect) type Rewards = nalgebra::Vector4<f64>;
@@ -47,6 +48,13 @@ impl Outlook {
         Self { after_s, ..self.clone() }
     }
 
+    /// Keeps its own memory, as a derived `clone_from` would not.
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.node, self.after_s) = (other.node, other.after_s);
+        self.weights.copy_from_slice(&other.weights);
+        self.unclassified.copy_from_slice(&other.unclassified);
+    }
+
     pub fn chance_unclassified(&self, agent: usize, particles: usize) -> f64 {
         let each =
             self.weights.iter().zip(&self.unclassified).skip(agent * particles).take(particles);
@@ -56,25 +64,21 @@ impl Outlook {
 
 impl Imagination<'_> {
     /// Flies a path in `span_s`, and if it `looks`, samples one sequence of observations.
-    pub fn fly(
-        &mut self,
-        from: &Outlook,
-        path: &Path,
-        span_s: f64,
-        looks: bool,
-    ) -> (Outlook, Rewards) {
+    pub fn fly(&mut self, outlook: &mut Outlook, path: &Path, span_s: f64, looks: bool) -> Rewards {
         let (inspection, count) = (&*self.domain.setup.inspection, self.size.search_particles);
-        let mut outlook = Outlook { node: path.to, after_s: from.after_s + span_s, ..from.clone() };
+        let began_s = outlook.after_s;
+        (outlook.node, outlook.after_s) = (path.to, began_s + span_s);
         let mut rewards = Rewards::new(0.0, 0.0, -inspection.time_cost_per_s * span_s, 0.0);
         let mut draw = |weights| systematic_sample(weights, 1, self.random.random()).next();
-        let sampled = from.weights.chunks(count).filter(|_| looks);
-        let truths: Vec<_> = sampled.filter_map(&mut draw).collect();
+        let sampled = outlook.weights.chunks(count).filter(|_| looks);
+        let truths: ArrayVec<_, { Inspection::MOST_AGENTS }> =
+            sampled.filter_map(&mut draw).collect();
         let steps = (span_s / self.size.step_s).ceil().max(1.0);
         let step_s = span_s / steps;
         for share in (0..steps as usize).map(|step| (step as f64 + 0.5) / steps) {
             let eye_m = path.at(share);
             let clouds =
-                self.forecast.at(inspection, from.after_s + share * span_s, self.random, self.work);
+                self.forecast.at(inspection, began_s + share * span_s, self.random, self.work);
             let beliefs =
                 outlook.weights.chunks_mut(count).zip(outlook.unclassified.chunks_mut(count));
             for (index, (weights, unclassified)) in beliefs.enumerate() {
@@ -105,12 +109,12 @@ impl Imagination<'_> {
                 }
             }
         }
-        (outlook, rewards)
+        rewards
     }
 
     /// In danger and time, with nothing observed on the way.
-    pub fn cost_of(&mut self, from: &Outlook, path: &Path, span_s: f64) -> f64 {
-        let (_, rewards) = self.fly(from, path, span_s, false);
+    pub fn cost_of(&mut self, mut from: Outlook, path: &Path, span_s: f64) -> f64 {
+        let rewards = self.fly(&mut from, path, span_s, false);
         -(rewards.x.min(0.0) + rewards.z)
     }
 

@@ -29,11 +29,19 @@ pub(super) struct Prospects {
     finishing: Vec<f64>,
     /// In the order that they would be run.
     errands: Vec<Errand>,
+    /// Room for `of` to work in. By node: what the errands from one on add, each run only if it pays.
+    gains: Vec<f64>,
 }
 
 impl Prospects {
     pub fn new(faith: f64) -> Self {
-        Self { faith, costs: Vec::new(), finishing: Vec::new(), errands: Vec::new() }
+        Self {
+            faith,
+            costs: Vec::new(),
+            finishing: Vec::new(),
+            errands: Vec::new(),
+            gains: Vec::new(),
+        }
     }
 
     pub fn is_ready(&self) -> bool {
@@ -50,7 +58,7 @@ impl Prospects {
             |node: usize| (graph.nodes[node].place.at_m - graph.nodes[0].place.at_m).norm();
         let mut price = |from: usize, path: &Path| {
             imagination.cost_of(
-                &now.after(away_m(from) / speed_mps),
+                now.after(away_m(from) / speed_mps),
                 path,
                 path.length_m / speed_mps,
             ) as f32
@@ -105,7 +113,7 @@ impl Prospects {
             let at_m = graph.nodes[nearest].place.at_m;
             let arrival = now.after((at_m - graph.nodes[0].place.at_m).norm() / setup.speed_mps);
             let staying =
-                imagination.cost_of(&arrival, &Path::stay(nearest, at_m), stay_s.min(60.0));
+                imagination.cost_of(arrival, &graph.nodes[nearest].stay, stay_s.min(60.0));
             let chasing = setup.inspection.time_cost_per_s * off_m[nearest] / setup.speed_mps;
             let detour = |(way, finishing): (f32, &f64)| {
                 f64::from(way) + staying + chasing + finishing - self.finishing[nearest]
@@ -123,6 +131,7 @@ impl Prospects {
             now.chance_unclassified(it.agent, imagination.size.search_particles) > 0.0
         });
         self.put_the_nearest_next(graph);
+        self.gains = vec![0.0; graph.nodes.len()];
     }
 
     fn put_the_nearest_next(&mut self, graph: &Graph) {
@@ -136,9 +145,9 @@ impl Prospects {
 
     /// `particles` is the number that each agent has. Each errand is priced from where the last one
     /// ended. Priced all from here, they would pull the aircraft to their middle, and hold it there.
-    pub fn of(&self, outlook: &Outlook, particles: usize) -> f64 {
-        // By node: what the errands from this one on add, each run only if it pays.
-        let mut gains = vec![0.0; self.finishing.len()];
+    pub fn of(&mut self, outlook: &Outlook, particles: usize) -> f64 {
+        let gains = &mut self.gains;
+        gains.fill(0.0);
         for errand in self.errands.iter().rev() {
             let (chance, afterward) =
                 (outlook.chance_unclassified(errand.agent, particles), gains[errand.node]);
