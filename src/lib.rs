@@ -28,6 +28,8 @@ mod autonomy;
 
 mod formats;
 
+mod threads;
+
 mod px4;
 
 mod record;

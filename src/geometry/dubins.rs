@@ -33,51 +33,48 @@ pub(crate) struct DubinsPath {
 
 impl DubinsPath {
     pub fn shortest(start: Pose, end: Pose, radius_m: f64) -> Self {
-        let (start_left, end_left) =
-            (left_of(unit(start.heading_rad)), left_of(unit(end.heading_rad)));
+        let (from_rad, to_rad) = (start.heading_rad, end.heading_rad);
+        let (start_left, end_left) = (left_of(unit(from_rad)), left_of(unit(to_rad)));
         let arc = |sense: f64, from_rad: f64, to_rad: f64| {
-            let turn_rad = (sense * (to_rad - from_rad)).rem_euclid(TAU);
-            // Rounding must not turn no turn into a whole one.
-            (if turn_rad > TAU - 1e-9 { 0.0 } else { turn_rad * radius_m }, sense / radius_m)
+            (turn_rad(sense * (to_rad - from_rad)) * radius_m, sense / radius_m)
         };
         let mut best = Self { start, pieces: [(f64::INFINITY, 0.0); 3] };
-        let mut consider = |pieces| {
-            let path = Self { start, pieces };
-            if path.length_m() < best.length_m() {
-                best = path;
-            }
-        };
         for (first, last) in [(1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0)] {
             // From the centre of the first turn to that of the last.
             let between = end.position_m - start.position_m
                 + radius_m * (last * end_left - first * start_left);
-            let (apart_m, bearing_rad) = (between.norm(), angle_of(between));
-            let offset_m = (first - last) * radius_m;
-            if apart_m >= offset_m.abs() {
-                let line_m = (apart_m.powi(2) - offset_m.powi(2)).sqrt();
-                let line_rad = if apart_m < 1e-9 {
-                    start.heading_rad
-                } else {
-                    bearing_rad + offset_m.atan2(line_m)
-                };
-                consider([
-                    arc(first, start.heading_rad, line_rad),
-                    (line_m, 0.0),
-                    arc(last, line_rad, end.heading_rad),
-                ]);
+            let (apart_m, offset_m) = (between.norm(), (first - last) * radius_m);
+            if apart_m < offset_m.abs() {
+                continue;
             }
-            if first == last && apart_m < 4.0 * radius_m {
+            let line_m = (apart_m.powi(2) - offset_m.powi(2)).sqrt();
+            let line = line_m * between + offset_m * left_of(between);
+            let line_rad = if apart_m < 1e-9 { from_rad } else { angle_of(line) };
+            best.keep_shorter([
+                arc(first, from_rad, line_rad),
+                (line_m, 0.0),
+                arc(last, line_rad, to_rad),
+            ]);
+            // A middle arc is over half a turn, or the path would not be the shortest.
+            if first == last && apart_m < 4.0 * radius_m && best.length_m() > PI * radius_m {
                 let spread_rad = (apart_m / (4.0 * radius_m)).acos();
-                let enter_rad = bearing_rad + first * (spread_rad + FRAC_PI_2);
+                let enter_rad = line_rad + first * (spread_rad + FRAC_PI_2);
                 let leave_rad = enter_rad - first * (PI + 2.0 * spread_rad);
-                consider([
-                    arc(first, start.heading_rad, enter_rad),
+                best.keep_shorter([
+                    arc(first, from_rad, enter_rad),
                     arc(-first, enter_rad, leave_rad),
-                    arc(last, leave_rad, end.heading_rad),
+                    arc(last, leave_rad, to_rad),
                 ]);
             }
         }
         best
+    }
+
+    fn keep_shorter(&mut self, pieces: [(f64, f64); 3]) {
+        let other = Self { pieces, ..*self };
+        if other.length_m() < self.length_m() {
+            *self = other;
+        }
     }
 
     pub fn length_m(&self) -> f64 {
@@ -98,6 +95,14 @@ impl DubinsPath {
         (0..count as usize)
             .map(move |index| self.at(self.length_m() * index as f64 / count).position_m)
     }
+}
+
+/// The same angle, from zero to a whole turn. `rem_euclid` would take longer than all the rest.
+fn turn_rad(angle_rad: f64) -> f64 {
+    let part_rad = angle_rad - TAU * ((angle_rad * TAU.recip()) as i64 as f64);
+    // Rounding must not turn no turn into a whole one.
+    let turn_rad = part_rad + TAU * f64::from(part_rad < 0.0);
+    if turn_rad > TAU - 1e-9 { 0.0 } else { turn_rad }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Frames, geodesy and shapes. The plane is `map`: east and north, in metres from the origin.
 
+mod assignment;
 mod dubins;
 mod geodesy;
 mod graph;
@@ -10,6 +11,7 @@ mod tour;
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+pub(crate) use assignment::cheapest_assignment;
 pub(crate) use dubins::{DubinsPath, Pose};
 pub(crate) use geodesy::{LatLon, LocalFrame};
 pub(crate) use graph::shortest_distances;

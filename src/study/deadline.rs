@@ -8,6 +8,7 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
 use super::Campaign;
@@ -39,11 +40,10 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        rustix::process::kill_process(
-            rustix::process::Pid::from_child(&self.0),
-            rustix::process::Signal::TERM,
-        )
-        .ok();
+        // Once it has been waited for, its id may be another process's.
+        if matches!(self.0.try_wait(), Ok(None)) {
+            kill_process(Pid::from_child(&self.0), Signal::TERM).ok();
+        }
         self.0.wait().ok();
     }
 }
@@ -57,12 +57,12 @@ struct Record {
 }
 
 impl Record {
-    fn row(&self, subject: &str, rate_hz: f64, is_loaded: bool) -> Value {
+    fn row(&self, subject: &str, rate_hz: f64, machine: &str) -> Value {
         let sensor_delay_ms = |share| self.sensor_delay.as_ref().map(|it| it.quantile_ms(share));
         json!({
             "subject": subject,
             "rate_hz": rate_hz,
-            "machine": if is_loaded { "loaded" } else { "idle" },
+            "machine": machine,
             "ticks": self.ticks,
             "missed_ticks": self.missed_ticks,
             "late_median_ms": self.lateness.quantile_ms(0.5),
@@ -151,7 +151,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let has_a_rate = overrides.iter().any(|it| it.starts_with("planner.rate_hz"));
     let rates_hz = if has_a_rate { vec![given.setups[0].planner.rate_hz] } else { RATES_HZ.into() };
     let (mut rows, mut missed_ticks) = (Vec::new(), 0);
-    for is_loaded in [false, true] {
+    for (machine, is_loaded) in [("idle", false), ("loaded", true)] {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let load =
             (0..cores).filter(|_| is_loaded).map(|_| Process::start(&mut Command::new("yes")));
@@ -162,9 +162,9 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                 rate_hz,
                 ticks.min((LONGEST_FLOOR_S * rate_hz) as usize),
             );
-            rows.push(floor.row("bare timer", rate_hz, is_loaded));
+            rows.push(floor.row("bare timer", rate_hz, machine));
             for mission in MissionKind::ALL {
-                tracing::info!("deadline: {} at {rate_hz} Hz", mission.name());
+                tracing::info!("deadline: {} at {rate_hz} Hz, {machine}", mission.name());
                 let mut record = Record::default();
                 while record.ticks < ticks {
                     let duration_s = ((ticks - record.ticks) as f64 / rate_hz + 1.0).min(150.0);
@@ -176,7 +176,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                     record.fly(mission, &[&own, &overrides[..]].concat())?;
                 }
                 missed_ticks += record.missed_ticks;
-                rows.push(record.row(mission.name(), rate_hz, is_loaded));
+                rows.push(record.row(mission.name(), rate_hz, machine));
             }
         }
     }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use particles::Particles;
 
 use super::{Detection, Viewpoint};
+use crate::geometry::cheapest_assignment;
 use crate::geometry::{Vec2, largest_sigma};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::inspection::{Inspection, Roamer, Role};
@@ -216,16 +217,17 @@ impl AgentFilters {
                 }
             };
         let agents = 0..self.agents.len();
-        let merits: Vec<_> =
-            agents.flat_map(|agent| considered.iter().map(move |it| merit(agent, it))).collect();
-        let (agents, chosen) =
-            lsap::solve(self.agents.len(), considered.len(), &merits, true).unwrap_or_default();
-        let mut matches = vec![None; self.agents.len()];
-        for (agent, index) in agents.into_iter().zip(chosen) {
-            matches[agent] = Some(considered[index].0)
-                .filter(|_| merits[agent * considered.len() + index] > LEAST_SHARE);
-        }
-        matches
+        let costs: Vec<_> =
+            agents.flat_map(|agent| considered.iter().map(move |it| -merit(agent, it))).collect();
+        let worthwhile = |(agent, index): (usize, Option<usize>)| {
+            let is_likely = |index: &usize| -costs[agent * considered.len() + index] > LEAST_SHARE;
+            Some(considered[index.filter(is_likely)?].0)
+        };
+        cheapest_assignment(&costs, self.agents.len())
+            .into_iter()
+            .enumerate()
+            .map(worthwhile)
+            .collect()
     }
 
     /// Says whether the verdict was about one of the targets.

@@ -3,6 +3,7 @@
 use super::PatrolSetup;
 use super::passage::Passage;
 use crate::estimate::Situation;
+use crate::geometry::cheapest_assignment;
 use crate::geometry::short_tour;
 use crate::plan::{Idle, Plan, Planner};
 
@@ -67,10 +68,10 @@ impl CyclePlanner {
                 .iter()
                 .flat_map(|(_, at_m)| (0..count).map(move |it| (site_m(it) - at_m).norm()))
                 .collect();
-            let (_, places) = lsap::solve(count, count, &costs, false).ok()?;
-            let total_m: f64 =
-                places.iter().enumerate().map(|(row, column)| costs[row * count + column]).sum();
-            Some((total_m, place(places[own?])))
+            let places = cheapest_assignment(&costs, count);
+            let way_m =
+                |(row, column): (usize, &Option<usize>)| Some(costs[row * count + (*column)?]);
+            Some((places.iter().enumerate().filter_map(way_m).sum::<f64>(), place(places[own?]?)))
         };
         let tries = (0..self.tour.len().div_ceil(count)).filter_map(share_out);
         tries.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, place)| place)

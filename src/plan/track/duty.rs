@@ -2,7 +2,7 @@
 //! told, so no leader is needed.
 
 use crate::estimate::{Situation, TrackEstimate};
-use crate::geometry::{Vec2, largest_sigma};
+use crate::geometry::{Vec2, cheapest_assignment, largest_sigma};
 
 /// An aircraft keeps a target unless another is nearer by this share, so that they do not swap.
 const LOYALTY: f64 = 0.3;
@@ -28,13 +28,13 @@ pub(super) fn own_targets(situation: &Situation, last_goals_m: &[Vec2]) -> Vec<u
     // One target each, as far as they go. Those left over go to whoever is nearest.
     let pairs =
         (0..aircraft.len()).flat_map(|one| (0..targets.len()).map(move |target| (one, target)));
-    let costs = pairs.map(|(one, target)| distance_m(one, target)).collect();
-    let (ones, theirs) =
-        lsap::solve(aircraft.len(), targets.len(), &costs, false).unwrap_or_default();
-    let owner = |target: usize| match theirs.iter().position(|&taken| taken == target) {
-        Some(pair) => Some(ones[pair]),
-        None => (0..aircraft.len())
-            .min_by(|&a, &b| distance_m(a, target).total_cmp(&distance_m(b, target))),
+    let costs: Vec<_> = pairs.map(|(one, target)| distance_m(one, target)).collect();
+    let theirs = cheapest_assignment(&costs, aircraft.len());
+    let owner = |target: usize| {
+        theirs.iter().position(|&taken| taken == Some(target)).or_else(|| {
+            (0..aircraft.len())
+                .min_by(|&a, &b| distance_m(a, target).total_cmp(&distance_m(b, target)))
+        })
     };
     let mut own: Vec<usize> =
         (0..targets.len()).filter(|&target| owner(target) == Some(0)).collect();

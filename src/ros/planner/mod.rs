@@ -21,6 +21,7 @@ use crate::autonomy::{Order, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::record::Journal;
+use crate::threads::no_thread;
 use desk::Desk;
 use orders::Orders;
 use tick::Ticker;
@@ -73,13 +74,6 @@ impl PlannerNode {
             ),
         })
     }
-}
-
-fn no_thread(cause: impl std::fmt::Display) -> InputError {
-    InputError::new(
-        format!("could not start a thread: {cause}"),
-        "lower `planner.threads`, or raise the process limit",
-    )
 }
 
 impl Component for PlannerNode {

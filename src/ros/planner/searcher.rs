@@ -6,13 +6,12 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
-use super::no_thread;
 use super::pace::Pace;
 use crate::autonomy::{MissionKind, Setup, Thinker};
 use crate::estimate::Situation;
 use crate::formats::InputError;
 use crate::plan::{Answer, Budget};
-use crate::ros::realtime;
+use crate::threads::search_pool;
 
 pub(super) struct Posted {
     pub search: u64,
@@ -47,12 +46,7 @@ impl Searcher {
     pub fn start(setup: &Setup, seed: u64, pace: Pace) -> Result<Self, InputError> {
         let (jobs, queue) = crossbeam_channel::bounded(1);
         let searcher = Self { jobs, unstarted: queue.clone(), progress: Arc::default(), asked: 0 };
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(setup.planner.threads.min(cores));
-        let cpus = setup.realtime.search_cpus.clone();
-        let pool = pool.start_handler(move |_| realtime::pin("search", &cpus));
-        let pool =
-            pool.thread_name(|index| format!("search {index}")).build().map_err(no_thread)?;
+        let pool = search_pool(setup.planner.threads, &setup.realtime.search_cpus)?;
         let (setup, progress) = (setup.clone(), searcher.progress.clone());
         // It ends when the searcher is dropped. Nobody waits for that, in case a planner has hung.
         let thinker = Thinker::new(&setup, seed);

@@ -2,6 +2,7 @@
 
 use crate::estimate::{TrackEstimate, TrackStatus};
 use crate::geometry::Vec2;
+use crate::geometry::cheapest_assignment;
 use crate::sim::Scene;
 use crate::sim::summary::{TargetResult, Tracking};
 
@@ -57,15 +58,10 @@ impl TrackScore {
         };
         let costs = (0..self.targets.len())
             .flat_map(|target| tracks.iter().map(move |track| cost(target, track)));
-        let (targets, paired) =
-            lsap::solve(self.targets.len(), tracks.len(), &costs.collect(), false)
-                .unwrap_or_default();
+        let paired = cheapest_assignment(&costs.collect::<Vec<_>>(), self.targets.len());
 
         let score = |(index, score): (usize, &mut TargetScore)| {
-            let track = targets
-                .iter()
-                .position(|&target| target == index)
-                .map(|pair| &tracks[paired[pair]]);
+            let track = paired[index].map(|track| &tracks[track]);
             score.watch(scene.time_s, scene.targets_m[index], track)
         };
         self.targets.iter_mut().enumerate().map(score).collect()
