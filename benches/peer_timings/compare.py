@@ -48,7 +48,9 @@ for case in ours["tracking"]:
         show(f"Stone Soup (Python), a scan of {targets}", case["median_s"], jpda.scan_s(case))
     print(f"  {targets}: {case['tracks']} tracks, worst scan {1e3 * case['worst_s']:.2f} ms")
 
-show("pomdp-py (Python), a simulation", 1 / ours["simulations_per_s"], pouct.simulation_s())
+planning, pouct_s = ours["planning"], pouct.simulation_s(ours["planning"])
+show("pomdp-py (Python), a simulation", 1 / planning["simulations_per_s"], pouct_s)
+show("  with our two threads", 1 / planning["simulations_per_s_on_two_threads"], pouct_s)
 
 poses = ours["dubins"]["pairs"]
 # A straight-line distance through the same binding stands for the binding's cost.

@@ -1,9 +1,12 @@
 //! `goshawk study`.
 
-use std::path::PathBuf;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
 
 use super::{Outcome, Overrides};
-use crate::formats::{InputError, read_json};
+use crate::formats::{InputError, read_json, write_text};
 use crate::study::{self, Campaign, Terms};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -60,6 +63,9 @@ pub(super) struct Arguments {
     /// Give the results of the shards in these files
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["shard", "runs", "seed", "set"])]
     merge: Vec<PathBuf>,
+    /// Write the results into this folder, with a plot for `track`
+    #[arg(long, value_name = "DIR", conflicts_with = "shard")]
+    out: Option<PathBuf>,
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -107,6 +113,9 @@ impl Arguments {
 
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let campaign = arguments.campaign()?;
+    if let Some(folder) = &arguments.out {
+        std::fs::create_dir_all(folder).map_err(|cause| InputError::unwritable(folder, &cause))?;
+    }
     let run = match arguments.name {
         Name::Track => study::track::compare,
         Name::Pair => study::track::pair,
@@ -126,7 +135,19 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         Name::Peers => study::speed::own_side,
     };
     let (result, succeeded) = run(&campaign)?;
+    // Hours of results are still printed.
+    if let Some(Err(error)) = arguments.out.as_ref().map(|out| save(arguments.name, &result, out)) {
+        tracing::warn!("{error}");
+    }
     Ok(campaign
         .into_shard()
         .map_or(Outcome { result, succeeded }, |shard| Outcome::new(&shard, true)))
+}
+
+fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn Error>> {
+    write_text(&folder.join("summary.json"), &format!("{result:#}\n"))?;
+    if matches!(name, Name::Track) {
+        write_text(&folder.join("budget.svg"), &study::track::budget_svg(result)?)?;
+    }
+    Ok(())
 }

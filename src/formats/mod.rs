@@ -15,4 +15,4 @@ pub(crate) mod trace;
 
 pub(crate) use error::InputError;
 pub(crate) use kind::FileKind;
-pub(crate) use text::read_json;
+pub(crate) use text::{read_json, write_text};

@@ -26,6 +26,10 @@ pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputErr
     Ok(decode(&bytes))
 }
 
+pub(crate) fn write_text(path: &Path, text: &str) -> Result<(), InputError> {
+    std::fs::write(path, text).map_err(|cause| InputError::unwritable(path, &cause))
+}
+
 pub(super) fn decode(bytes: &[u8]) -> String {
     // Only names and comments hold anything but ASCII, so a wrong code page changes no result.
     let encoding = match (Encoding::for_bom(bytes), bytes) {

@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::autonomy::Setup;
-use crate::formats::InputError;
 use crate::formats::scenario::{Fault, Scenario};
+use crate::formats::{InputError, write_text};
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
 use crate::sim::Tick;
 use events::Events;
@@ -97,10 +97,7 @@ impl Report {
     }
 
     pub fn finish(self, summary: &Value) -> Result<(), InputError> {
-        let write = |name: &str, text: String| {
-            let path = self.folder.join(name);
-            std::fs::write(&path, text).map_err(|cause| InputError::unwritable(&path, &cause))
-        };
+        let write = |name: &str, text: String| write_text(&self.folder.join(name), &text);
         let flight = json!({
             "title": self.title,
             "mission": self.setups[0].mission.kind,

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8};
+use fearless_simd::{Level, dispatch, f32x16};
 
 use super::lanes::Lanes;
 
@@ -63,9 +63,9 @@ impl Lanes for Counted {
 pub(crate) fn work_at_peak(repeats: u64) -> u64 {
     const CHAINS: usize = 6;
     dispatch!(Level::new(), simd => {
-        let one = f32x8::splat(simd, black_box(1.0));
-        let mut sums: [_; CHAINS] = std::array::from_fn(|_| f32x8::splat(simd, black_box(0.0)));
-        let mut products: [_; CHAINS] = std::array::from_fn(|_| f32x8::splat(simd, black_box(1.0)));
+        let one = f32x16::splat(simd, black_box(1.0));
+        let mut sums: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(0.0)));
+        let mut products: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(1.0)));
         for _ in 0..repeats {
             for chain in 0..CHAINS {
                 (sums[chain], products[chain]) = (sums[chain] + one, products[chain] * one);
@@ -73,5 +73,5 @@ pub(crate) fn work_at_peak(repeats: u64) -> u64 {
         }
         black_box((sums, products));
     });
-    repeats * 2 * 8 * CHAINS as u64
+    repeats * 2 * 16 * CHAINS as u64
 }

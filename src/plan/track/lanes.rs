@@ -6,7 +6,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x8, i32x8};
+use fearless_simd::{Level, f32x16, i32x16};
 
 /// Which instructions score the rollouts.
 #[derive(Clone, Copy, Debug)]
@@ -95,13 +95,14 @@ impl Lanes for f32 {
     }
 }
 
+/// Where the registers are narrower it is two or four of them, whose work overlaps.
 #[rustfmt::skip]
-impl<S: Simd> Lanes for f32x8<S> {
-    const WIDTH: usize = 8;
+impl<S: Simd> Lanes for f32x16<S> {
+    const WIDTH: usize = 16;
 
     #[inline(always)] fn filled(self, value: f32) -> Self { Self::splat(self.simd, value) }
-    #[inline(always)] fn load(self, values: &[f32]) -> Self { Self::from_slice(self.simd, &values[..8]) }
-    #[inline(always)] fn store(self, values: &mut [f32]) { self.store_slice(&mut values[..8]) }
+    #[inline(always)] fn load(self, values: &[f32]) -> Self { Self::from_slice(self.simd, &values[..16]) }
+    #[inline(always)] fn store(self, values: &mut [f32]) { self.store_slice(&mut values[..16]) }
     #[inline(always)] fn root(self) -> Self { self.sqrt() }
     #[inline(always)] fn magnitude(self) -> Self { self.abs() }
     #[inline(always)] fn whole_part(self) -> Self { self.trunc() }
@@ -115,9 +116,9 @@ impl<S: Simd> Lanes for f32x8<S> {
 
     #[inline(always)]
     fn look_up(self, table: &[f32]) -> Self {
-        let (indices, last) = (self.to_int::<i32x8<S>>().to_array(), table.len() - 1);
-        let mut entries = [0.0; 8];
-        for lane in 0..8 {
+        let (indices, last) = (self.to_int::<i32x16<S>>().to_array(), table.len() - 1);
+        let mut entries = [0.0; 16];
+        for lane in 0..16 {
             entries[lane] = table[(indices[lane] as usize).min(last)];
         }
         Self::load_array(self.simd, entries)

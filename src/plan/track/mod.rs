@@ -7,6 +7,7 @@
 pub(crate) mod census;
 mod detour;
 mod duty;
+mod gradient;
 mod lanes;
 mod pose;
 mod problem;
@@ -54,6 +55,8 @@ pub(crate) struct TrackTuning {
     /// The constant of the upper confidence bound.
     #[schemars(range(min = 0, max = 100))]
     pub exploration: f64,
+    /// Whether the best plans are also refined by gradient descent.
+    pub refine: bool,
 }
 
 impl Default for TrackTuning {
@@ -64,6 +67,7 @@ impl Default for TrackTuning {
             traffic_margin_m: 50.0,
             smoothness: 1.0,
             exploration: 0.7,
+            refine: false,
         }
     }
 }
@@ -79,8 +83,8 @@ pub(crate) struct TrackPlanner {
 
 impl TrackPlanner {
     pub fn new(setup: TrackSetup, workers: usize, arithmetic: Arithmetic, seed: u64) -> Self {
-        let exploration = setup.tuning.exploration as f32;
-        let worker = |index| Worker::new(arithmetic, exploration, seed, index as u64);
+        let tuning = setup.tuning;
+        let worker = |index| Worker::new(arithmetic, &tuning, seed, index as u64);
         Self {
             poser: Poser::new(setup),
             problem: None,

@@ -63,7 +63,7 @@ impl Poser {
         problem.keep_outs = self.keep_outs(&problem, situation, &limits);
         // With a target lost the stakes are high but vague, and would otherwise rock the wings.
         let vagueness_m = largest_sigma(&goal.position_covariance_at(situation.time_s));
-        problem.roll_rate_cost *= 1.0 + (vagueness_m.min(40.0) / 4.0) as f32;
+        problem.roll_rate_cost *= 1.0 + (vagueness_m.min(12.0) / 2.0).powi(2) as f32;
 
         let distance_m = |target: &TrackEstimate| {
             (target.position_at(situation.time_s) - problem.origin_m).norm()
@@ -154,11 +154,13 @@ impl Poser {
         } else {
             0.0
         };
+        // From nearly overhead, a turn of the target's costs little. A fixed camera may need to be far off.
+        let near_m = self.setup.airspace.altitude_m * self.setup.camera.mount.map_or(0.3, |_| 1.0);
         let soon_m = goal.position_at(problem.start_s + 5.0);
         Goal {
             positions_m: along(problem, |time_s| goal.position_at(time_s)),
             velocity_mps: point(goal.velocity_mps()),
-            near_enough_m: sharing_m.max((least_orbit_m + self.setup.airspace.altitude_m) as f32),
+            near_enough_m: sharing_m.max((least_orbit_m + near_m) as f32),
             least_orbit_m: least_orbit_m as f32,
             to_the_others_m: point(middle_m - goal.position_at(problem.start_s)),
             detour: self

@@ -21,10 +21,10 @@ pub(super) const BREACH_COST: f32 = 30_000.0;
 pub(super) const WORST_ERROR_M: f32 = 100.0;
 /// For each metre still to fly to the target.
 pub(super) const APPROACH_COST: f32 = 0.01;
-pub(super) const BANK_COST: f32 = 0.6;
-pub(super) const ROLL_RATE_COST: f32 = 3.0;
-pub(super) const ACCELERATION_COST: f32 = 0.01;
-pub(super) const JERK_COST: f32 = 0.02;
+pub(super) const BANK_COST: f32 = 0.06;
+pub(super) const ROLL_RATE_COST: f32 = 0.8;
+pub(super) const ACCELERATION_COST: f32 = 0.001;
+pub(super) const JERK_COST: f32 = 0.004;
 
 /// The share of the camera's range over which the planner stops counting on it.
 pub(super) const RANGE_FADE: f32 = 0.15;

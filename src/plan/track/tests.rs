@@ -92,6 +92,22 @@ fn more_search_never_gives_a_worse_plan_and_finds_a_much_better_one() {
 }
 
 #[test]
+fn steps_down_the_gradient_lower_the_cost() {
+    let problem = Poser::new(setup()).pose(&busy_situation(), None).unwrap();
+    let (mut batch, mut plan, mut costs) = (Batch::default(), Controls::LEVEL, Vec::new());
+    batch.script_all(&plan);
+    for _ in 0..5 {
+        batch.score(&problem, Arithmetic::widest());
+        let best = (0..LANES).min_by(|&a, &b| batch.cost[a].total_cmp(&batch.cost[b])).unwrap();
+        let cost = batch.cost[best];
+        plan = batch.controls(best);
+        costs.push(cost);
+        gradient::descend(&mut batch, &problem, Arithmetic::widest(), (&plan, cost));
+    }
+    assert!(costs.is_sorted_by(|a, b| b < a) && costs[4] < 0.5 * costs[0], "{costs:?}");
+}
+
+#[test]
 fn the_warm_start_keeps_the_last_ticks_work() {
     let (mut planner, mut situation) =
         (TrackPlanner::new(setup(), 2, Arithmetic::widest(), 3), busy_situation());

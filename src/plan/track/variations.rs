@@ -56,9 +56,7 @@ pub(super) fn regrow(
 /// A plan with one smooth change in each lane.
 pub(super) fn perturb(batch: &mut Batch, problem: &Problem, plan: &Controls, random: &mut Random) {
     let aircraft = &problem.aircraft;
-    batch.turn = plan.turn.map(|turn| [turn; LANES]);
-    batch.acceleration_mps2 = plan.acceleration_mps2.map(|acceleration| [acceleration; LANES]);
-    batch.scripted_steps = [STEPS as f32; LANES];
+    batch.script_all(plan);
     for lane in 0..LANES {
         let (table, limit) = if lane % 4 == 3 {
             (&mut batch.acceleration_mps2, 2.0 * aircraft.max_acceleration_mps2)

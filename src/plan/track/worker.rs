@@ -7,6 +7,7 @@ use super::problem::{Controls, Problem, STEPS};
 use super::rollout::{Batch, LANES};
 use super::tree::Tree;
 use super::variations::{perturb, regrow, sample_branch};
+use super::{TrackTuning, gradient};
 use crate::model::{Random, random_stream};
 
 // The batches of one round.
@@ -46,18 +47,20 @@ pub(super) struct Worker {
     batch: Batch,
     random: Random,
     arithmetic: Arithmetic,
+    refines: bool,
 }
 
 impl Worker {
-    pub fn new(arithmetic: Arithmetic, exploration: f32, seed: u64, index: u64) -> Self {
+    pub fn new(arithmetic: Arithmetic, tuning: &TrackTuning, seed: u64, index: u64) -> Self {
         Self {
             best: Candidate::NONE,
             rollouts: 0,
             challenger: Candidate::NONE,
-            tree: Tree::new(exploration),
+            tree: Tree::new(tuning.exploration as f32),
             batch: Batch::default(),
             random: random_stream(seed, index),
             arithmetic,
+            refines: tuning.refine,
         }
     }
 
@@ -97,6 +100,16 @@ impl Worker {
         plan.keep_better(&self.score(problem));
         for _ in 1..batches {
             perturb(&mut self.batch, problem, &plan.controls, &mut self.random);
+            plan.keep_better(&self.score(problem));
+        }
+        if self.refines {
+            gradient::descend(
+                &mut self.batch,
+                problem,
+                self.arithmetic,
+                (&plan.controls, plan.cost),
+            );
+            self.rollouts += (gradient::BATCHES * LANES) as u64;
             plan.keep_better(&self.score(problem));
         }
         plan

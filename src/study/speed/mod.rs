@@ -12,13 +12,16 @@ pub(crate) use peers::own_side;
 use super::Campaign;
 use super::statistics::Estimate;
 use crate::autonomy::Setup;
+use crate::estimate::Situation;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
 use crate::plan::track::{Arithmetic, STEPS, TrackPlanner, census};
-use crate::plan::{Budget, search};
+use crate::plan::{Budget, Plan, search};
+use crate::threads::search_pool;
 
-const ROUNDS: u32 = 200;
+/// About what the default budget allows.
+const ROUNDS: u32 = 500;
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let began = Instant::now();
@@ -33,23 +36,20 @@ struct Bench {
 }
 
 impl Bench {
-    fn new(campaign: &Campaign) -> Result<Self, InputError> {
-        let pool = |threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            pool.map_err(|cause| {
-                InputError::new(
-                    format!("could not start a thread: {cause}"),
-                    "raise the process limit",
-                )
-            })
-        };
-        let setup = Scenario::open(Path::new("track"), &campaign.terms.overrides)?.setups.remove(0);
-        Ok(Self { setup, pools: [pool(1)?, pool(2)?] })
+    fn new(overrides: &[String]) -> Result<Self, InputError> {
+        let setup = Scenario::open(Path::new("track"), overrides)?.setups.remove(0);
+        Ok(Self { setup, pools: [search_pool(1, &[])?, search_pool(2, &[])?] })
+    }
+
+    fn situation(&self) -> Situation {
+        self.setup.rehearsal(0.0, Vec2::new(0.0, 250.0))
     }
 
     /// The number of rollouts, and the time.
     fn search(&self, threads: usize, arithmetic: Arithmetic, rounds: u32, seed: u64) -> (f64, f64) {
-        self.pools[threads - 1].install(|| self.searched_here(threads, arithmetic, rounds, seed))
+        let pool = &self.pools[threads - 1];
+        let (plan, took_s) = pool.install(|| self.searched_here(threads, arithmetic, rounds, seed));
+        (plan.evaluations as f64, took_s)
     }
 
     fn searched_here(
@@ -58,16 +58,14 @@ impl Bench {
         arithmetic: Arithmetic,
         rounds: u32,
         seed: u64,
-    ) -> (f64, f64) {
+    ) -> (Plan, f64) {
         let mut planner = TrackPlanner::new(self.setup.track_setup(), workers, arithmetic, seed);
-        let situation = self.setup.rehearsal(0.0, Vec2::new(0.0, 250.0));
+        let situation = self.situation();
         // The first tick also makes the field that later ones keep.
         search(&mut planner, &situation, &Budget::Rounds(1), drop);
         census::OPERATIONS.set(0);
         timed(|| {
-            search(&mut planner, &situation, &Budget::Rounds(rounds), drop)
-                .plan
-                .map_or(0.0, |it| it.evaluations as f64)
+            search(&mut planner, &situation, &Budget::Rounds(rounds), drop).plan.unwrap_or_default()
         })
     }
 
@@ -78,7 +76,7 @@ impl Bench {
 }
 
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
-    let bench = Bench::new(campaign)?;
+    let bench = Bench::new(&campaign.terms.overrides)?;
     let (rollouts, _) = bench.search(1, Arithmetic::Counted, 20, 0);
     let operations = bench.pools[0].install(|| census::OPERATIONS.get()) as f64 / rollouts;
     let measure = |seed| {
@@ -89,11 +87,14 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         // What the machine itself allows: two searches that never wait for each other.
         let alone =
             |_: rayon::BroadcastContext| bench.searched_here(1, Arithmetic::widest(), ROUNDS, seed);
-        let apart =
-            bench.pools[1].broadcast(alone).iter().map(|(count, took_s)| count / took_s).sum();
+        let apart = bench.pools[1]
+            .broadcast(alone)
+            .iter()
+            .map(|(plan, took_s)| plan.evaluations as f64 / took_s)
+            .sum();
         [scalar, one, two, done as f64 / took_s, apart]
     };
-    let runs: Vec<_> = campaign.seeds(40).into_iter().map(measure).collect();
+    let runs: Vec<_> = campaign.seeds(30).into_iter().map(measure).collect();
     let median = |of: &dyn Fn(&[f64; 5]) -> f64| Estimate::median(runs.iter().map(of));
     let (simd, threads) =
         (median(&|[scalar, one, ..]| one / scalar), median(&|[_, one, two, ..]| two / one));

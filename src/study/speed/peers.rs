@@ -6,9 +6,9 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::{Bench, timed};
-use crate::estimate::{Detection, Frame, Tracker, TrackerSettings, Viewpoint};
+use crate::estimate::{Detection, Frame, Situation, Tracker, TrackerSettings, Viewpoint};
 use crate::formats::InputError;
-use crate::geometry::{DubinsPath, Mat2, Pose, Vec2};
+use crate::geometry::{DubinsPath, Mat2, Pose, Vec2, cheapest_assignment};
 use crate::model::{Camera, Random, normal_2d, random_stream};
 use crate::plan::track::Arithmetic;
 use crate::study::statistics::Estimate;
@@ -95,19 +95,41 @@ fn assignment(rows: usize, columns: usize, random: &mut Random) -> Value {
     const REPEATS: usize = 20;
     let costs: Vec<f64> = (0..rows * columns).map(|_| random.random()).collect();
     let took_s = least_s(|| {
-        (0..REPEATS)
-            .for_each(|_| _ = black_box(lsap::solve(rows, columns, black_box(&costs), false)))
+        (0..REPEATS).for_each(|_| _ = black_box(cheapest_assignment(black_box(&costs), rows)))
     });
     json!({"costs": costs.chunks(columns).collect::<Vec<_>>(), "each_s": took_s / REPEATS as f64})
 }
 
+/// Over open ground, so that the peer can have the whole model. It checks that on our plan.
+fn planning(campaign: &Campaign, seed: u64) -> Result<Value, InputError> {
+    let bench = Bench::new(&[&["obstacles=[]".into()], &campaign.terms.overrides[..]].concat())?;
+    let (Situation { vehicle, targets, .. }, setup) = (bench.situation(), &bench.setup);
+    let plan = bench.searched_here(1, Arithmetic::widest(), 20, seed).0;
+    let commands =
+        plan.commands.0[1..].iter().map(|(_, it)| [it.bank_rad.tan(), it.acceleration_mps2]);
+    let simulations_hz = |threads| {
+        Estimate::median((0..15).map(|_| bench.rollouts_hz(threads, Arithmetic::widest(), seed)))
+            .value
+    };
+    Ok(json!({
+        "from_target_m": (vehicle.position_m - targets[0].position_at(0.0)).as_slice(),
+        "target_mps": targets[0].velocity_mps().as_slice(),
+        "speed_mps": vehicle.airspeed_mps,
+        "smoothness": setup.planner.track.smoothness,
+        "commands": commands.collect::<Vec<_>>(),
+        "cost": plan.costs.iter().map(|(_, cost)| cost).sum::<f64>(),
+        "simulations_per_s": simulations_hz(1),
+        "simulations_per_s_on_two_threads": simulations_hz(2),
+    }))
+}
+
 pub(crate) fn own_side(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let seed = campaign.seeds(1)[0];
-    let (bench, mut random) = (Bench::new(campaign)?, random_stream(seed, 0));
+    let mut random = random_stream(seed, 0);
     let result = json!({
         "study": "peers",
         "tracking": [tracking(20, 200.0, 14, &mut random), tracking(20, 20.0, 14, &mut random), tracking(100, 40.0, 50, &mut random)],
-        "simulations_per_s": Estimate::median((0..9).map(|_| bench.rollouts_hz(1, Arithmetic::widest(), seed))).value,
+        "planning": planning(campaign, seed)?,
         "dubins": dubins(&mut random),
         "assignments": [assignment(8, 20, &mut random), assignment(100, 500, &mut random)],
     });

@@ -11,12 +11,17 @@ use crate::geometry::{Vec2, unit};
 use crate::model::random_stream;
 use crate::study::anywhere;
 
+/// The simulated time from the start of a tick to its setpoint.
+pub(super) const CHARGED_MS: f64 = 100.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum World {
     Open,
     /// Towers that hide the vehicle, and that cannot be flown over.
-    Obstacles,
+    Towers,
+    /// The search paper's dense city, from its 75 m. The buildings only hide.
+    Town,
     /// Open, in 10 m/s.
     Wind,
     /// Open, with other aircraft passing over the vehicle.
@@ -40,7 +45,7 @@ pub(super) fn scenario(
     }
     let start_m = -150.0 * route_m[1].normalize();
     let mut towers: Vec<(Vec2, f64)> = Vec::new();
-    for _ in (0..60).filter(|_| world == World::Obstacles) {
+    for _ in (0..60).filter(|_| world == World::Towers) {
         let (at_m, radius_m) =
             (route_m[2] + 450.0 * anywhere(&mut random), random.random_range(20.0..45.0));
         let mut legs =
@@ -63,7 +68,7 @@ pub(super) fn scenario(
         [25.0, 45.0].into_iter().filter(|_| world == World::Threats).map(threat).collect();
     let wind_mps =
         if world == World::Wind { Vec2::new(10.0, 0.0) } else { 4.0 * anywhere(&mut random) };
-    let text = json!({
+    let mut text = json!({
         "version": 1,
         "duration_s": 60,
         "wind_mps": wind_mps.as_slice(),
@@ -72,8 +77,13 @@ pub(super) fn scenario(
         "targets": [{"waypoints": route_m.iter().map(|it| it.as_slice()).collect::<Vec<_>>(), "speed_mps": speed_mps}],
         "threats": threats,
         "mission": {"kind": "track"},
-        "planner": {"rate_hz": 5, "threads": 1},
+        "planner": {"rate_hz": 5, "budget_ms": CHARGED_MS, "threads": 1},
         "sim": {"imu_rate_hz": 25},
     });
+    if world == World::Town {
+        text["map"] = json!({"generate": "dense", "seed": seed, "size_m": 900});
+        text["targets"] = json!([{"road": "random", "position": [0, 0]}]);
+        text["vehicles"][0]["altitude_m"] = json!(75);
+    }
     Scenario::parse(&text.to_string(), Path::new("track"), overrides)
 }

@@ -25,9 +25,9 @@ pub(crate) enum Sampling {
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct RivalTuning {
-    /// The time for which one action holds.
+    /// The time for which one action holds. Default: 2 for `nbo` and 5 for `paper`, which suit each best.
     #[schemars(range(min = 0.5, max = 10))]
-    pub step_s: f64,
+    pub step_s: Option<f64>,
     /// For `nbo`: the actions in a plan.
     #[schemars(range(min = 2, max = 24))]
     pub steps: usize,
@@ -45,8 +45,8 @@ pub(crate) struct RivalTuning {
 impl Default for RivalTuning {
     fn default() -> Self {
         Self {
-            step_s: 2.0,
-            steps: 6,
+            step_s: None,
+            steps: 10,
             sampling: Sampling::Groups,
             wind: true,
             threats: true,

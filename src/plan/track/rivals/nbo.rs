@@ -9,7 +9,8 @@ use crate::model::Command;
 use crate::plan::track::{NO_TARGET, TrackSetup};
 use crate::plan::{Idle, Plan, Planner};
 
-/// Model steps in a round, which then takes about as long as one of the default's.
+const USUAL_STEP_S: f64 = 2.0;
+/// Of the model.
 const STEPS_A_ROUND: u64 = 1500;
 
 pub(crate) struct NboPlanner {
@@ -37,14 +38,14 @@ impl Model {
 impl NboPlanner {
     pub fn new(setup: TrackSetup, tuning: RivalTuning) -> Self {
         let descent = Descent::new(vec![0.0; 2 * tuning.steps], &|_| 0.0);
-        Self { model: Model::new(setup, tuning), descent, has_converged: false }
+        Self { model: Model::new(setup, tuning, USUAL_STEP_S), descent, has_converged: false }
     }
 }
 
 impl Planner for NboPlanner {
     fn begin(&mut self, situation: &Situation) {
-        let flown = ((situation.time_s - self.model.situation.time_s) / self.model.tuning.step_s)
-            .clamp(0.0, 1.0);
+        let flown =
+            ((situation.time_s - self.model.situation.time_s) / self.model.step_s).clamp(0.0, 1.0);
         let last = &self.descent.point;
         let shifted = (0..last.len()).map(|index| {
             last[index] + flown * (last.get(index + 2).unwrap_or(&last[index]) - last[index])

@@ -28,6 +28,7 @@ pub(super) struct Nominal {
 pub(super) struct Model {
     pub setup: TrackSetup,
     pub tuning: RivalTuning,
+    pub step_s: f64,
     pub situation: Situation,
     /// This aircraft's.
     pub targets: Vec<TrackEstimate>,
@@ -36,13 +37,15 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn new(setup: TrackSetup, tuning: RivalTuning) -> Self {
+    pub fn new(setup: TrackSetup, tuning: RivalTuning, usual_step_s: f64) -> Self {
+        let step_s = tuning.step_s.unwrap_or(usual_step_s);
         let (motion, density) = (MotionModel::ConstantVelocity, setup.manoeuvre_mps2.powi(2));
         Self {
-            transition: motion.transition(tuning.step_s).fixed_resize(0.0),
-            noise: motion.process_noise(density, tuning.step_s).fixed_resize(0.0),
+            transition: motion.transition(step_s).fixed_resize(0.0),
+            noise: motion.process_noise(density, step_s).fixed_resize(0.0),
             setup,
             tuning,
+            step_s,
             situation: Situation::default(),
             targets: Vec::new(),
         }
@@ -76,7 +79,7 @@ impl Model {
     /// Gives the step's cost.
     pub fn step(&self, belief: &mut Nominal, action: Command) -> f64 {
         let (TrackSetup { airframe, camera, world, airspace, .. }, step_s) =
-            (&self.setup, self.tuning.step_s);
+            (&self.setup, self.step_s);
         let turn_rad = Airframe::turn_rate_radps(action.bank_rad, belief.speed_mps) * step_s;
         let drift_mps = airframe.drift_mps(self.situation.wind_mps) * f64::from(self.tuning.wind);
         belief.speed_mps = (belief.speed_mps + action.acceleration_mps2 * step_s)
@@ -117,7 +120,7 @@ impl Model {
     /// After its actions it flies level.
     pub fn plan(&self, actions: &[Command], cost: f64, evaluations: u64) -> Plan {
         let action_at = |ahead_s: f64| {
-            actions.get((ahead_s / self.tuning.step_s) as usize).copied().unwrap_or_default()
+            actions.get((ahead_s / self.step_s) as usize).copied().unwrap_or_default()
         };
         Plan {
             look_at_m: self.goals_m().first().copied(),

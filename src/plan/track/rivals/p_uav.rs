@@ -12,10 +12,12 @@ use crate::model::{Command, Random, random_stream};
 use crate::plan::track::{NO_TARGET, TrackSetup};
 use crate::plan::{Idle, Plan, Planner};
 
+/// The dissertation gives none.
+const USUAL_STEP_S: f64 = 5.0;
 const DEPTH: usize = 3;
 const BANK_RAD: f64 = PI / 12.0;
 const SIMULATION_LOOPS: usize = 40;
-/// In one tree, which is one round. That then takes about as long as one of the default's.
+/// In one tree, which is one round.
 const DESCENTS: usize = 12;
 
 struct Node {
@@ -41,7 +43,7 @@ pub(crate) struct PUavPlanner {
 impl PUavPlanner {
     pub fn new(setup: TrackSetup, tuning: RivalTuning, seed: u64) -> Self {
         Self {
-            model: Model::new(setup, tuning),
+            model: Model::new(setup, tuning, USUAL_STEP_S),
             random: random_stream(seed, 0),
             nodes: Vec::new(),
             best: None,

@@ -12,7 +12,7 @@ mod flight;
 mod policy;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x8};
+use fearless_simd::{dispatch, f32x16};
 
 use super::census::Counted;
 use super::lanes::{Arithmetic, Lanes, Pair};
@@ -49,6 +49,18 @@ impl Batch {
         self.scripted_steps[lane] = steps as f32;
     }
 
+    pub fn script_all(&mut self, controls: &Controls) {
+        self.turn = controls.turn.map(|turn| [turn; LANES]);
+        self.acceleration_mps2 =
+            controls.acceleration_mps2.map(|acceleration| [acceleration; LANES]);
+        self.scripted_steps = [STEPS as f32; LANES];
+    }
+
+    /// Of turns, and of accelerations.
+    pub fn tables(&mut self) -> [&mut [Row; STEPS]; 2] {
+        [&mut self.turn, &mut self.acceleration_mps2]
+    }
+
     pub fn controls(&self, lane: usize) -> Controls {
         Controls {
             turn: std::array::from_fn(|step| self.turn[step][lane]),
@@ -61,7 +73,7 @@ impl Batch {
             Arithmetic::Scalar => score_all(0.0f32, problem, self),
             Arithmetic::Counted => score_all(Counted(0.0), problem, self),
             Arithmetic::Vector(level) => {
-                dispatch!(level, simd => score_all(f32x8::splat(simd, 0.0), problem, self));
+                dispatch!(level, simd => score_all(f32x16::splat(simd, 0.0), problem, self));
             }
         }
     }

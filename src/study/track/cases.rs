@@ -1,0 +1,87 @@
+//! Who flies where, and with how much search.
+
+use super::worlds::{self, World};
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Entrant {
+    pub name: &'static str,
+    overrides: &'static [&'static str],
+    /// How long a round takes on one core of the machine in the manual: over open ground, among
+    /// towers and in town. Times are turned into rounds, so that any machine gives the same flights.
+    round_ms: [f64; 3],
+}
+
+pub(super) const DEFAULT: Entrant =
+    Entrant { name: "default", overrides: &[], round_ms: [0.052, 0.095, 0.063] };
+const REFINED: Entrant = Entrant {
+    name: "default, refined",
+    overrides: &["planner.track.refine=true"],
+    round_ms: [0.073, 0.14, 0.09],
+};
+const NBO: Entrant =
+    Entrant { name: "nbo", overrides: &["planner.algorithm=nbo"], round_ms: [0.2, 0.28, 0.28] };
+const ORBIT: Entrant =
+    Entrant { name: "orbit", overrides: &["planner.algorithm=orbit"], ..DEFAULT };
+const PAPER: Entrant =
+    Entrant { name: "paper", overrides: &["planner.algorithm=paper"], round_ms: [0.23, 0.5, 0.33] };
+const UNIFORM: Entrant = Entrant {
+    name: "paper, uniform sampling",
+    overrides: &["planner.algorithm=paper", "planner.rivals.sampling=uniform"],
+    ..PAPER
+};
+const WINDLESS: Entrant = Entrant {
+    name: "paper, no wind compensation",
+    overrides: &["planner.algorithm=paper", "planner.rivals.wind=false"],
+    ..PAPER
+};
+// With the guard, neither of these would ever meet a threat.
+const WARY: Entrant = Entrant {
+    name: "paper, unguarded",
+    overrides: &["planner.algorithm=paper", "planner.rivals.penalty=0.02", "sim.guard=false"],
+    ..PAPER
+};
+const HEEDLESS: Entrant = Entrant {
+    name: "paper, unguarded, no threat penalty",
+    overrides: &["planner.algorithm=paper", "planner.rivals.threats=false", "sim.guard=false"],
+    ..PAPER
+};
+
+pub(super) const FIELDS: [(World, &[Entrant]); 5] = [
+    (World::Open, &[DEFAULT, REFINED, NBO, PAPER, ORBIT]),
+    (World::Towers, &[DEFAULT, REFINED, NBO, PAPER, UNIFORM, ORBIT]),
+    (World::Town, &[DEFAULT, NBO, PAPER, ORBIT]),
+    (World::Wind, &[DEFAULT, PAPER, WINDLESS]),
+    (World::Threats, &[DEFAULT, WARY, HEEDLESS]),
+];
+
+/// The dissertation's tables: what it finds to be better, and what than.
+pub(super) const TABLES: [(&str, World, Entrant, Entrant); 4] = [
+    ("6.1: P-UAV against NBO", World::Towers, PAPER, NBO),
+    ("6.2: groups against uniform", World::Towers, PAPER, UNIFORM),
+    ("6.3: wind compensation", World::Wind, PAPER, WINDLESS),
+    ("6.4: threat avoidance", World::Threats, WARY, HEEDLESS),
+];
+
+impl Entrant {
+    pub fn scenario(
+        self,
+        world: World,
+        seed: u64,
+        budget_ms: f64,
+        overrides: &[String],
+    ) -> Result<Scenario, InputError> {
+        let [open_ms, towers_ms, town_ms] = self.round_ms;
+        let round_ms = match world {
+            World::Towers => towers_ms,
+            World::Town => town_ms,
+            _ => open_ms,
+        };
+        let rounds = (budget_ms / round_ms).round().max(1.0);
+        // Every tick is charged the same, so that only the amount of search differs.
+        let speed = format!("sim.rounds_per_ms={}", (rounds - 0.5) / worlds::CHARGED_MS);
+        let own = self.overrides.iter().map(|it| it.to_string()).chain([speed]);
+        worlds::scenario(world, seed, &own.chain(overrides.to_vec()).collect::<Vec<_>>())
+    }
+}
