@@ -27,9 +27,7 @@ pub(crate) struct Scout {
 
 impl Believer {
     pub fn new(setup: &Setup, mission: MissionKind) -> Option<Self> {
-        let inspection =
-            setup.mission.inspection.as_ref().filter(|_| mission == MissionKind::Inspect);
-        let Some(inspection) = inspection else {
+        let Some(inspection) = setup.mission.inspection_in(mission) else {
             return Lookout::new(setup, mission).map(|lookout| Self::Roads(lookout.into()));
         };
         let filters = AgentFilters::new(inspection, setup.particles, setup.camera);

@@ -4,40 +4,16 @@ use std::collections::BTreeMap;
 use std::ops::Add;
 use std::sync::Arc;
 
+use super::soundness::*;
 use super::{MissionKind, Setup, Tracks};
 use crate::estimate::{
-    AgentBelief, AgentBeliefs, Belief, Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief,
-    SiteBook, TrackEstimate,
+    AgentBeliefs, Belief, Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief, SiteBook,
 };
-use crate::geometry::TimedPath;
 use crate::world::inspection::Inspection;
 
 const OLDEST_S: f64 = 3.0;
 /// An aircraft that has not been heard for this long has gone silent.
 const SILENT_AFTER_S: f64 = 2.0;
-/// Bounds the work of a tick, whatever is sent.
-const MOST_ITEMS: usize = 1000;
-
-fn is_sound(track: &TrackEstimate) -> bool {
-    track.mean.norm() < 1e7 && track.covariance.norm() < 1e14
-}
-
-fn are_probabilities(all: &[f32]) -> bool {
-    all.iter().all(|probability| (0.0..=1.01).contains(probability))
-}
-
-fn is_sound_agent(AgentBelief { particles, .. }: &AgentBelief, inspection: &Inspection) -> bool {
-    let cells = inspection.terrain.road_cells();
-    (1..=10 * MOST_ITEMS).contains(&particles.states.len())
-        && particles.states.len() == particles.weights.len()
-        && are_probabilities(&particles.weights)
-        && particles.states.iter().all(|it| {
-            it.position_m.norm_squared() < 1e12
-                && it.velocity_mps.norm_squared() < 1e6
-                && it.road_cell.is_none_or(|cell| (cell as usize) < cells)
-        })
-}
-
 /// The last message admitted from one stream.
 #[derive(Clone, Debug)]
 struct Latest<T> {
@@ -153,29 +129,19 @@ impl Inputs {
     }
 
     fn handle_state(&mut self, now_s: f64, own: OwnState, dropped_before: Dropped) {
-        let vehicle = own.vehicle;
-        let valid = vehicle.position_m.norm() < 1e6
-            && vehicle.heading_rad.abs() < 1e3
-            && vehicle.bank_rad.abs() < 4.0
-            && vehicle.airspeed_mps.abs() < 500.0
-            && own.wind_mps.norm() < 500.0
-            && (0.0..1e6).contains(&own.wind_variance)
-            && own.position_covariance.norm() < 1e12
-            && own.gps_age_s.is_finite();
+        let valid = is_sound_state(&own);
         if self
             .own
             .offer(now_s, own.time_s, valid, (own, dropped_before), &mut self.dropped)
             .is_some()
         {
             self.sites.begin(now_s);
-            self.sites.fly_over(vehicle.position_m, PatrolSite::DOUBT_M, own.time_s);
+            self.sites.fly_over(own.vehicle.position_m, PatrolSite::DOUBT_M, own.time_s);
         }
     }
 
     fn handle_tracks(&mut self, now_s: f64, tracks: Tracks) {
-        let valid = [&tracks.targets, &tracks.threats]
-            .iter()
-            .all(|all| all.len() <= MOST_ITEMS && all.iter().all(is_sound));
+        let valid = are_sound(&tracks.targets) && are_sound(&tracks.threats);
         self.tracks.offer(now_s, tracks.time_s, valid, tracks, &mut self.dropped);
     }
 
@@ -217,24 +183,7 @@ impl Inputs {
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
     fn handle_intent(&mut self, now_s: f64, intent: Intent) {
         let Some(latest) = self.peers.get_mut(&intent.vehicle) else { return };
-        let is_path = |path: &TimedPath| {
-            (0.01..100.0).contains(&path.step_s)
-                && (1..=MOST_ITEMS).contains(&path.points_m.len())
-                && path.points_m.iter().all(|at_m| at_m.norm() < 1e6)
-        };
-        let valid = is_path(&intent.path)
-            && is_path(&intent.escape)
-            && (intent.altitude_m
-                + intent.bound_for_m
-                + intent.hold.centre_m.sum()
-                + intent.hold.radius_m)
-                .is_finite()
-            && intent.goals_m.len().max(intent.visits.len()).max(intent.sites.len()) <= MOST_ITEMS
-            && intent.visits.iter().all(|visit| visit.after_s.is_finite())
-            && intent
-                .sites
-                .iter()
-                .all(|site| site.check().is_ok() && site.last_visit_s < Some(now_s + OLDEST_S));
+        let valid = is_sound_intent(&intent, now_s + OLDEST_S);
         if let Some(intent) =
             latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped)
         {

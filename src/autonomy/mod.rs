@@ -14,6 +14,7 @@ mod planners;
 mod rehearsal;
 mod relay;
 mod setup;
+mod soundness;
 mod spotter;
 mod thinker;
 mod watch;

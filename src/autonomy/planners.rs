@@ -70,12 +70,12 @@ impl Setup {
 
     /// Only where the scenario is itself about tracking, since other missions have a `paper` too.
     fn rival(&self, seed: u64) -> Option<Box<dyn Planner>> {
-        let (setup, tuning) = (self.track_setup(), self.planner.rivals);
+        let (setup, tuning) = (|| self.track_setup(), self.planner.rivals);
         match self.planner.algorithm {
             _ if self.mission.kind != MissionKind::Track => None,
-            Algorithm::Paper => Some(Box::new(PUavPlanner::new(setup, tuning, seed))),
-            Algorithm::Nbo => Some(Box::new(NboPlanner::new(setup, tuning))),
-            Algorithm::Orbit => Some(Box::new(OrbitPlanner::new(setup))),
+            Algorithm::Paper => Some(Box::new(PUavPlanner::new(setup(), tuning, seed))),
+            Algorithm::Nbo => Some(Box::new(NboPlanner::new(setup(), tuning))),
+            Algorithm::Orbit => Some(Box::new(OrbitPlanner::new(setup()))),
             _ => None,
         }
     }

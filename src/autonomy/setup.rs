@@ -68,6 +68,11 @@ pub(crate) struct Mission {
 }
 
 impl Mission {
+    /// None unless that is the mission being flown.
+    pub fn inspection_in(&self, flown: MissionKind) -> Option<&Arc<Inspection>> {
+        self.inspection.as_ref().filter(|_| flown == MissionKind::Inspect)
+    }
+
     /// Where it may end.
     pub fn finishes(&self) -> Vec<Polygon> {
         let areas = self

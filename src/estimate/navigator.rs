@@ -7,11 +7,12 @@ use nalgebra::{Matrix3, UnitQuaternion};
 use super::inertial::{ImuGrade, InertialFilter, Motion};
 use super::intake::{Dropped, Intake};
 use super::kalman::Gaussian;
+use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::wind::WindFilter;
-use crate::geometry::{LocalFrame, Vec2, Vec3, angle_of, largest_sigma, left_of, unit};
+use crate::geometry::{LocalFrame, Vec3, angle_of, left_of, unit};
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
-use crate::world::city::{Aids, City};
+use crate::world::city::City;
 
 const DEFAULT_GPS_SIGMA_M: Vec3 = Vec3::new(2.0, 2.0, 4.0);
 const VELOCITY_SIGMA_MPS: f64 = 0.3;
@@ -21,48 +22,14 @@ const LONGEST_DISAGREEMENT_S: f64 = 2.0;
 /// An IMU sample says nothing about the motion after this long.
 const IMU_LIFETIME_S: f64 = 0.5;
 pub(crate) const WIND_LIFETIME_S: f64 = 5.0;
-/// The wind's place among the intakes, and the landmarks'.
-const WIND: usize = 4;
-const LANDMARK: usize = 6;
-/// An aid is being seen if it was used this lately.
-const AID_LIFETIME_S: f64 = 0.7;
+/// Of any other reading.
+const LIFETIME_S: f64 = 1.0;
 /// After a gap this long, as when the clock leaps, nothing of the old state is worth keeping.
 const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
 /// The flat map is not trusted beyond this.
 const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct OwnState {
-    pub time_s: f64,
-    pub vehicle: VehicleState,
-    pub altitude_m: f64,
-    pub velocity_mps: Vec3,
-    pub position_covariance: Matrix3<f64>,
-    pub velocity_covariance: Matrix3<f64>,
-    /// `map` from the body frame.
-    pub orientation: UnitQuaternion<f64>,
-    pub wind_mps: Vec2,
-    pub wind_variance: f64,
-    pub gps_age_s: f64,
-    pub landmark_age_s: f64,
-    pub wall_age_s: f64,
-    /// Of the last from the wind topic; zero if there never was one.
-    pub wind_age_s: f64,
-}
-
-impl OwnState {
-    pub fn aids(&self) -> Aids<bool> {
-        let [gps, landmark, wall] = [self.gps_age_s, self.landmark_age_s, self.wall_age_s]
-            .map(|age_s| age_s < AID_LIFETIME_S);
-        Aids { gps, landmark, wall }
-    }
-
-    pub fn position_sigma_m(&self) -> f64 {
-        largest_sigma(&self.position_covariance.fixed_view::<2, 2>(0, 0).into())
-    }
-}
 
 /// What the navigator is told of where it is.
 #[derive(Clone, Copy, Debug)]
@@ -77,11 +44,21 @@ pub(crate) struct Site {
 }
 
 #[derive(Debug)]
+struct Intakes {
+    fix: Intake,
+    gps_velocity: Intake,
+    imu: Intake,
+    airspeed: Intake,
+    wind: Intake,
+    height: Intake,
+    wall_velocity: Intake,
+}
+
+#[derive(Debug)]
 pub(crate) struct Navigator {
     airframe: Airframe,
     site: Site,
-    /// One for each kind of [`Reading`].
-    intakes: [Intake; 8],
+    intakes: Intakes,
     dropped: Dropped,
     inertial: Option<InertialFilter>,
     wind: WindFilter,
@@ -101,8 +78,15 @@ impl Navigator {
         Self {
             airframe,
             site,
-            intakes: [1.0, 1.0, IMU_LIFETIME_S, 1.0, WIND_LIFETIME_S, 1.0, 1.0, 1.0]
-                .map(Intake::new),
+            intakes: Intakes {
+                fix: Intake::new(LIFETIME_S),
+                gps_velocity: Intake::new(LIFETIME_S),
+                imu: Intake::new(IMU_LIFETIME_S),
+                airspeed: Intake::new(LIFETIME_S),
+                wind: Intake::new(WIND_LIFETIME_S),
+                height: Intake::new(LIFETIME_S),
+                wall_velocity: Intake::new(LIFETIME_S),
+            },
             dropped: Dropped::default(),
             inertial: None,
             wind: WindFilter::new(airframe.cruise_speed_mps()),
@@ -140,18 +124,17 @@ impl Navigator {
     }
 
     pub fn handle_reading(&mut self, now_s: f64, stamp_s: f64, reading: &Reading) {
-        // One frame may hold several landmarks, which then share a stamp.
-        self.intakes[LANDMARK] = Intake::new(1.0);
-        let intake = &mut self.intakes[match reading {
-            Reading::Fix(_) => 0,
-            Reading::GpsVelocity { .. } => 1,
-            Reading::Imu(_) => 2,
-            Reading::Airspeed { .. } => 3,
-            Reading::Wind { .. } => WIND,
-            Reading::Height { .. } => 5,
-            Reading::Landmark { .. } => LANDMARK,
-            Reading::WallVelocity { .. } => 7,
-        }];
+        let intake = match reading {
+            Reading::Fix(_) => &mut self.intakes.fix,
+            Reading::GpsVelocity { .. } => &mut self.intakes.gps_velocity,
+            Reading::Imu(_) => &mut self.intakes.imu,
+            Reading::Airspeed { .. } => &mut self.intakes.airspeed,
+            Reading::Wind { .. } => &mut self.intakes.wind,
+            Reading::Height { .. } => &mut self.intakes.height,
+            Reading::WallVelocity { .. } => &mut self.intakes.wall_velocity,
+            // One frame may hold several, which then share a stamp.
+            Reading::Landmark { .. } => &mut Intake::new(LIFETIME_S),
+        };
         if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
             return;
         }
@@ -270,7 +253,7 @@ impl Navigator {
             let ground = Gaussian { mean: mean.xy(), covariance: covariance.fixed_resize(0.0) };
             let given = (self.wind.steady_wind_mps(), self.wind.steady_wind_variance());
             self.wind.observe_triangle(inertial.time_s, ground, orientation.euler_angles().2);
-            if self.intakes[WIND].silence_s(inertial.time_s) < WIND_LIFETIME_S {
+            if self.intakes.wind.silence_s(inertial.time_s) < WIND_LIFETIME_S {
                 self.wind.adopt(given.0, given.1);
             }
         }
@@ -364,7 +347,7 @@ impl Navigator {
             gps_age_s: inertial.time_s - self.last_fix_s,
             landmark_age_s: inertial.time_s - self.last_landmark_s,
             wall_age_s: inertial.time_s - self.last_wall_s,
-            wind_age_s: Some(self.intakes[WIND].silence_s(inertial.time_s))
+            wind_age_s: Some(self.intakes.wind.silence_s(inertial.time_s))
                 .filter(|age_s| age_s.is_finite())
                 .unwrap_or(0.0),
         })

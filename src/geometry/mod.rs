@@ -40,6 +40,14 @@ pub(crate) fn angle_of(vector: Vec2) -> f64 {
     vector.y.atan2(vector.x)
 }
 
+/// Points spread evenly outward from the origin, as a sunflower's seeds are. The second is `spacing_m` out.
+pub(crate) fn sunflower(
+    count: u32,
+    spacing_m: f64,
+) -> impl DoubleEndedIterator<Item = Vec2> + Clone {
+    (0..count).map(f64::from).map(move |seed| spacing_m * seed.sqrt() * unit(2.4 * seed))
+}
+
 /// The vector turned a quarter turn anticlockwise.
 pub(crate) fn left_of(vector: Vec2) -> Vec2 {
     Vec2::new(-vector.y, vector.x)

@@ -1,17 +1,24 @@
 //! Positions at even steps of time, and along a line of corners.
 
+use nalgebra::SVector;
+
 use super::{Pose, Vec2, angle_of};
 
 /// The point this far along some corners, or the last of them.
-pub(crate) fn point_along(corners_m: &[Vec2], mut along_m: f64) -> Vec2 {
-    for leg in corners_m.windows(2) {
-        let length_m = (leg[1] - leg[0]).norm();
+pub(crate) fn point_along<const N: usize>(
+    corners_m: impl IntoIterator<Item = SVector<f64, N>>,
+    mut along_m: f64,
+) -> SVector<f64, N> {
+    let mut corners_m = corners_m.into_iter();
+    let mut from_m = corners_m.next().unwrap_or_else(SVector::zeros);
+    for to_m in corners_m {
+        let length_m = (to_m - from_m).norm();
         if along_m < length_m {
-            return leg[0].lerp(&leg[1], along_m / length_m);
+            return from_m.lerp(&to_m, along_m / length_m);
         }
-        along_m -= length_m;
+        (from_m, along_m) = (to_m, along_m - length_m);
     }
-    corners_m.last().copied().unwrap_or_default()
+    from_m
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

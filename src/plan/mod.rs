@@ -37,6 +37,11 @@ pub(crate) trait Planner: Send {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Idle(pub &'static str);
 
+impl Idle {
+    const NO_PLAN_YET: Self = Self("no plan yet");
+    const NO_BELIEF_YET: Self = Self("no belief yet: the belief node has not reported");
+}
+
 /// What the position is to be had from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Navigation {
@@ -113,7 +118,7 @@ pub(crate) struct Answer {
 
 impl Answer {
     pub fn plan_in(answer: Option<&Self>) -> Result<&Plan, Idle> {
-        answer.ok_or(Idle("no plan yet"))?.plan.as_ref().map_err(|idle| *idle)
+        answer.ok_or(Idle::NO_PLAN_YET)?.plan.as_ref().map_err(|idle| *idle)
     }
 }
 

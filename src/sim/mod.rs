@@ -9,6 +9,7 @@ mod judge;
 mod link;
 mod mail;
 mod mover;
+mod rig;
 mod sensors;
 mod stage;
 mod street;

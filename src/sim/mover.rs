@@ -1,20 +1,28 @@
 //! A target or threat as it really moves.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use crate::formats::scenario::Motion;
 use crate::geometry::{Vec2, unit};
 use crate::model::Random;
+use crate::world::inspection::Inspection;
 use crate::world::roads::{Driver, RoadState};
 
 pub(super) struct Mover {
-    motion: Motion,
-    drive: Drive,
+    way: Way,
     random: Random,
 }
 
+/// A scenario's [`Motion`], with what it leaves to chance settled.
+enum Way {
+    Steady { start_m: Vec2, velocity_mps: Vec2 },
+    Timed(Vec<(f64, Vec2)>),
+    Road(Arc<Driver>, Drive),
+}
+
 /// One second on the roads.
-#[derive(Default)]
 struct Drive {
     /// The cells that it passes through, the first and last among them.
     cells: Vec<usize>,
@@ -23,20 +31,22 @@ struct Drive {
 
 impl Mover {
     pub fn new(motion: &Motion, mut random: Random) -> Self {
-        let (motion, mut drive) = (cast(motion, &mut random), Drive::default());
-        if let Motion::Road { driver, start_m } = &motion {
-            let RoadState { cell, speed } = start(driver, *start_m, &mut random);
-            drive.cells = vec![cell; speed + 1];
-        }
-        Self { motion, drive, random }
+        let way = match motion {
+            &Motion::Steady { start_m, velocity_mps } => Way::Steady { start_m, velocity_mps },
+            Motion::Timed(points) => Way::Timed(points.clone()),
+            Motion::Road { driver, start_m } => on_the_road(driver, *start_m, &mut random),
+            Motion::Agent { inspection, number, driver } => {
+                cast(inspection, *number, driver.as_ref(), &mut random)
+            }
+        };
+        Self { way, random }
     }
 
     /// Call with rising times.
     pub fn position_at(&mut self, time_s: f64) -> Vec2 {
-        match &self.motion {
-            Motion::Steady { start_m, velocity_mps } => start_m + velocity_mps * time_s,
-            Motion::Agent { .. } => Vec2::zeros(),
-            Motion::Timed(points) => {
+        match &mut self.way {
+            Way::Steady { start_m, velocity_mps } => *start_m + *velocity_mps * time_s,
+            Way::Timed(points) => {
                 let next = points.partition_point(|(at_s, _)| *at_s <= time_s);
                 let (from_s, from_m) = points[next.saturating_sub(1)];
                 let onward = |&(to_s, to_m): &(f64, Vec2)| {
@@ -44,8 +54,7 @@ impl Mover {
                 };
                 points.get(next).map_or(from_m, onward)
             }
-            Motion::Road { driver, .. } => {
-                let Drive { cells, ends_s } = &mut self.drive;
+            Way::Road(driver, Drive { cells, ends_s }) => {
                 while time_s > *ends_s + 1e-6 {
                     let state = RoadState { cell: cells[cells.len() - 1], speed: cells.len() - 1 };
                     *cells = vec![state.cell];
@@ -61,8 +70,8 @@ impl Mover {
     }
 
     pub fn is_underground(&self) -> bool {
-        let Motion::Road { driver, .. } = &self.motion else { return false };
-        self.drive
+        let Way::Road(driver, drive) = &self.way else { return false };
+        drive
             .cells
             .last()
             .is_some_and(|&cell| driver.network.covered[driver.network.point_of(cell)])
@@ -71,14 +80,18 @@ impl Mover {
 
 /// Settles how an agent moves in this flight. A free one walks straight to one place after another,
 /// which is not how its particles move.
-fn cast(motion: &Motion, random: &mut Random) -> Motion {
+fn cast(
+    inspection: &Inspection,
+    number: usize,
+    driver: Option<&Arc<Driver>>,
+    random: &mut Random,
+) -> Way {
     const MOST_WALKS: usize = 400;
     const STRIDE_M: f64 = 2.0;
-    let Motion::Agent { inspection, number, driver } = motion else { return motion.clone() };
-    let (agent, terrain) = (&inspection.agents[*number], &inspection.terrain);
+    let (agent, terrain) = (&inspection.agents[number], &inspection.terrain);
     let start_m = terrain.scatter(agent, agent.start_m, 1, random)[0].position_m;
-    if let Some(driver) = driver.clone().filter(|_| agent.keeps_to_roads) {
-        return Motion::Road { driver, start_m: Some(start_m) };
+    if let Some(driver) = driver.filter(|_| agent.keeps_to_roads) {
+        return on_the_road(driver, Some(start_m), random);
     }
     let mut points = vec![(0.0, start_m)];
     for _ in (0..MOST_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
@@ -96,11 +109,11 @@ fn cast(motion: &Motion, random: &mut Random) -> Motion {
             from_m + strides * stride_m,
         ));
     }
-    Motion::Timed(points)
+    Way::Timed(points)
 }
 
 /// In a legal lane, at any speed.
-fn start(driver: &Driver, near_m: Option<Vec2>, random: &mut Random) -> RoadState {
+fn on_the_road(driver: &Arc<Driver>, near_m: Option<Vec2>, random: &mut Random) -> Way {
     let network = &driver.network;
     let mut cells: Vec<_> = network
         .lanes
@@ -113,8 +126,7 @@ fn start(driver: &Driver, near_m: Option<Vec2>, random: &mut Random) -> RoadStat
         let least_m = cells.iter().map(distance_m).fold(f64::MAX, f64::min);
         cells.retain(|cell| distance_m(cell) == least_m);
     }
-    RoadState {
-        cell: cells[random.random_range(0..cells.len())],
-        speed: random.random_range(driver.speeds.clone()),
-    }
+    let cell = cells[random.random_range(0..cells.len())];
+    let speed = random.random_range(driver.speeds.clone());
+    Way::Road(driver.clone(), Drive { cells: vec![cell; speed + 1], ends_s: 0.0 })
 }

@@ -4,13 +4,13 @@ use super::aircraft::Aircraft;
 use super::camera::{self, TRAFFIC_PERIOD_S};
 use super::mail::Mail;
 use super::mover::Mover;
+use super::rig::Rig;
 use super::sensors::{Metronome, Sensors};
-use crate::autonomy::{Channel, MissionKind, Setpoint, Setup};
-use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict, Viewpoint};
+use crate::autonomy::{Channel, Setpoint, Setup};
+use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
-use crate::geometry::{Vec2, Vec3, unit};
-use crate::model::{Frustum, Random, VehicleState, random_stream};
-use crate::world::inspection::Inspection;
+use crate::geometry::{Vec2, Vec3};
+use crate::model::{VehicleState, random_stream};
 
 const LONGEST_STEP_S: f64 = 0.01;
 /// Cues are sent once a second for this long, for nodes that start late.
@@ -45,16 +45,6 @@ impl Scene {
             Some((index, state.position_m.push((*altitude_m)?)))
         })
     }
-}
-
-struct Rig {
-    setup: Setup,
-    aircraft: Aircraft,
-    sensors: Sensors,
-    camera_clock: Metronome,
-    traffic_clock: Metronome,
-    cue_clock: Metronome,
-    camera_random: Random,
 }
 
 pub(crate) struct Stage {
@@ -210,54 +200,6 @@ impl Stage {
                 post(self.camera_delay_s, frame(Channel::Threats, seen));
             }
         }
-    }
-}
-
-impl Rig {
-    /// A frame, and the targets that it classifies.
-    fn photograph(
-        &mut self,
-        stamp_s: f64,
-        targets_m: impl Iterator<Item = Option<Vec2>> + Clone,
-    ) -> (Frame, Vec<(usize, Verdict)>) {
-        let Self { setup, aircraft, camera_random: random, .. } = self;
-        let mut from = Viewpoint::of(&setup.camera, &aircraft.state, aircraft.altitude_m);
-        let inspection = setup
-            .mission
-            .inspection
-            .as_deref()
-            .filter(|_| setup.mission.kind == MissionKind::Inspect);
-        if let Some(inspection) = inspection.filter(|_| from.frustum.is_none()) {
-            let ahead_m =
-                from.position_m + 2.0 * from.altitude_m * unit(aircraft.state.heading_rad);
-            let toward_m = aircraft.setpoint.look_at_m.unwrap_or(ahead_m) - from.position_m;
-            from.frustum =
-                Some(Frustum::aimed(toward_m.push(-from.altitude_m), inspection.field_of_view_rad));
-        }
-        let (detections, targets): (_, Vec<_>) =
-            camera::look(setup, from, targets_m.clone(), random).into_iter().unzip();
-        let frame = Frame { stamp_s, detections, ..Frame::default() };
-        let Some(Inspection { agents, .. }) = inspection else { return (frame, Vec::new()) };
-
-        let name = |target: Option<usize>| {
-            target.and_then(|it| agents.get(it)).map_or_else(String::new, |it| it.name.clone())
-        };
-        // A gimbal reports its own attitude, from a position that is no better than the GPS's.
-        let reported = Viewpoint {
-            position_m: camera::blurred(from.position_m, 1.5, random).position_m,
-            ..from
-        };
-        let frame = Frame {
-            viewpoint: Some(reported),
-            class_ids: targets.into_iter().map(name).collect(),
-            ..frame
-        };
-        let classify = |(target, (agent, at_m)): (usize, (_, Option<Vec2>))| {
-            let position_m = camera::blurred(at_m?, setup.camera.noise_m, random).position_m;
-            let verdict = Verdict { stamp_s, position_m, class_id: name(Some(target)) };
-            camera::classifies(setup, from, agent, at_m?, random).then_some((target, verdict))
-        };
-        (frame, agents.iter().zip(targets_m).enumerate().filter_map(classify).collect())
     }
 }
 

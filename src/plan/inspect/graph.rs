@@ -28,7 +28,7 @@ pub(super) struct Path {
 
 impl Path {
     pub fn at(&self, share: f64) -> Vec2 {
-        point_along(&self.corners_m, share * self.length_m)
+        point_along(self.corners_m.iter().copied(), share * self.length_m)
     }
 }
 

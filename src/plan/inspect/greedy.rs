@@ -3,7 +3,7 @@
 use super::Domain;
 use super::deliberation::Choice;
 use crate::estimate::{AgentBeliefs, Particles, Situation};
-use crate::geometry::{Vec2, unit};
+use crate::geometry::{Vec2, sunflower};
 use crate::world::Place;
 use crate::world::inspection::{Inspection, Roamer, Role};
 
@@ -57,7 +57,6 @@ fn likeliest_m(Particles { states, weights }: &Particles<Roamer>) -> Vec2 {
 
 /// The nearest place with room, along a spiral.
 fn beside(domain: &Domain, at_m: Vec2) -> Option<Place> {
-    let mut spiral_m =
-        (0..100).map(|turn| at_m + 4.0 * f64::from(turn).sqrt() * unit(2.4 * f64::from(turn)));
+    let mut spiral_m = sunflower(100, 4.0).map(|off_m| at_m + off_m);
     spiral_m.find(|at_m| domain.roadmap.room_m(*at_m) >= Inspection::ROOM_M).map(Place::new)
 }

@@ -151,7 +151,7 @@ impl InspectPlanner {
             choice: None,
             finished: None,
             look_at_m: None,
-            plan: Err(Idle("no plan yet")),
+            plan: Err(Idle::NO_PLAN_YET),
         }
     }
 
@@ -197,7 +197,7 @@ impl InspectPlanner {
 impl Planner for InspectPlanner {
     fn begin(&mut self, situation: &Situation) {
         let Some(beliefs) = &situation.agents else {
-            self.plan = Err(Idle("no belief yet: the belief node has not reported"));
+            self.plan = Err(Idle::NO_BELIEF_YET);
             return;
         };
         let (vehicle, inspection) = (situation.vehicle, self.domain.setup.inspection.clone());

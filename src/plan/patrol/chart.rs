@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::PatrolSetup;
 use crate::estimate::{PatrolSite, SiteBook, Situation};
-use crate::geometry::{Vec2, unit};
+use crate::geometry::{Vec2, sunflower};
 use crate::plan::Idle;
 use crate::world::{Place, Roadmap, Way};
 
@@ -174,9 +174,7 @@ impl Chart {
 
 /// The place is the centre, unless part of the site has more of the room that a way needs.
 fn entry(roadmap: &Roadmap, centre_m: Vec2, radius_m: f64) -> Entry {
-    let spiral = (0..40).rev().map(|turn| {
-        centre_m + 0.75 * radius_m * (f64::from(turn) / 39.0).sqrt() * unit(2.4 * f64::from(turn))
-    });
+    let spiral = sunflower(40, 0.75 * radius_m / 39f64.sqrt()).rev().map(|off_m| centre_m + off_m);
     let room_m = |at_m: &Vec2| roadmap.room_m(*at_m).min(roadmap.margin_m + 1.0);
     let roomiest_m = spiral.max_by(|a, b| room_m(a).total_cmp(&room_m(b)));
     let place = roomiest_m.filter(|at_m| room_m(at_m) >= LEAST_ROOM_M).map(Place::new);

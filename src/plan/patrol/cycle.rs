@@ -23,7 +23,7 @@ pub(crate) struct CyclePlanner {
 
 impl CyclePlanner {
     pub fn new(setup: PatrolSetup) -> Self {
-        let plan = Err(Idle("no plan yet"));
+        let plan = Err(Idle::NO_PLAN_YET);
         Self { passage: Passage::new(setup), tour: Vec::new(), length_m: 0.0, next: None, plan }
     }
 

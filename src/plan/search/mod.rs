@@ -21,13 +21,10 @@ pub(crate) use lawnmower::lawnmower;
 pub(crate) use sweep::SweepPlanner;
 pub(crate) use tour::tour;
 
-use super::Idle;
 use crate::estimate::Viewpoint;
 use crate::model::{Airframe, Camera};
 use crate::world::Airspace;
 use crate::world::roads::{Driver, RoadVisibility};
-
-const NO_BELIEF: Idle = Idle("no belief yet: the belief node has not reported");
 
 /// How the search planners value the future.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]

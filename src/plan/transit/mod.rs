@@ -113,7 +113,7 @@ impl TransitPlanner {
             quest: None,
             searched: None,
             has_arrived: false,
-            plan: Err(Idle("no plan yet")),
+            plan: Err(Idle::NO_PLAN_YET),
         }
     }
 

@@ -1,7 +1,7 @@
 //! A route in three dimensions, how fast it is flown, and how far along it the aircraft is.
 
 use super::TransitSetup;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, point_along};
 
 const SLOWEST_CORNER_MPS: f64 = 2.5;
 /// The shares of the airframe's acceleration and climb rate that a route counts on.
@@ -96,16 +96,8 @@ impl Route {
     }
 
     /// So far beyond a place, or the end.
-    pub fn ahead_m(&self, from: Place, mut further_m: f64) -> Vec3 {
-        further_m += from.along_m;
-        for leg in from.leg..self.corners.len() - 1 {
-            let length_m = self.way_m(leg).norm();
-            if further_m < length_m {
-                return self.corners[leg].at_m + self.way_m(leg) * further_m / length_m;
-            }
-            further_m -= length_m;
-        }
-        self.corners[self.corners.len() - 1].at_m
+    pub fn ahead_m(&self, from: Place, further_m: f64) -> Vec3 {
+        point_along(self.corners[from.leg..].iter().map(|it| it.at_m), from.along_m + further_m)
     }
 
     /// What is left of it, from the place on it that the aircraft has reached.

@@ -39,8 +39,7 @@ pub(crate) struct Judge {
 impl Judge {
     pub fn new(setups: &[Setup], truth: &Truth) -> Self {
         let Setup { mission, world, .. } = &setups[0];
-        let inspection =
-            mission.inspection.as_ref().filter(|_| mission.kind == MissionKind::Inspect);
+        let inspection = mission.inspection_in(mission.kind);
         Self {
             inspect: inspection.map(|inspection| InspectScore::new(inspection, world)),
             transit: mission

@@ -61,7 +61,7 @@ pub(super) fn scenario(
     }
     let threat = |after_s: f64| {
         let velocity_mps = 25.0 * unit(random.random_range(0.0..std::f64::consts::TAU));
-        let over_m = crate::geometry::point_along(&route_m, speed_mps * after_s);
+        let over_m = crate::geometry::point_along(route_m.iter().copied(), speed_mps * after_s);
         json!({"position": (over_m - after_s * velocity_mps).as_slice(), "velocity_mps": velocity_mps.as_slice()})
     };
     let threats: Vec<_> =

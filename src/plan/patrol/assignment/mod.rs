@@ -66,7 +66,7 @@ impl AssignmentPlanner {
             posed_s: f64::MIN,
             goal: None,
             path: None,
-            plan: Err(Idle("no plan yet")),
+            plan: Err(Idle::NO_PLAN_YET),
         }
     }
 

@@ -68,7 +68,7 @@ impl RotaPlanner {
             patience: None,
             peers: usize::MAX,
             evaluations: 0,
-            plan: Err(Idle("no plan yet")),
+            plan: Err(Idle::NO_PLAN_YET),
         }
     }
 

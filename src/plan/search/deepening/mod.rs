@@ -5,7 +5,7 @@ mod graph;
 #[cfg(test)]
 mod tests;
 
-use super::{NO_BELIEF, SearchSetup};
+use super::SearchSetup;
 use crate::estimate::Situation;
 use crate::geometry::TimedPath;
 use crate::model::Command;
@@ -75,7 +75,7 @@ impl Planner for DeepeningPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let graph = self.graph.as_ref().ok_or(NO_BELIEF)?;
+        let graph = self.graph.as_ref().ok_or(Idle::NO_BELIEF_YET)?;
         let route = self.best.as_ref().ok_or(Idle("every way ahead is blocked"))?;
         let (mut commands, mut from, mut points_m) =
             (Vec::new(), graph.start, vec![graph.start.pose.position_m]);

@@ -13,7 +13,7 @@ mod score;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::{NO_BELIEF, SearchSetup};
+use super::SearchSetup;
 use crate::estimate::Situation;
 use crate::geometry::Bounds;
 use crate::model::{Random, random_stream};
@@ -115,7 +115,7 @@ impl Planner for SweepPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let scorer = self.scorer.as_ref().ok_or(NO_BELIEF)?;
+        let scorer = self.scorer.as_ref().ok_or(Idle::NO_BELIEF_YET)?;
         let (airframe, situation, mut route) =
             (&self.setup.airframe, &scorer.situation, self.best.route);
         let plan = follow(airframe, situation, self.horizon_s, |state, _| {

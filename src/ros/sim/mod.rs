@@ -1,15 +1,18 @@
 //! The simulator as a node: `setpoint` in, sensors out, in real time.
 
+mod wiring;
+
 use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
-use crate::autonomy::{Channel, Setup, Tracks};
-use crate::estimate::{Dropped, Frame, TrackEstimate, Verdict};
+use crate::autonomy::Tracks;
+use crate::estimate::{Dropped, TrackEstimate};
 use crate::formats::InputError;
-use crate::formats::messages::{Sensor, msg};
+use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
-use crate::sim::{Claims, Delivery, Judge, Punctuality, Stage, Summary, Timing};
+use crate::sim::{Claims, Judge, Punctuality, Stage, Summary, Timing};
+use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
@@ -18,21 +21,6 @@ const AT_ALTITUDE_M: f64 = 5.0;
 const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
-
-/// One aircraft's topics.
-struct Wiring {
-    sensors: Vec<(Sensor, Outbox)>,
-    frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
-    verdicts: Outbox<msg::Classification>,
-    setpoint: Inbox<msg::Setpoint>,
-    status: Inbox<msg::Status>,
-    /// Only for an aircraft that something else flies, with the altitude that it should hold.
-    state: Option<(Inbox<msg::State>, f64)>,
-    has_state: bool,
-    has_climbed: bool,
-    last_status: msg::Status,
-    last_setpoint: Option<Instant>,
-}
 
 pub(super) struct SimNode {
     stage: Stage,
@@ -52,73 +40,6 @@ pub(super) struct SimNode {
     statuses: u64,
     lateness: Timing,
     computing: Timing,
-}
-
-impl Wiring {
-    fn new(
-        host: &mut Host,
-        prefix: &str,
-        setup: &Setup,
-        is_external: bool,
-    ) -> Result<Self, InputError> {
-        let mut wiring = Self {
-            sensors: Vec::new(),
-            frames: Vec::new(),
-            verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
-            setpoint: host.inbox(&format!("{prefix}setpoint"))?,
-            status: host.inbox(&format!("{prefix}status"))?,
-            state: if is_external {
-                Some((host.inbox(&format!("{prefix}state"))?, setup.airspace.altitude_m))
-            } else {
-                None
-            },
-            has_state: false,
-            has_climbed: false,
-            last_status: msg::Status::default(),
-            last_setpoint: None,
-        };
-        for sensor in Sensor::ALL.into_iter().filter(|_| !is_external) {
-            wiring.sensors.push((
-                sensor,
-                host.outbox_of(&format!("{prefix}{}", sensor.topic()), sensor.message_type())?,
-            ));
-        }
-        for channel in Channel::ALL {
-            wiring.frames.push((channel, host.outbox(&format!("{prefix}{}", channel.topic()))?));
-        }
-        Ok(wiring)
-    }
-
-    /// Beside an autopilot, the targets wait until it has handed the aircraft over.
-    fn is_ready(&self, has_waited: bool) -> bool {
-        let is_heard = self.frames[0].1.has_listener();
-        match self.sensors.first() {
-            Some((_, fixes)) => has_waited || (is_heard && fixes.has_listener()),
-            None => {
-                is_heard
-                    && self.has_state
-                    && self.last_status.ticks > 5
-                    && ["", "active"].contains(&self.last_status.autopilot.as_str())
-            }
-        }
-    }
-
-    fn send(&self, epoch_s: f64, delivery: Delivery) {
-        match delivery {
-            Delivery::Reading { stamp_s, reading } => {
-                let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
-                self.sensors[sensor as usize].1.send_bytes(&bytes);
-            }
-            Delivery::Verdict(verdict) => self
-                .verdicts
-                .send(&(&Verdict { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
-            Delivery::Frame { channel, frame } => {
-                self.frames[channel as usize]
-                    .1
-                    .send(&(&Frame { stamp_s: epoch_s + frame.stamp_s, ..frame }).into());
-            }
-        }
-    }
 }
 
 impl SimNode {

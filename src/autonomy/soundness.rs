@@ -1,0 +1,63 @@
+//! What a message must be for the pilot to use it. Every comparison here is false for NaN.
+
+use crate::estimate::{AgentBelief, Intent, OwnState, TrackEstimate};
+use crate::geometry::TimedPath;
+use crate::world::inspection::Inspection;
+
+/// Bounds the work of a tick, whatever is sent.
+const MOST_ITEMS: usize = 1000;
+
+pub(super) fn is_sound(track: &TrackEstimate) -> bool {
+    track.mean.norm() < 1e7 && track.covariance.norm() < 1e14
+}
+
+pub(super) fn are_probabilities(all: &[f32]) -> bool {
+    all.iter().all(|probability| (0.0..=1.01).contains(probability))
+}
+
+pub(super) fn is_sound_agent(
+    AgentBelief { particles, .. }: &AgentBelief,
+    inspection: &Inspection,
+) -> bool {
+    let cells = inspection.terrain.road_cells();
+    (1..=10 * MOST_ITEMS).contains(&particles.states.len())
+        && particles.states.len() == particles.weights.len()
+        && are_probabilities(&particles.weights)
+        && particles.states.iter().all(|it| {
+            it.position_m.norm_squared() < 1e12
+                && it.velocity_mps.norm_squared() < 1e6
+                && it.road_cell.is_none_or(|cell| (cell as usize) < cells)
+        })
+}
+
+pub(super) fn are_sound(tracks: &[TrackEstimate]) -> bool {
+    tracks.len() <= MOST_ITEMS && tracks.iter().all(is_sound)
+}
+
+pub(super) fn is_sound_state(own: &OwnState) -> bool {
+    let vehicle = own.vehicle;
+    vehicle.position_m.norm() < 1e6
+        && vehicle.heading_rad.abs() < 1e3
+        && vehicle.bank_rad.abs() < 4.0
+        && vehicle.airspeed_mps.abs() < 500.0
+        && own.wind_mps.norm() < 500.0
+        && (0.0..1e6).contains(&own.wind_variance)
+        && own.position_covariance.norm() < 1e12
+        && own.gps_age_s.is_finite()
+}
+
+/// No visit that it tells of may be after `latest_s`.
+pub(super) fn is_sound_intent(intent: &Intent, latest_s: f64) -> bool {
+    let is_path = |path: &TimedPath| {
+        (0.01..100.0).contains(&path.step_s)
+            && (1..=MOST_ITEMS).contains(&path.points_m.len())
+            && path.points_m.iter().all(|at_m| at_m.norm() < 1e6)
+    };
+    let Intent { altitude_m, bound_for_m, hold, goals_m, visits, sites, .. } = intent;
+    is_path(&intent.path)
+        && is_path(&intent.escape)
+        && (altitude_m + bound_for_m + hold.centre_m.sum() + hold.radius_m).is_finite()
+        && goals_m.len().max(visits.len()).max(sites.len()) <= MOST_ITEMS
+        && visits.iter().all(|visit| visit.after_s.is_finite())
+        && sites.iter().all(|site| site.check().is_ok() && site.last_visit_s < Some(latest_s))
+}

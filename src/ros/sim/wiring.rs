@@ -1,0 +1,92 @@
+//! One simulated aircraft's topics.
+
+use std::time::Instant;
+
+use crate::autonomy::{Channel, Setup};
+use crate::estimate::{Frame, Verdict};
+use crate::formats::InputError;
+use crate::formats::messages::{Sensor, msg};
+use crate::ros::bus::{Inbox, Outbox};
+use crate::ros::host::Host;
+use crate::sim::Delivery;
+
+pub(super) struct Wiring {
+    sensors: Vec<(Sensor, Outbox)>,
+    frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
+    verdicts: Outbox<msg::Classification>,
+    pub setpoint: Inbox<msg::Setpoint>,
+    pub status: Inbox<msg::Status>,
+    /// Only for an aircraft that something else flies, with the altitude that it should hold.
+    pub state: Option<(Inbox<msg::State>, f64)>,
+    pub has_state: bool,
+    pub has_climbed: bool,
+    pub last_status: msg::Status,
+    pub last_setpoint: Option<Instant>,
+}
+
+impl Wiring {
+    pub fn new(
+        host: &mut Host,
+        prefix: &str,
+        setup: &Setup,
+        is_external: bool,
+    ) -> Result<Self, InputError> {
+        let mut wiring = Self {
+            sensors: Vec::new(),
+            frames: Vec::new(),
+            verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
+            setpoint: host.inbox(&format!("{prefix}setpoint"))?,
+            status: host.inbox(&format!("{prefix}status"))?,
+            state: if is_external {
+                Some((host.inbox(&format!("{prefix}state"))?, setup.airspace.altitude_m))
+            } else {
+                None
+            },
+            has_state: false,
+            has_climbed: false,
+            last_status: msg::Status::default(),
+            last_setpoint: None,
+        };
+        for sensor in Sensor::ALL.into_iter().filter(|_| !is_external) {
+            wiring.sensors.push((
+                sensor,
+                host.outbox_of(&format!("{prefix}{}", sensor.topic()), sensor.message_type())?,
+            ));
+        }
+        for channel in Channel::ALL {
+            wiring.frames.push((channel, host.outbox(&format!("{prefix}{}", channel.topic()))?));
+        }
+        Ok(wiring)
+    }
+
+    /// Beside an autopilot, the targets wait until it has handed the aircraft over.
+    pub fn is_ready(&self, has_waited: bool) -> bool {
+        let is_heard = self.frames[0].1.has_listener();
+        match self.sensors.first() {
+            Some((_, fixes)) => has_waited || (is_heard && fixes.has_listener()),
+            None => {
+                is_heard
+                    && self.has_state
+                    && self.last_status.ticks > 5
+                    && ["", "active"].contains(&self.last_status.autopilot.as_str())
+            }
+        }
+    }
+
+    pub fn send(&self, epoch_s: f64, delivery: Delivery) {
+        match delivery {
+            Delivery::Reading { stamp_s, reading } => {
+                let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
+                self.sensors[sensor as usize].1.send_bytes(&bytes);
+            }
+            Delivery::Verdict(verdict) => self
+                .verdicts
+                .send(&(&Verdict { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
+            Delivery::Frame { channel, frame } => {
+                self.frames[channel as usize]
+                    .1
+                    .send(&(&Frame { stamp_s: epoch_s + frame.stamp_s, ..frame }).into());
+            }
+        }
+    }
+}
