@@ -1,5 +1,5 @@
 # Messages refused since the node started, by cause.
 
-uint64 invalid       # NaN, infinite or out of range
-uint64 stale         # too old, or stamped in the future
+uint64 invalid       # NaN, infinite, out of range or too large
+uint64 stale         # too old, stamped in the future, or part of a flood
 uint64 out_of_order  # not newer than the last from the same source

@@ -46,10 +46,13 @@ impl Component for BeliefNode {
             self.mission = mission;
             self.restart();
         }
-        let (frames, tracks) = (self.frames.take(now_s), self.tracks.take().last());
+        let mut believer = self.believer.as_mut().filter(|_| now_s > 0.0);
+        self.frames.handle_each(now_s, |_, frame| {
+            believer.iter_mut().for_each(|it| it.handle_frame(now_s, frame))
+        });
+        let tracks = self.tracks.take().last();
         let verdicts: Vec<_> = self.verdicts.take().map(|it| it.verdict(now_s)).collect();
-        let Some(believer) = self.believer.as_mut().filter(|_| now_s > 0.0) else { return };
-        frames.iter().for_each(|(_, frame)| believer.handle_frame(now_s, frame));
+        let Some(believer) = believer else { return };
         if let Some(array) = tracks {
             believer.handle_tracks(&array.tracks());
         }

@@ -2,6 +2,7 @@
 
 use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
+use super::ration::Rationed;
 use crate::autonomy::{Setup, Spotter};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
@@ -12,7 +13,7 @@ pub(super) struct CameraNode {
     state: Inbox<msg::State>,
     calibration: Inbox<msg::CameraInfo>,
     orientation: Inbox<msg::QuaternionStamped>,
-    boxes: Inbox<msg::Detection2DArray>,
+    boxes: Rationed<msg::Detection2DArray>,
     detections: Outbox<msg::DetectionArray>,
     complaint: &'static str,
 }
@@ -30,7 +31,7 @@ impl CameraNode {
             state: host.inbox("state")?,
             calibration: host.inbox("camera/camera_info")?,
             orientation: host.inbox("camera/orientation")?,
-            boxes,
+            boxes: Rationed::new(boxes),
             detections: host.outbox("detections")?,
             complaint: "",
         }))
@@ -54,7 +55,7 @@ impl Component for CameraNode {
         {
             spotter.pointings.push(stamp_s, pointing);
         }
-        for array in self.boxes.take() {
+        self.boxes.handle_each(|array| {
             match spotter.locate(array.stamp_or_s(now_s), &array.boxes()) {
                 Ok(frame) => self.detections.send(&(&frame).into()),
                 Err(why) if why == self.complaint => {}
@@ -63,7 +64,7 @@ impl Component for CameraNode {
                     self.complaint = why;
                 }
             }
-        }
+        });
     }
 
     fn restart(&mut self) {

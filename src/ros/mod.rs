@@ -9,6 +9,7 @@ mod host;
 mod navigator;
 mod planner;
 mod px4;
+mod ration;
 pub(crate) mod realtime;
 mod recording;
 mod sim;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::bus::Inbox;
 use super::host::{Component, Host};
+use super::ration::LARGEST_MESSAGE;
 use crate::autonomy::{Channel, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::{Kind, Message, Sensor, msg};
@@ -57,6 +58,7 @@ impl Component for SensorTap {
         for (topic, kind, inbox) in &mut self.topics {
             inbox
                 .take_bytes()
+                .filter(|bytes| bytes.len() <= LARGEST_MESSAGE)
                 .for_each(|bytes| self.journal.write_bytes(now_s, topic, *kind, bytes));
         }
     }

@@ -36,19 +36,21 @@ impl TrackerNode {
 
 impl Component for TrackerNode {
     fn poll(&mut self, now_s: f64) {
-        for (channel, frame) in self.frames.take(now_s) {
-            self.watch.handle_frame(now_s, channel, &frame);
+        self.frames.handle_each(now_s, |channel, frame| {
+            self.watch.handle_frame(now_s, channel, frame);
             self.has_news = true;
             if channel == Channel::Targets && !self.setup.peers.contains(&frame.source) {
                 let signed =
-                    msg::DetectionArray { source: self.setup.name.clone(), ..(&frame).into() };
+                    msg::DetectionArray { source: self.setup.name.clone(), ..frame.into() };
                 self.to_fleet.iter().for_each(|to_fleet| to_fleet.send(&signed));
             }
-        }
+        });
         let interval_s = if self.has_news { INTERVAL_S.0 } else { INTERVAL_S.1 };
         // Simulated time stands at zero until the first `/clock`.
         if now_s > 0.0 && now_s - self.published_s >= interval_s {
-            self.tracks.send(&(&self.watch.tracks(now_s)).into());
+            let mut tracks = self.watch.tracks(now_s);
+            tracks.dropped = tracks.dropped + self.frames.dropped();
+            self.tracks.send(&(&tracks).into());
             (self.published_s, self.has_news) = (now_s, false);
         }
     }
