@@ -88,7 +88,9 @@ impl<const N: usize> Gaussian<N> {
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
-    use nalgebra::Matrix1;
+    use nalgebra::{Matrix1, Matrix4, RowVector4};
+    use proptest::array::{uniform4, uniform16};
+    use proptest::prelude::*;
 
     use super::*;
 
@@ -101,5 +103,30 @@ mod tests {
         assert!(belief.update(&one, &Matrix1::new(5.0), &one, 5.1));
         assert_abs_diff_eq!(belief.mean.x, 4.0, epsilon = 1e-12);
         assert_abs_diff_eq!(belief.covariance.x, 0.8, epsilon = 1e-12);
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+        #[test]
+        fn measurements_in_either_order_give_one_belief_and_never_add_doubt(
+            factor in uniform16(-5.0..5.0f64),
+            mut measurements in proptest::collection::vec((uniform4(-2.0..2.0f64), -50.0..50.0, 0.01..9.0), 1..6),
+        ) {
+            let factor = Matrix4::from_row_slice(&factor);
+            let prior = Gaussian { mean: [0.0; 4].into(), covariance: factor * factor.transpose() + Matrix4::identity() };
+            let posterior = |measurements: &[([f64; 4], f64, f64)]| {
+                let mut belief = prior;
+                for &(row, value, variance) in measurements {
+                    assert!(belief.update(&RowVector4::from(row), &Matrix1::new(value), &Matrix1::new(variance), f64::MAX));
+                }
+                belief
+            };
+            let forward = posterior(&measurements);
+            measurements.reverse();
+            let backward = posterior(&measurements);
+            prop_assert!((forward.mean - backward.mean).norm() < 1e-6 && (forward.covariance - backward.covariance).norm() < 1e-6);
+            prop_assert!(forward.covariance.cholesky().is_some());
+            prop_assert!((prior.covariance - forward.covariance + Matrix4::identity() * 1e-9).cholesky().is_some());
+        }
     }
 }

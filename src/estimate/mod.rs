@@ -12,11 +12,14 @@ mod intake;
 mod kalman;
 mod mixture;
 mod navigator;
+mod own_state;
 mod reading;
 mod roads;
 mod sites;
 mod situation;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod tracker;
 mod wind;
 
@@ -29,7 +32,8 @@ pub(crate) use gustiness::Gustiness;
 pub(crate) use inertial::ImuGrade;
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
-pub(crate) use navigator::{Navigator, OwnState, Site, WIND_LIFETIME_S};
+pub(crate) use navigator::{Navigator, Site, WIND_LIFETIME_S};
+pub(crate) use own_state::OwnState;
 pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
 pub(crate) use sites::{PatrolSite, SiteBook, Visit};

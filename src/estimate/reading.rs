@@ -61,7 +61,7 @@ impl Reading {
             Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {
                 place.is_valid()
                     && (altitude_m.is_nan() || altitude_m.abs() < 1e5)
-                    && sigma_m.is_none_or(|sigma| sigma.norm() < 1e4)
+                    && sigma_m.is_none_or(|sigma| sigma.min() >= 0.0 && sigma.norm() < 1e4)
             }
             Self::GpsVelocity { velocity_mps } => velocity_mps.norm() < 500.0,
             Self::Imu(ImuSample { orientation, angular_velocity_radps, specific_force_mps2 }) => {
@@ -75,12 +75,14 @@ impl Reading {
                     && (covariance == Matrix3::zeros() || covariance.cholesky().is_some())
             }
             Self::WallVelocity { velocity_mps, sigma_mps } => {
-                velocity_mps.norm() < 500.0 && sigma_mps.is_none_or(|sigma| sigma < 100.0)
+                velocity_mps.norm() < 500.0
+                    && sigma_mps.is_none_or(|sigma| (0.0..100.0).contains(&sigma))
             }
             Self::Height { height_m } => height_m.abs() < 1e5,
             Self::Airspeed { airspeed_mps } => airspeed_mps.abs() < 500.0,
             Self::Wind { wind_mps, variance } => {
-                wind_mps.norm() < 150.0 && variance.is_none_or(|variance| variance < 1e4)
+                wind_mps.norm() < 150.0
+                    && variance.is_none_or(|variance| (0.0..1e4).contains(&variance))
             }
         }
     }

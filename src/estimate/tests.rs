@@ -1,0 +1,87 @@
+//! Whatever the filters are sent, what they give is usable, and they recover.
+
+use std::sync::Arc;
+
+use nalgebra::UnitQuaternion;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::*;
+use crate::geometry::{LatLon, Mat2, Vec2, Vec3};
+use crate::model::Camera;
+use crate::testing::{scenario, seeded};
+
+fn number() -> impl Strategy<Value = f64> {
+    let odd = select(&[0.0, 1e-12, 1e4, -9e5, 1e30, f64::INFINITY, f64::NAN]);
+    prop_oneof![6 => -60.0..60.0, 1 => odd]
+}
+
+/// How long after the last it arrives, how late it is, and some numbers.
+fn messages() -> impl Strategy<Value = Vec<(f64, f64, [f64; 4])>> {
+    let message =
+        (0.0..0.4, prop_oneof![8 => 0.0..0.3, 1 => number()], proptest::array::uniform4(number()));
+    vec(message, 1..60)
+}
+
+fn reading(index: usize, [a, b, c, d]: [f64; 4]) -> Reading {
+    let vector = Vec3::new(a, b, c);
+    match index % 6 {
+        0 => Reading::Fix(GpsFix {
+            place: LatLon::new(1e-5 * a, 1e-5 * b),
+            altitude_m: c,
+            sigma_m: Some(Vec3::repeat(d)),
+        }),
+        1 => Reading::GpsVelocity { velocity_mps: vector },
+        2 => Reading::Imu(ImuSample {
+            orientation: Some(UnitQuaternion::from_euler_angles(a, b, d)),
+            angular_velocity_radps: Vec3::repeat(d / 60.0),
+            specific_force_mps2: Some(vector),
+        }),
+        3 => Reading::Airspeed { airspeed_mps: a },
+        4 => Reading::Height { height_m: a },
+        _ => Reading::Wind { wind_mps: vector.xy(), variance: Some(d) },
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+    #[test]
+    fn the_navigator_stays_finite_and_finds_the_aircraft_again(messages in messages()) {
+        let text = "origin: {lat: 0, lon: 0}\nmission: {kind: track}\nvehicles: [{}]";
+        let (mut navigator, mut now_s) = (scenario(text, &[]).setups[0].navigator(), 100.0);
+        for (index, (after_s, late_s, numbers)) in messages.into_iter().enumerate() {
+            now_s += after_s;
+            navigator.handle_reading(now_s, now_s - late_s, &reading(index, numbers));
+            if let Some(own) = navigator.state() {
+                let sum = own.vehicle.position_m.sum() + own.vehicle.heading_rad + own.vehicle.airspeed_mps + own.wind_mps.sum();
+                prop_assert!(sum.is_finite() && own.position_sigma_m().is_finite() && own.wind_variance >= 0.0, "{own:?}");
+            }
+        }
+        for time_s in (1..=200).map(|step| now_s + f64::from(step) / 10.0) {
+            navigator.handle_reading(time_s, time_s, &reading(2, [0.0, 0.0, 9.81, 0.0]));
+            navigator.handle_reading(time_s, time_s, &reading(0, [0.0, 0.0, 100.0, 1.0]));
+        }
+        prop_assert!(navigator.state().is_some_and(|own| own.vehicle.position_m.norm() < 10.0), "{:?}", navigator.state());
+    }
+
+    #[test]
+    fn the_tracker_keeps_a_plain_target_whatever_else_is_in_its_frames(messages in messages()) {
+        let mut tracker = Tracker::for_targets(TrackerSettings::default(), Camera::default(), Arc::default());
+        let plain = Detection { position_m: Vec2::new(400.0, 0.0), covariance: Mat2::identity() };
+        let frame = |stamp_s, detections| Frame { stamp_s, detections, ..Frame::default() };
+        let mut now_s = 100.0;
+        for (after_s, late_s, [a, b, c, d]) in messages {
+            now_s += after_s;
+            let odd = Detection { position_m: Vec2::new(a, b), covariance: Mat2::new(c.abs(), d / 9.0, d / 9.0, c.abs()) };
+            tracker.handle_frame(now_s, &frame(now_s - late_s, vec![odd, plain, odd]));
+            for track in tracker.estimates(now_s) {
+                prop_assert!(track.mean.sum().is_finite() && track.covariance.cholesky().is_some(), "{track:?}");
+            }
+        }
+        for time_s in (1..=20).map(|step| now_s + f64::from(step) / 10.0) {
+            tracker.handle_frame(time_s, &frame(time_s, vec![plain]));
+        }
+        prop_assert!(tracker.estimates(now_s + 2.0).iter().any(|it| (it.mean.xy() - plain.position_m).norm() < 1.0));
+    }
+}
