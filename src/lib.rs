@@ -1,7 +1,14 @@
 //! Goshawk is a real-time onboard planner for camera drones.
 //!
-//! Each module uses only those listed before it. The core, down to `autonomy`, does no I/O and
-//! reads no clock; the rest drive it and show its results.
+//! Most people run it as ROS 2 nodes or as the `goshawk` command. The library flies a [`Scenario`]
+//! in the simulator, or runs the [`Onboard`] code inside a program of your own.
+//!
+//! ```
+//! let scenario = goshawk::Scenario::open("track", &["duration_s=2"])?;
+//! let summary = scenario.simulate(0, |_| {})?;
+//! assert_eq!(summary.figure("ticks"), Some(20.0));
+//! # Ok::<(), goshawk::Error>(())
+//! ```
 
 #![cfg_attr(
     not(feature = "ros"),
@@ -12,42 +19,31 @@
     )
 )]
 
-mod geometry;
-
-mod model;
-
-mod world;
-
-mod estimate;
-
-mod plan;
-
-mod guard;
-
+mod api;
 mod autonomy;
-
+mod cli;
+mod estimate;
 mod formats;
-
-mod threads;
-
+mod geometry;
+mod guard;
+mod model;
+mod plan;
 mod px4;
-
 mod record;
-
-mod sim;
-
 mod replay;
-
 mod report;
-
-mod study;
-
 #[cfg(feature = "ros")]
 mod ros;
-
-mod cli;
-
+mod sim;
+mod study;
 #[cfg(test)]
 mod testing;
+mod threads;
+mod world;
 
+pub use api::{Error, Onboard, Sample, Scenario, Setpoint, Summary};
+#[doc(hidden)]
 pub use cli::run_command_line;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use formats::fuzzing::read_anything;

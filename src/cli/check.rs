@@ -28,7 +28,7 @@ pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outco
         FileKind::Trace => check_trace(file),
         FileKind::Recording => check_recording(file),
     }?;
-    Ok(Outcome { result, succeeded: true })
+    Ok(Outcome::new(&result, true))
 }
 
 /// In text, so that no digit is rounded away.

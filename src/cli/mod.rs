@@ -2,17 +2,22 @@
 
 mod check;
 mod doctor;
+mod init;
 mod node;
 mod output;
 mod replay;
 mod run;
 mod study;
+#[cfg(test)]
+mod tests;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use crate::formats::InputError;
+use crate::formats::scenario::SCHEMA;
 
 /// A real-time onboard planner for camera drones.
 #[derive(Parser)]
@@ -27,6 +32,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a commented scenario to start from, fitted to your map and fence
+    Init(init::Arguments),
     /// Fly a scenario in the simulator, without ROS
     Run(run::Arguments),
     /// Run a ROS 2 node
@@ -39,17 +46,27 @@ enum Command {
     Doctor(doctor::Arguments),
     /// Run a seeded Monte Carlo study
     Study(study::Arguments),
+    /// Print the JSON Schema of a scenario, for editors
+    Schema,
+    /// Print the script that completes these commands in a shell
+    Completions { shell: Shell },
 }
 
 /// What a command has to say when it is done.
 struct Outcome {
     result: serde_json::Value,
+    /// For people, in place of the result's fields.
+    text: Option<String>,
     succeeded: bool,
 }
 
 impl Outcome {
     fn new(result: &impl serde::Serialize, succeeded: bool) -> Self {
-        Self { result: serde_json::json!(result), succeeded }
+        Self { result: serde_json::json!(result), text: None, succeeded }
+    }
+
+    fn with_text(self, text: String) -> Self {
+        Self { text: Some(text), ..self }
     }
 }
 
@@ -67,26 +84,36 @@ pub fn run_command_line() -> ExitCode {
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).without_time().init();
 
     let outcome: Result<Outcome, InputError> = match command {
+        Command::Init(arguments) => init::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
         Command::Node(arguments) => node::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Replay(arguments) => replay::execute(&arguments),
         Command::Doctor(arguments) => doctor::execute(&arguments),
         Command::Study(arguments) => study::execute(&arguments),
+        Command::Schema => Ok(Outcome::new(&*SCHEMA, true).with_text(format!("{:#}\n", *SCHEMA))),
+        Command::Completions { shell } => Ok(completions(shell)),
     };
     match outcome {
-        Ok(Outcome { result, succeeded }) => {
-            output::print(&result, json);
-            ExitCode::from(u8::from(!succeeded))
+        Ok(outcome) => {
+            output::print(&outcome, json);
+            ExitCode::from(u8::from(!outcome.succeeded))
         }
         Err(error) => {
             eprintln!("error: {error}");
             if json {
-                output::print(&serde_json::json!({ "error": error }), json);
+                output::print(&Outcome::new(&serde_json::json!({ "error": error }), false), json);
             }
             ExitCode::from(2)
         }
     }
+}
+
+fn completions(shell: Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "goshawk", &mut script);
+    let script = String::from_utf8_lossy(&script).into_owned();
+    Outcome::new(&serde_json::json!({ "script": script }), true).with_text(script)
 }
 
 #[derive(clap::Args)]

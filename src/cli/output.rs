@@ -4,8 +4,14 @@ use std::io::Write;
 
 use serde_json::Value;
 
-pub(super) fn print(result: &Value, json: bool) {
-    let text = if json { format!("{result:#}\n") } else { lay_out(result) };
+use super::Outcome;
+
+pub(super) fn print(Outcome { result, text, .. }: &Outcome, json: bool) {
+    let text = if json {
+        format!("{result:#}\n")
+    } else {
+        text.clone().unwrap_or_else(|| lay_out(result))
+    };
     // A reader that has gone away, like `head`, is no failure of ours.
     let _ = std::io::stdout().write_all(text.as_bytes());
 }

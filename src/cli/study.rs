@@ -141,7 +141,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     }
     Ok(campaign
         .into_shard()
-        .map_or(Outcome { result, succeeded }, |shard| Outcome::new(&shard, true)))
+        .map_or(Outcome::new(&result, succeeded), |shard| Outcome::new(&shard, true)))
 }
 
 fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn Error>> {

@@ -24,7 +24,7 @@ pub(super) fn read(path: &Path) -> Result<Grid, InputError> {
     parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
 }
 
-fn parse(text: &str) -> Result<Grid, InputError> {
+pub(super) fn parse(text: &str) -> Result<Grid, InputError> {
     let (mut header, mut values) = (BTreeMap::new(), Vec::new());
     for (line, number) in text.lines().zip(1..) {
         let refuse =

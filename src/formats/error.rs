@@ -16,7 +16,7 @@ pub(crate) struct InputError {
 
 impl InputError {
     pub fn new(problem: impl fmt::Display, remedy: impl fmt::Display) -> Self {
-        Self { problem: problem.to_string(), remedy: remedy.to_string(), ..Self::default() }
+        Self { problem: abridged(problem), remedy: remedy.to_string(), ..Self::default() }
     }
 
     pub fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
@@ -43,7 +43,20 @@ impl InputError {
     }
 
     pub fn at_key(self, key: impl fmt::Display) -> Self {
-        Self { key: Some(key.to_string()), ..self }
+        Self { key: Some(abridged(key)), ..self }
+    }
+}
+
+/// A message may quote its input, which may be megabytes on one line.
+fn abridged(text: impl fmt::Display) -> String {
+    const KEPT: usize = 150;
+    let text = text.to_string();
+    let (head, tail) = (text.char_indices().nth(KEPT), text.char_indices().nth_back(KEPT));
+    match head.zip(tail) {
+        Some(((head, _), (tail, _))) if head + 10 < tail => {
+            format!("{} … {}", &text[..head], &text[tail..])
+        }
+        _ => text,
     }
 }
 

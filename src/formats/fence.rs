@@ -13,6 +13,8 @@ use crate::geometry::{LatLon, LocalFrame, Polygon};
 use crate::world::Fence;
 
 const LARGEST_FILE: u64 = 20 * MEGABYTE;
+const MOST_INCLUSIONS: usize = 100;
+const MOST_CORNERS: usize = 20_000;
 /// In GeoJSON and KML, an area is one to stay in unless its name or type says one of these.
 const EXCLUSION_WORDS: [&str; 6] =
     ["exclu", "nofly", "keepout", "forbidden", "prohibited", "restricted"];
@@ -37,7 +39,7 @@ pub(crate) fn read(path: &Path) -> Result<FenceFile, InputError> {
     parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
 }
 
-fn parse(text: &str) -> Result<FenceFile, InputError> {
+pub(super) fn parse(text: &str) -> Result<FenceFile, InputError> {
     let mut fence = FenceFile::default();
     if text.trim_start().starts_with('<') {
         fence.add_kml(text)?;
@@ -102,6 +104,18 @@ impl FenceFile {
             return Err(InputError::new(
                 "an area has no size",
                 "give a polygon three corners or more, and a circle a radius",
+            ));
+        }
+        if matches!(&area, Area::Rings(rings) if rings.iter().map(Vec::len).sum::<usize>() > MOST_CORNERS)
+        {
+            let problem = format!("an area has more than the limit of {MOST_CORNERS} corners");
+            return Err(InputError::new(problem, "simplify its outline"));
+        }
+        if is_inclusion && self.inclusions.len() == MOST_INCLUSIONS {
+            let problem = format!("has more than the limit of {MOST_INCLUSIONS} areas to stay in");
+            return Err(InputError::new(
+                problem,
+                "mark those to stay out of with `\"inclusion\": false`",
             ));
         }
         if is_inclusion { &mut self.inclusions } else { &mut self.exclusions }.push(area);

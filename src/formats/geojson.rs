@@ -41,7 +41,7 @@ fn collect<'a>(
     properties: &'a Value,
     found: &mut Vec<Feature<'a>>,
 ) -> Result<(), InputError> {
-    let kind = field(object, "type").as_str().unwrap_or_default().to_lowercase();
+    let kind = field(object, "type").as_str().unwrap_or_default().trim().to_lowercase();
     let each = |name| list(field(object, name));
     match kind.as_str() {
         "featurecollection" => {

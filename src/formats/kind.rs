@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::recording::Storage;
+use super::recording::{Storage, has_a_recordings_ending};
 use super::text::decode;
 use super::{InputError, map};
 
@@ -22,9 +22,8 @@ impl FileKind {
         if !path.exists() {
             return Ok(Self::Scenario);
         }
-        let is_named = ["mcap", "db3", "ulg", "bag", "zstd"]
-            .iter()
-            .any(|it| path.extension().is_some_and(|own| own == *it));
+        let is_named =
+            has_a_recordings_ending(path) || path.extension().is_some_and(|it| it == "bag");
         if is_named
             || path.is_dir()
             || path.ends_with("metadata.yaml")

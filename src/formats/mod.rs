@@ -3,6 +3,8 @@
 mod ascii_grid;
 mod error;
 pub(crate) mod fence;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod geojson;
 mod kind;
 pub(crate) mod layout;
@@ -11,6 +13,7 @@ pub(crate) mod messages;
 pub(crate) mod recording;
 pub(crate) mod scenario;
 mod text;
+mod times;
 pub(crate) mod trace;
 
 pub(crate) use error::InputError;

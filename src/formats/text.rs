@@ -9,6 +9,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::InputError;
 
 pub(super) const MEGABYTE: u64 = 1 << 20;
+/// In a JSON or XML file that is held whole, where each takes up to about 100 bytes.
+const MOST_VALUES: u32 = 8_000_000;
 
 /// The whole file as UTF-8, with plain newlines.
 pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputError> {
@@ -23,7 +25,8 @@ pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputErr
             format!("is larger than the limit of {} MB for its kind", most_bytes / MEGABYTE);
         return Err(InputError::new(problem, "cut it down to what the flight needs").in_file(path));
     }
-    Ok(decode(&bytes))
+    let empty = || InputError::new("is empty", "save or copy it again").in_file(path);
+    Some(decode(&bytes)).filter(|text| !text.trim().is_empty()).ok_or_else(empty)
 }
 
 pub(crate) fn write_text(path: &Path, text: &str) -> Result<(), InputError> {
@@ -80,9 +83,23 @@ pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputErro
             Ok(_) => {}
         }
     }
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    roxmltree::Document::parse_with_options(text.trim_start(), options)
-        .map_err(|cause| invalid(&cause).at_line(cause.pos().row.into()))
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        nodes_limit: MOST_VALUES,
+        ..Default::default()
+    };
+    roxmltree::Document::parse_with_options(text.trim_start(), options).map_err(|cause| match cause
+    {
+        roxmltree::Error::NodesLimitReached => too_many_values(),
+        _ => invalid(&cause).at_line(cause.pos().row.into()),
+    })
+}
+
+fn too_many_values() -> InputError {
+    InputError::new(
+        format!("has more than the limit of {MOST_VALUES} values"),
+        "cut it down to what the flight needs",
+    )
 }
 
 pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
@@ -90,6 +107,9 @@ pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
 }
 
 pub(super) fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
+    if text.bytes().filter(|byte| b",[{".contains(byte)).count() > MOST_VALUES as usize {
+        return Err(too_many_values());
+    }
     serde_json::from_str(text).map_err(|cause| {
         InputError::new(format!("is not valid JSON: {cause}"), "export it again")
             .at_line(cause.line() as u64)

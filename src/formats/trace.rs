@@ -4,9 +4,12 @@ use std::path::Path;
 
 use super::InputError;
 use super::text::{MEGABYTE, parse_number, parse_xml, read_text};
+use super::times::parse_times_s;
 use crate::geometry::{LatLon, LocalFrame};
 
 const LARGEST_FILE: u64 = 100 * MEGABYTE;
+/// Two days at 5 Hz.
+const MOST_FIXES: usize = 1_000_000;
 /// No ground vehicle is this fast; the receiver jumped.
 const JUMP_MPS: f64 = 100.0;
 
@@ -34,12 +37,25 @@ pub(crate) fn read(path: &Path) -> Result<Trace, InputError> {
     parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
 }
 
-fn parse(text: &str) -> Result<Trace, InputError> {
+pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
     let rows = if text.trim_start().starts_with('<') { gpx_rows(text)? } else { csv_rows(text)? };
-    let (mut trace, mut first_s) = (Trace::default(), None);
-    for row in rows {
-        let (time_s, place) = row.fix().map_err(|error| error.at_line(row.line))?;
-        let time_s = time_s - *first_s.get_or_insert(time_s);
+    if rows.len() > MOST_FIXES {
+        return Err(InputError::new(
+            format!("has more than the limit of {MOST_FIXES} fixes"),
+            "thin it out",
+        ));
+    }
+    let times_s = parse_times_s(&Vec::from_iter(rows.iter().map(|row| row.time.as_str())))
+        .map_err(|index| {
+            let remedy =
+                "give seconds, or a date and time such as 2024-05-31T14:05:09Z, alike in every row";
+            InputError::new(format!("`{:.60}` is not a time", rows[index].time), remedy)
+                .at_key("time")
+                .at_line(rows[index].line)
+        })?;
+    let mut trace = Trace::default();
+    for (row, time_s) in rows.iter().zip(times_s.iter().map(|time_s| time_s - times_s[0])) {
+        let place = row.place().map_err(|error| error.at_line(row.line))?;
         if let Some(&(last_s, last)) = trace.fixes.last() {
             if time_s < last_s {
                 let problem = format!("the time `{}` is before that of the fix above", row.time);
@@ -73,7 +89,7 @@ fn parse(text: &str) -> Result<Trace, InputError> {
 }
 
 impl Row {
-    fn fix(&self) -> Result<(f64, LatLon), InputError> {
+    fn place(&self) -> Result<LatLon, InputError> {
         let degrees = |text: &str, key| {
             parse_number(text).ok_or_else(|| {
                 InputError::new(format!("`{text}` is not a number"), "give decimal degrees")
@@ -88,43 +104,8 @@ impl Row {
                 "give decimal degrees, and check that the two are not swapped",
             ));
         }
-        let time_s = parse_time_s(&self.time).ok_or_else(|| {
-            let remedy = "give seconds, or a date and time such as 2024-05-31T14:05:09Z";
-            InputError::new(format!("`{}` is not a time", self.time), remedy).at_key("time")
-        })?;
-        Ok((time_s, place))
+        Ok(place)
     }
-}
-
-/// Only differences matter, so a time with no zone is read as UTC.
-fn parse_time_s(text: &str) -> Option<f64> {
-    use jiff::civil::{DateTime, Time};
-    // Day and month may be either way round in the last ones. Within a day that changes nothing,
-    // and across midnight the wrong guess shows as a gap of weeks.
-    const SPELLINGS: [&str; 9] = [
-        "%Y/%m/%d %H:%M:%S%.f",
-        "%Y-%m-%d %H:%M:%S%.f UTC",
-        "%d.%m.%Y %H:%M:%S%.f",
-        "%d %b %Y %H:%M:%S%.f",
-        "%d-%b-%Y %H:%M:%S%.f",
-        "%b %d, %Y %H:%M:%S%.f",
-        "%m/%d/%Y %I:%M:%S%.f %p",
-        "%d/%m/%Y %H:%M:%S%.f",
-        "%m/%d/%Y %H:%M:%S%.f",
-    ];
-    let text = text.trim();
-    if let Some(number) = parse_number(text) {
-        // Seconds since 1970 will not reach this for three thousand years: it is a finer unit.
-        let units = [1.0, 1e3, 1e6, 1e9].into_iter();
-        return units.map(|unit| number / unit).find(|seconds| seconds.abs() < 1e11);
-    }
-    if let Ok(instant) = text.parse::<jiff::Timestamp>() {
-        return Some(instant.as_duration().as_secs_f64());
-    }
-    let civil = (text.parse::<DateTime>().ok())
-        .or_else(|| SPELLINGS.iter().find_map(|spelling| DateTime::strptime(spelling, text).ok()))
-        .or_else(|| DateTime::default().with().time(text.parse::<Time>().ok()?).build().ok())?;
-    Some(civil.duration_since(jiff::civil::date(1970, 1, 1).into()).as_secs_f64())
 }
 
 fn gpx_rows(text: &str) -> Result<Vec<Row>, InputError> {
@@ -158,10 +139,11 @@ fn csv_rows(text: &str) -> Result<Vec<Row>, InputError> {
         else {
             continue;
         };
+        // So may units, and empty rows, below it.
         let is_data = |record: &csv::StringRecord| {
             let is_comment = record.get(0).is_some_and(|cell| cell.starts_with('#'));
             !is_comment
-                && record.iter().any(|cell| !cell.is_empty())
+                && record.as_slice().contains(|it: char| it.is_ascii_digit())
                 && self::columns(record).is_none()
         };
         let row = |record: csv::StringRecord| {
@@ -174,7 +156,7 @@ fn csv_rows(text: &str) -> Result<Vec<Row>, InputError> {
                 columns.map(|at| record.get(at).unwrap_or("").to_owned());
             Ok(Row { line, time, latitude, longitude })
         };
-        return records.filter(is_data).map(row).collect();
+        return records.filter(is_data).take(MOST_FIXES + 1).map(row).collect();
     }
     Err(InputError::new(
         "has no header that names time, latitude and longitude",
@@ -200,7 +182,7 @@ mod tests {
         let files = [
             "time,lat,lon\n2024-05-31T23:59:59Z,48.5,11.25\n2024-06-01T02:00:01+02:00,48.5001,11.25\n",
             "My drive\n\nLongitude;Latitude;Time\n11,25;48,5;31.05.2024 23:59:59\n;;\n11,25;48,5001;01.06.2024 00:00:01",
-            "time_s\tlat (deg)\tlon (deg)\n10\t48.5\t11.25\n12\t48.5001\t11.25\n",
+            "time_s\tlat (deg)\tlon (deg)\ns\tdeg\tdeg\n10\t48.5\t11.25\n12\t48.5001\t11.25\n",
             "timestamp,lat,lng\n1717199999000,48.5,11.25\n1717200001000,48.5001,11.25\n",
             r#"<gpx xmlns="urn:x"><trk><trkseg><trkpt lat="48.5" lon="11.25"><time>2024-05-31T10:00:00Z</time></trkpt>
                <trkpt lat="48.5001" lon="11.25"><time>2024-05-31T10:00:02Z</time></trkpt></trkseg></trk></gpx>"#,

@@ -1,8 +1,14 @@
-//! The `goshawk` command, run as a user runs it.
+//! Goshawk from outside: the command, the library and the manual, as a user meets them.
 
-#![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking too")]
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking too")]
 
+mod init;
+mod layers;
+mod library;
+mod limits;
+mod manual;
 mod real_data;
+mod released;
 mod replay;
 mod run;
 mod study;
@@ -27,9 +33,23 @@ fn goshawk(folder: &Path, arguments: &[&str]) -> Ran {
     Ran { status: output.status.code().unwrap(), json, errors }
 }
 
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Every file below a folder, in order.
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] })
+        .collect()
+}
+
 /// The folder of real maps and logs, which is not part of the project.
 fn real_data(test: &str) -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    let folder = in_project("../shared/data");
     if !folder.is_dir() {
         eprintln!("skipped {test}: there is no ../shared/data");
     }

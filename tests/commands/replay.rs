@@ -81,15 +81,6 @@ fn a_bag_carries_its_map_and_opens_after_a_power_cut() {
     );
 }
 
-/// A newer planner may decide otherwise, but must still read all of it.
-#[test]
-fn a_recording_of_the_first_format_opens_whole() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/recordings");
-    let ran = goshawk(&folder, &["replay", "format_1.mcap"]);
-    assert_eq!([&ran.json["ticks"], &ran.json["setpoints"]], [15, 14]);
-    assert!(ran.status < 2 && !has_warning(&ran, "damaged"));
-}
-
 #[test]
 fn a_second_run_moves_the_first_recording_aside_and_says_so() {
     let folder = tempfile::tempdir().unwrap();

@@ -66,7 +66,7 @@ pub(crate) fn is_pbf(path: &Path) -> std::io::Result<bool> {
     Ok(start.ends_with(b"OSMHeader"))
 }
 
-fn parse(text: &str) -> Result<MapFile, InputError> {
+pub(super) fn parse(text: &str) -> Result<MapFile, InputError> {
     match text.trim_start().chars().next() {
         Some('<') => xml::parse(text).map(osm::Elements::assemble),
         Some('{') => from_geojson(text),

@@ -8,7 +8,7 @@ use crate::formats::InputError;
 use crate::geometry::LatLon;
 
 /// A large city's worth, in about half a gigabyte.
-const MOST_NODES: usize = 10_000_000;
+pub(super) const MOST_NODES: usize = 10_000_000;
 
 /// A way's nodes, or a relation's ways.
 pub(super) struct Group {
@@ -33,11 +33,7 @@ impl Elements {
             ));
         }
         if self.nodes.len() == MOST_NODES {
-            let remedy = "cut out the district, as with `osmium extract --bbox`";
-            return Err(InputError::new(
-                format!("has more than the limit of {MOST_NODES} nodes"),
-                remedy,
-            ));
+            return Err(too_large("nodes"));
         }
         self.nodes.push((id, place));
         Ok(())
@@ -104,6 +100,11 @@ impl Elements {
     fn place(&self, id: i64) -> Option<LatLon> {
         self.nodes.binary_search_by_key(&id, |(id, _)| *id).ok().map(|index| self.nodes[index].1)
     }
+}
+
+pub(super) fn too_large(what: &str) -> InputError {
+    let problem = format!("has more than the limit of {MOST_NODES} {what}");
+    InputError::new(problem, "cut out the district, as with `osmium extract --bbox`")
 }
 
 /// A multipolygon's ring may be split over several ways, in any order and direction.

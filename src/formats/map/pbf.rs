@@ -4,7 +4,7 @@ use std::path::Path;
 
 use osmpbf::{BlobDecode, BlobReader, Element, RelMemberType};
 
-use super::osm::{Elements, Group};
+use super::osm::{Elements, Group, MOST_NODES, too_large};
 use crate::formats::InputError;
 use crate::geometry::LatLon;
 
@@ -12,11 +12,20 @@ pub(super) fn read(path: &Path) -> Result<Elements, InputError> {
     let damaged = |cause| {
         InputError::new(format!("is a damaged PBF file: {cause}"), "download or export it again")
     };
-    let mut elements = Elements::default();
+    let (mut elements, mut listed) = (Elements::default(), 0);
     for blob in BlobReader::from_path(path).map_err(damaged)? {
         let blob = blob.map_err(damaged)?;
         let BlobDecode::OsmData(block) = blob.decode().map_err(damaged)? else { continue };
         for element in block.elements() {
+            // A small file can unpack to any number of these.
+            listed += match &element {
+                Element::Way(way) => 1 + way.raw_refs().len(),
+                Element::Relation(relation) => 1 + relation.members().len(),
+                _ => 0,
+            };
+            if listed / 2 > MOST_NODES {
+                return Err(too_large("nodes' worth of ways"));
+            }
             match element {
                 Element::Node(node) => {
                     elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?

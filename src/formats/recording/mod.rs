@@ -173,6 +173,11 @@ impl Recording {
     }
 }
 
+pub(super) fn has_a_recordings_ending(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["mcap", "db3", "ulg", "zstd"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
 fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let all = folder.read_dir()?.map(|entry| Ok(entry?.path()));
     let all = all.collect::<std::io::Result<Vec<_>>>()?;
@@ -180,7 +185,7 @@ fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         // `ros2 bag play` leaves a decompressed copy beside a compressed file.
         let is_twin = extension == "zstd" && path.with_extension("").is_file();
-        ["mcap", "db3", "ulg", "zstd"].iter().any(|known| extension == *known) && !is_twin
+        has_a_recordings_ending(path) && !is_twin
     };
     Ok(all.iter().filter(is_part).cloned().collect())
 }

@@ -110,6 +110,14 @@ fn a_file_cut_short_is_read_up_to_the_last_whole_record_with_a_warning() {
 }
 
 #[test]
+fn a_database_that_lacks_only_its_last_byte_is_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    let ([_, database, _], path) = (samples(folder.path()), folder.path().join("cut"));
+    fs::write(&path, &database[..database.len() - 1]).unwrap();
+    assert!(read(&path).1.concat().contains("last page is not whole"));
+}
+
+#[test]
 fn a_ulog_is_picked_up_again_after_a_hole() {
     let (file, mut log) = (tempfile::NamedTempFile::new().unwrap(), ulog());
     log[300..330].fill(0xff);

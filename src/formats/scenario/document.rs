@@ -22,6 +22,13 @@ impl Document {
         let options = serde_saphyr::options! { non_finite_float_policy: NonFiniteFloatPolicy::AsString, strict_booleans: true };
         let node: Node = serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
             let problem = format!("is not valid YAML: {}", cause.without_snippet());
+            if problem.contains("limit exceeded") || problem.contains("budget") {
+                let problem = "is past the limit on nesting, on values or on what aliases repeat";
+                return InputError::new(
+                    problem,
+                    "nest under 64 deep, and put large outlines in a `map`",
+                );
+            }
             let error = InputError::new(
                 problem,
                 "check the indentation (spaces, not tabs), brackets and repeated keys",

@@ -6,11 +6,13 @@ mod document;
 mod fleet;
 mod inspect;
 mod patrol;
+mod places;
 #[cfg(test)]
 mod reference;
 mod sim_settings;
 mod site;
 mod spec;
+mod starter;
 #[cfg(test)]
 mod tests;
 mod transit;
@@ -19,7 +21,9 @@ mod truth;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use schemars::Schema;
 use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
 use serde_json::Value;
 
 use super::InputError;
@@ -31,13 +35,21 @@ use document::Document;
 pub(crate) use sim_settings::{Fault, FaultKind, SimSettings};
 use site::Site;
 use spec::Spec;
+pub(crate) use starter::starter;
 pub(crate) use truth::{Motion, Truth};
 
 const FORMAT_VERSION: u64 = 1;
 const LARGEST_FILE: u64 = 4 * MEGABYTE;
 
-static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
+/// The JSON Schema of a scenario. Files are checked against it too, more leniently than by an editor.
+pub(crate) static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
+    let refuse_other_keys = |schema: &mut Schema| {
+        if schema.get("properties").is_some() {
+            schema.insert("additionalProperties".into(), false.into());
+        }
+    };
     let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    let settings = settings.with_transform(RecursiveTransform(refuse_other_keys));
     settings.into_generator().into_root_schema_for::<Spec>().to_value()
 });
 
@@ -140,6 +152,11 @@ impl Scenario {
     pub fn warnings(&self) -> &[String] {
         &self.site.warnings
     }
+}
+
+#[cfg(any(test, fuzzing))]
+pub(super) fn has_sound_keys(text: &str) -> bool {
+    Document::parse(text).and_then(|mut document| read_spec(&mut document.value)).is_ok()
 }
 
 fn read_spec(value: &mut Value) -> Result<Spec, InputError> {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Source;
-use super::spec::{MapSpec, Metres, ObstacleSpec, Position, Spec};
+use super::places::{FARTHEST_FROM_ORIGIN_M, check_map, near_the_origin};
+use super::spec::{MapSpec, ObstacleSpec, Position, Spec};
 use crate::formats::map::MapFile;
 use crate::formats::{InputError, ascii_grid, fence, map};
 use crate::geometry::{Bounds, Grid, LatLon, LocalFrame, Polygon, Vec2};
@@ -13,7 +14,6 @@ use crate::world::{Fence, Obstacle, World};
 /// Where PX4's simulator starts, so that the two agree when neither is told a place.
 const DEFAULT_ORIGIN: LatLon = LatLon::new(47.397742, 8.545594);
 const MOST_ROAD_POINTS: usize = 100_000;
-const FARTHEST_FROM_ORIGIN_M: f64 = 100_000.0;
 
 pub(super) struct Site {
     pub frame: LocalFrame,
@@ -55,6 +55,7 @@ impl Site {
         let (mut obstacles, mut roads) =
             (map.obstacles(frame, spec.default_building_height_m), map.road_lines(frame));
         let fence_on_map = given_fence.unwrap_or_else(|| fence.on_map(frame));
+        check_map(&obstacles, &roads, &fence_on_map)?;
         let district = district(spec, frame, &obstacles, &fence_on_map)?;
         if let Some(MapSpec::Generated { generate, seed, size_m }) = spec.map {
             GeneratedCity { roads, buildings: obstacles } =
@@ -166,49 +167,6 @@ fn first_place_on_the_globe(spec: &Spec) -> Option<LatLon> {
         Position::Globe { lat, lon } => Some(LatLon::new(lat, lon)),
         Position::Map(_) => None,
     })
-}
-
-pub(super) fn near_the_origin(
-    frame: LocalFrame,
-    place: LatLon,
-    key: &str,
-) -> Result<Vec2, InputError> {
-    let position_m = frame.to_map(place);
-    if position_m.norm() <= FARTHEST_FROM_ORIGIN_M {
-        return Ok(position_m);
-    }
-    let swapped = LatLon::new(place.lon_deg, place.lat_deg);
-    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= FARTHEST_FROM_ORIGIN_M {
-        "latitude and longitude are swapped, here or in the origin"
-    } else {
-        "origin, map, fence and positions must be of one place, within 100 km"
-    };
-    let LatLon { lat_deg, lon_deg } = frame.origin;
-    let problem = format!(
-        "lies {:.0} km from the origin at {lat_deg:.5}, {lon_deg:.5}",
-        position_m.norm() / 1000.0
-    );
-    Err(InputError::new(problem, remedy).at_key(key))
-}
-
-impl Position {
-    pub(super) fn on_map(self, frame: LocalFrame, key: &str) -> Result<Vec2, InputError> {
-        match self {
-            Self::Map([Metres(east), Metres(north)]) => Ok(Vec2::new(east, north)),
-            Self::Globe { lat, lon } => near_the_origin(frame, LatLon::new(lat, lon), key),
-        }
-    }
-
-    pub(super) fn all_on_map(
-        all: &[Self],
-        frame: LocalFrame,
-        key: &str,
-    ) -> Result<Vec<Vec2>, InputError> {
-        all.iter()
-            .enumerate()
-            .map(|(index, one)| one.on_map(frame, &format!("{key}[{index}]")))
-            .collect()
-    }
 }
 
 fn read_obstacle(

@@ -22,6 +22,7 @@ use crate::world::roads::{Density, DriverSettings};
 
 /// A Goshawk scenario: the world, the aircraft and the mission.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[schemars(title = "Goshawk scenario")]
 pub(crate) struct Spec {
     /// The format's version: 1.
     #[schemars(range(min = 1))]

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::Scenario;
 use super::fleet::check_fence;
+use super::places::near_the_origin;
 use super::sim_settings::{Fault, SimSettings};
-use super::site::near_the_origin;
 use super::spec::{MoverSpec, Position, Speed};
 use crate::autonomy::MissionKind;
 use crate::estimate::PatrolSite;
 use crate::formats::{InputError, trace};
-use crate::geometry::{LocalFrame, Vec2, heading_from_compass, unit};
+use crate::geometry::{LocalFrame, Vec2, heading_from_compass, sunflower};
 use crate::model::VehicleState;
 use crate::world::inspection::Inspection;
 use crate::world::roads::Driver;
@@ -115,10 +115,8 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
                 let room_m = |at: &Vec2| {
                     airspace.room_m(*at).min(apart_m(*at) - airspace.safety.separation_m).min(100.0)
                 };
-                // A sunflower spiral, from the outside in so that the nearest wins a tie.
-                let places = (0..2000)
-                    .rev()
-                    .map(|turn| 30.0 * f64::from(turn).sqrt() * unit(2.4 * f64::from(turn)));
+                // From the outside in, so that the nearest wins a tie.
+                let places = sunflower(2000, 30.0).rev();
                 places.max_by(|a, b| room_m(a).total_cmp(&room_m(b))).unwrap_or_default()
             }
         };

@@ -1,0 +1,90 @@
+//! Finds room on a map and in a fence for a first flight.
+
+use std::path::Path;
+
+use crate::autonomy::MissionKind;
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+use crate::geometry::{Bounds, Grid, LatLon, Vec2};
+use crate::world::{Place, Roadmap};
+
+/// A fixed wing is given a fence that holds a circle of this radius.
+const FIXED_WING_FENCE_M: f64 = 180.0;
+/// The room at each place, and how far from the middle one may be.
+const FOR_A_FIXED_WING_M: (f64, f64) = (90.0, 500.0);
+const FOR_A_MULTICOPTER_M: [(f64, f64); 2] = [(14.0, 170.0), (8.0, 170.0)];
+const MOST_CANDIDATES: usize = 10_000;
+
+pub(super) struct Ground {
+    pub origin: LatLon,
+    pub suits_a_fixed_wing: bool,
+    pub altitude_m: f64,
+    pub has_roads: bool,
+    /// On open ground, with a way between them. Each is as far as can be from those before it.
+    pub places_m: [Vec2; 5],
+}
+
+impl Ground {
+    /// `site` is the scenario's lines about its map, fence and clearances.
+    pub fn survey(mission: MissionKind, site: &str, path: &Path) -> Result<Self, InputError> {
+        let (altitude_m, must_hover) = match mission {
+            MissionKind::Inspect => (60.0, true),
+            MissionKind::Transit => (30.0, true),
+            _ => (100.0, false),
+        };
+        let text = format!(
+            "version: 1\n{site}mission: {{kind: track}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
+        );
+        let scenario = Scenario::parse(&text, path, &[])?;
+        let setup = &scenario.setups[0];
+        let is_wide = setup.airspace.widest_in_fence_m(FIXED_WING_FENCE_M) >= FIXED_WING_FENCE_M;
+        let as_a_fixed_wing =
+            (is_wide && !must_hover).then(|| places_m(&scenario, FOR_A_FIXED_WING_M)).flatten();
+        let no_room = || {
+            let problem =
+                format!("there is no room to fly at {altitude_m} m on this map and in this fence");
+            InputError::new(problem, "widen the fence, or check that it has an area to stay in")
+        };
+        Ok(Self {
+            origin: setup.site.frame.origin,
+            suits_a_fixed_wing: as_a_fixed_wing.is_some(),
+            altitude_m,
+            has_roads: setup.driver.is_some(),
+            places_m: as_a_fixed_wing
+                .or_else(|| FOR_A_MULTICOPTER_M.into_iter().find_map(|it| places_m(&scenario, it)))
+                .ok_or_else(no_room)?,
+        })
+    }
+}
+
+fn places_m<const N: usize>(
+    scenario: &Scenario,
+    (room_m, reach_m): (f64, f64),
+) -> Option<[Vec2; N]> {
+    let (setup, district) = (&scenario.setups[0], scenario.site.district);
+    let candidates_m = |bounds: Bounds| {
+        let grid = Grid::covering(bounds.within(district), 2.0, MOST_CANDIDATES);
+        let has_room = |at_m: &Vec2| {
+            setup.airspace.room_m(*at_m) >= room_m && !setup.world.is_under_a_roof(*at_m)
+        };
+        (0..grid.values.len()).map(move |index| grid.position_of(index)).filter(has_room)
+    };
+    let around = |at_m: Vec2| Bounds { low: at_m, high: at_m }.grown(reach_m);
+    let middle_m = [around(Vec2::zeros()), district]
+        .into_iter()
+        .find_map(|bounds| candidates_m(bounds).min_by(|a, b| a.norm().total_cmp(&b.norm())))?;
+
+    let (roadmap, middle) = (Roadmap::new(&setup.airspace, room_m / 2.0), Place::new(middle_m));
+    let (mut left_m, mut chosen_m) =
+        (Vec::from_iter(candidates_m(around(middle_m))), Vec::<Vec2>::new());
+    while chosen_m.len() < N {
+        let others_m = if chosen_m.is_empty() { &[middle_m] } else { &chosen_m[..] };
+        let apart_m = |index: &usize| {
+            others_m.iter().map(|it| (it - left_m[*index]).norm()).fold(f64::MAX, f64::min)
+        };
+        let farthest = (0..left_m.len()).max_by(|a, b| apart_m(a).total_cmp(&apart_m(b)))?;
+        let at_m = left_m.swap_remove(farthest);
+        chosen_m.extend(roadmap.way(&Place::new(at_m), &middle).map(|_| at_m));
+    }
+    chosen_m.try_into().ok()
+}
