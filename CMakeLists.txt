@@ -18,7 +18,8 @@ if(TARGET ${python_bindings})
   set_target_properties(${python_bindings} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
 endif()
 
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE PATTERN debian EXCLUDE)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

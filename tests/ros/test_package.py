@@ -1,0 +1,37 @@
+"""The Debian package, unpacked and run with nothing of the checkout's on its paths."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+from string import Template
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_services_command_flies_and_records_a_scenario_that_the_package_wrote(bench, tmp_path):
+    package = subprocess.check_output([ROOT / "scripts/make-deb", tmp_path], text=True).strip()
+    subprocess.check_call(["dpkg-deb", "--extract", package, tmp_path])
+
+    def unpacked(text):
+        for folder in ("/usr/bin", "/etc", "/var"):
+            text = text.replace(f"{folder}/goshawk", f"{tmp_path}{folder}/goshawk")
+        return [line.split("=", 1) for line in text.splitlines() if "=" in line and line[0] != "#"]
+
+    settings = dict(unpacked((tmp_path / "etc/default/goshawk").read_text()))
+    settings |= {"NAMESPACE": bench.namespace, "ROS_DOMAIN_ID": os.environ["ROS_DOMAIN_ID"]}
+    environment = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), **settings}
+    unit = dict(unpacked((tmp_path / "lib/systemd/system/goshawk.service").read_text()))
+    service = shlex.split(Template(unit["ExecStart"]).substitute(settings))
+
+    def goshawk(*arguments):
+        command = [service[0], "--json", *arguments]
+        return json.loads(subprocess.check_output(command, env=environment, timeout=60))
+
+    goshawk("init", "track", "--out", settings["SCENARIO"])
+    bench.processes.append(subprocess.Popen(service, env=environment))
+    simulator = ["node", "sim", "--scenario", settings["SCENARIO"], "--set", "duration_s=4"]
+    summary = goshawk(*simulator, "--ros-args", "-r", f"__ns:={bench.namespace}")
+    assert summary["setpoints"] > 20 and summary["violations"] == 0
+    assert goshawk("check", tmp_path / "var/lib/goshawk/bag")["gps_fixes"] > 10
