@@ -3,6 +3,7 @@
 //! A search is a number of rounds, each a bounded and repeatable piece of work. A clock only ever
 //! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
 
+mod abreast;
 #[cfg(test)]
 mod contract_tests;
 mod course;

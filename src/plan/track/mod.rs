@@ -21,10 +21,10 @@ mod tree;
 mod variations;
 mod worker;
 
-use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::abreast::abreast;
 use super::{Idle, Plan, Planner};
 use crate::estimate::Situation;
 pub(crate) use lanes::Arithmetic;
@@ -113,7 +113,7 @@ impl Planner for TrackPlanner {
     fn improve(&mut self) -> bool {
         let Some(problem) = &self.problem else { return false };
         let incumbent = self.best;
-        self.workers.par_iter_mut().for_each(|worker| worker.round(problem, &incumbent));
+        abreast(&mut self.workers, |worker| worker.round(problem, &incumbent));
         for worker in &self.workers {
             self.best.keep_better(&worker.best);
         }

@@ -11,12 +11,12 @@ mod route;
 mod score;
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::SearchSetup;
 use crate::estimate::Situation;
 use crate::geometry::Bounds;
 use crate::model::{Random, random_stream};
+use crate::plan::abreast::abreast;
 use crate::plan::follow::follow;
 use crate::plan::{Idle, Plan, Planner};
 use futures::Futures;
@@ -102,7 +102,7 @@ impl Planner for SweepPlanner {
             return false;
         };
         let incumbent = self.best;
-        self.workers.par_iter_mut().for_each(|worker| worker.round(scorer, incumbent));
+        abreast(&mut self.workers, |worker| worker.round(scorer, incumbent));
         for worker in self.workers.iter().filter(|worker| worker.best.value > incumbent.value) {
             if worker.best.value > self.best.value {
                 self.best = worker.best;
