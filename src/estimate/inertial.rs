@@ -143,7 +143,22 @@ impl InertialFilter {
         let measured = position_m - self.acceleration_mps2 * age_s * age_s / 2.0;
         let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
         self.gps_sigma_m = sigma_m;
+        self.forget_an_outgrown_bias();
         self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), GATE)
+    }
+
+    /// Once the GPS has become much better, its old error says nothing of its new one. Kept, it would
+    /// hold the position off by tens of metres for a minute.
+    fn forget_an_outgrown_bias(&mut self) {
+        let Gaussian { mean, covariance } = &mut self.belief;
+        for (state, sigma_m) in (GPS_BIAS..).zip(&self.gps_sigma_m) {
+            let variance_m2 = GPS_BIAS_SHARE_OF_VARIANCE * sigma_m * sigma_m;
+            if covariance[(state, state)] > 4.0 * variance_m2 {
+                covariance.row_mut(state).fill(0.0);
+                covariance.column_mut(state).fill(0.0);
+                (mean[state], covariance[(state, state)]) = (0.0, variance_m2);
+            }
+        }
     }
 
     /// Uses the position that a sighting of a landmark implies, unless it is a jump.

@@ -12,6 +12,8 @@ use crate::geometry::{LatLon, Mat2, Vec2, Vec3};
 use crate::model::Camera;
 use crate::testing::{scenario, seeded};
 
+const AT_ZERO: &str = "origin: {lat: 0, lon: 0}\nmission: {kind: track}\nvehicles: [{}]";
+
 fn number() -> impl Strategy<Value = f64> {
     let odd = select(&[0.0, 1e-12, 1e4, -9e5, 1e30, f64::INFINITY, f64::NAN]);
     prop_oneof![6 => -60.0..60.0, 1 => odd]
@@ -44,12 +46,27 @@ fn reading(index: usize, [a, b, c, d]: [f64; 4]) -> Reading {
     }
 }
 
+#[test]
+fn when_the_gps_becomes_good_again_so_does_the_position() {
+    let mut navigator = scenario(AT_ZERO, &[]).setups[0].navigator();
+    for step in 0..320 {
+        // For 30 s it is 33 m off, and says that it may be.
+        let (time_s, fix) = (
+            f64::from(step) / 10.0,
+            if step < 300 { [30.0, 0.0, 0.0, 40.0] } else { [0.0, 0.0, 0.0, 1.0] },
+        );
+        navigator.handle_reading(time_s, time_s, &reading(2, [0.0, 0.0, 9.81, 0.0]));
+        navigator.handle_reading(time_s, time_s, &reading(0, fix));
+    }
+    let own = navigator.state().unwrap();
+    assert!(own.vehicle.position_m.norm() < 1.0 && own.position_sigma_m() < 1.5, "{own:?}");
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
     #[test]
     fn the_navigator_stays_finite_and_finds_the_aircraft_again(messages in messages()) {
-        let text = "origin: {lat: 0, lon: 0}\nmission: {kind: track}\nvehicles: [{}]";
-        let (mut navigator, mut now_s) = (scenario(text, &[]).setups[0].navigator(), 100.0);
+        let (mut navigator, mut now_s) = (scenario(AT_ZERO, &[]).setups[0].navigator(), 100.0);
         for (index, (after_s, late_s, numbers)) in messages.into_iter().enumerate() {
             now_s += after_s;
             navigator.handle_reading(now_s, now_s - late_s, &reading(index, numbers));
