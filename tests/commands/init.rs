@@ -55,10 +55,12 @@ fn each_mission_fits_a_real_map_and_a_small_real_fence() {
     for mission in MISSIONS {
         init_and_fly(tempfile::tempdir().unwrap().path(), mission, &on_the_map, 10);
         let folder = tempfile::tempdir().unwrap();
-        if mission == "search" {
+        // It is 30 m across.
+        if ["search", "patrol", "inspect"].contains(&mission) {
+            let cause = if mission == "search" { "needs roads" } else { "too little room" };
             let refused = goshawk(folder.path(), &[&["init", mission], &in_the_fence[..]].concat());
             assert!(
-                refused.errors.contains("needs roads") && !refused.errors.contains("line"),
+                refused.errors.contains(cause) && !refused.errors.contains("line"),
                 "{}",
                 refused.errors
             );

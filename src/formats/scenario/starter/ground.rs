@@ -12,7 +12,9 @@ use crate::world::{Place, Roadmap};
 const FIXED_WING_FENCE_M: f64 = 180.0;
 /// The room at each place, and how far from the middle one may be.
 const FOR_A_FIXED_WING_M: (f64, f64) = (90.0, 500.0);
-const FOR_A_MULTICOPTER_M: [(f64, f64); 2] = [(14.0, 170.0), (8.0, 170.0)];
+const FOR_A_MULTICOPTER_M: (f64, f64) = (16.0, 170.0);
+/// Only for the missions that have no places to hold over.
+const AT_A_PINCH_M: (f64, f64) = (8.0, 170.0);
 const MOST_CANDIDATES: usize = 10_000;
 
 pub(super) struct Ground {
@@ -41,8 +43,10 @@ impl Ground {
         let as_a_fixed_wing =
             (is_wide && !must_hover).then(|| places_m(&scenario, FOR_A_FIXED_WING_M)).flatten();
         let no_room = || {
-            let problem =
-                format!("there is no room to fly at {altitude_m} m on this map and in this fence");
+            let problem = format!(
+                "the map and the fence leave too little room to {} at {altitude_m} m",
+                mission.name()
+            );
             InputError::new(problem, "widen the fence, or check that it has an area to stay in")
         };
         Ok(Self {
@@ -51,7 +55,11 @@ impl Ground {
             altitude_m,
             has_roads: setup.driver.is_some(),
             places_m: as_a_fixed_wing
-                .or_else(|| FOR_A_MULTICOPTER_M.into_iter().find_map(|it| places_m(&scenario, it)))
+                .or_else(|| places_m(&scenario, FOR_A_MULTICOPTER_M))
+                .or_else(|| {
+                    places_m(&scenario, AT_A_PINCH_M)
+                        .filter(|_| !matches!(mission, MissionKind::Patrol | MissionKind::Inspect))
+                })
                 .ok_or_else(no_room)?,
         })
     }

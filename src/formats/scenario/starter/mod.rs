@@ -97,16 +97,16 @@ fn work(mission: MissionKind, ground: &Ground) -> String {
     };
     match mission {
         MissionKind::Track => {
-            let way = format!("waypoints: [{second}, {third}, {fourth}], speed_mps: 4");
+            let way = format!("waypoints: [{first}, {second}, {third}], speed_mps: 4");
             format!(
                 "{}
 mission:
   kind: track
   stand_off_m: 0  # the least distance to keep from the target
-  # cues: [{first}]  # where to look first; the simulator gives a cue by itself
+  # cues: [{fourth}]  # where to look first; the simulator gives a cue by itself
 ",
                 targets(&format!(
-                    "position: {first}, {}",
+                    "position: {fourth}, {}",
                     if ground.has_roads { "road: random" } else { &way }
                 ))
             )
