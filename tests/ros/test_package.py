@@ -15,7 +15,7 @@ def test_the_services_command_flies_and_records_a_scenario_that_the_package_wrot
     subprocess.check_call(["dpkg-deb", "--extract", package, tmp_path])
 
     def unpacked(text):
-        for folder in ("/usr/bin", "/etc", "/var"):
+        for folder in ("/usr/bin", "/etc", "/var/lib"):
             text = text.replace(f"{folder}/goshawk", f"{tmp_path}{folder}/goshawk")
         return [line.split("=", 1) for line in text.splitlines() if "=" in line and line[0] != "#"]
 
