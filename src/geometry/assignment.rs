@@ -1,6 +1,6 @@
 //! The linear assignment problem, by Jonker and Volgenant's shortest augmenting paths.
 //!
-//! The `lsap` crate solves it too, in over twice SciPy's time. This reads each row in order, and
+//! The `lsap` crate solves it too, in about twice SciPy's time. This reads each row in order, and
 //! so takes less than SciPy.
 
 /// For each row its column, at the least total cost. The costs are row by row. With more rows than
