@@ -53,15 +53,12 @@ impl Scenario {
     pub fn simulate(&self, seed: u64, mut observe: impl FnMut(&Sample)) -> Result<Summary, Error> {
         let (setups, truth) = (&self.0.setups, self.0.truth().map_err(Error::new)?);
         let mut summary = sim::fly(setups, &truth, seed, |tick| {
-            for (vehicle, altitude_m) in tick.scene.altitudes_m.iter().enumerate() {
-                let (Some(altitude_m), state) = (*altitude_m, tick.scene.aircraft[vehicle]) else {
-                    continue;
-                };
+            for (vehicle, position_m) in tick.scene.flying() {
                 observe(&Sample {
                     time_s: tick.scene.time_s,
                     vehicle,
-                    position_m: state.position_m.push(altitude_m).into(),
-                    heading_deg: compass_from_heading(state.heading_rad),
+                    position_m: position_m.into(),
+                    heading_deg: compass_from_heading(tick.scene.aircraft[vehicle].heading_rad),
                     setpoint: tick.aircraft[vehicle].decision.setpoint.map(Setpoint::new),
                 });
             }

@@ -12,8 +12,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use particles::Particles;
 
 use super::{Detection, Viewpoint};
-use crate::geometry::cheapest_assignment;
-use crate::geometry::{Vec2, largest_sigma};
+use crate::geometry::{Vec2, cheapest_assignment, largest_sigma};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::inspection::{Inspection, Roamer, Role};
 

@@ -3,8 +3,7 @@
 use super::PatrolSetup;
 use super::passage::Passage;
 use crate::estimate::Situation;
-use crate::geometry::cheapest_assignment;
-use crate::geometry::short_tour;
+use crate::geometry::{cheapest_assignment, short_tour};
 use crate::plan::{Idle, Plan, Planner};
 
 /// The most that an aircraft changes its speed by to even out the gaps, as a share.

@@ -1,8 +1,7 @@
 //! How well the tracks followed the targets.
 
 use crate::estimate::{TrackEstimate, TrackStatus};
-use crate::geometry::Vec2;
-use crate::geometry::cheapest_assignment;
+use crate::geometry::{Vec2, cheapest_assignment};
 use crate::sim::Scene;
 use crate::sim::summary::{TargetResult, Tracking};
 
