@@ -54,6 +54,14 @@ fn files_that_are_too_large_deep_or_many_are_refused() {
 }
 
 #[test]
+fn a_repeated_budget_is_named_and_not_taken_for_the_parsers_own() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("s.yaml"), "planner: {budget_ms: 5, budget_ms: 9}").unwrap();
+    let errors = refusal(folder.path(), "s.yaml");
+    assert!(errors.contains("budget_ms") && !errors.contains("past the limit"), "{errors}");
+}
+
+#[test]
 fn a_map_that_is_too_wide_and_a_fence_of_another_place_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let area = |lon: f64, lat: f64| {
