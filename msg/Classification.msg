@@ -3,4 +3,4 @@
 std_msgs/Header header
 geometry_msgs/Point position  # in `map`
 string class_id
-float32 score
+float32 score                 # not yet used: publish only the verdicts that count

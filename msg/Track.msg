@@ -10,4 +10,4 @@ geometry_msgs/Point position
 geometry_msgs/Vector3 velocity
 float64[16] covariance   # of east, north and their rates, row by row
 float64 unseen_for       # seconds since the last detection or cue
-string class_id
+string class_id          # not yet filled in

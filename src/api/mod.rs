@@ -51,8 +51,8 @@ impl Scenario {
     /// Flies it in the simulator, as `goshawk run` does. `observe` is called for each aircraft on
     /// each tick. The same seed gives the same flight.
     pub fn simulate(&self, seed: u64, mut observe: impl FnMut(&Sample)) -> Result<Summary, Error> {
-        let (setups, truth) = (&self.0.setups, self.0.truth().map_err(Error::new)?);
-        let mut summary = sim::fly(setups, &truth, seed, |tick| {
+        let (setups, truth) = (&self.0.setups, self.0.whole_truth().map_err(Error::new)?);
+        let summary = sim::fly(setups, &truth, seed, |tick| {
             for (vehicle, position_m) in tick.scene.flying() {
                 observe(&Sample {
                     time_s: tick.scene.time_s,
@@ -64,7 +64,7 @@ impl Scenario {
             }
             ControlFlow::Continue(())
         });
-        summary.warnings = [self.0.warnings(), &truth.warnings, &summary.warnings].concat();
+
         Ok(Summary(summary))
     }
 }

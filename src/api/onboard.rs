@@ -3,13 +3,13 @@
 use nalgebra::{Quaternion, UnitQuaternion};
 
 use super::{Error, Scenario};
-use crate::autonomy::{self, Channel};
+use crate::autonomy::{self, Channel, JUMP_BACK_S};
 use crate::estimate::{Detection, Frame, GpsFix, ImuSample, Reading};
 use crate::formats::InputError;
 use crate::geometry::{LatLon, Mat2, Vec3};
 use crate::plan::Budget;
 use crate::record::Journal;
-use crate::sim::{Computer, Delivery};
+use crate::sim::{Cockpit, Computer, Delivery};
 
 /// What to fly now. The guard has passed it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +46,7 @@ impl Setpoint {
 ///
 /// Hand it each reading as it comes, and call [`tick`](Self::tick) at the scenario's rate. All
 /// times are seconds on one clock. A reading that is out of order, stale or not finite is dropped,
-/// as is one from before the first tick.
+/// as is one from before the first tick. If the ticks' clock jumps back, the estimates start again.
 pub struct Onboard {
     computer: Computer,
     last_tick_s: Option<f64>,
@@ -60,7 +60,8 @@ impl Onboard {
                 InputError::new("must be one aircraft", "fly a fleet through the ROS nodes");
             return Err(Error::new(scenario.0.locate(error.at_key("vehicles"))));
         };
-        Ok(Self { computer: Computer::new(setup, seed, Journal::default()), last_tick_s: None })
+        let computer = Computer::new(Cockpit::new(setup, seed, Journal::default()));
+        Ok(Self { computer, last_tick_s: None })
     }
 
     /// A GPS fix, in WGS 84.
@@ -96,8 +97,12 @@ impl Onboard {
     /// Searches for some rounds, each well under a millisecond on a desktop, and then decides.
     /// None means that the autopilot must fly: the aircraft's own state is not known well enough.
     pub fn tick(&mut self, now_s: f64, rounds: u32) -> Option<Setpoint> {
-        self.last_tick_s = Some(now_s).filter(|it| it.is_finite());
-        self.computer.think(self.last_tick_s?, &Budget::Rounds(rounds), |_| false);
+        now_s.is_finite().then_some(())?;
+        if self.last_tick_s.replace(now_s).is_some_and(|last_s| now_s < last_s - JUMP_BACK_S) {
+            self.computer.cockpit.setup.site = self.computer.navigator.datum();
+            self.computer.reboot(now_s);
+        }
+        self.computer.think(now_s, &Budget::Rounds(rounds), |_| false);
         self.computer.decide(now_s).decision.setpoint.map(Setpoint::new)
     }
 
@@ -105,7 +110,8 @@ impl Onboard {
     /// stamp so cannot move the clock.
     fn deliver(&mut self, stamp_s: f64, delivery: Delivery) {
         let Some(last_s) = self.last_tick_s else { return };
-        let now_s = stamp_s.max(last_s).min(last_s + self.computer.setup.planner.period_s());
+        let now_s =
+            stamp_s.max(last_s).min(last_s + self.computer.cockpit.setup.planner.period_s());
         self.computer.handle_delivery(now_s, delivery);
     }
 }

@@ -4,7 +4,7 @@ use super::{Lookout, MissionKind, Setup, Tracks};
 use crate::estimate::{
     AgentFilters, Belief, Dropped, Frame, Intake, LATEST_FRAME_S, Sources, Verdict,
 };
-use crate::geometry::Mat2;
+use crate::geometry::{Mat2, is_a_place};
 use crate::model::Camera;
 
 /// The particles go to the planner this often.
@@ -54,7 +54,7 @@ impl Believer {
         let Self::Agents(scout) = self else { return };
         // Verdicts on several things may come in any order.
         let (mut intake, dropped) = (Intake::new(OLDEST_VERDICT_S), &mut scout.sources.dropped);
-        if intake.admits(now_s, verdict.stamp_s, verdict.position_m.norm() < 1e6, dropped)
+        if intake.admits(now_s, verdict.stamp_s, is_a_place(verdict.position_m), dropped)
             && scout.filters.classify(verdict)
         {
             scout.due_s = now_s;
@@ -80,22 +80,9 @@ impl Believer {
 
 impl Scout {
     fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
-        let empty = Frame {
-            stamp_s: frame.stamp_s,
-            source: frame.source.clone(),
-            viewpoint: frame.viewpoint,
-            ..Frame::default()
-        };
-        if self.sources.admit(now_s, &empty, &self.camera).is_none() {
-            return;
-        }
+        let Some((frame, _)) = self.sources.admit(now_s, frame, &self.camera) else { return };
         let class_ids = frame.class_ids.iter().map(String::as_str).chain(std::iter::repeat(""));
-        let usual = Mat2::identity() * self.camera.noise_m.max(3.0).powi(2);
-        let usable = |(detection, class_id)| {
-            Some((self.sources.usable(&[detection], |_| usual).pop()?, class_id))
-        };
-        let detections: Vec<_> =
-            frame.detections.iter().copied().zip(class_ids).filter_map(usable).collect();
+        let detections: Vec<_> = frame.detections.iter().copied().zip(class_ids).collect();
         self.filters.update(frame.stamp_s, frame.viewpoint, &detections);
     }
 }

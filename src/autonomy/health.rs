@@ -5,11 +5,13 @@ use super::{Inputs, MissionKind, Setup};
 use crate::estimate::{OwnState, Situation, WIND_LIFETIME_S};
 
 const OLDEST_STATE_S: f64 = 0.5;
-/// Without a GPS fix the aircraft loiters after the first of these, and is handed back after the second.
-const GPS_OUTAGE_S: (f64, f64) = (2.5, 6.0);
+const LOITER_WITHOUT_GPS_S: f64 = 2.5;
+const HAND_BACK_WITHOUT_GPS_S: f64 = 6.0;
 /// A transit expects outages, and is handed back only when its position is this uncertain.
 const LOST_SIGMA_M: f64 = 25.0;
 const CAMERA_OUTAGE_S: f64 = 5.0;
+/// Time for the camera and the other aircraft to be discovered.
+const FIRST_WORD_S: f64 = 5.0;
 /// With less airspeed than this to spare over the wind, no loiter can be held.
 const LEAST_HEADWAY_MPS: f64 = 2.0;
 const TRUSTED_WIND_SIGMA_MPS: f64 = 2.5;
@@ -21,18 +23,37 @@ pub(super) fn fit_state<'a>(
     setup: &Setup,
 ) -> Result<&'a OwnState, &'static str> {
     let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU")?;
+    let flies_streets = inputs.mission.flies_streets();
     let headway_mps = setup.airframe.max_speed_mps - own.wind_mps.norm();
     if (now_s - own.time_s).abs() > OLDEST_STATE_S {
         Err("the state is stale: the IMU or the navigator has stopped")
-    } else if inputs.mission == MissionKind::Transit && own.position_sigma_m() > LOST_SIGMA_M {
+    } else if flies_streets && own.position_sigma_m() > LOST_SIGMA_M {
         Err("the position is too uncertain to fly on")
-    } else if inputs.mission != MissionKind::Transit && own.gps_age_s > GPS_OUTAGE_S.1 {
+    } else if !flies_streets && own.gps_age_s > HAND_BACK_WITHOUT_GPS_S {
         Err("there has been no GPS fix for too long")
     } else if headway_mps < LEAST_HEADWAY_MPS && own.wind_variance.sqrt() < TRUSTED_WIND_SIGMA_MPS {
         Err("the wind is too near the top airspeed")
     } else {
         Ok(own)
     }
+}
+
+/// Why a mission cannot be taken up now, if so.
+pub(crate) fn reason_to_refuse(
+    mission: MissionKind,
+    inputs: &Inputs,
+    setup: &Setup,
+) -> Option<&'static str> {
+    let leaves_the_streets = inputs.mission.flies_streets() && !mission.flies_streets();
+    let would_give_up = leaves_the_streets && has_lost_gps(inputs);
+    setup
+        .lacks(mission)
+        .or(would_give_up
+            .then_some("there is no GPS fix here, which only a transit can do without"))
+}
+
+fn has_lost_gps(inputs: &Inputs) -> bool {
+    inputs.own().is_some_and(|own| own.gps_age_s > LOITER_WITHOUT_GPS_S)
 }
 
 pub(super) fn reason_to_loiter(
@@ -42,18 +63,13 @@ pub(super) fn reason_to_loiter(
 ) -> Option<&'static str> {
     let tracks = inputs.tracks(situation.time_s);
     let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
-    let is_transit = inputs.mission == MissionKind::Transit;
+
+    let is_blind = tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s);
     let reasons = [
         (inputs.is_paused, "paused"),
-        (
-            !is_transit && inputs.own().is_some_and(|own| own.gps_age_s > GPS_OUTAGE_S.0),
-            "the GPS is lost",
-        ),
+        (has_lost_gps(inputs) && !inputs.mission.flies_streets(), "the GPS is lost"),
         (tracks.is_none(), "the tracker is silent"),
-        (
-            !is_transit && tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s),
-            "the camera's frames have stopped",
-        ),
+        (is_blind && inputs.mission.needs_detections(), "the camera's frames have stopped"),
     ];
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
 }
@@ -63,11 +79,18 @@ pub(super) fn warnings(
     inputs: &Inputs,
     setup: &Setup,
     guard_margin_m: f64,
+    running_s: f64,
 ) -> Vec<String> {
     let (own, airspace) = (inputs.own().copied().unwrap_or_default(), &setup.airspace);
     let lowest_m = setup.city().map_or(airspace.altitude_m, |city| city.levels_m[0]);
     let is_low = own.altitude_m < lowest_m - airspace.safety.vertical_clearance_m.max(3.0);
+    let has_had_no_frame = inputs.mission.needs_detections()
+        && inputs.tracks(situation.time_s).is_some_and(|tracks| tracks.frame_age_s == 0.0);
     let warnings = [
+        (
+            running_s > FIRST_WORD_S.max(3.0 / setup.camera.rate_hz) && has_had_no_frame,
+            "no frame has come from the camera",
+        ),
         (airspace.fence_distance_m(situation.vehicle.position_m) < 0.0, "outside the fence"),
         (
             guard_margin_m < -Situation::FOLLOWING_ERROR_M,
@@ -78,7 +101,14 @@ pub(super) fn warnings(
             "below the altitude that obstacles are checked at",
         ),
         (own.wind_age_s > WIND_LIFETIME_S, "the wind topic has stopped: using our own estimate"),
-        (!inputs.silent_peers(situation.time_s).is_empty(), "another aircraft has gone silent"),
+        (
+            inputs.silent_peers(situation.time_s).next().is_some(),
+            "another aircraft has gone silent",
+        ),
+        (
+            running_s > FIRST_WORD_S && inputs.has_unheard_peers(),
+            "another aircraft is not heard, and so not kept clear of",
+        ),
     ];
     warnings
         .into_iter()
@@ -102,5 +132,21 @@ mod tests {
             reason_to_loiter(&Situation { time_s, ..Situation::default() }, &inputs, setup)
         };
         assert_eq!([12.9, 13.1].map(reason_at), [None, Some("the tracker is silent")]);
+    }
+
+    #[test]
+    fn a_transit_is_not_left_where_there_is_no_fix() {
+        let setup = &scenario(
+            "vehicles: [{kind: multicopter}]\nmission: {kind: transit, goal: [99, 0]}",
+            &[],
+        )
+        .setups[0];
+        let is_refused = |gps_age_s| {
+            let (mut inputs, own) =
+                (Inputs::new(setup), OwnState { gps_age_s, ..OwnState::default() });
+            inputs.handle(0.0, Arrival::State(own.into(), Default::default()));
+            reason_to_refuse(MissionKind::Track, &inputs, setup).is_some()
+        };
+        assert_eq!([0.1, 8.0].map(is_refused), [false, true]);
     }
 }

@@ -1,7 +1,7 @@
 //! The newest of everything that the pilot is sent. It comes over a network, so it is checked.
 
 use std::collections::BTreeMap;
-use std::ops::Add;
+
 use std::sync::Arc;
 
 use super::soundness::*;
@@ -14,6 +14,7 @@ use crate::world::inspection::Inspection;
 const OLDEST_S: f64 = 3.0;
 /// An aircraft that has not been heard for this long has gone silent.
 const SILENT_AFTER_S: f64 = 2.0;
+
 /// The last message admitted from one stream.
 #[derive(Clone, Debug)]
 struct Latest<T> {
@@ -202,18 +203,22 @@ impl Inputs {
     }
 
     /// The aircraft that are being heard.
-    pub fn peers(&self, now_s: f64) -> Vec<Intent> {
-        self.last_words(|age_s| age_s < SILENT_AFTER_S, now_s)
+    pub fn peers(&self, now_s: f64) -> impl Iterator<Item = &Intent> {
+        self.last_words().filter(move |intent| now_s - intent.path.start_s < SILENT_AFTER_S)
     }
 
-    /// The last word of those that are not.
-    pub fn silent_peers(&self, now_s: f64) -> Vec<Intent> {
-        self.last_words(|age_s| age_s >= SILENT_AFTER_S, now_s)
+    /// The last word of those that have gone silent.
+    pub fn silent_peers(&self, now_s: f64) -> impl Iterator<Item = &Intent> {
+        self.last_words().filter(move |intent| now_s - intent.path.start_s >= SILENT_AFTER_S)
     }
 
-    fn last_words(&self, is_wanted: fn(f64) -> bool, now_s: f64) -> Vec<Intent> {
-        let all = self.peers.values().flat_map(|peer| &peer.message);
-        all.filter(|intent| is_wanted(now_s - intent.path.start_s)).cloned().collect()
+    /// Whether any has never been heard, or has been forgotten.
+    pub fn has_unheard_peers(&self) -> bool {
+        self.last_words().count() < self.peers.len()
+    }
+
+    fn last_words(&self) -> impl Iterator<Item = &Intent> {
+        self.peers.values().flat_map(|peer| &peer.message)
     }
 
     /// By all the onboard nodes together.
@@ -221,6 +226,6 @@ impl Inputs {
         let by_navigator = self.own.message.as_ref().map(|(_, dropped)| *dropped);
         let by_tracker = self.tracks.message.as_ref().map(|tracks| tracks.dropped);
         let by_belief = self.belief.message.as_ref().map(|(_, dropped)| *dropped);
-        [by_navigator, by_tracker, by_belief].into_iter().flatten().fold(self.dropped, Dropped::add)
+        [Some(self.dropped), by_navigator, by_tracker, by_belief].into_iter().flatten().sum()
     }
 }

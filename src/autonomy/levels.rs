@@ -10,8 +10,9 @@ use crate::world::Safety;
 
 /// Refuges are this many vertical separations apart.
 const SPACING: f64 = 1.25;
-/// A silent aircraft is taken to climb at least this fast, after at most this long.
-const SLOWEST_CLIMB: (f64, f64) = (1.0, 10.0);
+/// What is taken of a silent aircraft.
+const SLOWEST_CLIMB_MPS: f64 = 1.0;
+const LONGEST_CLIMB_DELAY_S: f64 = 10.0;
 
 /// One of the scenario's aircraft.
 #[derive(Clone, Debug)]
@@ -67,8 +68,8 @@ impl Levels {
     }
 
     /// Call on every tick.
-    pub fn update(&mut self, silent: &[Intent]) {
-        self.has_climbed |= silent.iter().any(|peer| self.refuge_m(peer).is_some());
+    pub fn update<'a>(&mut self, silent: impl IntoIterator<Item = &'a Intent>) {
+        self.has_climbed |= silent.into_iter().any(|peer| self.refuge_m(peer).is_some());
     }
 
     /// The altitude that the aircraft is at, and the one that it is bound for.
@@ -90,15 +91,19 @@ impl Levels {
     pub fn meets_silent(&self, measured_m: f64, peer: &Intent, now_s: f64) -> bool {
         let is_climbing = |refuge_m: &f64| {
             now_s - peer.path.start_s
-                < (refuge_m - peer.altitude_m) / SLOWEST_CLIMB.0 + SLOWEST_CLIMB.1
+                < (refuge_m - peer.altitude_m) / SLOWEST_CLIMB_MPS + LONGEST_CLIMB_DELAY_S
         };
         let top_m = self.refuge_m(peer).filter(is_climbing).unwrap_or(peer.altitude_m);
         self.overlap(self.span_m(measured_m), (peer.altitude_m, top_m.max(peer.altitude_m)))
     }
 
     /// Why this aircraft must wait on its loiter, if it must.
-    pub fn reason_to_wait(&self, measured_m: f64, silent: &[Intent]) -> Option<&'static str> {
-        silent.iter().find_map(|peer| match self.refuge_m(peer).zip(self.own.refuge_m) {
+    pub fn reason_to_wait<'a>(
+        &self,
+        measured_m: f64,
+        silent: impl IntoIterator<Item = &'a Intent>,
+    ) -> Option<&'static str> {
+        silent.into_iter().find_map(|peer| match self.refuge_m(peer).zip(self.own.refuge_m) {
             Some((its_m, own_m)) => {
                 let is_below =
                     self.span_m(measured_m).0 < its_m + self.safety.vertical_separation_m;

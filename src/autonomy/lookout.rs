@@ -14,8 +14,9 @@ use crate::model::Camera;
 
 /// A track this near the belief's estimate is the vehicle's.
 const SAME_VEHICLE_M: f64 = 40.0;
-/// A belief goes to the planner no more often than the first, nor less than the second.
-const INTERVAL_S: (f64, f64) = (0.49, 1.5);
+/// Between two beliefs to the planner.
+const SHORTEST_INTERVAL_S: f64 = 0.49;
+const LONGEST_INTERVAL_S: f64 = 1.5;
 
 /// When the search mission hands over to tracking, and back.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -55,7 +56,7 @@ pub(crate) struct Lookout {
 impl Lookout {
     /// None where the mission has no use for one.
     pub fn new(setup: &Setup, mission: MissionKind) -> Option<Self> {
-        let roads = (mission == MissionKind::Search).then(|| setup.roads())??;
+        let roads = (mission == MissionKind::Search).then(|| setup.search_setup())??;
         let mut filter =
             RoadFilter::new(roads.driver, setup.world.clone(), roads.visibility, setup.camera);
         if let Some((place, age_s)) = &setup.mission.last_known {
@@ -119,7 +120,7 @@ impl Lookout {
     /// The belief, if it is time to send one.
     pub fn poll_belief(&mut self, now_s: f64) -> Option<RoadBelief> {
         self.found = self.found.filter(|(_, seen_s)| now_s - seen_s < self.rules.lost_after_s);
-        let interval_s = if self.has_news { INTERVAL_S.0 } else { INTERVAL_S.1 };
+        let interval_s = if self.has_news { SHORTEST_INTERVAL_S } else { LONGEST_INTERVAL_S };
         if self.reported.is_some_and(|(at_s, was_found)| {
             now_s - at_s < interval_s && was_found == self.found.is_some()
         }) {
@@ -129,8 +130,9 @@ impl Lookout {
         if self.filter.time_s().is_some() {
             self.filter.advance_to(now_s - LATEST_FRAME_S);
         }
-        if let Some((track, _)) =
-            self.found.filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < INTERVAL_S.0)
+        if let Some((track, _)) = self
+            .found
+            .filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < SHORTEST_INTERVAL_S)
         {
             self.filter.seed_from_track(&track);
         }

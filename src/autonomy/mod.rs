@@ -23,6 +23,8 @@ pub(crate) use believer::Believer;
 pub(crate) use equipment::{
     DetectorSettings, HandBack, Px4Settings, RealtimeSettings, RouteChoice,
 };
+#[cfg(feature = "ros")]
+pub(crate) use health::reason_to_refuse;
 pub(crate) use inputs::{Arrival, Inputs, Order};
 pub(crate) use levels::{Member, assign_refuges};
 pub(crate) use lookout::HandOver;
@@ -33,3 +35,6 @@ pub(crate) use setup::{Mission, MissionKind, PlannerSettings, Setup};
 pub(crate) use spotter::{ImageBox, Spotter};
 pub(crate) use thinker::Thinker;
 pub(crate) use watch::{Channel, Tracks, Watch};
+
+/// A step back of the clock by more than this is a new run, as when a bag is played again.
+pub(crate) const JUMP_BACK_S: f64 = 0.5;

@@ -105,9 +105,11 @@ impl Pilot {
     ) -> Result<Situation, &'static str> {
         let own = health::fit_state(now_s, inputs, &self.setup)?;
         let airframe = &self.setup.airframe;
-        let (tracks, peers, mut silent_peers) =
-            (inputs.tracks(now_s), inputs.peers(now_s), inputs.silent_peers(now_s));
-        silent_peers.retain(|peer| self.levels.meets_silent(own.altitude_m, peer, now_s));
+        let (tracks, levels) = (inputs.tracks(now_s), &self.levels);
+        let level_peers = inputs.peers(now_s).filter(|peer| levels.meets(own.altitude_m, peer));
+        let silent_peers = inputs
+            .silent_peers(now_s)
+            .filter(|peer| levels.meets_silent(own.altitude_m, peer, now_s));
         Ok(Situation {
             time_s: acts_at_s,
             vehicle: airframe.predict(
@@ -120,19 +122,15 @@ impl Pilot {
             position_sigma_m: own.position_sigma_m(),
             altitude_m: own.altitude_m,
             aids: own.aids(),
-            flies_streets: inputs.mission == MissionKind::Transit,
+            flies_streets: inputs.mission.flies_streets(),
             wind_mps: own.wind_mps,
             wind_sigma_mps: own.wind_variance.sqrt(),
             gust_sigma_mps: self.gustiness.sigma_mps(),
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
             threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
-            level_peers: peers
-                .iter()
-                .filter(|peer| self.levels.meets(own.altitude_m, peer))
-                .cloned()
-                .collect(),
-            peers,
-            silent_peers,
+            peers: inputs.peers(now_s).cloned().collect(),
+            level_peers: level_peers.cloned().collect(),
+            silent_peers: silent_peers.cloned().collect(),
             road_belief: inputs.road_belief(now_s).cloned(),
             agents: inputs.agents(now_s).cloned(),
             sites: inputs.sites.clone(),
@@ -144,7 +142,7 @@ impl Pilot {
         if let Ok(own) = health::fit_state(now_s, inputs, &self.setup) {
             self.gustiness.observe(own, &self.setup.airframe, self.setup.planner.period_s());
         }
-        self.levels.update(&inputs.silent_peers(now_s));
+        self.levels.update(inputs.silent_peers(now_s));
         self.ticks += 1;
         let decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => self.fly(&situation, inputs, plan),
@@ -174,7 +172,7 @@ impl Pilot {
         let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
         let measured_m = situation.altitude_m;
         let obstacle = health::reason_to_loiter(situation, inputs, &self.setup)
-            .or_else(|| self.levels.reason_to_wait(measured_m, &inputs.silent_peers(now_s)));
+            .or_else(|| self.levels.reason_to_wait(measured_m, inputs.silent_peers(now_s)));
         // The climb is soon over, so what the plan takes on meanwhile still holds.
         let deferred = plan.ok().filter(|_| obstacle == Some(CLIMBING));
         let plan = obstacle.map_or(plan, |reason| Err(Idle(reason)));
@@ -212,7 +210,8 @@ impl Pilot {
             visits: plan.or(deferred).map_or_else(Vec::new, |plan| plan.visits.clone()),
             sites: inputs.sites.news(self.ticks),
         };
-        let mut warnings = health::warnings(situation, inputs, &self.setup, margin_m);
+        let running_s = self.ticks as f64 * period_s;
+        let mut warnings = health::warnings(situation, inputs, &self.setup, margin_m, running_s);
         warnings.extend(plan.iter().flat_map(|plan| plan.warnings.clone()));
         let setpoint = Setpoint {
             altitude_m: bound_for_m,

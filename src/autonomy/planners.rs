@@ -87,7 +87,7 @@ impl Setup {
     }
 
     fn searching(&self, seed: u64) -> Option<Box<dyn Planner>> {
-        let roads = self.roads()?;
+        let roads = self.search_setup()?;
         let searching: Box<dyn Planner> = match self.planner.algorithm {
             Algorithm::Paper => Box::new(DeepeningPlanner::new(roads)),
             Algorithm::Lawnmower => Box::new(CircuitPlanner::new(roads, lawnmower)),

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, DetectorSettings, HandOver, Member, Px4Settings, RealtimeSettings};
 use crate::estimate::{
-    Detection, Frame, History, Navigator, OwnState, ParticleSettings, PatrolSite, Site,
+    Datum, Detection, Frame, History, Navigator, OwnState, ParticleSettings, PatrolSite,
     TrackerSettings, Viewpoint,
 };
-use crate::geometry::Polygon;
+use crate::geometry::{Polygon, Vec2};
 use crate::model::{Airframe, Camera};
 use crate::plan::inspect::InspectTuning;
 use crate::plan::patrol::PatrolTuning;
@@ -39,6 +39,15 @@ impl MissionKind {
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))
+    }
+
+    /// Down among the buildings, it changes altitude and expects to lose the GPS.
+    pub fn flies_streets(self) -> bool {
+        self == Self::Transit
+    }
+
+    pub fn needs_detections(self) -> bool {
+        self != Self::Transit
     }
 
     pub fn name(self) -> &'static str {
@@ -151,7 +160,7 @@ pub(crate) struct Setup {
     pub detector: DetectorSettings,
     pub px4: Px4Settings,
     pub realtime: RealtimeSettings,
-    pub site: Site,
+    pub site: Datum,
     pub world: Arc<World>,
     pub airspace: Arc<Airspace>,
     /// None unless there are roads to search.
@@ -173,10 +182,15 @@ impl Setup {
         Navigator::new(self.airframe, self.site).within(self.city().cloned())
     }
 
-    /// Anything taller is in the way at every altitude that it may fly at.
-    pub fn clear_height_m(&self) -> f64 {
+    /// Whether an obstacle is in the way at every altitude that it may fly at.
+    pub fn is_too_tall(&self, height_m: f64) -> bool {
         let top_m = self.city().and_then(|city| city.levels_m.last().copied());
-        top_m.unwrap_or(self.airspace.altitude_m) - self.airspace.safety.vertical_clearance_m
+        height_m
+            > top_m.unwrap_or(self.airspace.altitude_m) - self.airspace.safety.vertical_clearance_m
+    }
+
+    pub fn roads_m(&self) -> impl Iterator<Item = &[Vec2]> + Clone {
+        self.driver.iter().flat_map(|driver| driver.network.roads_m())
     }
 
     /// Only a scenario with a goal has one.
@@ -213,7 +227,7 @@ impl Setup {
         }
     }
 
-    pub fn roads(&self) -> Option<SearchSetup> {
+    pub fn search_setup(&self) -> Option<SearchSetup> {
         let (driver, altitude_m) = (self.driver.clone()?, self.airspace.altitude_m);
         let range_m = self.camera.ground_range_m(altitude_m);
         let make =

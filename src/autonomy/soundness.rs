@@ -1,7 +1,7 @@
 //! What a message must be for the pilot to use it. Every comparison here is false for NaN.
 
 use crate::estimate::{AgentBelief, Intent, OwnState, TrackEstimate};
-use crate::geometry::TimedPath;
+use crate::geometry::{TimedPath, is_a_place};
 use crate::world::inspection::Inspection;
 
 /// Bounds the work of a tick, whatever is sent.
@@ -36,10 +36,13 @@ pub(super) fn are_sound(tracks: &[TrackEstimate]) -> bool {
 
 pub(super) fn is_sound_state(own: &OwnState) -> bool {
     let vehicle = own.vehicle;
-    vehicle.position_m.norm() < 1e6
+    is_a_place(vehicle.position_m)
         && vehicle.heading_rad.abs() < 1e3
         && vehicle.bank_rad.abs() < 4.0
         && vehicle.airspeed_mps.abs() < 500.0
+        && own.altitude_m.abs() < 1e5
+        && own.velocity_mps.norm() < 500.0
+        && own.orientation.norm() < 2.0
         && own.wind_mps.norm() < 500.0
         && (0.0..1e6).contains(&own.wind_variance)
         && own.position_covariance.norm() < 1e12
@@ -51,7 +54,7 @@ pub(super) fn is_sound_intent(intent: &Intent, latest_s: f64) -> bool {
     let is_path = |path: &TimedPath| {
         (0.01..100.0).contains(&path.step_s)
             && (1..=MOST_ITEMS).contains(&path.points_m.len())
-            && path.points_m.iter().all(|at_m| at_m.norm() < 1e6)
+            && path.points_m.iter().all(|at_m| is_a_place(*at_m))
     };
     let Intent { altitude_m, bound_for_m, hold, goals_m, visits, sites, .. } = intent;
     is_path(&intent.path)

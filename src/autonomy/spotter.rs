@@ -2,7 +2,7 @@
 
 use super::{DetectorSettings, Setup};
 use crate::estimate::{Exposure, Frame, History, OwnState, Pointing};
-use crate::geometry::Vec2;
+use crate::geometry::{Extremes, Vec2};
 use crate::model::{Camera, Lens};
 
 /// The step over which the camera's rate of turn is measured.
@@ -68,7 +68,7 @@ impl Spotter {
         let class_id = |it: &ImageBox| {
             it.results
                 .iter()
-                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .most_by(|it| it.1)
                 .map_or_else(String::new, |(class, _)| class.clone())
         };
         let (detections, class_ids) = wanted

@@ -1,8 +1,9 @@
 //! Keeps a working planner for whichever mission is ordered.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{MissionKind, Setup};
+use super::{JUMP_BACK_S, MissionKind, Setup};
 use crate::estimate::Situation;
 use crate::plan::{Answer, Budget, Idle, Planner, SearchEnd, search};
 
@@ -32,33 +33,53 @@ impl Thinker {
         offer: impl FnMut(Answer),
     ) -> Answer {
         let went_back =
-            situation.time_s < std::mem::replace(&mut self.last_s, situation.time_s) - 0.5;
+            situation.time_s < std::mem::replace(&mut self.last_s, situation.time_s) - JUMP_BACK_S;
+        // A replay must do as many rounds, to fail in the same one.
+        let begun = Cell::new(0);
+        let must_stop = || {
+            let must_stop = matches!(budget, Budget::Deadline(has_come) if has_come());
+            begun.set(begun.get() + u32::from(!must_stop));
+            must_stop
+        };
+        let counted = match budget {
+            Budget::Deadline(_) => &Budget::Deadline(&must_stop),
+            Budget::Rounds(most) => {
+                begun.set(*most);
+                budget
+            }
+        };
         let think = || {
             let kept = self.planner.take().filter(|(kind, _)| *kind == mission && !went_back);
             let mut planner = kept.map_or_else(|| (self.make)(mission), |(_, planner)| planner);
-            let answer = search(planner.as_mut(), situation, budget, offer);
+            let answer = search(planner.as_mut(), situation, counted, offer);
             self.planner = Some((mission, planner));
             answer
         };
-        let failed = Answer {
-            plan: Err(Idle("the planner failed, and is restarted")),
-            end: SearchEnd::Exhausted,
-            rounds: 0,
-        };
-        catch_unwind(AssertUnwindSafe(think)).unwrap_or(failed)
+        catch_unwind(AssertUnwindSafe(think)).unwrap_or_else(|_| failed(begun.get()))
     }
 
     /// Carries the last search on until it has had this many rounds, as a replay must when a tick
     /// took an interim answer.
     pub fn think_on(&mut self, answer: &mut Answer, rounds: u32) {
-        let Some((_, planner)) = self.planner.as_mut().filter(|_| answer.rounds < rounds) else {
+        let Some((mission, mut planner)) = self.planner.take_if(|_| answer.rounds < rounds) else {
             return;
         };
-        while answer.rounds < rounds && planner.improve() {
-            answer.rounds += 1;
+        let think = || {
+            while answer.rounds < rounds && planner.improve() {
+                answer.rounds += 1;
+            }
+            answer.plan = planner.best();
+        };
+        match catch_unwind(AssertUnwindSafe(think)) {
+            Ok(()) => self.planner = Some((mission, planner)),
+            Err(_) => *answer = failed(rounds),
         }
-        answer.plan = planner.best();
     }
+}
+
+fn failed(rounds: u32) -> Answer {
+    let plan = Err(Idle("the planner failed, and is restarted"));
+    Answer { plan, end: SearchEnd::Exhausted, rounds }
 }
 
 #[cfg(test)]
@@ -113,5 +134,35 @@ mod tests {
                     .is_ok()
             );
         }
+    }
+
+    /// It fails in its fifth round.
+    struct Brittle(u32);
+
+    impl Planner for Brittle {
+        fn begin(&mut self, _: &Situation) {}
+
+        fn improve(&mut self) -> bool {
+            self.0 += 1;
+            assert!(self.0 < 5, "a deliberate panic");
+            true
+        }
+
+        fn best(&self) -> Result<Plan, Idle> {
+            Ok(Plan::default())
+        }
+    }
+
+    #[test]
+    fn a_search_that_failed_in_flight_fails_again_in_a_replay() {
+        let mut thinker =
+            Thinker { make: Box::new(|_| Box::new(Brittle(0))), planner: None, last_s: 0.0 };
+        let mut think =
+            |budget| thinker.think(MissionKind::Track, &Situation::default(), &budget, drop);
+        let flown = think(Budget::Deadline(&|| false));
+        assert_eq!((&flown, think(Budget::Rounds(flown.rounds))), (&failed(5), failed(5)));
+        let mut interim = think(Budget::Rounds(2));
+        thinker.think_on(&mut interim, flown.rounds);
+        assert_eq!(interim, flown);
     }
 }

@@ -8,13 +8,13 @@ use super::{Outcome, Overrides};
 use crate::autonomy::Member;
 use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
-use crate::formats::{FileKind, InputError, fence, map, trace};
-use crate::geometry::{LatLon, LocalFrame};
+use crate::formats::{FileKind, InputError, ascii_grid, fence, map, trace};
+use crate::geometry::{Grid, LatLon, LocalFrame};
 use crate::replay::{Role, Sources, Survey};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A scenario, map, fence, trace, bag or log
+    /// A scenario, map, fence, trace, GPS grid, bag or log
     file: PathBuf,
     #[command(flatten)]
     overrides: Overrides,
@@ -26,6 +26,7 @@ pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outco
         FileKind::Map => check_map(file),
         FileKind::Fence => check_fence(file),
         FileKind::Trace => check_trace(file),
+        FileKind::GpsGrid => check_gps_grid(file),
         FileKind::Recording => check_recording(file),
     }?;
     Ok(Outcome::new(&result, true))
@@ -42,6 +43,7 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
     let refuge = |member: &Member| {
         Some(format!("{} climbs to {} m if it loses its link", member.name, member.refuge_m?))
     };
+    let refuges = first.fleet.iter().filter_map(refuge);
     Ok(json!({
         "kind": "scenario",
         "mission": first.mission.kind,
@@ -51,7 +53,7 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
         "obstacles": first.world.obstacles().count(),
         "targets": truth.targets.len(),
         "threats": truth.threats.len(),
-        "warnings": ([scenario.warnings(), &truth.warnings, &Vec::from_iter(first.fleet.iter().filter_map(refuge))].concat()),
+        "warnings": Vec::from_iter(truth.warnings.into_iter().chain(refuges)),
     }))
 }
 
@@ -76,6 +78,7 @@ fn check_fence(file: &Path) -> Result<Value, InputError> {
         "inclusions": inclusions,
         "exclusions": exclusions,
         "centre": fence.centre().map(place),
+        "warnings": fence.warnings(),
     }))
 }
 
@@ -91,6 +94,11 @@ fn check_trace(file: &Path) -> Result<Value, InputError> {
         "start": place(trace.fixes[0].1),
         "warnings": trace.warnings,
     }))
+}
+
+fn check_gps_grid(file: &Path) -> Result<Value, InputError> {
+    let Grid { columns, rows, spacing_m, .. } = ascii_grid::read(file)?;
+    Ok(json!({"kind": "gps_grid", "columns": columns, "rows": rows, "spacing_m": spacing_m}))
 }
 
 fn check_recording(file: &Path) -> Result<Value, InputError> {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Outcome;
 use crate::autonomy::MissionKind;
 use crate::formats::scenario::starter;
-use crate::formats::{InputError, write_text};
+use crate::formats::{InputError, make_folder, write_text};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -39,7 +39,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         );
     }
     let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-    std::fs::create_dir_all(folder).map_err(|cause| InputError::unwritable(folder, &cause))?;
+    make_folder(folder)?;
     let named =
         |file: &Option<PathBuf>| file.as_deref().map(|it| seen_from(folder, it)).transpose();
     let (map, fence) = (named(map)?, named(fence)?);

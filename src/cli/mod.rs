@@ -3,6 +3,7 @@
 mod check;
 mod doctor;
 mod init;
+mod log;
 mod node;
 mod output;
 mod replay;
@@ -11,6 +12,7 @@ mod study;
 #[cfg(test)]
 mod tests;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -81,7 +83,9 @@ pub fn run_command_line() -> ExitCode {
     });
     let Arguments { command, json } = Arguments::parse_from(ours);
     let json = json || matches!(&command, Command::Study(study) if study.is_a_shard());
-    tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).without_time().init();
+    if !matches!(command, Command::Node(_)) {
+        log::start();
+    }
 
     let outcome: Result<Outcome, InputError> = match command {
         Command::Init(arguments) => init::execute(&arguments),
@@ -100,7 +104,7 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::from(u8::from(!outcome.succeeded))
         }
         Err(error) => {
-            eprintln!("error: {error}");
+            let _ = writeln!(std::io::stderr(), "error: {error}");
             if json {
                 output::print(&Outcome::new(&serde_json::json!({ "error": error }), false), json);
             }

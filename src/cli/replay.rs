@@ -11,7 +11,7 @@ use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Manifest, Member};
 use crate::replay::{Sources, Summary, Survey, Tolerance, replay_exactly, replay_sensors};
 use crate::report::Report;
-use crate::sim::{Computer, Tick};
+use crate::sim::{Cockpit, Computer, Tick};
 
 /// The keys that act before the planner's inputs, and so not in an exact replay.
 const ESTIMATORS_KEYS: [&str; 5] =
@@ -143,7 +143,7 @@ fn from_sensors(
     let setup = name.map_or(Ok(&scenario.setups[0]), |name| setup_named(&scenario, name))?;
     let members = [Member { name: setup.name.clone(), namespace: String::new(), planner_seed: 0 }];
     reported(arguments, survey, &scenario, &members, |journals, observe| {
-        let computer = Computer::new(setup, 0, journals[0].clone());
+        let computer = Computer::new(Cockpit::new(setup, 0, journals[0].clone()));
         replay_sensors(survey, &sources, computer, &scenario.offline_budget(), observe)
     })
 }

@@ -27,7 +27,7 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
-    let (setups, truth) = (&scenario.setups, scenario.truth()?);
+    let (setups, truth) = (&scenario.setups, scenario.whole_truth()?);
     let member = |(index, setup): (usize, &Setup)| Member {
         name: setup.name.clone(),
         namespace: if setups.len() > 1 { format!("/{}", setup.name) } else { String::new() },
@@ -47,7 +47,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     // From inside the pool, a round of search starts without waking a sleeping thread.
     let mut summary =
         rayon::scope(|_| sim::fly_recorded(setups, &truth, arguments.seed, &journals, observe));
-    summary.warnings = [scenario.warnings(), &truth.warnings, &summary.warnings].concat();
+
     if let Some(mut report) = report {
         summary.warnings.extend(report.close_bag());
         report.add_faults(&truth.faults);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::{Outcome, Overrides};
-use crate::formats::{InputError, read_json, write_text};
+use crate::formats::{InputError, make_folder, read_json, write_text};
 use crate::study::{self, Campaign, Terms};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -105,7 +105,11 @@ impl Arguments {
                 InputError::new(format!("is not a shard: {cause}"), "give what `--shard` printed")
                     .in_file(path)
             };
-            serde_json::from_value(read_json(path)?).map_err(not_one)
+            let unread = |error| InputError {
+                remedy: "give what `--shard` printed, in more shards if it is too large".into(),
+                ..error
+            };
+            serde_json::from_value(read_json(path).map_err(unread)?).map_err(not_one)
         };
         Campaign::merged(&terms, self.merge.iter().map(read).collect::<Result<_, _>>()?)
     }
@@ -114,7 +118,7 @@ impl Arguments {
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let campaign = arguments.campaign()?;
     if let Some(folder) = &arguments.out {
-        std::fs::create_dir_all(folder).map_err(|cause| InputError::unwritable(folder, &cause))?;
+        make_folder(folder)?;
     }
     let run = match arguments.name {
         Name::Track => study::track::compare,

@@ -15,8 +15,9 @@ const POSITION_ERROR: usize = 2;
 const VELOCITY_ERROR: usize = 3;
 const GPS_BIAS_ERROR: usize = 5;
 
-/// The guidance law's gains on position and on velocity, which are about those of the steering.
-const GAINS: (f64, f64) = (0.5, 1.1);
+/// The guidance law's gains, which are about those of the steering.
+const POSITION_GAIN: f64 = 0.5;
+const VELOCITY_GAIN: f64 = 1.1;
 /// The variance that gusts and imperfect steering add to the velocity in a second.
 const DISTURBANCE: f64 = 0.08;
 const LONGEST_STEP_S: f64 = 0.75;
@@ -81,13 +82,19 @@ impl<'a> Epoch<'a> {
         noise.fixed_view_mut::<4, 4>(POSITION_ERROR, POSITION_ERROR).copy_from(&error_noise);
 
         let by_estimate = f64::from(!is_wall_relative);
-        let acceleration =
-            RowVector6::new(-GAINS.0, -GAINS.1, GAINS.0, by_estimate * GAINS.1, 0.0, 0.0);
+        let acceleration = RowVector6::new(
+            -POSITION_GAIN,
+            -VELOCITY_GAIN,
+            POSITION_GAIN,
+            by_estimate * VELOCITY_GAIN,
+            0.0,
+            0.0,
+        );
         let effect = nalgebra::Vector6::new(step_s * step_s / 2.0, step_s, 0.0, 0.0, 0.0, 0.0);
         transition[(DEVIATION, DEVIATION_RATE)] = step_s;
         transition += effect * acceleration;
-        let sensor_density =
-            (1.0 - by_estimate) * (GAINS.1 * sensors.wall_error_mps).powi(2) / sensors.rate_hz;
+        let sensor_density = (1.0 - by_estimate) * (VELOCITY_GAIN * sensors.wall_error_mps).powi(2)
+            / sensors.rate_hz;
         noise += effect * effect.transpose() * (DISTURBANCE + sensor_density) / step_s.max(1e-6);
         Self {
             sensors,
@@ -162,7 +169,8 @@ mod tests {
         for time_s in (1..=(1200.0 + OUTAGE_S / STEP_S) as u32).map(|step| STEP_S * f64::from(step))
         {
             let steered_mps = wall_mps.unwrap_or(filter.velocity().mean);
-            let acceleration = -GAINS.0 * filter.position().mean - GAINS.1 * steered_mps
+            let acceleration = -POSITION_GAIN * filter.position().mean
+                - VELOCITY_GAIN * steered_mps
                 + (DISTURBANCE / STEP_S).sqrt() * normal_3d(random);
             position_m += (velocity_mps + acceleration * STEP_S / 2.0) * STEP_S;
             velocity_mps += acceleration * STEP_S;

@@ -22,6 +22,12 @@ impl std::ops::Add for Dropped {
     }
 }
 
+impl std::iter::Sum for Dropped {
+    fn sum<I: Iterator<Item = Self>>(counts: I) -> Self {
+        counts.fold(Self::default(), std::ops::Add::add)
+    }
+}
+
 /// Watches one stream.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Intake {

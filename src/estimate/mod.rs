@@ -32,7 +32,7 @@ pub(crate) use gustiness::Gustiness;
 pub(crate) use inertial::ImuGrade;
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
-pub(crate) use navigator::{Navigator, Site, WIND_LIFETIME_S};
+pub(crate) use navigator::{Datum, Navigator, WIND_LIFETIME_S};
 pub(crate) use own_state::OwnState;
 pub(crate) use reading::{GpsFix, ImuSample, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};

@@ -10,7 +10,7 @@ use super::kalman::Gaussian;
 use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::wind::WindFilter;
-use crate::geometry::{LocalFrame, Vec3, angle_of, left_of, unit};
+use crate::geometry::{FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, angle_of, left_of, unit};
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
 use crate::world::city::City;
 
@@ -28,12 +28,10 @@ const LIFETIME_S: f64 = 1.0;
 const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
-/// The flat map is not trusted beyond this.
-const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
 
 /// What the navigator is told of where it is.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
+pub(crate) struct Datum {
     pub frame: LocalFrame,
     /// Whether a first fix far from the origin may become the origin.
     pub origin_is_provisional: bool,
@@ -57,7 +55,7 @@ struct Intakes {
 #[derive(Debug)]
 pub(crate) struct Navigator {
     airframe: Airframe,
-    site: Site,
+    site: Datum,
     intakes: Intakes,
     dropped: Dropped,
     inertial: Option<InertialFilter>,
@@ -66,6 +64,9 @@ pub(crate) struct Navigator {
     last_imu: Option<(f64, ImuSample)>,
     last_height: Option<(f64, f64)>,
     last_fix_s: f64,
+    /// Of the first of the fixes that have been refused since.
+    disagrees_since_s: Option<f64>,
+    has_gps_altitude: bool,
     last_landmark_s: f64,
     last_wall_s: f64,
     /// Only for a transit.
@@ -74,7 +75,7 @@ pub(crate) struct Navigator {
 }
 
 impl Navigator {
-    pub fn new(airframe: Airframe, site: Site) -> Self {
+    pub fn new(airframe: Airframe, site: Datum) -> Self {
         Self {
             airframe,
             site,
@@ -94,6 +95,8 @@ impl Navigator {
             last_imu: None,
             last_height: None,
             last_fix_s: f64::NEG_INFINITY,
+            disagrees_since_s: None,
+            has_gps_altitude: false,
             last_landmark_s: f64::NEG_INFINITY,
             last_wall_s: f64::NEG_INFINITY,
             city: None,
@@ -112,6 +115,11 @@ impl Navigator {
 
     pub fn frame(&self) -> LocalFrame {
         self.site.frame
+    }
+
+    /// With the origin that the first fix settled, for a navigator that is to take this one's place.
+    pub fn datum(&self) -> Datum {
+        self.site
     }
 
     pub fn dropped(&self) -> Dropped {
@@ -175,7 +183,10 @@ impl Navigator {
                 }
             }
             Reading::Height { height_m } => self.last_height = Some((stamp_s, height_m)),
-            Reading::Airspeed { airspeed_mps } => self.wind.observe_airspeed(stamp_s, airspeed_mps),
+            Reading::Airspeed { airspeed_mps } => {
+                self.dropped.invalid +=
+                    u64::from(!self.wind.observe_airspeed(stamp_s, airspeed_mps));
+            }
             Reading::Wind { wind_mps, variance } => {
                 let wind_mps = (self.map_from_true * wind_mps.push(0.0)).xy();
                 self.wind.adopt(wind_mps, variance.unwrap_or(DEFAULT_WIND_VARIANCE));
@@ -210,6 +221,11 @@ impl Navigator {
     }
 
     fn use_fix(&mut self, stamp_s: f64, fix: &GpsFix) {
+        // Some receivers say zero, zero until they know better, and that must not become the origin.
+        if self.site.origin_is_provisional && fix.place == LatLon::new(0.0, 0.0) {
+            self.dropped.invalid += 1;
+            return;
+        }
         if std::mem::take(&mut self.site.origin_is_provisional)
             && self.site.frame.to_map(fix.place).norm() > FARTHEST_FROM_ORIGIN_M / 4.0
         {
@@ -232,15 +248,17 @@ impl Navigator {
         let used = self
             .advanced_to(stamp_s)
             .is_some_and(|inertial| inertial.correct_position(stamp_s, position_m, sigma_m));
-        if !used && stamp_s - self.last_fix_s < LONGEST_DISAGREEMENT_S {
-            self.dropped.invalid += 1;
-            return;
-        }
         if !used {
+            let disagreed_s = stamp_s - *self.disagrees_since_s.get_or_insert(stamp_s);
+            if self.inertial.is_some() && disagreed_s < LONGEST_DISAGREEMENT_S {
+                self.dropped.invalid += 1;
+                return;
+            }
             self.inertial =
                 Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m, self.imu_grade()));
         }
-        self.last_fix_s = stamp_s;
+        (self.last_fix_s, self.disagrees_since_s) = (stamp_s, None);
+        self.has_gps_altitude |= !fix.altitude_m.is_nan();
         self.observe_wind_triangle();
     }
 
@@ -308,8 +326,9 @@ impl Navigator {
         let wind_mps = self.wind.steady_wind_mps();
         let through_air_mps = velocity.mean.xy() - self.airframe.drift_mps(wind_mps);
         let orientation = self.orientation_at(inertial.time_s).unwrap_or_else(|| {
-            let bank_rad =
-                Airframe::bank_for_rad(imu.angular_velocity_radps.z, through_air_mps.norm());
+            // The gyro banks with the aircraft, so it feels only a part of the turn.
+            let felt_mps2 = -imu.angular_velocity_radps.z * through_air_mps.norm();
+            let bank_rad = (felt_mps2 / GRAVITY_MPS2).clamp(-0.95, 0.95).asin();
             UnitQuaternion::from_euler_angles(bank_rad, 0.0, angle_of(through_air_mps))
         });
         let (bank_rad, _, nose_rad) = orientation.euler_angles();
@@ -328,7 +347,8 @@ impl Navigator {
             .last_height
             .filter(|(at_s, _)| inertial.time_s - at_s < 1.0)
             .map(|(_, height_m)| height_m);
-        let by_gps = self.site.ground_altitude_m.map(|ground_m| position.mean.z - ground_m);
+        let ground_m = self.site.ground_altitude_m.filter(|_| self.has_gps_altitude);
+        let by_gps = ground_m.map(|ground_m| position.mean.z - ground_m);
         Some(OwnState {
             time_s: inertial.time_s,
             vehicle: VehicleState {

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, UnitQuaternion};
 
-use crate::geometry::{LatLon, Vec2, Vec3};
+use crate::geometry::{LatLon, Vec2, Vec3, is_covariance};
 use crate::model::Label;
 
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +72,7 @@ impl Reading {
             Self::Landmark { offset_m, covariance, .. } => {
                 offset_m.norm() < 1e4
                     && covariance.norm() < 1e8
-                    && (covariance == Matrix3::zeros() || covariance.cholesky().is_some())
+                    && (covariance == Matrix3::zeros() || is_covariance(&covariance))
             }
             Self::WallVelocity { velocity_mps, sigma_mps } => {
                 velocity_mps.norm() < 500.0

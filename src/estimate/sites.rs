@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::geometry::Vec2;
+use crate::geometry::{FARTHEST_FROM_ORIGIN_M, Vec2};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct PatrolSite {
@@ -52,7 +52,10 @@ impl PatrolSite {
     /// Every comparison here is false for NaN.
     pub fn check(&self) -> Result<(), &'static str> {
         let rules = [
-            (self.position_m.norm() < 2e5, "`position` must be within 200 km of the origin"),
+            (
+                self.position_m.norm() < FARTHEST_FROM_ORIGIN_M,
+                "`position` must be within 200 km of the origin",
+            ),
             (self.velocity_mps.norm() < 500.0, "`velocity` must be under 500 m/s"),
             ((1.0..=1e4).contains(&self.radius_m), "`radius` must be from 1 to 10000 m"),
             ((1e-6..=1e9).contains(&self.value), "`value` must be above 0"),
@@ -173,7 +176,7 @@ impl SiteBook {
                 Err("there is no site of that name")
             }
             None if self.sites.len() >= Self::MOST_SITES => {
-                Err("2000 names have been used in this flight: use a removed one again")
+                Err("too many names have been used in this flight: use a removed one again")
             }
             _ => site.check(),
         }

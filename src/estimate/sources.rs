@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Detection, Dropped, Frame, Intake, Viewpoint};
-use crate::geometry::{Mat2, Vec2};
+use crate::geometry::{Mat2, Vec2, is_a_place};
 use crate::model::Camera;
 
 pub(crate) const LATEST_FRAME_S: f64 = 2.0;
@@ -16,12 +16,13 @@ const FORGOTTEN_AFTER_S: f64 = 10.0;
 pub(crate) struct Sources {
     /// Each with where it last looked from.
     known: BTreeMap<String, (Intake, Option<Viewpoint>)>,
+    newest_s: Option<f64>,
     pub dropped: Dropped,
 }
 
 impl Sources {
-    /// The frame with only its usable detections, each with a covariance; and the time since that
-    /// source's last frame.
+    /// The frame with only its usable detections, each with a covariance; and the time that it
+    /// stands for, which is since that source's last frame but at most one of the camera's periods.
     pub fn admit(&mut self, now_s: f64, frame: &Frame, camera: &Camera) -> Option<(Frame, f64)> {
         if !self.known.contains_key(&frame.source) {
             self.known.retain(|_, (intake, _)| intake.silence_s(now_s) < FORGOTTEN_AFTER_S);
@@ -36,17 +37,19 @@ impl Sources {
         let interval_s = intake.silence_s(frame.stamp_s).min(1.0 / camera.rate_hz);
         let valid = frame
             .viewpoint
-            .is_none_or(|from| from.position_m.norm() < 1e6 && from.altitude_m.abs() < 1e5);
+            .is_none_or(|from| is_a_place(from.position_m) && from.altitude_m.abs() < 1e5);
         intake.admits(now_s, frame.stamp_s, valid, &mut self.dropped).then_some(())?;
         *viewpoint = frame.viewpoint;
+        self.newest_s = Some(self.newest_s.map_or(frame.stamp_s, |it| it.max(frame.stamp_s)));
         let detections = self.usable(&frame.detections, |position_m| match frame.viewpoint {
             Some(from) => camera.covariance(position_m - from.position_m, from.altitude_m),
             None => Mat2::identity() * camera.noise_m.max(5.0).powi(2),
         });
-        Some((
-            Frame { detections, source: frame.source.clone(), class_ids: Vec::new(), ..*frame },
-            interval_s,
-        ))
+        let classes =
+            frame.detections.iter().zip(&frame.class_ids).filter(|(it, _)| it.is_plausible());
+        let class_ids =
+            classes.take(detections.len()).map(|(_, class_id)| class_id.clone()).collect();
+        Some((Frame { detections, source: frame.source.clone(), class_ids, ..*frame }, interval_s))
     }
 
     /// The detections that can be used, each with a covariance.
@@ -64,19 +67,39 @@ impl Sources {
         usable
     }
 
-    /// The time since the newest frame; zero before the first.
+    /// The time since the newest frame; zero only before the first.
     pub fn silence_s(&self, now_s: f64) -> f64 {
-        self.known
-            .values()
-            .map(|(intake, _)| intake.silence_s(now_s))
-            .filter(|it| it.is_finite())
-            .reduce(f64::min)
-            .unwrap_or(0.0)
+        self.newest_s.map_or(0.0, |newest_s| (now_s - newest_s).max(1e-9))
     }
 
     /// Of the cameras that are looking now.
     pub fn viewpoints(&self, now_s: f64) -> Vec<Viewpoint> {
         let looking = self.known.values().filter(|(intake, _)| intake.silence_s(now_s) < 1.0);
         looking.filter_map(|(_, viewpoint)| *viewpoint).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refused_frame_from_a_stranger_does_not_end_the_cameras_silence() {
+        let (mut sources, camera) = (Sources::default(), Camera::default());
+        let from = |source: &str| Frame { stamp_s: 1.0, source: source.into(), ..Frame::default() };
+        assert!(sources.admit(1.0, &from("own"), &camera).is_some());
+        assert!(sources.admit(21.0, &from("stranger"), &camera).is_none());
+        assert_eq!(sources.silence_s(21.0), 20.0);
+    }
+
+    #[test]
+    fn classes_stay_with_their_detections() {
+        let at =
+            |east_m| Detection { position_m: Vec2::new(east_m, 0.0), covariance: Mat2::zeros() };
+        let (detections, class_ids) =
+            (vec![at(f64::NAN), at(5.0)], vec!["dog".into(), "herd".into()]);
+        let frame = Frame { detections, class_ids, ..Frame::default() };
+        let (frame, _) = Sources::default().admit(0.0, &frame, &Camera::default()).unwrap();
+        assert_eq!((frame.detections[0].position_m.x, frame.class_ids), (5.0, vec!["herd".into()]));
     }
 }

@@ -62,6 +62,65 @@ fn when_the_gps_becomes_good_again_so_does_the_position() {
     assert!(own.vehicle.position_m.norm() < 1.0 && own.position_sigma_m() < 1.5, "{own:?}");
 }
 
+/// After ten seconds at rest, level, with what `fix_at` gives for each tenth of a second.
+fn navigator_after(text: &str, fix_at: impl Fn(u32) -> Option<[f64; 4]>) -> Navigator {
+    let mut navigator = scenario(text, &[]).setups[0].navigator();
+    for step in 0..=100 {
+        let time_s = f64::from(step) / 10.0;
+        navigator.handle_reading(time_s, time_s, &reading(2, [0.0, 0.0, 9.81, 0.0]));
+        if let Some(fix) = fix_at(step) {
+            navigator.handle_reading(time_s, time_s, &reading(0, fix));
+        }
+    }
+    navigator
+}
+
+#[test]
+fn a_wild_first_fix_after_an_outage_is_refused() {
+    let navigator = navigator_after(AT_ZERO, |step| match step {
+        0..70 => Some([0.0, 0.0, 0.0, 1.0]),
+        100 => Some([200.0, 0.0, 0.0, 1.0]),
+        _ => None,
+    });
+    assert!(navigator.state().unwrap().vehicle.position_m.norm() < 1.0);
+}
+
+#[test]
+fn zeros_from_a_receiver_with_no_lock_do_not_become_the_origin() {
+    let fix_at = |step| Some([if step < 5 { 0.0 } else { 60e5 }, 0.0, 0.0, 1.0]);
+    let navigator = navigator_after("mission: {kind: track}\nvehicles: [{}]", fix_at);
+    assert_eq!(navigator.frame().origin.lat_deg.round(), 60.0);
+    assert!(navigator.state().is_some());
+}
+
+#[test]
+fn with_no_altitude_in_the_fixes_the_height_is_the_scenarios() {
+    let text = AT_ZERO.replace("lon: 0", "lon: 0, altitude_m: 400");
+    let navigator = navigator_after(&text, |_| Some([0.0, 0.0, f64::NAN, 1.0]));
+    assert_eq!(navigator.state().unwrap().altitude_m, 100.0);
+}
+
+#[test]
+fn a_glitch_of_the_airspeed_is_refused() {
+    let mut navigator = navigator_after(AT_ZERO, |_| Some([0.0, 0.0, 0.0, 1.0]));
+    let before = navigator.state();
+    navigator.handle_reading(10.0, 10.0, &Reading::Airspeed { airspeed_mps: 400.0 });
+    assert_eq!((navigator.state(), navigator.dropped().invalid), (before, 1));
+}
+
+#[test]
+fn with_no_orientation_the_bank_is_that_of_a_coordinated_turn() {
+    let mut navigator = scenario(AT_ZERO, &[]).setups[0].navigator();
+    // In a right bank of 30°, the gyro feels g sin 30° / 20 m/s.
+    let angular_velocity_radps = Vec3::new(0.0, 0.0, -0.2452);
+    let imu = ImuSample { orientation: None, angular_velocity_radps, specific_force_mps2: None };
+    let velocity = Reading::GpsVelocity { velocity_mps: Vec3::new(20.0, 0.0, 0.0) };
+    for reading in [reading(0, [0.0, 0.0, 0.0, 1.0]), velocity, Reading::Imu(imu)] {
+        navigator.handle_reading(1.0, 1.0, &reading);
+    }
+    assert!((navigator.state().unwrap().vehicle.bank_rad.to_degrees() - 30.0).abs() < 0.1);
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
     #[test]

@@ -15,6 +15,8 @@ const GUST: Autoregressive = Autoregressive { sigma: 1.0, time_constant_s: 4.0 }
 const AIRSPEED: usize = 4;
 const AIRSPEED_NOISE_DENSITY: f64 = 2.0;
 const AIRSPEED_SENSOR_SIGMA_MPS: f64 = 0.5;
+/// Six standard deviations, squared.
+const AIRSPEED_GATE: f64 = 36.0;
 /// Compass error and sideslip together.
 const HEADING_SIGMA_RAD: f64 = 0.03;
 
@@ -57,11 +59,12 @@ impl WindFilter {
         self.belief.update(&observation, &ground_mps.mean, &noise, f64::INFINITY);
     }
 
-    pub fn observe_airspeed(&mut self, time_s: f64, airspeed_mps: f64) {
+    /// False if it is refused, as too far from what is believed.
+    pub fn observe_airspeed(&mut self, time_s: f64, airspeed_mps: f64) -> bool {
         self.advance_to(time_s);
         let observation = Matrix1x5::new(0.0, 0.0, 0.0, 0.0, 1.0);
         let noise = Matrix1::new(AIRSPEED_SENSOR_SIGMA_MPS.powi(2));
-        self.belief.update(&observation, &Matrix1::new(airspeed_mps), &noise, f64::INFINITY);
+        self.belief.update(&observation, &Matrix1::new(airspeed_mps), &noise, AIRSPEED_GATE)
     }
 
     /// Takes another estimator's word for the steady wind. Its errors are far from independent

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::layout::{Layout, Packing, Record};
+use super::layout::{Allowance, Layout, Packing, Record};
 use super::messages::{Message, Sensor, msg};
 use super::recording::{Item, Recording};
 use super::{ascii_grid, fence, map, scenario, text, trace};
@@ -25,8 +25,9 @@ pub fn read_anything(bytes: &[u8]) -> Vec<&'static str> {
     let fence = fence::parse(&text)
         .ok()
         .and_then(|fence| Some(fence.on_map(LocalFrame::at(fence.centre()?))));
+    let allowance = Allowance::default();
     let layout = Layout::parse("", Packing::Aligned, &|name| {
-        text.split("---").nth(name.len()).map(String::from)
+        allowance.spend_on(&text)?.split("---").nth(name.len()).map(String::from)
     });
     layout.map(|layout| Record::new(&Arc::new(layout), bytes).text("a"));
     let verdicts = [

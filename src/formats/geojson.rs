@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::InputError;
-use super::text::field;
+use super::text::{field, json_number, place_or_error};
 use crate::geometry::LatLon;
 
 pub(super) enum Shape {
@@ -88,14 +88,7 @@ fn line(value: &Value) -> Result<Vec<LatLon>, InputError> {
 }
 
 fn place(value: &Value) -> Result<LatLon, InputError> {
-    let number = |index: usize| super::text::json_number(&value[index]);
-    let place = number(1).zip(number(0)).map(|(lat, lon)| LatLon::new(lat, lon));
-    place.filter(|place| place.is_valid()).ok_or_else(|| {
-        InputError::new(
-            format!("{value} is not a place"),
-            "give [longitude, latitude] in degrees of WGS 84",
-        )
-    })
+    place_or_error(json_number(&value[1]), json_number(&value[0]), value, "[longitude, latitude]")
 }
 
 fn malformed(problem: String) -> InputError {

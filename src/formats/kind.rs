@@ -13,6 +13,7 @@ pub(crate) enum FileKind {
     Map,
     Fence,
     Trace,
+    GpsGrid,
     Recording,
 }
 
@@ -52,9 +53,10 @@ impl FileKind {
             (Some('{'), _) if has(&["\"coordinates\""]) => Self::Fence,
             (_, "plan" | "kml" | "geojson") => Self::Fence,
             (_, "csv" | "tsv" | "gpx") => Self::Trace,
+            _ if has(&["ncols"]) => Self::GpsGrid,
             _ if has(&["vehicles", "mission"]) => Self::Scenario,
             _ => {
-                let remedy = "give a scenario, a map, a fence, a trace, a bag or a log";
+                let remedy = "give a scenario, a map, a fence, a trace, a GPS grid, a bag or a log";
                 return Err(InputError::new("is not a kind of file that Goshawk reads", remedy)
                     .in_file(path));
             }

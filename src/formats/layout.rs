@@ -1,6 +1,7 @@
 //! Messages of numbers whose layout is only known at run time, as PX4's are: it changes with every
 //! release, so it is read from the definitions that are installed, or that a recording carries.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -38,6 +39,26 @@ pub(crate) struct Layout {
     size: usize,
     /// Every field's type and name, which is what PX4 hashes.
     signature: String,
+}
+
+/// Bounds the work on one file's definitions, which are read again for each use of a nested type.
+pub(crate) struct Allowance(Cell<usize>);
+
+impl Default for Allowance {
+    fn default() -> Self {
+        /// In bytes of definitions: a hundred times what all of PX4's topics take.
+        const MOST_READ: usize = 50 << 20;
+        Self(Cell::new(MOST_READ))
+    }
+}
+
+impl Allowance {
+    /// The text, while there is any allowance left.
+    pub fn spend_on<'a>(&self, text: &'a str) -> Option<&'a str> {
+        const LEAST_COST: usize = 100;
+        self.0.set(self.0.get().saturating_sub(text.len().max(LEAST_COST)));
+        (self.0.get() > 0).then_some(text)
+    }
 }
 
 impl Layout {
@@ -264,5 +285,21 @@ mod tests {
             assert_eq!((record.number("a"), record.numbers("c")), (-2.0, [0.5, 1.0]));
             assert!(record.number("absent").is_nan());
         }
+    }
+
+    #[test]
+    fn a_long_definition_in_a_long_array_is_given_up_once_the_allowance_is_spent() {
+        let (allowance, reads) = (Allowance::default(), Cell::new(0));
+        let inner = format!("uint8 a #{}", " ".repeat(1 << 20));
+        let definition_of = |name: &str| {
+            reads.set(reads.get() + 1);
+            allowance
+                .spend_on(if name == "Outer" { "Inner[60000] all" } else { &inner })
+                .map(String::from)
+        };
+        assert_eq!(
+            (Layout::parse("Outer", Packing::Tight, &definition_of), reads.get()),
+            (None, 51)
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! Files and messages: reading them with clear errors, and writing them.
 
-mod ascii_grid;
+pub(crate) mod ascii_grid;
 mod error;
 pub(crate) mod fence;
 #[cfg(any(test, fuzzing))]
@@ -18,4 +18,4 @@ pub(crate) mod trace;
 
 pub(crate) use error::InputError;
 pub(crate) use kind::FileKind;
-pub(crate) use text::{read_json, write_text};
+pub(crate) use text::{make_folder, read_json, write_text};

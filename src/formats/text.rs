@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::InputError;
+use crate::geometry::{Extremes, LatLon};
 
 pub(super) const MEGABYTE: u64 = 1 << 20;
 /// In a JSON or XML file that is held whole, where each takes up to about 100 bytes.
@@ -27,6 +28,10 @@ pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputErr
     }
     let empty = || InputError::new("is empty", "save or copy it again").in_file(path);
     Some(decode(&bytes)).filter(|text| !text.trim().is_empty()).ok_or_else(empty)
+}
+
+pub(crate) fn make_folder(path: &Path) -> Result<(), InputError> {
+    std::fs::create_dir_all(path).map_err(|cause| InputError::unwritable(path, &cause))
 }
 
 pub(crate) fn write_text(path: &Path, text: &str) -> Result<(), InputError> {
@@ -55,6 +60,22 @@ pub(super) fn decode(bytes: &[u8]) -> String {
 pub(super) fn parse_number(text: &str) -> Option<f64> {
     let plain = text.trim().replace(',', ".").replace('\u{2212}', "-");
     plain.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// `form` is how the file should have spelt it.
+pub(super) fn place_or_error(
+    lat: Option<f64>,
+    lon: Option<f64>,
+    spelt: impl std::fmt::Display,
+    form: &str,
+) -> Result<LatLon, InputError> {
+    let place = lat.zip(lon).map(|(lat, lon)| LatLon::new(lat, lon)).filter(|it| it.is_valid());
+    place.ok_or_else(|| {
+        InputError::new(
+            format!("`{spelt}` is not a place"),
+            format!("give {form} in degrees of WGS 84"),
+        )
+    })
 }
 
 pub(super) fn parse_flag(text: &str) -> Option<bool> {
@@ -134,7 +155,7 @@ pub(crate) fn closest<'a>(
     options: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let likeness = |option: &str| strsim::jaro_winkler(&word.to_lowercase(), option);
-    let best = options.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let best = options.into_iter().most_by(|option| likeness(option));
     best.filter(|option| likeness(option) > 0.8)
 }
 

@@ -25,9 +25,14 @@ pub(super) fn parse_times_s(texts: &[&str]) -> Result<Vec<f64>, usize> {
             all.flat_map(|date| CLOCKS.map(|clock| format!("{date} {clock}"))).collect();
         each(&mut |text| date_and_time_s(text, &mut spellings))
     };
-    let readings =
-        [each(&mut parse_number).map(in_seconds), each(&mut time_of_day_s).map(across_midnight)];
-    let readings = readings.into_iter().chain(DOUBTFUL_DATES.map(dated));
+    let iso = each(&mut |text| date_and_time_s(text, &mut []));
+    let date_orders = if iso.is_ok() { &[][..] } else { &DOUBTFUL_DATES };
+    let readings = [
+        each(&mut parse_number).map(in_seconds),
+        each(&mut time_of_day_s).map(across_midnight),
+        iso,
+    ];
+    let readings = readings.into_iter().chain(date_orders.iter().copied().map(dated));
     // Within a day, the order of a date changes nothing. Across midnight, a wrong one leaps weeks.
     let badness = |reading: &Result<Vec<f64>, usize>| match reading {
         Ok(times_s) => {

@@ -12,9 +12,13 @@ const LARGEST_FILE: u64 = 100 * MEGABYTE;
 const MOST_FIXES: usize = 1_000_000;
 /// No ground vehicle is this fast; the receiver jumped.
 const JUMP_MPS: f64 = 100.0;
+const MOST_WARNINGS: usize = 5;
 
 const TIME_NAMES: [&str; 8] =
     ["time", "times", "t", "timestamp", "datetime", "utc", "timeutc", "seconds"];
+/// What a time column's name may end in, and how many of that make a second.
+const FINE_UNITS: [(&str, f64); 3] = [("ms", 1e3), ("us", 1e6), ("ns", 1e9)];
+const SUSPECT_INTERVAL_S: f64 = 100.0;
 const LATITUDE_NAMES: [&str; 4] = ["lat", "latitude", "latdeg", "latitudedeg"];
 const LONGITUDE_NAMES: [&str; 6] = ["lon", "lng", "long", "longitude", "londeg", "longitudedeg"];
 
@@ -23,6 +27,14 @@ pub(crate) struct Trace {
     /// Seconds from the first fix, rising, each with its place.
     pub fixes: Vec<(f64, LatLon)>,
     pub warnings: Vec<String>,
+}
+
+impl Trace {
+    fn warn(&mut self, line: u64, what: &str) {
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(format!("line {line}: {what}"));
+        }
+    }
 }
 
 /// One fix as the file spells it.
@@ -38,7 +50,9 @@ pub(crate) fn read(path: &Path) -> Result<Trace, InputError> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
-    let rows = if text.trim_start().starts_with('<') { gpx_rows(text)? } else { csv_rows(text)? };
+    let mut trace = Trace::default();
+    let is_xml = text.trim_start().starts_with('<');
+    let rows = if is_xml { gpx_rows(text)? } else { csv_rows(text, &mut trace)? };
     if rows.len() > MOST_FIXES {
         return Err(InputError::new(
             format!("has more than the limit of {MOST_FIXES} fixes"),
@@ -53,7 +67,6 @@ pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
                 .at_key("time")
                 .at_line(rows[index].line)
         })?;
-    let mut trace = Trace::default();
     for (row, time_s) in rows.iter().zip(times_s.iter().map(|time_s| time_s - times_s[0])) {
         let place = row.place().map_err(|error| error.at_line(row.line))?;
         if let Some(&(last_s, last)) = trace.fixes.last() {
@@ -62,19 +75,14 @@ pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
                 return Err(InputError::new(problem, "sort the fixes by time").at_line(row.line));
             }
             let moved_m = LocalFrame::at(last).to_map(place).norm();
-            if time_s == last_s && moved_m > 1.0 && trace.warnings.len() < 5 {
-                trace
-                    .warnings
-                    .push(format!("line {}: a second fix at one time is left out", row.line));
+            if time_s == last_s && moved_m > 1.0 {
+                trace.warn(row.line, "a second fix at one time is left out");
             }
             if time_s == last_s {
                 continue;
             }
-            if moved_m / (time_s - last_s) > JUMP_MPS && trace.warnings.len() < 5 {
-                trace.warnings.push(format!(
-                    "line {}: the trace jumps {moved_m:.0} m at {time_s:.0} s",
-                    row.line
-                ));
+            if moved_m / (time_s - last_s) > JUMP_MPS {
+                trace.warn(row.line, &format!("the trace jumps {moved_m:.0} m at {time_s:.0} s"));
             }
         }
         trace.fixes.push((time_s, place));
@@ -84,6 +92,12 @@ pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
             "holds fewer than two fixes",
             "give a recorded track with times",
         ));
+    }
+    if trace.fixes.windows(2).all(|pair| pair[1].0 - pair[0].0 >= SUSPECT_INTERVAL_S) {
+        trace.warn(
+            rows[1].line,
+            "the fixes are minutes apart: if the times are not seconds, name them as in `time_ms`",
+        );
     }
     Ok(trace)
 }
@@ -128,35 +142,45 @@ fn gpx_rows(text: &str) -> Result<Vec<Row>, InputError> {
     Ok(document.descendants().filter(|node| is(node, "trkpt")).map(row).collect())
 }
 
-fn csv_rows(text: &str) -> Result<Vec<Row>, InputError> {
+fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
     for delimiter in *b",;\t|" {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
         let mut records = builder.from_reader(text.as_bytes()).into_records().flatten();
         // Titles and notes may stand above the header.
-        let Some((width, columns)) =
-            records.by_ref().take(50).find_map(|row| Some((row.len(), columns(&row)?)))
+        let Some((columns, header)) =
+            records.by_ref().take(50).find_map(|row| Some((columns(&row)?, row)))
         else {
             continue;
         };
-        // So may units, and empty rows, below it.
-        let is_data = |record: &csv::StringRecord| {
+        let (width, unit) = (header.len(), fine_unit(&header[columns[0]]));
+        let line_of = |record: &csv::StringRecord| record.position().map_or(0, |it| it.line());
+        let says_something = |record: &csv::StringRecord| {
             let is_comment = record.get(0).is_some_and(|cell| cell.starts_with('#'));
-            !is_comment
-                && record.as_slice().contains(|it: char| it.is_ascii_digit())
-                && self::columns(record).is_none()
+            !is_comment && !record.as_slice().trim().is_empty() && self::columns(record).is_none()
+        };
+        // The first row below the header may give the units.
+        let if_data = |(index, record): (usize, csv::StringRecord)| {
+            let has_digits = record.as_slice().contains(|it: char| it.is_ascii_digit());
+            if !has_digits && index > 0 {
+                trace.warn(line_of(&record), "a row with no number is left out");
+            }
+            has_digits.then_some(record)
         };
         let row = |record: csv::StringRecord| {
-            let line = record.position().map_or(0, |position| position.line());
+            let line = line_of(&record);
             if record.iter().skip(width).any(|cell| !cell.is_empty()) {
                 let remedy = "with decimal commas, separate the columns by semicolons";
                 return Err(InputError::new("has more cells than the header", remedy).at_line(line));
             }
             let [time, latitude, longitude] =
                 columns.map(|at| record.get(at).unwrap_or("").to_owned());
-            Ok(Row { line, time, latitude, longitude })
+            let in_seconds =
+                parse_number(&time).zip(unit).map(|(time, unit)| (time / unit).to_string());
+            Ok(Row { line, time: in_seconds.unwrap_or(time), latitude, longitude })
         };
-        return records.filter(is_data).take(MOST_FIXES + 1).map(row).collect();
+        let data = records.filter(says_something).enumerate().filter_map(if_data);
+        return data.take(MOST_FIXES + 1).map(row).collect();
     }
     Err(InputError::new(
         "has no header that names time, latitude and longitude",
@@ -166,11 +190,23 @@ fn csv_rows(text: &str) -> Result<Vec<Row>, InputError> {
 
 /// Where time, latitude and longitude stand, if this is the header.
 fn columns(record: &csv::StringRecord) -> Option<[usize; 3]> {
-    let plain =
-        |cell: &str| cell.to_lowercase().replace(|letter: char| !letter.is_ascii_alphabetic(), "");
     let find =
         |names: &[&str]| record.iter().position(|cell| names.contains(&plain(cell).as_str()));
-    Some([find(&TIME_NAMES)?, find(&LATITUDE_NAMES)?, find(&LONGITUDE_NAMES)?])
+    let time =
+        find(&TIME_NAMES).or_else(|| record.iter().position(|cell| fine_unit(cell).is_some()));
+    Some([time?, find(&LATITUDE_NAMES)?, find(&LONGITUDE_NAMES)?])
+}
+
+fn plain(cell: &str) -> String {
+    cell.to_lowercase().replace(|letter: char| !letter.is_ascii_alphabetic(), "")
+}
+
+/// For a name such as `time_ms`.
+fn fine_unit(name: &str) -> Option<f64> {
+    let name = plain(name);
+    let is_named =
+        |suffix| name.strip_suffix(suffix).is_some_and(|stem| TIME_NAMES.contains(&stem));
+    FINE_UNITS.into_iter().find(|(suffix, _)| is_named(*suffix)).map(|(_, unit)| unit)
 }
 
 #[cfg(test)]
@@ -183,13 +219,15 @@ mod tests {
             "time,lat,lon\n2024-05-31T23:59:59Z,48.5,11.25\n2024-06-01T02:00:01+02:00,48.5001,11.25\n",
             "My drive\n\nLongitude;Latitude;Time\n11,25;48,5;31.05.2024 23:59:59\n;;\n11,25;48,5001;01.06.2024 00:00:01",
             "time_s\tlat (deg)\tlon (deg)\ns\tdeg\tdeg\n10\t48.5\t11.25\n12\t48.5001\t11.25\n",
+            "TimeMS,lat,lng\n1000,48.5,11.25\n3000,48.5001,11.25\n",
             "timestamp,lat,lng\n1717199999000,48.5,11.25\n1717200001000,48.5001,11.25\n",
             r#"<gpx xmlns="urn:x"><trk><trkseg><trkpt lat="48.5" lon="11.25"><time>2024-05-31T10:00:00Z</time></trkpt>
                <trkpt lat="48.5001" lon="11.25"><time>2024-05-31T10:00:02Z</time></trkpt></trkseg></trk></gpx>"#,
         ];
         for file in files {
             let expected = [(0.0, LatLon::new(48.5, 11.25)), (2.0, LatLon::new(48.5001, 11.25))];
-            assert_eq!(parse(file).unwrap().fixes, expected, "{file}");
+            let Trace { fixes, warnings } = parse(file).unwrap();
+            assert_eq!((fixes, warnings), (expected.into(), vec![]), "{file}");
         }
     }
 
@@ -207,8 +245,17 @@ mod tests {
     }
 
     #[test]
-    fn a_jump_is_warned_of() {
-        let trace = parse("time,lat,lon\n0,48,11\n1,48.01,11\n").unwrap();
-        assert_eq!(trace.warnings, ["line 3: the trace jumps 1112 m at 1 s"]);
+    fn a_jump_and_a_row_that_is_left_out_are_warned_of() {
+        let trace = parse("time,lat,lon\n0,48,11\n1,48.01,11\nlost,NaN,NaN\n").unwrap();
+        let expected =
+            ["line 4: a row with no number is left out", "line 3: the trace jumps 1112 m at 1 s"];
+        assert_eq!(trace.warnings, expected);
+    }
+
+    #[test]
+    fn milliseconds_that_are_not_named_as_such_are_warned_of() {
+        assert!(
+            parse("time,lat,lon\n0,48,11\n1000,48,11\n").unwrap().warnings[0].contains("`time_ms`")
+        );
     }
 }

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod dubins;
+mod extremes;
 mod geodesy;
 mod graph;
 mod grid;
@@ -13,6 +14,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 pub(crate) use assignment::cheapest_assignment;
 pub(crate) use dubins::{DubinsPath, Pose};
+pub(crate) use extremes::Extremes;
 pub(crate) use geodesy::{LatLon, LocalFrame};
 pub(crate) use graph::shortest_distances;
 pub(crate) use grid::Grid;
@@ -23,6 +25,20 @@ pub(crate) use tour::short_tour;
 pub(crate) type Vec2 = nalgebra::Vector2<f64>;
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 pub(crate) type Mat2 = nalgebra::Matrix2<f64>;
+
+/// The flat map is not trusted beyond this.
+pub(crate) const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
+
+/// A check on what is sent to us, with room for what is seen from the map's edge. False for NaN.
+pub(crate) fn is_a_place(position_m: Vec2) -> bool {
+    position_m.norm() < 5.0 * FARTHEST_FROM_ORIGIN_M
+}
+
+/// Symmetric but for rounding, and positive definite. False for NaN.
+pub(crate) fn is_covariance<const N: usize>(matrix: &nalgebra::SMatrix<f64, N, N>) -> bool {
+    (matrix - matrix.transpose()).norm() <= 2e-3 * matrix.trace()
+        && matrix.symmetric_part().cholesky().is_some()
+}
 
 /// The same angle, in [-π, π).
 pub(crate) fn wrap_rad(angle_rad: f64) -> f64 {
@@ -103,5 +119,13 @@ mod tests {
         // Variance 9 along the diagonal and 1 across it.
         let Ellipse { sigmas_m, angle_rad } = Ellipse::of(&Mat2::new(5.0, 4.0, 4.0, 5.0));
         assert_eq!((sigmas_m, angle_rad.to_degrees()), ([3.0, 1.0], 45.0));
+    }
+
+    #[test]
+    fn a_covariance_is_judged_by_both_of_its_triangles() {
+        let matrices =
+            [[2.0, 1.0, 1.0, 2.0], [1.0, 1e6, 0.0, 1.0], [1.0, 2.0, 2.0, 1.0], [f64::NAN; 4]];
+        let verdicts = matrices.map(|it| is_covariance(&Mat2::from_row_slice(&it)));
+        assert_eq!(verdicts, [true, false, false, false]);
     }
 }

@@ -130,6 +130,22 @@ impl Polygon {
         Self::new((0..sides).map(corner).collect())
     }
 
+    /// Edges that only touch do not cross.
+    pub fn crosses_itself(&self) -> bool {
+        let straddles = |line: &Segment, other: &Segment| {
+            let side = |point: Vec2| (line.to - line.from).perp(&(point - line.from));
+            side(other.from) * side(other.to) < 0.0
+        };
+        let west = |edge: &Segment| edge.from.x.min(edge.to.x);
+        let mut edges = Vec::from_iter(self.edges());
+        edges.sort_by(|a, b| west(a).total_cmp(&west(b)));
+        edges.iter().enumerate().any(|(index, edge)| {
+            let mut beside =
+                edges[index + 1..].iter().take_while(|it| west(it) < edge.from.x.max(edge.to.x));
+            beside.any(|other| straddles(edge, other) && straddles(other, edge))
+        })
+    }
+
     pub fn corners(&self) -> impl Iterator<Item = Vec2> {
         self.rings.iter().flatten().copied()
     }

@@ -1,5 +1,7 @@
 //! A short closed tour.
 
+use super::Extremes;
+
 /// The order to visit some stops in, starting with the first: nearest neighbours, improved until
 /// neither reversing a stretch nor moving a stop shortens it. Lengths are the same both ways.
 pub(crate) fn short_tour(stops: usize, length: impl Fn(usize, usize) -> f64) -> Vec<usize> {
@@ -7,7 +9,7 @@ pub(crate) fn short_tour(stops: usize, length: impl Fn(usize, usize) -> f64) -> 
     let mut order: Vec<_> = (0..stops).collect();
     for next in 1..stops {
         let from_last = |place: &usize| length(order[next - 1], order[*place]);
-        let nearest = (next..stops).min_by(|a, b| from_last(a).total_cmp(&from_last(b)));
+        let nearest = (next..stops).least_by(from_last);
         order.swap(next, nearest.unwrap_or(next));
     }
     for _ in 0..MOST_PASSES {

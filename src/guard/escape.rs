@@ -69,9 +69,7 @@ impl Escape {
     ) -> Self {
         let drift_mps = airframe.drift_mps(situation.wind_mps);
         let velocity_mps = from.ground_velocity_mps(drift_mps);
-        let moving = velocity_mps.norm() > 1.0;
-        let course_rad =
-            shape.turn_rad + if moving { angle_of(velocity_mps) } else { from.heading_rad };
+        let course_rad = shape.turn_rad + from.course_rad(drift_mps);
         let speed_mps = Self::speed_mps(airframe, situation.wind_mps);
         let leg = Leg {
             start_m: from.position_m + velocity_mps * LEAD_S * (1.0 + shape.turn_rad.abs()),
@@ -100,6 +98,12 @@ impl Escape {
         let tailwind_mps = situation.wind_mps.norm() + GUST_MPS + situation.wind_sigma_mps.min(3.0);
         let ground_speed_mps = Self::speed_mps(airframe, situation.wind_mps) + tailwind_mps;
         ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
+    }
+
+    /// False once the wind has outgrown its loiter.
+    pub fn can_be_held(&self, airframe: &Airframe, situation: &Situation) -> bool {
+        let least_radius_m = Self::least_radius_m(airframe, situation);
+        self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
     }
 
     pub fn command(

@@ -18,7 +18,7 @@ use crate::model::{Airframe, Command, Orbit, VehicleState};
 use crate::world::Airspace;
 use contact::Contact;
 use escape::{Escape, Shape};
-use trial::{Trial, Verdict};
+use trial::{Outcome, Trial};
 
 /// From publishing a command until the autopilot acts on it, at worst.
 const LATENCY_S: f64 = 0.2;
@@ -71,7 +71,7 @@ impl Guard {
             airspace,
             period_s,
             escape: None,
-            contact: Contact::default(),
+            contact: Contact::new(period_s),
             last_action: Action::Passed,
             refused_at_s: f64::NEG_INFINITY,
         }
@@ -127,43 +127,48 @@ impl Guard {
         shapes.map(move |shape| Escape::new(shape, &self.airframe, &from, situation))
     }
 
+    fn escape_in_hand(&self, situation: &Situation) -> Option<Escape> {
+        self.escape.filter(|escape| escape.can_be_held(&self.airframe, situation))
+    }
+
     fn pass(&mut self, situation: &Situation, wanted: Command) -> Option<Ruling> {
         let command = self
             .airframe
             .limit(Some(wanted).filter(|it| it.is_finite())?, situation.vehicle.airspeed_mps);
         let held_s = self.period_s + LATENCY_S;
+        self.trial(situation).is_clear_while_held(command, held_s).then_some(())?;
         let after = self.airframe.predict(&situation.vehicle, command, situation.wind_mps, held_s);
         let new = self.escapes(situation, after).take_while(|_| !self.contact.is_in_doubt());
         // The escape in hand may still be good where no new one is, as in a tight corner.
-        let (escape, verdict) = new.chain(self.escape).find_map(|escape| {
+        let (escape, outcome) = new.chain(self.escape_in_hand(situation)).find_map(|escape| {
             Some((escape, self.trial(situation).run(escape, after, held_s, 0.0)?))
         })?;
         self.escape = Some(escape);
         Some(Ruling {
             action: Action::Passed,
             command,
-            margin_m: verdict.margin_m,
-            escape_path: verdict.path,
-            hold: verdict.hold,
+            margin_m: outcome.margin_m,
+            escape_path: outcome.path,
+            hold: outcome.hold,
         })
     }
 
     fn take_escape(&mut self, situation: &Situation, action: Action) -> Ruling {
-        let (mut escape, verdict) = self.choose_escape(situation, action);
+        let (mut escape, outcome) = self.choose_escape(situation, action);
         let command = escape.command(&self.airframe, &situation.vehicle, situation.wind_mps);
         self.escape = Some(escape);
         Ruling {
             action,
             command,
-            margin_m: verdict.margin_m,
-            escape_path: verdict.path,
-            hold: verdict.hold,
+            margin_m: outcome.margin_m,
+            escape_path: outcome.path,
+            hold: outcome.hold,
         }
     }
 
     /// Out of touch, the others keep clear of the escape that they last heard of. Any other would
     /// surprise them, so it is given up only for an obstacle, the fence or a threat.
-    fn announced_escape(&self, situation: &Situation, action: Action) -> Option<(Escape, Verdict)> {
+    fn announced_escape(&self, situation: &Situation, action: Action) -> Option<(Escape, Outcome)> {
         let is_waiting = action == Action::Loitered && !situation.silent_peers.is_empty();
         let escape = self.escape.filter(|_| is_waiting || self.contact.is_in_doubt())?;
         let alone =
@@ -173,11 +178,11 @@ impl Guard {
         } else {
             Situation { level_peers: situation.level_peers.clone(), ..alone }
         };
-        let verdict = self.trial(&judged).run(escape, situation.vehicle, 0.0, f64::INFINITY)?;
-        (verdict.margin_m > -Situation::FOLLOWING_ERROR_M).then_some((escape, verdict))
+        let outcome = self.trial(&judged).run(escape, situation.vehicle, 0.0, f64::INFINITY)?;
+        (outcome.margin_m > -Situation::FOLLOWING_ERROR_M).then_some((escape, outcome))
     }
 
-    fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Verdict) {
+    fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Outcome) {
         let (trial, from) = (self.trial(situation), situation.vehicle);
         let run =
             |escape: Escape, most_harm| Some((escape, trial.run(escape, from, 0.0, most_harm)?));
@@ -187,10 +192,7 @@ impl Guard {
         }
         let starts_loitering = action == Action::Loitered && self.last_action != Action::Loitered;
         let least_radius_m = Escape::least_radius_m(&self.airframe, situation);
-        let can_be_held = |escape: &Escape| {
-            escape.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
-        };
-        let in_hand = self.escape.filter(can_be_held).and_then(|escape| run(escape, f64::INFINITY));
+        let in_hand = self.escape_in_hand(situation).and_then(|escape| run(escape, f64::INFINITY));
         if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
             let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
             let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);
@@ -206,21 +208,21 @@ impl Guard {
             held => held,
         };
         for escape in self.escapes(situation, from) {
-            let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, verdict)| 0.8 * verdict.harm);
+            let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, outcome)| 0.8 * outcome.harm);
             best = run(escape, to_beat).or(best);
-            if best.as_ref().is_some_and(|(_, verdict)| verdict.harm == 0.0) {
+            if best.as_ref().is_some_and(|(_, outcome)| outcome.harm == 0.0) {
                 break;
             }
         }
         best.unwrap_or_else(|| {
             let shape = Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0 };
-            let verdict = Verdict {
+            let outcome = Outcome {
                 margin_m: f64::MIN,
                 harm: f64::MAX,
                 path: TimedPath::default(),
                 hold: Orbit::default(),
             };
-            (Escape::new(shape, &self.airframe, &from, situation), verdict)
+            (Escape::new(shape, &self.airframe, &from, situation), outcome)
         })
     }
 }

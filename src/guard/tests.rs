@@ -142,6 +142,46 @@ fn from_outside_the_fence_it_says_that_nothing_is_clear_and_flies_back_in() {
     assert!(least_room_m(&flight[700..]) > 0.0);
 }
 
+fn guard_in(world: &World, period_s: f64) -> Guard {
+    Guard::new(plane(), Arc::new(Airspace::new(world, 100.0, Safety::default())), period_s)
+}
+
+#[test]
+fn at_a_slow_tick_a_command_may_not_leap_a_thin_exclusion() {
+    let fence =
+        Fence { inclusions: Vec::new(), exclusions: vec![rectangle([11.0, -1.0], [12.0, 1.0])] };
+    let mut guard = guard_in(&World::new(Vec::new(), fence), 1.0);
+    assert_eq!(guard.rule(&cruising(Vec2::zeros()), Some(STRAIGHT_ON)).action, Action::Escaped);
+}
+
+#[test]
+fn a_loiter_that_the_wind_has_outgrown_passes_no_command() {
+    let fence = Fence {
+        inclusions: vec![rectangle([-110.0, -110.0], [110.0, 110.0])],
+        exclusions: Vec::new(),
+    };
+    let mut guard = guard_in(&World::new(Vec::new(), fence), PERIOD_S);
+    let mut rule = |wind_mps: Vec2| {
+        let situation = Situation { vehicle: eastbound([0.0, 0.0], 13.0), ..cruising(wind_mps) };
+        guard.rule(&situation, Some(Command::default())).action
+    };
+    assert_eq!(
+        [rule(Vec2::zeros()), rule(Vec2::new(-9.0, 0.0))],
+        [Action::Passed, Action::Escaped]
+    );
+}
+
+#[test]
+fn at_a_fast_tick_a_short_gap_in_the_news_is_only_jitter() {
+    let situation = Situation { level_peers: vec![Intent::default()], ..cruising(Vec2::zeros()) };
+    let mut contact = Contact::new(0.02);
+    let doubts = (0..20).position(|_| {
+        contact.update(&situation, &mut None);
+        contact.is_in_doubt()
+    });
+    assert_eq!(doubts, Some(10));
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
     #[test]

@@ -3,7 +3,7 @@
 use super::escape::Escape;
 use crate::estimate::{Intent, Situation};
 use crate::geometry::{TimedPath, Vec2, largest_sigma, unit};
-use crate::model::{Airframe, Orbit, VehicleState};
+use crate::model::{Airframe, Command, Orbit, VehicleState};
 use crate::world::Airspace;
 
 const STEP_S: f64 = 0.25;
@@ -22,7 +22,7 @@ const SLIP_MPS: f64 = 1.0;
 const LARGEST_SLIP_M: f64 = 20.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Verdict {
+pub(super) struct Outcome {
     /// The least distance to spare; negative if a limit is broken.
     pub margin_m: f64,
     /// How deeply and for how long limits are broken, to choose among bad escapes.
@@ -32,7 +32,7 @@ pub(super) struct Verdict {
     pub hold: Orbit,
 }
 
-impl Verdict {
+impl Outcome {
     fn note(&mut self, spare_m: f64, for_s: f64) {
         self.margin_m = self.margin_m.min(spare_m);
         self.harm += spare_m.min(0.0).powi(2) * for_s;
@@ -53,20 +53,20 @@ impl Trial<'_> {
         from: VehicleState,
         delay_s: f64,
         most_harm: f64,
-    ) -> Option<Verdict> {
+    ) -> Option<Outcome> {
         let Situation { time_s, wind_mps, .. } = *self.situation;
         let path = TimedPath {
             start_s: time_s + delay_s,
             step_s: STEP_S * STEPS_PER_POINT as f64,
             points_m: Vec::new(),
         };
-        let mut verdict =
-            Verdict { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path, hold: Orbit::default() };
+        let mut outcome =
+            Outcome { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path, hold: Orbit::default() };
         if let Some(orbit) = escape.loiter {
             if most_harm == 0.0 && self.spare_of_hold_m(&orbit, f64::INFINITY) < 0.0 {
                 return None;
             }
-            self.go_round(&orbit, &mut verdict, most_harm)?;
+            self.go_round(&orbit, &mut outcome, most_harm)?;
         }
         let (mut state, mut settled, mut slip_m) = (from, false, 0.0);
         let slip_per_step_m = (SLIP_MPS + self.situation.gust_sigma_mps) * STEP_S;
@@ -76,18 +76,18 @@ impl Trial<'_> {
             let ahead_s = delay_s + step as f64 * STEP_S;
             if (state.position_m - checked_m).norm() + slip_m >= unchecked_m {
                 let spare_m = self.spare_m(state.position_m);
-                verdict.note(spare_m - slip_m, STEP_S);
-                (checked_m, unchecked_m) = (state.position_m, spare_m - verdict.margin_m.max(0.0));
+                outcome.note(spare_m - slip_m, STEP_S);
+                (checked_m, unchecked_m) = (state.position_m, spare_m - outcome.margin_m.max(0.0));
             }
             settled |= escape.has_settled(&state, self.airframe.drift_mps(wind_mps));
-            verdict.note(self.spare_from_traffic_m(state.position_m, ahead_s), STEP_S);
+            outcome.note(self.spare_from_traffic_m(state.position_m, ahead_s), STEP_S);
             if step % STEPS_PER_POINT == 0 {
-                verdict.path.points_m.push(state.position_m);
+                outcome.path.points_m.push(state.position_m);
                 if settled && ahead_s > THREAT_HORIZON_S {
                     break;
                 }
             }
-            if verdict.harm > most_harm {
+            if outcome.harm > most_harm {
                 return None;
             }
             let command = escape.command(self.airframe, &state, wind_mps);
@@ -96,25 +96,35 @@ impl Trial<'_> {
             slip_m = f64::clamp(slip_m, 0.0, LARGEST_SLIP_M);
             state = self.airframe.step(&state, command, wind_mps, STEP_S);
         }
-        verdict.hold = escape.loiter.unwrap_or(Orbit::signed(state.position_m, 0.0));
-        verdict.note(self.spare_of_hold_m(&verdict.hold, verdict.path.end_s()), THREAT_HORIZON_S);
+        outcome.hold = escape.loiter.unwrap_or(Orbit::signed(state.position_m, 0.0));
+        outcome.note(self.spare_of_hold_m(&outcome.hold, outcome.path.end_s()), THREAT_HORIZON_S);
         if !settled {
-            verdict.note(-Situation::FOLLOWING_ERROR_M * 2.0, LONGEST_S);
+            outcome.note(-Situation::FOLLOWING_ERROR_M * 2.0, LONGEST_S);
         }
-        (verdict.harm <= most_harm).then_some(verdict)
+        (outcome.harm <= most_harm).then_some(outcome)
+    }
+
+    /// An escape starts where a command ends. At a slow tick, the way there needs checking too.
+    pub fn is_clear_while_held(&self, command: Command, held_s: f64) -> bool {
+        let Situation { vehicle, wind_mps, .. } = self.situation;
+        let looks = (held_s / (2.0 * STEP_S)).ceil() as u32;
+        (1..looks).map(|look| held_s * f64::from(look) / f64::from(looks)).all(|ahead_s| {
+            let at_m = self.airframe.predict(vehicle, command, *wind_mps, ahead_s).position_m;
+            self.spare_m(at_m).min(self.spare_from_traffic_m(at_m, ahead_s)) >= 0.0
+        })
     }
 
     /// Checks the loiter's whole circle, which may well have an obstacle inside it.
-    fn go_round(&self, orbit: &Orbit, verdict: &mut Verdict, most_harm: f64) -> Option<()> {
+    fn go_round(&self, orbit: &Orbit, outcome: &mut Outcome, most_harm: f64) -> Option<()> {
         const FINEST_M: f64 = 4.0;
         let mut along_m = 0.0;
         while along_m < std::f64::consts::TAU * orbit.radius_m {
             let spare_m =
                 self.spare_m(orbit.centre_m + orbit.radius_m * unit(along_m / orbit.radius_m));
-            let stride_m = (spare_m - verdict.margin_m.max(0.0)).max(-spare_m / 2.0).max(FINEST_M);
+            let stride_m = (spare_m - outcome.margin_m.max(0.0)).max(-spare_m / 2.0).max(FINEST_M);
             // A bad loiter lasts, so it weighs more than a bad moment on the way to a good one.
-            verdict.note(spare_m, stride_m / FINEST_M);
-            (verdict.harm <= most_harm).then_some(())?;
+            outcome.note(spare_m, stride_m / FINEST_M);
+            (outcome.harm <= most_harm).then_some(())?;
             along_m += stride_m;
         }
         Some(())

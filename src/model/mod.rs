@@ -1,7 +1,7 @@
 //! How aircraft, cameras, targets and the wind behave.
 
 mod camera;
-mod label;
+
 mod lens;
 mod mount;
 mod noise;
@@ -11,11 +11,16 @@ mod target;
 mod vehicle;
 
 pub(crate) use camera::{Camera, FalseAlarms};
-pub(crate) use label::Label;
+
 pub(crate) use lens::{Distortion, Lens};
 pub(crate) use mount::{Frustum, Mount};
-pub(crate) use noise::{Autoregressive, Random, normal, normal_2d, normal_3d, random_stream};
+pub(crate) use noise::{
+    Autoregressive, Random, any_direction, normal, normal_2d, normal_3d, random_stream,
+};
 pub(crate) use sampling::systematic_sample;
 pub(crate) use steering::{Orbit, course_along, steer};
 pub(crate) use target::MotionModel;
 pub(crate) use vehicle::{Airframe, Command, GRAVITY_MPS2, VehicleKind, VehicleState};
+
+/// A short name that is copied like a number.
+pub(crate) type Label = arrayvec::ArrayString<32>;

@@ -4,7 +4,7 @@ use nalgebra::SVector;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::{Vec2, Vec3, unit};
 
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
 
@@ -13,6 +13,10 @@ pub(crate) fn random_stream(seed: u64, stream: u64) -> Random {
     let mut random = Random::seed_from_u64(seed);
     random.set_stream(stream);
     random
+}
+
+pub(crate) fn any_direction(random: &mut Random) -> Vec2 {
+    unit(random.random_range(0.0..std::f64::consts::TAU))
 }
 
 pub(crate) fn normal(random: &mut Random) -> f64 {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Vec2, unit, wrap_rad};
+use crate::geometry::{Pose, Vec2, angle_of, unit, wrap_rad};
 
 pub(crate) const GRAVITY_MPS2: f64 = 9.80665;
 
@@ -40,6 +40,16 @@ pub(crate) struct VehicleState {
 }
 
 impl VehicleState {
+    pub fn pose(&self) -> Pose {
+        Pose { position_m: self.position_m, heading_rad: self.heading_rad }
+    }
+
+    /// Over the ground; in a hover, the heading.
+    pub fn course_rad(&self, drift_mps: Vec2) -> f64 {
+        let velocity_mps = self.ground_velocity_mps(drift_mps);
+        if velocity_mps.norm() > 1.0 { angle_of(velocity_mps) } else { self.heading_rad }
+    }
+
     pub fn ground_velocity_mps(&self, drift_mps: Vec2) -> Vec2 {
         self.airspeed_mps * unit(self.heading_rad) + drift_mps
     }
@@ -103,9 +113,13 @@ impl Airframe {
         -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS)
     }
 
+    pub fn tightest_turn_radps(&self, airspeed_mps: f64) -> f64 {
+        Self::turn_rate_radps(-self.max_bank_rad, airspeed_mps)
+    }
+
     /// Of the tightest turn through the air.
     pub fn turn_radius_m(&self, airspeed_mps: f64) -> f64 {
-        airspeed_mps / Self::turn_rate_radps(-self.max_bank_rad, airspeed_mps)
+        airspeed_mps / self.tightest_turn_radps(airspeed_mps)
     }
 
     /// Stops a multicopter.

@@ -8,6 +8,8 @@ use crate::model::{Airframe, Command, Orbit, VehicleState, steer};
 const BRAKING_SHARE: f64 = 0.5;
 /// A multicopter this near the end of its course has stopped there.
 const STOPPED_WITHIN_M: f64 = 1.5;
+/// Off course by a radian more than this, it flies its slowest.
+const SLOWS_BEYOND_RAD: f64 = 0.6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Waypoint {
@@ -23,6 +25,13 @@ pub(super) struct Waypoint {
 impl Waypoint {
     pub fn corner(at_m: Vec2, reach_m: f64) -> Self {
         Self { at_m, reach_m, ..Self::default() }
+    }
+
+    /// For an aircraft at `past_m` from it, with the way on to the next if there is one.
+    pub fn is_passed(&self, past_m: Vec2, onward: Option<Vec2>) -> bool {
+        let is_level = onward.is_some_and(|onward| past_m.dot(&onward) > 0.0)
+            && past_m.norm() < 3.0 * self.reach_m;
+        past_m.norm() <= self.reach_m || (is_level && !self.must_be_reached)
     }
 }
 
@@ -45,14 +54,20 @@ pub(super) struct Course {
 pub(super) struct Progress<'a> {
     airframe: &'a Airframe,
     course: &'a Course,
-    wind_mps: Vec2,
+    drift_mps: Vec2,
     next: usize,
     ended_s: Option<f64>,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(airframe: &'a Airframe, course: &'a Course, situation: &Situation) -> Self {
-        Self { airframe, course, wind_mps: situation.wind_mps, next: 0, ended_s: None }
+        Self {
+            airframe,
+            course,
+            drift_mps: airframe.drift_mps(situation.wind_mps),
+            next: 0,
+            ended_s: None,
+        }
     }
 
     /// Call with rising times, from the situation's.
@@ -62,10 +77,7 @@ impl<'a> Progress<'a> {
         while let Some(waypoint) = waypoints[..passable].get(self.next) {
             let past_m = position_m - (waypoint.at_m + waypoint.velocity_mps * ahead_s);
             let onward = waypoints.get(self.next + 1).map(|next| next.at_m - waypoint.at_m);
-            let is_level = onward.is_some_and(|onward| past_m.dot(&onward) > 0.0)
-                && !waypoint.must_be_reached
-                && past_m.norm() < 3.0 * waypoint.reach_m;
-            if past_m.norm() > waypoint.reach_m && !is_level {
+            if !waypoint.is_passed(past_m, onward) {
                 return;
             }
             self.next += 1;
@@ -96,27 +108,22 @@ impl<'a> Progress<'a> {
 
     /// Holds a course over the ground, more slowly while it is far off it: that turns sooner.
     pub fn head_for(&self, state: &VehicleState, course_rad: f64, speed_mps: f64) -> Command {
-        let error_rad = wrap_rad(course_rad - self.course_rad(state)).abs();
-        let slowest_mps = self.airframe.loiter_speed_mps(self.airframe.drift_mps(self.wind_mps));
-        let slowing = ((error_rad - 0.6) / 1.0).clamp(0.0, 1.0);
+        let error_rad = wrap_rad(course_rad - state.course_rad(self.drift_mps)).abs();
+        let slowest_mps = self.airframe.loiter_speed_mps(self.drift_mps);
+        let slowing = (error_rad - SLOWS_BEYOND_RAD).clamp(0.0, 1.0);
         let speed_mps = speed_mps - slowing * (speed_mps - slowest_mps).max(0.0);
-        steer(self.airframe, state, self.wind_mps, speed_mps, |_| course_rad)
-    }
-
-    fn course_rad(&self, state: &VehicleState) -> f64 {
-        let velocity_mps = state.ground_velocity_mps(self.airframe.drift_mps(self.wind_mps));
-        if velocity_mps.norm() > 1.0 { angle_of(velocity_mps) } else { state.heading_rad }
+        steer(self.airframe, state, self.drift_mps, speed_mps, |_| course_rad)
     }
 
     pub fn command(&self, state: &VehicleState, ahead_s: f64) -> Command {
         let (airframe, Course { waypoints, speed_mps, ending }) = (self.airframe, self.course);
-        let present_rad = self.course_rad(state);
+        let present_rad = state.course_rad(self.drift_mps);
         let Some(next) = waypoints.get(self.next) else {
             return match ending {
                 Ending::Circle(orbit) => {
-                    let speed_mps = airframe.loiter_speed_mps(self.wind_mps);
+                    let speed_mps = airframe.loiter_speed_mps(self.drift_mps);
                     let pace_mps = speed_mps.max(state.airspeed_mps);
-                    steer(airframe, state, self.wind_mps, speed_mps, |at| {
+                    steer(airframe, state, self.drift_mps, speed_mps, |at| {
                         orbit.course_rad(at, pace_mps)
                     })
                 }
@@ -136,7 +143,7 @@ impl<'a> Progress<'a> {
         let is_inside =
             next.must_be_reached && (toward_m - centre_m).norm() < radius_m - next.reach_m;
         if is_inside {
-            return self.head_for(state, present_rad, airframe.loiter_speed_mps(self.wind_mps));
+            return self.head_for(state, present_rad, airframe.loiter_speed_mps(self.drift_mps));
         }
         self.head_for(state, angle_of(toward_m), *speed_mps)
     }
@@ -151,6 +158,6 @@ impl<'a> Progress<'a> {
         let stopping_mps = (2.0 * braking_mps2 * left_m).sqrt().min(0.45 * left_m);
         // It turns to face the way before it gathers speed.
         let speed_mps = self.course.speed_mps.min(stopping_mps) * error_rad.cos().max(0.0).powi(2);
-        steer(self.airframe, state, self.wind_mps, speed_mps, |_| angle_of(toward_m))
+        steer(self.airframe, state, self.drift_mps, speed_mps, |_| angle_of(toward_m))
     }
 }

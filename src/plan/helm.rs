@@ -17,8 +17,9 @@ const SWERVES_DEG: [f64; 8] = [-25.0, -55.0, -100.0, -160.0, 25.0, 55.0, 100.0, 
 const SWERVE_SPANS_S: [f64; 2] = [3.0, 7.0];
 /// Seconds of flight that a second spent a metre past a limit is worth.
 const INTRUSION_WEIGHT: f64 = 0.5;
-/// What a new swerve must save, and more if it is to the left.
-const RELUCTANCE_S: (f64, f64) = (1.0, 2.0);
+/// What a new swerve must save.
+const RELUCTANCE_S: f64 = 1.0;
+const LEFTWARD_RELUCTANCE_S: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Swerve {
@@ -56,11 +57,11 @@ impl Helm {
         let attempt = |swerve, extra_s| self.attempt(situation, course, &limits, swerve, extra_s);
         let mut best = attempt(None, 0.0);
         if let Some(held) = self.swerve.filter(|swerve| swerve.until_s > now_s) {
-            best = best.or_cheaper(attempt(Some(held), -RELUCTANCE_S.0 / 2.0));
+            best = best.or_cheaper(attempt(Some(held), -RELUCTANCE_S / 2.0));
         }
-        if best.intrusion_s > RELUCTANCE_S.0 {
+        if best.intrusion_s > RELUCTANCE_S {
             let drift_mps = self.airframe.drift_mps(situation.wind_mps);
-            let present_rad = angle_of(situation.vehicle.ground_velocity_mps(drift_mps));
+            let present_rad = situation.vehicle.course_rad(drift_mps);
             for (turn_deg, span_s) in
                 SWERVES_DEG.iter().flat_map(|&it| SWERVE_SPANS_S.map(|s| (it, s)))
             {
@@ -68,7 +69,8 @@ impl Helm {
                     course_rad: present_rad + turn_deg.to_radians(),
                     until_s: now_s + span_s,
                 };
-                let reluctance_s = if turn_deg < 0.0 { RELUCTANCE_S.0 } else { RELUCTANCE_S.1 };
+                let reluctance_s =
+                    if turn_deg < 0.0 { RELUCTANCE_S } else { LEFTWARD_RELUCTANCE_S };
                 best = best.or_cheaper(attempt(Some(swerve), reluctance_s));
             }
         }

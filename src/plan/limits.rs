@@ -8,8 +8,9 @@ use crate::world::Airspace;
 
 /// Plans keep this much more room than the guard demands, so that it seldom has to step in.
 const GUARD_ALLOWANCE_M: f64 = 4.0;
-/// Doubt about a threat's path grows at this rate, for this long.
-const THREAT_DOUBT: (f64, f64) = (2.0, 10.0);
+/// How doubt about a threat's path grows.
+const THREAT_DOUBT_MPS: f64 = 2.0;
+const THREAT_DOUBT_GROWS_FOR_S: f64 = 10.0;
 
 /// Something that moves, and how far to stay from it.
 #[derive(Clone, Debug)]
@@ -25,7 +26,7 @@ impl Traffic {
     }
 
     pub fn radius_m(&self, time_s: f64) -> f64 {
-        let doubt_m = THREAT_DOUBT.0 * (time_s - self.path.start_s).min(THREAT_DOUBT.1);
+        let doubt_m = THREAT_DOUBT_MPS * (time_s - self.path.start_s).min(THREAT_DOUBT_GROWS_FOR_S);
         self.radius_m + if self.is_threat { doubt_m } else { 0.0 }
     }
 }

@@ -17,6 +17,8 @@ use crate::geometry::LocalFrame;
 
 const ARMED: f64 = 2.0;
 const OFFBOARD: f64 = 14.0;
+/// Return, Descend, Termination, Land and Precision Land.
+const WAYS_DOWN: [f64; 5] = [5.0, 12.0, 13.0, 18.0, 20.0];
 const ROTARY_WING: f64 = 1.0;
 /// PX4 sends its status twice a second.
 const STATUS_LIFETIME_S: f64 = 2.0;
@@ -65,6 +67,12 @@ pub(crate) struct Bridge {
 }
 
 impl Bridge {
+    /// The words of [`Self::describe`] that other nodes go by.
+    pub const ACTIVE: &str = "active";
+    pub const NOT_READY: &str = "not ready";
+    pub const TOO_LOW: &str = "the aircraft must first climb";
+    pub const NO_STATUS: &str = "no status from PX4";
+
     pub fn new(setup: &Setup, dialect: Dialect, request_id: u32) -> Result<Self, InputError> {
         let route = Route::choose(setup.px4.route, setup.airframe.kind, &dialect)?;
         Ok(Self {
@@ -105,6 +113,7 @@ impl Bridge {
         self.heard_s.insert(topic, now_s);
         let reply = match topic {
             Topic::VehicleStatus => {
+                self.feed.is_armed = record.number("arming_state") == ARMED;
                 self.status = Some(record);
                 None
             }
@@ -169,14 +178,24 @@ impl Bridge {
         }
     }
 
-    fn is_active(&self, now_s: f64) -> bool {
+    fn is_armed(&self, now_s: f64) -> bool {
         self.status_of(now_s, "arming_state") == Some(ARMED)
-            && self.status_of(now_s, "nav_state") == self.mode_id()
+    }
+
+    /// The pilot or a failsafe is ending the flight, or dealing with some trouble.
+    fn is_in_trouble(&self, now_s: f64) -> bool {
+        let is_coming_down =
+            self.status_of(now_s, "nav_state").is_some_and(|it| WAYS_DOWN.contains(&it));
+        self.is_armed(now_s) && (is_coming_down || self.status_of(now_s, "failsafe") == Some(1.0))
+    }
+
+    fn is_active(&self, now_s: f64) -> bool {
+        self.is_armed(now_s) && self.status_of(now_s, "nav_state") == self.mode_id()
     }
 
     /// Whether it could fly the aircraft now, and if not, why.
     fn readiness(&self, now_s: f64) -> Result<(), String> {
-        let vehicle_type = self.status_of(now_s, "vehicle_type").ok_or("no status from PX4")?;
+        let vehicle_type = self.status_of(now_s, "vehicle_type").ok_or(Self::NO_STATUS)?;
         self.handshake.obstacle().map_or(Ok(()), Err)?;
         if (vehicle_type == ROTARY_WING) != self.setup.airframe.can_hover() {
             return Err("PX4 is not flying as the scenario's `kind` of vehicle".into());
@@ -200,11 +219,14 @@ impl Bridge {
         } else {
             airspace.safety.vertical_clearance_m.max(3.0)
         };
+        // The other aircraft take this one to be at its own altitude.
+        let is_off_level =
+            shortfall_m.abs() > allowed_m.min(airspace.safety.vertical_separation_m / 4.0);
+        if is_off_level && !self.setup.peers.is_empty() {
+            return Err(format!("{} or descend to {:.0} m", Self::TOO_LOW, airspace.altitude_m));
+        }
         if shortfall_m > allowed_m {
-            return Err(format!(
-                "the aircraft must first climb to {:.0} m",
-                airspace.altitude_m - allowed_m
-            ));
+            return Err(format!("{} to {:.0} m", Self::TOO_LOW, airspace.altitude_m - allowed_m));
         }
         Ok(())
     }
@@ -231,6 +253,9 @@ impl Bridge {
             }
         }
         self.was_active &= is_active;
+        if self.is_in_trouble(now_s) {
+            self.activation_tries = 0;
+        }
 
         let may_command = now_s - self.commanded_s >= COMMAND_INTERVAL_S;
         match readiness {
@@ -242,8 +267,8 @@ impl Bridge {
             Ok(()) => {
                 self.stream(now_s, is_active, out);
                 let is_warm = self.ready_since_s.is_some_and(|since_s| now_s - since_s > WARM_UP_S);
-                let is_armed = self.status_of(now_s, "arming_state") == Some(ARMED);
-                if self.activation_tries > 0 && is_warm && is_armed && may_command {
+
+                if self.activation_tries > 0 && is_warm && self.is_armed(now_s) && may_command {
                     self.activation_tries -= 1;
                     let id = self.handshake.registration().map(|registration| registration.mode_id);
                     self.command(
@@ -332,12 +357,10 @@ impl Bridge {
     /// `active`, or what it waits for.
     pub fn describe(&self, now_s: f64) -> String {
         let state = match self.readiness(now_s) {
-            Ok(()) if self.is_active(now_s) => return "active".into(),
-            Ok(()) if self.status_of(now_s, "arming_state") != Some(ARMED) => {
-                "waiting for the pilot to arm and take off".into()
-            }
+            Ok(()) if self.is_active(now_s) => return Self::ACTIVE.into(),
+            Ok(()) if !self.is_armed(now_s) => "waiting for the pilot to arm and take off".into(),
             Ok(()) => format!("waiting for {} to be selected", self.handshake.route.name()),
-            Err(why) => format!("not ready: {why}"),
+            Err(why) => format!("{}: {why}", Self::NOT_READY),
         };
         self.handed_back
             .as_ref()

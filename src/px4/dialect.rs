@@ -71,6 +71,11 @@ impl Topic {
         self.path().starts_with("out/")
     }
 
+    /// It may be to another program's request, so each one counts.
+    pub fn is_a_reply(self) -> bool {
+        matches!(self, Self::MessageFormatResponse | Self::RegistrationReply)
+    }
+
     pub fn message_type(self) -> String {
         format!("px4_msgs/msg/{}", self.message())
     }

@@ -8,8 +8,11 @@ use super::{Topic, sensors};
 use crate::autonomy::Setup;
 use crate::estimate::Reading;
 use crate::formats::layout::Record;
+use crate::geometry::Vec2;
 
 const FRESH_S: f64 = 0.5;
+/// No restart of PX4 is quicker.
+const REBOOT_S: f64 = 2.0;
 /// After this long without a raw fix, the estimator's position stands in for one.
 const GPS_PATIENCE_S: f64 = 1.0;
 const STAND_IN_INTERVAL_S: f64 = 0.1;
@@ -23,6 +26,7 @@ pub(super) struct Feed {
     local: Option<(f64, LocalPosition)>,
     /// Equivalent airspeed over true.
     pub airspeed_ratio: f64,
+    pub is_armed: bool,
     raw_fix_s: f64,
     stand_in_s: f64,
 }
@@ -35,6 +39,7 @@ impl Feed {
             attitude: None,
             local: None,
             airspeed_ratio: 1.0,
+            is_armed: false,
             raw_fix_s: f64::NEG_INFINITY,
             stand_in_s: f64::NEG_INFINITY,
         }
@@ -42,6 +47,12 @@ impl Feed {
 
     pub fn local(&self, now_s: f64) -> Option<&LocalPosition> {
         self.local.as_ref().filter(|(at_s, _)| now_s - at_s < FRESH_S).map(|(_, local)| local)
+    }
+
+    /// Before a flight, the ground's altitude is taken afresh from the scenario, or after a silence
+    /// from PX4, which may have restarted somewhere else.
+    fn keeps_the_ground(&self, silence_s: f64) -> bool {
+        self.is_armed || (self.ground_amsl_m.is_none() && silence_s < REBOOT_S)
     }
 
     pub fn handle(&mut self, now_s: f64, topic: Topic, record: &Record, out: &mut Vec<Output>) {
@@ -73,15 +84,20 @@ impl Feed {
                 }
             }
             Topic::VehicleLocalPosition => {
-                let last = self.local.as_ref().map(|(_, last)| last);
-                let Some(local) = LocalPosition::new(now_s, record, last, self.ground_amsl_m)
+                let last =
+                    self.local.as_ref().filter(|(at_s, _)| self.keeps_the_ground(now_s - at_s));
+                let last = last.map(|(_, last)| last);
+                let Some(mut local) = LocalPosition::new(now_s, record, last, self.ground_amsl_m)
                 else {
                     return;
                 };
-                let stand_ins = local.as_gps().filter(|_| {
-                    now_s - self.raw_fix_s > GPS_PATIENCE_S
-                        && now_s - self.stand_in_s >= STAND_IN_INTERVAL_S
-                });
+                let has_raw_fixes = now_s - self.raw_fix_s <= GPS_PATIENCE_S;
+                if has_raw_fixes {
+                    // A reset is then PX4 correcting itself, which no later stand-in should undo.
+                    local.jumps_m = Vec2::zeros();
+                }
+                let is_due = !has_raw_fixes && now_s - self.stand_in_s >= STAND_IN_INTERVAL_S;
+                let stand_ins = local.as_gps().filter(|_| is_due);
                 out.push(read(Reading::Height { height_m: local.height_m() }));
                 self.local = Some((now_s, local));
                 for reading in stand_ins.into_iter().flatten() {

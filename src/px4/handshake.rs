@@ -9,6 +9,8 @@ const MODE_NAME: &str = "Goshawk";
 const TRIES: u32 = 5;
 const FORMAT_PATIENCE_S: f64 = 0.3;
 const REGISTRATION_PATIENCE_S: f64 = 1.0;
+/// Longer than any patience.
+const OUTAGE_S: f64 = 1.5;
 /// PX4 asks for an arming check three times a second. After this long it has forgotten us.
 const FORGOTTEN_AFTER_S: f64 = 4.0;
 
@@ -93,6 +95,9 @@ impl Handshake {
 
     /// Call while PX4 is being heard. Gives the request that is due, if any.
     pub fn poll(&mut self, now_s: f64, dialect: &Dialect) -> Option<Message> {
+        if self.asked_s.is_finite() && now_s - self.asked_s > OUTAGE_S {
+            self.resume(now_s);
+        }
         let patience_s = if self.stage == Stage::Registering {
             REGISTRATION_PATIENCE_S
         } else {
@@ -138,6 +143,15 @@ impl Handshake {
             _ => {}
         }
         None
+    }
+
+    /// PX4 is heard again. It may well still hold the registration, or may have new firmware.
+    fn resume(&mut self, now_s: f64) {
+        match &mut self.stage {
+            Stage::Done(Some(registration)) => registration.checked_s = now_s,
+            Stage::Blocked(_) => self.enter(Stage::Formats(self.route.topics())),
+            _ => {}
+        }
     }
 
     fn register_again(&mut self) {

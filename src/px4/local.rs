@@ -21,7 +21,7 @@ pub(super) struct LocalPosition {
     time_s: f64,
     place: LatLon,
     /// What the resets so far have added to `place`.
-    jumps_m: Vec2,
+    pub jumps_m: Vec2,
     /// They only say that something has changed: a delta covers just the latest reset.
     resets: [f64; 3],
     sigma_m: Option<Vec3>,

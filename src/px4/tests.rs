@@ -412,3 +412,83 @@ fn attitudes_and_gimbals_come_out_of_north_east_down() {
         assert_abs_diff_eq!([looking.x, looking.z][..], [east, -HALF_ROOT][..], epsilon = 1e-3);
     }
 }
+
+#[test]
+fn a_pending_request_never_takes_it_out_of_return_or_a_failsafe() {
+    for (field, trouble, usual) in [("nav_state", 5.0, 4.0), ("failsafe", 1.0, 0.0)] {
+        let mut rig = Rig::new(17, &[]);
+        rig.bridge.set_activation(true);
+        rig.run(2.0);
+        rig.set_status("arming_state", 2.0);
+        rig.set_status(field, trouble);
+        assert!(commands(&rig.run(3.0)).is_empty());
+        rig.set_status(field, usual);
+        assert!(commands(&rig.run(3.0)).is_empty());
+    }
+}
+
+#[test]
+fn in_a_fleet_it_takes_over_only_at_its_own_altitude() {
+    for (height_m, is_ready) in [(60, false), (98, true), (120, false)] {
+        let mut rig = Rig::new(17, &["vehicles=[{}, {altitude_m: 70}]"]);
+        rig.local = rig.local.with("z", -height_m);
+        rig.run(2.0);
+        assert_eq!(!rig.bridge.describe(rig.now_s).contains("descend to 100 m"), is_ready);
+    }
+}
+
+fn last_height_m(outputs: &[Output]) -> Option<f64> {
+    outputs.iter().rev().find_map(|output| match output {
+        Output::Reading(_, Reading::Height { height_m }) => Some(*height_m),
+        _ => None,
+    })
+}
+
+#[test]
+fn before_a_flight_the_ground_is_taken_afresh() {
+    // PX4 corrects its altitude to that of the scenario's ground; or it restarts, lower down.
+    for (origin, silence_s) in
+        [("origin={lat: 47, lon: 8, altitude_m: 380}", 0.0), ("origin={lat: 47, lon: 8}", 20.0)]
+    {
+        let mut rig = Rig::new(17, &[origin]);
+        rig.local = rig.local.with("z", 0);
+        rig.run(1.0);
+        rig.now_s += silence_s;
+        rig.local = rig.local.with("ref_alt", 380).with("ref_timestamp", 9);
+        assert_eq!(last_height_m(&rig.run(0.1)), Some(0.0), "{origin}");
+    }
+}
+
+#[test]
+fn a_reset_while_there_are_fixes_does_not_move_a_later_stand_in() {
+    let mut rig = Rig::in_control(17, &[]);
+    let gps = rig.dialect.blank(Topic::Gps).with("fix_type", 3).to_cdr();
+    rig.bridge.handle_px4(rig.now_s, Topic::Gps, &gps, &mut Vec::new());
+    rig.local = rig.local.with("x", 50).with("xy_reset_counter", 1);
+    let place = rig.run(2.0).iter().rev().find_map(|output| match output {
+        Output::Reading(_, Reading::Fix(fix)) => Some(fix.place),
+        _ => None,
+    });
+    assert_abs_diff_eq!(
+        LocalFrame::at(LatLon::new(47.0, 8.0)).to_map(place.unwrap()).y,
+        50.0,
+        epsilon = 0.1
+    );
+}
+
+#[test]
+fn an_outage_of_the_link_does_not_cost_the_registration() {
+    let mut rig = Rig::in_control(17, &[]);
+    (rig.now_s, rig.asks_for_checks) = (rig.now_s + 10.0, false);
+    assert!(sent(&rig.run(0.3), Topic::RegistrationRequest).is_empty());
+    assert_eq!(rig.bridge.describe(rig.now_s), "active");
+}
+
+#[test]
+fn firmware_that_was_refused_is_checked_again_after_a_restart() {
+    let mut rig = Rig { wrong_format: "vehicle_status", ..Rig::new(17, &[]) };
+    rig.run(2.0);
+    (rig.now_s, rig.wrong_format) = (rig.now_s + 60.0, "none");
+    rig.run(2.0);
+    assert!(rig.bridge.describe(rig.now_s).contains("to arm"));
+}

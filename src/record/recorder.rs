@@ -27,6 +27,18 @@ pub(crate) enum WhenBehind {
     Stop,
 }
 
+impl WhenBehind {
+    /// A node that is restarted in flight must start whatever has become of the disk. A wrong path
+    /// is found on the ground.
+    fn goes_on_after(self, cause: &io::Error) -> bool {
+        use io::ErrorKind::{QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+        matches!(
+            (self, cause.kind()),
+            (Self::Stop, StorageFull | QuotaExceeded | ReadOnlyFilesystem)
+        )
+    }
+}
+
 pub(crate) struct Recorder {
     /// One for each member, in their order.
     pub journals: Vec<Journal>,
@@ -54,7 +66,10 @@ impl Recorder {
         let unwritable = |cause| InputError::unwritable(folder, &cause);
         let Portable { value, files } = scenario.portable()?;
         let manifest = Manifest::new(value, members);
-        let mut writer = BagWriter::create(folder).map_err(unwritable)?;
+        let writer = match BagWriter::create(folder) {
+            Err(cause) if !when_behind.goes_on_after(&cause) => return Err(unwritable(cause)),
+            writer => writer,
+        };
         let (entries, queue) = crossbeam_channel::bounded(LONGEST_BACKLOG);
         let chute = Arc::new(Chute { entries, when_behind, stopped: OnceLock::new() });
         let journal = |member: &Member| Journal {
@@ -64,7 +79,8 @@ impl Recorder {
         let (journals, shared) = (manifest.vehicles.iter().map(journal).collect(), chute.clone());
 
         let write = move || {
-            let mut write_all = || {
+            let write_all = || {
+                let mut writer = writer?;
                 writer.attach(Manifest::NAME, &serde_json::to_vec(&manifest)?)?;
                 files
                     .iter()

@@ -9,12 +9,12 @@ use crate::autonomy::{Setpoint, Setup};
 use crate::formats::messages::{Message, msg, recorded_kind};
 use crate::formats::recording::Item;
 use crate::record::{Input, Journal, Member, REBOOT, arrival_in};
-use crate::sim::{AircraftTick, Tick};
+use crate::sim::{AircraftTick, Cockpit, Tick};
 
-struct Aircraft<'a> {
+struct Aircraft {
     prefix: String,
     rerun: Rerun,
-    journal: &'a Journal,
+
     /// As recorded for the coming tick.
     setpoint: Option<Setpoint>,
     took_s: f64,
@@ -27,10 +27,9 @@ pub(crate) fn replay_exactly(
     tolerance: Tolerance,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let start = |((member, setup), journal): ((&Member, _), _)| Aircraft {
+    let start = |((member, setup), journal): ((&Member, _), &Journal)| Aircraft {
         prefix: format!("{}/", member.namespace),
-        rerun: Rerun::new(setup, member.planner_seed),
-        journal,
+        rerun: Rerun::new(Cockpit::new(setup, member.planner_seed, journal.clone())),
         setpoint: None,
         took_s: 0.0,
     };
@@ -46,7 +45,7 @@ pub(crate) fn replay_exactly(
         if let Some((now_s, tick)) = aircraft.handle(time_s, name, &topic.message_type, bytes) {
             let pair = [aircraft.setpoint.take(), tick.decision.setpoint];
             let since_s = now_s - tally.start_s.unwrap_or(now_s);
-            comparison.add(since_s, &aircraft.rerun.setup.name, pair, tolerance);
+            comparison.add(since_s, &aircraft.rerun.cockpit.setup.name, pair, tolerance);
             round.push(tick);
             if round.len() == size {
                 tally.add(now_s, &std::mem::take(&mut round));
@@ -60,13 +59,13 @@ pub(crate) fn replay_exactly(
         gps_fixes: count("gps/fix"),
         imu_samples: count("imu"),
         comparison: Some(comparison),
-        guard_interventions: fleet.iter().map(|it| it.rerun.pilot.interventions).sum(),
-        dropped: fleet.iter().fold(Default::default(), |sum, it| sum + it.rerun.inputs.dropped()),
+        guard_interventions: fleet.iter().map(|it| it.rerun.cockpit.pilot.interventions).sum(),
+        dropped: fleet.iter().map(|it| it.rerun.cockpit.inputs.dropped()).sum(),
         ..tally.summary()
     }
 }
 
-impl Aircraft<'_> {
+impl Aircraft {
     /// Gives a tick's time and outcome, if the message is one.
     fn handle(
         &mut self,
@@ -81,16 +80,12 @@ impl Aircraft<'_> {
             "plan" => {}
             "tick" => {
                 let tick = msg::Tick::from_cdr(bytes)?;
-                return Some((
-                    tick.deciding_time,
-                    self.rerun.tick(&tick, self.took_s, self.journal)?,
-                ));
+                return Some((tick.deciding_time, self.rerun.tick(&tick, self.took_s)?));
             }
             _ => {
-                if let Some(kind) =
-                    recorded_kind(message_type).filter(|_| self.journal.is_recording())
-                {
-                    self.journal.write_bytes(time_s, topic, kind, bytes.into());
+                let journal = &self.rerun.cockpit.journal;
+                if let Some(kind) = recorded_kind(message_type).filter(|_| journal.is_recording()) {
+                    journal.write_bytes(time_s, topic, kind, bytes.into());
                 }
                 let is_reboot = topic == msg::String::TOPIC
                     && msg::String::from_cdr(bytes).is_some_and(|order| order.data == REBOOT);

@@ -44,7 +44,7 @@ pub(crate) fn replay_sensors(
     budget: &Budget,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let (stream, setup) = (Stream::new(survey, sources), computer.setup.clone());
+    let (stream, setup) = (Stream::new(survey, sources), computer.cockpit.setup.clone());
     let logged_delay_ms =
         ["SENS_GPS0_DELAY", "EKF2_GPS_DELAY"].iter().find_map(|name| survey.parameters.get(*name));
     let logged_delay_s = logged_delay_ms.map(|delay_ms| delay_ms / 1000.0);
@@ -79,8 +79,8 @@ pub(crate) fn replay_sensors(
         gps_fixes: count(Role::FIX),
         imu_samples: count(Role::IMU),
         accuracy: flight.scorer.accuracy(),
-        guard_interventions: flight.computer.pilot.interventions,
-        dropped: flight.computer.inputs.dropped(),
+        guard_interventions: flight.computer.cockpit.pilot.interventions,
+        dropped: flight.computer.cockpit.inputs.dropped(),
         topics: sources.chosen.iter().map(named).collect(),
         ..flight.tally.summary()
     };

@@ -2,12 +2,11 @@
 
 use std::collections::VecDeque;
 
-use crate::autonomy::{Arrival, Inputs, MissionKind, Pilot, Setup, Thinker};
+use crate::autonomy::{Arrival, MissionKind};
 use crate::estimate::Situation;
-use crate::formats::messages::{TickReport, msg};
-use crate::plan::Answer;
-use crate::record::Journal;
-use crate::sim::AircraftTick;
+use crate::formats::messages::msg;
+use crate::plan::{Answer, Budget};
+use crate::sim::{AircraftTick, Cockpit};
 
 /// Searches that were asked for and never heard of again are forgotten beyond this many.
 const MOST_WAITING_SEARCHES: usize = 1000;
@@ -21,50 +20,34 @@ pub(super) enum Received {
 }
 
 pub(super) struct Rerun {
-    pub setup: Setup,
-    seed: u64,
+    pub cockpit: Cockpit,
     /// What no tick has used yet.
     pub received: VecDeque<Received>,
-    pub inputs: Inputs,
-    pub pilot: Pilot,
-    thinker: Thinker,
     waiting: VecDeque<(u64, MissionKind, Situation)>,
     /// With the number of its search.
     answer: Option<(u64, Answer)>,
-    ticks: u64,
 }
 
 impl Rerun {
-    pub fn new(setup: &Setup, seed: u64) -> Self {
-        Self {
-            setup: setup.clone(),
-            seed,
-            received: VecDeque::new(),
-            inputs: Inputs::new(setup),
-            pilot: Pilot::new(setup),
-            thinker: Thinker::new(setup, seed),
-            waiting: VecDeque::new(),
-            answer: None,
-            ticks: 0,
-        }
+    pub fn new(cockpit: Cockpit) -> Self {
+        Self { cockpit, received: VecDeque::new(), waiting: VecDeque::new(), answer: None }
     }
 
     /// None for a tick that was cut short. `took_s` is the search's time in flight.
-    pub fn tick(
-        &mut self,
-        tick: &msg::Tick,
-        took_s: f64,
-        journal: &Journal,
-    ) -> Option<AircraftTick> {
+    pub fn tick(&mut self, tick: &msg::Tick, took_s: f64) -> Option<AircraftTick> {
         let split = tick.arrival_times.len().min(tick.arrivals_before_planning as usize);
         let (before, after) = tick.arrival_times.split_at(split);
         self.take_in(before);
-        let situation = self.pilot.situation(tick.planning_time, tick.acting_time, &self.inputs);
+        let situation = self.cockpit.pilot.situation(
+            tick.planning_time,
+            tick.acting_time,
+            &self.cockpit.inputs,
+        );
         if let Some(situation) = situation.ok().filter(|_| tick.search != 0) {
             if self.waiting.len() == MOST_WAITING_SEARCHES {
                 self.waiting.pop_front();
             }
-            self.waiting.push_back((tick.search, self.inputs.mission, situation));
+            self.waiting.push_back((tick.search, self.cockpit.inputs.mission, situation));
         }
         let finished =
             tick.finished_searches.iter().copied().zip(tick.finished_rounds.iter().copied());
@@ -74,28 +57,21 @@ impl Rerun {
         self.take_in(after);
         let now_s = tick.deciding_time;
         if now_s.is_nan() {
-            journal.write(tick.planning_time, "tick", tick);
+            self.cockpit.journal.write(tick.planning_time, "tick", tick);
             return None;
         }
         let answer = self.answer.as_ref().map(|(_, answer)| answer);
-        let decision = self.pilot.decide(now_s, &self.inputs, Answer::plan_in(answer));
-        self.ticks += 1;
-        let report =
-            TickReport::new(now_s, self.ticks, &self.pilot, &self.inputs, &decision, answer);
-        journal.write_tick(tick, &TickReport { search_time_s: took_s, ..report });
-        Some(AircraftTick::new(now_s, &self.inputs, answer, decision, took_s))
+        let decision = self.cockpit.decide(now_s, answer);
+        Some(self.cockpit.conclude(tick, answer, decision, took_s))
     }
 
     fn take_in(&mut self, times_s: &[f64]) {
         for &time_s in times_s {
             match self.received.pop_front() {
-                Some(Received::Input(Some(arrival))) => self.inputs.handle(time_s, arrival),
+                Some(Received::Input(Some(arrival))) => self.cockpit.inputs.handle(time_s, arrival),
                 Some(Received::Reboot) => {
-                    let (received, interventions) =
-                        (std::mem::take(&mut self.received), self.pilot.interventions);
-                    *self =
-                        Self { received, ticks: self.ticks, ..Self::new(&self.setup, self.seed) };
-                    self.pilot.interventions = interventions;
+                    let received = std::mem::take(&mut self.received);
+                    *self = Self { received, ..Self::new(self.cockpit.rebooted()) };
                 }
                 _ => {}
             }
@@ -109,10 +85,11 @@ impl Rerun {
         if self.waiting.front().is_some_and(|(waiting, ..)| *waiting == number)
             && let Some((_, mission, situation)) = self.waiting.pop_front()
         {
-            let budget = crate::plan::Budget::Rounds(rounds);
-            self.answer = Some((number, self.thinker.think(mission, &situation, &budget, drop)));
+            let budget = Budget::Rounds(rounds);
+            self.answer =
+                Some((number, self.cockpit.thinker.think(mission, &situation, &budget, drop)));
         } else if let Some((_, answer)) = self.answer.as_mut().filter(|(it, _)| *it == number) {
-            self.thinker.think_on(answer, rounds);
+            self.cockpit.thinker.think_on(answer, rounds);
         }
     }
 }

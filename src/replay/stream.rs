@@ -7,9 +7,11 @@ use std::sync::Arc;
 use super::{Role, Sources, Survey};
 use crate::formats::messages::{Message, msg};
 use crate::formats::recording::{Item, Topic};
+use crate::geometry::Extremes;
 
-/// How far out of order the messages of one pass may be, and the most that are held for that.
-const WINDOW: (f64, usize) = (3.0, 20_000);
+/// How far out of order the messages of one pass may be.
+const WINDOW_S: f64 = 3.0;
+const MOST_WAITING: usize = 20_000;
 /// Stamps whose lags differ by more than this are not on one clock.
 const SAME_CLOCK_S: f64 = 2.0;
 
@@ -85,7 +87,7 @@ impl<'a> Stream<'a> {
             let next = || {
                 let times_s =
                     passes.iter_mut().filter_map(|pass| Some((pass.peek()?.time_s, pass)));
-                times_s.min_by(|a, b| a.0.total_cmp(&b.0))?.1.next()
+                times_s.least_by(|it| it.0)?.1.next()
             };
             let _ = std::iter::from_fn(next).try_for_each(&mut visit);
         });
@@ -105,8 +107,9 @@ impl<'a> Stream<'a> {
             count += 1;
             let event = Event { time_s, role, topic: topic.clone(), bytes: bytes.into() };
             waiting.insert(((time_s * 1e6) as i64, count), event);
-            while let (is_full, Some(oldest)) = (waiting.len() > WINDOW.1, waiting.first_entry())
-                && (is_full || oldest.get().time_s < time_s - WINDOW.0)
+            while let (is_full, Some(oldest)) =
+                (waiting.len() > MOST_WAITING, waiting.first_entry())
+                && (is_full || oldest.get().time_s < time_s - WINDOW_S)
                 && flow.is_continue()
             {
                 flow = visit(oldest.remove());

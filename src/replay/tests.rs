@@ -8,7 +8,7 @@ use crate::formats::recording::{BagWriter, Entry, built_in_px4_definition};
 use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3};
 use crate::plan::Budget;
 use crate::record::Journal;
-use crate::sim::Computer;
+use crate::sim::{Cockpit, Computer};
 use crate::testing::scenario;
 
 const START_S: f64 = 1.7e9;
@@ -79,7 +79,8 @@ fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> Summary {
     assert!(LocalFrame::at(place(0.0)).to_map(sources.first_fix(&survey).unwrap()).norm() < 1e-3);
     let text =
         "mission: {kind: track}\nvehicles: [{}]\norigin: {lat: 48, lon: 11}\npx4: {gps_delay_s: 0}";
-    let computer = Computer::new(&scenario(text, &[]).setups[0], 0, Journal::default());
+    let computer =
+        Computer::new(Cockpit::new(&scenario(text, &[]).setups[0], 0, Journal::default()));
     let mut last = None;
     let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
         last = tick.aircraft[0].own

@@ -4,6 +4,7 @@ mod events;
 mod page;
 mod picture;
 mod scenery;
+mod sheet;
 mod table;
 mod timeline;
 
@@ -13,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::autonomy::Setup;
 use crate::formats::scenario::{Fault, Scenario};
-use crate::formats::{InputError, write_text};
+use crate::formats::{InputError, make_folder, write_text};
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
 use crate::sim::Tick;
 use events::Events;
@@ -44,7 +45,7 @@ impl Report {
         members: &[Member],
         duration_s: f64,
     ) -> Result<Self, InputError> {
-        std::fs::create_dir_all(folder).map_err(|cause| InputError::unwritable(folder, &cause))?;
+        make_folder(folder)?;
         let is_member = |setup: &&Setup| members.iter().any(|member| member.name == setup.name);
         let setups: Vec<_> = scenario.setups.iter().filter(is_member).cloned().collect();
         let table = Ok(FlightTable::create(folder.join("flight.csv"), &setups)?);

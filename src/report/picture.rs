@@ -1,28 +1,22 @@
 //! `flight.svg`: the flight from above.
 
-use std::sync::Arc;
-
+use super::sheet::{Sheet, WIDTH_PX};
 use crate::autonomy::{MissionKind, Mode, Setup};
-use crate::geometry::{Bounds, Polygon, Vec2};
+use crate::geometry::{Polygon, Vec2};
 use crate::sim::Tick;
-use crate::world::World;
-use crate::world::inspection::Inspection;
-use crate::world::roads::Driver;
 
-const WIDTH_PX: f64 = 1100.0;
 const MOST_SAMPLES: f64 = 1500.0;
 const AIRCRAFT_COLOURS: [&str; 4] = ["#1565c0", "#00897b", "#6a1b9a", "#5d4037"];
 const TARGET_COLOUR: &str = "#ef6c00";
 const THREAT_COLOUR: &str = "#c62828";
 const SITE_COLOUR: &str = "#2e7d32";
+const GUARD_COLOUR: &str = "#e91e63";
 const TALL_COLOUR: &str = "#546e7a";
 const LOW_COLOUR: &str = "#d5dbde";
 
 pub(super) struct Picture {
-    world: Arc<World>,
-    driver: Option<Arc<Driver>>,
-    /// Anything taller is in the first aircraft's way.
-    clear_height_m: f64,
+    /// The first aircraft's.
+    setup: Setup,
     interval_s: f64,
     next_s: f64,
     names: Vec<String>,
@@ -32,24 +26,12 @@ pub(super) struct Picture {
     escapes: Vec<Vec2>,
     /// Where each was last, and its radius.
     sites: Vec<(Vec2, f64)>,
-    inspection: Option<Arc<Inspection>>,
-    finishes: Vec<Polygon>,
-}
-
-/// From the map to the page.
-struct Page {
-    bounds: Bounds,
-    px_per_m: f64,
 }
 
 impl Picture {
     pub fn new(setups: &[Setup], duration_s: f64) -> Self {
         Self {
-            world: setups[0].world.clone(),
-            driver: setups[0].driver.clone().filter(|_| {
-                matches!(setups[0].mission.kind, MissionKind::Search | MissionKind::Inspect)
-            }),
-            clear_height_m: setups[0].clear_height_m(),
+            setup: setups[0].clone(),
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
             names: setups.iter().map(|setup| setup.name.clone()).collect(),
@@ -58,8 +40,6 @@ impl Picture {
             threats: Vec::new(),
             escapes: Vec::new(),
             sites: Vec::new(),
-            finishes: setups[0].mission.finishes(),
-            inspection: setups[0].mission.inspection.clone(),
         }
     }
 
@@ -92,53 +72,53 @@ impl Picture {
     }
 
     pub fn svg(&self) -> String {
-        let roads = self.driver.iter().flat_map(|driver| driver.network.roads_m());
+        let Setup { world, mission, .. } = &self.setup;
+        let uses_roads = matches!(mission.kind, MissionKind::Search | MissionKind::Inspect);
+        let (roads, finishes) = (self.setup.roads_m().filter(|_| uses_roads), mission.finishes());
         let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
-        let page = Page::around(
+        let sheet = Sheet::around(
             paths
                 .chain(roads.clone())
                 .flatten()
                 .copied()
                 .chain(self.sites.iter().map(|(at_m, _)| *at_m))
-                .chain(self.finishes.iter().flat_map(Polygon::corners)),
+                .chain(finishes.iter().flat_map(Polygon::corners)),
         );
-        let height_px = (page.bounds.size().y * page.px_per_m).round();
+        let height_px = sheet.height_px();
         let mut parts = vec![format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH_PX} {height_px}" font-family="sans-serif" font-size="14"><rect width="100%" height="100%" fill="#fbfaf7"/>"##
         )];
-        let road_lines: String = roads.map(|road| page.line(road)).collect();
+        let road_lines: String = roads.map(|road| sheet.line(road)).collect();
         parts.push(format!(r##"<path d="{road_lines}" fill="none" stroke="#e0d9c4" stroke-width="5" stroke-linecap="square"/>"##));
         let mut obstacles: Vec<_> =
-            self.world.obstacles().filter(|(footprint, _)| page.shows(footprint)).collect();
+            world.obstacles().filter(|(footprint, _)| sheet.shows(footprint)).collect();
         obstacles.sort_by(|a, b| a.1.total_cmp(&b.1));
         for (footprint, height_m) in obstacles {
-            let colour = if height_m > self.clear_height_m { TALL_COLOUR } else { LOW_COLOUR };
-            parts.push(page.area(footprint, &format!(r#"fill="{colour}""#)));
+            let colour = if self.setup.is_too_tall(height_m) { TALL_COLOUR } else { LOW_COLOUR };
+            parts.push(sheet.area(footprint, &format!(r#"fill="{colour}""#)));
         }
-        for (areas, opacity) in
-            [(&self.world.fence.inclusions, 0.0), (&self.world.fence.exclusions, 0.12)]
-        {
+        for (areas, opacity) in [(&world.fence.inclusions, 0.0), (&world.fence.exclusions, 0.12)] {
             let style = format!(
                 r#"fill="{THREAT_COLOUR}" fill-opacity="{opacity}" stroke="{THREAT_COLOUR}" stroke-dasharray="8 4""#
             );
-            parts.extend(areas.iter().map(|area| page.area(area, &style)));
+            parts.extend(areas.iter().map(|area| sheet.area(area, &style)));
         }
         let site_style =
             format!(r#"fill="{SITE_COLOUR}" fill-opacity="0.25" stroke="{SITE_COLOUR}""#);
         parts.extend(
             self.sites
                 .iter()
-                .map(|&(at_m, radius_m)| page.dot(at_m, radius_m * page.px_per_m, &site_style)),
+                .map(|&(at_m, radius_m)| sheet.dot(at_m, radius_m * sheet.px_per_m, &site_style)),
         );
-        parts.extend(self.finishes.iter().map(|area| page.area(area, &site_style)));
-        parts.extend(self.threats.iter().map(|path| page.trail(path, THREAT_COLOUR, 1.0)));
+        parts.extend(finishes.iter().map(|area| sheet.area(area, &site_style)));
+        parts.extend(self.threats.iter().map(|path| sheet.trail(path, THREAT_COLOUR, 1.0)));
         for (index, path) in self.targets.iter().enumerate() {
-            let is_danger = self
+            let is_danger = mission
                 .inspection
                 .iter()
                 .filter_map(|it| it.agents.get(index))
                 .any(|it| it.is_danger());
-            parts.push(page.trail(
+            parts.push(sheet.trail(
                 path,
                 if is_danger { THREAT_COLOUR } else { TARGET_COLOUR },
                 3.0,
@@ -148,26 +128,27 @@ impl Picture {
             self.aircraft
                 .iter()
                 .zip(AIRCRAFT_COLOURS.iter().cycle())
-                .map(|(path, colour)| page.trail(path, colour, 1.8)),
+                .map(|(path, colour)| sheet.trail(path, colour, 1.8)),
         );
-        parts.extend(self.escapes.iter().map(|&at_m| page.dot(at_m, 2.5, r##"fill="#e91e63""##)));
-        parts.push(self.legend(&page, height_px));
+        let guard_style = format!(r#"fill="{GUARD_COLOUR}""#);
+        parts.extend(self.escapes.iter().map(|&at_m| sheet.dot(at_m, 2.5, &guard_style)));
+        parts.push(self.legend(&sheet));
         parts.join("\n") + "\n</svg>\n"
     }
 
-    fn legend(&self, page: &Page, height_px: f64) -> String {
+    fn legend(&self, sheet: &Sheet) -> String {
+        let (Setup { world, mission, .. }, height_px) = (&self.setup, sheet.height_px());
         let mut entries: Vec<_> =
             self.names.iter().map(String::as_str).zip(AIRCRAFT_COLOURS).collect();
-        let any_obstacle = |tall| {
-            self.world.obstacles().any(|(_, height_m)| (height_m > self.clear_height_m) == tall)
-        };
+        let any_obstacle =
+            |tall| world.obstacles().any(|(_, height_m)| self.setup.is_too_tall(height_m) == tall);
         let others = [
             (!self.targets.is_empty(), "target", TARGET_COLOUR),
             (!self.sites.is_empty(), "site", SITE_COLOUR),
-            (!self.finishes.is_empty(), "finish", SITE_COLOUR),
-            (self.inspection.is_some(), "danger", THREAT_COLOUR),
+            (!mission.finishes().is_empty(), "finish", SITE_COLOUR),
+            (mission.inspection.is_some(), "danger", THREAT_COLOUR),
             (!self.threats.is_empty(), "threat", THREAT_COLOUR),
-            (!self.escapes.is_empty(), "guard in control", "#e91e63"),
+            (!self.escapes.is_empty(), "guard in control", GUARD_COLOUR),
             (any_obstacle(true), "too tall to fly over", TALL_COLOUR),
             (any_obstacle(false), "lower building", LOW_COLOUR),
         ];
@@ -189,8 +170,8 @@ impl Picture {
             );
             x += 40 + 7 * label.chars().count();
         }
-        let bar_m = 10f64.powf((250.0 / page.px_per_m).log10().floor());
-        let bar_px = bar_m * page.px_per_m;
+        let bar_m = 10f64.powf((250.0 / sheet.px_per_m).log10().floor());
+        let bar_px = bar_m * sheet.px_per_m;
         let left_px = WIDTH_PX - 14.0 - bar_px;
         legend
             + &format!(
@@ -198,57 +179,5 @@ impl Picture {
                 y - 5.0,
                 left_px - 6.0
             )
-    }
-}
-
-impl Page {
-    fn around(points: impl Iterator<Item = Vec2>) -> Self {
-        let tight =
-            Bounds::around(points).unwrap_or(Bounds { low: Vec2::zeros(), high: Vec2::zeros() });
-        let mut bounds = tight.grown(60.0 + 0.05 * tight.size().max());
-        let size = bounds.size();
-        let padding =
-            Vec2::new((1.3 * size.y - size.x).max(0.0), (0.3 * size.x - size.y).max(0.0)) / 2.0;
-        (bounds.low, bounds.high) = (bounds.low - padding, bounds.high + padding);
-        Self { bounds, px_per_m: WIDTH_PX / bounds.size().x }
-    }
-
-    fn shows(&self, polygon: &Polygon) -> bool {
-        Bounds::around(polygon.corners())
-            .is_some_and(|it| it.low <= self.bounds.high && it.high >= self.bounds.low)
-    }
-
-    fn pixel(&self, at_m: Vec2) -> Vec2 {
-        Vec2::new(at_m.x - self.bounds.low.x, self.bounds.high.y - at_m.y) * self.px_per_m
-    }
-
-    fn line(&self, points: &[Vec2]) -> String {
-        let pixels = points
-            .iter()
-            .map(|&at_m| self.pixel(at_m))
-            .map(|at| format!("{:.1},{:.1}", at.x, at.y));
-        format!("M{}", pixels.collect::<Vec<_>>().join(" "))
-    }
-
-    fn area(&self, polygon: &Polygon, style: &str) -> String {
-        let outline: String = polygon.rings.iter().map(|ring| self.line(ring) + "Z").collect();
-        format!(r#"<path d="{outline}" fill-rule="evenodd" {style}/>"#)
-    }
-
-    fn dot(&self, at_m: Vec2, radius_px: f64, style: &str) -> String {
-        let at = self.pixel(at_m);
-        format!(r#"<circle cx="{:.1}" cy="{:.1}" r="{radius_px:.1}" {style}/>"#, at.x, at.y)
-    }
-
-    /// Starts with a ring and ends with a dot.
-    fn trail(&self, points: &[Vec2], colour: &str, width_px: f64) -> String {
-        let ends = [(points.first(), "#fff"), (points.last(), colour)].map(|(end, fill)| {
-            let style = format!(r#"fill="{fill}" stroke="{colour}" stroke-width="2""#);
-            end.map(|&at_m| self.dot(at_m, 5.0, &style)).unwrap_or_default()
-        });
-        let style = format!(
-            r#"fill="none" stroke="{colour}" stroke-width="{width_px}" stroke-linejoin="round""#
-        );
-        format!(r#"<path d="{}" {style}/>{}"#, self.line(points), ends.concat())
     }
 }

@@ -44,22 +44,25 @@ fn gps(city: &City) -> Value {
     })
 }
 
+fn agent(agent: &Agent) -> Value {
+    json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()})
+}
+
 pub(super) fn describe(setup: &Setup) -> Value {
-    let (Setup { world, driver, mission, .. }, clear_height_m) = (setup, setup.clear_height_m());
+    let Setup { world, mission, .. } = setup;
     let buildings = |are_tall: bool| {
         let chosen =
-            world.obstacles().filter(|(_, height_m)| (*height_m > clear_height_m) == are_tall);
+            world.obstacles().filter(|(_, height_m)| setup.is_too_tall(*height_m) == are_tall);
         rings(chosen.map(|(footprint, _)| footprint))
     };
-    let roads = driver.iter().flat_map(|driver| driver.network.roads_m().map(line));
-
-    let agent = |agent: &Agent| json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()});
+    let landmarks = setup.city().into_iter().flat_map(|city| &city.landmarks);
+    let agents = mission.inspection.iter().flat_map(|it| &it.agents);
     json!({
         "finishes": rings(&mission.finishes()),
-    "gps": mission.transit.as_ref().map(|it| gps(&it.city)),
-    "landmarks": line(mission.transit.iter().flat_map(|it| &it.city.landmarks).map(|it| &it.position_m)),
-        "agents": mission.inspection.iter().flat_map(|it| &it.agents).map(agent).collect::<Vec<_>>(),
-        "roads": roads.collect::<Vec<_>>(),
+        "gps": setup.city().map(|city| gps(city)),
+        "landmarks": line(landmarks.map(|it| &it.position_m)),
+        "agents": Value::from_iter(agents.map(agent)),
+        "roads": Vec::from_iter(setup.roads_m().map(line)),
         "low": buildings(false),
         "tall": buildings(true),
         "inclusions": rings(&world.fence.inclusions),

@@ -92,16 +92,18 @@ impl Timeline {
             |all: &[TrackEstimate]| all.iter().take(MOST_TRACKS).map(track).collect::<Vec<_>>();
         let frame = || {
             let each = scene.aircraft.iter().zip(aircraft).zip(&self.longest_s);
+            let fliers = each.map(|((state, one), took_s)| flier(state, one, *took_s));
+            let information = sites.active().next().map(|_| sites.information_at(scene.time_s));
             json!({
                 "time_s": time_s,
-                "aircraft": each.map(|((state, one), took_s)| flier(state, one, *took_s)).collect::<Vec<_>>(),
+                "aircraft": Value::from_iter(fliers),
                 "targets": line(&scene.targets_m),
-            "altitudes_m": scene.altitudes_m.iter().map(|it| it.map(short)).collect::<Vec<_>>(),
-            "information": sites.active().next().map(|_| short(sites.information_at(scene.time_s))),
+                "altitudes_m": Value::from_iter(scene.altitudes_m.iter().map(|it| it.map(short))),
+                "information": information.map(short),
                 "threats": line(&scene.threats_m),
                 "tracks": tracks(&first.tracks.targets),
                 "threat_tracks": tracks(&first.tracks.threats),
-                "errors_m": track_errors_m.iter().map(|it| it.map(short)).collect::<Vec<_>>(),
+                "errors_m": Value::from_iter(track_errors_m.iter().map(|it| it.map(short))),
             })
         };
         if self.frames.offer(frame) {
@@ -109,18 +111,22 @@ impl Timeline {
         }
         if sites.active().next().is_some() && self.sites_s <= scene.time_s {
             self.sites_s = scene.time_s + (sites.all().len() as f64 / 50.0).max(1.0);
-            self.site_maps.offer(|| json!({"time_s": time_s, "sites": sites.active().map(|(_, it)| site(it, time_s)).collect::<Vec<_>>()}));
+            let active = sites.active().map(|(_, it)| site(it, time_s));
+            self.site_maps.offer(|| json!({"time_s": time_s, "sites": Value::from_iter(active)}));
         }
         let sketch = first.plan().into_iter().flat_map(|plan| &plan.sketch);
         if (first.agents.is_some() || sketch.clone().next().is_some())
             && self.sketch_s <= scene.time_s
         {
             self.sketch_s = scene.time_s + 0.5;
-            self.sketches.offer(|| json!({
-                "time_s": time_s,
-                "discs": sketch.map(|(at_m, radius_m)| json!([point(*at_m), short(*radius_m)])).collect::<Vec<_>>(),
-                "particles": first.agents.as_ref().map_or_else(Vec::new, particles),
-            }));
+            let discs = sketch.map(|(at_m, radius_m)| json!([point(*at_m), short(*radius_m)]));
+            self.sketches.offer(|| {
+                json!({
+                    "time_s": time_s,
+                    "discs": Value::from_iter(discs),
+                    "particles": first.agents.as_ref().map_or_else(Vec::new, particles),
+                })
+            });
         }
         if let Some((belief, driver)) = first.road_belief.as_ref().zip(self.driver.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
@@ -134,17 +140,23 @@ impl Timeline {
         let heat = self.driver.filter(|_| !self.heat_maps.kept.is_empty()).map(|driver| {
             let stride = spot_stride(&driver);
             let spots = driver.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
-            json!({"spots": line(spots), "spacing_m": CELL_M * stride as f64, "maps": self.heat_maps.kept})
+            let spacing_m = CELL_M * stride as f64;
+            json!({"spots": line(spots), "spacing_m": spacing_m, "maps": self.heat_maps.kept})
         });
-        json!({"frames": self.frames.kept, "heat": heat, "site_maps": self.site_maps.kept, "sketches": self.sketches.kept})
+        json!({
+            "frames": self.frames.kept,
+            "heat": heat,
+            "site_maps": self.site_maps.kept,
+            "sketches": self.sketches.kept,
+        })
     }
 }
 
 fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
-    let plan = tick.answer.iter().flat_map(|answer| &answer.plan);
-    let costs = plan
-        .flat_map(|plan| &plan.costs)
-        .map(|(term, cost)| (term.to_string(), json!(short(*cost))));
+    let (costs, figures) =
+        tick.plan().map(|it| (&it.costs[..], &it.figures[..])).unwrap_or_default();
+    let costs = costs.iter().map(|(term, cost)| (term.to_string(), json!(short(*cost))));
+    let risk = figures.iter().find(|(name, _)| *name == "risk");
     let path =
         tick.decision.intent.iter().flat_map(|intent| intent.path.points_m.iter().step_by(2));
     json!({
@@ -156,8 +168,8 @@ fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
         "sigma_m": tick.own.map(|own| short(own.position_sigma_m())),
         "tick_ms": short(1000.0 * took_s),
         "mode": tick.decision.mode.name(),
-    "risk": tick.plan().and_then(|plan| plan.figures.iter().find(|(name, _)| *name == "risk")).map(|(_, risk)| short(100.0 * risk)),
-    "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
+        "risk": risk.map(|(_, risk)| short(100.0 * risk)),
+        "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
         "costs": costs.collect::<serde_json::Map<_, _>>(),
         "plan": line(path.take(16)),
     })

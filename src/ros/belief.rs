@@ -21,7 +21,7 @@ pub(super) struct BeliefNode {
 impl BeliefNode {
     pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
         // The table takes seconds to make, which there will not be if the mission is switched in flight.
-        setup.roads();
+        setup.search_setup();
         Ok(Self {
             mission: setup.mission.kind,
             status: host.inbox("status")?,
@@ -60,7 +60,7 @@ impl Component for BeliefNode {
         if let Some((belief, dropped)) = believer.poll_belief(now_s) {
             self.belief.send(&msg::Belief::new(
                 &belief,
-                dropped,
+                dropped + self.frames.dropped(),
                 self.setup.mission.inspection.as_deref(),
             ));
         }

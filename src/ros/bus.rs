@@ -65,9 +65,6 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    /// A step back of more than this is a new run, as when a bag is played again.
-    pub const JUMP_BACK_S: f64 = 0.5;
-
     pub fn now_s(&self) -> f64 {
         let now = self.shared.lock().ok().and_then(|mut clock| clock.get_now().ok());
         now.unwrap_or_default().as_secs_f64()

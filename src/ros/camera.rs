@@ -4,6 +4,7 @@ use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
 use super::ration::Rationed;
 use crate::autonomy::{Setup, Spotter};
+use crate::estimate::Dropped;
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
@@ -35,6 +36,10 @@ impl CameraNode {
             detections: host.outbox("detections")?,
             complaint: "",
         }))
+    }
+
+    pub fn dropped(&self) -> Dropped {
+        self.boxes.dropped
     }
 }
 

@@ -54,6 +54,6 @@ impl Frames {
 
     pub fn dropped(&self) -> Dropped {
         let inboxes = self.channels.iter().map(|(_, inbox)| inbox).chain(&self.fleet);
-        inboxes.fold(Dropped::default(), |sum, inbox| sum + inbox.dropped)
+        inboxes.map(|inbox| inbox.dropped).sum()
     }
 }

@@ -12,7 +12,7 @@ use r2r::{ParameterValue, QosProfile, ServiceRequest, WrappedServiceTypeSupport}
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::bus::{Clock, Inbox, Outbox};
-use crate::autonomy::Setup;
+use crate::autonomy::{JUMP_BACK_S, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::Message;
 
@@ -104,6 +104,15 @@ impl Host {
         )
     }
 
+    /// For messages that are stamped as they are read: after a stall, a backlog would pass for new.
+    pub fn newest_inbox_of<M>(
+        &mut self,
+        topic: &str,
+        message_type: &str,
+    ) -> Result<Inbox<M>, InputError> {
+        self.subscribe(topic, message_type, QosProfile::default().best_effort().keep_last(1))
+    }
+
     /// For our own messages that span many packets, of which best effort would lose most.
     pub fn reliable_inbox<M: Message>(&mut self, topic: &str) -> Result<Inbox<M>, InputError> {
         self.subscribe(topic, M::TYPE, QosProfile::default().keep_last(2))
@@ -185,7 +194,7 @@ impl Host {
         while let Some(now_s) =
             self.turn(patience).filter(|_| !components.iter().any(|it| it.is_finished()))
         {
-            if now_s < last_s - Clock::JUMP_BACK_S {
+            if now_s < last_s - JUMP_BACK_S {
                 tracing::warn!("the clock jumped back by {:.1} s: starting afresh", last_s - now_s);
                 components.iter_mut().for_each(|component| component.restart());
             }

@@ -66,9 +66,6 @@ pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summa
         components.push(Box::new(navigator::NavigatorNode::new(&mut host, setup)?));
     }
     if options.parts.tracker {
-        if let Some(camera) = camera::CameraNode::new(&mut host, setup)? {
-            components.push(Box::new(camera));
-        }
         components.push(Box::new(tracker::TrackerNode::new(&mut host, setup)?));
     }
     if options.parts.belief {

@@ -75,6 +75,7 @@ impl Component for NavigatorNode {
     }
 
     fn restart(&mut self) {
+        self.setup.site = self.navigator.datum();
         (self.navigator, self.published_s) = (self.setup.navigator(), f64::NEG_INFINITY);
     }
 }

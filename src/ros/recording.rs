@@ -56,6 +56,7 @@ impl SensorTap {
 impl Component for SensorTap {
     fn poll(&mut self, now_s: f64) {
         for (topic, kind, inbox) in &mut self.topics {
+            // A larger one is dropped unread in flight too, and counted there.
             inbox
                 .take_bytes()
                 .filter(|bytes| bytes.len() <= LARGEST_MESSAGE)

@@ -1,18 +1,21 @@
 //! Detections in, `tracks` out.
 
 use super::bus::Outbox;
+use super::camera::CameraNode;
 use super::frames::Frames;
 use super::host::{Component, Host};
 use crate::autonomy::{Channel, Setup, Watch};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
-/// Tracks go out after every frame, but no more often than the first, nor less than the second.
-const INTERVAL_S: (f64, f64) = (0.01, 0.2);
+/// Tracks go out after every frame, within these.
+const SHORTEST_INTERVAL_S: f64 = 0.01;
+const LONGEST_INTERVAL_S: f64 = 0.2;
 
 pub(super) struct TrackerNode {
     setup: Setup,
     watch: Watch,
+    camera: Option<CameraNode>,
     frames: Frames,
     to_fleet: Option<Outbox<msg::DetectionArray>>,
     tracks: Outbox<msg::TrackArray>,
@@ -25,6 +28,7 @@ impl TrackerNode {
         Ok(Self {
             setup: setup.clone(),
             watch: Watch::new(setup),
+            camera: CameraNode::new(host, setup)?,
             frames: Frames::new(host, setup, &Channel::ALL)?,
             to_fleet: host.fleet_outbox(setup, "detections")?,
             tracks: host.outbox("tracks")?,
@@ -36,6 +40,7 @@ impl TrackerNode {
 
 impl Component for TrackerNode {
     fn poll(&mut self, now_s: f64) {
+        self.camera.iter_mut().for_each(|camera| camera.poll(now_s));
         self.frames.handle_each(now_s, |channel, frame| {
             self.watch.handle_frame(now_s, channel, frame);
             self.has_news = true;
@@ -45,17 +50,19 @@ impl Component for TrackerNode {
                 self.to_fleet.iter().for_each(|to_fleet| to_fleet.send(&signed));
             }
         });
-        let interval_s = if self.has_news { INTERVAL_S.0 } else { INTERVAL_S.1 };
+        let interval_s = if self.has_news { SHORTEST_INTERVAL_S } else { LONGEST_INTERVAL_S };
         // Simulated time stands at zero until the first `/clock`.
         if now_s > 0.0 && now_s - self.published_s >= interval_s {
             let mut tracks = self.watch.tracks(now_s);
-            tracks.dropped = tracks.dropped + self.frames.dropped();
+            let shed = self.camera.iter().map(CameraNode::dropped).chain([self.frames.dropped()]);
+            tracks.dropped = tracks.dropped + shed.sum();
             self.tracks.send(&(&tracks).into());
             (self.published_s, self.has_news) = (now_s, false);
         }
     }
 
     fn restart(&mut self) {
+        self.camera.iter_mut().for_each(CameraNode::restart);
         (self.watch, self.published_s) = (Watch::new(&self.setup), f64::NEG_INFINITY);
     }
 }

@@ -6,7 +6,7 @@ use rand_distr::Poisson;
 use crate::autonomy::Setup;
 use crate::estimate::{Detection, Viewpoint};
 use crate::geometry::{Mat2, Vec2, unit};
-use crate::model::{FalseAlarms, Random, normal_2d};
+use crate::model::{FalseAlarms, Random, any_direction, normal_2d};
 use crate::world::inspection::{Agent, Role};
 
 pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
@@ -60,8 +60,7 @@ pub(super) fn look(
             Poisson::new(camera.false_alarms_per_frame).map_or(0.0, |count| random.sample(count));
         for _ in 0..false_alarms as usize {
             let away_m = camera.ground_range_m(from.altitude_m) * random.random::<f64>().sqrt();
-            let at_m =
-                from.position_m + away_m * unit(random.random_range(0.0..std::f64::consts::TAU));
+            let at_m = from.position_m + away_m * any_direction(random);
             seen_m.extend((from.centrality(at_m) > 0.0).then_some((at_m, None)));
         }
     }

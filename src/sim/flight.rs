@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::computer::{AircraftTick, Computer};
 use super::link::{Link, Signal};
-use super::{Claims, Judge, Scene, Stage, Summary, Timing};
+use super::{AircraftTick, Claims, Cockpit, Computer, Judge, Scene, Stage, Summary, Timing};
 use crate::autonomy::{Mode, Setup};
-use crate::estimate::{Dropped, SiteBook};
+use crate::estimate::SiteBook;
 use crate::formats::messages::msg;
 use crate::formats::scenario::{Fault, Truth};
 use crate::plan::Budget;
@@ -25,6 +24,7 @@ pub(crate) struct Tick<'a> {
 struct Flight<'a> {
     truth: &'a Truth,
     stage: Stage,
+    judge: Judge,
     computers: Vec<Computer>,
     link: Link<'a>,
     orders_given: usize,
@@ -50,8 +50,7 @@ pub(crate) fn fly_recorded(
 ) -> Summary {
     let planner = setups[0].planner;
     let budget = truth.settings.budget(&planner);
-    let (mut flight, mut judge, mut timing) =
-        (Flight::new(setups, truth, seed, journals), Judge::new(setups, truth), Timing::default());
+    let (mut flight, mut timing) = (Flight::new(setups, truth, seed, journals), Timing::default());
 
     let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
@@ -71,47 +70,31 @@ pub(crate) fn fly_recorded(
         let loitering =
             aircraft.iter().filter(|one| matches!(one.decision.mode, Mode::Loiter | Mode::Waiting));
         last_reasons = loitering.map(|one| one.decision.reason).collect();
-        let found = aircraft[0].road_belief.as_ref().and_then(|belief| belief.found.as_ref());
-        let track_errors_m = judge.watch(
-            &scene,
-            &Claims {
-                tracks: &aircraft[0].tracks.targets,
-                found,
-                has_finished: aircraft[0].decision.finished.is_some(),
-                figures: aircraft[0].plan().map_or(&[], |plan| &plan.figures),
-            },
-        );
-        if observe(&Tick {
-            scene: &scene,
-            aircraft: &aircraft,
-            track_errors_m: &track_errors_m,
-            sites: judge.sites(),
-        })
-        .is_break()
-            || judge.is_over()
-        {
+        let first = &aircraft[scene.flying().next().map_or(0, |(vehicle, _)| vehicle)];
+        let claims = Claims {
+            tracks: &first.tracks.targets,
+            found: first.road_belief.as_ref().and_then(|belief| belief.found.as_ref()),
+            has_finished: first.decision.finished.is_some(),
+            figures: first.plan().map_or(&[], |plan| &plan.figures),
+        };
+        let track_errors_m = &flight.judge.watch(&scene, &claims);
+        let sites = flight.judge.sites();
+        let tick = Tick { scene: &scene, aircraft: &aircraft, track_errors_m, sites };
+        if observe(&tick).is_break() || flight.judge.is_over() {
             break;
         }
     }
+    let holding = last_reasons.iter().map(|it| format!("holding at the end: {it}"));
+    let cockpits = || flight.computers.iter().map(|computer| &computer.cockpit);
     Summary {
         seed,
         duration_s: ticks as f64 / planner.rate_hz,
         ticks,
-        guard_interventions: flight
-            .computers
-            .iter()
-            .map(|computer| computer.pilot.interventions)
-            .sum(),
+        guard_interventions: cockpits().map(|it| it.pilot.interventions).sum(),
         tick_ms: timing.percentiles_ms(),
-        dropped: flight
-            .computers
-            .iter()
-            .fold(Dropped::default(), |sum, computer| sum + computer.inputs.dropped()),
-        warnings: warnings
-            .into_iter()
-            .chain(last_reasons.iter().map(|it| format!("holding at the end: {it}")))
-            .collect(),
-        ..judge.summary()
+        dropped: cockpits().map(|it| it.inputs.dropped()).sum(),
+        warnings: truth.warnings.iter().cloned().chain(warnings).chain(holding).collect(),
+        ..flight.judge.summary()
     }
 }
 
@@ -124,33 +107,37 @@ impl<'a> Flight<'a> {
     fn new(setups: &[Setup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
         let boot = |(vehicle, setup)| {
             let journal = journals.get(vehicle).cloned().unwrap_or_default();
-            let mut computer = Computer::new(setup, planner_seed(seed, vehicle), journal);
-            computer.pilot.is_unguarded = !truth.settings.guard;
-            computer
+            let mut cockpit = Cockpit::new(setup, planner_seed(seed, vehicle), journal);
+            cockpit.pilot.is_unguarded = !truth.settings.guard;
+            Computer::new(cockpit)
         };
         let computers = setups.iter().enumerate().map(boot).collect();
         Self {
             truth,
             stage: Stage::new(setups, truth, seed),
             computers,
+            judge: Judge::new(setups, truth),
             link: Link::new(truth, seed),
             orders_given: 0,
         }
     }
 
     fn advance_to(&mut self, time_s: f64) {
-        let Self { stage, computers, link, truth, .. } = self;
+        let Self { stage, judge, computers, link, truth, .. } = self;
         let is_running =
             |vehicle, now_s| !Fault::any_stops_the_computer(&truth.faults, vehicle, now_s);
-        stage.advance_to(time_s, |now_s, vehicle, delivery| {
+        let deliver = |now_s, vehicle: usize, delivery| {
             if is_running(vehicle, now_s)
                 && let Some(signal) = computers[vehicle].handle_delivery(now_s, delivery)
             {
                 link.broadcast(now_s, vehicle, &signal);
             }
-        });
+        };
+        stage.advance_to(time_s, deliver, |scene| judge.glance(scene));
         while let Some((vehicle, signal)) = link.mail.collect(time_s) {
-            computers[vehicle].handle_signal(time_s, signal);
+            if is_running(vehicle, time_s) {
+                computers[vehicle].handle_signal(time_s, signal);
+            }
         }
     }
 
@@ -169,7 +156,7 @@ impl<'a> Flight<'a> {
         let faults = &self.truth.faults;
         let suffers = |kind| Fault::any(faults, kind, vehicle, now_s);
         if Fault::any_stops_the_computer(faults, vehicle, now_s)
-            && self.computers[vehicle].inputs.own().is_some()
+            && self.computers[vehicle].cockpit.inputs.own().is_some()
         {
             self.computers[vehicle].reboot(now_s);
         }

@@ -3,6 +3,7 @@
 
 mod aircraft;
 mod camera;
+mod cockpit;
 mod computer;
 mod flight;
 mod judge;
@@ -17,7 +18,8 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use computer::{AircraftTick, Computer};
+pub(crate) use cockpit::{AircraftTick, Cockpit};
+pub(crate) use computer::Computer;
 pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
 pub(crate) use judge::{Claims, Judge};
 pub(crate) use stage::{Delivery, Scene, Stage};

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use crate::formats::scenario::Motion;
 use crate::geometry::{Vec2, unit};
-use crate::model::Random;
+use crate::model::{Random, any_direction};
 use crate::world::inspection::Inspection;
 use crate::world::roads::{Driver, RoadState};
 
@@ -96,10 +96,7 @@ fn cast(
     let mut points = vec![(0.0, start_m)];
     for _ in (0..MOST_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
         let (time_s, from_m) = points[points.len() - 1];
-        let (stride_m, most) = (
-            STRIDE_M * unit(random.random_range(0.0..std::f64::consts::TAU)),
-            random.random_range(10..40),
-        );
+        let (stride_m, most) = (STRIDE_M * any_direction(random), random.random_range(10..40));
         let strides = (1..=most)
             .take_while(|&it| terrain.is_open(from_m + f64::from(it + 1) * stride_m))
             .count() as f64;

@@ -5,13 +5,13 @@ use nalgebra::UnitQuaternion;
 use super::aircraft::Aircraft;
 use super::street::Street;
 use crate::autonomy::Setup;
-use crate::estimate::{GpsFix, ImuGrade, ImuSample, Reading, Site};
+use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
 
 const HEIGHT_NOISE_M: f64 = 0.2;
-const GPS_PERIOD_S: f64 = 0.1;
+
 const WIND_PERIOD_S: f64 = 1.0;
 
 /// Says when something periodic is due.
@@ -36,7 +36,9 @@ impl Metronome {
 
 pub(super) struct Sensors {
     settings: SimSettings,
-    site: Site,
+    site: Datum,
+    gps_noise_m: f64,
+    gps_velocity_noise_mps: f64,
     imu_clock: Metronome,
     gps_clock: Metronome,
     wind_clock: Metronome,
@@ -53,15 +55,19 @@ impl Sensors {
     pub fn new(settings: SimSettings, setup: &Setup, mut random: Random) -> Self {
         let mut aids_random = random.clone();
         aids_random.set_stream(!random.get_stream());
+        let stated = setup.city().map(|city| city.sensors).unwrap_or_default();
+        let gps_noise_m = settings.gps_noise_m.unwrap_or(stated.gps_error_m);
         Self {
+            gps_noise_m,
+            gps_velocity_noise_mps: stated.gps_velocity_error_mps,
             street: setup.city().map(|city| Street::new(city, &mut aids_random)),
             aids_random,
             settings,
             site: setup.site,
             imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
-            gps_clock: Metronome::new(GPS_PERIOD_S),
+            gps_clock: Metronome::new(1.0 / stated.rate_hz),
             wind_clock: Metronome::new(WIND_PERIOD_S),
-            gps_bias_m: 0.8 * settings.gps_noise_m * normal_2d(&mut random),
+            gps_bias_m: 0.8 * gps_noise_m * normal_2d(&mut random),
             accelerometer_bias_mps2: setup.city().map_or(0.1, |city| city.sensors.imu_bias_mps2)
                 * normal_3d(&mut random),
             compass_bias_rad: 0.01 * normal(&mut random),
@@ -93,8 +99,8 @@ impl Sensors {
             if has_a_fix {
                 send(delay_s, Reading::Fix(fix));
             }
-            let velocity_mps =
-                true_from_map * aircraft.velocity_mps + 0.15 * normal_3d(&mut self.random);
+            let velocity_mps = true_from_map * aircraft.velocity_mps
+                + self.gps_velocity_noise_mps * normal_3d(&mut self.random);
             if self.settings.gps_velocity && has_a_fix {
                 send(delay_s, Reading::GpsVelocity { velocity_mps });
             }
@@ -144,9 +150,9 @@ impl Sensors {
 
     fn fix(&mut self, aircraft: &Aircraft) -> GpsFix {
         // 0.8² + 0.6² = 1: most of the error wanders slowly, and the rest is new in every fix.
-        let sigma_m = self.settings.gps_noise_m;
+        let sigma_m = self.gps_noise_m;
         let wander = Autoregressive { sigma: 0.8 * sigma_m, time_constant_s: 45.0 };
-        self.gps_bias_m = wander.next(self.gps_bias_m, GPS_PERIOD_S, &mut self.random);
+        self.gps_bias_m = wander.next(self.gps_bias_m, self.gps_clock.period_s, &mut self.random);
         let error_m = self.gps_bias_m + 0.6 * sigma_m * normal_2d(&mut self.random);
         GpsFix {
             place: self.site.frame.to_globe(aircraft.state.position_m + error_m),

@@ -119,8 +119,15 @@ impl Stage {
     }
 
     /// Moves the world on, and hands over each message with its time of arrival and its aircraft.
-    pub fn advance_to(&mut self, time_s: f64, mut deliver: impl FnMut(f64, usize, Delivery)) {
+    /// `glance` is shown every step.
+    pub fn advance_to(
+        &mut self,
+        time_s: f64,
+        mut deliver: impl FnMut(f64, usize, Delivery),
+        mut glance: impl FnMut(&Scene),
+    ) {
         loop {
+            glance(&self.scene);
             let now_s = self.scene.time_s;
             while let Some((vehicle, delivery)) = self.mail.collect(now_s) {
                 deliver(now_s, vehicle, delivery);

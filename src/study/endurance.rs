@@ -54,14 +54,18 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         let summary =
             sim::fly(&scenario.setups, &scenario.truth()?, campaign.seeds(1)[0], |tick| {
                 if tick.scene.time_s + 1.0 >= HOUR_S * (hourly_mb.len() + 1) as f64 {
-                    hourly_mb.push(memory_mb("VmRSS:").unwrap_or_default());
+                    hourly_mb.push(memory_mb("VmRSS:").unwrap_or(f64::NAN));
                     tracing::info!("{name}: {} of {hours} hours", hourly_mb.len());
                 }
                 ControlFlow::Continue(())
             });
         is_flat &= hourly_mb.len() == hours
             && hourly_mb.iter().all(|it| *it <= MOST_GROWTH * hourly_mb[0]);
-        rows.push(json!({"mission": name, "hours": summary.duration_s / HOUR_S, "hourly_memory_mb": hourly_mb}));
+        rows.push(json!({
+            "mission": name,
+            "hours": summary.duration_s / HOUR_S,
+            "hourly_memory_mb": hourly_mb,
+        }));
     }
     Ok((json!({"study": "endurance", "flights": rows}), is_flat))
 }

@@ -22,16 +22,21 @@ pub(crate) use campaign::{Campaign, Terms};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, unit};
-use crate::model::Random;
+use crate::model::{Random, any_direction, random_stream};
 use crate::sim::{self, Summary};
 
 fn fly(scenario: &Scenario, seed: u64) -> Result<Summary, InputError> {
     Ok(sim::fly(&scenario.setups, &scenario.truth()?, seed, |_| ControlFlow::Continue(())))
 }
 
+/// For making up a run's world: a stream of its seed that its flight does not draw on.
+fn layout_random(seed: u64) -> Random {
+    random_stream(seed, 1 << 48)
+}
+
 /// Even over the unit disc.
 fn anywhere(random: &mut Random) -> Vec2 {
-    random.random::<f64>().sqrt() * unit(random.random_range(0.0..std::f64::consts::TAU))
+    random.random::<f64>().sqrt() * any_direction(random)
 }
 
 /// One of this process's figures, by its label in Linux's status file.

@@ -10,8 +10,9 @@ use super::{Campaign, anywhere, fly};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Polygon, Vec2, left_of, unit};
-use crate::model::{Random, random_stream};
+use crate::model::{Random, any_direction, random_stream};
 use crate::sim::Summary;
+use crate::study::layout_random;
 use crate::world::Fence;
 
 const DURATION_S: f64 = 70.0;
@@ -43,6 +44,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         let runs = || runs.iter().map(|pair| &pair[index]);
         let count = |of: fn(&Summary) -> u64| runs().map(of).sum::<u64>();
         let targets = || runs().filter_map(|run| run.tracking.as_ref()?.targets.first());
+        let errors_m = targets().map(|target| target.rmse_m.unwrap_or(f64::INFINITY));
         json!({
             "guard": guard,
             "flights_with_violations": runs().filter(|run| run.violations > 0).count(),
@@ -51,7 +53,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
             "separation": count(|run| run.violations_by_kind.separation),
             "threat": count(|run| run.violations_by_kind.threat),
             "held_share": Estimate::mean(targets().map(|target| target.held_share)),
-            "median_rmse_m": Estimate::median(targets().map(|target| target.rmse_m.unwrap_or(f64::INFINITY))),
+            "median_rmse_m": Estimate::median(errors_m),
         })
     };
     let failed: Vec<_> = runs
@@ -71,14 +73,13 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
 
 /// One or two aircraft after one target, among hooked and U-shaped walls, in a dented fence.
 pub(crate) fn random_scenario(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
-    let mut random = random_stream(seed, 1 << 48);
+    let mut random = layout_random(seed);
     let pair = |point: Vec2| [point.x, point.y];
-    let across = unit(random.random_range(0.0..std::f64::consts::TAU));
+    let across = any_direction(&mut random);
     let starts_m = [-330.0 * across, 330.0 * across];
     let starts_m = &starts_m[..random.random_range(1..=2)];
     // The target drives out through the fence, to tempt the aircraft after it.
-    let (target_m, way) =
-        (200.0 * anywhere(&mut random), unit(random.random_range(0.0..std::f64::consts::TAU)));
+    let (target_m, way) = (200.0 * anywhere(&mut random), any_direction(&mut random));
 
     let mut walls = Vec::new();
     for _ in 0..random.random_range(6..14) {
@@ -94,7 +95,11 @@ pub(crate) fn random_scenario(seed: u64, overrides: &[String]) -> Result<Scenari
     }
     let vehicle = |start_m: &Vec2| {
         let kind = if random.random_bool(0.2) { "multicopter" } else { "fixed_wing" };
-        json!({"kind": kind, "position": pair(*start_m), "heading_deg": random.random_range(0.0..360.0)})
+        json!({
+            "kind": kind,
+            "position": pair(*start_m),
+            "heading_deg": random.random_range(0.0..360.0),
+        })
     };
     let vehicles: Vec<_> = starts_m.iter().map(vehicle).collect();
     let fault = |_| {
@@ -103,16 +108,23 @@ pub(crate) fn random_scenario(seed: u64, overrides: &[String]) -> Result<Scenari
             random.random_range(5.0..DURATION_S - 15.0),
             longest_s * random.random_range(0.3..1.0),
         );
-        json!({"kind": kind, "at_s": at_s, "for_s": for_s, "vehicle": random.random_range(0..starts_m.len())})
+        json!({
+            "kind": kind,
+            "at_s": at_s,
+            "for_s": for_s,
+            "vehicle": random.random_range(0..starts_m.len()),
+        })
     };
     let faults: Vec<_> = (0..3).map(fault).collect();
+    let wind_mps = 9.0 * anywhere(&mut random);
+    let target_mps = way * random.random_range(3.0..14.0);
     let text = json!({
         "version": 1,
         "duration_s": DURATION_S,
-        "wind_mps": pair(9.0 * anywhere(&mut random)),
+        "wind_mps": pair(wind_mps),
         "obstacles": walls,
         "vehicles": vehicles,
-        "targets": [{"position": pair(target_m), "velocity_mps": pair(way * random.random_range(3.0..14.0))}],
+        "targets": [{"position": pair(target_m), "velocity_mps": pair(target_mps)}],
         "mission": {"kind": "track"},
         // A weak planner leans on the guard the more, and is quick to simulate.
         "planner": {"threads": 1},
@@ -134,8 +146,7 @@ pub(crate) fn random_scenario(seed: u64, overrides: &[String]) -> Result<Scenari
 /// A U, or an L where one arm is short.
 fn concave_wall(random: &mut Random) -> Polygon {
     const THICK_M: f64 = 20.0;
-    let (corner_m, along) =
-        (650.0 * anywhere(random), unit(random.random_range(0.0..std::f64::consts::TAU)));
+    let (corner_m, along) = (650.0 * anywhere(random), any_direction(random));
     let (width, left, right) = (
         random.random_range(80.0..260.0),
         random.random_range(60.0..220.0),

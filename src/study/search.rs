@@ -11,6 +11,7 @@ use super::{Campaign, memory_mb};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim::{self, Summary, Tick};
+use crate::world::roads::CELL_M;
 
 const DENSITIES: [&str; 3] = ["sparse", "medium", "dense"];
 const FALSE_ALARM_RATES: [f64; 3] = [0.164, 0.268, 0.329];
@@ -143,15 +144,16 @@ pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError>
         ["duration_s=900", "vehicles=[{}]", "camera={}", "wind_mps=[3, 0]"].map(String::from);
     let scenario =
         Scenario::open(Path::new("search"), &[&usual[..], &campaign.terms.overrides].concat())?;
-    let roads = scenario.setups[0].roads();
+    let roads = scenario.setups[0].search_setup();
     let (ready_s, ready_mb) = (began.elapsed().as_secs_f64(), memory_mb("VmHWM:"));
     let runs =
         campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;
     let violations: u64 = runs.iter().map(|run| run.summary.violations).sum();
+    let road_km = roads.map(|it| it.driver.network.points_m.len() as f64 * CELL_M / 1000.0);
     let result = json!({
         "study": "district",
         "runs": runs.len(),
-        "road_km": roads.as_ref().map(|it| it.driver.network.points_m.len() as f64 * crate::world::roads::CELL_M / 1000.0),
+        "road_km": road_km,
         "ready_s": ready_s,
         "ready_memory_mb": ready_mb,
         "peak_memory_mb": memory_mb("VmHWM:"),

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use super::Airspace;
-use crate::geometry::{Bounds, Vec2, shortest_distances, unit};
+use crate::geometry::{Bounds, Extremes, Vec2, shortest_distances, unit};
 
 const DIRECTIONS: u32 = 16;
 const MOST_NODES: usize = 3000;
@@ -135,7 +135,7 @@ impl Roadmap {
     fn best_step(&self, steps: &[(usize, f32)], to: &Place) -> Option<(usize, f32)> {
         let onward_m = self.prepare(to);
         let whole = steps.iter().map(|&(node, length_m)| (node, length_m + onward_m[node]));
-        whole.filter(|(_, length_m)| length_m.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1))
+        whole.filter(|(_, length_m)| length_m.is_finite()).least_by(|it| it.1)
     }
 
     /// None if there is no way.

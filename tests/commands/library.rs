@@ -70,3 +70,18 @@ fn a_wild_stamp_or_number_is_dropped_and_blocks_nothing_after_it() {
     let setpoints = std::thread::spawn(fly).join().unwrap();
     assert!(setpoints[0].is_none() && setpoints[29].is_some_and(|it| it.bank_rad.is_finite()));
 }
+
+#[test]
+fn after_the_clock_jumps_back_the_setpoints_come_again() {
+    let mut onboard = Onboard::new(&Scenario::open("track", &[]).unwrap(), 0).unwrap();
+    let mut fly_from = |start_s: f64| {
+        let tick = |tick: i32| {
+            let (flown_s, now_s) = (f64::from(tick) / 10.0, start_s + f64::from(tick) / 10.0);
+            onboard.handle_fix(now_s, 47.39, 8.53 + 2.4e-4 * flown_s);
+            onboard.handle_attitude(now_s, [0.0, 0.0, 0.0, 1.0]);
+            onboard.tick(now_s, 1)
+        };
+        (0..30).filter_map(tick).count()
+    };
+    assert!(fly_from(1000.0) > 10 && fly_from(5.0) > 10);
+}

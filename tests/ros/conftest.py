@@ -29,13 +29,14 @@ class Bench:
         path.write_text(json.dumps(least | keys))
         return path
 
-    def start(self, name, scenario, *arguments, below="", **parameters):
+    def start(self, name, scenario, *arguments, below="", stderr=None, **parameters):
         ros = ["--ros-args", "-r", f"__ns:={self.namespace}{below}"]
         for parameter, value in parameters.items():
             ros += ["-p", f"{parameter}:={str(value).lower()}"]
         command = ["goshawk", "node", name, "--scenario", scenario, "--json", *arguments, *ros]
-        self.processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
-        return self.processes[-1]
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True)
+        self.processes.append(process)
+        return process
 
     def listen(self, message_type, topic):
         """A list that fills with the topic's messages while the bench spins."""

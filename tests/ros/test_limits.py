@@ -6,6 +6,7 @@ from geometry_msgs.msg import Point
 from goshawk.msg import Detection, DetectionArray, Status
 from rclpy.serialization import serialize_message
 from stranger import ORIGIN, Stranger
+from vision_msgs.msg import Detection2D, Detection2DArray
 
 
 def frame_of(count, spread_m):
@@ -29,3 +30,15 @@ def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
     bench.spin_until(lambda: len(statuses) >= 50)
     assert all(status.mode != "waiting" for status in statuses)
     assert statuses[-1].dropped.stale > 50 and statuses[-1].dropped.invalid > 0
+
+
+def test_too_large_a_frame_of_boxes_is_counted(bench):
+    bench.start("onboard", bench.scenario(origin=ORIGIN))
+    statuses = bench.listen(Status, "status")
+    boxes = bench.node.create_publisher(Detection2DArray, "camera/detections", 10)
+    bench.spin_until(lambda: statuses and boxes.get_subscription_count())
+    assert statuses[-1].dropped.invalid == 0
+
+    frame = serialize_message(Detection2DArray(detections=[Detection2D()] * 5000))
+    bench.node.create_timer(0.2, lambda: boxes.publish(frame))
+    bench.spin_until(lambda: statuses[-1].dropped.invalid > 0)

@@ -1,8 +1,11 @@
 """What an operator does around a flight: the camera, the services and the doctor."""
 
+import fcntl
 import math
+import os
 import signal
 
+import pytest
 from geometry_msgs.msg import Point
 from goshawk.msg import DetectionArray, Setpoint, State, Status, TrackArray
 from goshawk.srv import SetMission
@@ -123,3 +126,16 @@ def test_the_doctor_passes_a_sound_setup_and_names_each_fault_with_a_remedy(benc
     for check, cause in causes.items():
         assert cause in findings[check]["finding"] and findings[check]["remedy"], findings[check]
     assert status == 1
+
+
+@pytest.mark.parametrize("reader", ["gone", "stuck"])
+def test_it_flies_on_whatever_becomes_of_its_log(bench, reader):
+    from_node, to_reader = os.pipe()
+    if reader == "gone":
+        os.close(from_node)
+    else:
+        os.write(to_reader, bytes(fcntl.fcntl(to_reader, fcntl.F_GETPIPE_SZ)))
+    bench.start("onboard", bench.scenario(origin=ORIGIN), stderr=to_reader)
+    statuses = bench.listen(Status, "status")
+    Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
+    bench.spin_until(lambda: sum(status.mode == "plan" for status in statuses) > 10)

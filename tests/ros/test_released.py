@@ -1,4 +1,7 @@
-"""The topics and services of the first release. Add to these; change nothing."""
+"""The first release's topics, services and the nodes' JSON. Add to these; change nothing."""
+
+import json
+import subprocess
 
 import pytest
 
@@ -38,6 +41,14 @@ SERVICES = {
     "add_site": "goshawk/srv/AddSite",
     "remove_site": "goshawk/srv/RemoveSite",
 }
+# Beside those of `goshawk run`.
+SIM_NODE_FIELDS = {
+    "setpoints",
+    "longest_setpoint_gap_ms",
+    "missed_ticks",
+    "lateness_ms",
+    "mean_evaluations",
+}
 
 
 @pytest.mark.parametrize(
@@ -54,3 +65,17 @@ def test_the_onboard_node_still_has_each_by_name_and_type(bench, kind, released)
 
     bench.spin_until(lambda: released.keys() <= found().keys())
     assert released.items() <= found().items()
+
+
+def test_the_sim_node_and_the_doctor_still_give_each_field(bench):
+    scenario = bench.scenario(duration_s=1, targets=[{"position": [0, 200]}])
+    bench.start("onboard", scenario)
+    flown = bench.summary_of(bench.start("sim", scenario))
+    simulated = json.loads(subprocess.check_output(["goshawk", "run", scenario, "--json"]))
+    assert SIM_NODE_FIELDS | simulated.keys() <= flown.keys()
+
+    command = ["goshawk", "doctor", "--seconds", "1", "--json"]
+    examined = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+    assert examined["ready"] is False
+    assert {"level", "check", "finding", "remedy"} <= examined["findings"][0].keys()
+    assert {finding["level"] for finding in examined["findings"]} >= {"ok", "warning", "error"}

@@ -12,14 +12,15 @@ use serde::{Deserialize, Serialize};
 pub(crate) use particles::Particles;
 
 use super::{Detection, Viewpoint};
-use crate::geometry::{Vec2, cheapest_assignment, largest_sigma};
+use crate::geometry::{Extremes, Vec2, cheapest_assignment, largest_sigma};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::inspection::{Inspection, Roamer, Role};
 
 /// A detection that is less likely than this many times the floor has no particles near it.
 const LEAST_SUPPORT: f64 = 3.0;
-/// An agent that is not seen has this share of its particles scattered afresh, this often.
-const DOUBT: (f64, f64) = (0.01, 2.0);
+/// An agent that is not seen has some of its particles scattered afresh.
+const SCATTERED_SHARE: f64 = 0.01;
+const SCATTERING_INTERVAL_S: f64 = 2.0;
 const LONGEST_STEP_S: f64 = 1.0;
 const LONGEST_GAP_S: f64 = 10.0;
 /// A verdict that names no agent is about the likeliest target this near it.
@@ -90,6 +91,12 @@ pub(crate) struct AgentBelief {
 pub(crate) struct AgentBeliefs {
     pub time_s: f64,
     pub agents: Arc<[AgentBelief]>,
+}
+
+impl AgentBeliefs {
+    pub fn classified(&self) -> usize {
+        self.agents.iter().filter(|agent| agent.is_classified).count()
+    }
 }
 
 /// A classifier's word on something that the camera looked at.
@@ -172,7 +179,9 @@ impl AgentFilters {
                 Some(seen) if probability < LEAST_SUPPORT * settings.floor => {
                     Some((Some((seen.position_m, largest_sigma(&seen.covariance))), 0.5))
                 }
-                None if stamp_s - *noted_s >= DOUBT.1 => Some((None, DOUBT.0)),
+                None if stamp_s - *noted_s >= SCATTERING_INTERVAL_S => {
+                    Some((None, SCATTERED_SHARE))
+                }
                 _ => None,
             };
             if let Some((near_m, share)) = renewal {
@@ -236,7 +245,7 @@ impl AgentFilters {
         let support = |agent| (agent, self.support(agent, verdict.position_m, VERDICT_REACH_M));
         let supports =
             (0..self.agents.len()).filter(is_target).map(support).filter(|it| it.1 > 0.05);
-        let likeliest = supports.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(agent, _)| agent);
+        let likeliest = supports.most_by(|it| it.1).map(|(agent, _)| agent);
         let target = self.named(&verdict.class_id).or(likeliest).filter(is_target);
         target.inspect(|&target| self.agents[target].0.is_classified = true).is_some()
     }

@@ -6,6 +6,7 @@ use nalgebra::{Matrix4, Vector4};
 
 use super::found;
 use super::likelihood::RoadSensor;
+use crate::estimate::kalman::Gaussian;
 use crate::estimate::{Detection, Frame, TrackEstimate, TrackStatus};
 use crate::geometry::{Mat2, unit};
 use crate::model::Camera;
@@ -137,7 +138,7 @@ impl RoadFilter {
         let mut left_s = span_s.min(MOST_SECONDS_AT_ONCE);
         while left_s > 0.0 {
             if self.phase >= 1.0 {
-                if left_s < HAIR_S {
+                if self.phase + left_s < 1.0 + HAIR_S {
                     self.phase += left_s;
                     return;
                 }
@@ -152,7 +153,7 @@ impl RoadFilter {
         }
     }
 
-    /// `interval_s` is the time since that camera's last frame.
+    /// `interval_s` is the time that the frame stands for.
     pub fn update(&mut self, frame: &Frame, interval_s: f64) {
         self.advance_to(frame.stamp_s);
         let late_s = self.time_s.map_or(0.0, |time_s| time_s - frame.stamp_s);
@@ -186,11 +187,10 @@ impl RoadFilter {
             (f64::from(probability), Vector4::new(at.x, at.y, velocity.x, velocity.y))
         });
         let total: f64 = weighted.clone().map(|(weight, _)| weight).sum();
-        let mean: Vector4<f64> =
-            weighted.clone().map(|(weight, state)| state * weight / total).sum();
-        let spread: Matrix4<f64> = weighted
-            .map(|(weight, state)| (state - mean) * (state - mean).transpose() * weight)
-            .sum();
+        let point =
+            |(weight, mean)| (weight / total, Gaussian { mean, covariance: Matrix4::zeros() });
+        let Gaussian { mean, covariance: spread } =
+            Gaussian::merged(&Vec::from_iter(weighted.map(point)));
         TrackEstimate {
             id: 0,
             status: TrackStatus::Seen,

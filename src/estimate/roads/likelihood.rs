@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::estimate::{Frame, Viewpoint};
-use crate::geometry::{Mat2, Vec2};
+use crate::geometry::{Ellipse, Mat2, Vec2};
 use crate::model::{Camera, FalseAlarms};
 use crate::world::World;
 use crate::world::roads::{RoadNetwork, RoadVisibility};
@@ -58,8 +58,8 @@ impl RoadSensor {
         };
 
         for seen in frame.detections.iter().take(MOST_DETECTIONS) {
-            let shortfall_m2 =
-                (LEAST_VARIANCE_M2 - seen.covariance.m11.min(seen.covariance.m22)).max(0.0);
+            let [_, narrower_m] = Ellipse::of(&seen.covariance).sigmas_m;
+            let shortfall_m2 = (LEAST_VARIANCE_M2 - narrower_m.powi(2)).max(0.0);
             let covariance = seen.covariance
                 + Mat2::identity() * (shortfall_m2 + (late_s * TYPICAL_SPEED_MPS).powi(2));
             let Some(inverse) = covariance.try_inverse() else { continue };

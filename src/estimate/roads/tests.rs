@@ -75,7 +75,7 @@ fn the_likelihoods_are_the_papers_equations_19_and_20() {
 
 #[test]
 fn a_vehicle_is_found_among_false_alarms_at_any_frame_rate() {
-    for rate_hz in [0.5, 1.0, 3.0, 30.0] {
+    for rate_hz in [0.5, 1.0, 3.0, 30.0, 100.0] {
         let ((mut filter, _), mut random) =
             (filter_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])]), random(1));
         let at = |time_s: f64| Vec2::new(15.0 * time_s - 192.5, 0.0);
@@ -179,4 +179,20 @@ fn the_found_test_decides_as_the_sum_over_all_pairs_does() {
                 && !is_localised(&driver, &probabilities, exact * 0.99 - 1e-6)
         );
     }
+}
+
+#[test]
+fn a_thin_ellipse_beside_the_road_counts_the_same_at_any_bearing() {
+    let [along_an_axis, slanted] = [0.0, 45f64.to_radians()].map(|bearing_rad| {
+        let turn = nalgebra::Rotation2::new(bearing_rad).into_inner();
+        let end_m = turn * Vec2::new(100.0, 0.0);
+        let driver = driver_on(&[road(&[(-end_m).into(), end_m.into()])], 15.0);
+        let covariance = turn * Mat2::new(100.0, 0.0, 0.0, 0.25) * turn.transpose();
+        let detections = vec![Detection { position_m: turn * Vec2::new(0.0, 3.0), covariance }];
+        let frame = Frame { detections, ..frame(0.0, &[]) };
+        let all =
+            sensor(&driver, FalseAlarms::Anywhere).likelihoods(&driver.network, &frame, 1.0, 0.0);
+        all.into_iter().fold(0.0, f32::max)
+    });
+    assert_relative_eq!(slanted, along_an_axis, max_relative = 0.02);
 }

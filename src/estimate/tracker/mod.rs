@@ -14,7 +14,7 @@ pub(crate) use types::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSett
 
 use super::intake::{Dropped, Intake};
 use super::sources::{LATEST_FRAME_S, Sources};
-use crate::geometry::{Mat2, Vec2};
+use crate::geometry::{Extremes, Mat2, Vec2};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
 use jpda::Scan;
@@ -218,7 +218,7 @@ impl Tracker {
                 |lost: &Track| lost.mismatch(found.position_m(), &found.position_covariance());
             let lost = (self.tracks.iter_mut())
                 .filter(|lost| lost.could_have_become(&found, &self.settings))
-                .min_by(|a, b| mismatch(a).total_cmp(&mismatch(b)));
+                .least_by(|lost| mismatch(lost));
             found.stage = Stage::Seen;
             if let Some(lost) = lost {
                 (found.id, found.born_s) = (lost.id, lost.born_s);

@@ -4,7 +4,7 @@ use nalgebra::{Matrix4, Vector4};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Mat2, Vec2};
+use crate::geometry::{Mat2, Vec2, is_a_place, is_covariance};
 use crate::model::{Camera, Frustum, MotionModel, VehicleState};
 use crate::world::World;
 
@@ -47,12 +47,9 @@ pub(crate) struct Detection {
 impl Detection {
     /// Every comparison here is false for NaN.
     pub fn is_plausible(&self) -> bool {
-        let c = self.covariance;
-        let is_covariance = c.m11 > 0.0
-            && c.determinant() > 0.0
-            && c.trace() < 1e8
-            && (c.m12 - c.m21).abs() <= 1e-3 * c.trace();
-        self.position_m.norm() < 1e6 && (is_covariance || c == Mat2::zeros())
+        let covariance = &self.covariance;
+        let is_given = is_covariance(covariance) && covariance.trace() < 1e8;
+        is_a_place(self.position_m) && (is_given || *covariance == Mat2::zeros())
     }
 }
 

@@ -74,25 +74,48 @@ pub(super) fn parse(text: &str) -> Result<MapFile, InputError> {
     }
 }
 
-/// A line or area with none of our tags is taken for a road or a building: it was drawn as one.
+/// In a file that tags no roads, or no buildings, lines and areas were drawn as those.
 fn from_geojson(text: &str) -> Result<MapFile, InputError> {
-    let (document, mut map) = (parse_json(text)?, MapFile::default());
+    let (document, mut map, mut other_areas) = (parse_json(text)?, MapFile::default(), 0);
     let features = geojson::features(&document)?;
-    let any_has = |key| features.iter().any(|feature| feature.property(key).is_some());
-    let untagged =
-        [("highway", "road"), ("building", "yes")].into_iter().filter(|(key, _)| !any_has(key));
-    let assumed: Vec<_> = untagged.map(|(key, value)| (key, value.to_owned())).collect();
+    let [tags_roads, tags_buildings] = ["highway", "building"]
+        .map(|key| features.iter().any(|feature| feature.property(key).is_some()));
     for feature in features {
         let given = Tags::KEYS.iter().filter_map(|key| Some((*key, feature.property(key)?)));
-        let tags: Tags = given.chain(assumed.iter().cloned()).collect();
-        match (feature.shape, tags.road(), tags.structure()) {
-            (Shape::Line(points), Some(_), _) => map.add_road(&tags, [points]),
-            (Shape::Area(rings), _, Some(structure)) => {
-                map.buildings.push(Building { rings, structure })
+        let mut tags: Tags = given.collect();
+        let has_height = tags.get("height").or(tags.get("building:levels")).is_some();
+        let shape = match feature.shape {
+            Shape::Line(points)
+                if tags.structure().is_some()
+                    && points.len() > 3
+                    && points.first() == points.last() =>
+            {
+                Shape::Area(vec![points])
             }
-            _ => {}
+            shape => shape,
+        };
+        match shape {
+            Shape::Line(points) => {
+                if !tags_roads {
+                    tags.insert("highway", "road");
+                }
+                map.add_road(&tags, [points]);
+            }
+            Shape::Area(rings) => {
+                if !tags_buildings || (has_height && tags.structure().is_none()) {
+                    tags.insert("building", "yes");
+                }
+                other_areas += usize::from(tags.structure().is_none());
+                map.buildings
+                    .extend(tags.structure().map(|structure| Building { rings, structure }));
+            }
+            Shape::Point(_) => {}
         }
     }
+    let ignored = format!(
+        "{other_areas} of the map's areas are not tagged as buildings, and are no obstacles"
+    );
+    map.warnings.extend((other_areas > 0).then_some(ignored));
     Ok(map)
 }
 

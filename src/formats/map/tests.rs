@@ -77,3 +77,28 @@ fn untagged_geojson_lines_are_roads_and_areas_are_buildings() {
     assert!(map.roads[0].kind.one_way);
     assert_eq!(map.tallest_m(), Some(31.0));
 }
+
+#[test]
+fn a_download_that_timed_out_is_refused() {
+    let text = osm("<remark> runtime error: Query timed out </remark>");
+    assert!(parse(&text).unwrap_err().problem.contains("timed out"));
+}
+
+#[test]
+fn among_tagged_buildings_an_area_with_a_height_or_a_closed_line_is_one_too() {
+    let ring = serde_json::json!([[8, 47], [8.1, 47], [8, 47.1], [8, 47]]);
+    let feature = |kind: &str, key: &str, value: &str| {
+        let coordinates = if kind == "Polygon" { vec![ring.clone()].into() } else { ring.clone() };
+        let geometry = serde_json::json!({"type": kind, "coordinates": coordinates});
+        serde_json::json!({"type": "Feature", "properties": {key: value}, "geometry": geometry})
+    };
+    let features = [
+        feature("LineString", "building", "yes"),
+        feature("Polygon", "height", "80"),
+        feature("Polygon", "leisure", "park"),
+    ];
+    let text = serde_json::json!({"type": "FeatureCollection", "features": features}).to_string();
+    let map = parse(&text).unwrap();
+    assert_eq!((map.building_count(), map.road_count, map.tallest_m()), (2, 0, Some(80.0)));
+    assert!(map.warnings[0].starts_with("1 of"));
+}

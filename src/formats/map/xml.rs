@@ -33,6 +33,10 @@ pub(super) fn parse(text: &str) -> Result<Elements, InputError> {
             Ok(Event::Eof) if depth == 0 => return Ok(elements),
             // Flying on half a map would be worse than not flying.
             Ok(Event::Eof) => Err(damaged("it ends in the middle")),
+            // Overpass ends an answer that it gave up on with a remark, in sound XML.
+            Ok(Event::Text(remark)) if remark.trim_start().starts_with("runtime error") => {
+                Err(damaged(format!("it is incomplete: {}", remark.trim())))
+            }
             Ok(_) => Ok(()),
             Err(cause) => Err(damaged(cause)),
         };

@@ -54,7 +54,8 @@ impl msg::Marker {
         Self { lifetime: msg::Duration::of(LIFETIME_S), ..self }
     }
 
-    pub fn of_scenery(Setup { world, airspace, driver, mission, .. }: &Setup) -> Vec<Self> {
+    pub fn of_scenery(setup: &Setup) -> Vec<Self> {
+        let Setup { world, airspace, mission, .. } = setup;
         let altitude_m = airspace.altitude_m;
         // The tallest first, in case there are too many to draw.
         let mut obstacles: Vec<_> = world.obstacles().collect();
@@ -67,8 +68,7 @@ impl msg::Marker {
         });
         let fence =
             world.fence.inclusions.iter().chain(&world.fence.exclusions).flat_map(Polygon::edges);
-        let roads =
-            driver.iter().flat_map(|it| it.network.roads_m()).flat_map(|road| road.windows(2));
+        let roads = setup.roads_m().flat_map(|road| road.windows(2));
         let finishes = mission.finishes();
         let all = [
             Self::lines(

@@ -101,7 +101,7 @@ impl Sensor {
                 let msg::LandmarkSighting { header, landmark, offset, covariance } =
                     Message::from_cdr(bytes)?;
                 let (name, covariance) =
-                    (Label::new(&landmark)?, nalgebra::Matrix3::from_row_slice(&covariance));
+                    (Label::from(&landmark).ok()?, nalgebra::Matrix3::from_row_slice(&covariance));
                 (header, Reading::Landmark { name, offset_m: offset.xyz(), covariance })
             }
         };

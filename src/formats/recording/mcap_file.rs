@@ -8,6 +8,7 @@ use mcap::records::{Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
 use super::{Item, Outcome, Topic, Visit, cannot_be_read, open_plain, seconds};
+use crate::formats::layout::Allowance;
 
 /// Room for the largest map as an attachment. A damaged length asks for more.
 const LARGEST_RECORD: usize = 600 << 20;
@@ -19,7 +20,8 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
         .with_validate_chunk_crcs(true)
         .with_record_length_limit(LARGEST_RECORD);
     let mut reader = LinearReader::new_with_options(options);
-    let (mut schemas, mut topics) = (HashMap::new(), HashMap::new());
+    let (mut schemas, mut topics) = (HashMap::<_, (String, Option<String>)>::new(), HashMap::new());
+    let (allowance, no_schema) = (Allowance::default(), Default::default());
     while let Some(event) = reader.next_event() {
         let record = match event.map_err(cannot_be_read)? {
             LinearReadEvent::ReadRequest(wanted) => {
@@ -39,12 +41,13 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
                 continue;
             }
             Record::Channel(channel) => {
-                let (name, text) = schemas.get(&channel.schema_id).cloned().unwrap_or_default();
+                let (name, text) = schemas.get(&channel.schema_id).unwrap_or(&no_schema);
                 let message_type = match channel.message_encoding.as_str() {
-                    "cdr" => name,
+                    "cdr" => name.clone(),
                     other => format!("{name} (in {other})"),
                 };
-                let topic = Topic::in_bag(channel.topic.clone(), message_type, text.as_deref());
+                let topic =
+                    Topic::in_bag(channel.topic.clone(), message_type, text.as_deref(), &allowance);
                 topics.insert(channel.id, topic);
                 continue;
             }

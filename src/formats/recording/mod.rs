@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::InputError;
-use super::layout::{Layout, Record};
+use super::layout::{Allowance, Layout, Record};
 #[cfg(test)]
 pub(crate) use px4_layouts::built_in_px4_definition;
 pub(crate) use px4_layouts::installed_px4_definition;
@@ -61,8 +61,13 @@ pub(crate) struct Topic {
 }
 
 impl Topic {
-    fn in_bag(name: String, message_type: String, definition: Option<&str>) -> Arc<Self> {
-        let layout = px4_layouts::layout_of(&message_type, definition);
+    fn in_bag(
+        name: String,
+        message_type: String,
+        definition: Option<&str>,
+        allowance: &Allowance,
+    ) -> Arc<Self> {
+        let layout = px4_layouts::layout_of(&message_type, definition, allowance);
         Arc::new(Self { name, message_type, layout })
     }
 

@@ -2,18 +2,25 @@
 
 use std::sync::Arc;
 
-use crate::formats::layout::{Layout, Packing};
+use crate::formats::layout::{Allowance, Layout, Packing};
 
 const BUILT_IN: &str = include_str!("px4_messages.txt");
 
 /// From the bag's own definition. Humble's SQLite bags have none, and get the installed package's,
 /// or else those of PX4 1.17. A message that does not fit its layout is refused later.
-pub(super) fn layout_of(message_type: &str, definition: Option<&str>) -> Option<Arc<Layout>> {
+pub(super) fn layout_of(
+    message_type: &str,
+    definition: Option<&str>,
+    allowance: &Allowance,
+) -> Option<Arc<Layout>> {
     let name = message_type.strip_prefix("px4_msgs/msg/")?;
     let definition_of = |wanted: &str| match definition.filter(|text| !text.is_empty()) {
-        Some(text) if wanted == name => text.split("\n====").next().map(String::from),
+        Some(text) if wanted == name => {
+            allowance.spend_on(text)?.split("\n====").next().map(String::from)
+        }
         Some(text) => {
-            let (_, part) = text.split_once(&format!("MSG: px4_msgs/{wanted}\n"))?;
+            let (_, part) =
+                allowance.spend_on(text)?.split_once(&format!("MSG: px4_msgs/{wanted}\n"))?;
             part.split("\n====").next().map(String::from)
         }
         None => installed_px4_definition(wanted).or_else(|| built_in_px4_definition(wanted)),

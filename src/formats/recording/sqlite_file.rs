@@ -9,6 +9,7 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::{Item, Outcome, Topic, Visit, ZSTD_MAGIC};
 use super::{cannot_be_read, open_plain, seconds, starts_with};
+use crate::formats::layout::Allowance;
 
 pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     let log_of = |path: &Path| PathBuf::from(format!("{}-wal", path.display()));
@@ -57,11 +58,15 @@ fn read_messages(address: &str, visit: &mut Visit) -> rusqlite::Result<ControlFl
                      WHERE topic_type = ?1 AND encoding = 'ros2msg'";
         database.query_row(query, [message_type], |row| row.get::<_, String>(0)).ok()
     };
+    let allowance = Allowance::default();
     let mut query = database.prepare("SELECT id, name, type FROM topics")?;
     let topics = query.query_map([], |row| {
         let message_type: String = row.get(2)?;
         let definition = definition_of(&message_type);
-        Ok((row.get(0)?, Topic::in_bag(row.get(1)?, message_type, definition.as_deref())))
+        Ok((
+            row.get(0)?,
+            Topic::in_bag(row.get(1)?, message_type, definition.as_deref(), &allowance),
+        ))
     })?;
     let topics: HashMap<i64, _> = topics.collect::<Result<_, _>>()?;
 

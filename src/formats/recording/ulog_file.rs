@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Item, Outcome, Topic, Visit, cannot_be_read, open_plain};
-use crate::formats::layout::{Layout, Packing};
+use crate::formats::layout::{Allowance, Layout, Packing};
 
 const FILE_HEADER: usize = 16;
 const RECORD_HEADER: usize = 3;
@@ -19,6 +19,7 @@ const OTHER_RECORDS: &[u8] = b"BCILMOQRS";
 struct Log {
     formats: HashMap<String, String>,
     topics: HashMap<u16, Arc<Topic>>,
+    allowance: Allowance,
 }
 
 pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
@@ -76,7 +77,8 @@ impl Log {
             }
             (b'A', [instance, low, high, name @ ..]) => {
                 let name = String::from_utf8_lossy(name);
-                let definition_of = |name: &str| self.formats.get(name).cloned();
+                let definition_of =
+                    |name: &str| self.allowance.spend_on(self.formats.get(name)?).map(String::from);
                 let topic = Topic {
                     name: if *instance == 0 {
                         name.to_string()

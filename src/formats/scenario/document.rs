@@ -22,6 +22,7 @@ impl Document {
         let options = serde_saphyr::options! { non_finite_float_policy: NonFiniteFloatPolicy::AsString, strict_booleans: true };
         let node: Node = serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
             let problem = format!("is not valid YAML: {}", cause.without_snippet());
+            // The parser reports these through several kinds of error, some only as text.
             if problem.contains("limit exceeded") || problem.contains("budget breached") {
                 let problem = "is past the limit on nesting, on values or on what aliases repeat";
                 return InputError::new(

@@ -56,7 +56,7 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
             detector: spec.detector.clone(),
             px4: spec.px4,
             realtime: spec.realtime.clone(),
-            site: estimate::Site {
+            site: estimate::Datum {
                 frame: site.frame,
                 // Several aircraft would each pick another origin.
                 origin_is_provisional: !site.is_anchored && names.len() == 1,
@@ -135,6 +135,14 @@ fn names(spec: &Spec) -> Result<Vec<String>, InputError> {
         };
         if name.trim().is_empty() {
             return refuse("is empty".to_owned(), "give a name, or leave the key out");
+        }
+        let is_a_namespace = !name.starts_with(|it: char| it.is_ascii_digit())
+            && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+        if spec.vehicles.len() > 1 && !is_a_namespace {
+            return refuse(
+                format!("`{name}` cannot be a ROS namespace, as in a fleet it must"),
+                "use letters, digits and underscores, and no digit first",
+            );
         }
         if names.contains(&name) {
             return refuse(

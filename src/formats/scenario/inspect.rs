@@ -9,7 +9,7 @@ use super::site::Site;
 use super::spec::{Position, Spec};
 use crate::autonomy::MissionKind;
 use crate::formats::InputError;
-use crate::geometry::{Bounds, Grid, Vec2};
+use crate::geometry::{Bounds, Extremes, Grid, Vec2};
 use crate::world::inspection::{Agent, FinishArea, Inspection, Role, Terrain};
 use crate::world::roads::Driver;
 use crate::world::{Airspace, Place, Roadmap};
@@ -198,9 +198,7 @@ fn finish_area(
         .map(|index| area.core().nearest(grid.position_of(index)))
         .chain([centre_m]);
     let room_m = |at_m: &Vec2| airspace.rough_room_m(*at_m).min(2.0 * Inspection::ROOM_M);
-    let berth_m = places_m
-        .max_by(|a, b| room_m(a).total_cmp(&room_m(b)))
-        .filter(|it| room_m(it) >= Inspection::ROOM_M);
+    let berth_m = places_m.most_by(room_m).filter(|it| room_m(it) >= Inspection::ROOM_M);
     let needed_m = Inspection::ROOM_M + airspace.safety.clearance_m;
     let remedy = format!(
         "move it, so that part of it is {needed_m} m from any obstacle and {} m inside the fence",

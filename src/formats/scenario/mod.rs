@@ -4,6 +4,7 @@ mod built_in;
 mod conform;
 mod document;
 mod fleet;
+mod idle;
 mod inspect;
 mod patrol;
 mod places;
@@ -115,6 +116,18 @@ impl Scenario {
     /// What only the simulator may know. The nodes never ask, so a fault in it does not stop them.
     pub fn truth(&self) -> Result<Truth, InputError> {
         Truth::new(self).map_err(|error| self.source.locate(error))
+    }
+
+    /// For a flight in the simulator alone, which has to fly the aircraft itself.
+    pub fn whole_truth(&self) -> Result<Truth, InputError> {
+        if self.spec.sim.external_aircraft {
+            let error = InputError::new(
+                "leaves nothing to fly the aircraft",
+                "it is only for the `sim` node",
+            );
+            return Err(self.locate(error.at_key("sim.external_aircraft")));
+        }
+        self.truth()
     }
 
     /// Adds the file and the line to an error that is about one of the scenario's keys.

@@ -6,7 +6,7 @@ use crate::geometry::{Bounds, LatLon, LocalFrame, Polygon, Vec2};
 use crate::world::roads::RoadLine;
 use crate::world::{Fence, Obstacle};
 
-pub(super) const FARTHEST_FROM_ORIGIN_M: f64 = 100_000.0;
+pub(super) const FARTHEST_POSITION_M: f64 = 100_000.0;
 const WIDEST_MAP_M: f64 = 50_000.0;
 /// A fence may lie beside a map's last building by this much, as a field beside a town does.
 const FARTHEST_FROM_MAP_M: f64 = 1000.0;
@@ -52,11 +52,11 @@ pub(super) fn near_the_origin(
     key: &str,
 ) -> Result<Vec2, InputError> {
     let position_m = frame.to_map(place);
-    if position_m.norm() <= FARTHEST_FROM_ORIGIN_M {
+    if position_m.norm() <= FARTHEST_POSITION_M {
         return Ok(position_m);
     }
     let swapped = LatLon::new(place.lon_deg, place.lat_deg);
-    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= FARTHEST_FROM_ORIGIN_M {
+    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= FARTHEST_POSITION_M {
         "latitude and longitude are swapped, here or in the origin"
     } else {
         "origin, map, fence and positions must be of one place, within 100 km"

@@ -19,9 +19,10 @@ pub(crate) struct SimSettings {
     /// The time constant of the acceleration.
     #[schemars(range(min = 0.01, max = 10))]
     pub speed_lag_s: f64,
-    /// The standard deviation of the GPS's horizontal error.
+    /// The standard deviation of the GPS's horizontal error. Default: `navigation.gps_error_m` with a
+    /// `goal`, and otherwise 1.5.
     #[schemars(range(min = 0.01, max = 100))]
-    pub gps_noise_m: f64,
+    pub gps_noise_m: Option<f64>,
     /// From a GPS fix's stamp until it arrives.
     #[schemars(range(min = 0, max = 10))]
     pub gps_delay_s: f64,
@@ -59,7 +60,7 @@ impl Default for SimSettings {
             gust_mps: None,
             roll_lag_ratio: 1.2,
             speed_lag_s: 0.7,
-            gps_noise_m: 1.5,
+            gps_noise_m: None,
             gps_delay_s: 0.1,
             camera_delay_s: 0.15,
             link_delay_s: 0.05,
@@ -101,7 +102,8 @@ pub(crate) enum FaultKind {
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Fault {
     /// A `partition` cuts the vehicles up to `vehicle` off from the rest. An `absent` one is not in
-    /// the air: it is lost, or yet to join. Those from `link_lost` on are only in `goshawk run`.
+    /// the air: it is lost, or yet to join. A `restart` keeps its computer off for as long as it lasts.
+    /// Those from `link_lost` to `restart` are only in `goshawk run`.
     pub kind: FaultKind,
     /// When it starts.
     #[schemars(range(min = 0))]

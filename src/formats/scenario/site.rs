@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Source;
-use super::places::{FARTHEST_FROM_ORIGIN_M, check_map, near_the_origin};
+use super::places::{FARTHEST_POSITION_M, check_map, near_the_origin};
 use super::spec::{MapSpec, ObstacleSpec, Position, Spec};
 use crate::formats::map::MapFile;
 use crate::formats::{InputError, ascii_grid, fence, map};
@@ -65,9 +65,8 @@ impl Site {
             obstacles.push(read_obstacle(obstacle, frame, &format!("obstacles[{index}]"))?);
         }
         let mut warnings = map_warnings(&map, spec);
-        if spec.fence.is_some() && fence.counts() == (0, 0) {
-            warnings.push("the fence file holds no shapes, so nothing is fenced".into());
-        }
+        warnings.extend(spec.fence.iter().flat_map(|_| fence.warnings()));
+        warnings.extend(spec.idle_keys(!roads.is_empty()));
         let world = Arc::new(World::new(obstacles, fence_on_map));
         let gps_grid = spec
             .gps_grid
@@ -120,8 +119,7 @@ fn district(
     buildings: &[Obstacle],
     fence: &Fence,
 ) -> Result<Bounds, InputError> {
-    let everywhere =
-        Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(FARTHEST_FROM_ORIGIN_M);
+    let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(FARTHEST_POSITION_M);
     if let Some(corners) = &spec.district {
         return Ok(
             Bounds::around(Position::all_on_map(corners, frame, "district")?).unwrap_or(everywhere)
@@ -162,8 +160,20 @@ fn first_place_on_the_globe(spec: &Spec) -> Option<LatLon> {
         .chain(spec.mission.sites.iter().flatten().map(|site| &site.position))
         .chain(spec.mission.finish_areas.iter().map(|area| &area.center));
     let starts = spec.vehicles.iter().flat_map(|vehicle| &vehicle.position);
-    let targets = spec.targets.iter().flat_map(|target| &target.position);
-    corners.chain(cues).chain(starts).chain(targets).find_map(|position| match *position {
+    let mission = &spec.mission;
+    let marks = mission
+        .landmarks
+        .iter()
+        .map(|it| &it.position)
+        .chain(mission.agents.iter().flat_map(|it| &it.position));
+    // Last, so that a simulator and the nodes agree even on a file that places nothing else.
+    let movers = spec
+        .targets
+        .iter()
+        .chain(&spec.threats)
+        .flat_map(|it| it.position.iter().chain(it.waypoints.iter().flatten()));
+    let onboard = corners.chain(cues).chain(marks).chain(spec.district.iter().flatten());
+    onboard.chain(starts).chain(movers).find_map(|position| match *position {
         Position::Globe { lat, lon } => Some(LatLon::new(lat, lon)),
         Position::Map(_) => None,
     })
@@ -189,6 +199,11 @@ fn read_obstacle(
     if footprint.edges().all(|edge| edge.from == edge.to) {
         return Err(
             InputError::new("has all its corners in one place", "give it a size").at_key(key)
+        );
+    }
+    if footprint.crosses_itself() {
+        return Err(
+            InputError::new("crosses itself", "list its corners in order round it").at_key(key)
         );
     }
     Ok(Obstacle { footprint, height_m: spec.height_m.unwrap_or(f64::INFINITY) })

@@ -32,7 +32,8 @@ pub(crate) struct Spec {
     #[serde(default = "default_duration_s")]
     #[schemars(range(min = 0.1, max = 172_800))]
     pub duration_s: f64,
-    /// Where `map` is on the globe. Default: the centre of the map's buildings, else of the fence.
+    /// Where `map` is on the globe. Default: the centre of the map's buildings, else of the fence,
+    /// else a position that is given by latitude and longitude.
     pub origin: Option<Origin>,
     /// A file of OpenStreetMap XML or PBF or of GeoJSON, or a city to generate.
     pub map: Option<MapSpec>,
@@ -254,7 +255,7 @@ pub(crate) struct MissionSpec {
     #[serde(default = "default_cue_error_m")]
     #[schemars(range(min = 1, max = 5000))]
     pub cue_error_m: f64,
-    /// The least horizontal distance to keep from a target.
+    /// While tracking: the least horizontal distance to keep from a target.
     #[serde(default)]
     #[schemars(range(min = 0, max = 10_000))]
     pub stand_off_m: f64,

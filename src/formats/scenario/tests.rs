@@ -32,6 +32,9 @@ fn a_fault_is_named_by_file_line_key_and_remedy() {
         ("    position: {lat: 47}", 5, "vehicles[0].position.lon", "add it"),
         ("    min_speed_mps: 30", 5, "vehicles[0].min_speed_mps", "max_speed_mps"),
         ("  - name: a", 5, "vehicles[1].name", "its own"),
+        ("  - name: uav-2", 5, "vehicles[1].name", "underscores"),
+        ("faults: [{kind: gps_lost, at_s: 1, vehicle: 1}]", 5, "faults[0].vehicle", "from 0 to 0"),
+        ("obstacles: [{polygon: [[0, 0], [9, 0], [0, 9], [9, 9]]}]", 5, "obstacles[0]", "in order"),
         ("planner:\n  budget_ms: 200", 6, "planner.budget_ms", "at most 90"),
         ("map: nowhere.osm", 5, "map", "folder"),
         ("map: {generate: thick}", 5, "map.generate", "sparse, medium, dense"),
@@ -107,4 +110,19 @@ fn the_nodes_need_none_of_the_simulated_truth() {
         &[],
     );
     assert_eq!(scenario.unwrap().truth().unwrap_err().key.unwrap(), "targets[0].trace");
+}
+
+#[test]
+fn a_key_that_can_do_nothing_is_warned_of_or_refused() {
+    let scenario =
+        parse(LEAST, &["mission.landmarks=[{position: [0, 0]}]", "sim.external_aircraft=true"])
+            .unwrap();
+    assert_eq!(scenario.warnings(), ["`mission.landmarks` has no effect without a `goal`"]);
+    assert_eq!(scenario.whole_truth().unwrap_err().key.unwrap(), "sim.external_aircraft");
+}
+
+#[test]
+fn any_place_on_the_globe_can_anchor_a_scenario() {
+    let scenario = parse(LEAST, &["targets=[{waypoints: [{lat: 60, lon: 25}]}]"]).unwrap();
+    assert_eq!(scenario.setups[0].site.frame.origin.lat_deg, 60.0);
 }

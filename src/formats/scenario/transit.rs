@@ -107,9 +107,11 @@ fn landmarks(spec: &Spec, site: &Site) -> Result<Vec<Landmark>, InputError> {
     for (index, landmark) in spec.mission.landmarks.iter().enumerate() {
         let key = format!("mission.landmarks[{index}]");
         let name = landmark.name.clone().unwrap_or_else(|| format!("landmark{}", index + 1));
-        let label =
-            Label::new(&name).filter(|label| landmarks.iter().all(|other| other.name != *label));
-        let remedy = format!("give each its own name, of up to {} letters", Label::LONGEST);
+        let label = Label::from(&name)
+            .ok()
+            .filter(|label| landmarks.iter().all(|other| other.name != *label));
+        let remedy =
+            format!("give each its own name, of up to {} letters", Label::new().capacity());
         let name = label.ok_or_else(|| {
             InputError::new(format!("`{name:.60}` is too long or is taken"), remedy).at_key(&key)
         })?;

@@ -10,7 +10,7 @@ use super::spec::{MoverSpec, Position, Speed};
 use crate::autonomy::MissionKind;
 use crate::estimate::PatrolSite;
 use crate::formats::{InputError, trace};
-use crate::geometry::{LocalFrame, Vec2, heading_from_compass, sunflower};
+use crate::geometry::{Extremes, LocalFrame, Vec2, heading_from_compass, sunflower};
 use crate::model::VehicleState;
 use crate::world::inspection::Inspection;
 use crate::world::roads::Driver;
@@ -50,6 +50,7 @@ pub(crate) struct Truth {
     pub settings: SimSettings,
     pub faults: Vec<Fault>,
     pub site_orders: Vec<(f64, PatrolSite)>,
+    /// The scenario's own, and then those that only the truth gives.
     pub warnings: Vec<String>,
 }
 
@@ -57,7 +58,13 @@ impl Truth {
     pub(super) fn new(scenario: &Scenario) -> Result<Self, InputError> {
         let spec = &scenario.spec;
         scenario.setups.iter().try_for_each(|setup| check_fence(setup, velocity(spec.wind_mps)))?;
-        let mut warnings = Vec::new();
+        let count = scenario.setups.len();
+        if let Some(index) = spec.faults.iter().position(|fault| fault.vehicle >= Some(count)) {
+            let remedy = format!("count them from 0 to {}", count - 1);
+            return Err(InputError::new("is not one of the vehicles", remedy)
+                .at_key(format!("faults[{index}].vehicle")));
+        }
+        let mut warnings = scenario.warnings().to_vec();
         let mut motions = |movers: &[MoverSpec], key: &str| -> Result<Vec<_>, _> {
             let each = movers.iter().enumerate();
             each.map(|(index, mover)| {
@@ -117,7 +124,7 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
                 };
                 // From the outside in, so that the nearest wins a tie.
                 let places = sunflower(2000, 30.0).rev();
-                places.max_by(|a, b| room_m(a).total_cmp(&room_m(b))).unwrap_or_default()
+                places.most_by(room_m).unwrap_or_default()
             }
         };
         let refuse = |problem: &str, remedy| Err(InputError::new(problem, remedy).at_key(&key));

@@ -9,12 +9,14 @@ use crate::geometry::Vec2;
 use crate::model::{Random, VehicleState};
 use crate::world::Place;
 
-/// What a hoped-for reward counts for at the start, and the time in which that falls to 1/e. So a
-/// target that is never found is in the end given up.
-const FAITH: (f64, f64) = (0.9, 600.0);
-/// Keeping to the last goal is worth this many seconds, or this share of the time to cross the
-/// district, since the longer a flight, the noisier its price.
-const STEADINESS: (f64, f64) = (4.0, 0.08);
+/// What a hoped-for reward counts for at the start.
+const FIRST_FAITH: f64 = 0.9;
+/// So a target that is never found is in the end given up.
+const FAITH_TIME_CONSTANT_S: f64 = 600.0;
+/// What keeping to the last goal is worth.
+const LEAST_STEADINESS_S: f64 = 4.0;
+/// Or this share of the time to cross the district: the longer a flight, the noisier its price.
+const STEADINESS_SHARE: f64 = 0.08;
 
 pub(super) struct Start {
     pub vehicle: VehicleState,
@@ -55,13 +57,13 @@ impl Deliberation {
         random: &mut Random,
     ) -> Self {
         let (inspection, from_m) = (&domain.setup.inspection, start.vehicle.position_m);
-        let faith = FAITH.0 * (-start.flown_s / FAITH.1).exp();
+        let faith = FIRST_FAITH * (-start.flown_s / FAITH_TIME_CONSTANT_S).exp();
         let mut chooser = PointChooser::new(inspection, beliefs, size, random);
         let mut forward = Forward::new(beliefs, size, start.vehicle, faith, random);
         if start.manner == Manner::Anytime {
             chooser = chooser.with_hints(domain, from_m, start.incumbent_m);
             let crossing_s = inspection.terrain.area.size().norm() / domain.setup.speed_mps;
-            let steadiness_s = STEADINESS.0.max(STEADINESS.1 * crossing_s);
+            let steadiness_s = LEAST_STEADINESS_S.max(STEADINESS_SHARE * crossing_s);
             forward.favourite =
                 start.incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));
         }

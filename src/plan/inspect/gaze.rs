@@ -2,12 +2,13 @@
 
 use super::InspectSetup;
 use crate::estimate::AgentBeliefs;
-use crate::geometry::Vec2;
+use crate::geometry::{Extremes, Vec2};
 use crate::model::{Frustum, systematic_sample};
 use crate::world::inspection::Role;
 
-/// Of each agent: the particles that are counted, and how many of those are tried as aims.
-const SAMPLES: (usize, usize) = (16, 4);
+/// Of each agent.
+const PARTICLES_COUNTED: usize = 16;
+const PARTICLES_AIMED_AT: usize = 4;
 /// A new aim must be this much better, or the gimbal would twitch.
 const STEADINESS: f64 = 1.1;
 
@@ -22,7 +23,7 @@ pub(super) fn best_aim_m(
     for (agent, belief) in
         inspection.agents.iter().zip(beliefs.agents.iter()).filter(|(_, it)| !it.is_classified)
     {
-        for index in systematic_sample(&belief.particles.weights, SAMPLES.0, 0.5) {
+        for index in systematic_sample(&belief.particles.weights, PARTICLES_COUNTED, 0.5) {
             let at_m = belief.particles.states[index].position_m;
             let distance_m = (at_m - eye_m).norm();
             // It falls to a tenth at the agent's radius. A target's is what a look earns in a second.
@@ -42,10 +43,12 @@ pub(super) fn best_aim_m(
         relevant.iter().filter(move |(at_m, _)| frustum.centrality(toward(*at_m)) > 0.0)
     };
     let seen = |aim_m: Vec2| in_view(aim_m).map(|(_, relevance)| relevance).sum::<f64>();
-    let aims =
-        relevant.iter().step_by(SAMPLES.0 / SAMPLES.1).map(|&(aim_m, _)| (aim_m, seen(aim_m)));
+    let aims = relevant
+        .iter()
+        .step_by(PARTICLES_COUNTED / PARTICLES_AIMED_AT)
+        .map(|&(aim_m, _)| (aim_m, seen(aim_m)));
     let aims = aims.chain(last_m.map(|aim_m| (aim_m, STEADINESS * seen(aim_m))));
-    let (aim_m, _) = aims.filter(|(_, seen)| *seen > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let (aim_m, _) = aims.filter(|(_, seen)| *seen > 0.0).most_by(|it| it.1)?;
     // The middle of what is in view keeps it there as both move.
     let middle_m =
         in_view(aim_m).map(|(at_m, relevance)| at_m * *relevance).sum::<Vec2>() / seen(aim_m);

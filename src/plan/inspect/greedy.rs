@@ -3,7 +3,7 @@
 use super::Domain;
 use super::deliberation::Choice;
 use crate::estimate::{AgentBeliefs, Particles, Situation};
-use crate::geometry::{Vec2, sunflower};
+use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::world::Place;
 use crate::world::inspection::{Inspection, Roamer, Role};
 
@@ -17,8 +17,7 @@ pub(super) fn choose(domain: &Domain, situation: &Situation, beliefs: &AgentBeli
         matches!(agent.role, Role::Target { .. }) && !belief.is_classified
     });
     let places = left.filter_map(|(_, belief)| beside(domain, likeliest_m(&belief.particles)));
-    let nearest =
-        places.filter_map(|place| Some((way_m(&place)?, place))).min_by(|a, b| a.0.total_cmp(&b.0));
+    let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).least_by(|it| it.0);
     let cost = |area: usize| {
         Some((
             way_m(&berths[area])? / setup.speed_mps * inspection.time_cost_per_s
@@ -26,8 +25,7 @@ pub(super) fn choose(domain: &Domain, situation: &Situation, beliefs: &AgentBeli
             area,
         ))
     };
-    let finish =
-        (0..berths.len()).filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, area)| area);
+    let finish = (0..berths.len()).filter_map(cost).least_by(|it| it.0).map(|(_, area)| area);
     let finishes_in = finish.filter(|_| nearest.is_none());
     let finish_m = finishes_in
         .map_or(here.at_m, |area| domain.way_into(&inspection.finish_areas[area], here.at_m));
@@ -49,10 +47,7 @@ fn likeliest_m(Particles { states, weights }: &Particles<Roamer>) -> Vec2 {
     let usual =
         states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
     let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
-    usual
-        .map(|(it, _)| it.position_m)
-        .min_by(|a, b| away_m2(a).total_cmp(&away_m2(b)))
-        .unwrap_or(mean_m)
+    usual.map(|(it, _)| it.position_m).least_by(away_m2).unwrap_or(mean_m)
 }
 
 /// The nearest place with room, along a spiral.

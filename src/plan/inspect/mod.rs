@@ -6,6 +6,7 @@
 //! is what the paper's planner and the default differ in.
 
 mod deliberation;
+mod domain;
 mod forecast;
 mod forward;
 mod gaze;
@@ -28,14 +29,18 @@ use crate::estimate::{AgentBeliefs, ParticleSettings, Situation};
 use crate::geometry::Vec2;
 use crate::model::{Airframe, Random, random_stream};
 use crate::world::inspection::Inspection;
-use crate::world::{Airspace, Place, Roadmap};
+use crate::world::{Airspace, Place};
 use deliberation::{Choice, Deliberation};
+use domain::Domain;
 use pace::Pace;
 
 /// A round looks at a particle about this many times.
 pub(crate) const EVALUATIONS_A_ROUND: u64 = 4000;
 /// A goal this near is no longer kept to, so that the next is chosen before the aircraft slows.
 const NEARLY_THERE_S: f64 = 3.5;
+/// Two goals this near each other are the same.
+const SAME_GOAL_M: f64 = 15.0;
+const CORNER_LEAD_S: f64 = 1.0;
 /// An aircraft in its finish area has finished once it is this slow.
 const HOVERING_MPS: f64 = 1.5;
 
@@ -108,14 +113,6 @@ pub(crate) struct InspectSetup {
     pub tuning: InspectTuning,
 }
 
-/// What does not change in a flight.
-struct Domain {
-    setup: InspectSetup,
-    roadmap: Roadmap,
-    /// One in each finish area.
-    berths: Vec<Place>,
-}
-
 pub(crate) struct InspectPlanner {
     domain: Domain,
     manner: Manner,
@@ -133,16 +130,10 @@ pub(crate) struct InspectPlanner {
 
 impl InspectPlanner {
     pub fn new(setup: InspectSetup, manner: Manner, seed: u64) -> Self {
-        let berths =
-            setup.inspection.finish_areas.iter().map(|area| Place::new(area.berth_m)).collect();
         Self {
             helm: Helm::new(setup.airframe, &setup.airspace),
             pace: Pace::new(setup.tuning, manner),
-            domain: Domain {
-                roadmap: Roadmap::new(&setup.airspace, Inspection::ROOM_M),
-                berths,
-                setup,
-            },
+            domain: Domain::new(setup),
             manner,
             random: random_stream(seed, 0),
             began_s: None,
@@ -188,8 +179,10 @@ impl InspectPlanner {
             let way = roadmap.way(&Place::new(position_m), goal)?;
             Some(roadmap.corners_m(way, goal).chain([goal.at_m]).collect::<Vec<_>>())
         });
-        let waypoints =
-            points_m.into_iter().flatten().map(|at_m| Waypoint::corner(at_m, setup.speed_mps));
+        let waypoints = points_m
+            .into_iter()
+            .flatten()
+            .map(|at_m| Waypoint::corner(at_m, CORNER_LEAD_S * setup.speed_mps));
         Course { waypoints: waypoints.collect(), speed_mps: setup.speed_mps, ending: Ending::Stop }
     }
 }
@@ -222,10 +215,10 @@ impl Planner for InspectPlanner {
             plan.warnings
                 .extend((!choice.can_finish).then(|| "no finish area can be reached".into()));
         }
-        let classified = beliefs.agents.iter().filter(|agent| agent.is_classified).count();
+
         self.plan = Ok(Plan {
             look_at_m: self.look_at_m,
-            figures: vec![("classified", classified as f64)],
+            figures: vec![("classified", beliefs.classified() as f64)],
             finished: self.finished.map(|area| inspection.finish_areas[area].name.clone()),
             ..plan
         });

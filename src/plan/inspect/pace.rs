@@ -1,16 +1,14 @@
 //! When to generate a new problem, and how large to make it.
 
-use super::{Domain, InspectTuning, Manner};
+use super::{InspectTuning, Manner};
 use crate::estimate::AgentBeliefs;
-use crate::geometry::Vec2;
 
 /// The default's sizes: points, particles for choosing them, particles for the search, and depth.
 const LADDER: [[usize; 4]; 6] =
     [[4, 3, 10, 1], [5, 4, 18, 1], [6, 5, 28, 1], [8, 8, 36, 1], [9, 10, 44, 2], [12, 16, 56, 2]];
-/// How long the default may think about one problem: usually, and near a danger.
-const ALLOWANCE_S: (f64, f64) = (1.0, 0.5);
-/// A danger is near if it is this likely to be within this many of its radii.
-const NEAR: (f32, f64) = (0.2, 1.3);
+/// How long the default may think about one problem.
+const ALLOWANCE_S: f64 = 1.0;
+const ALLOWANCE_IN_DANGER_S: f64 = 0.5;
 
 pub(super) struct Pace {
     tuning: InspectTuning,
@@ -61,8 +59,8 @@ impl Pace {
         is_in_danger: bool,
         beliefs: &AgentBeliefs,
     ) -> Option<InspectTuning> {
-        let allowance_s = if is_in_danger { ALLOWANCE_S.1 } else { ALLOWANCE_S.0 };
-        let classified = beliefs.agents.iter().filter(|agent| agent.is_classified).count();
+        let allowance_s = if is_in_danger { ALLOWANCE_IN_DANGER_S } else { ALLOWANCE_S };
+        let classified = beliefs.classified();
         let has_news = std::mem::replace(&mut self.classified, classified) != classified;
         let (since_s, took_s) =
             (now_s - self.began_s, self.solved_s.unwrap_or(now_s) - self.began_s);
@@ -86,18 +84,6 @@ impl Pace {
             depth,
             observation_sequences: 0,
             ..self.tuning
-        })
-    }
-}
-
-impl Domain {
-    pub fn is_in_danger(&self, position_m: Vec2, beliefs: &AgentBeliefs) -> bool {
-        self.setup.inspection.agents.iter().zip(beliefs.agents.iter()).any(|(agent, belief)| {
-            let each = belief.particles.states.iter().zip(&belief.particles.weights);
-            let near = each.filter(|(state, _)| {
-                (state.position_m - position_m).norm_squared() < (NEAR.1 * agent.radius_m).powi(2)
-            });
-            agent.is_danger() && near.map(|(_, weight)| weight).sum::<f32>() > NEAR.0
         })
     }
 }

@@ -6,9 +6,9 @@ use std::f64::consts::FRAC_1_SQRT_2 as SLANT;
 use rand::RngExt;
 
 use super::forecast::Cloud;
-use super::{Domain, InspectTuning};
+use super::{Domain, InspectTuning, SAME_GOAL_M};
 use crate::estimate::AgentBeliefs;
-use crate::geometry::Vec2;
+use crate::geometry::{Extremes, Vec2};
 use crate::model::Random;
 use crate::world::inspection::{FinishArea, Inspection, Role};
 
@@ -71,12 +71,12 @@ impl PointChooser {
     /// For the default: one climb a point, and the first from where good points must be.
     pub fn with_hints(mut self, domain: &Domain, from_m: Vec2, kept_m: Option<Vec2>) -> Self {
         let inspection = &domain.setup.inspection;
-        self.chosen_m.extend(
-            inspection.finish_areas.iter().take(3).map(|area| domain.way_into(area, from_m)),
-        );
-        self.chosen_m.extend(
-            kept_m.filter(|kept_m| self.chosen_m.iter().all(|it| (it - kept_m).norm() > 15.0)),
-        );
+        self.chosen_m
+            .extend(domain.best_areas(from_m, 3).map(|area| domain.way_into(area, from_m)));
+        self.chosen_m
+            .extend(kept_m.filter(|kept_m| {
+                self.chosen_m.iter().all(|it| (it - kept_m).norm() > SAME_GOAL_M)
+            }));
         self.size.points += self.chosen_m.len().saturating_sub(2);
         let wanted =
             self.clouds.iter().zip(&inspection.agents).filter(|(_, agent)| worth(agent.role) > 0.0);
@@ -132,7 +132,7 @@ impl PointChooser {
             return;
         };
         let away_m = |area: &&FinishArea| (area.berth_m - here.at_m).norm();
-        let closest = inspection.finish_areas.iter().min_by(|a, b| away_m(a).total_cmp(&away_m(b)));
+        let closest = inspection.finish_areas.iter().least_by(away_m);
         let neighbours_m =
             neighbours_m(here.at_m).chain(closest.map(|area| domain.way_into(area, here.at_m)));
         let footholds = neighbours_m.map(|at_m| Foothold {
@@ -141,7 +141,7 @@ impl PointChooser {
             strides: here.strides + 1,
         });
         self.climb = footholds
-            .max_by(|a, b| a.utility.total_cmp(&b.utility))
+            .most_by(|it| it.utility)
             .filter(|next| next.utility > here.utility && next.strides <= MOST_STRIDES);
         if self.climb.is_none() {
             let (best, climbs) = self.best.take().unwrap_or((here, 0));
@@ -163,9 +163,7 @@ impl PointChooser {
         };
         for _ in 0..2 {
             let around_m = neighbours_m(at_m).filter(|it| !is_in_an_area(it)).chain([at_m]);
-            let best = around_m
-                .map(|it| (it, self.utility(domain, it, work)))
-                .max_by(|a, b| a.1.total_cmp(&b.1));
+            let best = around_m.map(|it| (it, self.utility(domain, it, work))).most_by(|it| it.1);
             at_m = best.map_or(at_m, |(at_m, _)| at_m);
         }
         self.chosen_m = chosen_m;
@@ -187,25 +185,4 @@ fn neighbours_m(at_m: Vec2) -> impl Iterator<Item = Vec2> {
         .map(Vec2::from)
         .flat_map(|it| [it, -it]);
     directions.flat_map(move |direction| STRIDES_M.map(|stride_m| at_m + stride_m * direction))
-}
-
-impl Domain {
-    /// The nearest point of a finish area, if there is room there.
-    pub fn way_into(&self, area: &FinishArea, from_m: Vec2) -> Vec2 {
-        let nearest_m = area.core().nearest(from_m);
-        if self.roadmap.room_m(nearest_m) >= Inspection::ROOM_M { nearest_m } else { area.berth_m }
-    }
-
-    #[inline]
-    pub fn closeness_in_sight(
-        &self,
-        agent: &crate::world::inspection::Agent,
-        agent_m: Vec2,
-        eye_m: Vec2,
-    ) -> f64 {
-        let distance_m2 = (agent_m - eye_m).norm_squared();
-        let counts = distance_m2 < agent.radius_m * agent.radius_m
-            && self.setup.inspection.terrain.is_in_sight(agent_m, eye_m);
-        if counts { agent.closeness(distance_m2.sqrt()) } else { 0.0 }
-    }
 }

@@ -5,20 +5,21 @@ use std::collections::HashMap;
 
 use super::PatrolSetup;
 use crate::estimate::{PatrolSite, SiteBook, Situation};
-use crate::geometry::{Vec2, sunflower};
+use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::plan::Idle;
 use crate::world::{Place, Roadmap, Way};
 
-/// The room that ways keep, for a fixed wing and for a multicopter.
-const MARGINS_M: (f64, f64) = (35.0, 16.0);
+/// The room that ways keep.
+const FIXED_WING_MARGIN_M: f64 = 35.0;
+const MULTICOPTER_MARGIN_M: f64 = 16.0;
 /// With less room than this anywhere over it, the guard would never let a site be visited.
 const LEAST_ROOM_M: f64 = 14.0;
 /// The ways to a moving site are found again once it has gone this far.
 const STALE_AFTER_M: f64 = 25.0;
 const MOST_REFRESHED_A_TICK: usize = 8;
-/// A site that could not be reached in this many times the time expected, and a minute more, is
-/// left alone for the second number of seconds.
-const GIVING_UP: (f64, f64) = (3.0, 300.0);
+/// A site is given up after this many times the time expected, and a minute more.
+const GIVING_UP_RATIO: f64 = 3.0;
+const GIVEN_UP_FOR_S: f64 = 300.0;
 const MOST_NAMED: usize = 10;
 
 struct Entry {
@@ -55,7 +56,8 @@ pub(super) struct Chart {
 
 impl Chart {
     pub fn new(setup: &PatrolSetup) -> Self {
-        let margin_m = if setup.airframe.can_hover() { MARGINS_M.1 } else { MARGINS_M.0 };
+        let margin_m =
+            if setup.airframe.can_hover() { MULTICOPTER_MARGIN_M } else { FIXED_WING_MARGIN_M };
         let roadmap = Roadmap::new(&setup.airspace, margin_m);
         let entries: Vec<_> = setup
             .sites
@@ -73,7 +75,7 @@ impl Chart {
     pub fn update(&mut self, situation: &Situation) {
         let (now_s, sites) = (situation.time_s, situation.sites.all());
         let make = |site: &PatrolSite| entry(&self.roadmap, site.position_at(now_s), site.radius_m);
-        self.entries.truncate(sites.len());
+
         let known = self.entries.len();
         self.entries.extend(sites[known..].iter().map(make));
         let is_stale = |number: &usize| {
@@ -148,10 +150,11 @@ impl Chart {
         let now_s = situation.time_s;
         let is_over_it = situation.is_over(&situation.sites.all()[site]);
         let begun = self.chase.filter(|(chased, _)| *chased == site && !is_over_it);
-        let (_, until_s) =
-            *self.chase.insert(begun.unwrap_or((site, now_s + GIVING_UP.0 * expected_s + 60.0)));
+        let (_, until_s) = *self
+            .chase
+            .insert(begun.unwrap_or((site, now_s + GIVING_UP_RATIO * expected_s + 60.0)));
         if now_s > until_s {
-            (self.entries[site].given_up_until_s, self.chase) = (now_s + GIVING_UP.1, None);
+            (self.entries[site].given_up_until_s, self.chase) = (now_s + GIVEN_UP_FOR_S, None);
         }
     }
 
@@ -176,7 +179,7 @@ impl Chart {
 fn entry(roadmap: &Roadmap, centre_m: Vec2, radius_m: f64) -> Entry {
     let spiral = sunflower(40, 0.75 * radius_m / 39f64.sqrt()).rev().map(|off_m| centre_m + off_m);
     let room_m = |at_m: &Vec2| roadmap.room_m(*at_m).min(roadmap.margin_m + 1.0);
-    let roomiest_m = spiral.max_by(|a, b| room_m(a).total_cmp(&room_m(b)));
+    let roomiest_m = spiral.most_by(room_m);
     let place = roomiest_m.filter(|at_m| room_m(at_m) >= LEAST_ROOM_M).map(Place::new);
     Entry { made_for: (centre_m, radius_m), place, way: None, given_up_until_s: f64::MIN }
 }

@@ -3,7 +3,7 @@
 use super::PatrolSetup;
 use super::passage::Passage;
 use crate::estimate::Situation;
-use crate::geometry::{cheapest_assignment, short_tour};
+use crate::geometry::{Extremes, cheapest_assignment, short_tour};
 use crate::plan::{Idle, Plan, Planner};
 
 /// The most that an aircraft changes its speed by to even out the gaps, as a share.
@@ -73,7 +73,7 @@ impl CyclePlanner {
             Some((places.iter().enumerate().filter_map(way_m).sum::<f64>(), place(places[own?]?)))
         };
         let tries = (0..self.tour.len().div_ceil(count)).filter_map(share_out);
-        tries.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, place)| place)
+        tries.least_by(|it| it.0).map_or(0, |(_, place)| place)
     }
 
     /// The share of its usual speed that evens out the gaps ahead and behind.

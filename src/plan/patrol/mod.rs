@@ -11,6 +11,7 @@ mod passage;
 mod rota;
 #[cfg(test)]
 mod tests;
+mod timetable;
 
 use std::sync::Arc;
 

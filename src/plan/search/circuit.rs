@@ -2,7 +2,7 @@
 
 use super::SearchSetup;
 use crate::estimate::Situation;
-use crate::geometry::{DubinsPath, Pose, Segment, Vec2, angle_of};
+use crate::geometry::{DubinsPath, Extremes, Pose, Segment, Vec2, angle_of};
 use crate::model::{course_along, steer};
 use crate::plan::follow::follow;
 use crate::plan::{Idle, Plan, Planner};
@@ -16,8 +16,9 @@ type Layout = fn(&SearchSetup, f64, Pose) -> Vec<Pose>;
 
 pub(crate) struct CircuitPlanner {
     setup: SearchSetup,
-    layout: Layout,
-    /// The way to the circuit and once round it; laid out at the first tick.
+    /// Until the first tick, whose search it may take the whole of.
+    layout: Option<Layout>,
+    /// The way to the circuit and once round it.
     points_m: Vec<Vec2>,
     /// Where the circuit itself starts.
     first_of_lap: usize,
@@ -29,7 +30,7 @@ impl CircuitPlanner {
     pub fn new(setup: SearchSetup, layout: Layout) -> Self {
         Self {
             setup,
-            layout,
+            layout: Some(layout),
             points_m: Vec::new(),
             first_of_lap: 0,
             reached: 0,
@@ -37,17 +38,14 @@ impl CircuitPlanner {
         }
     }
 
-    fn lay_out(&mut self, situation: &Situation) {
+    fn lay_out(&mut self, layout: Layout, situation: &Situation) {
         let airframe = &self.setup.airframe;
         let fastest_mps =
             airframe.cruise_speed_mps() + airframe.drift_mps(situation.wind_mps).norm();
         // A little wider than the tightest turn, to leave the steering something to correct with.
         let radius_m = 1.1 * airframe.turn_radius_m(fastest_mps);
-        let start = Pose {
-            position_m: situation.vehicle.position_m,
-            heading_rad: situation.vehicle.heading_rad,
-        };
-        let poses = (self.layout)(&self.setup, radius_m, start);
+        let start = situation.vehicle.pose();
+        let poses = layout(&self.setup, radius_m, start);
         let Some(&first) = poses.first() else { return };
         self.points_m.extend(DubinsPath::shortest(start, first, radius_m).points(POINT_SPACING_M));
         self.first_of_lap = self.points_m.len();
@@ -68,14 +66,14 @@ impl CircuitPlanner {
         let ahead =
             std::iter::successors(Some(from), |&point| Some(self.after(point))).take(SEARCH_WINDOW);
         let distance = |point: &usize| self.leg(*point).distance_squared(position_m);
-        ahead.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
+        ahead.least_by(distance).unwrap_or(from)
     }
 }
 
 impl Planner for CircuitPlanner {
     fn begin(&mut self, situation: &Situation) {
-        if self.points_m.is_empty() {
-            self.lay_out(situation);
+        if let Some(layout) = self.layout.take() {
+            self.lay_out(layout, situation);
         }
         if self.points_m.is_empty() {
             return;

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 use rand::RngExt;
 
 use super::SearchSetup;
-use crate::geometry::{DubinsPath, Pose, Vec2, unit};
+use crate::geometry::{DubinsPath, Extremes, Pose, Vec2, unit};
 use crate::model::{Random, random_stream};
 
 /// As many as a bit mask holds. A larger district gets a wider grid.
@@ -38,7 +38,7 @@ pub(crate) fn tour(setup: &SearchSetup, turn_radius_m: f64, start: Pose) -> Vec<
         anneal(stops, &samples, turn_radius_m).iter().map(|stop| stop.pose).collect();
     let way_in_m =
         |index: &usize| DubinsPath::shortest(start, poses[*index], turn_radius_m).length_m();
-    let nearest = (0..poses.len()).min_by(|a, b| way_in_m(a).total_cmp(&way_in_m(b)));
+    let nearest = (0..poses.len()).least_by(way_in_m);
     poses.rotate_left(nearest.unwrap_or(0));
     poses
 }

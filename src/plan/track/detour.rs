@@ -15,8 +15,8 @@ const BLOCKED_SLOWNESS: f32 = 60.0;
 
 pub(super) struct Detours {
     room: Grid,
-    /// The last field, with the goal that it was made for.
-    last: Option<(Vec2, Arc<Grid>)>,
+    /// The last field, with the goal and the room that it was made for.
+    last: Option<(Vec2, f32, Arc<Grid>)>,
 }
 
 impl Detours {
@@ -30,13 +30,18 @@ impl Detours {
         Self { room, last: None }
     }
 
-    /// The field is made again only once the goal has moved by a couple of cells.
+    /// The field is made again only once the goal has moved by a couple of cells, or the room
+    /// needed has changed by half of one.
     pub fn to(&mut self, goal_m: Vec2, least_room_m: f32) -> Arc<Grid> {
-        let still_good =
-            |(last_m, _): &(Vec2, _)| (goal_m - last_m).norm() < 2.0 * self.room.spacing_m;
+        let cell_m = self.room.spacing_m;
+        let still_good = |(last_m, room_m, _): &(Vec2, f32, _)| {
+            (goal_m - last_m).norm() < 2.0 * cell_m
+                && f64::from(least_room_m - room_m).abs() < cell_m / 2.0
+        };
         let last = self.last.take().filter(still_good);
-        let current = last.unwrap_or_else(|| (goal_m, Arc::new(self.solve(goal_m, least_room_m))));
-        self.last.insert(current).1.clone()
+        let make = || (goal_m, least_room_m, Arc::new(self.solve(goal_m, least_room_m)));
+        let current = last.unwrap_or_else(make);
+        self.last.insert(current).2.clone()
     }
 
     fn solve(&self, goal_m: Vec2, least_room_m: f32) -> Grid {
@@ -51,7 +56,7 @@ impl Detours {
         let mut values: Vec<f32> =
             around.iter().zip(direct).map(|(a, b)| (a - b).max(0.0)).collect();
         self.level_the_walls(&mut values, is_free);
-        Grid { values, ..self.room.clone() }
+        Grid { values, ..self.room }
     }
 
     /// The free points that the march starts from, each with its distance to the goal: the edge of
@@ -156,5 +161,16 @@ mod tests {
             assert!((detour_m / expected_m - 1.0).abs() < 0.08, "{detour_m} for {expected_m}");
             assert!(field.sample(Vec2::new(80.0, 200.0)) < 1.0);
         }
+    }
+
+    #[test]
+    fn a_gap_closes_when_more_room_is_needed_though_the_goal_stays() {
+        let walls =
+            [rectangle([-5.0, 25.0], [5.0, 300.0]), rectangle([-5.0, -300.0], [5.0, -25.0])];
+        let airspace = Airspace::new(&world_of(walls, f64::INFINITY), 100.0, Safety::default());
+        let mut detours = Detours::new(airspace.room_grid.as_ref().unwrap());
+        let [open_m, closed_m] = [5.0, 25.0]
+            .map(|room_m| detours.to(Vec2::new(100.0, 0.0), room_m).sample(Vec2::new(-100.0, 0.0)));
+        assert!(open_m < 5.0 && closed_m > 400.0, "{open_m} {closed_m}");
     }
 }

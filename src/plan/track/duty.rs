@@ -2,7 +2,7 @@
 //! told, so no leader is needed.
 
 use crate::estimate::{Situation, TrackEstimate};
-use crate::geometry::{Vec2, cheapest_assignment, largest_sigma};
+use crate::geometry::{Extremes, Vec2, cheapest_assignment, largest_sigma};
 
 /// An aircraft keeps a target unless another is nearer by this share, so that they do not swap.
 const LOYALTY: f64 = 0.3;
@@ -31,17 +31,15 @@ pub(super) fn own_targets(situation: &Situation, last_goals_m: &[Vec2]) -> Vec<u
     let costs: Vec<_> = pairs.map(|(one, target)| distance_m(one, target)).collect();
     let theirs = cheapest_assignment(&costs, aircraft.len());
     let owner = |target: usize| {
-        theirs.iter().position(|&taken| taken == Some(target)).or_else(|| {
-            (0..aircraft.len())
-                .min_by(|&a, &b| distance_m(a, target).total_cmp(&distance_m(b, target)))
-        })
+        theirs
+            .iter()
+            .position(|&taken| taken == Some(target))
+            .or_else(|| (0..aircraft.len()).least_by(|&it| distance_m(it, target)))
     };
     let mut own: Vec<usize> =
         (0..targets.len()).filter(|&target| owner(target) == Some(0)).collect();
     if own.is_empty() {
-        own.extend(
-            (0..targets.len()).min_by(|&a, &b| distance_m(0, a).total_cmp(&distance_m(0, b))),
-        );
+        own.extend((0..targets.len()).least_by(|&it| distance_m(0, it)));
     }
 
     // The target in hand is kept until it has been seen well and another has grown far vaguer.

@@ -244,7 +244,11 @@ impl Poser {
                 .fold(f32::MAX, f32::min)
         };
         all.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));
-        all.truncate(MOST_KEEP_OUTS);
+        if all.len() > MOST_KEEP_OUTS {
+            // Traffic matters more than any stand-off, however near.
+            all.sort_by_key(|it| matches!(it.hazard, Hazard::StandOff));
+            all.truncate(MOST_KEEP_OUTS);
+        }
         all
     }
 }

@@ -4,7 +4,7 @@ use super::rollout::{Batch, LANES};
 use super::tree::Group;
 use super::*;
 use crate::estimate::Intent;
-use crate::geometry::{TimedPath, Vec2};
+use crate::geometry::{Extremes, TimedPath, Vec2};
 use crate::model::{Camera, Mount};
 use crate::plan::{Budget, search};
 use crate::testing::{eastbound, plane, random, rectangle, track_at, world_of};
@@ -98,7 +98,7 @@ fn steps_down_the_gradient_lower_the_cost() {
     batch.script_all(&plan);
     for _ in 0..5 {
         batch.score(&problem, Arithmetic::widest());
-        let best = (0..LANES).min_by(|&a, &b| batch.cost[a].total_cmp(&batch.cost[b])).unwrap();
+        let best = (0..LANES).least_by(|&it| batch.cost[it]).unwrap();
         let cost = batch.cost[best];
         plan = batch.controls(best);
         costs.push(cost);

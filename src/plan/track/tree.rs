@@ -3,6 +3,10 @@
 //! A node stands for a sequence of groups, not of exact commands: every visit draws new ones
 //! within them. So the whole tree is a fixed array, and every lane of a batch tries something new.
 
+use arrayvec::ArrayVec;
+
+use crate::geometry::Extremes;
+
 /// How many steps each level lasts. Near decisions are finer.
 pub(super) const LEVEL_STEPS: [usize; DEPTH] = [2, 2, 2, 3, 3, 4];
 const DEPTH: usize = 6;
@@ -27,14 +31,13 @@ struct Node {
 
 /// The way from the root to a node.
 pub(super) struct Branch {
-    groups: [Group; DEPTH],
-    depth: usize,
+    groups: ArrayVec<Group, DEPTH>,
     node: usize,
 }
 
 impl Branch {
     pub fn groups(&self) -> &[Group] {
-        &self.groups[..self.depth]
+        &self.groups
     }
 }
 
@@ -59,11 +62,10 @@ impl Tree {
 
     /// Descends by the upper confidence bound to the first node not yet visited, or to the bottom.
     pub fn select(&self) -> Branch {
-        let mut branch = Branch { groups: [Group::Zero; DEPTH], depth: 0, node: 0 };
-        while branch.depth < DEPTH && self.nodes[branch.node].visits > 0 {
+        let mut branch = Branch { groups: ArrayVec::new(), node: 0 };
+        while !branch.groups.is_full() && self.nodes[branch.node].visits > 0 {
             let child = self.most_promising_child(branch.node);
-            branch.groups[branch.depth] = GROUPS[child];
-            branch.depth += 1;
+            branch.groups.push(GROUPS[child]);
             branch.node = 3 * branch.node + 1 + child;
         }
         branch
@@ -84,11 +86,11 @@ impl Tree {
                 + self.exploration * (log_visits / visits as f32).sqrt()
         };
         let bounds = [bound(0), bound(1), bound(2)];
-        (0..3).max_by(|&a, &b| bounds[a].total_cmp(&bounds[b])).unwrap_or(0)
+        (0..3).most_by(|&it| bounds[it]).unwrap_or(0)
     }
 
     pub fn back_up(&mut self, branch: &Branch, cost: f32) {
-        self.depth = self.depth.max(branch.depth);
+        self.depth = self.depth.max(branch.groups.len());
         let ancestors =
             std::iter::successors(Some(branch.node), |node| Some(node.checked_sub(1)? / 3));
         for node in ancestors {

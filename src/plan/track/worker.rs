@@ -8,6 +8,7 @@ use super::rollout::{Batch, LANES};
 use super::tree::Tree;
 use super::variations::{perturb, regrow, sample_branch};
 use super::{TrackTuning, gradient};
+use crate::geometry::Extremes;
 use crate::model::{Random, random_stream};
 
 // The batches of one round.
@@ -121,7 +122,7 @@ impl Worker {
         self.rollouts += LANES as u64;
         let costs = &self.batch.cost;
         let lanes = (0..LANES).filter(|&lane| costs[lane].is_finite());
-        let best = lanes.min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+        let best = lanes.least_by(|&it| costs[it]);
         best.map_or(Candidate::NONE, |lane| Candidate {
             controls: self.batch.controls(lane),
             cost: costs[lane],

@@ -27,8 +27,10 @@ pub(super) struct Belief {
     pub settled: [Spread; 2],
     pub case_weights: [f64; CASES],
     pub seen: Aids<bool>,
-    /// The aircraft's position less the navigator's, and the navigator's own σ when it was fitted.
-    error_m: (Mixture, f64),
+    /// The aircraft's position less the navigator's.
+    error_m: Mixture,
+    /// The navigator's own, when that was fitted.
+    fitted_sigma_m: f64,
     navigated_m: Vec3,
     used_weights: [f64; CASES],
     time_s: Option<f64>,
@@ -44,7 +46,8 @@ impl Belief {
             settled,
             case_weights: even,
             seen: Aids::default(),
-            error_m: (Mixture::round(1.0), 1.0),
+            error_m: Mixture::round(1.0),
+            fitted_sigma_m: 1.0,
             navigated_m: Vec3::zeros(),
             used_weights: even,
             time_s: None,
@@ -70,7 +73,7 @@ impl Belief {
             Epoch::new(&city.sensors, step_s, self.seen.wall).carry(self.spread, self.seen);
         self.spread = self.spread.at_least(sigma_m);
         if has_a_position {
-            self.error_m = (Mixture::round(sigma_m), sigma_m);
+            (self.error_m, self.fitted_sigma_m) = (Mixture::round(sigma_m), sigma_m);
         }
         if (now_s - self.epoch_began_s).abs() >= setup.tuning.epoch_s
             && setup.fixed_margin_m.is_none()
@@ -82,7 +85,7 @@ impl Belief {
 
     /// The paper's equations 23 to 25.
     fn end_epoch(&mut self, city: &City, sigma_m: f64, has_a_position: bool) {
-        let (error_m, fitted_sigma_m) = &mut self.error_m;
+        let Self { error_m, fitted_sigma_m, .. } = self;
         error_m.predict(
             PERSISTENCE * sigma_m / *fitted_sigma_m,
             (1.0 - PERSISTENCE.powi(2)) * sigma_m * sigma_m,
@@ -114,7 +117,7 @@ impl Belief {
 
     /// The mean of where the aircraft is.
     pub fn position_m(&self) -> Vec3 {
-        self.navigated_m + self.error_m.0.moments().0.push(0.0)
+        self.navigated_m + self.error_m.moments().0.push(0.0)
     }
 
     /// Whether it could hold here for good.

@@ -10,8 +10,9 @@ const FINEST_M: f64 = 4.0;
 const MOST_CELLS: usize = 300_000;
 /// The lattice may miss the middle of a passage by about this much.
 const SLACK_M: f64 = 1.5;
-/// What it adds to the cost of a metre to have no aid: in the open, and at the worst.
-const UNAIDED: (f32, f32) = (0.15, 1.2);
+/// What it adds to the cost of a metre to have no aid.
+const UNAIDED_IN_THE_OPEN: f32 = 0.15;
+const UNAIDED_AT_WORST: f32 = 1.2;
 /// With this much room to spare, it is the open.
 const OPEN_M: f64 = 10.0;
 /// A change of level is made along the way, and so adds only this share of its height.
@@ -42,7 +43,8 @@ impl Field {
             let unaided = (aids.gps | aids.landmark).count_zeros() as f32 / CASES as f32;
             let narrowness = (1.0 - spare_m / OPEN_M).clamp(0.0, 1.0) as f32
                 * if aids.wall == 0 { 1.0 } else { 0.3 };
-            1.0 + unaided.sqrt() * (UNAIDED.0 + (UNAIDED.1 - UNAIDED.0) * narrowness)
+            1.0 + unaided.sqrt()
+                * (UNAIDED_IN_THE_OPEN + (UNAIDED_AT_WORST - UNAIDED_IN_THE_OPEN) * narrowness)
         };
         let slowness: Vec<_> = (0..levels * cells).map(slowness).collect();
         let (goal, step_m) = (

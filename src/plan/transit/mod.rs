@@ -8,6 +8,7 @@
 mod belief;
 mod field;
 mod hazard;
+mod held;
 mod polish;
 mod prospect;
 mod pursuit;
@@ -24,12 +25,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{Idle, Plan, Planner};
 use crate::estimate::Situation;
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::Vec3;
 use crate::model::{Airframe, Random, random_stream};
 use crate::world::city::City;
 use belief::Belief;
 use field::Field;
-use prospect::{Assessment, Forecaster};
+use held::Held;
+use prospect::Assessment;
 use quest::{Aim, Quest};
 use route::Route;
 
@@ -37,10 +39,10 @@ use route::Route;
 const REVIEW_S: f64 = 0.5;
 /// After a search that failed, the next waits this long, unless the belief about the sky changes.
 const RETRY_S: f64 = 20.0;
-/// A route that is still safe is given up only for one that costs this share of it.
-const WORTH_CHANGING: f64 = 0.93;
-/// It has arrived once it is this near the goal, and this slow.
-const ARRIVAL: (f64, f64) = (2.5, 1.5);
+/// A search counts as failed once this many of its routes in a row were too risky to start on.
+const MOST_SPOILT: u32 = 3;
+const ARRIVED_WITHIN_M: f64 = 2.5;
+const ARRIVED_BELOW_MPS: f64 = 1.5;
 
 /// How the transit planner weighs length against doubt.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -81,20 +83,25 @@ pub(crate) struct TransitSetup {
     pub tuning: TransitTuning,
 }
 
+/// The last search for the goal.
+#[derive(Clone, Copy)]
+struct Searched {
+    ended_s: f64,
+    has_failed: bool,
+}
+
 pub(crate) struct TransitPlanner {
     setup: TransitSetup,
     field: Field,
     belief: Belief,
     random: Random,
     now_s: f64,
-    /// With what it leads to, and its last assessment.
-    route: Option<(Route, Aim, Assessment)>,
-    /// From that assessment.
-    corridor: Vec<(Vec2, f64)>,
+    held: Option<Held>,
     reviewed_s: f64,
     quest: Option<Quest>,
-    /// When the last search for the goal ended, and whether it failed.
-    searched: Option<(f64, bool)>,
+    searched: Option<Searched>,
+    /// How many routes in a row were too risky by the time that they were found.
+    spoilt: u32,
     has_arrived: bool,
     plan: Result<Plan, Idle>,
 }
@@ -107,74 +114,64 @@ impl TransitPlanner {
             setup,
             random: random_stream(seed, 0),
             now_s: 0.0,
-            route: None,
-            corridor: Vec::new(),
+            held: None,
             reviewed_s: f64::MIN,
             quest: None,
             searched: None,
+            spoilt: 0,
             has_arrived: false,
             plan: Err(Idle::NO_PLAN_YET),
         }
     }
 
-    fn is_acceptable(&self, assessment: &Assessment) -> bool {
-        self.setup.fixed_margin_m.is_some() || assessment.risk <= self.setup.transit.accepted_risk
-    }
-
     /// Drops a route that has become too risky, unless holding would be worse: with no aid, the
     /// error grows whether the aircraft moves or not.
     fn review(&mut self, at_m: Vec3) {
-        let Some((route, aim, assessment)) = &mut self.route else { return };
-        route.advance(at_m);
+        let Some(mut held) = self.held.take() else { return };
         if (self.now_s - self.reviewed_s).abs() >= REVIEW_S {
             self.reviewed_s = self.now_s;
-            self.corridor.clear();
-            *assessment = Forecaster::reviewing(&self.setup, &self.belief, at_m)
-                .assess(&route.rest(), |disc| self.corridor.push(disc));
+            held = Held::assessed(held.route, held.aim, &self.setup, &self.belief);
+        } else {
+            held.route.advance(at_m);
         }
-        let (aim, assessment) = (*aim, *assessment);
-        if self.belief.is_aided() && (aim == Aim::Refuge || !self.is_acceptable(&assessment)) {
-            (self.route, self.searched) = (None, None);
+        let is_at_a_false_refuge = held.aim == Aim::Refuge
+            && held.assessment.length_m < ARRIVED_WITHIN_M
+            && !(self.belief.seen.gps || self.belief.seen.landmark);
+        if self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup) {
+            self.searched = None;
+        } else if !is_at_a_false_refuge {
+            self.held = Some(held);
         }
     }
 
     fn next_quest(&self) -> Option<Aim> {
-        let is_safe = self
-            .route
-            .as_ref()
-            .is_some_and(|(_, aim, it)| *aim == Aim::Goal && self.is_acceptable(it));
-        let Some((ended_s, has_failed)) = self.searched else { return Some(Aim::Goal) };
+        let is_safe = self.held.as_ref().is_some_and(|held| held.is_safe_to_the_goal(&self.setup));
+        let Some(Searched { ended_s, has_failed }) = self.searched else { return Some(Aim::Goal) };
         let has_news = self.belief.has_news() && self.setup.fixed_margin_m.is_none();
-        if has_news
-            || (!is_safe && self.now_s - ended_s >= if has_failed { RETRY_S } else { REVIEW_S })
-        {
+        let wait_s = if has_failed { RETRY_S } else { REVIEW_S };
+        if has_news || (!is_safe && self.now_s - ended_s >= wait_s) {
             return Some(Aim::Goal);
         }
-        let has_a_refuge = matches!(self.route, Some((_, Aim::Refuge, _)));
+        let has_a_refuge = self.held.as_ref().is_some_and(|held| held.aim == Aim::Refuge);
         let needs_one = has_failed && !is_safe && !self.belief.is_aided() && !has_a_refuge;
         (needs_one && self.setup.fixed_margin_m.is_none()).then_some(Aim::Refuge)
     }
 
     /// A route that was planned from where the aircraft was then is judged from where it is now.
     fn adopt(&mut self, aim: Aim, found: Option<Route>) {
+        let setup = &self.setup;
+        let new = found.map(|route| Held::assessed(route, aim, setup, &self.belief));
+        let is_spoilt =
+            self.belief.is_aided() && new.as_ref().is_some_and(|it| !it.is_acceptable(setup));
         if aim == Aim::Goal {
-            self.searched = Some((self.now_s, found.is_none()));
+            self.spoilt = if is_spoilt { self.spoilt + 1 } else { 0 };
+            let has_failed = new.is_none() || self.spoilt >= MOST_SPOILT;
+            self.searched = Some(Searched { ended_s: self.now_s, has_failed });
         }
-        let (Some(mut route), at_m) = (found, self.belief.position_m()) else { return };
-        route.advance(at_m);
-        let mut corridor = Vec::new();
-        let assessment = Forecaster::reviewing(&self.setup, &self.belief, at_m)
-            .assess(&route.rest(), |disc| corridor.push(disc));
         let is_better =
-            self.route.as_ref().is_none_or(|(_, _, old)| match self.is_acceptable(old) {
-                true if aim == Aim::Goal => {
-                    self.is_acceptable(&assessment)
-                        && assessment.cost_m < WORTH_CHANGING * old.cost_m
-                }
-                _ => assessment.risk <= old.risk,
-            });
-        if is_better {
-            (self.route, self.corridor) = (Some((route, aim, assessment)), corridor);
+            |new: &Held| self.held.as_ref().is_none_or(|old| new.is_better_than(old, setup));
+        if let Some(new) = new.filter(|new| !is_spoilt && is_better(new)) {
+            self.held = Some(new);
         }
     }
 
@@ -187,7 +184,7 @@ impl TransitPlanner {
             {
                 "there is no way to the goal within the altitude band"
             }
-            Some((_, true)) => "no route is within the accepted risk",
+            Some(Searched { has_failed: true, .. }) => "no route is within the accepted risk",
             _ => "searching for a route",
         })
     }
@@ -198,8 +195,8 @@ impl Planner for TransitPlanner {
         self.now_s = situation.time_s;
         self.belief.observe(&self.setup, situation);
         let at_m = self.belief.position_m();
-        self.has_arrived |= (at_m - self.setup.transit.goal_m).norm() < ARRIVAL.0
-            && situation.vehicle.airspeed_mps < ARRIVAL.1;
+        self.has_arrived |= (at_m - self.setup.transit.goal_m).norm() < ARRIVED_WITHIN_M
+            && situation.vehicle.airspeed_mps < ARRIVED_BELOW_MPS;
         if self.has_arrived {
             let plan = pursuit::hover(&self.setup, situation);
             (self.plan, self.quest) =
@@ -211,28 +208,18 @@ impl Planner for TransitPlanner {
             self.belief.mark_as_used();
             self.quest = Some(Quest::new(&self.setup, &self.belief, situation, aim));
         }
-        self.plan =
-            self.route.as_ref().ok_or_else(|| self.idle()).map(|(route, aim, assessment)| {
-                let is_too_risky = *aim == Aim::Refuge || !self.is_acceptable(assessment);
-                Plan {
-                    costs: vec![
-                        ("corridor_m", assessment.corridor_m),
-                        ("collision_m", assessment.cost_m - assessment.corridor_m),
-                    ],
-                    figures: vec![
-                        ("risk", assessment.risk),
-                        ("length_left_m", assessment.length_m),
-                    ],
-                    warnings: Vec::from_iter(
-                        is_too_risky
-                            .then(|| "over the accepted risk with no fix: making for one".into()),
-                    ),
-                    sketch: self.corridor.clone(),
-                    depth: assessment.epochs as u32,
-                    goals_m: vec![self.setup.transit.goal_m.xy()],
-                    ..pursuit::fly(&self.setup, situation, &self.belief, route)
-                }
-            });
+        self.plan = self.held.as_ref().ok_or_else(|| self.idle()).map(|held| {
+            let Assessment { corridor_m, cost_m, risk, length_m, epochs, .. } = held.assessment;
+            Plan {
+                costs: vec![("corridor_m", corridor_m), ("collision_m", cost_m - corridor_m)],
+                figures: vec![("risk", risk), ("length_left_m", length_m)],
+                warnings: Vec::from_iter(held.warning(&self.setup).map(String::from)),
+                sketch: held.corridor.clone(),
+                depth: epochs as u32,
+                goals_m: vec![self.setup.transit.goal_m.xy()],
+                ..pursuit::fly(&self.setup, situation, &self.belief, &held.route)
+            }
+        });
     }
 
     fn improve(&mut self) -> bool {

@@ -7,21 +7,25 @@ use super::belief::Belief;
 use super::hazard::{Exposure, Leeway, REACH};
 use super::route::{Corner, Pace};
 use crate::estimate::{Epoch, Situation, Spread};
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::{Extremes, Vec2, Vec3};
 use crate::model::Airframe;
 use crate::world::city::{Aids, Cases};
 
-/// The corridor is this many standard deviations wide, round a core of this radius.
-const CORRIDOR: (f64, f64) = (2.0, 6.0);
+/// The corridor is this many standard deviations wide, round its core.
+const CORRIDOR_SIGMAS: f64 = 2.0;
+const CORE_RADIUS_M: f64 = 6.0;
 const MOST_BRANCHES: usize = 6;
 const CHECK_EVERY_M: f64 = 3.0;
-/// The room beyond the guard's that a new route leaves, and that one in hand must still have.
-const ALLOWANCE_M: (f64, f64) = (1.0, -0.5);
+/// The room beyond the guard's that a new route leaves.
+const NEW_ALLOWANCE_M: f64 = 1.0;
+/// And that one in hand must still have.
+const HELD_ALLOWANCE_M: f64 = -0.5;
 /// How fast a route must gain room, from a start that lacks it.
 const RECOVERY: f64 = 0.3;
-/// The share of a delay, as a length of flight, that a route is charged. A baseline is charged
-/// only enough to prefer straight ones.
-const DELAY_WEIGHT: (f64, f64) = (0.3, 0.03);
+/// The share of a delay, as a length of flight, that a route is charged.
+const DELAY_WEIGHT: f64 = 0.3;
+/// Only enough to prefer straight routes.
+const BASELINE_DELAY_WEIGHT: f64 = 0.03;
 
 /// The cases that have seen the same aids for long enough to have the same covariance.
 #[derive(Clone, Copy)]
@@ -95,14 +99,14 @@ impl<'a> Forecaster<'a> {
             belief,
             start_m,
             start_room_m,
-            allowance_m: ALLOWANCE_M.0,
+            allowance_m: NEW_ALLOWANCE_M,
             is_blind: setup.fixed_margin_m.is_some(),
         }
     }
 
     pub fn reviewing(setup: &'a TransitSetup, belief: &'a Belief, start_m: Vec3) -> Self {
         Self {
-            allowance_m: ALLOWANCE_M.1,
+            allowance_m: HELD_ALLOWANCE_M,
             is_blind: false,
             ..Self::searching(setup, belief, start_m)
         }
@@ -132,7 +136,7 @@ impl<'a> Forecaster<'a> {
 
     /// What a leg is charged for taking longer than its length would at full speed.
     pub fn delay_m(&self, length_m: f64, span_s: f64) -> f64 {
-        let weight = if self.is_blind { DELAY_WEIGHT.1 } else { DELAY_WEIGHT.0 };
+        let weight = if self.is_blind { BASELINE_DELAY_WEIGHT } else { DELAY_WEIGHT };
         weight * (span_s * self.setup.speed_mps - length_m).max(0.0)
     }
 
@@ -209,8 +213,8 @@ impl<'a> Forecaster<'a> {
     }
 
     fn section_m2(&self, level: &Spread) -> f64 {
-        let radii_m =
-            [level, &self.belief.settled[1]].map(|it| CORRIDOR.1 + CORRIDOR.0 * it.deviation_m());
+        let radii_m = [level, &self.belief.settled[1]]
+            .map(|it| CORE_RADIUS_M + CORRIDOR_SIGMAS * it.deviation_m());
         std::f64::consts::PI * radii_m[0] * radii_m[1]
     }
 
@@ -255,7 +259,7 @@ impl<'a> Forecaster<'a> {
             let ratio = |index: &usize| {
                 after[*index].spread.deviation_m() / after[index - 1].spread.deviation_m()
             };
-            let index = (1..after.len()).min_by(|a, b| ratio(a).total_cmp(&ratio(b))).unwrap_or(1);
+            let index = (1..after.len()).least_by(ratio).unwrap_or(1);
             let twin = after.remove(index);
             after[index - 1].absorb(&twin);
         }
@@ -282,7 +286,7 @@ impl<'a> Forecaster<'a> {
                     to,
                     pace.leg_s(way_m) / epochs + delay_s,
                 );
-                draw((to.at_m.xy(), CORRIDOR.0 * prospect.sigma_m()));
+                draw((to.at_m.xy(), CORRIDOR_SIGMAS * prospect.sigma_m()));
                 all_epochs += 1;
             }
         }

@@ -10,8 +10,9 @@ use crate::plan::follow::follow;
 use crate::plan::{Guidance, Navigation, Plan};
 
 const SPAN_S: usize = 9;
-/// The point steered for is this many seconds ahead, and at least this far.
-const LEAD: (f64, f64) = (1.2, 3.5);
+/// How far ahead the point steered for is.
+const LEAD_S: f64 = 1.2;
+const LEAST_LEAD_M: f64 = 3.5;
 /// The speed asked for is reached about this much later.
 const SPEED_LAG_S: f64 = 1.2;
 /// The altitude is about this far behind the one asked for, in a climb or a descent.
@@ -75,7 +76,7 @@ fn pursue(
     state: &VehicleState,
     at_m: Vec3,
 ) -> (Command, f64) {
-    let lead_m = (LEAD.0 * state.airspeed_mps).max(LEAD.1);
+    let lead_m = (LEAD_S * state.airspeed_mps).max(LEAST_LEAD_M);
     let aim_m = route.ahead_m(place, lead_m);
     // It descends late, and climbs so early that a roof ahead is no longer where it would stop.
     let heights_m = [ALTITUDE_LAG_M, lead_m, lead_m + CLIMB_LEAD_S * setup.speed_mps]

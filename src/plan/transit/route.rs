@@ -4,8 +4,9 @@ use super::TransitSetup;
 use crate::geometry::{Vec3, point_along};
 
 const SLOWEST_CORNER_MPS: f64 = 2.5;
-/// The shares of the airframe's acceleration and climb rate that a route counts on.
-const EFFORT: (f64, f64) = (0.5, 0.8);
+/// The shares of the airframe's limits that a route counts on.
+const ACCELERATION_SHARE: f64 = 0.5;
+const CLIMB_SHARE: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Corner {
@@ -27,8 +28,8 @@ impl Pace {
             if is_by_wall { 0.9 * setup.transit.city.sensors.wall_speed_mps } else { f64::MAX };
         Self {
             speed_mps: setup.speed_mps.min(most_mps),
-            climb_mps: EFFORT.1 * setup.airframe.climb_rate_mps,
-            acceleration_mps2: EFFORT.0 * setup.airframe.max_acceleration_mps2,
+            climb_mps: CLIMB_SHARE * setup.airframe.climb_rate_mps,
+            acceleration_mps2: ACCELERATION_SHARE * setup.airframe.max_acceleration_mps2,
         }
     }
 

@@ -1,3 +1,4 @@
+use super::prospect::Forecaster;
 use super::route::Corner;
 use super::*;
 use crate::geometry::Vec2;
@@ -76,4 +77,32 @@ fn not_having_collided_moves_the_belief_away_from_the_wall() {
     );
     let at_m = belief.position_m();
     assert!((3.0..8.0).contains(&at_m.y) && (at_m.x - 150.0).abs() < 1.0, "{at_m:?}");
+}
+
+fn held(setup: &TransitSetup, belief: &Belief, aim: Aim, north_m: f64) -> Held {
+    let ends_m = [belief.position_m(), belief.position_m() + north_m * Vec3::y()];
+    let corners = ends_m.map(|at_m| Corner { at_m, is_by_wall: false });
+    Held::assessed(Route::new(corners.into()), aim, setup, belief)
+}
+
+#[test]
+fn a_safe_route_to_the_goal_replaces_a_shorter_one_to_a_refuge_but_not_to_the_goal() {
+    let (setup, belief) = belief_after(&[], [-100.0, 0.0], GPS, 1.0);
+    let new = held(&setup, &belief, Aim::Goal, 300.0);
+    let replaces = |aim| new.is_better_than(&held(&setup, &belief, aim, 20.0), &setup);
+    assert_eq!([Aim::Refuge, Aim::Goal].map(replaces), [true, false]);
+}
+
+#[test]
+fn a_refuge_that_turns_out_to_have_no_fix_is_given_up_for_another() {
+    for (left_m, next) in [(30.0, None), (1.0, Some(Aim::Refuge))] {
+        let (setup, mut belief) = belief_after(&[], [-100.0, 0.0], Aids::default(), 2.0);
+        belief.mark_as_used();
+        let (held, at_m) = (Some(held(&setup, &belief, Aim::Refuge, left_m)), belief.position_m());
+        let searched = Some(Searched { ended_s: 0.0, has_failed: true });
+        let mut planner =
+            TransitPlanner { belief, held, searched, ..TransitPlanner::new(setup, 0) };
+        planner.review(at_m);
+        assert_eq!(planner.next_quest(), next);
+    }
 }

@@ -14,6 +14,7 @@ use super::prospect::{Forecaster, Prospect};
 use super::quest::Aim;
 use super::route::{Corner, Pace};
 use crate::geometry::{Vec3, angle_of, unit};
+use crate::world::city::Cases;
 
 const DIRECTIONS: i32 = 16;
 /// In sixteenths of a turn, from the last action.
@@ -25,8 +26,10 @@ const CELL_SHARE: f64 = 0.4;
 /// A place is searched from again only by a node with less than this share of the doubt.
 const LESS_DOUBT: f64 = 0.8;
 const MOST_NODES: usize = 30_000;
-/// A node offers up to about 30. Room is reserved for them all, so the search never has to copy.
+/// A node offers about 30. Room is reserved for them all, so the search never has to copy.
 const MOST_ACTIONS: usize = 32 * MOST_NODES;
+/// From a hover: every direction with three climbs and the goal, in two modes; and straight up and down.
+const MOST_OFFERED: usize = 2 * (3 * DIRECTIONS as usize + 1) + 2;
 /// A refuge is a place with at least this chance of a fix or a landmark.
 const SURE: f64 = 0.95;
 
@@ -75,8 +78,9 @@ impl Tree {
         if self.actions.is_empty() {
             self.expand(forecaster, field, 0);
         }
-        let Some(Reverse((_, action))) = self.open.pop().filter(|_| self.nodes.len() < MOST_NODES)
-        else {
+        let has_room =
+            self.nodes.len() < MOST_NODES && self.actions.len() + MOST_OFFERED <= MOST_ACTIONS;
+        let Some(Reverse((_, action))) = self.open.pop().filter(|_| has_room) else {
             return Step::Failed;
         };
         let (parent, corner) = self.actions[action as usize];
@@ -123,7 +127,7 @@ impl Tree {
             (&*setup.transit.city, node.corner.at_m, forecaster.cost_m(&node.prospect));
         let aids = city.aids_at(at_m);
         let has_use_for_a_wall = aids.wall != 0
-            && aids.gps | aids.landmark != u32::MAX
+            && aids.gps | aids.landmark != Cases::MAX
             && setup.fixed_margin_m.is_none();
         let above_m = city.levels_m.iter().find(|level_m| **level_m > at_m.z + 0.5);
         let below_m = city.levels_m.iter().rfind(|level_m| **level_m < at_m.z - 0.5);

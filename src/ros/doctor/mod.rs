@@ -13,7 +13,7 @@ use crate::autonomy::Setup;
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
-use crate::px4::Topic;
+use crate::px4::{Bridge, Topic};
 use topics::Listener;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -151,7 +151,7 @@ fn px4(
             // Being on the ground is as it should be before a flight.
             findings.push(
                 if status.level == msg::DiagnosticStatus::ERROR
-                    && !status.message.contains("must first climb")
+                    && !status.message.contains(Bridge::TOO_LOW)
                 {
                     Finding::new(
                         Level::Error,

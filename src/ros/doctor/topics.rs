@@ -44,7 +44,8 @@ impl Listener {
                 "start its driver or the px4 node, or remap it",
             )
         };
-        let camera_hz = setup.camera.rate_hz / 2.0;
+        let camera_hz =
+            if setup.mission.kind.needs_detections() { setup.camera.rate_hz / 2.0 } else { 0.0 };
         let table = [
             sensor(Sensor::Fix, 0.9, 1.0),
             sensor(Sensor::Imu, 9.0, 0.5),

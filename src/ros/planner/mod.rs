@@ -17,7 +17,7 @@ use parking_lot::Mutex;
 
 use super::bus::Inbox;
 use super::host::{Component, Host};
-use crate::autonomy::{Order, Setup};
+use crate::autonomy::{Order, Setup, reason_to_refuse};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::record::Journal;
@@ -82,7 +82,8 @@ impl Component for PlannerNode {
         if let Some(status) = self.autopilot.take().last() {
             desk.lock().from_autopilot = Some((now_s, status.message));
         }
-        let orders = self.orders.take(&self.setup).into_iter().map(msg::String::from);
+        let refusal = |mission| reason_to_refuse(mission, &desk.lock().inputs, &self.setup);
+        let orders = self.orders.take(refusal).into_iter().map(msg::String::from);
         orders.for_each(|order| Desk::receive(desk, now_s, &order));
         self.orders.serve_sites(|site| {
             desk.lock().inputs.sites.check_order(&site)?;

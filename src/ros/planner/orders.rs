@@ -5,7 +5,7 @@ use r2r::ServiceRequest;
 use r2r::goshawk::srv::{AddSite, RemoveSite, SetMission};
 use r2r::std_srvs::srv::Trigger;
 
-use crate::autonomy::{MissionKind, Order, Setup};
+use crate::autonomy::{MissionKind, Order};
 use crate::estimate::PatrolSite;
 use crate::formats::InputError;
 use crate::geometry::Vec2;
@@ -56,7 +56,7 @@ impl Orders {
     }
 
     /// Answers every other call that has come, and gives the orders that were accepted.
-    pub fn take(&mut self, setup: &Setup) -> Vec<Order> {
+    pub fn take(&mut self, refusal: impl Fn(MissionKind) -> Option<&'static str>) -> Vec<Order> {
         let mut orders = Vec::new();
         for (order, requests) in &mut self.triggers {
             for request in arrived(requests) {
@@ -69,9 +69,8 @@ impl Orders {
             let names = MissionKind::ALL.map(MissionKind::name).join(", ");
             let mission = MissionKind::named(&request.message.kind)
                 .ok_or(format!("the missions are: {names}"));
-            let mission = mission.and_then(|mission| {
-                setup.lacks(mission).map_or(Ok(mission), |lack| Err(lack.into()))
-            });
+            let mission = mission
+                .and_then(|mission| refusal(mission).map_or(Ok(mission), |why| Err(why.into())));
             orders.extend(mission.clone().map(Order::Switch));
             request
                 .respond(SetMission::Response {

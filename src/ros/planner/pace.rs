@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::autonomy::JUMP_BACK_S;
 use crate::ros::bus::Clock;
 
 /// Steady time, so that setting the wall clock disturbs no tick; or `/clock`, if that is in use.
@@ -35,7 +36,7 @@ impl Pace {
         while last_s < time_s {
             std::thread::sleep(Duration::from_secs_f64((time_s - last_s).min(longest_nap_s)));
             let now_s = self.now_s();
-            if self.is_stopped() || now_s < last_s - Clock::JUMP_BACK_S {
+            if self.is_stopped() || now_s < last_s - JUMP_BACK_S {
                 return false;
             }
             last_s = now_s;

@@ -96,7 +96,8 @@ fn await_px4(
         let silence = (waited_s > REPORT_SILENCE_AFTER_S)
             .then(|| discovery::explain_silence(host, own, Topic::VehicleStatus, dialect));
         let ros_s = host.turn(10 * PATIENCE)?;
-        voice.say(ros_s, "not ready: no status from PX4".into(), silence.into_iter().collect());
+        let state = format!("{}: {}", Bridge::NOT_READY, Bridge::NO_STATUS);
+        voice.say(ros_s, state, silence.into_iter().collect());
     }
 }
 
@@ -111,7 +112,9 @@ impl Wires {
             let (name, message_type) =
                 (format!("{namespace}/{}", dialect.path(topic)), topic.message_type());
             if topic.is_from_px4() {
-                from_px4.push((topic, host.inbox_of(&name, &message_type).map_err(unbuilt)?));
+                let subscribe =
+                    if topic.is_a_reply() { Host::inbox_of } else { Host::newest_inbox_of };
+                from_px4.push((topic, subscribe(host, &name, &message_type).map_err(unbuilt)?));
             } else {
                 to_px4.insert(topic, host.outbox_of(&name, &message_type).map_err(unbuilt)?);
             }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use crate::autonomy::Setup;
 use crate::formats::InputError;
 use crate::formats::messages::msg;
+use crate::px4::Bridge;
 use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;
 
@@ -48,8 +49,8 @@ impl Voice {
             );
         }
         let level = match () {
-            () if state.contains("not ready") => msg::DiagnosticStatus::ERROR,
-            () if state == "active" && warnings.is_empty() => msg::DiagnosticStatus::OK,
+            () if state.contains(Bridge::NOT_READY) => msg::DiagnosticStatus::ERROR,
+            () if state == Bridge::ACTIVE && warnings.is_empty() => msg::DiagnosticStatus::OK,
             () => msg::DiagnosticStatus::WARN,
         };
         let own = msg::DiagnosticStatus {

@@ -26,6 +26,7 @@ pub(super) struct SimNode {
     stage: Stage,
     judge: Judge,
     duration_s: f64,
+    warnings: Vec<String>,
     seed: u64,
     aircraft: Vec<Wiring>,
     /// The first aircraft's.
@@ -53,6 +54,7 @@ impl SimNode {
             stage: Stage::new(setups, &truth, seed),
             judge: Judge::new(setups, &truth),
             duration_s: truth.duration_s,
+            warnings: truth.warnings.clone(),
             seed,
             aircraft: (0..setups.len())
                 .map(|index| {
@@ -85,8 +87,8 @@ impl SimNode {
             ticks: self.statuses / self.aircraft.len() as u64,
             guard_interventions: statuses().map(|status| status.guard_interventions).sum(),
             tick_ms: self.computing.percentiles_ms(),
-            dropped: statuses()
-                .fold(Dropped::default(), |sum, status| sum + (&status.dropped).into()),
+            dropped: statuses().map(|status| Dropped::from(&status.dropped)).sum(),
+            warnings: self.warnings.clone(),
             punctuality: Some(Punctuality {
                 missed_ticks: statuses().map(|status| status.missed_ticks).sum(),
                 lateness_ms: self.lateness.percentiles_ms(),
@@ -173,8 +175,8 @@ impl Component for SimNode {
         if let Some(clock) = &self.clock {
             clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
         }
-        self.stage
-            .advance_to(time_s, |_, index, delivery| self.aircraft[index].send(epoch_s, delivery));
+        let send = |_, index: usize, delivery| self.aircraft[index].send(epoch_s, delivery);
+        self.stage.advance_to(time_s, send, |scene| self.judge.glance(scene));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
             let status = &self.aircraft[0].last_status;

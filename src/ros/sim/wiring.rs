@@ -6,6 +6,7 @@ use crate::autonomy::{Channel, Setup};
 use crate::estimate::{Frame, Verdict};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
+use crate::px4::Bridge;
 use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;
 use crate::sim::Delivery;
@@ -68,7 +69,7 @@ impl Wiring {
                 is_heard
                     && self.has_state
                     && self.last_status.ticks > 5
-                    && ["", "active"].contains(&self.last_status.autopilot.as_str())
+                    && ["", Bridge::ACTIVE].contains(&self.last_status.autopilot.as_str())
             }
         }
     }

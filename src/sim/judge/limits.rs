@@ -49,7 +49,13 @@ impl Limits {
                 self.city.as_ref().map_or_else(|| airspace.obstacle_distance_m(at_m), by_height);
             let (count, closest) = (&mut self.violations, &mut self.closest_m);
             let limits = [
-                (obstacle_m, safety.clearance_m, &mut count.obstacle, &mut closest.obstacle),
+                // Inside a building the distance may be given as zero.
+                (
+                    obstacle_m,
+                    safety.clearance_m.max(1e-9),
+                    &mut count.obstacle,
+                    &mut closest.obstacle,
+                ),
                 (airspace.fence_distance_m(at_m), 0.0, &mut count.fence, &mut closest.fence),
                 (
                     nearest_m(&peers_m),

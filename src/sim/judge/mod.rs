@@ -17,7 +17,10 @@ use patrol::PatrolScore;
 use tracking::TrackScore;
 use transit::TransitScore;
 
-/// What the first aircraft says.
+/// Between two looks at the limits, however slow the tick.
+const LONGEST_INTERVAL_S: f64 = 0.1;
+
+/// What the first aircraft in the air says.
 pub(crate) struct Claims<'a> {
     pub tracks: &'a [TrackEstimate],
     pub found: Option<&'a TrackEstimate>,
@@ -33,6 +36,8 @@ pub(crate) struct Judge {
     patrol: PatrolScore,
     finding: Option<Finding>,
     limits: Limits,
+    glanced_s: f64,
+    interval_s: f64,
     tracking: TrackScore,
 }
 
@@ -52,7 +57,18 @@ impl Judge {
             patrol: PatrolScore::new(&setups[0].mission.sites, &truth.site_orders),
             finding: (setups[0].mission.kind == MissionKind::Search).then(Finding::default),
             limits: Limits::new(setups),
+            glanced_s: f64::MIN,
+            interval_s: setups[0].planner.period_s().min(LONGEST_INTERVAL_S),
             tracking: TrackScore::default(),
+        }
+    }
+
+    /// Call at every step of the world, for what must not slip between two ticks.
+    pub fn glance(&mut self, scene: &Scene) {
+        if scene.time_s - self.glanced_s > self.interval_s - 1e-6 {
+            self.glanced_s = scene.time_s;
+            self.limits.watch(scene);
+            self.transit.iter_mut().for_each(|score| score.glance(scene));
         }
     }
 
@@ -65,7 +81,7 @@ impl Judge {
         if let Some(finding) = &mut self.finding {
             finding.watch(scene, found);
         }
-        self.limits.watch(scene);
+
         self.patrol.watch(scene);
         self.tracking.watch(scene, tracks)
     }

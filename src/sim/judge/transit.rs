@@ -18,10 +18,16 @@ impl TransitScore {
         Self { transit: transit.clone(), last_m: None, result: Transiting::default() }
     }
 
+    pub fn glance(&mut self, scene: &Scene) {
+        let world = &self.transit.city.world;
+        self.result.collided |=
+            scene.flying().any(|(_, at_m)| world.wall_distance_m(at_m, 2.0) < Airframe::RADIUS_M);
+    }
+
     pub fn watch(&mut self, scene: &Scene, claims: &Claims) {
         let (Some((_, at_m)), result) = (scene.flying().next(), &mut self.result) else { return };
         result.flown_m += (at_m - self.last_m.replace(at_m).unwrap_or(at_m)).norm();
-        result.collided |= self.transit.city.world.wall_distance_m(at_m, 2.0) < Airframe::RADIUS_M;
+
         result.goal_error_m = (at_m - self.transit.goal_m).norm();
         result.arrived = claims.has_finished
             && !result.collided

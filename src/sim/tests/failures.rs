@@ -124,3 +124,32 @@ fn a_planner_gone_astray_breaks_the_fence_only_without_the_guard() {
     scenario.remove_guard();
     assert!(fly_watching(&scenario, 3, |_| {}).violations_by_kind.fence > 0);
 }
+
+#[test]
+fn an_aircraft_or_a_camera_that_is_never_heard_is_warned_of() {
+    let pair = "vehicles=[{position: [0, 0]}, {position: [0, 900]}]";
+    let cases = [
+        (
+            "faults=[{kind: link_lost, at_s: 0}]",
+            "another aircraft is not heard, and so not kept clear of",
+        ),
+        ("faults=[{kind: camera_lost, at_s: 0}]", "no frame has come from the camera"),
+        ("faults=[]", ""),
+    ];
+    for (faults, expected) in cases {
+        let mut warnings = String::new();
+        fly_watching(&scenario(TRACKING, &[pair, faults, "duration_s=6"]), 1, |tick| {
+            warnings = tick.aircraft[0].decision.warnings.concat();
+        });
+        assert_eq!(warnings, expected);
+    }
+}
+
+#[test]
+fn at_a_slow_tick_no_violation_slips_between_two_ticks() {
+    // It passes the hovering aircraft half a tick after one, 125 m from either.
+    let text = "mission: {kind: track}\nduration_s: 2\nplanner: {rate_hz: 1}
+vehicles: [{kind: multicopter, position: [0, 0]}]
+threats: [{position: [-125, 0], velocity_mps: [250, 0]}]";
+    assert_eq!(fly_watching(&scenario(text, &[]), 1, |_| {}).violations_by_kind.threat, 1);
+}

@@ -10,6 +10,7 @@ use super::Campaign;
 use super::statistics::Estimate;
 use crate::autonomy::Algorithm;
 use crate::formats::InputError;
+use crate::geometry::Extremes;
 use crate::plan::inspect::{EVALUATIONS_A_ROUND, InspectTuning};
 use crate::sim::{self, Summary};
 
@@ -102,8 +103,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     let mean =
         |of: &dyn Fn(&[[Summary; 2]]) -> f64| Estimate::mean(worlds.iter().map(|runs| of(runs)));
     let free = |case: usize| mean(&|runs| reward(&runs[case][1]));
-    let best_free =
-        (0..cases.len()).max_by(|a, b| free(*a).value.total_cmp(&free(*b).value)).unwrap_or(0);
+    let best_free = (0..cases.len()).most_by(|it| free(*it).value).unwrap_or(0);
     let row = |(index, Case { experiment, tuning, .. }): (usize, &Case)| {
         let shown = |value: usize| (index > 1).then_some(value);
         json!({
@@ -120,13 +120,15 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     };
     let best = free(best_free).value;
     let violations: u64 = worlds.iter().flatten().flatten().map(|run| run.violations).sum();
+    let share_of_best =
+        mean(&|runs| 1.0 + (reward(&runs[0][0]) - reward(&runs[best_free][1])) / best);
     let result = json!({
         "study": "inspect",
         "runs": worlds.len(),
         "charged_evaluations_per_s": CHARGED_RATE_HZ,
         "cases": cases.iter().enumerate().map(row).collect::<Vec<_>>(),
         "best_free": cases[best_free].experiment,
-        "default_charged_over_best_free": mean(&|runs| 1.0 + (reward(&runs[0][0]) - reward(&runs[best_free][1])) / best),
+        "default_charged_over_best_free": share_of_best,
         "violations": violations,
     });
     Ok((result, violations == 0))

@@ -9,17 +9,19 @@ use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Vec2};
 use crate::model::random_stream;
+use crate::study::layout_random;
 
 /// The generated roads are 150 m apart, so the square has one block in the middle and eight halves
 /// and quarters round it.
 const HALF_SIDE_M: f64 = 150.0;
 
 pub(super) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
-    let mut random = random_stream(seed, 1 << 48);
-    let mut anywhere = |reach_m: f64| Vec2::from_fn(|_, _| random.random_range(-reach_m..reach_m));
+    let mut random = layout_random(seed);
+    let mut in_the_square =
+        |reach_m: f64| Vec2::from_fn(|_, _| random.random_range(-reach_m..reach_m));
     let mut buildings: Vec<(Vec2, Vec2)> = Vec::new();
     for _ in 0..12 {
-        let (centre_m, half_m) = (anywhere(HALF_SIDE_M), anywhere(6.0).add_scalar(13.0));
+        let (centre_m, half_m) = (in_the_square(HALF_SIDE_M), in_the_square(6.0).add_scalar(13.0));
         let is_off_the_roads = (centre_m.abs().add_scalar(-75.0).abs() - half_m).min() > 8.0;
         if is_off_the_roads
             && buildings.len() < 4
@@ -31,7 +33,7 @@ pub(super) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scena
     // The start, the finish areas and the agents.
     let mut places_m: Vec<Vec2> = Vec::new();
     for tries in 0.. {
-        let at_m = anywhere(HALF_SIDE_M - 15.0);
+        let at_m = in_the_square(HALF_SIDE_M - 15.0);
         let apart_m = if tries < 2000 { 80.0 } else { 0.0 };
         if buildings
             .iter()

@@ -9,7 +9,7 @@ use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
 use crate::model::random_stream;
-use crate::study::anywhere;
+use crate::study::{anywhere, layout_random};
 
 /// The ground that each site has, on average.
 const AREA_A_SITE_M2: f64 = 280_000.0;
@@ -20,7 +20,7 @@ pub(super) fn random_patrol(
     [aircraft, sites]: [usize; 2],
     overrides: &[String],
 ) -> Result<Scenario, InputError> {
-    let mut random = random_stream(seed, 1 << 48);
+    let mut random = layout_random(seed);
     let radius_m = (sites as f64 * AREA_A_SITE_M2 / std::f64::consts::PI).sqrt();
     let zone = |_| (radius_m * anywhere(&mut random), random.random_range(60.0..180.0));
     let zones: Vec<(Vec2, f64)> = (0..(sites / 2).min(20)).map(zone).collect();
@@ -45,7 +45,10 @@ pub(super) fn random_patrol(
         })
     };
     let sites: Vec<_> = sites_m.iter().map(site).collect();
-    let vehicle = |at_m: &Vec2| json!({"position": at_m.as_slice(), "heading_deg": random.random_range(0.0..360.0)});
+    let vehicle = |at_m: &Vec2| {
+        let heading_deg = random.random_range(0.0..360.0);
+        json!({"position": at_m.as_slice(), "heading_deg": heading_deg})
+    };
     let vehicles: Vec<_> = starts_m.iter().map(vehicle).collect();
     let zone =
         |(at_m, radius_m): &(Vec2, f64)| json!({"center": at_m.as_slice(), "radius_m": radius_m});

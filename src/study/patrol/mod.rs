@@ -64,7 +64,12 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     let broke_a_limit = layouts.iter().flat_map(|(_, runs)| runs).filter(|run| run.violations > 0);
     let failed: Vec<_> = broke_a_limit.map(|run| run.seed).collect();
     let planners: Vec<_> = PLANNERS.iter().enumerate().map(row).collect();
-    let result = json!({"study": "patrol", "runs": layouts.len(), "planners": planners, "failed_seeds": failed});
+    let result = json!({
+        "study": "patrol",
+        "runs": layouts.len(),
+        "planners": planners,
+        "failed_seeds": failed,
+    });
     Ok((result, failed.is_empty()))
 }
 

@@ -61,8 +61,11 @@ fn tracking(targets: usize, spacing_m: f64, clutter: usize, random: &mut Random)
         times_s.push(took_s);
     }
     let first = SCANS - TIMED_SCANS;
+    let starts_m = (0..targets)
+        .map(|target| <[f64; 2]>::from(at_m(target, first as f64 / 10.0)))
+        .collect::<Vec<_>>();
     json!({
-        "starts_m": (0..targets).map(|target| <[f64; 2]>::from(at_m(target, first as f64 / 10.0))).collect::<Vec<_>>(),
+        "starts_m": starts_m,
         "spacing_m": spacing_m,
         "clutter_per_m2": clutter as f64 / (std::f64::consts::PI * RANGE_M * RANGE_M),
         "scans_m": scans[first..],
@@ -126,9 +129,14 @@ fn planning(campaign: &Campaign, seed: u64) -> Result<Value, InputError> {
 pub(crate) fn own_side(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let seed = campaign.seeds(1)[0];
     let mut random = random_stream(seed, 0);
+    let scans = [
+        tracking(20, 200.0, 14, &mut random),
+        tracking(20, 20.0, 14, &mut random),
+        tracking(100, 40.0, 50, &mut random),
+    ];
     let result = json!({
         "study": "peers",
-        "tracking": [tracking(20, 200.0, 14, &mut random), tracking(20, 20.0, 14, &mut random), tracking(100, 40.0, 50, &mut random)],
+        "tracking": scans,
         "planning": planning(campaign, seed)?,
         "dubins": dubins(&mut random),
         "assignments": [assignment(8, 20, &mut random), assignment(100, 500, &mut random)],

@@ -1,6 +1,6 @@
 //! Who flies where, and with how much search.
 
-use super::worlds::{self, World};
+use super::worlds::{self, Setting};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 
@@ -48,34 +48,34 @@ const HEEDLESS: Entrant = Entrant {
     ..PAPER
 };
 
-pub(super) const FIELDS: [(World, &[Entrant]); 5] = [
-    (World::Open, &[DEFAULT, REFINED, NBO, PAPER, ORBIT]),
-    (World::Towers, &[DEFAULT, REFINED, NBO, PAPER, UNIFORM, ORBIT]),
-    (World::Town, &[DEFAULT, NBO, PAPER, ORBIT]),
-    (World::Wind, &[DEFAULT, PAPER, WINDLESS]),
-    (World::Threats, &[DEFAULT, WARY, HEEDLESS]),
+pub(super) const FIELDS: [(Setting, &[Entrant]); 5] = [
+    (Setting::Open, &[DEFAULT, REFINED, NBO, PAPER, ORBIT]),
+    (Setting::Towers, &[DEFAULT, REFINED, NBO, PAPER, UNIFORM, ORBIT]),
+    (Setting::Town, &[DEFAULT, NBO, PAPER, ORBIT]),
+    (Setting::Wind, &[DEFAULT, PAPER, WINDLESS]),
+    (Setting::Threats, &[DEFAULT, WARY, HEEDLESS]),
 ];
 
 /// The dissertation's tables: what it finds to be better, and what than.
-pub(super) const TABLES: [(&str, World, Entrant, Entrant); 4] = [
-    ("6.1: P-UAV against NBO", World::Towers, PAPER, NBO),
-    ("6.2: groups against uniform", World::Towers, PAPER, UNIFORM),
-    ("6.3: wind compensation", World::Wind, PAPER, WINDLESS),
-    ("6.4: threat avoidance", World::Threats, WARY, HEEDLESS),
+pub(super) const TABLES: [(&str, Setting, Entrant, Entrant); 4] = [
+    ("6.1: P-UAV against NBO", Setting::Towers, PAPER, NBO),
+    ("6.2: groups against uniform", Setting::Towers, PAPER, UNIFORM),
+    ("6.3: wind compensation", Setting::Wind, PAPER, WINDLESS),
+    ("6.4: threat avoidance", Setting::Threats, WARY, HEEDLESS),
 ];
 
 impl Entrant {
     pub fn scenario(
         self,
-        world: World,
+        world: Setting,
         seed: u64,
         budget_ms: f64,
         overrides: &[String],
     ) -> Result<Scenario, InputError> {
         let [open_ms, towers_ms, town_ms] = self.round_ms;
         let round_ms = match world {
-            World::Towers => towers_ms,
-            World::Town => town_ms,
+            Setting::Towers => towers_ms,
+            Setting::Town => town_ms,
             _ => open_ms,
         };
         let rounds = (budget_ms / round_ms).round().max(1.0);

@@ -51,14 +51,15 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
         let mut own = OwnState { altitude_m: setup.airspace.altitude_m, ..OwnState::default() };
         own.vehicle.position_m = stage.scene().targets_m[0];
         stage.place(0, &own);
-        stage.advance_to(time_s, |now_s, _, delivery| {
+        let deliver = |now_s, _, delivery| {
             if let Delivery::Frame { channel, mut frame } = delivery {
                 frame.viewpoint =
                     Some(Viewpoint::all_round(own.vehicle.position_m, own.altitude_m))
                         .filter(|_| channel == Channel::Targets);
                 watch.handle_frame(now_s, channel, &frame);
             }
-        });
+        };
+        stage.advance_to(time_s, deliver, |_| ());
         let claims = Claims {
             tracks: &watch.tracks(time_s).targets,
             found: None,

@@ -16,12 +16,12 @@ use super::statistics::Estimate;
 use crate::formats::InputError;
 use cases::{DEFAULT, Entrant, FIELDS, TABLES};
 use flight::{Run, floor_m, fly};
-use worlds::World;
+use worlds::Setting;
 
 /// Little, for the sake of 200 seeds. The sweep shows what more would gain.
 const BUDGET_MS: f64 = 2.0;
 const BUDGETS_MS: [f64; 6] = [0.2, 1.0, 3.0, 10.0, 30.0, 100.0];
-const FLOORS: [World; 3] = [World::Open, World::Towers, World::Town];
+const FLOORS: [Setting; 3] = [Setting::Open, Setting::Towers, Setting::Town];
 /// The sweep flies one seed in this many, since its longest flights take so long.
 const SWEEP_SHARE: usize = 20;
 
@@ -40,7 +40,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
         floor_m(&DEFAULT.scenario(world, seed, BUDGET_MS, overrides)?, seed)
     })?;
 
-    let runs_of = |world: World, entrant: Entrant| {
+    let runs_of = |world: Setting, entrant: Entrant| {
         let own = flights.iter().zip(&runs).filter(move |((case, _), _)| *case == (world, entrant));
         own.map(|(_, run)| run)
     };
@@ -48,7 +48,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     // By the geometric mean of the pairs, which a few lost targets cannot sway.
     let ratio =
         |world, one, other| Estimate::ratio(errors_m(world, one).zip(errors_m(world, other)));
-    let row = |&(world, entrant): &(World, Entrant)| {
+    let row = |&(world, entrant): &(Setting, Entrant)| {
         let runs = || runs_of(world, entrant);
         json!({
             "world": world,
@@ -61,18 +61,20 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
             "tick_ms": Estimate::median(runs().map(|run| run.tick_ms)).value,
         })
     };
-    let floor = |(floors_m, world): (&[f64], World)| {
+    let floor = |(floors_m, world): (&[f64], Setting)| {
+        let pairs_m = errors_m(world, DEFAULT).zip(floors_m.iter().copied());
         json!({
             "world": world,
             "mean_rmse_m": Estimate::mean(floors_m.iter().copied()),
-            "default_over_this": Estimate::ratio(errors_m(world, DEFAULT).zip(floors_m.iter().copied())),
+            "default_over_this": Estimate::ratio(pairs_m),
         })
     };
+    let tables = TABLES.map(|(table, world, one, other)| json!({"table": table, "error_ratio": ratio(world, one, other)}));
     let result = json!({
         "study": "track",
         "runs": seeds.len(),
         "cases": cases.iter().map(row).collect::<Vec<_>>(),
-        "tables": TABLES.map(|(table, world, one, other)| json!({"table": table, "error_ratio": ratio(world, one, other)})),
+        "tables": tables,
         "floors": floors_m.chunks(seeds.len()).zip(FLOORS).map(floor).collect::<Vec<_>>(),
         "by_budget": sweep(campaign, &seeds)?,
     });
@@ -85,7 +87,7 @@ fn sweep(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, InputError> {
     let flights: Vec<_> =
         BUDGETS_MS.iter().flat_map(|&it| seeds().map(move |&seed| (it, seed))).collect();
     let runs = campaign.run_all("budget", &flights, |&(budget_ms, seed)| {
-        fly(&DEFAULT.scenario(World::Towers, seed, budget_ms, &campaign.terms.overrides)?, seed)
+        fly(&DEFAULT.scenario(Setting::Towers, seed, budget_ms, &campaign.terms.overrides)?, seed)
     })?;
     let row = |(runs, budget_ms): (&[Run], f64)| {
         json!({

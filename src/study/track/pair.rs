@@ -18,14 +18,16 @@ pub(crate) fn pair(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let least_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);
     let failed: Vec<_> =
         runs.iter().filter(|run| !held(run) || run.violations > 0).map(|run| run.seed).collect();
+    let errors_m = runs.iter().filter_map(|run| run.tracking.as_ref()?.track_rmse_m);
+    let interventions = runs.iter().map(|run| run.guard_interventions as f64);
     let result = json!({
         "study": "pair",
         "runs": runs.len(),
         "tracks_held": Estimate::share(runs.iter().map(held)),
         "violations": runs.iter().map(|run| run.violations).sum::<u64>(),
         "failed_seeds": failed,
-        "track_rmse_m": Estimate::mean(runs.iter().filter_map(|run| run.tracking.as_ref()?.track_rmse_m)),
-        "guard_interventions": Estimate::mean(runs.iter().map(|run| run.guard_interventions as f64)),
+        "track_rmse_m": Estimate::mean(errors_m),
+        "guard_interventions": Estimate::mean(interventions),
         "closest_m": {
             "obstacle": least_m(|run| run.closest_m.obstacle),
             "aircraft": least_m(|run| run.closest_m.aircraft),

@@ -7,16 +7,16 @@ use serde_json::json;
 
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
-use crate::geometry::{Vec2, unit};
-use crate::model::random_stream;
-use crate::study::anywhere;
+use crate::geometry::{Vec2, angle_of, compass_from_heading, point_along, unit};
+use crate::model::{any_direction, random_stream};
+use crate::study::{anywhere, layout_random};
 
 /// The simulated time from the start of a tick to its setpoint.
 pub(super) const CHARGED_MS: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum World {
+pub(super) enum Setting {
     Open,
     /// Towers that hide the vehicle, and that cannot be flown over.
     Towers,
@@ -29,11 +29,11 @@ pub(super) enum World {
 }
 
 pub(super) fn scenario(
-    world: World,
+    world: Setting,
     seed: u64,
     overrides: &[String],
 ) -> Result<Scenario, InputError> {
-    let mut random = random_stream(seed, 1 << 48);
+    let mut random = layout_random(seed);
     let (speed_mps, mut course_rad) =
         (random.random_range(4.0..11.0), random.random_range(0.0..std::f64::consts::TAU));
     let mut route_m = vec![Vec2::zeros()];
@@ -45,7 +45,7 @@ pub(super) fn scenario(
     }
     let start_m = -150.0 * route_m[1].normalize();
     let mut towers: Vec<(Vec2, f64)> = Vec::new();
-    for _ in (0..60).filter(|_| world == World::Towers) {
+    for _ in (0..60).filter(|_| world == Setting::Towers) {
         let (at_m, radius_m) =
             (route_m[2] + 450.0 * anywhere(&mut random), random.random_range(20.0..45.0));
         let mut legs =
@@ -60,27 +60,34 @@ pub(super) fn scenario(
         }
     }
     let threat = |after_s: f64| {
-        let velocity_mps = 25.0 * unit(random.random_range(0.0..std::f64::consts::TAU));
-        let over_m = crate::geometry::point_along(route_m.iter().copied(), speed_mps * after_s);
-        json!({"position": (over_m - after_s * velocity_mps).as_slice(), "velocity_mps": velocity_mps.as_slice()})
+        let velocity_mps = 25.0 * any_direction(&mut random);
+        let over_m = point_along(route_m.iter().copied(), speed_mps * after_s);
+        json!({
+            "position": (over_m - after_s * velocity_mps).as_slice(),
+            "velocity_mps": velocity_mps.as_slice(),
+        })
     };
     let threats: Vec<_> =
-        [25.0, 45.0].into_iter().filter(|_| world == World::Threats).map(threat).collect();
+        [25.0, 45.0].into_iter().filter(|_| world == Setting::Threats).map(threat).collect();
     let wind_mps =
-        if world == World::Wind { Vec2::new(10.0, 0.0) } else { 4.0 * anywhere(&mut random) };
+        if world == Setting::Wind { Vec2::new(10.0, 0.0) } else { 4.0 * anywhere(&mut random) };
+    let tower =
+        |(at_m, radius_m): &(Vec2, f64)| json!({"center": at_m.as_slice(), "radius_m": radius_m});
+    let heading_deg = compass_from_heading(angle_of(-start_m));
+    let waypoints = route_m.iter().map(|it| it.as_slice()).collect::<Vec<_>>();
     let mut text = json!({
         "version": 1,
         "duration_s": 60,
         "wind_mps": wind_mps.as_slice(),
-        "obstacles": towers.iter().map(|(at_m, radius_m)| json!({"center": at_m.as_slice(), "radius_m": radius_m})).collect::<Vec<_>>(),
-        "vehicles": [{"position": start_m.as_slice(), "heading_deg": crate::geometry::compass_from_heading(crate::geometry::angle_of(-start_m))}],
-        "targets": [{"waypoints": route_m.iter().map(|it| it.as_slice()).collect::<Vec<_>>(), "speed_mps": speed_mps}],
+        "obstacles": Vec::from_iter(towers.iter().map(tower)),
+        "vehicles": [{"position": start_m.as_slice(), "heading_deg": heading_deg}],
+        "targets": [{"waypoints": waypoints, "speed_mps": speed_mps}],
         "threats": threats,
         "mission": {"kind": "track"},
         "planner": {"rate_hz": 5, "budget_ms": CHARGED_MS, "threads": 1},
         "sim": {"imu_rate_hz": 25},
     });
-    if world == World::Town {
+    if world == Setting::Town {
         text["map"] = json!({"generate": "dense", "seed": seed, "size_m": 900});
         text["targets"] = json!([{"road": "random", "position": [0, 0]}]);
         text["vehicles"][0]["altitude_m"] = json!(75);

@@ -33,11 +33,13 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
         f64,
         Value,
     )| {
+        let vehicle =
+            json!({"kind": "multicopter", "altitude_m": 15, "position": [0, 0], "heading_deg": 90});
         let text = json!({
             "version": 1,
             "duration_s": OUTAGE_AT_S + outage_s,
             "obstacles": obstacles,
-            "vehicles": [{"kind": "multicopter", "altitude_m": 15, "position": [0, 0], "heading_deg": 90}],
+            "vehicles": [vehicle],
             "mission": {"kind": "transit", "goal": [700, 0], "speed_mps": speed_mps},
             "navigation": {"wall_range_m": if aids.wall { 30 } else { 0 }},
             "safety": {"clearance_m": 2, "vertical_clearance_m": 3},

@@ -62,6 +62,7 @@ fn rows<'a>(
         let flights = trips.clone().map(move |trip| trip.flights[index]);
         let over_shortest =
             |trip: &Trip| Some(trip.flights[index].flown_m / trip.flights[2].planned_m?);
+        let arrivals = trips.clone().filter(|trip| trip.flights[index].arrived);
         json!({
             "place": place,
             "algorithm": ALGORITHMS[index],
@@ -69,7 +70,7 @@ fn rows<'a>(
             "collided": Estimate::share(flights.clone().map(|it| it.collided)),
             "arrived": Estimate::share(flights.clone().map(|it| it.arrived)),
             "never_set_off": flights.filter(|it| it.planned_m.is_none()).count(),
-            "length_over_shortest": Estimate::mean(trips.clone().filter(|trip| trip.flights[index].arrived).filter_map(over_shortest)),
+            "length_over_shortest": Estimate::mean(arrivals.filter_map(over_shortest)),
         })
     };
     (0..ALGORITHMS.len()).map(row).collect::<Vec<_>>().into_iter()

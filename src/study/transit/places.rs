@@ -9,6 +9,7 @@ use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Vec2};
 use crate::model::{Random, random_stream};
+use crate::study::layout_random;
 use crate::world::city::City;
 
 pub(super) const ALTITUDE_M: f64 = 15.0;
@@ -23,11 +24,13 @@ fn scenario(
     outside_m: Vec2,
     overrides: &[String],
 ) -> Result<Scenario, InputError> {
+    let vehicle =
+        json!({"kind": "multicopter", "altitude_m": ALTITUDE_M, "position": outside_m.as_slice()});
     let text = json!({
         "version": 1,
         "duration_s": 240,
         "obstacles": obstacles,
-        "vehicles": [{"kind": "multicopter", "altitude_m": ALTITUDE_M, "position": outside_m.as_slice()}],
+        "vehicles": [vehicle],
         "mission": {
             "kind": "transit",
             "goal": outside_m.as_slice(),
@@ -65,7 +68,7 @@ pub(super) fn real(overrides: &[String]) -> Result<Scenario, InputError> {
 /// Six by six blocks between streets 14 to 32 m wide. Most stand far above the altitude band, some
 /// are low, and some are open squares. A few crossings have a landmark.
 pub(super) fn canyons(seed: u64, overrides: &[String]) -> Result<Scenario, InputError> {
-    let mut random = random_stream(seed, 1 << 48);
+    let mut random = layout_random(seed);
     let mut spans_m = || {
         let mut edge_m = -280.0;
         [(); 6].map(|()| {
@@ -86,7 +89,10 @@ pub(super) fn canyons(seed: u64, overrides: &[String]) -> Result<Scenario, Input
             1 | 2 => random.random_range(12.0..30.0),
             _ => random.random_range(45.0..110.0),
         };
-        obstacles.push(json!({"polygon": outline.corners().map(<[f64; 2]>::from).collect::<Vec<_>>(), "height_m": height_m}));
+        obstacles.push(json!({
+            "polygon": outline.corners().map(<[f64; 2]>::from).collect::<Vec<_>>(),
+            "height_m": height_m,
+        }));
         landmarks.extend(
             random.random_bool(0.2).then(|| json!({"position": [east_m + 7.0, north_m + 7.0]})),
         );

@@ -14,13 +14,15 @@ pub(crate) use coverage::{Aids, CASES, Cases, Coverage};
 pub(crate) use sky::Sky;
 
 use super::{Airspace, Safety, World};
-use crate::geometry::{Bounds, Grid, Vec2, Vec3};
+use crate::geometry::{Bounds, Extremes, Grid, Vec2, Vec3};
 use crate::model::Label;
 
 const MOST_LEVELS: f64 = 5.0;
 const CLOSEST_LEVELS_M: f64 = 6.0;
-/// An aircraft this little under a level counts as being at it, so obstacles are checked lower still.
-const LEVEL_TOLERANCE_M: (f64, f64) = (1.0, 1.5);
+/// An aircraft this little under a level counts as being at it.
+const LEVEL_TOLERANCE_M: f64 = 1.0;
+/// So obstacles are checked lower still.
+const CHECKED_BELOW_LEVEL_M: f64 = 1.5;
 const FINEST_GRID_M: f64 = 2.5;
 
 /// The sensors that `transit` navigates by. Errors are standard deviations.
@@ -37,7 +39,7 @@ pub(crate) struct NavigationSettings {
     #[schemars(range(min = 10, max = 100_000))]
     pub imu_bias_time_s: f64,
     /// Of fixes, of sightings and of wall-relative velocities.
-    #[schemars(range(min = 1, max = 100))]
+    #[schemars(range(min = 2, max = 100))]
     pub rate_hz: f64,
     /// Of a fix, east and north.
     #[schemars(range(min = 0.02, max = 20))]
@@ -143,7 +145,7 @@ impl City {
 
     /// That at which a level's obstacles are taken.
     pub fn checked_altitude_m(level_m: f64) -> f64 {
-        level_m - LEVEL_TOLERANCE_M.1
+        level_m - CHECKED_BELOW_LEVEL_M
     }
 
     pub fn layers(&self) -> &[Arc<Airspace>] {
@@ -178,8 +180,8 @@ impl City {
     /// would be flown where the altimeter's noise decides which obstacles count.
     pub fn credited_m(&self, measured_m: f64) -> f64 {
         measured_m.max(
-            self.levels_m[self.level_at(measured_m + LEVEL_TOLERANCE_M.0)]
-                .min(measured_m + LEVEL_TOLERANCE_M.0),
+            self.levels_m[self.level_at(measured_m + LEVEL_TOLERANCE_M)]
+                .min(measured_m + LEVEL_TOLERANCE_M),
         )
     }
 
@@ -216,6 +218,6 @@ impl City {
             away_m2(it) <= self.sensors.landmark_range_m.powi(2)
                 && self.world.is_in_sight(it.position_m, eye_m.xy(), eye_m.z)
         };
-        self.landmarks.iter().filter(is_in_sight).min_by(|a, b| away_m2(a).total_cmp(&away_m2(b)))
+        self.landmarks.iter().filter(is_in_sight).least_by(|it| away_m2(it))
     }
 }

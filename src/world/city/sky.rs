@@ -12,11 +12,16 @@ const RAYS: usize = 64;
 const REACH_M: f64 = 130.0;
 /// Receivers ignore satellites under about 10°.
 const CUT_OFF_SLOPE: f32 = 0.18;
+/// A little under its square.
+const UNDER_CUT_OFF_SLOPE_2: f64 = 0.03;
+/// The most that `navigation.wall_range_m` can be.
+const FARTHEST_WALL_M: f64 = 30.0;
 /// One more than a fix needs, so that a receiver can check it.
 const FEWEST_SATELLITES: usize = 5;
 const EARTH_RADIUS_KM: f64 = 6371.0;
-/// The radius and inclination of GPS's orbits.
-const ORBIT: (f64, f64) = (26_560.0, 0.96);
+/// Of GPS's satellites.
+const ORBIT_RADIUS_KM: f64 = 26_560.0;
+const ORBIT_INCLINATION_RAD: f64 = 0.96;
 
 /// How high the buildings stand all round a place in the air.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +44,8 @@ impl World {
         let mut masks = vec![open; altitudes_m.len()];
         let matters = |distance_m2: f64, height_m: f64| {
             height_m > altitudes_m[0]
-                && (distance_m2 < 900.0 || (height_m - altitudes_m[0]).powi(2) > 0.03 * distance_m2)
+                && (distance_m2 < FARTHEST_WALL_M.powi(2)
+                    || (height_m - altitudes_m[0]).powi(2) > UNDER_CUT_OFF_SLOPE_2 * distance_m2)
         };
         self.cast_rays::<RAYS>(at_m, REACH_M, matters, |ray, distance_m, height_m| {
             for (mask, altitude_m) in
@@ -72,9 +78,10 @@ impl Sky {
             let between = system / f64::from(constellations);
             let node_rad = TAU * ((plane + between) / 6.0 - day);
             let along_rad = TAU * (slot / 4.0 + plane / 24.0 + 0.37 * system + 2.0 * day);
-            let orbit = Rotation3::from_euler_angles(ORBIT.1, 0.0, node_rad);
-            let toward_km = orbit * Vec3::new(along_rad.cos(), along_rad.sin(), 0.0) * ORBIT.0
-                - EARTH_RADIUS_KM * up;
+            let orbit = Rotation3::from_euler_angles(ORBIT_INCLINATION_RAD, 0.0, node_rad);
+            let toward_km =
+                orbit * Vec3::new(along_rad.cos(), along_rad.sin(), 0.0) * ORBIT_RADIUS_KM
+                    - EARTH_RADIUS_KM * up;
             Vec3::new(toward_km.dot(&east), toward_km.dot(&north), toward_km.dot(&up)).normalize()
         };
         Self::of((0..24 * constellations).map(direction))

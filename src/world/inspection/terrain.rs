@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::Agent;
 use crate::geometry::{Bounds, Grid, Vec2, unit};
-use crate::model::{Random, normal_2d};
+use crate::model::{Random, any_direction, normal_2d};
 use crate::world::roads::{CELL_M, Driver, RoadNetwork};
 use crate::world::{SightRing, World};
 
@@ -111,7 +111,7 @@ impl Terrain {
             });
             let open_m = places_m.by_ref().take(20).find(|at_m| self.is_open(*at_m));
             let position_m = open_m.or_else(|| places_m.next()).unwrap_or_default();
-            let direction = unit(random.random_range(0.0..std::f64::consts::TAU));
+            let direction = any_direction(random);
             let velocity_mps = direction * agent.top_speed_mps * random.random::<f64>().sqrt();
             Roamer { position_m, velocity_mps, road_cell: None }
         };

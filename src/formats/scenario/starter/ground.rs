@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::autonomy::MissionKind;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
-use crate::geometry::{Bounds, Grid, LatLon, Vec2};
+use crate::geometry::{Bounds, Extremes, Grid, LatLon, Vec2};
 use crate::world::{Place, Roadmap};
 
 /// A fixed wing is given a fence that holds a circle of this radius.
@@ -42,6 +42,7 @@ impl Ground {
         let is_wide = setup.airspace.widest_in_fence_m(FIXED_WING_FENCE_M) >= FIXED_WING_FENCE_M;
         let as_a_fixed_wing =
             (is_wide && !must_hover).then(|| places_m(&scenario, FOR_A_FIXED_WING_M)).flatten();
+        let holds_over_places = matches!(mission, MissionKind::Patrol | MissionKind::Inspect);
         let no_room = || {
             let problem = format!(
                 "the map and the fence leave too little room to {} at {altitude_m} m",
@@ -57,8 +58,7 @@ impl Ground {
             places_m: as_a_fixed_wing
                 .or_else(|| places_m(&scenario, FOR_A_MULTICOPTER_M))
                 .or_else(|| {
-                    places_m(&scenario, AT_A_PINCH_M)
-                        .filter(|_| !matches!(mission, MissionKind::Patrol | MissionKind::Inspect))
+                    (!holds_over_places).then(|| places_m(&scenario, AT_A_PINCH_M)).flatten()
                 })
                 .ok_or_else(no_room)?,
         })
@@ -80,7 +80,7 @@ fn places_m<const N: usize>(
     let around = |at_m: Vec2| Bounds { low: at_m, high: at_m }.grown(reach_m);
     let middle_m = [around(Vec2::zeros()), district]
         .into_iter()
-        .find_map(|bounds| candidates_m(bounds).min_by(|a, b| a.norm().total_cmp(&b.norm())))?;
+        .find_map(|bounds| candidates_m(bounds).least_by(|it| it.norm()))?;
 
     let (roadmap, middle) = (Roadmap::new(&setup.airspace, room_m / 2.0), Place::new(middle_m));
     let (mut left_m, mut chosen_m) =
@@ -90,7 +90,7 @@ fn places_m<const N: usize>(
         let apart_m = |index: &usize| {
             others_m.iter().map(|it| (it - left_m[*index]).norm()).fold(f64::MAX, f64::min)
         };
-        let farthest = (0..left_m.len()).max_by(|a, b| apart_m(a).total_cmp(&apart_m(b)))?;
+        let farthest = (0..left_m.len()).most_by(apart_m)?;
         let at_m = left_m.swap_remove(farthest);
         chosen_m.extend(roadmap.way(&Place::new(at_m), &middle).map(|_| at_m));
     }

@@ -6,7 +6,7 @@ mod prospects;
 
 use super::forecast::Forecast;
 use super::graph::Graph;
-use super::{Domain, InspectTuning};
+use super::{Domain, InspectTuning, SAME_GOAL_M};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::{Vec2, unit};
 use crate::model::{Random, VehicleState};
@@ -139,7 +139,7 @@ impl Forward {
         if top.tried.0 >= self.size.observation_sequences {
             let rewards = top.tried.1 / top.tried.0 as f64;
             let is_favourite = |(at_m, _): &(Vec2, f64)| {
-                is_root && (graph.nodes[to].place.at_m - at_m).norm() < 15.0
+                is_root && (graph.nodes[to].place.at_m - at_m).norm() < SAME_GOAL_M
             };
             let score =
                 rewards.sum() + self.favourite.filter(is_favourite).map_or(0.0, |(_, bonus)| bonus);

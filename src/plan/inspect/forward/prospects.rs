@@ -3,7 +3,7 @@
 //! look better to wait, and leave the dangers to the estimate.
 
 use super::outlook::{Imagination, Outlook};
-use crate::geometry::shortest_distances;
+use crate::geometry::{Extremes, shortest_distances};
 use crate::plan::inspect::graph::{Graph, Path};
 use crate::world::inspection::Role;
 
@@ -108,8 +108,7 @@ impl Prospects {
                 .iter()
                 .map(|node| imagination.mean_distance_m(number, node.place.at_m))
                 .collect();
-            let nearest =
-                (0..off_m.len()).min_by(|a, b| off_m[*a].total_cmp(&off_m[*b])).unwrap_or(0);
+            let nearest = (0..off_m.len()).least_by(|it| off_m[*it]).unwrap_or(0);
             let at_m = graph.nodes[nearest].place.at_m;
             let arrival = now.after((at_m - graph.nodes[0].place.at_m).norm() / setup.speed_mps);
             let staying =

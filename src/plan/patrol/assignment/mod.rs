@@ -8,7 +8,7 @@ mod rewards;
 use super::PatrolSetup;
 use super::passage::Passage;
 use crate::estimate::Situation;
-use crate::geometry::{Bounds, Pose, Vec2, angle_of, unit};
+use crate::geometry::{Bounds, Extremes, Pose, Vec2, angle_of, unit};
 use crate::plan::course::{Course, Ending, Waypoint};
 use crate::plan::{Idle, Plan, Planner};
 use crate::world::Place;
@@ -87,10 +87,7 @@ impl AssignmentPlanner {
         let poses = |path: &crate::geometry::TimedPath| {
             [0.0, SECOND_LOOK_S].map(|ahead_s| path.pose_at(situation.time_s + ahead_s))
         };
-        let now = Pose {
-            position_m: situation.vehicle.position_m,
-            heading_rad: situation.vehicle.heading_rad,
-        };
+        let now = situation.vehicle.pose();
         let later = self.plan.as_ref().map_or(now, |plan| poses(&plan.path)[1]);
         let own = Member {
             name: self.passage.setup.name.clone(),
@@ -107,7 +104,7 @@ impl AssignmentPlanner {
         fleet
     }
 
-    fn pose(&self, situation: &Situation, fleet: Vec<Member>) -> Problem {
+    fn problem(&self, situation: &Situation, fleet: Vec<Member>) -> Problem {
         let chart = &self.passage.chart;
         let at_m = |site: usize| {
             situation.sites.all()[site].position_at(situation.time_s) + chart.offset_m(site)
@@ -119,7 +116,7 @@ impl AssignmentPlanner {
             let position_m = at_m(site);
             let onward_m =
                 free_m.iter().map(|other_m| other_m - position_m).filter(|it| *it != Vec2::zeros());
-            let nearest_m = onward_m.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
+            let nearest_m = onward_m.least_by(|it| it.norm_squared());
             let heading_rad =
                 angle_of(nearest_m.unwrap_or(position_m - situation.vehicle.position_m));
             (site, Pose { position_m, heading_rad })
@@ -209,10 +206,7 @@ impl AssignmentPlanner {
         let (speed_mps, now_s) =
             (self.passage.setup.speed_in(situation.wind_mps), situation.time_s);
         let at_m = site.position_at(now_s) + self.passage.chart.offset_m(number);
-        let flier = self.flier(
-            Pose { position_m: vehicle.position_m, heading_rad: vehicle.heading_rad },
-            situation,
-        );
+        let flier = self.flier(vehicle.pose(), situation);
         let goal = Waypoint {
             at_m,
             velocity_mps: site.velocity_mps,
@@ -254,9 +248,8 @@ impl AssignmentPlanner {
         let (mut points_m, laid_for_m) =
             self.path.as_ref().filter(is_current).cloned().unwrap_or_else(lay);
         let is_passed = |pair: &[Vec2]| {
-            let past_m = vehicle.position_m - pair[0];
-            past_m.norm() < reach_m
-                || (past_m.norm() < 3.0 * reach_m && past_m.dot(&(pair[1] - pair[0])) > 0.0)
+            Waypoint::corner(pair[0], reach_m)
+                .is_passed(vehicle.position_m - pair[0], Some(pair[1] - pair[0]))
         };
         points_m.push(at_m);
         points_m.drain(..points_m.windows(2).take_while(|pair| is_passed(pair)).count());
@@ -282,11 +275,11 @@ impl Planner for AssignmentPlanner {
         if self.problem.is_none() && (is_event || (now_s - self.posed_s).abs() >= INTERVAL_S - 1e-6)
         {
             let is_first = std::mem::replace(&mut self.posed_s, now_s) == f64::MIN;
-            let problem = self.problem.insert(self.pose(situation, fleet));
+            let problem = self.problem.insert(self.problem(situation, fleet));
             // Until the first assignment is solved, the nearest site will do.
             let away_m =
                 |(_, end): &&(usize, Pose)| (end.position_m - situation.vehicle.position_m).norm();
-            let nearest = problem.columns.iter().min_by(|a, b| away_m(a).total_cmp(&away_m(b)));
+            let nearest = problem.columns.iter().least_by(away_m);
             self.goal = self.goal.or(nearest.copied().filter(|_| is_first));
         }
         let Some((site, end)) = self.goal else {

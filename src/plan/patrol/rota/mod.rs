@@ -9,7 +9,8 @@ mod worth;
 use rand::RngExt;
 
 use super::PatrolSetup;
-use super::passage::{Passage, STAY_S};
+use super::passage::Passage;
+use super::timetable::{STAY_S, there_after_s};
 use crate::estimate::Situation;
 use crate::model::{Random, random_stream};
 use crate::plan::{Idle, Plan, Planner};
@@ -22,8 +23,10 @@ const POOL: usize = 32;
 const TRIALS_A_ROUND: usize = 24;
 /// A turn's search ends after this many rounds that find nothing better.
 const PATIENCE: u32 = 8;
-/// The share that a new route must gain; and if it changes the site being flown to.
-const RELUCTANCE: (f64, f64) = (0.003, 0.03);
+/// The share that a new route must gain.
+const RELUCTANCE: f64 = 0.003;
+/// If it changes the site being flown to.
+const RELUCTANCE_TO_TURN: f64 = 0.03;
 /// An aircraft that would add less than this share of a usual visit stays out of the way.
 const NEEDED_SHARE: f64 = 0.3;
 
@@ -80,8 +83,7 @@ impl RotaPlanner {
     /// The site that the route starts by staying at, if so, and the time until the aircraft is there.
     fn held(&self) -> Option<(usize, f64)> {
         let site = *self.flown.first().filter(|first| self.flown.get(1) == Some(first))?;
-        let after_s = self.plan.as_ref().ok()?.visits.first()?.after_s;
-        Some((site, if after_s == STAY_S { 0.0 } else { after_s }))
+        Some((site, there_after_s(self.plan.as_ref().ok()?.visits.first()?)))
     }
 
     /// The sites that promise most for the time that it takes to get to them.
@@ -195,7 +197,7 @@ impl Planner for RotaPlanner {
             }
             let route = appraiser.complete(trial);
             let keeps_its_goal = route.sites().first() == self.flown.first();
-            let reluctance = if keeps_its_goal { RELUCTANCE.0 } else { RELUCTANCE.1 };
+            let reluctance = if keeps_its_goal { RELUCTANCE } else { RELUCTANCE_TO_TURN };
             let value = appraiser.value(&route);
             if value - reluctance * value.abs() > found.1 && route.sites() != found.0 {
                 route.sites().clone_into(&mut found.0);

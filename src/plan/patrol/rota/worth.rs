@@ -6,7 +6,8 @@
 use std::ops::RangeInclusive;
 
 use crate::estimate::{PatrolSite, Situation};
-use crate::plan::patrol::passage::{Arrival, STAY_S, Timetable};
+use crate::geometry::Extremes;
+use crate::plan::patrol::timetable::{Arrival, STAY_S, Timetable, there_after_s};
 use crate::plan::patrol::{PatrolSetup, PatrolTuning};
 
 pub(super) const MOST_VISITS: usize = 16;
@@ -33,10 +34,7 @@ impl Outlook {
         let (mut others_s, mut stays_s) =
             (vec![Vec::new(); sites.all().len()], vec![Vec::new(); sites.all().len()]);
         for peer in &situation.peers {
-            let there_after_s = peer
-                .visits
-                .first()
-                .map_or(0.0, |first| if first.after_s == STAY_S { 0.0 } else { first.after_s });
+            let there_after_s = peer.visits.first().map_or(0.0, there_after_s);
             let comes_later = |&(site, own_s): &(usize, f64)| {
                 peer.visits.iter().take(2).all(|it| it.site == sites.all()[site].name)
                     && (there_after_s, &peer.vehicle) > (own_s, &setup.name)
@@ -156,13 +154,7 @@ impl Appraiser<'_> {
             let rate = |(_, (arrival, worth)): &(usize, (Arrival, f64))| {
                 worth / (arrival.after_s - route.end.after_s)
             };
-            let fastest = || {
-                self.pool
-                    .iter()
-                    .copied()
-                    .filter_map(step)
-                    .max_by(|a, b| rate(a).total_cmp(&rate(b)))
-            };
+            let fastest = || self.pool.iter().copied().filter_map(step).most_by(rate);
             let Some((site, (arrival, worth))) = given.find_map(step).or_else(fastest) else {
                 break;
             };

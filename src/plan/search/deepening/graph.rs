@@ -58,11 +58,7 @@ impl Graph {
         let vehicle = situation.vehicle;
         let speed_mps =
             vehicle.airspeed_mps.clamp(setup.airframe.min_speed_mps, setup.airframe.max_speed_mps);
-        let start = Configuration {
-            pose: Pose { position_m: vehicle.position_m, heading_rad: vehicle.heading_rad },
-            speed_mps,
-            bank_rad: vehicle.bank_rad,
-        };
+        let start = Configuration { pose: vehicle.pose(), speed_mps, bank_rad: vehicle.bank_rad };
         Self {
             setup: setup.clone(),
             limits: Limits::new(&setup.airspace, situation),
@@ -108,8 +104,7 @@ impl Graph {
             speeds_mps.into_iter().flat_map(|speed_mps| TURNS.map(|turn| (speed_mps, turn)))
         {
             let mean_speed_mps = (from.speed_mps + speed_mps) / 2.0;
-            let turn_rate_radps =
-                turn * Airframe::turn_rate_radps(-airframe.max_bank_rad, mean_speed_mps);
+            let turn_rate_radps = turn * airframe.tightest_turn_radps(mean_speed_mps);
             let heading_rad = from.pose.heading_rad + turn_rate_radps * seconds as f64;
             let mut motion = Motion {
                 turn_rate_radps,

@@ -39,7 +39,7 @@ fn a_star_finds_what_exhaustive_search_does_and_its_heuristic_is_admissible() {
     {
         let tuning = format!("planner.search={{discount: {discount}, exploration: {exploration}}}");
         let small = ["map={generate: dense, size_m: 450}", "camera.range_m=130", &tuning];
-        let setup = scenario("search_paper", &small).setups[0].roads().unwrap();
+        let setup = scenario("search_paper", &small).setups[0].search_setup().unwrap();
         let belief: Vec<f32> = (0..setup.driver.state_count())
             .map(|_| random.random::<f32>().powi(8) / 300.0)
             .collect();

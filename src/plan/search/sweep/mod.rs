@@ -103,7 +103,7 @@ impl Planner for SweepPlanner {
         };
         let incumbent = self.best;
         abreast(&mut self.workers, |worker| worker.round(scorer, incumbent));
-        for worker in self.workers.iter().filter(|worker| worker.best.value > incumbent.value) {
+        for worker in &self.workers {
             if worker.best.value > self.best.value {
                 self.best = worker.best;
             }

@@ -85,7 +85,7 @@ impl Route {
         else {
             return Command::default();
         };
-        let most_radps = Airframe::turn_rate_radps(-airframe.max_bank_rad, state.airspeed_mps);
+        let most_radps = airframe.tightest_turn_radps(state.airspeed_mps);
         let turn = next.turn_toward(
             state.position_m,
             unit(state.heading_rad),

@@ -7,7 +7,7 @@ use super::futures::{Futures, Mask, Moment};
 use super::route::Route;
 use crate::estimate::Situation;
 use crate::geometry::{angle_of, wrap_rad};
-use crate::model::Airframe;
+
 use crate::plan::limits::Limits;
 use crate::plan::search::SearchSetup;
 
@@ -68,7 +68,6 @@ pub(super) struct Scorer {
 
 impl Scorer {
     pub fn new(setup: &SearchSetup, situation: &Situation, futures: Futures) -> Self {
-        let Airframe { max_speed_mps, max_bank_rad, .. } = setup.airframe;
         let horizon_s = futures.moments.last().map_or(1, |moment| moment.second) as f64;
         let moment = |moment: &Moment| {
             let mut by_peers = Mask::default();
@@ -86,7 +85,7 @@ impl Scorer {
             moments: futures.moments.iter().map(moment).collect(),
             futures,
             limits: Limits::new(&setup.airspace, situation),
-            capture_m: max_speed_mps / Airframe::turn_rate_radps(-max_bank_rad, max_speed_mps),
+            capture_m: setup.airframe.turn_radius_m(setup.airframe.max_speed_mps),
             reach_m: setup.camera.ground_range_m(setup.airspace.altitude_m),
         }
     }

@@ -8,6 +8,7 @@ use rand::RngExt;
 use super::nominal::{Model, Nominal};
 use super::{RivalTuning, Sampling};
 use crate::estimate::Situation;
+use crate::geometry::Extremes;
 use crate::model::{Command, Random, random_stream};
 use crate::plan::track::{NO_TARGET, TrackSetup};
 use crate::plan::{Idle, Plan, Planner};
@@ -127,7 +128,7 @@ impl Planner for PUavPlanner {
         });
         (0..DESCENTS).for_each(|_| self.descend());
         let firsts = self.nodes[1..4].iter().map(|node| (node.action, node.mean_cost));
-        self.best = firsts.chain(self.best).min_by(|a, b| a.1.total_cmp(&b.1));
+        self.best = firsts.chain(self.best).least_by(|it| it.1);
         true
     }
 

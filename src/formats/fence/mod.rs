@@ -1,23 +1,18 @@
 //! Fences from QGroundControl plans, GeoJSON and KML.
 
+mod drawing;
+mod plan;
+
 use std::path::Path;
 
-use serde_json::Value;
-
 use super::InputError;
-use super::geojson::{self, Shape};
-use super::text::{
-    MEGABYTE, field, json_number, parse_flag, parse_json, parse_number, parse_xml, read_text,
-};
+use super::text::{MEGABYTE, field, parse_json, read_text};
 use crate::geometry::{LatLon, LocalFrame, Polygon};
 use crate::world::Fence;
 
 const LARGEST_FILE: u64 = 20 * MEGABYTE;
 const MOST_INCLUSIONS: usize = 100;
 const MOST_CORNERS: usize = 20_000;
-/// In GeoJSON and KML, an area is one to stay in unless its name or type says one of these.
-const EXCLUSION_WORDS: [&str; 6] =
-    ["exclu", "nofly", "keepout", "forbidden", "prohibited", "restricted"];
 
 #[derive(Clone, Debug, PartialEq)]
 enum Area {
@@ -33,6 +28,7 @@ enum Area {
 pub(crate) struct FenceFile {
     inclusions: Vec<Area>,
     exclusions: Vec<Area>,
+    unused_shapes: usize,
 }
 
 pub(crate) fn read(path: &Path) -> Result<FenceFile, InputError> {
@@ -63,6 +59,18 @@ impl FenceFile {
     /// Of inclusions and exclusions.
     pub fn counts(&self) -> (usize, usize) {
         (self.inclusions.len(), self.exclusions.len())
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let empty = (self.counts() == (0, 0))
+            .then(|| "the fence file holds no shapes, so nothing is fenced".into());
+        let unused = (self.unused_shapes > 0).then(|| {
+            format!(
+                "{} of the fence file's shapes are lines or points, and fence nothing",
+                self.unused_shapes
+            )
+        });
+        empty.into_iter().chain(unused).collect()
     }
 
     pub fn centre(&self) -> Option<LatLon> {
@@ -121,114 +129,6 @@ impl FenceFile {
         if is_inclusion { &mut self.inclusions } else { &mut self.exclusions }.push(area);
         Ok(())
     }
-
-    fn add_plan(&mut self, fence: &Value) -> Result<(), InputError> {
-        let each = |value: &Value, name| field(value, name).as_array().cloned().unwrap_or_default();
-        let corners = |shape: &Value| {
-            each(shape, "polygon").iter().map(plan_place).collect::<Result<Vec<_>, _>>()
-        };
-        let is_inclusion = |shape: &Value| {
-            parse_flag(&field(shape, "inclusion").to_string()).ok_or_else(|| {
-                InputError::new(
-                    "a shape does not say which side to stay on",
-                    "set it to true or false",
-                )
-                .at_key("inclusion")
-            })
-        };
-        // Version 1 of the format has a single polygon, always an inclusion.
-        if !corners(fence)?.is_empty() {
-            self.add(Area::Rings(vec![corners(fence)?]), true)?;
-        }
-        for shape in each(fence, "polygons") {
-            self.add(Area::Rings(vec![corners(&shape)?]), is_inclusion(&shape)?)?;
-        }
-        for shape in each(fence, "circles") {
-            let circle = field(&shape, "circle");
-            let radius_m = json_number(field(circle, "radius")).unwrap_or(0.0);
-            self.add(
-                Area::Circle { centre: plan_place(field(circle, "center"))?, radius_m },
-                is_inclusion(&shape)?,
-            )?;
-        }
-        Ok(())
-    }
-
-    fn add_geojson(&mut self, document: &Value) -> Result<(), InputError> {
-        for feature in geojson::features(document)? {
-            let labels =
-                ["name", "type", "kind"].map(|name| feature.property(name).unwrap_or_default());
-            let is_inclusion = (feature.property("inclusion").and_then(|value| parse_flag(&value)))
-                .or_else(|| Some(!parse_flag(&feature.property("exclusion")?)?))
-                .unwrap_or(!names_an_exclusion(&labels.concat()));
-            let radius = feature.property("radius_m").or_else(|| feature.property("radius"));
-            match (feature.shape, radius.and_then(|radius| parse_number(&radius))) {
-                (Shape::Area(rings), _) => self.add(Area::Rings(rings), is_inclusion)?,
-                (Shape::Point(centre), Some(radius_m)) => {
-                    self.add(Area::Circle { centre, radius_m }, is_inclusion)?
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn add_kml(&mut self, text: &str) -> Result<(), InputError> {
-        let document = parse_xml(text)?;
-        let is = |node: &roxmltree::Node, name| node.tag_name().name().eq_ignore_ascii_case(name);
-        for polygon in document.descendants().filter(|node| is(node, "Polygon")) {
-            let line = || u64::from(document.text_pos_at(polygon.range().start).row);
-            let rings = polygon.descendants().filter(|node| is(node, "coordinates"));
-            let rings: Result<_, _> =
-                rings.map(|ring| kml_ring(ring.text().unwrap_or(""))).collect();
-            let placemark = polygon.ancestors().find(|node| is(node, "Placemark"));
-            let name =
-                placemark.and_then(|mark| mark.children().find(|node| is(node, "name"))?.text());
-            rings
-                .and_then(|rings| {
-                    self.add(Area::Rings(rings), !names_an_exclusion(name.unwrap_or("")))
-                })
-                .map_err(|error| error.at_line(line()))?;
-        }
-        Ok(())
-    }
-}
-
-fn names_an_exclusion(label: &str) -> bool {
-    let letters = label.to_lowercase().replace(|letter: char| !letter.is_alphabetic(), "");
-    EXCLUSION_WORDS.iter().any(|word| letters.contains(word))
-}
-
-fn plan_place(pair: &Value) -> Result<LatLon, InputError> {
-    checked(
-        json_number(&pair[0]),
-        json_number(&pair[1]),
-        &pair.to_string(),
-        "[latitude, longitude]",
-    )
-}
-
-fn kml_ring(text: &str) -> Result<Vec<LatLon>, InputError> {
-    let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
-    let place = |tuple: &str| {
-        let mut numbers = tuple.split(',').map(parse_number);
-        let (lon, lat) = (numbers.next().flatten(), numbers.next().flatten());
-        checked(lat.filter(|_| numbers.count() <= 1), lon, tuple, "longitude,latitude")
-    };
-    tight.split_whitespace().map(place).collect()
-}
-
-fn checked(
-    lat: Option<f64>,
-    lon: Option<f64>,
-    spelt: &str,
-    form: &str,
-) -> Result<LatLon, InputError> {
-    let place =
-        lat.zip(lon).map(|(lat, lon)| LatLon::new(lat, lon)).filter(|place| place.is_valid());
-    place.ok_or_else(|| {
-        InputError::new(format!("`{spelt}` is not a place"), format!("give {form} in degrees"))
-    })
 }
 
 #[cfg(test)]

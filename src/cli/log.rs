@@ -1,0 +1,24 @@
+//! The log, on standard error. A write that fails is never a reason to stop.
+
+use tracing_subscriber::fmt::MakeWriter;
+
+pub(super) fn start() {
+    start_with(std::io::stderr);
+}
+
+/// For a node: lines wait for a blocked terminal in a thread of their own, and are dropped if too
+/// many do. Keep what this gives until the end.
+#[cfg(feature = "ros")]
+pub(super) fn start_without_blocking() -> impl Drop {
+    const MOST_WAITING_LINES: usize = 1000;
+    let builder = tracing_appender::non_blocking::NonBlockingBuilder::default();
+    let (writer, flusher) =
+        builder.buffered_lines_limit(MOST_WAITING_LINES).finish(std::io::stderr());
+    start_with(writer);
+    flusher
+}
+
+fn start_with(writer: impl for<'a> MakeWriter<'a> + Send + Sync + 'static) {
+    let plain = tracing_subscriber::fmt().with_target(false).without_time();
+    plain.log_internal_errors(false).with_writer(writer).init();
+}
