@@ -4,7 +4,7 @@ use super::{Lookout, MissionKind, Setup, Tracks};
 use crate::estimate::{
     AgentFilters, Belief, Dropped, Frame, Intake, LATEST_FRAME_S, Sources, Verdict,
 };
-use crate::geometry::{Mat2, is_a_place};
+use crate::geometry::is_a_place;
 use crate::model::Camera;
 
 /// The particles go to the planner this often.

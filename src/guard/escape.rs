@@ -1,7 +1,7 @@
 //! A way to stay safe for good: fly a straight leg, then circle a fixed point, or stop.
 
 use crate::estimate::Situation;
-use crate::geometry::{Vec2, angle_of, left_of, unit};
+use crate::geometry::{Vec2, left_of, unit};
 use crate::model::{Airframe, Command, GRAVITY_MPS2, Orbit, VehicleState, course_along, steer};
 
 /// The share of the tightest turn that a loiter needs at its downwind point.

@@ -7,7 +7,7 @@ use super::course::{Course, Progress};
 use super::follow::follow;
 use super::limits::Limits;
 use crate::estimate::Situation;
-use crate::geometry::angle_of;
+
 use crate::model::Airframe;
 use crate::world::Airspace;
 

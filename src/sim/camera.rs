@@ -5,7 +5,7 @@ use rand_distr::Poisson;
 
 use crate::autonomy::Setup;
 use crate::estimate::{Detection, Viewpoint};
-use crate::geometry::{Mat2, Vec2, unit};
+use crate::geometry::{Mat2, Vec2};
 use crate::model::{FalseAlarms, Random, any_direction, normal_2d};
 use crate::world::inspection::{Agent, Role};
 

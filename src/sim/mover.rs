@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use crate::formats::scenario::Motion;
-use crate::geometry::{Vec2, unit};
+use crate::geometry::Vec2;
 use crate::model::{Random, any_direction};
 use crate::world::inspection::Inspection;
 use crate::world::roads::{Driver, RoadState};

@@ -21,7 +21,7 @@ pub(crate) use campaign::{Campaign, Terms};
 
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
-use crate::geometry::{Vec2, unit};
+use crate::geometry::Vec2;
 use crate::model::{Random, any_direction, random_stream};
 use crate::sim::{self, Summary};
 

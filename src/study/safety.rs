@@ -10,7 +10,7 @@ use super::{Campaign, anywhere, fly};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Polygon, Vec2, left_of, unit};
-use crate::model::{Random, any_direction, random_stream};
+use crate::model::{Random, any_direction};
 use crate::sim::Summary;
 use crate::study::layout_random;
 use crate::world::Fence;

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
-use crate::model::random_stream;
+
 use crate::study::{anywhere, layout_random};
 
 /// The ground that each site has, on average.

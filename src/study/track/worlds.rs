@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, angle_of, compass_from_heading, point_along, unit};
-use crate::model::{any_direction, random_stream};
+use crate::model::any_direction;
 use crate::study::{anywhere, layout_random};
 
 /// The simulated time from the start of a tick to its setpoint.

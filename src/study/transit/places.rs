@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Vec2};
-use crate::model::{Random, random_stream};
+use crate::model::Random;
 use crate::study::layout_random;
 use crate::world::city::City;
 

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use crate::estimate::{PatrolSite, Situation};
 use crate::geometry::Extremes;
-use crate::plan::patrol::timetable::{Arrival, STAY_S, Timetable, there_after_s};
+use crate::plan::patrol::timetable::{Arrival, Timetable, there_after_s};
 use crate::plan::patrol::{PatrolSetup, PatrolTuning};
 
 pub(super) const MOST_VISITS: usize = 16;
