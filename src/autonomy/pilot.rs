@@ -10,8 +10,6 @@ use crate::plan::{Guidance, Idle, Navigation, Plan};
 
 /// A plan is flown for this long after the tick that it was made for, if no newer one comes.
 const PLAN_LIFETIME_S: f64 = 1.5;
-/// The setpoint's airspeed, heading and velocity are where its command leads in this time.
-const SETPOINT_LEAD_S: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -46,6 +44,11 @@ pub(crate) struct Setpoint {
     pub modes: (Navigation, Guidance),
     /// A loiter that is clear, for an autopilot that has to take over.
     pub hold: Option<Orbit>,
+}
+
+impl Setpoint {
+    /// The airspeed, heading and velocity are where the command leads in this time.
+    pub const LEAD_S: f64 = 1.0;
 }
 
 #[derive(Clone, Debug)]
@@ -255,11 +258,11 @@ impl Pilot {
     fn setpoint(&self, situation: &Situation, command: Command) -> Setpoint {
         let Setup { airframe, planner, .. } = &self.setup;
         let Situation { time_s, vehicle, wind_mps, .. } = *situation;
-        let airspeed_mps = (vehicle.airspeed_mps + command.acceleration_mps2 * SETPOINT_LEAD_S)
+        let airspeed_mps = (vehicle.airspeed_mps + command.acceleration_mps2 * Setpoint::LEAD_S)
             .clamp(airframe.min_speed_mps, airframe.max_speed_mps);
         let ahead = VehicleState {
             airspeed_mps,
-            ..airframe.predict(&vehicle, command, wind_mps, SETPOINT_LEAD_S)
+            ..airframe.predict(&vehicle, command, wind_mps, Setpoint::LEAD_S)
         };
         Setpoint {
             time_s,

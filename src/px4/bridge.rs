@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::commands::{self, Command, Flight, Message};
 use super::feed::Feed;
 use super::handshake::Handshake;
+use super::lead::Reference;
 use super::route::Route;
 use super::turning::TurnCheck;
 use super::{Dialect, Topic};
@@ -55,6 +56,8 @@ pub(crate) struct Bridge {
     setpoint: Option<(f64, Setpoint)>,
     own: Option<OwnState>,
     turns: TurnCheck,
+    /// While it is flying the aircraft.
+    reference: Option<Reference>,
     frame: LocalFrame,
     /// How many more times it may ask for its mode. Once it has had it, none.
     activation_tries: u32,
@@ -85,6 +88,7 @@ impl Bridge {
             setpoint: None,
             own: None,
             turns: TurnCheck::default(),
+            reference: None,
             frame: setup.site.frame,
             activation_tries: 0,
             ready_since_s: None,
@@ -253,6 +257,7 @@ impl Bridge {
             }
         }
         self.was_active &= is_active;
+        self.reference = self.reference.filter(|_| is_active && readiness.is_ok());
         if self.is_in_trouble(now_s) {
             self.activation_tries = 0;
         }
@@ -295,7 +300,16 @@ impl Bridge {
         }
         // PX4's own modes use these same topics, so writing to them out of turn would fight it.
         if is_active {
-            let flight = Flight { local, airspeed_ratio: self.feed.airspeed_ratio };
+            let measured_mps = local.velocity_mps.xy();
+            let reference =
+                self.reference.get_or_insert(Reference::starting_at(now_s, measured_mps));
+            reference.advance_to(now_s, setpoint, measured_mps);
+            let flight = Flight {
+                airframe: &self.setup.airframe,
+                local,
+                reference: *reference,
+                airspeed_ratio: self.feed.airspeed_ratio,
+            };
             out.extend(
                 commands::setpoints(&self.dialect, route, setpoint, &flight)
                     .into_iter()

@@ -2,25 +2,26 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::lead::{self, Reference};
 use super::local::LocalPosition;
 use super::route::Route;
 use super::{Dialect, Topic};
 use crate::autonomy::{HandBack, Setpoint};
 use crate::formats::layout::Record;
 use crate::geometry::{LatLon, angle_of, unit, wrap_rad};
-use crate::model::GRAVITY_MPS2;
+use crate::model::{Airframe, GRAVITY_MPS2};
 
 const NAN: f64 = f64::NAN;
 /// The turn rate that PX4's path follower gives for each radian off course, with its default tuning.
 const PATH_GAIN_HZ: f64 = 0.89;
-/// PX4 closes a velocity error in about half the time by which a setpoint's velocity leads.
-const MULTICOPTER_LEAD: f64 = 0.55;
 
 pub(super) type Message = (Topic, Record);
 
 /// What a setpoint is turned into PX4's terms with.
 pub(super) struct Flight<'a> {
+    pub airframe: &'a Airframe,
     pub local: &'a LocalPosition,
+    pub reference: Reference,
     /// Equivalent airspeed over true.
     pub airspeed_ratio: f64,
 }
@@ -41,10 +42,11 @@ pub(super) fn setpoints(
         Route::ExternalMode | Route::Offboard => {
             let lateral =
                 dialect.blank(Topic::Lateral).with_each(&["course", "airspeed_direction"], NAN);
+            let airspeed_mps = lead::airspeed_mps(setpoint, flight.airframe);
             let longitudinal = (dialect.blank(Topic::Longitudinal))
                 .with_each(&["height_rate", "pitch_direct", "throttle_direct"], NAN)
                 .with("altitude", local.ground_amsl_m + setpoint.altitude_m)
-                .with("equivalent_airspeed", setpoint.airspeed_mps * flight.airspeed_ratio);
+                .with("equivalent_airspeed", airspeed_mps * flight.airspeed_ratio);
             vec![
                 (Topic::Lateral, lateral.with("lateral_acceleration", rightward_mps2)),
                 (Topic::Longitudinal, longitudinal),
@@ -63,10 +65,10 @@ pub(super) fn setpoints(
             vec![(Topic::TrajectorySetpoint, line)]
         }
         Route::Multicopter => {
-            let velocity_mps =
-                local.velocity_mps.xy().lerp(&setpoint.velocity_mps, MULTICOPTER_LEAD);
+            let Reference { velocity_mps, acceleration_mps2, .. } = flight.reference;
             let motion = (trajectory().with_all("position", [NAN, NAN, down_m]))
                 .with_all("velocity", [velocity_mps.y, velocity_mps.x, NAN])
+                .with_all("acceleration", [acceleration_mps2.y, acceleration_mps2.x, NAN])
                 .with("yaw", wrap_rad(FRAC_PI_2 - setpoint.heading_rad));
             vec![(Topic::TrajectorySetpoint, motion)]
         }

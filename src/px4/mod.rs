@@ -6,6 +6,7 @@ mod commands;
 mod dialect;
 mod feed;
 mod handshake;
+mod lead;
 mod local;
 mod route;
 pub(crate) mod sensors;

@@ -237,11 +237,13 @@ fn the_path_route_turns_right_whichever_sign_the_release_gives_an_acceleration()
 }
 
 #[test]
-fn a_multicopter_gets_a_velocity_at_a_held_height() {
+fn a_multicopter_gets_a_velocity_and_an_acceleration_at_a_held_height() {
     let outputs = Rig::in_control(16, &["vehicles.0.kind=multicopter"]).run(0.1);
     let motion = sent(&outputs, Topic::TrajectorySetpoint)[0];
     let ([x, y, z], [north, east]) = (motion.numbers("position"), motion.numbers("velocity"));
-    assert!(x.is_nan() && y.is_nan() && z == -100.0 && north < -2.0 && east > 14.0);
+    assert!(x.is_nan() && y.is_nan() && z == -100.0);
+    assert!((-0.6..-0.3).contains(&north) && (14.8..15.0).contains(&east), "{north} {east}");
+    assert_eq!(motion.numbers("acceleration"), [-4.0, -1.0]);
 }
 
 #[test]

@@ -9,6 +9,8 @@ const INTERVAL_S: f64 = 0.5;
 const GAIN: f64 = 0.025;
 /// With less turning than this, in the mean square, there is nothing to judge by.
 const LEAST_RATE_RADPS: f64 = 0.1;
+/// Or a roll into the first turn, in which the yaw lags, would be all that it judged by.
+const LEAST_INTERVALS: u64 = 20;
 const USUAL_RATIOS: std::ops::Range<f64> = 0.7..1.4;
 
 #[derive(Default)]
@@ -16,6 +18,7 @@ pub(super) struct TurnCheck {
     last: Option<OwnState>,
     /// Running means of the implied rate times the measured one, and times itself.
     products: [f64; 2],
+    intervals: u64,
 }
 
 impl TurnCheck {
@@ -29,6 +32,7 @@ impl TurnCheck {
         let implied =
             Airframe::turn_rate_radps((before.bank_rad + after.bank_rad) / 2.0, after.airspeed_mps);
         if (0.0..2.0 * INTERVAL_S).contains(&span_s) && (measured * implied).is_finite() {
+            self.intervals += u64::from(implied.abs() > LEAST_RATE_RADPS);
             for (mean, rate) in self.products.iter_mut().zip([measured, implied]) {
                 *mean += GAIN * (implied * rate - *mean);
             }
@@ -38,7 +42,9 @@ impl TurnCheck {
     pub fn warning(&self) -> Option<String> {
         let ratio = self.products[0] / self.products[1];
         let how = if ratio > 1.0 { "faster" } else { "slower" };
-        (self.products[1] > LEAST_RATE_RADPS.powi(2) && !USUAL_RATIOS.contains(&ratio))
+        let can_judge =
+            self.intervals >= LEAST_INTERVALS && self.products[1] > LEAST_RATE_RADPS.powi(2);
+        (can_judge && !USUAL_RATIOS.contains(&ratio))
             .then(|| format!("the aircraft turns much {how} than its bank implies: check its airspeed and yaw tuning"))
     }
 }
@@ -61,6 +67,7 @@ mod tests {
                     ..Default::default()
                 };
                 check.observe(&OwnState { time_s, vehicle, ..Default::default() });
+                assert!(time_s > 9.0 || check.warning().is_none());
             }
             assert_eq!(check.warning().as_deref().and_then(|it| it.split(' ').nth(4)), word);
         }
