@@ -86,6 +86,24 @@ pub(crate) struct AgentBelief {
     pub is_classified: bool,
 }
 
+impl AgentBelief {
+    fn weighted_m(&self) -> impl Iterator<Item = (Vec2, f64)> {
+        let each = self.particles.states.iter().zip(&self.particles.weights);
+        each.map(|(state, weight)| (state.position_m, f64::from(*weight)))
+    }
+
+    /// The mean distance from the mean.
+    pub fn spread_m(&self) -> f64 {
+        let mean_m: Vec2 = self.weighted_m().map(|(at_m, weight)| weight * at_m).sum();
+        self.weighted_m().map(|(at_m, weight)| weight * (at_m - mean_m).norm()).sum()
+    }
+
+    pub fn chance_within(&self, of_m: Vec2, radius_m: f64) -> f64 {
+        let near = self.weighted_m().filter(|(at_m, _)| (at_m - of_m).norm() < radius_m);
+        near.map(|(_, weight)| weight).sum()
+    }
+}
+
 /// In the order of the scenario's agents.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AgentBeliefs {

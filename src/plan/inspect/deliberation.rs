@@ -1,8 +1,10 @@
 //! Generating one problem and solving it, in rounds of even size.
 
-use super::forward::{Decision, Forward};
+use super::forward::{Decision, Forward, Prospects};
 use super::graph::Graph;
+use super::leads::Leads;
 use super::points::PointChooser;
+use super::resolve::Resolve;
 use super::{Domain, EVALUATIONS_A_ROUND, InspectTuning, Manner};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::Vec2;
@@ -18,11 +20,12 @@ const LEAST_STEADINESS_S: f64 = 4.0;
 /// Or this share of the time to cross the district: the longer a flight, the noisier its price.
 const STEADINESS_SHARE: f64 = 0.08;
 
-pub(super) struct Start {
+pub(super) struct Start<'a> {
     pub vehicle: VehicleState,
     /// Since the mission began.
     pub flown_s: f64,
-    pub incumbent_m: Option<Vec2>,
+    pub resolve: Resolve,
+    pub leads: &'a Leads,
     pub manner: Manner,
 }
 
@@ -59,13 +62,16 @@ impl Deliberation {
         let (inspection, from_m) = (&domain.setup.inspection, start.vehicle.position_m);
         let faith = FIRST_FAITH * (-start.flown_s / FAITH_TIME_CONSTANT_S).exp();
         let mut chooser = PointChooser::new(inspection, beliefs, size, random);
-        let mut forward = Forward::new(beliefs, size, start.vehicle, faith, random);
+        let prospects = Prospects::new(faith, start.leads.clone());
+        let mut forward = Forward::new(beliefs, size, start.vehicle, prospects, random);
         if start.manner == Manner::Anytime {
-            chooser = chooser.with_hints(domain, from_m, start.incumbent_m);
+            let Resolve { incumbent_m, challenger_m, .. } = start.resolve;
+            let kept_m = incumbent_m.into_iter().chain(challenger_m);
+            chooser = chooser.with_hints(domain, from_m, kept_m, start.leads);
             let crossing_s = inspection.terrain.area.size().norm() / domain.setup.speed_mps;
             let steadiness_s = LEAST_STEADINESS_S.max(STEADINESS_SHARE * crossing_s);
             forward.favourite =
-                start.incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));
+                incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));
         }
         Self {
             size,

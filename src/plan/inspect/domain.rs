@@ -7,7 +7,7 @@ use crate::world::inspection::{Agent, FinishArea, Inspection};
 use crate::world::{Place, Roadmap};
 
 /// A danger is near if it is this likely to be within so many of its radii.
-const NEAR_CHANCE: f32 = 0.2;
+const NEAR_CHANCE: f64 = 0.2;
 const NEAR_RADII: f64 = 1.3;
 
 pub(super) struct Domain {
@@ -53,12 +53,8 @@ impl Domain {
 
     pub fn is_in_danger(&self, position_m: Vec2, beliefs: &AgentBeliefs) -> bool {
         self.setup.inspection.agents.iter().zip(beliefs.agents.iter()).any(|(agent, belief)| {
-            let each = belief.particles.states.iter().zip(&belief.particles.weights);
-            let near = each.filter(|(state, _)| {
-                (state.position_m - position_m).norm_squared()
-                    < (NEAR_RADII * agent.radius_m).powi(2)
-            });
-            agent.is_danger() && near.map(|(_, weight)| weight).sum::<f32>() > NEAR_CHANCE
+            agent.is_danger()
+                && belief.chance_within(position_m, NEAR_RADII * agent.radius_m) > NEAR_CHANCE
         })
     }
 }

@@ -3,7 +3,8 @@
 //!
 //! A `deliberation` picks `points`, joins them into a `graph`, and runs a `forward` search on it
 //! over a `forecast` of the particles. `pace` says when to start one and how large to make it, and
-//! is what the paper's planner and the default differ in.
+//! is what the paper's planner and the default most differ in. The default also follows `leads` on lost
+//! targets, and has the `resolve` to keep to a goal.
 
 mod deliberation;
 mod domain;
@@ -12,8 +13,10 @@ mod forward;
 mod gaze;
 mod graph;
 mod greedy;
+mod leads;
 mod pace;
 mod points;
+mod resolve;
 #[cfg(test)]
 mod tests;
 
@@ -32,17 +35,22 @@ use crate::world::inspection::Inspection;
 use crate::world::{Airspace, Place};
 use deliberation::{Choice, Deliberation};
 use domain::Domain;
+use leads::Leads;
 use pace::Pace;
+use resolve::Resolve;
 
 /// A round looks at a particle about this many times.
 pub(crate) const EVALUATIONS_A_ROUND: u64 = 4000;
 /// A goal this near is no longer kept to, so that the next is chosen before the aircraft slows.
 const NEARLY_THERE_S: f64 = 3.5;
-/// Two goals this near each other are the same.
 const SAME_GOAL_M: f64 = 15.0;
 const CORNER_LEAD_S: f64 = 1.0;
 /// An aircraft in its finish area has finished once it is this slow.
 const HOVERING_MPS: f64 = 1.5;
+
+fn is_the_same_goal(one_m: Vec2, other_m: Vec2) -> bool {
+    (one_m - other_m).norm() < SAME_GOAL_M
+}
 
 /// The inspect paper's Table 1, for `paper`, and what it leaves open, for all.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -118,6 +126,9 @@ pub(crate) struct InspectPlanner {
     manner: Manner,
     helm: Helm,
     pace: Pace,
+    /// Both stay empty but in the default.
+    leads: Leads,
+    resolve: Resolve,
     random: Random,
     began_s: Option<f64>,
     now_s: f64,
@@ -135,6 +146,8 @@ impl InspectPlanner {
             pace: Pace::new(setup.tuning, manner),
             domain: Domain::new(setup),
             manner,
+            leads: Leads::default(),
+            resolve: Resolve::default(),
             random: random_stream(seed, 0),
             began_s: None,
             now_s: 0.0,
@@ -153,21 +166,27 @@ impl InspectPlanner {
             self.choice = Some(greedy::choose(&self.domain, situation, beliefs));
             return;
         }
-        let is_in_danger = self.domain.is_in_danger(situation.vehicle.position_m, beliefs);
-        if let Some(size) = self.pace.due(now_s, is_in_danger, beliefs) {
-            let incumbent_m = self.choice.as_ref().map(|choice| choice.goal.at_m).filter(|at_m| {
-                (at_m - situation.vehicle.position_m).norm()
-                    > NEARLY_THERE_S * self.domain.setup.speed_mps
-            });
-            let start = deliberation::Start {
-                vehicle: situation.vehicle,
-                flown_s,
-                incumbent_m,
-                manner: self.manner,
+        let position_m = situation.vehicle.position_m;
+        let is_in_danger = self.domain.is_in_danger(position_m, beliefs);
+        let is_urgent = is_in_danger || self.pace.has_news(beliefs);
+        let Some(size) = self.pace.due(now_s, is_in_danger, beliefs) else { return };
+        if self.manner == Manner::Anytime {
+            let is_far = |at_m: &Vec2| {
+                (at_m - position_m).norm() > NEARLY_THERE_S * self.domain.setup.speed_mps
             };
-            self.deliberation =
-                Some(Deliberation::new(&self.domain, beliefs, size, start, &mut self.random));
+            let incumbent_m = self.choice.as_ref().map(|choice| choice.goal.at_m).filter(is_far);
+            self.resolve = Resolve { incumbent_m, is_urgent, ..self.resolve };
+            self.leads.update(&self.domain, beliefs, position_m, &mut self.random);
         }
+        let start = deliberation::Start {
+            vehicle: situation.vehicle,
+            flown_s,
+            resolve: self.resolve,
+            leads: &self.leads,
+            manner: self.manner,
+        };
+        self.deliberation =
+            Some(Deliberation::new(&self.domain, beliefs, size, start, &mut self.random));
     }
 
     fn course(&self, position_m: Vec2) -> Course {
@@ -229,8 +248,11 @@ impl Planner for InspectPlanner {
         let (before, choice) =
             (deliberation.work, deliberation.round(&self.domain, &mut self.random));
         self.plan.iter_mut().for_each(|plan| plan.evaluations += deliberation.work - before);
-        if choice.is_some() {
-            (self.choice, self.deliberation) = (choice, None);
+        if let Some(choice) = choice {
+            if self.resolve.accepts(choice.goal.at_m) {
+                self.choice = Some(choice);
+            }
+            self.deliberation = None;
             self.pace.finish(self.now_s);
         }
         true

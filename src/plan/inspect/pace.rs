@@ -34,6 +34,11 @@ impl Pace {
         self.solved_s.is_none() && self.began_s < now_s
     }
 
+    /// Whether a target has been classified since the default last began a problem.
+    pub fn has_news(&self, beliefs: &AgentBeliefs) -> bool {
+        beliefs.classified() != self.classified
+    }
+
     /// The size of a problem to begin now, in place of any that is not yet solved.
     pub fn due(
         &mut self,
@@ -60,8 +65,8 @@ impl Pace {
         beliefs: &AgentBeliefs,
     ) -> Option<InspectTuning> {
         let allowance_s = if is_in_danger { ALLOWANCE_IN_DANGER_S } else { ALLOWANCE_S };
-        let classified = beliefs.classified();
-        let has_news = std::mem::replace(&mut self.classified, classified) != classified;
+        let has_news = self.has_news(beliefs);
+        self.classified = beliefs.classified();
         let (since_s, took_s) =
             (now_s - self.began_s, self.solved_s.unwrap_or(now_s) - self.began_s);
         let is_overdue = self.solved_s.is_none() && since_s > 1.5 * allowance_s && self.rung > 0;

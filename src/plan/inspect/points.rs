@@ -6,7 +6,8 @@ use std::f64::consts::FRAC_1_SQRT_2 as SLANT;
 use rand::RngExt;
 
 use super::forecast::Cloud;
-use super::{Domain, InspectTuning, SAME_GOAL_M};
+use super::leads::Leads;
+use super::{Domain, InspectTuning, is_the_same_goal};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::{Extremes, Vec2};
 use crate::model::Random;
@@ -24,13 +25,21 @@ struct Foothold {
     strides: usize,
 }
 
+/// Where a good point must be.
+#[derive(Clone, Copy)]
+enum Hint {
+    At(Vec2),
+    /// The only start of one point's climb.
+    Near(Vec2),
+}
+
 pub(super) struct PointChooser {
     pub chosen_m: Vec<Vec2>,
     size: InspectTuning,
     /// By agent. A classified target has none.
     clouds: Vec<Option<Cloud>>,
-    /// Places to start the first climbs from, the next last. Each is one point's only start.
-    hints_m: Vec<Vec2>,
+    /// The next is last.
+    hints: Vec<Hint>,
     restarts: usize,
     /// The penalty for choosing a point twice.
     penalty: f64,
@@ -60,7 +69,7 @@ impl PointChooser {
             chosen_m: Vec::new(),
             size,
             clouds,
-            hints_m: Vec::new(),
+            hints: Vec::new(),
             restarts: RESTARTS,
             penalty,
             climb: None,
@@ -69,20 +78,30 @@ impl PointChooser {
     }
 
     /// For the default: one climb a point, and the first from where good points must be.
-    pub fn with_hints(mut self, domain: &Domain, from_m: Vec2, kept_m: Option<Vec2>) -> Self {
+    pub fn with_hints(
+        mut self,
+        domain: &Domain,
+        from_m: Vec2,
+        kept_m: impl Iterator<Item = Vec2>,
+        leads: &Leads,
+    ) -> Self {
         let inspection = &domain.setup.inspection;
         self.chosen_m
             .extend(domain.best_areas(from_m, 3).map(|area| domain.way_into(area, from_m)));
-        self.chosen_m
-            .extend(kept_m.filter(|kept_m| {
-                self.chosen_m.iter().all(|it| (it - kept_m).norm() > SAME_GOAL_M)
-            }));
+        for kept_m in kept_m {
+            if !self.chosen_m.iter().any(|it| is_the_same_goal(*it, kept_m)) {
+                self.chosen_m.push(kept_m);
+            }
+        }
         self.size.points += self.chosen_m.len().saturating_sub(2);
-        let wanted =
-            self.clouds.iter().zip(&inspection.agents).filter(|(_, agent)| worth(agent.role) > 0.0);
-        self.hints_m =
-            wanted.filter_map(|(cloud, _)| cloud.as_ref()?.positions_m.first().copied()).collect();
-        self.hints_m.sort_by(|a, b| (b - from_m).norm().total_cmp(&(a - from_m).norm()));
+        let hint = |agent: usize| match leads.on(agent) {
+            Some(lead) => Some(Hint::At(lead.at_m)),
+            None => self.clouds[agent].as_ref()?.positions_m.first().copied().map(Hint::Near),
+        };
+        let wanted = (0..self.clouds.len()).filter(|it| worth(inspection.agents[*it].role) > 0.0);
+        self.hints = wanted.filter_map(hint).collect();
+        let away_m = |(Hint::At(at_m) | Hint::Near(at_m)): &Hint| (at_m - from_m).norm();
+        self.hints.sort_by(|a, b| away_m(b).total_cmp(&away_m(a)));
         Self { restarts: 1, ..self }
     }
 
@@ -123,8 +142,10 @@ impl PointChooser {
     pub fn step(&mut self, domain: &Domain, random: &mut Random, work: &mut u64) {
         let inspection = &domain.setup.inspection;
         let Some(here) = self.climb else {
-            if let Some(hint_m) = self.hints_m.pop() {
-                return self.follow_hint(domain, hint_m, work);
+            match self.hints.pop() {
+                Some(Hint::At(at_m)) => return self.chosen_m.push(at_m),
+                Some(Hint::Near(at_m)) => return self.follow_hint(domain, at_m, work),
+                None => {}
             }
             let at_m = inspection.terrain.area.at(Vec2::new(random.random(), random.random()));
             self.climb =

@@ -123,3 +123,21 @@ fn the_papers_planner_hovers_while_it_thinks_and_the_default_flies_on() {
     assert!(braking_ticks("planner.algorithm=paper") > 5);
     assert_eq!(braking_ticks("planner.algorithm=default"), 0);
 }
+
+#[test]
+fn a_lost_target_is_looked_for_in_one_place_at_a_time_and_never_between_them() {
+    let (domain, mut leads, mut random) = (domain(&[]), Leads::default(), random(1));
+    let mut lead_m = |easts_m: &[f64], from_east_m: f64| {
+        let roamer = |east_m: &f64| Roamer { position_m: *east_m * Vec2::x(), ..Roamer::default() };
+        let particles = Particles::even(easts_m.iter().map(roamer).collect());
+        let agents = [AgentBelief { particles, is_classified: false }].into();
+        let beliefs = AgentBeliefs { time_s: 0.0, agents };
+        leads.update(&domain, &beliefs, from_east_m * Vec2::x(), &mut random);
+        leads.on(0).map(|lead| lead.at_m.x)
+    };
+    assert_eq!(lead_m(&[-200.0, 200.0], 10.0), Some(200.0));
+    // It is kept though the other is now nearer, until it is seen to be empty.
+    assert_eq!(lead_m(&[-200.0, 200.0], -10.0), Some(200.0));
+    assert_eq!(lead_m(&[-200.0, 50.0], -150.0), Some(-200.0));
+    assert_eq!(lead_m(&[-200.0, -190.0], 0.0), None);
+}

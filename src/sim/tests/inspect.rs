@@ -54,6 +54,17 @@ fn targets_on_every_side_are_taken_in_turn_and_do_not_hold_it_in_their_middle() 
 }
 
 #[test]
+fn a_target_that_could_be_anywhere_is_searched_for_and_not_waited_for() {
+    let result = inspect(&[
+        "duration_s=400",
+        "camera.range_m=100",
+        "targets=[{position: [150, 120]}]",
+        "mission.agents=[{role: target, top_speed_mps: 0.5, reward: 100}]",
+    ]);
+    assert!(result.classified == 1 && result.finished_in.is_some(), "{result:?}");
+}
+
+#[test]
 fn a_danger_with_a_negative_cost_is_followed() {
     let result = inspect(&[
         "mission.agents.1.cost_per_s=-2",

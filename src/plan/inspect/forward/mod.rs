@@ -6,13 +6,13 @@ mod prospects;
 
 use super::forecast::Forecast;
 use super::graph::Graph;
-use super::{Domain, InspectTuning, SAME_GOAL_M};
+use super::{Domain, InspectTuning, is_the_same_goal};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::{Vec2, unit};
 use crate::model::{Random, VehicleState};
 pub(super) use outlook::Rewards;
 use outlook::{Imagination, Outlook};
-use prospects::Prospects;
+pub(super) use prospects::Prospects;
 
 /// Staying put is the flight after a node's paths, and takes this long. None takes less, or
 /// hopping between two near points would be a way to wait for nothing.
@@ -57,7 +57,7 @@ impl Forward {
         beliefs: &AgentBeliefs,
         size: InspectTuning,
         vehicle: VehicleState,
-        faith: f64,
+        prospects: Prospects,
         random: &mut Random,
     ) -> Self {
         let outlook = Outlook::now(
@@ -69,7 +69,7 @@ impl Forward {
             size,
             forecast,
             vehicle,
-            prospects: Prospects::new(faith),
+            prospects,
             favourite: None,
             stack: vec![Frame::new(outlook); size.depth + 1],
             top: 0,
@@ -139,7 +139,7 @@ impl Forward {
         if top.tried.0 >= self.size.observation_sequences {
             let rewards = top.tried.1 / top.tried.0 as f64;
             let is_favourite = |(at_m, _): &(Vec2, f64)| {
-                is_root && (graph.nodes[to].place.at_m - at_m).norm() < SAME_GOAL_M
+                is_root && is_the_same_goal(graph.nodes[to].place.at_m, *at_m)
             };
             let score =
                 rewards.sum() + self.favourite.filter(is_favourite).map_or(0.0, |(_, bonus)| bonus);

@@ -5,6 +5,7 @@
 use super::outlook::{Imagination, Outlook};
 use crate::geometry::{Extremes, shortest_distances};
 use crate::plan::inspect::graph::{Graph, Path};
+use crate::plan::inspect::leads::Leads;
 use crate::world::inspection::Role;
 
 /// An agent to follow is taken to be good for this long at its full reward.
@@ -20,9 +21,10 @@ struct Errand {
     detours: Vec<f64>,
 }
 
-pub(super) struct Prospects {
+pub(in crate::plan::inspect) struct Prospects {
     /// What a reward that is only hoped for counts for, so that taking it beats putting it off.
     faith: f64,
+    leads: Leads,
     /// For each node priced so far: its neighbours before it, and the cost of the path there.
     costs: Vec<Vec<(usize, f32)>>,
     /// By node: the reward of the best finish, less the cost of getting there.
@@ -34,9 +36,10 @@ pub(super) struct Prospects {
 }
 
 impl Prospects {
-    pub fn new(faith: f64) -> Self {
+    pub fn new(faith: f64, leads: Leads) -> Self {
         Self {
             faith,
+            leads,
             costs: Vec::new(),
             finishing: Vec::new(),
             errands: Vec::new(),
@@ -44,12 +47,12 @@ impl Prospects {
         }
     }
 
-    pub fn is_ready(&self) -> bool {
+    pub(super) fn is_ready(&self) -> bool {
         !self.finishing.is_empty()
     }
 
     /// Prices one more node's paths, at about the time that they would be flown.
-    pub fn prepare(&mut self, graph: &Graph, now: &Outlook, imagination: &mut Imagination) {
+    pub(super) fn prepare(&mut self, graph: &Graph, now: &Outlook, imagination: &mut Imagination) {
         let (number, speed_mps) = (self.costs.len(), imagination.domain.setup.speed_mps);
         let Some(node) = graph.nodes.get(number) else {
             return self.solve(graph, now, imagination);
@@ -103,11 +106,11 @@ impl Prospects {
                 }
                 Role::Danger { .. } => continue,
             };
-            let off_m: Vec<_> = graph
-                .nodes
-                .iter()
-                .map(|node| imagination.mean_distance_m(number, node.place.at_m))
-                .collect();
+            let off_m = |at_m| match self.leads.on(number) {
+                Some(lead) => lead.search_m(at_m),
+                None => imagination.mean_distance_m(number, at_m),
+            };
+            let off_m: Vec<_> = graph.nodes.iter().map(|node| node.place.at_m).map(off_m).collect();
             let nearest = (0..off_m.len()).least_by(|it| off_m[*it]).unwrap_or(0);
             let at_m = graph.nodes[nearest].place.at_m;
             let arrival = now.after((at_m - graph.nodes[0].place.at_m).norm() / setup.speed_mps);
@@ -144,7 +147,7 @@ impl Prospects {
 
     /// `particles` is the number that each agent has. Each errand is priced from where the last one
     /// ended. Priced all from here, they would pull the aircraft to their middle, and hold it there.
-    pub fn of(&mut self, outlook: &Outlook, particles: usize) -> f64 {
+    pub(super) fn of(&mut self, outlook: &Outlook, particles: usize) -> f64 {
         let gains = &mut self.gains;
         gains.fill(0.0);
         for errand in self.errands.iter().rev() {
