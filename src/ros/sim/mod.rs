@@ -16,8 +16,9 @@ use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
-/// An aircraft this near its altitude has finished its climb.
+/// An aircraft has finished its climb a while after it first comes this near its altitude.
 const AT_ALTITUDE_M: f64 = 5.0;
+const LEVELLING_OFF_S: f64 = 20.0;
 const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
@@ -109,8 +110,12 @@ impl SimNode {
                 self.stage.place(index, &own);
                 wiring.has_state = true;
                 let error_m = (own.altitude_m - *altitude_m).abs();
-                wiring.has_climbed |= error_m < AT_ALTITUDE_M;
-                if wiring.has_climbed {
+                wiring.climbed_s =
+                    wiring.climbed_s.or((error_m < AT_ALTITUDE_M).then_some(own.time_s));
+                if wiring
+                    .climbed_s
+                    .is_some_and(|climbed_s| own.time_s - climbed_s > LEVELLING_OFF_S)
+                {
                     let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
                     *worst_m = worst_m.max(error_m);
                 }

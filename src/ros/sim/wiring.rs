@@ -20,7 +20,7 @@ pub(super) struct Wiring {
     /// Only for an aircraft that something else flies, with the altitude that it should hold.
     pub state: Option<(Inbox<msg::State>, f64)>,
     pub has_state: bool,
-    pub has_climbed: bool,
+    pub climbed_s: Option<f64>,
     pub last_status: msg::Status,
     pub last_setpoint: Option<Instant>,
 }
@@ -44,7 +44,7 @@ impl Wiring {
                 None
             },
             has_state: false,
-            has_climbed: false,
+            climbed_s: None,
             last_status: msg::Status::default(),
             last_setpoint: None,
         };
