@@ -178,6 +178,10 @@ on_loopback() {
   if "${isolate[@]}" ip link set lo up 2>/dev/null; then
     "${isolate[@]}" sh -c 'ip link set lo up && exec "$@"' sh "$@"
   else
+    # The variables above do not shut out a computer that asks for this one by its address.
+    [[ ${RMW_IMPLEMENTATION:-fastrtps} != *fastrtps* ]] ||
+      export FASTRTPS_DEFAULT_PROFILES_FILE=$root/config/debian/dds.xml \
+        ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT ROS_LOCALHOST_ONLY=0
     "$@"
   fi
 }
