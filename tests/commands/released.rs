@@ -139,6 +139,25 @@ fn the_first_formats_files_open_and_give_every_json_field() {
     assert_kept("json_fields.txt", all);
 }
 
+/// Each is cut down to a moment. The `deadline` study needs DDS, and is with the tests that have it.
+#[test]
+fn every_study_gives_every_json_field() {
+    let (folder, mut all) = (in_project("tests/released/format_1"), Vec::new());
+    let plain =
+        ["track", "pair", "search", "patrol", "inspect", "transit", "safety", "speed", "endurance"];
+    let studies = plain.map(|name| (name, "")).into_iter().chain([
+        ("district", "--set map=town.geojson"),
+        ("fleet", r#"--set vehicles=[{}] --set mission.sites=[{"position":[0,0]}]"#),
+    ]);
+    for (name, more) in studies {
+        let command = format!("study {name} --runs 1 --seed 1 --set duration_s=1 {more}");
+        let ran = goshawk(&folder, &command.split_whitespace().collect::<Vec<_>>());
+        assert!(ran.status < 2, "{command}: {}", ran.errors);
+        add_fields(&ran.json, &format!("{name}: "), &mut all);
+    }
+    assert_kept("study_fields.txt", all);
+}
+
 #[test]
 fn the_first_formats_scenario_is_read_whole() {
     let read = goshawk(&in_project("tests/released/format_1"), &["check", "track.yaml"]).json;

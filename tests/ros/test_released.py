@@ -49,6 +49,18 @@ SIM_NODE_FIELDS = {
     "lateness_ms",
     "mean_evaluations",
 }
+DEADLINE_CASE_FIELDS = {
+    "subject",
+    "rate_hz",
+    "machine",
+    "ticks",
+    "missed_ticks",
+    "late_median_ms",
+    "late_999_ms",
+    "late_worst_ms",
+    "sensor_to_setpoint_median_ms",
+    "sensor_to_setpoint_worst_ms",
+}
 
 
 @pytest.mark.parametrize(
@@ -79,3 +91,11 @@ def test_the_sim_node_and_the_doctor_still_give_each_field(bench):
     assert examined["ready"] is False
     assert {"level", "check", "finding", "remedy"} <= examined["findings"][0].keys()
     assert {finding["level"] for finding in examined["findings"]} >= {"ok", "warning", "error"}
+
+
+def test_the_deadline_study_still_gives_each_field():
+    command = ["goshawk", "study", "deadline", "--runs=5", "--set=planner.rate_hz=20", "--json"]
+    studied = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+    assert {"study", "cases", "missed_ticks"} <= studied.keys()
+    assert [case["ticks"] >= 5 for case in studied["cases"]] == [True] * 12
+    assert studied["cases"][-1].keys() >= DEADLINE_CASE_FIELDS
