@@ -6,7 +6,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
-find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
+find_program(CARGO cargo PATHS "$ENV{HOME}/.cargo/bin" REQUIRED)
 
 file(GLOB interfaces RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
@@ -20,6 +20,7 @@ endif()
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE PATTERN debian EXCLUDE)
+install(FILES config/debian/dds.xml DESTINATION share/${PROJECT_NAME}/config)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- Keeps Fast DDS to the addresses below. It also turns off shared memory, over which a service
-     would silently hear nothing from another user's processes. -->
+     would silently hear nothing from another user's processes.
+     If Fast DDS cannot read this file it listens on every address: check an edit with `ss -uln`. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>
