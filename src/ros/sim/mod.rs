@@ -1,5 +1,6 @@
 //! The simulator as a node: `setpoint` in, sensors out, in real time.
 
+mod altitude;
 mod wiring;
 
 use std::time::{Duration, Instant};
@@ -16,9 +17,6 @@ use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
-/// An aircraft has finished its climb a while after it first comes this near its altitude.
-const AT_ALTITUDE_M: f64 = 5.0;
-const LEVELLING_OFF_S: f64 = 20.0;
 const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
@@ -58,14 +56,7 @@ impl SimNode {
             warnings: truth.warnings.clone(),
             seed,
             aircraft: (0..setups.len())
-                .map(|index| {
-                    Wiring::new(
-                        host,
-                        &prefix(index),
-                        &setups[index],
-                        truth.settings.external_aircraft,
-                    )
-                })
+                .map(|index| Wiring::new(host, &prefix(index), truth.settings.external_aircraft))
                 .collect::<Result<_, _>>()?,
             tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
             found: (host.reliable_inbox(&(prefix(0) + "belief"))?, None),
@@ -104,24 +95,19 @@ impl SimNode {
         let (punctuality, mut uncounted) = (&mut self.punctuality, Punctuality::default());
         let punctuality = if epoch_s.is_some() { punctuality } else { &mut uncounted };
         for (index, wiring) in self.aircraft.iter_mut().enumerate() {
-            if let Some((inbox, altitude_m)) = &mut wiring.state
+            if let Some(inbox) = &mut wiring.state
                 && let Some(own) = inbox.take().last().map(|state| state.own_state())
             {
                 self.stage.place(index, &own);
                 wiring.has_state = true;
-                let error_m = (own.altitude_m - *altitude_m).abs();
-                wiring.climbed_s =
-                    wiring.climbed_s.or((error_m < AT_ALTITUDE_M).then_some(own.time_s));
-                if wiring
-                    .climbed_s
-                    .is_some_and(|climbed_s| own.time_s - climbed_s > LEVELLING_OFF_S)
-                {
+                if let Some(error_m) = wiring.altitude.error_m(own.time_s, own.altitude_m) {
                     let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
                     *worst_m = worst_m.max(error_m);
                 }
             }
             for setpoint in wiring.setpoint.take() {
                 self.stage.obey(index, &setpoint.setpoint());
+                wiring.altitude.ask_for(setpoint.altitude);
                 let gap = wiring
                     .last_setpoint
                     .replace(Instant::now())

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use crate::autonomy::{Channel, Setup};
+use super::altitude::AltitudeHold;
+use crate::autonomy::Channel;
 use crate::estimate::{Frame, Verdict};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
@@ -17,34 +18,25 @@ pub(super) struct Wiring {
     verdicts: Outbox<msg::Classification>,
     pub setpoint: Inbox<msg::Setpoint>,
     pub status: Inbox<msg::Status>,
-    /// Only for an aircraft that something else flies, with the altitude that it should hold.
-    pub state: Option<(Inbox<msg::State>, f64)>,
+    /// Only for an aircraft that something else flies.
+    pub state: Option<Inbox<msg::State>>,
     pub has_state: bool,
-    pub climbed_s: Option<f64>,
+    pub altitude: AltitudeHold,
     pub last_status: msg::Status,
     pub last_setpoint: Option<Instant>,
 }
 
 impl Wiring {
-    pub fn new(
-        host: &mut Host,
-        prefix: &str,
-        setup: &Setup,
-        is_external: bool,
-    ) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, prefix: &str, is_external: bool) -> Result<Self, InputError> {
         let mut wiring = Self {
             sensors: Vec::new(),
             frames: Vec::new(),
             verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
             setpoint: host.inbox(&format!("{prefix}setpoint"))?,
             status: host.inbox(&format!("{prefix}status"))?,
-            state: if is_external {
-                Some((host.inbox(&format!("{prefix}state"))?, setup.airspace.altitude_m))
-            } else {
-                None
-            },
+            state: is_external.then(|| host.inbox(&format!("{prefix}state"))).transpose()?,
             has_state: false,
-            climbed_s: None,
+            altitude: AltitudeHold::default(),
             last_status: msg::Status::default(),
             last_setpoint: None,
         };
