@@ -145,7 +145,7 @@ impl Handshake {
         None
     }
 
-    /// PX4 is heard again. It may well still hold the registration, or may have new firmware.
+    /// PX4 is heard again. Its next check says whether it still holds the registration, and its firmware may be new.
     fn resume(&mut self, now_s: f64) {
         match &mut self.stage {
             Stage::Done(Some(registration)) => registration.checked_s = now_s,
@@ -155,7 +155,8 @@ impl Handshake {
     }
 
     fn register_again(&mut self) {
-        self.warning = Some("the registration was lost, as when PX4 restarts".into());
+        self.warning =
+            Some("the registration was lost, as when the link fails or PX4 restarts".into());
         self.request_id += 1.0;
         self.enter(Stage::Registering);
     }

@@ -479,7 +479,7 @@ fn a_reset_while_there_are_fixes_does_not_move_a_later_stand_in() {
 }
 
 #[test]
-fn an_outage_of_the_link_does_not_cost_the_registration() {
+fn a_silence_alone_is_not_taken_for_a_lost_registration() {
     let mut rig = Rig::in_control(17, &[]);
     (rig.now_s, rig.asks_for_checks) = (rig.now_s + 10.0, false);
     assert!(sent(&rig.run(0.3), Topic::RegistrationRequest).is_empty());
