@@ -15,6 +15,8 @@ pub(super) fn start_without_blocking() -> impl Drop {
     let (writer, flusher) =
         builder.buffered_lines_limit(MOST_WAITING_LINES).finish(std::io::stderr());
     start_with(writer);
+    // A panic that is caught must not wait for the terminal either.
+    std::panic::set_hook(Box::new(|panic| tracing::error!("{panic}")));
     flusher
 }
 

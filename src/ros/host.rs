@@ -1,6 +1,7 @@
 //! One process's ROS node, and the loop that feeds its components.
 
 use std::marker::PhantomData;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -45,8 +46,22 @@ pub(super) struct Host {
 }
 
 fn failure(action: &str, cause: impl std::fmt::Display) -> InputError {
-    let remedy = "check the arguments after --ros-args, and that names have only letters, digits and underscores";
+    let remedy = "check the arguments after --ros-args: a namespace starts with `/`, and names have only letters, digits and underscores";
     InputError::new(format!("ROS could not {action}: {cause}"), remedy)
+}
+
+/// r2r 0.9.7 panics, with ROS's own message, on arguments that ROS refuses.
+fn create_context() -> Result<r2r::Context, InputError> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let created = panic::catch_unwind(r2r::Context::create);
+    panic::set_hook(hook);
+    let created = created.map_err(|payload| {
+        let message = payload.downcast_ref::<String>().map_or("", String::as_str);
+        let (cause, _place_in_ros) = message.split_once(", at ").unwrap_or((message, ""));
+        failure("start", cause)
+    })?;
+    created.map_err(|cause| failure("start", cause))
 }
 
 impl Host {
@@ -57,8 +72,7 @@ impl Host {
                 .map_err(|cause| failure("catch signals", cause))?;
         }
         let starting = |cause| failure("start", cause);
-        let mut node = r2r::Node::create(r2r::Context::create().map_err(starting)?, name, "")
-            .map_err(starting)?;
+        let mut node = r2r::Node::create(create_context()?, name, "").map_err(starting)?;
         // This is also what makes r2r follow `use_sim_time`.
         let parameter_services = node.make_parameter_handler().map_err(starting)?.0.boxed_local();
         let is_simulated = node.get_parameter("use_sim_time").unwrap_or(false);
@@ -180,10 +194,19 @@ impl Host {
         !self.publishers(topic).is_empty()
     }
 
+    /// r2r 0.9.7 panics if a reply cannot be sent, as to a client that discovery has only half found.
+    /// The services themselves survive that.
+    fn serve_parameters(&mut self) {
+        let serve = AssertUnwindSafe(|| (&mut self.parameter_services).now_or_never());
+        if panic::catch_unwind(serve).is_err() {
+            self.node.params.clear_poison();
+        }
+    }
+
     /// Waits until something arrives, and gives the time; none once the node has been told to stop.
     pub fn turn(&mut self, patience: Duration) -> Option<f64> {
         self.node.spin_once(patience);
-        (&mut self.parameter_services).now_or_never();
+        self.serve_parameters();
         (!self.interrupted.load(Ordering::Relaxed)).then(|| self.clock.now_s())
     }
 

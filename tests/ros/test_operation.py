@@ -4,11 +4,14 @@ import fcntl
 import math
 import os
 import signal
+import subprocess
 
 import pytest
 from geometry_msgs.msg import Point
 from goshawk.msg import DetectionArray, Setpoint, State, Status, TrackArray
 from goshawk.srv import SetMission
+from rcl_interfaces.srv import GetParameters
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import CameraInfo, NavSatFix
 from std_srvs.srv import Trigger
 from stranger import ORIGIN, Stranger
@@ -139,3 +142,31 @@ def test_it_flies_on_whatever_becomes_of_its_log(bench, reader):
     statuses = bench.listen(Status, "status")
     Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
     bench.spin_until(lambda: sum(status.mode == "plan" for status in statuses) > 10)
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["-r", "__ns:=uav1"], "__ns:=uav1"),
+        (["-r", "__ns:=/uav-1"], "__ns:=/uav-1"),
+        (["--params-file", "absent.yaml"], "absent.yaml"),
+    ],
+)
+def test_arguments_that_ros_refuses_are_named_like_any_bad_input(arguments, cause):
+    command = ["goshawk", "node", "onboard", "--scenario", "track", "--ros-args", *arguments]
+    node = subprocess.run(command, capture_output=True, text=True, timeout=30)
+    assert node.returncode == 2 and "panicked" not in node.stderr
+    assert cause in node.stderr.split("error: ROS could not start")[1]
+
+
+def test_a_client_that_cannot_be_answered_costs_nobody_else_anything(bench):
+    node = bench.start("onboard", bench.scenario(origin=ORIGIN))
+    # The node hears this client's requests, and can never match its reader.
+    one_way = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    name, names = "onboard/get_parameters", ["use_sim_time"]
+    deaf = bench.node.create_client(GetParameters, name, qos_profile=one_way)
+    assert len(bench.call(GetParameters, name, names=names).values) == 1
+    unanswered = deaf.call_async(GetParameters.Request(names=names))
+    bench.spin_for(0.5)
+    assert len(bench.call(GetParameters, name, names=names).values) == 1
+    assert node.poll() is None and not unanswered.done()
