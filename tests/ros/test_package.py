@@ -13,6 +13,9 @@ ROOT = Path(__file__).parents[2]
 def test_the_services_command_flies_and_records_a_scenario_that_the_package_wrote(bench, tmp_path):
     package = subprocess.check_output([ROOT / "scripts/make-deb", tmp_path], text=True).strip()
     subprocess.check_call(["dpkg-deb", "--extract", package, tmp_path])
+    setup = tmp_path / "opt/goshawk/setup.bash"
+    assert f"export ROS_DISTRO={os.environ['ROS_DISTRO']}\n" in setup.read_text()
+    assert "@ROS_DISTRO@" not in setup.read_text()
 
     def unpacked(text):
         for folder in ("/usr/bin", "/etc", "/var/lib"):
