@@ -303,7 +303,7 @@ impl Bridge {
             let measured_mps = local.velocity_mps.xy();
             let reference =
                 self.reference.get_or_insert(Reference::starting_at(now_s, measured_mps));
-            reference.advance_to(now_s, setpoint, measured_mps);
+            reference.advance_to(now_s, setpoint, measured_mps, &self.setup.airframe);
             let flight = Flight {
                 airframe: &self.setup.airframe,
                 local,

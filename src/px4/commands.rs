@@ -42,7 +42,7 @@ pub(super) fn setpoints(
         Route::ExternalMode | Route::Offboard => {
             let lateral =
                 dialect.blank(Topic::Lateral).with_each(&["course", "airspeed_direction"], NAN);
-            let airspeed_mps = lead::airspeed_mps(setpoint, flight.airframe);
+            let airspeed_mps = lead::airspeed_mps(setpoint, local.height_m(), flight.airframe);
             let longitudinal = (dialect.blank(Topic::Longitudinal))
                 .with_each(&["height_rate", "pitch_direct", "throttle_direct"], NAN)
                 .with("altitude", local.ground_amsl_m + setpoint.altitude_m)
