@@ -2,7 +2,7 @@
 
 use super::levels::{CLIMBING, Levels};
 use super::{Inputs, MissionKind, Setup, health};
-use crate::estimate::{Gustiness, Intent, Situation};
+use crate::estimate::{Gustiness, Intent, OwnState, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
 use crate::model::{Command, Orbit, VehicleState};
@@ -74,6 +74,8 @@ pub(crate) struct Pilot {
     held_altitude_m: f64,
     ticks: usize,
     command: Command,
+    /// When that command was given, and the bank then.
+    commanded_at: (f64, f64),
     mode: Mode,
     /// How many times the guard has taken over from a plan.
     pub interventions: u64,
@@ -93,6 +95,7 @@ impl Pilot {
             held_altitude_m: setup.airspace.altitude_m,
             ticks: 0,
             command: Command::default(),
+            commanded_at: (0.0, 0.0),
             mode: Mode::Waiting,
             interventions: 0,
             is_unguarded: false,
@@ -116,7 +119,7 @@ impl Pilot {
         Ok(Situation {
             time_s: acts_at_s,
             vehicle: airframe.predict(
-                &own.vehicle,
+                &VehicleState { bank_rad: self.turning_bank_rad(own), ..own.vehicle },
                 self.command,
                 own.wind_mps,
                 acts_at_s - own.time_s,
@@ -140,6 +143,16 @@ impl Pilot {
         })
     }
 
+    /// A multicopter also leans into the wind and against drag, and need not face along its path. So
+    /// its roll does not tell its turn, which is taken to follow the commands.
+    fn turning_bank_rad(&self, own: &OwnState) -> f64 {
+        let (airframe, (then_s, then_rad)) = (&self.setup.airframe, self.commanded_at);
+        if !airframe.can_hover() {
+            return own.vehicle.bank_rad;
+        }
+        airframe.rolled_rad(then_rad, self.command.bank_rad, (own.time_s - then_s).max(0.0))
+    }
+
     /// Call once a tick, with the planner's newest answer however old that is.
     pub fn decide(&mut self, now_s: f64, inputs: &Inputs, plan: Result<&Plan, Idle>) -> Decision {
         if let Ok(own) = health::fit_state(now_s, inputs, &self.setup) {
@@ -148,7 +161,10 @@ impl Pilot {
         self.levels.update(inputs.silent_peers(now_s));
         self.ticks += 1;
         let decision = match self.situation(now_s, now_s, inputs) {
-            Ok(situation) => self.fly(&situation, inputs, plan),
+            Ok(situation) => {
+                self.commanded_at = (now_s, situation.vehicle.bank_rad);
+                self.fly(&situation, inputs, plan)
+            }
             Err(reason) => Decision {
                 mission: inputs.mission,
                 mode: Mode::Waiting,
@@ -273,5 +289,30 @@ impl Pilot {
             velocity_mps: ahead.ground_velocity_mps(airframe.drift_mps(wind_mps)),
             ..Setpoint::default()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::autonomy::Arrival;
+    use crate::testing::{eastbound, scenario};
+
+    /// The bank that is planned from, after a second of flying straight while rolled by 0.2 rad.
+    fn planned_from_rad(scenario_name: &str, command: Command) -> f64 {
+        let setup = &scenario(scenario_name, &[]).setups[0];
+        let (pilot, mut inputs) = (Pilot { command, ..Pilot::new(setup) }, Inputs::new(setup));
+        let vehicle = VehicleState { bank_rad: 0.2, ..eastbound([0.0, 0.0], 10.0) };
+        let own = OwnState { time_s: 1.0, vehicle, ..OwnState::default() };
+        inputs.handle(1.0, Arrival::State(Box::new(own), Default::default()));
+        pilot.situation(1.0, 1.0, &inputs).unwrap().vehicle.bank_rad
+    }
+
+    #[test]
+    fn a_multicopter_that_leans_into_a_crosswind_is_not_taken_to_be_turning() {
+        let left = Command { bank_rad: -0.3, acceleration_mps2: 0.0 };
+        assert_eq!(planned_from_rad("px4_quad", Command::default()), 0.0);
+        assert!((planned_from_rad("px4_quad", left) + 0.275).abs() < 0.001);
+        assert_eq!(planned_from_rad("px4_plane", left), 0.2);
     }
 }

@@ -76,6 +76,18 @@ fn a_dash_at_a_wall_is_allowed_until_late_and_then_stopped() {
 }
 
 #[test]
+fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
+    let world = world_of([rectangle([100.0, -3000.0], [120.0, 3000.0])], f64::INFINITY);
+    let airframe = Airframe::default_for(VehicleKind::Multicopter);
+    let airspace = Arc::new(Airspace::new(&world, 100.0, Safety::default()));
+    let situation = Situation { vehicle: eastbound([0.0, 0.0], 15.0), ..Situation::default() };
+    let ruling = Guard::new(airframe, airspace.clone(), PERIOD_S).rule(&situation, None);
+    let spare_m = airspace.room_m(ruling.hold.centre_m) - situation.buffer_m();
+    // Four seconds at 3 m/s², before the braking fades; the last of the stop makes some of it good.
+    assert!((1.0..4.5).contains(&(spare_m - ruling.margin_m)), "{spare_m} {}", ruling.margin_m);
+}
+
+#[test]
 fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
     let sides =
         [rectangle([300.0, 30.0], [550.0, 400.0]), rectangle([300.0, -400.0], [550.0, -30.0])];

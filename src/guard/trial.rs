@@ -16,8 +16,8 @@ const LONGEST_S: f64 = 90.0;
 const PEER_DOUBT_MPS: f64 = 0.7;
 /// And how fast its escape may move while no news of it comes.
 const STALE_NEWS_MPS: f64 = 15.0;
-/// At full bank nothing is left to correct with, so errors of the model add up at this rate, and
-/// gusts on top. They are made good at the same rate afterward.
+/// With nothing left to correct with, errors of the model add up at this rate, and gusts on top.
+/// They are made good at the same rate afterward.
 const SLIP_MPS: f64 = 1.0;
 const LARGEST_SLIP_M: f64 = 20.0;
 
@@ -91,8 +91,8 @@ impl Trial<'_> {
                 return None;
             }
             let command = escape.command(self.airframe, &state, wind_mps);
-            let is_at_full_bank = command.bank_rad.abs() >= self.airframe.max_bank_rad;
-            slip_m += if is_at_full_bank { slip_per_step_m } else { -slip_per_step_m };
+            slip_m +=
+                if self.leaves_no_reserve(command) { slip_per_step_m } else { -slip_per_step_m };
             slip_m = f64::clamp(slip_m, 0.0, LARGEST_SLIP_M);
             state = self.airframe.step(&state, command, wind_mps, STEP_S);
         }
@@ -102,6 +102,13 @@ impl Trial<'_> {
             outcome.note(-Situation::FOLLOWING_ERROR_M * 2.0, LONGEST_S);
         }
         (outcome.harm <= most_harm).then_some(outcome)
+    }
+
+    /// A fixed wing's path does not hang on its braking, as a multicopter's does.
+    fn leaves_no_reserve(&self, command: Command) -> bool {
+        let brakes_fully = command.acceleration_mps2 <= -self.airframe.max_acceleration_mps2;
+        command.bank_rad.abs() >= self.airframe.max_bank_rad
+            || (self.airframe.can_hover() && brakes_fully)
     }
 
     /// An escape starts where a command ends. At a slow tick, the way there needs checking too.

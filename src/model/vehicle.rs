@@ -148,6 +148,10 @@ impl Airframe {
         }
     }
 
+    pub fn rolled_rad(&self, from_rad: f64, toward_rad: f64, span_s: f64) -> f64 {
+        toward_rad + (from_rad - toward_rad) * (-span_s / self.roll_time_constant_s).exp()
+    }
+
     /// The state after holding a command for up to a few seconds.
     pub fn predict(
         &self,
@@ -170,8 +174,7 @@ impl Airframe {
         step_s: f64,
     ) -> VehicleState {
         let command = self.limit(command, state.airspeed_mps);
-        let still_to_roll = (-step_s / self.roll_time_constant_s).exp();
-        let bank_rad = command.bank_rad + (state.bank_rad - command.bank_rad) * still_to_roll;
+        let bank_rad = self.rolled_rad(state.bank_rad, command.bank_rad, step_s);
         let airspeed_mps = state.airspeed_mps + command.acceleration_mps2 * step_s;
 
         let mean_speed_mps = (state.airspeed_mps + airspeed_mps) / 2.0;

@@ -21,8 +21,9 @@ fn inspect(overrides: &[&str]) -> summary::Inspecting {
 
 #[test]
 fn it_goes_round_the_danger_that_greed_flies_over_classifies_and_finishes_in_the_better_area() {
-    let [default, paper, greedy] =
-        ["default", "paper", "greedy"].map(|name| inspect(&[&format!("planner.algorithm={name}")]));
+    // The paper's planner often needs over 150 s.
+    let [default, paper, greedy] = ["default", "paper", "greedy"]
+        .map(|name| inspect(&[&format!("planner.algorithm={name}"), "duration_s=240"]));
     for result in [&default, &paper, &greedy] {
         assert_eq!((result.classified, result.finished_in.as_deref()), (1, Some("good")));
         let terms = result.reward_by_term;
