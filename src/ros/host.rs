@@ -13,6 +13,7 @@ use r2r::{ParameterValue, QosProfile, ServiceRequest, WrappedServiceTypeSupport}
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::bus::{Clock, Inbox, Outbox};
+use super::context::{self, failure};
 use crate::autonomy::{JUMP_BACK_S, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::Message;
@@ -45,25 +46,6 @@ pub(super) struct Host {
     pub namespace: String,
 }
 
-fn failure(action: &str, cause: impl std::fmt::Display) -> InputError {
-    let remedy = "check the arguments after --ros-args: a namespace starts with `/`, and names have only letters, digits and underscores";
-    InputError::new(format!("ROS could not {action}: {cause}"), remedy)
-}
-
-/// r2r 0.9.7 panics, with ROS's own message, on arguments that ROS refuses.
-fn create_context() -> Result<r2r::Context, InputError> {
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    let created = panic::catch_unwind(r2r::Context::create);
-    panic::set_hook(hook);
-    let created = created.map_err(|payload| {
-        let message = payload.downcast_ref::<String>().map_or("", String::as_str);
-        let (cause, _place_in_ros) = message.split_once(", at ").unwrap_or((message, ""));
-        failure("start", cause)
-    })?;
-    created.map_err(|cause| failure("start", cause))
-}
-
 impl Host {
     pub fn new(name: &str) -> Result<Self, InputError> {
         let interrupted = Arc::new(AtomicBool::new(false));
@@ -72,7 +54,7 @@ impl Host {
                 .map_err(|cause| failure("catch signals", cause))?;
         }
         let starting = |cause| failure("start", cause);
-        let mut node = r2r::Node::create(create_context()?, name, "").map_err(starting)?;
+        let mut node = r2r::Node::create(context::create()?, name, "").map_err(starting)?;
         // This is also what makes r2r follow `use_sim_time`.
         let parameter_services = node.make_parameter_handler().map_err(starting)?.0.boxed_local();
         let is_simulated = node.get_parameter("use_sim_time").unwrap_or(false);

@@ -3,6 +3,7 @@
 mod belief;
 mod bus;
 mod camera;
+mod context;
 pub(crate) mod doctor;
 mod frames;
 mod host;

@@ -170,3 +170,12 @@ def test_a_client_that_cannot_be_answered_costs_nobody_else_anything(bench):
     bench.spin_for(0.5)
     assert len(bench.call(GetParameters, name, names=names).values) == 1
     assert node.poll() is None and not unanswered.done()
+
+
+def test_it_starts_where_ros_cannot_write_its_log(bench, monkeypatch):
+    scenario = bench.scenario(origin=ORIGIN)
+    monkeypatch.setenv("ROS_LOG_DIR", f"{scenario}/not_a_folder")
+    statuses = bench.listen(Status, "status")
+    node = bench.start("onboard", scenario)
+    bench.spin_until(lambda: statuses or node.poll() is not None)
+    assert statuses[0].mode == "waiting"

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use mcap::records::MessageHeader;
-use mcap::{Attachment, Compression, WriteOptions, Writer};
+use mcap::{Attachment, Compression, McapError, WriteOptions, Writer};
 use serde_json::{Value, json};
 
 /// A file's index is kept in memory until it is closed, so a long flight takes several files.
@@ -45,6 +45,14 @@ fn file_name(index: usize) -> String {
     format!("flight_{index}.mcap")
 }
 
+/// The crate's own message does not tell a full disk from any other failure.
+fn own_cause(error: McapError) -> io::Error {
+    match error {
+        McapError::Io(cause) => cause,
+        other => io::Error::other(other),
+    }
+}
+
 fn start_file(path: &Path) -> io::Result<(Writer<BufWriter<File>>, File)> {
     let file = File::create_new(path)?;
     // With no seeking a chunk is written whole, so a killed process leaves no half-made one.
@@ -52,7 +60,7 @@ fn start_file(path: &Path) -> io::Result<(Writer<BufWriter<File>>, File)> {
         .compression(Some(Compression::Zstd))
         .compression_level(1)
         .compression_threads(0);
-    Ok((options.create(BufWriter::new(file.try_clone()?)).map_err(io::Error::other)?, file))
+    Ok((options.create(BufWriter::new(file.try_clone()?)).map_err(own_cause)?, file))
 }
 
 impl BagWriter {
@@ -76,7 +84,7 @@ impl BagWriter {
         let (name, media_type) = (name.into(), "application/octet-stream".into());
         let attachment =
             Attachment { log_time: 0, create_time: 0, name, media_type, data: bytes.into() };
-        self.writer.attach(&attachment).map_err(io::Error::other)
+        self.writer.attach(&attachment).map_err(own_cause)
     }
 
     pub fn write(&mut self, entry: &Entry) -> io::Result<()> {
@@ -89,10 +97,10 @@ impl BagWriter {
         }
         let time_ns = std::time::Duration::try_from_secs_f64(entry.time_s).unwrap_or_default();
         let time_ns = time_ns.as_nanos() as u64;
-        let channel_id = self.channel(entry).map_err(io::Error::other)?;
+        let channel_id = self.channel(entry).map_err(own_cause)?;
         let header =
             MessageHeader { channel_id, sequence: 0, log_time: time_ns, publish_time: time_ns };
-        self.writer.write_to_known_channel(&header, &entry.bytes).map_err(io::Error::other)?;
+        self.writer.write_to_known_channel(&header, &entry.bytes).map_err(own_cause)?;
         self.span = self.span.join(Span { first_ns: time_ns, last_ns: time_ns, messages: 1 });
         self.topics.entry(entry.topic.clone()).or_insert((entry.message_type, 0)).1 += 1;
         Ok(())
@@ -112,12 +120,12 @@ impl BagWriter {
 
     /// After this, all that has been written survives a power cut.
     pub fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(io::Error::other)?;
+        self.writer.flush().map_err(own_cause)?;
         self.file.sync_data()
     }
 
     pub fn finish(&mut self) -> io::Result<()> {
-        self.writer.finish().map_err(io::Error::other)?;
+        self.writer.finish().map_err(own_cause)?;
         // JSON is YAML too.
         std::fs::write(self.folder.join("metadata.yaml"), format!("{:#}\n", self.metadata()))
     }
@@ -164,5 +172,17 @@ impl Span {
         fields["duration"] = json!({"nanoseconds": self.last_ns - self.first_ns});
         fields["message_count"] = json!(self.messages);
         fields
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_named_as_that() {
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        let error = WriteOptions::new().create(full).err().unwrap();
+        assert_eq!(own_cause(error).kind(), io::ErrorKind::StorageFull);
     }
 }

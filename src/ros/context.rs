@@ -1,0 +1,46 @@
+//! Starts ROS, and says why if it will not.
+
+use std::os::unix::process::CommandExt;
+use std::panic;
+use std::process::Command;
+
+use crate::formats::InputError;
+
+const NO_LOG_FILE: &str = "--disable-external-lib-logs";
+
+pub(super) fn failure(action: &str, cause: impl std::fmt::Display) -> InputError {
+    let remedy = "check the arguments after --ros-args: a namespace starts with `/`, and names have only letters, digits and underscores";
+    InputError::new(format!("ROS could not {action}: {cause}"), remedy)
+}
+
+pub(super) fn create() -> Result<r2r::Context, InputError> {
+    create_without_panic()?.map_err(|cause| {
+        start_again_without_log_file();
+        failure("start", cause)
+    })
+}
+
+/// r2r 0.9.7 panics, with ROS's own message, on arguments that ROS refuses.
+fn create_without_panic() -> Result<r2r::Result<r2r::Context>, InputError> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let created = panic::catch_unwind(r2r::Context::create);
+    panic::set_hook(hook);
+    created.map_err(|payload| {
+        let message = payload.downcast_ref::<String>().map_or("", String::as_str);
+        let (cause, _place_in_ros) = message.split_once(", at ").unwrap_or((message, ""));
+        failure("start", cause)
+    })
+}
+
+/// ROS will not start where it cannot open a log file, as on a read-only disk, though we log
+/// nothing there. r2r tries only once, with the process's own arguments. Returns only in vain.
+fn start_again_without_log_file() {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    if let Ok(program) = std::env::current_exe()
+        && !arguments.iter().any(|argument| argument == NO_LOG_FILE)
+    {
+        let cause = Command::new(program).args(arguments).args(["--ros-args", NO_LOG_FILE]).exec();
+        tracing::warn!("could not start again without ROS's log file: {cause}");
+    }
+}
