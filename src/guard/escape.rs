@@ -9,6 +9,7 @@ const TURN_SHARE: f64 = 0.8;
 const GUST_MPS: f64 = 1.0;
 /// The leg starts this far ahead: about where the aircraft is once it has rolled.
 const LEAD_S: f64 = 1.0;
+pub(super) const CREEPING_MPS: f64 = 1.5;
 
 /// The form of an escape, relative to the aircraft.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +21,8 @@ pub(super) struct Shape {
     pub sense: f64,
     /// The loiter's radius over the least that is safe.
     pub widening: f64,
+    /// A multicopter turns on the spot and takes the leg slowly, as where a street has no room for more.
+    pub creeps: bool,
 }
 
 impl Shape {
@@ -29,18 +32,21 @@ impl Shape {
             [0.0, 25.0, -25.0, 50.0, -50.0, 90.0, -90.0, 135.0, -135.0, 175.0, -175.0];
         let sense = if bank_rad > 0.0 { -1.0 } else { 1.0 };
         let turns = TURNS_DEG.iter();
-        let legs = [4.0, 10.0, 22.0]
-            .into_iter()
-            .flat_map(move |leg_s| turns.clone().map(move |turn| (*turn, leg_s)));
-        [(0.0, 0.0)].into_iter().chain(legs).flat_map(move |(turn_deg, leg_s): (f64, f64)| {
-            let senses = [sense, -sense].into_iter().take(if can_hover { 1 } else { 2 });
-            senses.map(move |sense| Self {
-                turn_rad: turn_deg.to_radians(),
-                leg_s,
-                sense,
-                widening: 1.0,
-            })
-        })
+        let creep = can_hover.then_some((1.5, true));
+        let legs = (creep.into_iter().chain([(4.0, false), (10.0, false), (22.0, false)]))
+            .flat_map(move |leg| turns.clone().map(move |turn| (*turn, leg)));
+        [(0f64, (0.0, false))].into_iter().chain(legs).flat_map(
+            move |(turn_deg, (leg_s, creeps))| {
+                let senses = [sense, -sense].into_iter().take(if can_hover { 1 } else { 2 });
+                senses.map(move |sense| Self {
+                    turn_rad: turn_deg.to_radians(),
+                    leg_s,
+                    sense,
+                    widening: 1.0,
+                    creeps,
+                })
+            },
+        )
     }
 }
 
@@ -70,11 +76,15 @@ impl Escape {
         let drift_mps = airframe.drift_mps(situation.wind_mps);
         let velocity_mps = from.ground_velocity_mps(drift_mps);
         let course_rad = shape.turn_rad + from.course_rad(drift_mps);
-        let speed_mps = Self::speed_mps(airframe, situation.wind_mps);
+        let speed_mps = if shape.creeps {
+            CREEPING_MPS
+        } else {
+            Self::speed_mps(airframe, situation.wind_mps).max(airframe.cruise_speed_mps())
+        };
         let leg = Leg {
             start_m: from.position_m + velocity_mps * LEAD_S * (1.0 + shape.turn_rad.abs()),
             course_rad,
-            length_m: shape.leg_s * speed_mps.max(airframe.cruise_speed_mps()),
+            length_m: shape.leg_s * speed_mps,
         };
         let loiter = (!airframe.can_hover()).then(|| {
             let radius_m = shape.widening * Self::least_radius_m(airframe, situation);
@@ -121,6 +131,10 @@ impl Escape {
             / (2.0 * GRAVITY_MPS2 * airframe.max_bank_rad.tan());
         let pace_mps = pace_mps.max(speed_mps);
         match (self.leg, self.loiter) {
+            (Some(leg), _) if self.shape.creeps => {
+                let facing = (leg.course_rad - state.heading_rad).cos().max(0.0).powi(2);
+                steer(airframe, state, wind_mps, CREEPING_MPS * facing, |_| leg.course_rad)
+            }
             (Some(leg), _) => steer(airframe, state, wind_mps, speed_mps, |at| {
                 course_along(leg.start_m, leg.course_rad, at, pace_mps)
             }),

@@ -203,8 +203,13 @@ impl Guard {
             }
         }
         // The buffer is there to be eaten into by gusts, so that alone is no reason to change.
+        // But a multicopter that has stopped in it must leave, or no command would ever pass again.
+        let has_stopped =
+            |escape: &Escape| escape.loiter.is_none() && escape.has_settled(&from, Vec2::zeros());
+        let allowed_m =
+            |escape| if has_stopped(&escape) { 0.0 } else { Situation::FOLLOWING_ERROR_M / 2.0 };
         let mut best = match in_hand {
-            Some(held) if held.1.margin_m > -Situation::FOLLOWING_ERROR_M / 2.0 => return held,
+            Some(held) if held.1.margin_m > -allowed_m(held.0) => return held,
             held => held,
         };
         for escape in self.escapes(situation, from) {
@@ -215,8 +220,10 @@ impl Guard {
             }
         }
         best.unwrap_or_else(|| {
-            let shape = Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0 };
+            let shape =
+                Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0, creeps: false };
             let outcome = Outcome {
+                depth_m: 0.0,
                 margin_m: f64::MIN,
                 harm: f64::MAX,
                 path: TimedPath::default(),

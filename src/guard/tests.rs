@@ -88,6 +88,31 @@ fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
 }
 
 #[test]
+fn too_late_to_stop_clear_it_still_stops_and_does_not_dash_through_a_thin_wall() {
+    let world = world_of([rectangle([50.0, -3000.0], [51.0, 3000.0])], f64::INFINITY);
+    let fast = Situation { vehicle: eastbound([0.0, 0.0], 15.0), ..Situation::default() };
+    let airframe = Airframe::default_for(VehicleKind::Multicopter);
+    let flight = fly(airframe, &world, fast, 200, |_| Some(STRAIGHT_ON));
+    assert!(flight.iter().all(|(situation, ..)| situation.vehicle.position_m.x < 45.0));
+}
+
+#[test]
+fn a_multicopter_that_has_drifted_near_a_wall_backs_off_and_is_let_fly_again() {
+    // A yard in which only the middle 6 m are beyond the clearance and the buffer.
+    let walls = [[-18.0, -14.0], [14.0, 18.0]].into_iter().flat_map(|[low, high]| {
+        [rectangle([low, -20.0], [high, 20.0]), rectangle([-20.0, low], [20.0, high])]
+    });
+    let world = world_of(walls, f64::INFINITY);
+    let airframe = Airframe::default_for(VehicleKind::Multicopter);
+    for east_m in [3.5, 4.5, 6.0] {
+        let vehicle = eastbound([east_m, 0.0], 0.0);
+        let situation = Situation { vehicle, flies_streets: true, ..Situation::default() };
+        let flight = fly(airframe, &world, situation, 200, |_| Some(airframe.brake(1.0)));
+        assert_eq!([flight[0].1.action, flight[199].1.action], [Action::Escaped, Action::Passed]);
+    }
+}
+
+#[test]
 fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
     let sides =
         [rectangle([300.0, 30.0], [550.0, 400.0]), rectangle([300.0, -400.0], [550.0, -30.0])];

@@ -1,6 +1,6 @@
 //! Flies an escape in the model, and finds how near it comes to breaking a limit.
 
-use super::escape::Escape;
+use super::escape::{CREEPING_MPS, Escape};
 use crate::estimate::{Intent, Situation};
 use crate::geometry::{TimedPath, Vec2, largest_sigma, unit};
 use crate::model::{Airframe, Command, Orbit, VehicleState};
@@ -20,6 +20,9 @@ const STALE_NEWS_MPS: f64 = 15.0;
 /// They are made good at the same rate afterward.
 const SLIP_MPS: f64 = 1.0;
 const LARGEST_SLIP_M: f64 = 20.0;
+/// An escape's worst moment counts as if it lasted this long. By time alone, a dash through a wall
+/// would be better than a stop just short of it.
+const WORST_MOMENT_S: f64 = 120.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Outcome {
@@ -27,6 +30,8 @@ pub(super) struct Outcome {
     pub margin_m: f64,
     /// How deeply and for how long limits are broken, to choose among bad escapes.
     pub harm: f64,
+    /// The deepest that a limit is broken, or already is at the start.
+    pub depth_m: f64,
     /// Until it has settled, and at least for as long as threats are checked.
     pub path: TimedPath,
     pub hold: Orbit,
@@ -35,7 +40,10 @@ pub(super) struct Outcome {
 impl Outcome {
     fn note(&mut self, spare_m: f64, for_s: f64) {
         self.margin_m = self.margin_m.min(spare_m);
-        self.harm += spare_m.min(0.0).powi(2) * for_s;
+        let depth_m = self.depth_m.max(-spare_m);
+        self.harm += spare_m.min(0.0).powi(2) * for_s
+            + (depth_m.powi(2) - self.depth_m.powi(2)) * WORST_MOMENT_S;
+        self.depth_m = depth_m;
     }
 }
 
@@ -60,8 +68,15 @@ impl Trial<'_> {
             step_s: STEP_S * STEPS_PER_POINT as f64,
             points_m: Vec::new(),
         };
-        let mut outcome =
-            Outcome { margin_m: Airspace::AMPLE_ROOM_M, harm: 0.0, path, hold: Orbit::default() };
+        let at_start_m =
+            self.spare_m(from.position_m).min(self.spare_from_traffic_m(from.position_m, delay_s));
+        let mut outcome = Outcome {
+            margin_m: Airspace::AMPLE_ROOM_M,
+            harm: 0.0,
+            depth_m: (-at_start_m).max(0.0),
+            path,
+            hold: Orbit::default(),
+        };
         if let Some(orbit) = escape.loiter {
             if most_harm == 0.0 && self.spare_of_hold_m(&orbit, f64::INFINITY) < 0.0 {
                 return None;
@@ -91,8 +106,11 @@ impl Trial<'_> {
                 return None;
             }
             let command = escape.command(self.airframe, &state, wind_mps);
-            slip_m +=
-                if self.leaves_no_reserve(command) { slip_per_step_m } else { -slip_per_step_m };
+            slip_m += if self.leaves_no_reserve(command, state.airspeed_mps) {
+                slip_per_step_m
+            } else {
+                -slip_per_step_m
+            };
             slip_m = f64::clamp(slip_m, 0.0, LARGEST_SLIP_M);
             state = self.airframe.step(&state, command, wind_mps, STEP_S);
         }
@@ -104,11 +122,12 @@ impl Trial<'_> {
         (outcome.harm <= most_harm).then_some(outcome)
     }
 
-    /// A fixed wing's path does not hang on its braking, as a multicopter's does.
-    fn leaves_no_reserve(&self, command: Command) -> bool {
+    /// A fixed wing's path does not hang on its braking, as a multicopter's does. A turn on the spot
+    /// has no path to slip from.
+    fn leaves_no_reserve(&self, command: Command, airspeed_mps: f64) -> bool {
+        let turns_fully = command.bank_rad.abs() >= self.airframe.max_bank_rad;
         let brakes_fully = command.acceleration_mps2 <= -self.airframe.max_acceleration_mps2;
-        command.bank_rad.abs() >= self.airframe.max_bank_rad
-            || (self.airframe.can_hover() && brakes_fully)
+        (turns_fully && airspeed_mps > CREEPING_MPS) || (self.airframe.can_hover() && brakes_fully)
     }
 
     /// An escape starts where a command ends. At a slow tick, the way there needs checking too.
