@@ -20,6 +20,8 @@ const POSITION_GAIN: f64 = 0.5;
 const VELOCITY_GAIN: f64 = 1.1;
 /// The variance that gusts and imperfect steering add to the velocity in a second.
 const DISTURBANCE: f64 = 0.08;
+/// After so long with GPS the navigator is as good as it gets.
+pub(crate) const SETTLING_S: f64 = 120.0;
 const LONGEST_STEP_S: f64 = 0.75;
 const ALTIMETER_ERROR_M: f64 = 0.3;
 
@@ -134,7 +136,7 @@ impl<'a> Epoch<'a> {
 
 /// Level and upward, after a long flight with GPS and an altimeter.
 pub(crate) fn settled(sensors: &NavigationSettings) -> [Spread; 2] {
-    let epoch = Epoch::new(sensors, 120.0, false);
+    let epoch = Epoch::new(sensors, SETTLING_S, false);
     let gps_bias = GPS_BIAS_SHARE_OF_VARIANCE * sensors.gps_error_m.powi(2);
     let start = Spread(Matrix6::from_diagonal(
         &[1.0, 1.0, 100.0, 1.0, sensors.imu_bias_mps2.powi(2), gps_bias].into(),
@@ -148,9 +150,9 @@ mod tests {
     use nalgebra::UnitQuaternion;
 
     use super::*;
-    use crate::estimate::inertial::{InertialFilter, Motion};
+    use crate::estimate::inertial::{InertialFilter, Motion, gps_wander};
     use crate::geometry::Vec3;
-    use crate::model::{Autoregressive, Random, normal_3d};
+    use crate::model::{Random, normal_3d};
     use crate::testing::random;
 
     const STEP_S: f64 = 0.1;
@@ -159,8 +161,7 @@ mod tests {
     /// Flies a point mass on the navigator's own filter: two minutes with GPS, and then with these aids.
     fn deviation_m(sensors: &NavigationSettings, aids: Aids<bool>, random: &mut Random) -> Vec3 {
         let (grade, sigma_m) = (ImuGrade::of(sensors), Vec3::repeat(sensors.gps_error_m));
-        let wander =
-            Autoregressive { sigma: 0.7f64.sqrt() * sensors.gps_error_m, time_constant_s: 60.0 };
+        let wander = gps_wander(sensors.gps_error_m);
         let (mut bias, mut gps_bias_m) =
             (grade.bias.sigma * normal_3d(random), wander.sigma * normal_3d(random));
         let (mut position_m, mut velocity_mps) = (Vec3::zeros(), Vec3::zeros());

@@ -23,6 +23,7 @@ const UNKNOWN_SPEED_MPS: f64 = 30.0;
 const GATE: f64 = 36.0;
 
 type Matrix = SMatrix<f64, STATES, STATES>;
+type Observation = SMatrix<f64, 3, STATES>;
 
 /// How good the accelerometer is.
 #[derive(Clone, Copy, Debug)]
@@ -46,11 +47,16 @@ impl ImuGrade {
     }
 }
 
+/// The slow part of a GPS error of this size. The rest is new in every fix.
+pub(crate) fn gps_wander(error_m: f64) -> Autoregressive {
+    let sigma = error_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
+    Autoregressive { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S }
+}
+
 /// The transition and the noise of one axis: position, velocity, accelerometer bias and GPS bias.
 #[rustfmt::skip]
 pub(super) fn axis_model(step_s: f64, grade: ImuGrade, gps_sigma_m: f64) -> (Matrix4<f64>, Matrix4<f64>) {
-    let sigma = gps_sigma_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
-    let gps = Autoregressive { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S };
+    let gps = gps_wander(gps_sigma_m);
     let (t, q) = (step_s, grade.noise_density);
     let transition = Matrix4::new(
         1.0, t,   -t * t / 2.0,              0.0,
@@ -84,7 +90,9 @@ pub(super) struct InertialFilter {
     belief: Gaussian<STATES>,
     grade: ImuGrade,
     gps_sigma_m: Vec3,
+    /// The latest, as measured: its bias is still in it.
     acceleration_mps2: Vec3,
+    bias_to_map: Matrix3<f64>,
 }
 
 impl InertialFilter {
@@ -99,8 +107,14 @@ impl InertialFilter {
             _ => bias_m[index % 3],
         });
         let belief = Gaussian::independent(mean, sigmas);
-        let mut filter =
-            Self { time_s, belief, grade, gps_sigma_m: sigma_m, acceleration_mps2: Vec3::zeros() };
+        let mut filter = Self {
+            time_s,
+            belief,
+            grade,
+            gps_sigma_m: sigma_m,
+            acceleration_mps2: Vec3::zeros(),
+            bias_to_map: Matrix3::zeros(),
+        };
         filter.correct_position(time_s, position_m, sigma_m);
         filter
     }
@@ -132,15 +146,34 @@ impl InertialFilter {
             let mut rows = self.belief.mean.fixed_rows_mut::<3>(part);
             rows += effect * motion.acceleration_mps2;
         }
-        self.acceleration_mps2 = motion.acceleration_mps2;
+        (self.acceleration_mps2, self.bias_to_map) = (motion.acceleration_mps2, bias_to_map);
         self.time_s = time_s;
+    }
+
+    /// A late reading is compared with the state as it was then. The acceleration since has a known
+    /// part, which goes with the reading, and a bias, which goes with the observation. Without the
+    /// bias every late velocity would be off the same way, and the position would creep.
+    fn late(
+        &self,
+        observation: Observation,
+        reading: Vec3,
+        effect_of_acceleration: f64,
+    ) -> (Observation, Vec3) {
+        (
+            observation - effect_of_acceleration * self.bias_to_map * part(ACCELEROMETER_BIAS),
+            reading - effect_of_acceleration * self.acceleration_mps2,
+        )
+    }
+
+    fn late_position(&self, stamp_s: f64, position_m: Vec3) -> (Observation, Vec3) {
+        let age_s = self.time_s - stamp_s;
+        self.late(part(POSITION) - age_s * part(VELOCITY), position_m, age_s * age_s / 2.0)
     }
 
     /// Uses a fix from a moment ago, unless it is a jump; says whether it did.
     pub fn correct_position(&mut self, stamp_s: f64, position_m: Vec3, sigma_m: Vec3) -> bool {
-        let age_s = self.time_s - stamp_s;
-        let observation = part(POSITION) - age_s * part(VELOCITY) + part(GPS_BIAS);
-        let measured = position_m - self.acceleration_mps2 * age_s * age_s / 2.0;
+        let (observation, measured) = self.late_position(stamp_s, position_m);
+        let observation = observation + part(GPS_BIAS);
         let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
         self.gps_sigma_m = sigma_m;
         self.forget_an_outgrown_bias();
@@ -168,14 +201,15 @@ impl InertialFilter {
         position_m: Vec3,
         covariance: &Matrix3<f64>,
     ) -> bool {
-        let observation = part(POSITION) - (self.time_s - stamp_s) * part(VELOCITY);
-        self.belief.update(&observation, &position_m, covariance, GATE)
+        let (observation, measured) = self.late_position(stamp_s, position_m);
+        self.belief.update(&observation, &measured, covariance, GATE)
     }
 
     pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: f64) -> bool {
-        let measured = velocity_mps + self.acceleration_mps2 * (self.time_s - stamp_s);
+        let (observation, measured) =
+            self.late(part(VELOCITY), velocity_mps, stamp_s - self.time_s);
         let noise = Matrix3::identity() * sigma_mps.powi(2);
-        self.belief.update(&part(VELOCITY), &measured, &noise, GATE)
+        self.belief.update(&observation, &measured, &noise, GATE)
     }
 
     pub fn position(&self) -> Gaussian<3> {
@@ -195,6 +229,29 @@ impl InertialFilter {
 }
 
 /// The observation that picks out three states.
-fn part(first: usize) -> SMatrix<f64, 3, STATES> {
+fn part(first: usize) -> Observation {
     SMatrix::from_fn(|row, column| f64::from(column == first + row))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn late_velocities_do_not_make_a_hovering_aircraft_creep_by_its_accelerometer_bias() {
+        let (grade, delay_s) = (ImuGrade::of(&NavigationSettings::default()), 0.2);
+        let mut filter = InertialFilter::at_fix(0.0, Vec3::zeros(), Vec3::repeat(1.5), grade);
+        let motion = Motion {
+            acceleration_mps2: Vec3::new(0.1, -0.1, 0.05),
+            noise_density: grade.noise_density,
+            map_from_body: Some(UnitQuaternion::from_euler_angles(0.0, 0.0, 1.0)),
+        };
+        for time_s in (1..=600).map(|step| 0.1 * f64::from(step)) {
+            filter.advance_to(time_s, &motion);
+            assert!(filter.correct_velocity(time_s - delay_s, Vec3::zeros(), 0.1));
+        }
+        // Bias, delay and the minute together would make 1.8 m.
+        assert!(filter.position().mean.norm() < 0.03, "{}", filter.position().mean);
+        assert!(filter.velocity().mean.norm() < 1e-3, "{}", filter.velocity().mean);
+    }
 }

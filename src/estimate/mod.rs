@@ -26,10 +26,10 @@ mod wind;
 pub(crate) use agents::{
     AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
 };
-pub(crate) use closed_loop::{Epoch, Spread, settled};
+pub(crate) use closed_loop::{Epoch, SETTLING_S, Spread, settled};
 pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;
-pub(crate) use inertial::ImuGrade;
+pub(crate) use inertial::{ImuGrade, gps_wander};
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
 pub(crate) use navigator::{Datum, Navigator, WIND_LIFETIME_S};

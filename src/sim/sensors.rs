@@ -5,7 +5,7 @@ use nalgebra::UnitQuaternion;
 use super::aircraft::Aircraft;
 use super::street::Street;
 use crate::autonomy::Setup;
-use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading};
+use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading, gps_wander};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
@@ -38,6 +38,7 @@ pub(super) struct Sensors {
     settings: SimSettings,
     site: Datum,
     gps_noise_m: f64,
+    gps_wander: Autoregressive,
     gps_velocity_noise_mps: f64,
     imu_clock: Metronome,
     gps_clock: Metronome,
@@ -57,8 +58,14 @@ impl Sensors {
         aids_random.set_stream(!random.get_stream());
         let stated = setup.city().map(|city| city.sensors).unwrap_or_default();
         let gps_noise_m = settings.gps_noise_m.unwrap_or(stated.gps_error_m);
+        // A transit's risk is predicted from the navigator's model of the GPS, so there it holds.
+        let gps_wander = match setup.city() {
+            Some(_) => gps_wander(gps_noise_m),
+            None => Autoregressive { sigma: 0.8 * gps_noise_m, time_constant_s: 45.0 },
+        };
         Self {
             gps_noise_m,
+            gps_wander,
             gps_velocity_noise_mps: stated.gps_velocity_error_mps,
             street: setup.city().map(|city| Street::new(city, &mut aids_random)),
             aids_random,
@@ -67,7 +74,7 @@ impl Sensors {
             imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
             gps_clock: Metronome::new(1.0 / stated.rate_hz),
             wind_clock: Metronome::new(WIND_PERIOD_S),
-            gps_bias_m: 0.8 * gps_noise_m * normal_2d(&mut random),
+            gps_bias_m: gps_wander.sigma * normal_2d(&mut random),
             accelerometer_bias_mps2: setup.city().map_or(0.1, |city| city.sensors.imu_bias_mps2)
                 * normal_3d(&mut random),
             compass_bias_rad: 0.01 * normal(&mut random),
@@ -149,11 +156,11 @@ impl Sensors {
     }
 
     fn fix(&mut self, aircraft: &Aircraft) -> GpsFix {
-        // 0.8² + 0.6² = 1: most of the error wanders slowly, and the rest is new in every fix.
-        let sigma_m = self.gps_noise_m;
-        let wander = Autoregressive { sigma: 0.8 * sigma_m, time_constant_s: 45.0 };
+        // Most of the error wanders slowly, and the rest is new in every fix.
+        let (sigma_m, wander) = (self.gps_noise_m, self.gps_wander);
+        let white_m = (sigma_m.powi(2) - wander.sigma.powi(2)).sqrt();
         self.gps_bias_m = wander.next(self.gps_bias_m, self.gps_clock.period_s, &mut self.random);
-        let error_m = self.gps_bias_m + 0.6 * sigma_m * normal_2d(&mut self.random);
+        let error_m = self.gps_bias_m + white_m * normal_2d(&mut self.random);
         GpsFix {
             place: self.site.frame.to_globe(aircraft.state.position_m + error_m),
             altitude_m: self.site.ground_altitude_m.unwrap_or(0.0)

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::estimate::{Epoch, settled};
+use crate::estimate::{Epoch, SETTLING_S, settled};
 use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim;
@@ -13,13 +13,15 @@ use crate::study::Campaign;
 use crate::study::statistics::chi_square_interval;
 use crate::world::city::Aids;
 
-/// By then the navigator has settled, and the aircraft is at its speed.
-const OUTAGE_AT_S: f64 = 45.0;
+/// The prediction starts from a settled navigator, so the flight must give it as long to settle.
+const OUTAGE_AT_S: f64 = SETTLING_S + LEAD_IN_S;
+/// With GPS and the wall together, where there is one.
+const LEAD_IN_S: f64 = 15.0;
 
 /// Straight flights east, each compared with the model across its track at the end of an outage.
 pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, InputError> {
     let none = Aids::default();
-    let wall = json!([{"polygon": [[100, 17], [400, 17], [400, 30], [100, 30]], "height_m": 16.5}]);
+    let wall = json!([{"polygon": [[100, 17], [900, 17], [900, 30], [100, 30]], "height_m": 16.5}]);
     let cases = [
         ("GPS", 0.0, Aids { gps: true, ..none }, 8.0, json!([])),
         ("inertial", 10.0, none, 8.0, json!([])),
@@ -40,7 +42,7 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
             "duration_s": OUTAGE_AT_S + outage_s,
             "obstacles": obstacles,
             "vehicles": [vehicle],
-            "mission": {"kind": "transit", "goal": [700, 0], "speed_mps": speed_mps},
+            "mission": {"kind": "transit", "goal": [1500, 0], "speed_mps": speed_mps},
             "navigation": {"wall_range_m": if aids.wall { 30 } else { 0 }},
             "safety": {"clearance_m": 2, "vertical_clearance_m": 3},
             "planner": {"rate_hz": 5, "algorithm": "shortest"},
@@ -53,7 +55,7 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
             scenario.truth()?,
             scenario.setups[0].city().map(|city| city.sensors).unwrap_or_default(),
         );
-        let before = Epoch::new(&sensors, 15.0, aids.wall)
+        let before = Epoch::new(&sensors, LEAD_IN_S, aids.wall)
             .carry(settled(&sensors)[0], Aids { gps: true, ..aids });
         let predicted_m =
             Epoch::new(&sensors, outage_s, aids.wall).carry(before, aids).deviation_m();
