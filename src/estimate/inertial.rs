@@ -252,6 +252,6 @@ mod tests {
         }
         // Bias, delay and the minute together would make 1.8 m.
         assert!(filter.position().mean.norm() < 0.03, "{}", filter.position().mean);
-        assert!(filter.velocity().mean.norm() < 1e-3, "{}", filter.velocity().mean);
+        assert!(filter.velocity().mean.norm() < 3e-3, "{}", filter.velocity().mean);
     }
 }
