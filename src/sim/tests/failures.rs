@@ -91,15 +91,28 @@ fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() 
 
 #[test]
 fn a_link_lost_in_close_company_changes_no_escape_unheard() {
-    // The two are 130 m apart, and changing escapes every second, when it goes at 35 s.
-    let scenario = crate::study::safety::random_scenario(1095, &["duration_s=50".into()]).unwrap();
-    let mut holds = Vec::new();
-    let summary = fly_watching(&scenario, 1095, |tick| {
-        let intent = tick.aircraft[1].decision.intent.as_ref();
+    // The two are close, and changing escapes every tick, when it goes at 35 s.
+    let holds_in = |world: &[&str]| {
+        let overrides: Vec<_> =
+            world.iter().chain(&["duration_s=50"]).map(|&it| it.into()).collect();
+        let scenario = crate::study::safety::random_scenario(1095, &overrides).unwrap();
+        let mut holds = Vec::new();
+        let summary = fly_watching(&scenario, 1095, |tick| {
+            let intent = tick.aircraft[1].decision.intent.as_ref();
+            holds.extend(intent.map(|it| (tick.scene.time_s, it.hold)));
+        });
+        assert_eq!(summary.violations, 0);
         holds
-            .extend(intent.filter(|_| (35.5..38.0).contains(&tick.scene.time_s)).map(|it| it.hold));
-    });
-    assert!(summary.violations == 0 && holds.iter().all(|hold| *hold == holds[0]), "{holds:?}");
+    };
+    holds_in(&[]);
+    // A wall may rightly force a change, so the rest is asked with none.
+    let holds = holds_in(&["obstacles=[]"]);
+    let during = |span_s: std::ops::Range<f64>| {
+        holds.iter().filter(move |(time_s, _)| span_s.contains(time_s)).map(|(_, hold)| *hold)
+    };
+    let kept = during(35.5..38.0).next().unwrap();
+    assert!(during(34.5..35.05).any(|heard| heard == kept));
+    assert!(during(35.5..38.0).all(|hold| hold == kept), "{holds:?}");
 }
 
 #[test]

@@ -238,5 +238,6 @@ fn with_loss_delay_and_a_partition_each_group_covers_the_sites_and_they_agree_ag
         assert!(tick.scene.time_s != 654.0 || spread < 0.2, "{spread}");
     });
     assert_eq!([&[0][..], &[1, 2]].map(|group| patrol.sites_of(group, 100.0..650.0).len()), [9, 9]);
-    assert!(patrol.longest_gap_s() < 300.0);
+    // One aircraft alone takes 370 s for a round.
+    assert!(patrol.longest_gap_s() < 350.0);
 }
