@@ -4,6 +4,8 @@
 use super::{Inputs, MissionKind, Setup};
 use crate::estimate::{OwnState, Situation, WIND_LIFETIME_S};
 
+/// The last setpoint is flown until it expires, so the escape must begin before the hand-back.
+const LOITER_WITHOUT_STATE_S: f64 = 0.3;
 const OLDEST_STATE_S: f64 = 0.5;
 const LOITER_WITHOUT_GPS_S: f64 = 2.5;
 const HAND_BACK_WITHOUT_GPS_S: f64 = 6.0;
@@ -65,8 +67,11 @@ pub(super) fn reason_to_loiter(
     let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
 
     let is_blind = tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s);
+    let is_late =
+        inputs.own().is_some_and(|own| situation.time_s - own.time_s > LOITER_WITHOUT_STATE_S);
     let reasons = [
         (inputs.is_paused, "paused"),
+        (is_late, "the state is late"),
         (has_lost_gps(inputs) && !inputs.mission.flies_streets(), "the GPS is lost"),
         (tracks.is_none(), "the tracker is silent"),
         (is_blind && inputs.mission.needs_detections(), "the camera's frames have stopped"),

@@ -88,7 +88,12 @@ impl Pilot {
         // They take seconds to make, which a tick does not have.
         setup.city().map(|city| city.layers());
         Self {
-            guard: Guard::new(setup.airframe, setup.airspace.clone(), setup.planner.period_s()),
+            guard: Guard::new(
+                &setup.name,
+                setup.airframe,
+                setup.airspace.clone(),
+                setup.planner.period_s(),
+            ),
             setup: setup.clone(),
             gustiness: Gustiness::default(),
             levels: Levels::new(setup),

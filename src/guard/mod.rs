@@ -6,6 +6,7 @@
 
 mod contact;
 mod escape;
+mod right_of_way;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -18,6 +19,7 @@ use crate::model::{Airframe, Command, Orbit, VehicleState};
 use crate::world::Airspace;
 use contact::Contact;
 use escape::{Escape, Shape};
+use right_of_way::RightOfWay;
 use trial::{Outcome, Trial};
 
 /// From publishing a command until the autopilot acts on it, at worst.
@@ -60,18 +62,20 @@ pub(crate) struct Guard {
     period_s: f64,
     escape: Option<Escape>,
     contact: Contact,
+    right_of_way: RightOfWay,
     last_action: Action,
     refused_at_s: f64,
 }
 
 impl Guard {
-    pub fn new(airframe: Airframe, airspace: Arc<Airspace>, period_s: f64) -> Self {
+    pub fn new(name: &str, airframe: Airframe, airspace: Arc<Airspace>, period_s: f64) -> Self {
         Self {
             airframe,
             airspace,
             period_s,
             escape: None,
             contact: Contact::new(period_s),
+            right_of_way: RightOfWay::new(name, period_s),
             last_action: Action::Passed,
             refused_at_s: f64::NEG_INFINITY,
         }
@@ -100,8 +104,16 @@ impl Guard {
     /// Call on every tick, with no command if there is nothing to do.
     pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
         self.contact.update(situation, &mut self.escape);
+        let shape = self.escape.map(|escape| escape.shape);
+        let ruling = self.pass_or_escape(&self.right_of_way.view(situation), wanted);
+        self.right_of_way.update(situation, self.escape.map(|escape| escape.shape) != shape);
+        self.last_action = ruling.action;
+        ruling
+    }
+
+    fn pass_or_escape(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
         let escaping = (0.0..SHORTEST_ESCAPE_S).contains(&(situation.time_s - self.refused_at_s));
-        let ruling = match wanted {
+        match wanted {
             None => self.take_escape(situation, Action::Loitered),
             Some(_) if escaping => self.take_escape(situation, Action::Escaped),
             Some(command) => self.pass(situation, command).unwrap_or_else(|| {
@@ -110,9 +122,7 @@ impl Guard {
                 }
                 self.take_escape(situation, Action::Escaped)
             }),
-        };
-        self.last_action = ruling.action;
-        ruling
+        }
     }
 
     fn trial<'a>(&'a self, situation: &'a Situation) -> Trial<'a> {

@@ -19,7 +19,7 @@ fn fly(
     wanted: impl Fn(usize) -> Option<Command>,
 ) -> Vec<(Situation, Ruling, f64)> {
     let airspace = Arc::new(Airspace::new(world, 100.0, Safety::default()));
-    let mut guard = Guard::new(airframe, airspace.clone(), PERIOD_S);
+    let mut guard = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S);
     let real = Airframe { roll_time_constant_s: 1.2 * airframe.roll_time_constant_s, ..airframe };
     let tick = |tick| {
         let (before, ruling) = (situation.clone(), guard.rule(&situation, wanted(tick)));
@@ -81,7 +81,7 @@ fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
     let airframe = Airframe::default_for(VehicleKind::Multicopter);
     let airspace = Arc::new(Airspace::new(&world, 100.0, Safety::default()));
     let situation = Situation { vehicle: eastbound([0.0, 0.0], 15.0), ..Situation::default() };
-    let ruling = Guard::new(airframe, airspace.clone(), PERIOD_S).rule(&situation, None);
+    let ruling = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S).rule(&situation, None);
     let spare_m = airspace.room_m(ruling.hold.centre_m) - situation.buffer_m();
     // Four seconds at 3 m/s², before the braking fades; the last of the stop makes some of it good.
     assert!((1.0..4.5).contains(&(spare_m - ruling.margin_m)), "{spare_m} {}", ruling.margin_m);
@@ -180,7 +180,7 @@ fn from_outside_the_fence_it_says_that_nothing_is_clear_and_flies_back_in() {
 }
 
 fn guard_in(world: &World, period_s: f64) -> Guard {
-    Guard::new(plane(), Arc::new(Airspace::new(world, 100.0, Safety::default())), period_s)
+    Guard::new("uav1", plane(), Arc::new(Airspace::new(world, 100.0, Safety::default())), period_s)
 }
 
 #[test]

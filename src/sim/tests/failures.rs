@@ -43,7 +43,7 @@ fn assert_follows(history: &[(f64, Mode, &str)], expected: &[Expected]) {
 fn each_fault_has_its_answer_in_time_and_the_mission_goes_on_afterward() {
     let rows: [(&str, &[Expected]); 6] = [
         ("gps_lost", &[(Mode::Loiter, "GPS", 2.6), (Mode::Waiting, "GPS", 6.1)]),
-        ("imu_lost", &[(Mode::Waiting, "IMU", 1.1)]),
+        ("imu_lost", &[(Mode::Loiter, "late", 0.9), (Mode::Waiting, "IMU", 1.1)]),
         ("camera_lost", &[(Mode::Loiter, "camera", 5.1)]),
         ("planner_stalls", &[(Mode::Loiter, "fallen behind", 1.7)]),
         ("planner_nan", &[(Mode::Escape, "not a number", 0.1)]),
@@ -113,6 +113,22 @@ fn a_link_lost_in_close_company_changes_no_escape_unheard() {
     let kept = during(35.5..38.0).next().unwrap();
     assert!(during(34.5..35.05).any(|heard| heard == kept));
     assert!(during(35.5..38.0).all(|hold| hold == kept), "{holds:?}");
+}
+
+/// Whether the safety study's flight of this seed keeps every limit.
+fn is_safe(seed: u64) -> bool {
+    let scenario = crate::study::safety::random_scenario(seed, &[]).unwrap();
+    fly_watching(&scenario, seed, |_| {}).violations == 0
+}
+
+#[test]
+fn an_aircraft_cornered_at_the_fence_does_not_swap_escapes_with_the_one_behind_it() {
+    assert!(is_safe(2440));
+}
+
+#[test]
+fn an_aircraft_that_loses_its_imu_at_the_fence_is_turning_when_it_is_handed_back() {
+    assert!(is_safe(2845));
 }
 
 #[test]

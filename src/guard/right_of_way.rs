@@ -1,0 +1,75 @@
+//! Keeps two aircraft from swapping escapes on every tick, each in answer to the other's last, like
+//! two people in a doorway. Having changed its escape, the earlier name stands by the news that it
+//! changed on, until the later has had time to hear and to answer.
+
+use std::borrow::Cow;
+
+use crate::estimate::{Intent, Situation};
+
+/// No longer than the news may be late anyway.
+const ANSWER_WITHIN_S: f64 = 0.2;
+
+pub(super) struct RightOfWay {
+    name: String,
+    ticks_to_answer: u32,
+    ticks_left: u32,
+    /// What the aircraft that must give way had said, when the escape was changed.
+    news: Vec<Intent>,
+}
+
+impl RightOfWay {
+    pub fn new(name: &str, period_s: f64) -> Self {
+        let ticks_to_answer = ((ANSWER_WITHIN_S / period_s).round() as u32).max(1);
+        Self { name: name.into(), ticks_to_answer, ticks_left: 0, news: Vec::new() }
+    }
+
+    /// The situation to rule on.
+    pub fn view<'a>(&self, situation: &'a Situation) -> Cow<'a, Situation> {
+        let mut view = Cow::Borrowed(situation);
+        for (index, peer) in situation.level_peers.iter().enumerate() {
+            if let Some(earlier) = self.news.iter().find(|it| it.vehicle == peer.vehicle) {
+                view.to_mut().level_peers[index].clone_from(earlier);
+            }
+        }
+        view
+    }
+
+    /// Call after every ruling. A wait is never prolonged, so no news is put off for more than one.
+    pub fn update(&mut self, situation: &Situation, has_changed_escape: bool) {
+        if self.ticks_left > 0 {
+            self.ticks_left -= 1;
+        } else if has_changed_escape {
+            let later = situation.level_peers.iter().filter(|peer| peer.vehicle > self.name);
+            (self.news, self.ticks_left) = (later.cloned().collect(), self.ticks_to_answer);
+        }
+        if self.ticks_left == 0 {
+            self.news.clear();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::TimedPath;
+
+    /// The age in ticks of the news that `name` rules on, if it changes its escape on every tick.
+    fn ages_of_news(name: &str) -> Vec<u32> {
+        let mut right_of_way = RightOfWay::new(name, 0.1);
+        let age_at = |tick: u32| {
+            let escape = TimedPath { start_s: tick.into(), ..TimedPath::default() };
+            let peer = Intent { vehicle: "uav2".into(), escape, ..Intent::default() };
+            let situation = Situation { level_peers: vec![peer], ..Situation::default() };
+            let heard = right_of_way.view(&situation).level_peers[0].escape.start_s as u32;
+            right_of_way.update(&situation, true);
+            tick - heard
+        };
+        (0..7).map(age_at).collect()
+    }
+
+    #[test]
+    fn only_the_earlier_name_waits_for_an_answer_and_never_for_long() {
+        assert_eq!(ages_of_news("uav1"), [0, 1, 2, 0, 1, 2, 0]);
+        assert_eq!(ages_of_news("uav3"), [0; 7]);
+    }
+}
