@@ -24,11 +24,15 @@ class Fleet:
         self.intents = bench.listen(Intent, "fleet/intents")
         self.nodes = {name: bench.start("onboard", scenario, below=f"/{name}") for name in NAMES}
         bench.start("sim", scenario)
-        shares = [{"site1", "site2"}, {"site3", "site4"}, {"site5", "site6"}]
-        bench.spin_until(lambda: [self.taken_by(name) for name in NAMES] == shares)
+        # Only the start of a route lasts: its end may be among a neighbour's sites.
+        nearest = ["site1", "site3", "site5"]
+        bench.spin_until(lambda: [self.next_site(name) for name in NAMES] == nearest)
 
     def last_word(self, name):
         return next((it for it in reversed(self.intents) if it.vehicle == name), Intent())
+
+    def next_site(self, name):
+        return next((visit.site for visit in self.last_word(name).visits), None)
 
     def taken_by(self, *names):
         return {visit.site for name in names for visit in self.last_word(name).visits}
@@ -36,15 +40,16 @@ class Fleet:
 
 def test_the_sites_of_an_aircraft_that_is_killed_are_reassigned_within_three_seconds(bench):
     fleet = Fleet(bench)
+    bench.spin_for(1)  # So that all have heard each other.
     fleet.nodes["uav1"].kill()
     killed = time.time()
+    # The climb apart shows that both know, so the sites were not just left in an old route.
+    bench.spin_until(lambda: [fleet.last_word(it).hold_centre.z for it in NAMES[1:]] == [150, 175])
     bench.spin_until(lambda: {"site1", "site2"} <= fleet.taken_by("uav2", "uav3"))
 
     stamp = fleet.intents[-1].header.stamp
     print(f"reassigned after {stamp.sec + stamp.nanosec / 1e9 - killed:.2f} s")
     assert stamp.sec + stamp.nanosec / 1e9 - killed < 3
-    bench.spin_for(0.5)
-    assert [fleet.last_word(name).hold_centre.z for name in NAMES[1:]] == [150, 175]
 
 
 def test_a_site_added_or_removed_at_one_aircraft_reaches_the_others(bench):
