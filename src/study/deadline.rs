@@ -25,6 +25,8 @@ const RATES_HZ: [f64; 2] = [50.0, 10.0];
 const LONGEST_FLOOR_S: f64 = 30.0;
 /// The ticks of a flight's last moments are left out, since the simulator has stopped sending.
 const WINDING_DOWN_S: f64 = 0.6;
+/// Until the first setpoint, on a busy machine. Even the shortest flight must outlast it.
+const STARTING_UP_S: f64 = 3.0;
 
 /// Stopped when it is dropped.
 struct Process(Child);
@@ -167,7 +169,8 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                 tracing::info!("deadline: {} at {rate_hz} Hz, {machine}", mission.name());
                 let mut record = Record::default();
                 while record.ticks < ticks {
-                    let duration_s = ((ticks - record.ticks) as f64 / rate_hz + 1.0).min(150.0);
+                    let wanted_s = (ticks - record.ticks) as f64 / rate_hz;
+                    let duration_s = (STARTING_UP_S + wanted_s + WINDING_DOWN_S).min(150.0);
                     let mut own = vec![
                         format!("planner={{rate_hz: {rate_hz}}}"),
                         format!("duration_s={duration_s}"),
