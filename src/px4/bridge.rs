@@ -264,7 +264,8 @@ impl Bridge {
 
         let may_command = now_s - self.commanded_s >= COMMAND_INTERVAL_S;
         match readiness {
-            Err(why) if is_active && may_command => {
+            // The first hand-back waits for no earlier command.
+            Err(why) if is_active && (may_command || self.handed_back.is_none()) => {
                 self.hand_back(now_s, out);
                 self.handed_back = Some(why);
             }

@@ -349,6 +349,19 @@ fn a_stalled_tick_hands_back_to_the_guards_loiter_within_the_setpoints_life() {
 }
 
 #[test]
+fn a_hand_back_just_after_taking_over_is_not_put_off() {
+    let mut rig = Rig::new(17, &["px4.route=offboard"]);
+    rig.setpoint = rig.setpoint.map(|setpoint| Setpoint { valid_for_s: 0.1, ..setpoint });
+    rig.set_status("arming_state", 2.0);
+    rig.bridge.set_activation(true);
+    assert!((0..200).any(|_| !commands(&rig.run(0.025)).is_empty()));
+    rig.set_status("nav_state", 14.0);
+    rig.run(0.05);
+    rig.setpoint = None;
+    assert_eq!(commands(&rig.run(0.15)).len(), 3, "Hold, where, and how fast");
+}
+
+#[test]
 fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
     let resets: [fn(Record) -> Record; 2] = [
         // Several at once, with the counters wrapping.
