@@ -1,182 +1,19 @@
 //! The faults that people have met between a companion computer and PX4, each as a test. Those that
 //! need real DDS are in `tests/ros/test_px4.py`.
 
+mod rig;
+
 use approx::assert_abs_diff_eq;
 
 use super::*;
 use crate::autonomy::Setpoint;
 use crate::estimate::{Pointing, Reading};
 use crate::formats::layout::Record;
-use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3};
-use crate::model::{Command, Orbit};
+use crate::geometry::{LatLon, LocalFrame, Vec3};
 use crate::testing::scenario;
+use rig::{MODE_ID, Rig, commands, dialect, sent};
 
-const MODE_ID: f64 = 25.0;
 const HALF_ROOT: f64 = std::f64::consts::FRAC_1_SQRT_2;
-
-/// 1.17's, with the changes that matter here for the other releases.
-fn dialect(release: u32) -> Dialect {
-    Dialect::new(&|name| {
-        let fields = crate::formats::recording::built_in_px4_definition(name);
-        match (release, name) {
-            (18, "SetpointConfig") => {
-                Some("uint64 timestamp;uint16 type;uint8 source_id;bool should_apply".into())
-            }
-            (..=16, _)
-                if name.starts_with("FixedWing") || name.ends_with("ControlConfiguration") =>
-            {
-                None
-            }
-            (15, _) => fields.map(|fields| fields.replace("VERSION=1", "VERSION=0")),
-            _ => fields,
-        }
-    })
-}
-
-/// A bridge, and just enough of a PX4 flying east at 100 m to answer it.
-struct Rig {
-    bridge: Bridge,
-    dialect: Dialect,
-    now_s: f64,
-    status: Record,
-    local: Record,
-    /// None for a planner that has stopped.
-    setpoint: Option<Setpoint>,
-    asks_for_checks: bool,
-    wrong_format: &'static str,
-}
-
-impl Rig {
-    fn new(release: u32, overrides: &[&str]) -> Self {
-        let setup = &scenario("mission: {kind: track}\nvehicles: [{}]", overrides).setups[0];
-        let dialect = dialect(release);
-        let local = (dialect.blank(Topic::VehicleLocalPosition))
-            .with_each(
-                &["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global", "eph", "epv"],
-                1,
-            )
-            .with("ref_lat", 47.0)
-            .with("ref_lon", 8.0)
-            .with("ref_alt", 400)
-            .with("z", -100)
-            .with("vy", 15);
-        let command = Command { bank_rad: 0.3, acceleration_mps2: 0.0 };
-        let hold = Some(Orbit::signed(Vec2::new(0.0, 300.0), 60.0));
-        let setpoint = Setpoint {
-            command,
-            airspeed_mps: 16.0,
-            altitude_m: 100.0,
-            valid_for_s: 0.5,
-            velocity_mps: Vec2::new(14.0, -4.0),
-            hold,
-            ..Setpoint::default()
-        };
-        let vehicle_type = if setup.airframe.can_hover() { 1 } else { 2 };
-        Self {
-            bridge: Bridge::new(setup, dialect.clone(), 7).unwrap(),
-            status: dialect
-                .blank(Topic::VehicleStatus)
-                .with("arming_state", 1)
-                .with("nav_state", 4)
-                .with("system_id", 2)
-                .with("vehicle_type", vehicle_type),
-            local,
-            dialect,
-            now_s: 0.0,
-            setpoint: Some(setpoint),
-            asks_for_checks: true,
-            wrong_format: "none",
-        }
-    }
-
-    fn set_status(&mut self, field: &str, value: f64) {
-        self.status = self.status.clone().with(field, value);
-    }
-
-    fn in_control(release: u32, overrides: &[&str]) -> Self {
-        let mut rig = Self::new(release, overrides);
-        let registered = !sent(&rig.run(2.0), Topic::RegistrationRequest).is_empty();
-        rig.set_status("arming_state", 2.0);
-        rig.set_status("nav_state", if registered { MODE_ID } else { 14.0 });
-        rig.run(0.1);
-        assert_eq!(rig.bridge.describe(rig.now_s), "active");
-        rig
-    }
-
-    fn run(&mut self, span_s: f64) -> Vec<Output> {
-        let mut outputs = Vec::new();
-        for _ in 0..(span_s / 0.025).round() as u32 {
-            self.now_s += 0.025;
-            let mut arriving = vec![
-                (Topic::VehicleStatus, self.status.clone()),
-                (Topic::VehicleLocalPosition, self.local.clone()),
-            ];
-            let check =
-                self.dialect.blank(Topic::ArmingCheckRequest).with("valid_registrations_mask", 8);
-            arriving.extend(self.asks_for_checks.then_some((Topic::ArmingCheckRequest, check)));
-            self.setpoint
-                .into_iter()
-                .for_each(|setpoint| self.bridge.handle_setpoint(self.now_s, 0.0, setpoint));
-            let before = outputs.len();
-            arriving.iter().for_each(|(topic, record)| {
-                self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs)
-            });
-            self.bridge.poll(self.now_s, &mut outputs);
-            let answers: Vec<_> =
-                outputs[before..].iter().filter_map(|output| self.answer(output)).collect();
-            answers.iter().for_each(|(topic, record)| {
-                self.bridge.handle_px4(self.now_s, *topic, &record.to_cdr(), &mut outputs)
-            });
-        }
-        outputs
-    }
-
-    fn answer(&self, output: &Output) -> Option<(Topic, Record)> {
-        match output {
-            Output::ToPx4(Topic::MessageFormatRequest, request) => {
-                let name = request.text("topic_name");
-                let topic =
-                    Topic::ALL.iter().find(|topic| name == format!("fmu/{}", topic.path()))?;
-                let hash = self.dialect.layout(*topic)?.hash()
-                    ^ u32::from(name.ends_with(self.wrong_format));
-                let response =
-                    self.dialect.blank(Topic::MessageFormatResponse).with_text("topic_name", &name);
-                Some((
-                    Topic::MessageFormatResponse,
-                    response.with("success", true).with("message_hash", hash),
-                ))
-            }
-            Output::ToPx4(Topic::RegistrationRequest, request) => {
-                let reply = (self
-                    .dialect
-                    .blank(Topic::RegistrationReply)
-                    .with("request_id", request.number("request_id")))
-                .with_text("name", &request.text("name"))
-                .with("success", self.status.number("arming_state") == 1.0);
-                Some((
-                    Topic::RegistrationReply,
-                    reply.with("mode_id", MODE_ID).with("arming_check_id", 3),
-                ))
-            }
-            _ => None,
-        }
-    }
-}
-
-fn sent(outputs: &[Output], wanted: Topic) -> Vec<&Record> {
-    let matching = outputs.iter().filter_map(|output| match output {
-        Output::ToPx4(topic, record) if *topic == wanted => Some(record),
-        _ => None,
-    });
-    matching.collect()
-}
-
-fn commands(outputs: &[Output]) -> Vec<[f64; 2]> {
-    sent(outputs, Topic::VehicleCommand)
-        .iter()
-        .map(|it| [it.number("command"), it.number("param1")])
-        .collect()
-}
 
 #[test]
 fn hashes_and_topic_names_are_those_of_px4() {
