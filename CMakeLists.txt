@@ -20,7 +20,6 @@ endif()
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE PATTERN debian EXCLUDE)
-install(FILES config/debian/dds.xml DESTINATION share/${PROJECT_NAME}/config)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

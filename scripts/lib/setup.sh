@@ -180,7 +180,7 @@ on_loopback() {
   else
     # The variables above do not shut out a computer that asks for this one by its address.
     [[ ${RMW_IMPLEMENTATION:-fastrtps} != *fastrtps* ]] ||
-      export FASTRTPS_DEFAULT_PROFILES_FILE=$root/config/debian/dds.xml \
+      export FASTRTPS_DEFAULT_PROFILES_FILE=$root/config/dds/closed.xml \
         ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT ROS_LOCALHOST_ONLY=0
     "$@"
   fi

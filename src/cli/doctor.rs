@@ -25,6 +25,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+    #[cfg(feature = "ros")]
+    crate::ros::start()?;
     let scenario = match &arguments.scenario {
         Some(path) => Scenario::open(path, &arguments.overrides.set),
         None => Scenario::parse(

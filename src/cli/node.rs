@@ -49,6 +49,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     use crate::ros::{self, Options, Parts};
 
     let _log = super::log::start_without_blocking();
+    ros::start()?;
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     let onboard = |part| arguments.name == part || arguments.name == Name::Onboard;
     if arguments.record.is_some() && !onboard(Name::Planner) {

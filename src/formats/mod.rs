@@ -6,6 +6,7 @@ pub(crate) mod fence;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
 mod geojson;
+mod installed;
 mod kind;
 pub(crate) mod layout;
 pub(crate) mod map;
@@ -17,5 +18,6 @@ mod times;
 pub(crate) mod trace;
 
 pub(crate) use error::InputError;
+pub(crate) use installed::installed;
 pub(crate) use kind::FileKind;
 pub(crate) use text::{make_folder, read_json, write_text};

@@ -4,6 +4,7 @@ use std::os::unix::process::CommandExt;
 use std::panic;
 use std::process::Command;
 
+use super::transport;
 use crate::formats::InputError;
 
 const NO_LOG_FILE: &str = "--disable-external-lib-logs";
@@ -13,6 +14,19 @@ pub(super) fn failure(action: &str, cause: impl std::fmt::Display) -> InputError
     InputError::new(format!("ROS could not {action}: {cause}"), remedy)
 }
 
+/// Call before any input is read: Fast DDS takes its settings only from the environment, which
+/// safe code can change only by starting the process again.
+pub(crate) fn start() -> Result<(), InputError> {
+    create()?;
+    if let Some(mut again) = this_command()
+        && transport::add_profile(&mut again)
+    {
+        tracing::warn!("could not start again with a DDS profile: {}", again.exec());
+    }
+    Ok(())
+}
+
+/// The process's one context.
 pub(super) fn create() -> Result<r2r::Context, InputError> {
     create_without_panic()?.map_err(|cause| {
         start_again_without_log_file();
@@ -36,11 +50,17 @@ fn create_without_panic() -> Result<r2r::Result<r2r::Context>, InputError> {
 /// ROS will not start where it cannot open a log file, as on a read-only disk, though we log
 /// nothing there. r2r tries only once, with the process's own arguments. Returns only in vain.
 fn start_again_without_log_file() {
-    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    if let Ok(program) = std::env::current_exe()
-        && !arguments.iter().any(|argument| argument == NO_LOG_FILE)
+    if let Some(mut again) = this_command()
+        && !again.get_args().any(|argument| argument == NO_LOG_FILE)
     {
-        let cause = Command::new(program).args(arguments).args(["--ros-args", NO_LOG_FILE]).exec();
+        let cause = again.args(["--ros-args", NO_LOG_FILE]).exec();
         tracing::warn!("could not start again without ROS's log file: {cause}");
     }
+}
+
+fn this_command() -> Option<Command> {
+    let mut arguments = std::env::args_os();
+    let mut command = Command::new(std::env::current_exe().ok()?);
+    command.arg0(arguments.next()?).args(arguments);
+    Some(command)
 }

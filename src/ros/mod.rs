@@ -15,6 +15,7 @@ pub(crate) mod realtime;
 mod recording;
 mod sim;
 mod tracker;
+mod transport;
 mod view;
 
 use std::path::PathBuf;
@@ -24,6 +25,7 @@ use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Recorder};
 use crate::sim::Summary;
+pub(crate) use context::start;
 use host::{Component, Host};
 
 /// Which parts a process runs.
@@ -49,6 +51,9 @@ pub(crate) struct Options {
 pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summary>, InputError> {
     let mut host = Host::new(&options.name)?;
     scenario.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+    if let Err(InputError { problem, remedy, .. }) = transport::check() {
+        tracing::warn!("{problem}: {remedy}");
+    }
     if options.parts.sim {
         let mut sim = sim::SimNode::new(&mut host, scenario, options.seed)?;
         host.spin(&mut [&mut sim]);

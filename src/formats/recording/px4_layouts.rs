@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::formats::installed;
 use crate::formats::layout::{Allowance, Layout, Packing};
 
 const BUILT_IN: &str = include_str!("px4_messages.txt");
@@ -30,10 +31,7 @@ pub(super) fn layout_of(
 
 /// From the first `px4_msgs` that is sourced.
 pub(crate) fn installed_px4_definition(name: &str) -> Option<String> {
-    let prefixes = std::env::var_os("AMENT_PREFIX_PATH")?;
-    let mut folders = std::env::split_paths(&prefixes).map(|it| it.join("share/px4_msgs/msg"));
-    let folder = folders.find(|folder| folder.is_dir())?;
-    std::fs::read_to_string(folder.join(format!("{name}.msg"))).ok()
+    std::fs::read_to_string(installed("px4_msgs/msg")?.join(format!("{name}.msg"))).ok()
 }
 
 pub(crate) fn built_in_px4_definition(name: &str) -> Option<String> {

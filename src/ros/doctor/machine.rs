@@ -1,4 +1,4 @@
-//! The checks that need no topics: the fence, the ROS version and the processor.
+//! The checks that need no topics: the fence, the ROS version, DDS and the processor.
 
 use std::time::{Duration, Instant};
 
@@ -6,6 +6,7 @@ use super::{Finding, Level};
 use crate::autonomy::{Setup, Thinker};
 use crate::geometry::{LatLon, Vec2};
 use crate::plan::{Budget, SearchEnd};
+use crate::ros::transport;
 
 /// What the simulator's default computer manages in a tick, and so what plans are known to be good with.
 const ENOUGH_ROUNDS: u32 = 8;
@@ -53,6 +54,14 @@ pub(super) fn ros_version() -> Finding {
             format!("ROS_DISTRO is `{other}`"),
             "source ROS 2 Humble or Jazzy",
         ),
+    }
+}
+
+/// The doctor's own, which is that of the nodes started from the same shell.
+pub(super) fn dds() -> Finding {
+    match transport::check() {
+        Ok(()) => Finding::ok("dds", "Fast DDS's shared memory is not in use"),
+        Err(error) => Finding::new(Level::Warning, "dds", error.problem, error.remedy),
     }
 }
 

@@ -72,7 +72,7 @@ pub(crate) fn examine(
     findings.extend(scenario.warnings().iter().map(|warning| {
         Finding::new(Level::Warning, "scenario", warning, "check that this is safe for the flight")
     }));
-    findings.extend([machine::ros_version(), machine::processor(setup)]);
+    findings.extend([machine::ros_version(), machine::dds(), machine::processor(setup)]);
     Ok(findings)
 }
 

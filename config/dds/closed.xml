@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Keeps Fast DDS to the addresses below. It also turns off shared memory, over which a service
+<!-- Keeps Fast DDS to the addresses below, each with a socket of its own that never blocks.
+     It also turns off shared memory, where a killed process holds up the others, and a service
      would silently hear nothing from another user's processes.
      If Fast DDS cannot read this file it listens on every address: check an edit with `ss -uln`. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
@@ -7,6 +8,7 @@
     <transport_descriptor>
       <transport_id>listed</transport_id>
       <type>UDPv4</type>
+      <non_blocking_send>true</non_blocking_send>
       <maxInitialPeersRange>32</maxInitialPeersRange>
       <interfaceWhiteList>
         <address>127.0.0.1</address>
