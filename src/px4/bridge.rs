@@ -104,6 +104,11 @@ impl Bridge {
         self.activation_tries = if wanted { MOST_ACTIVATION_TRIES } else { 0 };
     }
 
+    /// A request ends when it is met, dropped, or has been tried often enough.
+    pub fn is_activating(&self) -> bool {
+        self.activation_tries > 0
+    }
+
     pub fn silence_s(&self, now_s: f64, topic: Topic) -> f64 {
         self.heard_s.get(&topic).map_or(f64::INFINITY, |heard_s| now_s - heard_s)
     }
@@ -243,7 +248,7 @@ impl Bridge {
             (self.is_active(now_s), self.readiness(now_s), self.handshake.route);
         self.ready_since_s = readiness.is_ok().then(|| self.ready_since_s.unwrap_or(now_s));
         if is_active && readiness.is_ok() && !self.was_active {
-            (self.activation_tries, self.handed_back, self.was_active) = (0, None, true);
+            (self.handed_back, self.was_active) = (None, true);
             out.extend(
                 self.handshake
                     .registration()
@@ -258,7 +263,8 @@ impl Bridge {
         }
         self.was_active &= is_active;
         self.reference = self.reference.filter(|_| is_active && readiness.is_ok());
-        if self.is_in_trouble(now_s) {
+        // A request left over would take the aircraft back from the pilot, or from a failsafe.
+        if self.was_active || self.is_in_trouble(now_s) {
             self.activation_tries = 0;
         }
 
@@ -274,7 +280,7 @@ impl Bridge {
                 self.stream(now_s, is_active, out);
                 let is_warm = self.ready_since_s.is_some_and(|since_s| now_s - since_s > WARM_UP_S);
 
-                if self.activation_tries > 0 && is_warm && self.is_armed(now_s) && may_command {
+                if self.is_activating() && is_warm && self.is_armed(now_s) && may_command {
                     self.activation_tries -= 1;
                     let id = self.handshake.registration().map(|registration| registration.mode_id);
                     self.command(

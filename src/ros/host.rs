@@ -157,6 +157,12 @@ impl Host {
         }
     }
 
+    pub fn set_parameter(&self, name: &str, value: ParameterValue) {
+        if let Ok(mut parameters) = self.node.params.lock() {
+            parameters.insert(name.into(), r2r::Parameter::new(value));
+        }
+    }
+
     pub fn parameter<T>(&self, name: &str) -> Option<T>
     where
         ParameterValue: TryInto<T, Error = r2r::WrongParameterType>,

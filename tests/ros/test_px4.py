@@ -91,14 +91,18 @@ def test_restarted_in_flight_it_comes_back_through_offboard_when_a_parameter_ask
     bench.spin_until(lambda: statuses and "Offboard to be selected" in statuses[-1].autopilot)
 
     assert "activate" in bench.call(ListParameters, "px4/list_parameters").result.names
-    assert (
-        not bench.call(GetParameters, "px4/get_parameters", names=["activate"]).values[0].bool_value
-    )
     yes = Parameter(
         name="activate", value=ParameterValue(type=ParameterType.PARAMETER_BOOL, bool_value=True)
     )
-    assert bench.call(SetParameters, "px4/set_parameters", parameters=[yes]).results[0].successful
-    bench.spin_until(lambda: statuses[-1].autopilot == "active")
+    # Each request is used up, so after the pilot has had the aircraft the same one works again.
+    for _ in range(2):
+        px4.mode = HOLD
+        bench.spin_until(lambda: "to be selected" in statuses[-1].autopilot)
+        asked = bench.call(GetParameters, "px4/get_parameters", names=["activate"])
+        assert not asked.values[0].bool_value
+        answer = bench.call(SetParameters, "px4/set_parameters", parameters=[yes])
+        assert answer.results[0].successful
+        bench.spin_until(lambda: statuses[-1].autopilot == "active")
 
     bridge.send_signal(signal.SIGINT)
     bench.spin_until(lambda: px4.mode == HOLD)

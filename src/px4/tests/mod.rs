@@ -132,6 +132,16 @@ fn asked_to_it_takes_over_once_with_px4s_own_id_and_never_fights_the_pilot() {
 }
 
 #[test]
+fn a_request_made_while_it_has_the_aircraft_does_not_take_it_back_from_the_pilot() {
+    let mut rig = Rig::in_control(17, &[]);
+    rig.bridge.set_activation(true);
+    let mut outputs = rig.run(0.2);
+    rig.set_status("nav_state", 2.0);
+    outputs.extend(rig.run(5.0));
+    assert!(commands(&outputs).is_empty(), "{:?}", commands(&outputs));
+}
+
+#[test]
 fn it_does_not_take_over_near_the_ground() {
     let mut rig = Rig::new(17, &["px4.route=offboard"]);
     rig.bridge.set_activation(true);

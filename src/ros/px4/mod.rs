@@ -43,16 +43,20 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
 
     // The bridge runs on steady time: a step of the ROS clock must not keep a setpoint alive.
     let began = Instant::now();
-    let (mut outputs, mut was_asked, mut silences) = (Vec::new(), false, (0.0, Vec::new()));
+    let (mut outputs, mut silences) = (Vec::new(), (0.0, Vec::new()));
     while let Some(ros_s) = host.turn(PATIENCE) {
         let now_s = began.elapsed().as_secs_f64();
         let is_asked = host.parameter("activate").unwrap_or(false);
-        if is_asked != std::mem::replace(&mut was_asked, is_asked) {
+        if is_asked != bridge.is_activating() {
             bridge.set_activation(is_asked);
         }
         wires.receive(&mut bridge, now_s, ros_s, &mut outputs);
         bridge.poll(now_s, &mut outputs);
         wires.send(ros_s - now_s, &mut outputs);
+        if is_asked && !bridge.is_activating() {
+            // Left true, it would start nothing when it is next set.
+            host.set_parameter("activate", r2r::ParameterValue::Bool(false));
+        }
 
         if now_s > REPORT_SILENCE_AFTER_S && now_s - silences.0 > 1.0 {
             let silent = Topic::REQUIRED
