@@ -34,7 +34,7 @@ pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
 pub(crate) use navigator::{Datum, Navigator, WIND_LIFETIME_S};
 pub(crate) use own_state::OwnState;
-pub(crate) use reading::{GpsFix, ImuSample, Reading};
+pub(crate) use reading::{GpsFix, ImuSample, Interference, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
 pub(crate) use sites::{PatrolSite, SiteBook, Visit};
 pub(crate) use situation::{Belief, Intent, Situation};

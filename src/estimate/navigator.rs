@@ -10,7 +10,10 @@ use super::kalman::Gaussian;
 use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::wind::WindFilter;
-use crate::geometry::{FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, angle_of, left_of, unit};
+use crate::geometry::{
+    FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, VerticalDatum, angle_of, geoid_height_m,
+    left_of, unit,
+};
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
 use crate::world::city::City;
 
@@ -35,10 +38,24 @@ pub(crate) struct Datum {
     pub frame: LocalFrame,
     /// Whether a first fix far from the origin may become the origin.
     pub origin_is_provisional: bool,
-    /// In the GPS's datum.
+    /// As the scenario gives it.
     pub ground_altitude_m: Option<f64>,
+    /// None if the scenario does not say.
+    pub ground_datum: Option<VerticalDatum>,
     /// Taken for the height when nothing tells it.
     pub held_altitude_m: f64,
+}
+
+impl Datum {
+    /// The ground's altitude in a sensor's datum. One with no stated datum is taken to be in that already.
+    pub fn ground_above(&self, datum: VerticalDatum) -> Option<f64> {
+        let stated_m = self.ground_altitude_m?;
+        Some(match self.ground_datum.filter(|stated| *stated != datum) {
+            None => stated_m,
+            Some(VerticalDatum::SeaLevel) => stated_m + geoid_height_m(self.frame.origin),
+            Some(VerticalDatum::Ellipsoid) => stated_m - geoid_height_m(self.frame.origin),
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -56,6 +73,8 @@ struct Intakes {
 pub(crate) struct Navigator {
     airframe: Airframe,
     site: Datum,
+    /// Above the ellipsoid.
+    ground_m: Option<f64>,
     intakes: Intakes,
     dropped: Dropped,
     inertial: Option<InertialFilter>,
@@ -79,6 +98,7 @@ impl Navigator {
         Self {
             airframe,
             site,
+            ground_m: site.ground_above(VerticalDatum::Ellipsoid),
             intakes: Intakes {
                 fix: Intake::new(LIFETIME_S),
                 gps_velocity: Intake::new(LIFETIME_S),
@@ -133,7 +153,7 @@ impl Navigator {
 
     pub fn handle_reading(&mut self, now_s: f64, stamp_s: f64, reading: &Reading) {
         let intake = match reading {
-            Reading::Fix(_) => &mut self.intakes.fix,
+            Reading::Fix(_) | Reading::FlaggedFix(_) => &mut self.intakes.fix,
             Reading::GpsVelocity { .. } => &mut self.intakes.gps_velocity,
             Reading::Imu(_) => &mut self.intakes.imu,
             Reading::Airspeed { .. } => &mut self.intakes.airspeed,
@@ -141,13 +161,15 @@ impl Navigator {
             Reading::Height { .. } => &mut self.intakes.height,
             Reading::WallVelocity { .. } => &mut self.intakes.wall_velocity,
             // One frame may hold several, which then share a stamp.
-            Reading::Landmark { .. } => &mut Intake::new(LIFETIME_S),
+            Reading::Landmark { .. } | Reading::AttitudeReset => &mut Intake::new(LIFETIME_S),
         };
         if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
             return;
         }
         match *reading {
             Reading::Fix(fix) => self.use_fix(stamp_s, &fix),
+            Reading::FlaggedFix(_) => self.dropped.invalid += 1,
+            Reading::AttitudeReset => self.wind.reset_covariance(),
             Reading::GpsVelocity { velocity_mps } => {
                 let velocity_mps = self.map_from_true * velocity_mps;
                 let sigma_mps = self
@@ -207,7 +229,7 @@ impl Navigator {
         if covariance == Matrix3::zeros() {
             covariance = Matrix3::identity() * city.sensors.landmark_error_m.powi(2);
         }
-        let (ground_m, inertial) = (self.site.ground_altitude_m, self.advanced_to(stamp_s)?);
+        let (ground_m, inertial) = (self.ground_m, self.advanced_to(stamp_s)?);
         // The filter's heights are the GPS's, and the ground may be anywhere in those.
         covariance.m33 += if ground_m.is_some() { 0.0 } else { 1e6 };
         let ground_m = ground_m.unwrap_or(inertial.position().mean.z + offset_m.z);
@@ -347,7 +369,7 @@ impl Navigator {
             .last_height
             .filter(|(at_s, _)| inertial.time_s - at_s < 1.0)
             .map(|(_, height_m)| height_m);
-        let ground_m = self.site.ground_altitude_m.filter(|_| self.has_gps_altitude);
+        let ground_m = self.ground_m.filter(|_| self.has_gps_altitude);
         let by_gps = ground_m.map(|ground_m| position.mean.z - ground_m);
         Some(OwnState {
             time_s: inertial.time_s,

@@ -8,7 +8,7 @@ use crate::model::Label;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GpsFix {
     pub place: LatLon,
-    /// NaN where the receiver gives none.
+    /// Above the ellipsoid. NaN where the receiver gives none.
     pub altitude_m: f64,
     pub sigma_m: Option<Vec3>,
 }
@@ -22,10 +22,21 @@ pub(crate) struct ImuSample {
     pub specific_force_mps2: Option<Vec3>,
 }
 
+/// Why a GPS receiver says that its own fix is not to be believed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Interference {
+    Jamming,
+    Spoofing,
+}
+
 /// One message from a sensor. Vectors are in true east-north-up.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Reading {
     Fix(GpsFix),
+    /// In place of a fix, which counts as lost.
+    FlaggedFix(Interference),
+    /// The IMU's orientation has just been set anew, and may step although the body has not turned.
+    AttitudeReset,
     GpsVelocity {
         velocity_mps: Vec3,
     },
@@ -63,6 +74,7 @@ impl Reading {
                     && (altitude_m.is_nan() || altitude_m.abs() < 1e5)
                     && sigma_m.is_none_or(|sigma| sigma.min() >= 0.0 && sigma.norm() < 1e4)
             }
+            Self::FlaggedFix(_) | Self::AttitudeReset => true,
             Self::GpsVelocity { velocity_mps } => velocity_mps.norm() < 500.0,
             Self::Imu(ImuSample { orientation, angular_velocity_radps, specific_force_mps2 }) => {
                 orientation.is_none_or(|turn| turn.coords.norm() < 2.0)

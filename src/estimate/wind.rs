@@ -77,6 +77,11 @@ impl WindFilter {
         covariance.fixed_view_mut::<2, 2>(0, 0).copy_from(&(Mat2::identity() * variance));
     }
 
+    /// Keeps the estimate as a first guess, but none of the confidence in it.
+    pub fn reset_covariance(&mut self) {
+        self.belief.covariance = Self::new(0.0).belief.covariance;
+    }
+
     pub fn steady_wind_mps(&self) -> Vec2 {
         self.belief.mean.xy()
     }

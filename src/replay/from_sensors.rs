@@ -137,9 +137,7 @@ fn readings(
         Sensor::Imu => vec![sensors::imu(&record, attitude)],
         Sensor::Airspeed => sensors::airspeed(&record).into_iter().collect(),
         Sensor::Wind => vec![sensors::wind(&record)],
-        Sensor::GpsVelocity | Sensor::Height | Sensor::Landmark | Sensor::WallVelocity => {
-            Vec::new()
-        }
+        _ => Vec::new(),
     })
 }
 

@@ -75,7 +75,7 @@ fn px4_types(sensor: Sensor) -> &'static [&'static str] {
         Sensor::Imu => &["px4_msgs/msg/SensorCombined", "ulog/sensor_combined"],
         Sensor::Airspeed => &["px4_msgs/msg/AirspeedValidated", "ulog/airspeed_validated"],
         Sensor::Wind => &["px4_msgs/msg/Wind", "ulog/wind", "ulog/wind_estimate"],
-        Sensor::GpsVelocity | Sensor::Height | Sensor::Landmark | Sensor::WallVelocity => &[],
+        _ => &[],
     }
 }
 
@@ -129,8 +129,9 @@ impl Sources {
             let is_named = format!("/{topic}").ends_with(&format!("/{}", role.name()))
                 || topic.contains("vehicle_gps_position")
                 || facts.message_type == format!("ulog/{topic}");
-            let is_generic =
-                ["geometry_msgs/", "goshawk/"].iter().any(|it| facts.message_type.starts_with(it));
+            let is_generic = ["geometry_msgs/", "std_msgs/", "goshawk/"]
+                .iter()
+                .any(|it| facts.message_type.starts_with(it));
             let shared = topic.split('/').zip(fix.split('/')).take_while(|(a, b)| a == b).count();
             // A twist may be a velocity or a command: only its name can tell. And what is in
             // another aircraft's namespace is that aircraft's.

@@ -7,7 +7,7 @@ use super::street::Street;
 use crate::autonomy::Setup;
 use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading, gps_wander};
 use crate::formats::scenario::SimSettings;
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::{Vec2, Vec3, VerticalDatum};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
 
 const HEIGHT_NOISE_M: f64 = 0.2;
@@ -37,6 +37,8 @@ impl Metronome {
 pub(super) struct Sensors {
     settings: SimSettings,
     site: Datum,
+    /// Above the ellipsoid.
+    ground_m: f64,
     gps_noise_m: f64,
     gps_wander: Autoregressive,
     gps_velocity_noise_mps: f64,
@@ -71,6 +73,7 @@ impl Sensors {
             aids_random,
             settings,
             site: setup.site,
+            ground_m: setup.site.ground_above(VerticalDatum::Ellipsoid).unwrap_or(0.0),
             imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
             gps_clock: Metronome::new(1.0 / stated.rate_hz),
             wind_clock: Metronome::new(WIND_PERIOD_S),
@@ -163,9 +166,7 @@ impl Sensors {
         let error_m = self.gps_bias_m + white_m * normal_2d(&mut self.random);
         GpsFix {
             place: self.site.frame.to_globe(aircraft.state.position_m + error_m),
-            altitude_m: self.site.ground_altitude_m.unwrap_or(0.0)
-                + aircraft.altitude_m
-                + sigma_m * normal(&mut self.random),
+            altitude_m: self.ground_m + aircraft.altitude_m + sigma_m * normal(&mut self.random),
             sigma_m: Some(Vec3::new(sigma_m, sigma_m, 2.0 * sigma_m)),
         }
     }

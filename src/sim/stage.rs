@@ -218,8 +218,10 @@ fn spoil(mut reading: Reading, suffers: impl Fn(FaultKind) -> bool) -> Option<Re
             fix.place.lat_deg -= JUMP_DEG.copysign(fix.place.lat_deg);
             FaultKind::GpsLost
         }
-        Reading::Fix(_) | Reading::GpsVelocity { .. } => FaultKind::GpsLost,
-        Reading::Imu(_) => FaultKind::ImuLost,
+        Reading::Fix(_) | Reading::FlaggedFix(_) | Reading::GpsVelocity { .. } => {
+            FaultKind::GpsLost
+        }
+        Reading::Imu(_) | Reading::AttitudeReset => FaultKind::ImuLost,
         Reading::Landmark { .. } | Reading::WallVelocity { .. } => FaultKind::CameraLost,
         Reading::Airspeed { .. } | Reading::Wind { .. } | Reading::Height { .. } => {
             FaultKind::AirDataLost

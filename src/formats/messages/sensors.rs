@@ -2,9 +2,14 @@
 
 use super::basics::entries;
 use super::{Kind, Message, msg};
-use crate::estimate::{GpsFix, ImuSample, Reading};
+use crate::estimate::{GpsFix, ImuSample, Interference, Reading};
 use crate::geometry::{LatLon, Vec3};
 use crate::model::Label;
+
+/// `NavSatStatus` has no word for interference. It goes in bits of `service` that ROS leaves unused,
+/// with the status "no fix", so that any other reader also takes the fix as lost.
+const SERVICE_JAMMED: u16 = 0x4000;
+const SERVICE_SPOOFED: u16 = 0x8000;
 
 /// The navigator's inputs: a topic for each kind of [`Reading`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,10 +22,11 @@ pub(crate) enum Sensor {
     Height,
     Landmark,
     WallVelocity,
+    AttitudeReset,
 }
 
 impl Sensor {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Fix,
         Self::GpsVelocity,
         Self::Imu,
@@ -29,6 +35,7 @@ impl Sensor {
         Self::Height,
         Self::Landmark,
         Self::WallVelocity,
+        Self::AttitudeReset,
     ];
 
     pub fn topic(self) -> &'static str {
@@ -41,6 +48,7 @@ impl Sensor {
             Self::Height => "height",
             Self::Landmark => "landmarks",
             Self::WallVelocity => "wall/velocity",
+            Self::AttitudeReset => "imu/reset",
         }
     }
 
@@ -52,6 +60,7 @@ impl Sensor {
             Self::Height => msg::PointStamped::KIND,
             Self::Wind | Self::WallVelocity => msg::TwistWithCovarianceStamped::KIND,
             Self::Landmark => msg::LandmarkSighting::KIND,
+            Self::AttitudeReset => msg::Header::KIND,
         }
     }
 
@@ -64,8 +73,10 @@ impl Sensor {
         let (header, reading) = match self {
             Self::Fix => {
                 let fix = msg::NavSatFix::from_cdr(bytes)?;
-                (fix.header.clone(), Reading::Fix(read_fix(&fix)?))
+                let flagged = read_interference(&fix.status).map(Reading::FlaggedFix);
+                (fix.header.clone(), flagged.or(read_fix(&fix).map(Reading::Fix))?)
             }
+            Self::AttitudeReset => (Message::from_cdr(bytes)?, Reading::AttitudeReset),
             Self::GpsVelocity => {
                 let msg::TwistStamped { header, twist } = Message::from_cdr(bytes)?;
                 (header, Reading::GpsVelocity { velocity_mps: twist.linear.xyz() })
@@ -118,6 +129,8 @@ impl Sensor {
         let (on_map, on_body) = (msg::Header::on_map(stamp_s), msg::Header::on_body(stamp_s));
         match *reading {
             Reading::Fix(fix) => (Self::Fix, write_fix(on_body, &fix).to_cdr()),
+            Reading::FlaggedFix(cause) => (Self::Fix, write_flagged_fix(on_body, cause).to_cdr()),
+            Reading::AttitudeReset => (Self::AttitudeReset, on_body.to_cdr()),
             Reading::GpsVelocity { velocity_mps } => (
                 Self::GpsVelocity,
                 msg::TwistStamped { header: on_map, twist: twist(velocity_mps) }.to_cdr(),
@@ -152,6 +165,29 @@ impl Sensor {
                 )
             }
         }
+    }
+}
+
+fn read_interference(status: &msg::NavSatStatus) -> Option<Interference> {
+    match (status.status, status.service & 0xff00) {
+        (msg::NavSatStatus::STATUS_NO_FIX, SERVICE_JAMMED) => Some(Interference::Jamming),
+        (msg::NavSatStatus::STATUS_NO_FIX, SERVICE_SPOOFED) => Some(Interference::Spoofing),
+        _ => None,
+    }
+}
+
+fn write_flagged_fix(header: msg::Header, cause: Interference) -> msg::NavSatFix {
+    let service = match cause {
+        Interference::Jamming => SERVICE_JAMMED,
+        Interference::Spoofing => SERVICE_SPOOFED,
+    };
+    msg::NavSatFix {
+        header,
+        status: msg::NavSatStatus { status: msg::NavSatStatus::STATUS_NO_FIX, service },
+        latitude: f64::NAN,
+        longitude: f64::NAN,
+        altitude: f64::NAN,
+        ..Default::default()
     }
 }
 

@@ -48,3 +48,15 @@ proptest! {
         prop_assert!(read.is_none_or(|array| array.detections.len() <= 2));
     }
 }
+
+#[test]
+fn a_flagged_fix_keeps_its_cause_and_is_no_fix_to_any_other_reader() {
+    use crate::estimate::Interference;
+    for cause in [Interference::Jamming, Interference::Spoofing] {
+        let (sensor, bytes) = Sensor::encode(5.0, &Reading::FlaggedFix(cause));
+        assert!(
+            matches!(sensor.decode(&bytes, 9.0), Some((5.0, Reading::FlaggedFix(it))) if it == cause)
+        );
+        assert_eq!(msg::NavSatFix::from_cdr(&bytes).unwrap().status.status, -1);
+    }
+}

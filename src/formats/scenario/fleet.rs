@@ -61,6 +61,7 @@ pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError>
                 // Several aircraft would each pick another origin.
                 origin_is_provisional: !site.is_anchored && names.len() == 1,
                 ground_altitude_m: spec.origin.and_then(|origin| origin.altitude_m),
+                ground_datum: spec.origin.and_then(|origin| origin.altitude_datum),
                 held_altitude_m: vehicle.altitude_m,
             },
             world: site.world.clone(),

@@ -17,6 +17,12 @@ impl Spec {
                 "`finish_areas`",
             ),
             (!mission.landmarks.is_empty(), "mission.landmarks", has_goal, "a `goal`"),
+            (
+                self.origin.is_some_and(|origin| origin.altitude_datum.is_some()),
+                "origin.altitude_datum",
+                self.origin.is_some_and(|origin| origin.altitude_m.is_some()),
+                "`origin.altitude_m`",
+            ),
             (gps_grid.is_some(), "gps_grid", has_goal, "a `goal`"),
         ];
         let idle = needs.into_iter().filter(|(is_given, _, is_met, _)| *is_given && !is_met);

@@ -14,6 +14,7 @@ use crate::autonomy::{
     DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings, RealtimeSettings,
 };
 use crate::estimate::{ParticleSettings, TrackerSettings};
+use crate::geometry::VerticalDatum;
 use crate::model::{Camera, VehicleKind};
 use crate::world::Safety;
 use crate::world::city::NavigationSettings;
@@ -123,9 +124,12 @@ pub(crate) struct Origin {
     /// Degrees east.
     #[schemars(range(min = -180, max = 180))]
     pub lon: f64,
-    /// The ground's altitude, in the GPS's datum. Default: with PX4, where its estimator started.
+    /// The ground's altitude, above `altitude_datum`. Default: with PX4, where its estimator started.
     #[schemars(range(min = -1000, max = 10_000))]
     pub altitude_m: Option<f64>,
+    /// What `altitude_m` is above. Default: sea level with PX4, and otherwise the datum of `gps/fix`,
+    /// which is the ellipsoid.
+    pub altitude_datum: Option<VerticalDatum>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
