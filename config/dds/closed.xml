@@ -2,6 +2,7 @@
 <!-- Keeps Fast DDS to the addresses below, each with a socket of its own that never blocks.
      It also turns off shared memory, where a killed process holds up the others, and a service
      would silently hear nothing from another user's processes.
+     On Humble, every program that is to be heard needs this profile too, and PX4 UXRCE_DDS_PTCFG=1.
      If Fast DDS cannot read this file it listens on every address: check an edit with `ss -uln`. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>

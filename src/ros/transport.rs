@@ -3,7 +3,7 @@
 //! By default it waits for both. A process that is killed while it holds a lock in shared memory
 //! stops every node that writes to it for seconds, and so does a radio that falls behind.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
@@ -69,16 +69,47 @@ pub(super) fn check() -> Result<(), InputError> {
             "see \"DDS\" in docs/ros.md",
         ));
     }
+    let profile = std::env::var_os(PROFILE_VARIABLE).and_then(|path| fs::read_to_string(path).ok());
+    if hears_only_listed_peers(&mapped_files(), &profile.unwrap_or_default()) {
+        return Err(InputError::new(
+            "with this profile, Humble's Fast DDS cannot hear a program on this computer that has the default one",
+            "give each driver the same profile, and set PX4's UXRCE_DDS_PTCFG to 1",
+        ));
+    }
     Ok(())
 }
 
+/// A program with the default profile announces only its network addresses. An older Fast DDS
+/// discards those of this computer that its own profile does not list, where a newer one uses loopback.
+fn hears_only_listed_peers(mapped_files: &str, profile: &str) -> bool {
+    let version = mapped_files.split_once("/libfastrtps.so.2.").map(|(_, rest)| rest);
+    let minor = version.and_then(|it| it.split(['.', '\n']).next()?.parse::<u32>().ok());
+    let transports = profile.matches("<transport_descriptor>").count();
+    let is_closed = transports > 0 && profile.matches("<interfaceWhiteList>").count() == transports;
+    is_closed && minor.is_some_and(|minor| minor < 10)
+}
+
+fn mapped_files() -> String {
+    String::from_utf8_lossy(&fs::read("/proc/self/maps").unwrap_or_default()).into_owned()
+}
+
 fn has_mapped(file: &str) -> bool {
-    std::fs::read("/proc/self/maps").is_ok_and(|maps| String::from_utf8_lossy(&maps).contains(file))
+    mapped_files().contains(file)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_closed_profile_on_an_older_fast_dds_shuts_out_local_programs() {
+        let closed = include_str!("../../config/dds/closed.xml");
+        let open = include_str!("../../config/dds/open.xml");
+        let (humble, jazzy) = ("/lib/libfastrtps.so.2.6.10\n", "/lib/libfastrtps.so.2.14.5\n");
+        let cases = [(humble, closed), (humble, open), (humble, ""), (jazzy, closed), ("", closed)];
+        let found = cases.map(|(files, profile)| hears_only_listed_peers(files, profile));
+        assert_eq!(found, [true, false, false, false, false]);
+    }
 
     #[test]
     fn a_profile_never_widens_the_network_nor_replaces_a_choice_that_it_cannot_keep() {
