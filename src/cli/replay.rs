@@ -141,6 +141,7 @@ fn from_sensors(
         .as_ref()
         .or(member.map(|it| &it.name).filter(|_| scenario.setups.len() > 1));
     let setup = name.map_or(Ok(&scenario.setups[0]), |name| setup_named(&scenario, name))?;
+    let setup = &sources.with_default_datum(survey, setup);
     let members = [Member { name: setup.name.clone(), namespace: String::new(), planner_seed: 0 }];
     reported(arguments, survey, &scenario, &members, |journals, observe| {
         let computer = Computer::new(Cockpit::new(setup, 0, journals[0].clone()));

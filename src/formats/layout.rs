@@ -8,6 +8,7 @@ use std::sync::Arc;
 /// Bounds what a definition can ask for.
 const LARGEST_MESSAGE: usize = 1 << 16;
 const DEEPEST: usize = 8;
+const MAX_PREFIX_BYTES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Number {
@@ -33,7 +34,8 @@ pub(crate) enum Packing {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Layout {
-    /// Of the message's own fields. Those of nested messages take up room, but are not named.
+    /// Of the message's own fields. Those of the first element of a nested message are `outer.inner`;
+    /// the rest take up room, but are not named.
     slots: BTreeMap<String, Slot>,
     constants: BTreeMap<String, f64>,
     size: usize,
@@ -69,7 +71,7 @@ impl Layout {
         definition_of: &dyn Fn(&str) -> Option<String>,
     ) -> Option<Self> {
         let mut layout = Self::default();
-        layout.add(name, packing, definition_of, 0, true).map(|()| layout)
+        layout.add(name, packing, definition_of, 0, true, Some("")).map(|()| layout)
     }
 
     fn add(
@@ -79,6 +81,7 @@ impl Layout {
         definition_of: &dyn Fn(&str) -> Option<String>,
         depth: usize,
         signs: bool,
+        prefix: Option<&str>,
     ) -> Option<()> {
         let text = definition_of(name).filter(|_| depth < DEEPEST)?;
         let statements =
@@ -114,9 +117,19 @@ impl Layout {
             }
             let Some((number, width)) = primitive(element) else {
                 let before = self.size;
+                let outer =
+                    (depth == 0 && field.len() <= MAX_PREFIX_BYTES).then(|| format!("{field}."));
                 (0..count).try_for_each(|index| {
-                    self.add(element, packing, definition_of, depth + 1, signs && index == 0)
-                        .filter(|()| self.size > before)
+                    let prefix = outer.as_deref().filter(|_| index == 0);
+                    self.add(
+                        element,
+                        packing,
+                        definition_of,
+                        depth + 1,
+                        signs && index == 0,
+                        prefix,
+                    )
+                    .filter(|()| self.size > before)
                 })?;
                 continue;
             };
@@ -126,8 +139,9 @@ impl Layout {
                 self.size
             };
             self.size = Some(offset + count * width).filter(|size| *size <= LARGEST_MESSAGE)?;
-            if depth == 0 {
-                self.slots.insert(field.into(), Slot { offset, count, width, number });
+            if let Some(prefix) = prefix {
+                self.slots
+                    .insert(format!("{prefix}{field}"), Slot { offset, count, width, number });
             }
         }
         Some(())
@@ -141,12 +155,15 @@ impl Layout {
         self.constants.get(name).copied()
     }
 
-    /// As PX4 computes it: 32-bit FNV-1a.
+    /// As PX4 computes it.
     pub fn hash(&self) -> u32 {
-        self.signature
-            .bytes()
-            .fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+        fnv1a(&self.signature)
     }
+}
+
+/// The 32-bit hash by which PX4 knows message formats and events.
+pub(crate) fn fnv1a(text: &str) -> u32 {
+    text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
 fn primitive(name: &str) -> Option<(Number, usize)> {

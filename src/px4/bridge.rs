@@ -5,24 +5,20 @@ use std::collections::BTreeMap;
 
 use super::commands::{self, Command, Flight, Message};
 use super::feed::Feed;
+use super::hand_back::{HandBackSequence, Loiter};
 use super::handshake::Handshake;
 use super::lead::Reference;
+use super::readiness::{self, NotReady, PlannerReports};
 use super::route::Route;
+use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
 use super::turning::TurnCheck;
 use super::{Dialect, Topic};
-use crate::autonomy::{HandBack, RouteChoice, Setpoint, Setup};
+use crate::autonomy::{RouteChoice, Setpoint, Setup};
 use crate::estimate::{OwnState, Pointing, Reading};
 use crate::formats::InputError;
 use crate::formats::layout::Record;
-use crate::geometry::LocalFrame;
+use crate::geometry::{LocalFrame, Vec2};
 
-const ARMED: f64 = 2.0;
-const OFFBOARD: f64 = 14.0;
-/// Return, Descend, Termination, Land and Precision Land.
-const WAYS_DOWN: [f64; 5] = [5.0, 12.0, 13.0, 18.0, 20.0];
-const ROTARY_WING: f64 = 1.0;
-/// PX4 sends its status twice a second.
-const STATUS_LIFETIME_S: f64 = 2.0;
 const SEND_INTERVAL_S: f64 = 0.02;
 const COMMAND_INTERVAL_S: f64 = 0.5;
 /// PX4 enters Offboard only once the heartbeat has run for a while.
@@ -44,6 +40,30 @@ impl From<Message> for Output {
     }
 }
 
+#[derive(Clone, Copy)]
+struct HeldSetpoint {
+    setpoint: Setpoint,
+    expires_s: f64,
+    /// The wind that its loiter was sized for. A later one may be why the setpoints stopped.
+    wind_mps: Vec2,
+}
+
+enum Control {
+    Standby,
+    Flying(Reference),
+    HandingBack(HandBackSequence),
+}
+
+/// PX4 goes back to the selected mode as soon as that can run again. So once a failsafe has taken
+/// the aircraft out of ours, the bridge stays silent until the operator acts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum FailsafeLatch {
+    Clear,
+    Set,
+    /// The operator has set `activate` since.
+    Released,
+}
+
 /// Times are the driver's, in seconds. Call `poll` at least every 20 ms.
 pub(crate) struct Bridge {
     setup: Setup,
@@ -51,22 +71,21 @@ pub(crate) struct Bridge {
     feed: Feed,
     handshake: Handshake,
     heard_s: BTreeMap<Topic, f64>,
-    status: Option<Record>,
-    /// With when it expires.
-    setpoint: Option<(f64, Setpoint)>,
-    own: Option<OwnState>,
+    status: StatusMonitor,
+    setpoint: Option<HeldSetpoint>,
+    reports: PlannerReports,
     turns: TurnCheck,
-    /// While it is flying the aircraft.
-    reference: Option<Reference>,
     frame: LocalFrame,
+    control: Control,
+    latch: FailsafeLatch,
     /// How many more times it may ask for its mode. Once it has had it, none.
     activation_tries: u32,
     ready_since_s: Option<f64>,
-    was_active: bool,
     /// Why it last gave the aircraft back.
-    handed_back: Option<String>,
+    handed_back: Option<NotReady>,
+    is_stopping: bool,
     sent_s: f64,
-    commanded_s: f64,
+    asked_s: f64,
 }
 
 impl Bridge {
@@ -84,24 +103,28 @@ impl Bridge {
             feed: Feed::new(setup),
             handshake: Handshake::new(route, setup.px4.route == RouteChoice::Auto, request_id),
             heard_s: BTreeMap::new(),
-            status: None,
+            status: StatusMonitor::default(),
             setpoint: None,
-            own: None,
+            reports: PlannerReports::default(),
             turns: TurnCheck::default(),
-            reference: None,
             frame: setup.site.frame,
+            control: Control::Standby,
+            latch: FailsafeLatch::Clear,
             activation_tries: 0,
             ready_since_s: None,
-            was_active: false,
             handed_back: None,
+            is_stopping: false,
             sent_s: f64::NEG_INFINITY,
-            commanded_s: f64::NEG_INFINITY,
+            asked_s: f64::NEG_INFINITY,
         })
     }
 
     /// Has it switch PX4 into its mode, once, as soon as that is safe; or withdraws the request.
     pub fn set_activation(&mut self, wanted: bool) {
         self.activation_tries = if wanted { MOST_ACTIVATION_TRIES } else { 0 };
+        if self.latch != FailsafeLatch::Clear {
+            self.latch = if wanted { FailsafeLatch::Released } else { FailsafeLatch::Set };
+        }
     }
 
     /// A request ends when it is met, dropped, or has been tried often enough.
@@ -114,6 +137,7 @@ impl Bridge {
     }
 
     pub fn handle_px4(&mut self, now_s: f64, topic: Topic, bytes: &[u8], out: &mut Vec<Output>) {
+        self.status.note_arrival(now_s, self.handshake.route.max_gap_s());
         let Some(record) =
             self.dialect.layout(topic).and_then(|layout| Record::from_cdr(layout, bytes))
         else {
@@ -122,8 +146,8 @@ impl Bridge {
         self.heard_s.insert(topic, now_s);
         let reply = match topic {
             Topic::VehicleStatus => {
-                self.feed.is_armed = record.number("arming_state") == ARMED;
-                self.status = Some(record);
+                self.status.handle_status(now_s, VehicleStatus::new(&record));
+                self.update_latch(now_s);
                 None
             }
             Topic::MessageFormatResponse => {
@@ -131,51 +155,46 @@ impl Bridge {
                 None
             }
             Topic::RegistrationReply => self.handshake.handle_reply(now_s, &record, &self.dialect),
-            Topic::ArmingCheckRequest => {
-                let can_run = self.readiness(now_s).is_ok();
-                self.handshake.handle_check(now_s, &record, can_run, &self.dialect)
+            // Either answer could be wrong just after a gap, and PX4 forgives a few that are missing.
+            Topic::ArmingCheckRequest if !self.status.is_recovering() => {
+                let refusal = self.refusal(now_s).map(|why| why.px4_event(&self.dialect));
+                self.handshake.handle_check(now_s, &record, refusal, &self.dialect)
             }
-            _ => return self.feed.handle(now_s, topic, &record, out),
+            _ => None,
         };
         out.extend(reply.map(Output::from));
+        let is_armed = self.status.current(now_s).map(|status| status.is_armed);
+        self.feed.handle(now_s, topic, &record, is_armed, out);
     }
 
     /// `age_s` is how old it is by its stamp. One that is not a number is not a setpoint.
     pub fn handle_setpoint(&mut self, now_s: f64, age_s: f64, setpoint: Setpoint) {
-        let Setpoint {
-            command,
-            airspeed_mps,
-            altitude_m,
-            heading_rad,
-            velocity_mps,
-            valid_for_s,
-            ..
-        } = setpoint;
+        let Setpoint { command, airspeed_mps, altitude_m, heading_rad, velocity_mps, .. } =
+            setpoint;
         if command.is_finite()
             && (airspeed_mps + altitude_m + heading_rad + velocity_mps.sum()).is_finite()
         {
             let command = self.setup.airframe.limit(command, airspeed_mps);
-            self.setpoint = Some((
-                now_s + valid_for_s.min(LONGEST_VALIDITY_S) - age_s.max(0.0),
-                Setpoint { command, ..setpoint },
-            ));
+            self.setpoint = Some(HeldSetpoint {
+                setpoint: Setpoint { command, ..setpoint },
+                expires_s: now_s + setpoint.valid_for_s.min(LONGEST_VALIDITY_S) - age_s.max(0.0),
+                wind_mps: self.reports.state.unwrap_or_default().1.wind_mps,
+            });
+            self.reports.first_setpoint_s.get_or_insert(now_s);
             self.sent_s = f64::NEG_INFINITY;
         }
     }
 
-    pub fn handle_state(&mut self, own: OwnState, frame: LocalFrame) {
-        (self.own, self.frame) = (Some(own), frame);
-        if self.was_active && !self.setup.airframe.can_hover() {
+    pub fn handle_state(&mut self, now_s: f64, own: OwnState, frame: LocalFrame) {
+        (self.reports.state, self.frame) = (Some((now_s, own)), frame);
+        if self.is_flying() && !self.setup.airframe.can_hover() {
             self.turns.observe(&own);
         }
     }
 
-    fn status_of(&self, now_s: f64, field: &str) -> Option<f64> {
-        let fresh = self
-            .status
-            .as_ref()
-            .filter(|_| self.silence_s(now_s, Topic::VehicleStatus) < STATUS_LIFETIME_S);
-        fresh.map(|status| status.number(field))
+    /// From the planner's status. It is none while the planner waits, and has checked no escape.
+    pub fn handle_guard_margin(&mut self, now_s: f64, margin_m: Option<f64>) {
+        self.reports.guard_margin_m = Some((now_s, margin_m));
     }
 
     fn mode_id(&self) -> Option<f64> {
@@ -187,199 +206,218 @@ impl Bridge {
         }
     }
 
-    fn is_armed(&self, now_s: f64) -> bool {
-        self.status_of(now_s, "arming_state") == Some(ARMED)
+    fn is_active(&self, status: &VehicleStatus) -> bool {
+        status.is_armed && Some(status.nav_state) == self.mode_id()
     }
 
-    /// The pilot or a failsafe is ending the flight, or dealing with some trouble.
-    fn is_in_trouble(&self, now_s: f64) -> bool {
-        let is_coming_down =
-            self.status_of(now_s, "nav_state").is_some_and(|it| WAYS_DOWN.contains(&it));
-        self.is_armed(now_s) && (is_coming_down || self.status_of(now_s, "failsafe") == Some(1.0))
+    fn is_selected(&self, status: &VehicleStatus) -> bool {
+        status.is_armed && Some(status.intended_nav_state) == self.mode_id()
     }
 
-    fn is_active(&self, now_s: f64) -> bool {
-        self.is_armed(now_s) && self.status_of(now_s, "nav_state") == self.mode_id()
+    fn is_flying(&self) -> bool {
+        matches!(self.control, Control::Flying(_))
+    }
+
+    /// A registered mode's own failsafe is Return. So one that holds is another's, such as the
+    /// geofence's, which only the pilot can clear, and which a refusal would turn into Return.
+    fn is_held_by_another_failsafe(&self, status: &VehicleStatus) -> bool {
+        self.handshake.route == Route::ExternalMode
+            && self.is_selected(status)
+            && status.is_in_failsafe
+            && status.nav_state == HOLD
+    }
+
+    fn update_latch(&mut self, now_s: f64) {
+        let Some(status) = self.status.current(now_s) else { return };
+        if !self.is_selected(&status) {
+            self.latch = FailsafeLatch::Clear;
+        } else if self.latch == FailsafeLatch::Clear
+            && status.is_in_failsafe
+            && !self.is_held_by_another_failsafe(&status)
+        {
+            self.latch = FailsafeLatch::Set;
+        }
     }
 
     /// Whether it could fly the aircraft now, and if not, why.
-    fn readiness(&self, now_s: f64) -> Result<(), String> {
-        let vehicle_type = self.status_of(now_s, "vehicle_type").ok_or(Self::NO_STATUS)?;
-        self.handshake.obstacle().map_or(Ok(()), Err)?;
-        if (vehicle_type == ROTARY_WING) != self.setup.airframe.can_hover() {
-            return Err("PX4 is not flying as the scenario's `kind` of vehicle".into());
+    fn readiness(&self, now_s: f64) -> Result<(), NotReady> {
+        let status = self.status.current(now_s).ok_or(NotReady::NoStatus)?;
+        if let Some(why) = self.handshake.obstacle() {
+            return Err(NotReady::Handshake(why.into()));
         }
-        let local = self.feed.local(now_s).ok_or("PX4 has no valid position")?;
-        self.setpoint
-            .filter(|(expires_s, _)| now_s < *expires_s)
-            .ok_or("no valid setpoint from the planner")?;
-        if self.was_active {
-            return Ok(());
+        let has_setpoint = self.setpoint.is_some_and(|held| now_s < held.expires_s);
+        match (status.locomotion, self.feed.ground.mismatch_m) {
+            _ if self.is_stopping => Err(NotReady::Stopping),
+            _ if self.latch == FailsafeLatch::Set => Err(NotReady::Failsafe),
+            (Locomotion::Unsupported, _) => Err(NotReady::NotAnAircraft),
+            (Locomotion::VtolTransition, _) => Err(NotReady::InTransition),
+            (Locomotion::Aircraft(kind), _) if kind != self.setup.airframe.kind => {
+                Err(NotReady::OtherKind)
+            }
+            _ if self.feed.local(now_s).is_none() => Err(NotReady::NoPosition),
+            (_, Some(height_m)) => Err(NotReady::GroundMismatch { height_m }),
+            _ if !has_setpoint => Err(NotReady::NoSetpoint),
+            _ if self.is_flying() => Ok(()),
+            _ => readiness::check_take_over(now_s, &self.setup, &self.feed, &self.reports),
         }
-        // These only bar taking over. Once it is flying, the guard is the best way back.
-        let airspace = &self.setup.airspace;
-        if self.own.is_some_and(|own| airspace.fence_distance_m(own.vehicle.position_m) < 0.0) {
-            return Err("the aircraft is outside the fence".into());
+    }
+
+    /// What to tell PX4's arming check, if not that the mode can run.
+    fn refusal(&self, now_s: f64) -> Option<NotReady> {
+        match (&self.control, self.status.current(now_s)) {
+            (_, Some(status)) if self.is_held_by_another_failsafe(&status) => None,
+            // If it cannot go on, the next poll hands back, which is better than the failsafe.
+            (Control::Flying(_), Some(status)) if self.is_active(&status) => None,
+            (Control::HandingBack(sequence), Some(status)) if self.is_active(&status) => {
+                self.handed_back.clone().filter(|_| !sequence.holds_off_the_failsafe(now_s))
+            }
+            _ => self.readiness(now_s).err(),
         }
-        // Lower down there are obstacles that the guard takes to be flown over.
-        let shortfall_m = airspace.altitude_m - local.height_m();
-        let allowed_m = if self.setup.world.is_open_ground() {
-            airspace.altitude_m / 2.0
-        } else {
-            airspace.safety.vertical_clearance_m.max(3.0)
-        };
-        // The other aircraft take this one to be at its own altitude.
-        let is_off_level =
-            shortfall_m.abs() > allowed_m.min(airspace.safety.vertical_separation_m / 4.0);
-        if is_off_level && !self.setup.peers.is_empty() {
-            return Err(format!("{} or descend to {:.0} m", Self::TOO_LOW, airspace.altitude_m));
-        }
-        if shortfall_m > allowed_m {
-            return Err(format!("{} to {:.0} m", Self::TOO_LOW, airspace.altitude_m - allowed_m));
-        }
-        Ok(())
     }
 
     pub fn poll(&mut self, now_s: f64, out: &mut Vec<Output>) {
-        if self.status_of(now_s, "nav_state").is_some() {
-            out.extend(self.handshake.poll(now_s, &self.dialect).map(Output::from));
-        }
-        let (is_active, readiness, route) =
-            (self.is_active(now_s), self.readiness(now_s), self.handshake.route);
-        self.ready_since_s = readiness.is_ok().then(|| self.ready_since_s.unwrap_or(now_s));
-        if is_active && readiness.is_ok() && !self.was_active {
-            (self.handed_back, self.was_active) = (None, true);
-            out.extend(
-                self.handshake
-                    .registration()
-                    .map(|registration| registration.setpoint_type(&self.dialect).into()),
-            );
-            if matches!(route, Route::ExternalMode | Route::Offboard) {
-                out.extend(
-                    commands::on_activation(&self.dialect, self.setup.airframe.max_bank_rad)
-                        .map(Output::from),
-                );
-            }
-        }
-        self.was_active &= is_active;
-        self.reference = self.reference.filter(|_| is_active && readiness.is_ok());
-        // A request left over would take the aircraft back from the pilot, or from a failsafe.
-        if self.was_active || self.is_in_trouble(now_s) {
-            self.activation_tries = 0;
-        }
+        self.status.note_poll(now_s, self.handshake.route.max_gap_s());
+        let Some(status) = self.status.current(now_s) else {
+            self.ready_since_s = None;
+            return;
+        };
+        // Withdrawing the selected mode would take PX4 out of its failsafe.
+        let may_withdraw = !self.is_selected(&status);
+        out.extend(self.handshake.poll(now_s, may_withdraw, &self.dialect).map(Output::from));
+        self.update_latch(now_s);
 
-        let may_command = now_s - self.commanded_s >= COMMAND_INTERVAL_S;
-        match readiness {
-            // The first hand-back waits for no earlier command.
-            Err(why) if is_active && (may_command || self.handed_back.is_none()) => {
-                self.hand_back(now_s, out);
-                self.handed_back = Some(why);
+        let is_active = self.is_active(&status);
+        if self.is_flying() && !is_active {
+            self.control = Control::Standby;
+        }
+        let readiness = self.readiness(now_s);
+        match (&self.control, &readiness) {
+            (Control::Standby, Ok(())) if is_active => self.take_over(now_s, out),
+            (Control::Standby | Control::Flying(_), Err(why)) if is_active => {
+                let loiter = self.loiter(now_s).filter(|_| self.is_flying());
+                let sequence = HandBackSequence::new(now_s, self.setup.px4.hand_back, loiter);
+                self.control = Control::HandingBack(sequence);
+                self.handed_back = Some(why.clone());
             }
-            Err(_) => {}
-            Ok(()) => {
-                self.stream(now_s, is_active, out);
-                let is_warm = self.ready_since_s.is_some_and(|since_s| now_s - since_s > WARM_UP_S);
+            _ => {}
+        }
+        let mut is_ready = readiness.is_ok();
+        if let Control::HandingBack(sequence) = &mut self.control {
+            for command in sequence.poll(now_s, &status, is_active, self.status.silence_s(now_s)) {
+                out.push(command.message(&self.dialect, status.system_id).into());
+            }
+            if sequence.is_finished {
+                self.control = Control::Standby;
+            }
+            is_ready = false;
+        }
+        self.ready_since_s = is_ready.then(|| self.ready_since_s.unwrap_or(now_s));
+        if is_ready {
+            self.stream(now_s, out);
+        }
+        self.poll_activation(now_s, &status, out);
+    }
 
-                if self.is_activating() && is_warm && self.is_armed(now_s) && may_command {
-                    self.activation_tries -= 1;
-                    let id = self.handshake.registration().map(|registration| registration.mode_id);
-                    self.command(
-                        now_s,
-                        &id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id }),
-                        out,
-                    );
-                }
-            }
+    fn take_over(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        let velocity_mps = self.feed.local(now_s).map_or(Vec2::zeros(), |it| it.velocity_mps.xy());
+        self.control = Control::Flying(Reference::starting_at(now_s, velocity_mps));
+        (self.handed_back, self.latch) = (None, FailsafeLatch::Clear);
+        if let Some(registration) = self.handshake.registration() {
+            out.push(registration.setpoint_type(&self.dialect).into());
+        }
+        if matches!(self.handshake.route, Route::ExternalMode | Route::Offboard) {
+            let limits = commands::on_activation(&self.dialect, self.setup.airframe.max_bank_rad);
+            out.extend(limits.map(Output::from));
         }
     }
 
-    fn stream(&mut self, now_s: f64, is_active: bool, out: &mut Vec<Output>) {
-        let (Some((_, setpoint)), Some(local)) = (&self.setpoint, self.feed.local(now_s)) else {
+    fn poll_activation(&mut self, now_s: f64, status: &VehicleStatus, out: &mut Vec<Output>) {
+        let is_released = self.latch == FailsafeLatch::Released;
+        // A request left over would take the aircraft back from the pilot, or from a failsafe.
+        if self.is_active(status) || (status.is_in_trouble() && !is_released) {
+            self.activation_tries = 0;
+        }
+        let is_due = self.is_activating() && now_s - self.asked_s >= COMMAND_INTERVAL_S;
+        let is_warm = self.ready_since_s.is_some_and(|since_s| now_s - since_s > WARM_UP_S);
+        if is_due && (is_released || (is_warm && status.is_armed)) {
+            self.activation_tries -= 1;
+            self.asked_s = now_s;
+            // The heartbeat alone clears the failsafe that its loss caused. A command would
+            // override any other failsafe too.
+            if !is_released {
+                let id = self.handshake.registration().map(|registration| registration.mode_id);
+                let command = id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id });
+                out.push(command.message(&self.dialect, status.system_id).into());
+            }
+        }
+        if is_released && !self.is_activating() {
+            self.latch = FailsafeLatch::Set;
+        }
+    }
+
+    fn stream(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        let (Some(HeldSetpoint { setpoint, .. }), Some(local)) =
+            (&self.setpoint, self.feed.local(now_s))
+        else {
             return;
         };
         if now_s - self.sent_s < SEND_INTERVAL_S {
             return;
         }
         self.sent_s = now_s;
-        let route = self.handshake.route;
+        let (route, airframe) = (self.handshake.route, &self.setup.airframe);
         if route != Route::ExternalMode {
             out.push(commands::heartbeat(&self.dialect, route).into());
         }
         // PX4's own modes use these same topics, so writing to them out of turn would fight it.
-        if is_active {
-            let measured_mps = local.velocity_mps.xy();
-            let reference =
-                self.reference.get_or_insert(Reference::starting_at(now_s, measured_mps));
-            reference.advance_to(now_s, setpoint, measured_mps, &self.setup.airframe);
-            let flight = Flight {
-                airframe: &self.setup.airframe,
-                local,
-                reference: *reference,
-                airspeed_ratio: self.feed.airspeed_ratio,
-            };
-            out.extend(
-                commands::setpoints(&self.dialect, route, setpoint, &flight)
-                    .into_iter()
-                    .map(Output::from),
-            );
+        if let Control::Flying(reference) = &mut self.control {
+            reference.advance_to(now_s, setpoint, local.velocity_mps.xy(), airframe);
+            let airspeed_ratio = self.feed.airspeed_ratio;
+            let flight = Flight { airframe, local, reference: *reference, airspeed_ratio };
+            let messages = commands::setpoints(&self.dialect, route, setpoint, &flight);
+            out.extend(messages.into_iter().map(Output::from));
         }
-    }
-
-    fn command(&mut self, now_s: f64, command: &Command, out: &mut Vec<Output>) {
-        out.extend(
-            self.status_of(now_s, "system_id")
-                .map(|system_id| command.message(&self.dialect, system_id).into()),
-        );
-        self.commanded_s = now_s;
     }
 
     /// PX4's Hold would circle wherever it is. The guard's last loiter is known to be clear.
-    fn hand_back(&mut self, now_s: f64, out: &mut Vec<Output>) {
-        let hand_back = self.setup.px4.hand_back;
-        self.command(now_s, &Command::HandBack(hand_back), out);
-        let last = self
-            .setpoint
-            .filter(|(expires_s, _)| self.was_active && now_s < expires_s + LONGEST_VALIDITY_S);
-        if let (
-            HandBack::Hold,
-            Some((_, Setpoint { hold: Some(orbit), altitude_m, .. })),
-            Some(local),
-        ) = (hand_back, last, self.feed.local(now_s))
-        {
-            let (centre, amsl_m) =
-                (self.frame.to_globe(orbit.centre_m), local.ground_amsl_m + altitude_m);
-            self.command(
-                now_s,
-                &Command::Orbit { centre, radius_m: orbit.sense * orbit.radius_m, amsl_m },
-                out,
-            );
-            let airspeed_mps =
-                self.setup.airframe.loiter_speed_mps(self.own.unwrap_or_default().wind_mps);
-            self.command(
-                now_s,
-                &Command::Speed { equivalent_mps: airspeed_mps * self.feed.airspeed_ratio },
-                out,
-            );
-        }
+    fn loiter(&self, now_s: f64) -> Option<Loiter> {
+        let held = self.setpoint.filter(|held| now_s < held.expires_s + LONGEST_VALIDITY_S)?;
+        let orbit = held.setpoint.hold?;
+        let airspeed_mps =
+            Loiter::airspeed_mps(&self.setup.airframe, orbit.radius_m, held.wind_mps);
+        let loiter = Loiter {
+            centre: self.frame.to_globe(orbit.centre_m),
+            radius_m: orbit.sense * orbit.radius_m,
+            amsl_m: self.feed.local(now_s)?.ground_amsl_m + held.setpoint.altitude_m,
+            equivalent_airspeed_mps: airspeed_mps * self.feed.airspeed_ratio,
+        };
+        Some(loiter).filter(|it| it.centre.is_valid() && it.radius_m.is_finite())
     }
 
-    /// For when the node stops.
+    /// For when the node stops. Go on polling while [`Self::has_control`], then call [`Self::leave`].
+    pub fn begin_stopping(&mut self) {
+        self.is_stopping = true;
+    }
+
+    pub fn has_control(&self) -> bool {
+        !matches!(self.control, Control::Standby)
+    }
+
     pub fn leave(&mut self, now_s: f64, out: &mut Vec<Output>) {
-        if self.is_active(now_s) {
-            self.hand_back(now_s, out);
+        let may_withdraw = self.status.current(now_s).is_some_and(|it| !self.is_selected(&it));
+        if let Some(registration) = self.handshake.registration().filter(|_| may_withdraw) {
+            out.push(registration.withdrawal(&self.dialect).into());
         }
-        out.extend(
-            self.handshake
-                .registration()
-                .map(|registration| registration.withdrawal(&self.dialect).into()),
-        );
     }
 
     /// `active`, or what it waits for.
     pub fn describe(&self, now_s: f64) -> String {
+        let is_armed = self.status.current(now_s).is_some_and(|status| status.is_armed);
         let state = match self.readiness(now_s) {
-            Ok(()) if self.is_active(now_s) => return Self::ACTIVE.into(),
-            Ok(()) if !self.is_armed(now_s) => "waiting for the pilot to arm and take off".into(),
+            Ok(()) if self.is_flying() => return Self::ACTIVE.into(),
+            Ok(()) | Err(NotReady::TooLow { .. } | NotReady::OffLevel { .. }) if !is_armed => {
+                "waiting for the pilot to arm and take off".into()
+            }
             Ok(()) => format!("waiting for {} to be selected", self.handshake.route.name()),
             Err(why) => format!("{}: {why}", Self::NOT_READY),
         };
@@ -388,13 +426,18 @@ impl Bridge {
             .map_or(state.clone(), |why| format!("handed back ({why}); {state}"))
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self, now_s: f64) -> Vec<String> {
         let airframe = self.setup.airframe;
         let ignores_speed =
             self.handshake.route == Route::Path && airframe.min_speed_mps < airframe.max_speed_mps;
         let advice =
             "this route flies at FW_AIRSPD_TRIM: set both of the scenario's speeds to that";
-        let speed = ignores_speed.then(|| advice.into());
-        self.handshake.warning.iter().cloned().chain(speed).chain(self.turns.warning()).collect()
+        let unguarded = "setpoints come with no `status`, so no escape is known to be clear";
+        (self.handshake.warning.iter().cloned())
+            .chain(ignores_speed.then(|| advice.into()))
+            .chain(self.reports.is_unguarded(now_s).then(|| unguarded.into()))
+            .chain(self.turns.warning())
+            .chain(self.feed.warnings(now_s))
+            .collect()
     }
 }

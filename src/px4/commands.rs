@@ -112,7 +112,7 @@ pub(super) enum Command {
         id: f64,
     },
     HandBack(HandBack),
-    /// For a fixed wing in Hold. The radius is positive anticlockwise.
+    /// Puts a fixed wing in Hold on this circle. The radius is positive anticlockwise.
     Orbit {
         centre: LatLon,
         radius_m: f64,

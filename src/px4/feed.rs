@@ -1,32 +1,38 @@
 //! What PX4 tells of the aircraft, as readings for the other nodes and as the bridge's own knowledge.
 
-use nalgebra::UnitQuaternion;
-
+use super::attitude::AttitudeDecoder;
 use super::bridge::Output;
+use super::gps::{self, GpsDecoder};
+use super::ground::Ground;
 use super::local::LocalPosition;
 use super::{Topic, sensors};
 use crate::autonomy::Setup;
-use crate::estimate::Reading;
+use crate::estimate::{Interference, Reading};
 use crate::formats::layout::Record;
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, VerticalDatum};
 
 const FRESH_S: f64 = 0.5;
-/// No restart of PX4 is quicker.
-const REBOOT_S: f64 = 2.0;
 /// After this long without a raw fix, the estimator's position stands in for one.
 const GPS_PATIENCE_S: f64 = 1.0;
 const STAND_IN_INTERVAL_S: f64 = 0.1;
+/// A receiver's last word on interference holds for this long after it falls silent.
+const INTERFERENCE_LIFETIME_S: f64 = 5.0;
 
 /// Messages are stamped on arrival. PX4's own stamps are tens of milliseconds off for minutes after
 /// it boots, and jump when its clock is set.
 pub(super) struct Feed {
     gps_delay_s: f64,
-    ground_amsl_m: Option<f64>,
-    attitude: Option<(f64, UnitQuaternion<f64>)>,
+    gps: GpsDecoder,
+    pub ground: Ground,
+    pub attitude: AttitudeDecoder,
+    /// Until a status has come, neither the body frame nor the ground is known.
+    has_status: bool,
     local: Option<(f64, LocalPosition)>,
+    /// The last that a sensor measured.
+    airspeed_mps: Option<(f64, f64)>,
     /// Equivalent airspeed over true.
     pub airspeed_ratio: f64,
-    pub is_armed: bool,
+    interference: Option<(f64, Interference)>,
     raw_fix_s: f64,
     stand_in_s: f64,
 }
@@ -35,11 +41,14 @@ impl Feed {
     pub fn new(setup: &Setup) -> Self {
         Self {
             gps_delay_s: setup.px4.gps_delay_s,
-            ground_amsl_m: setup.site.ground_altitude_m,
-            attitude: None,
+            gps: GpsDecoder::default(),
+            ground: Ground::new(setup.site.ground_above(VerticalDatum::SeaLevel)),
+            attitude: AttitudeDecoder::default(),
+            has_status: false,
             local: None,
+            airspeed_mps: None,
             airspeed_ratio: 1.0,
-            is_armed: false,
+            interference: None,
             raw_fix_s: f64::NEG_INFINITY,
             stand_in_s: f64::NEG_INFINITY,
         }
@@ -49,63 +58,121 @@ impl Feed {
         self.local.as_ref().filter(|(at_s, _)| now_s - at_s < FRESH_S).map(|(_, local)| local)
     }
 
-    /// Before a flight, the ground's altitude is taken afresh from the scenario, or after a silence
-    /// from PX4, which may have restarted somewhere else.
-    fn keeps_the_ground(&self, silence_s: f64) -> bool {
-        self.is_armed || (self.ground_amsl_m.is_none() && silence_s < REBOOT_S)
+    pub fn airspeed_mps(&self, now_s: f64) -> Option<f64> {
+        self.airspeed_mps.filter(|(at_s, _)| now_s - at_s < FRESH_S).map(|(_, speed_mps)| speed_mps)
     }
 
-    pub fn handle(&mut self, now_s: f64, topic: Topic, record: &Record, out: &mut Vec<Output>) {
-        let attitude =
-            self.attitude.filter(|(at_s, _)| now_s - at_s < FRESH_S).map(|(_, attitude)| attitude);
+    pub fn interference(&self, now_s: f64) -> Option<Interference> {
+        let current = self.interference.filter(|(at_s, _)| now_s - at_s < INTERFERENCE_LIFETIME_S);
+        current.map(|(_, interference)| interference)
+    }
+
+    /// `is_armed` is none while there is no status to go by.
+    pub fn handle(
+        &mut self,
+        now_s: f64,
+        topic: Topic,
+        record: &Record,
+        is_armed: Option<bool>,
+        out: &mut Vec<Output>,
+    ) {
+        let orientation = self.attitude.orientation(now_s).filter(|_| self.has_status);
         let read = |reading| Output::Reading(now_s, reading);
         match topic {
-            Topic::VehicleAttitude => self.attitude = Some((now_s, sensors::orientation(record))),
+            Topic::VehicleStatus => {
+                self.has_status = true;
+                self.attitude.handle_status(record);
+            }
+            Topic::VehicleAttitude => {
+                out.extend(self.attitude.handle_attitude(now_s, record).map(read))
+            }
             // With no attitude there is no sample, so that losing it is noticed.
-            Topic::SensorCombined if attitude.is_some() => {
-                out.push(read(sensors::imu(record, attitude)))
+            Topic::SensorCombined if orientation.is_some() => {
+                out.push(read(self.attitude.imu(now_s, record)))
             }
             Topic::Wind => out.push(read(sensors::wind(record))),
             Topic::Gimbal => out.extend(
-                attitude.map(|attitude| Output::Pointing(now_s, sensors::gimbal(record, attitude))),
+                orientation
+                    .map(|aircraft| Output::Pointing(now_s, sensors::gimbal(record, aircraft))),
             ),
             Topic::AirspeedValidated => {
-                let ratio =
-                    record.number("calibrated_airspeed_m_s") / record.number("true_airspeed_m_s");
+                let true_mps = record.number("true_airspeed_m_s");
+                let ratio = record.number("calibrated_airspeed_m_s") / true_mps;
                 if (0.3..1.3).contains(&ratio) {
                     self.airspeed_ratio = ratio;
                 }
-                out.extend(sensors::airspeed(record).map(read));
+                if let Some(reading) = sensors::airspeed(record) {
+                    self.airspeed_mps = Some((now_s, true_mps));
+                    out.push(read(reading));
+                }
             }
             Topic::Gps => {
-                for reading in sensors::gps(record) {
+                self.interference = gps::interference(record).map(|it| (now_s, it));
+                for reading in self.gps.readings(record) {
                     self.raw_fix_s = now_s;
                     out.push(Output::Reading(now_s - self.gps_delay_s, reading));
                 }
             }
-            Topic::VehicleLocalPosition => {
-                let last =
-                    self.local.as_ref().filter(|(at_s, _)| self.keeps_the_ground(now_s - at_s));
-                let last = last.map(|(_, last)| last);
-                let Some(mut local) = LocalPosition::new(now_s, record, last, self.ground_amsl_m)
-                else {
-                    return;
-                };
-                let has_raw_fixes = now_s - self.raw_fix_s <= GPS_PATIENCE_S;
-                if has_raw_fixes {
-                    // A reset is then PX4 correcting itself, which no later stand-in should undo.
-                    local.jumps_m = Vec2::zeros();
-                }
-                let is_due = !has_raw_fixes && now_s - self.stand_in_s >= STAND_IN_INTERVAL_S;
-                let stand_ins = local.as_gps().filter(|_| is_due);
-                out.push(read(Reading::Height { height_m: local.height_m() }));
-                self.local = Some((now_s, local));
-                for reading in stand_ins.into_iter().flatten() {
-                    self.stand_in_s = now_s;
-                    out.push(read(reading));
-                }
+            Topic::VehicleLocalPosition if self.has_status => {
+                self.handle_local(now_s, record, is_armed, out)
             }
             _ => {}
         }
+    }
+
+    fn handle_local(
+        &mut self,
+        now_s: f64,
+        record: &Record,
+        is_armed: Option<bool>,
+        out: &mut Vec<Output>,
+    ) {
+        let is_on_ground = self.ground.observe_arming(now_s, is_armed);
+        if is_on_ground {
+            // It may have been carried elsewhere, or PX4 restarted.
+            self.local = None;
+            self.ground.was_measured = false;
+        }
+        let last = self.local.as_ref().map(|(_, last)| last);
+        let Some(mut local) = LocalPosition::new(now_s, record, last, self.ground.given_amsl_m)
+        else {
+            return;
+        };
+        if is_on_ground {
+            local.ground_amsl_m = self.ground.measure(local.amsl_m());
+        }
+        let has_raw_fixes = now_s - self.raw_fix_s <= GPS_PATIENCE_S;
+        if has_raw_fixes {
+            // A reset is then PX4 correcting itself, which no later stand-in should undo.
+            local.jumps_m = Vec2::zeros();
+        }
+        // PX4's estimator may be following the very fixes that were flagged.
+        let needs_stand_ins = !has_raw_fixes && self.interference(now_s).is_none();
+        let is_due = needs_stand_ins && now_s - self.stand_in_s >= STAND_IN_INTERVAL_S;
+        out.push(Output::Reading(now_s, Reading::Height { height_m: local.height_m() }));
+        if let Some(stand_ins) = is_due.then(|| local.as_gps(&mut self.gps)).flatten() {
+            self.stand_in_s = now_s;
+            out.extend(stand_ins.map(|reading| Output::Reading(now_s, reading)));
+        }
+        self.local = Some((now_s, local));
+    }
+
+    pub fn warnings(&self, now_s: f64) -> impl Iterator<Item = String> {
+        let has_position = self.local(now_s).is_some();
+        let warnings = [
+            (
+                has_position && self.ground.is_assumed(),
+                "the aircraft was not seen on the ground, so heights are from where PX4's estimator started: set `origin.altitude_m`",
+            ),
+            (
+                has_position && self.airspeed_mps.is_some() && self.airspeed_mps(now_s).is_none(),
+                "PX4 no longer uses its airspeed sensor, so the airspeed is an estimate",
+            ),
+            (
+                self.attitude.was_just_reset(now_s),
+                "PX4's estimator has reset the attitude: check the magnetometer",
+            ),
+        ];
+        warnings.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into())
     }
 }

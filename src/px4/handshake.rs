@@ -3,7 +3,7 @@
 use super::commands::Message;
 use super::route::Route;
 use super::{Dialect, Topic};
-use crate::formats::layout::Record;
+use crate::formats::layout::{Record, fnv1a};
 
 const MODE_NAME: &str = "Goshawk";
 const TRIES: u32 = 5;
@@ -13,6 +13,9 @@ const REGISTRATION_PATIENCE_S: f64 = 1.0;
 const OUTAGE_S: f64 = 1.5;
 /// PX4 asks for an arming check three times a second. After this long it has forgotten us.
 const FORGOTTEN_AFTER_S: f64 = 4.0;
+/// PX4 frees the slot of a mode that has not answered for this long. A node that was killed and
+/// registered sooner would get another slot than the one that the transmitter's switch selects.
+const SLOT_FREED_AFTER_S: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Registration {
@@ -37,6 +40,7 @@ pub(super) struct Handshake {
     tries: u32,
     asked_s: f64,
     request_id: f64,
+    first_poll_s: Option<f64>,
     pub warning: Option<String>,
 }
 
@@ -51,6 +55,7 @@ impl Handshake {
             tries: 0,
             asked_s: f64::NEG_INFINITY,
             request_id,
+            first_poll_s: None,
             warning: None,
         }
     }
@@ -94,7 +99,11 @@ impl Handshake {
     }
 
     /// Call while PX4 is being heard. Gives the request that is due, if any.
-    pub fn poll(&mut self, now_s: f64, dialect: &Dialect) -> Option<Message> {
+    pub fn poll(&mut self, now_s: f64, may_withdraw: bool, dialect: &Dialect) -> Option<Message> {
+        let running_s = now_s - *self.first_poll_s.get_or_insert(now_s);
+        if self.stage == Stage::Registering && running_s < SLOT_FREED_AFTER_S {
+            return None;
+        }
         if self.asked_s.is_finite() && now_s - self.asked_s > OUTAGE_S {
             self.resume(now_s);
         }
@@ -136,9 +145,11 @@ impl Handshake {
                 return Some((Topic::RegistrationRequest, request));
             }
             Stage::Done(Some(registration))
-                if now_s - registration.checked_s > FORGOTTEN_AFTER_S =>
+                if may_withdraw && now_s - registration.checked_s > FORGOTTEN_AFTER_S =>
             {
-                self.register_again()
+                let withdrawal = registration.withdrawal(dialect);
+                self.register_again(now_s);
+                return Some(withdrawal);
             }
             _ => {}
         }
@@ -154,11 +165,13 @@ impl Handshake {
         }
     }
 
-    fn register_again(&mut self) {
+    fn register_again(&mut self, now_s: f64) {
         self.warning =
             Some("the registration was lost, as when the link fails or PX4 restarts".into());
         self.request_id += 1.0;
         self.enter(Stage::Registering);
+        // PX4 handles registrations before withdrawals, so the two must not arrive together.
+        self.asked_s = now_s;
     }
 
     pub fn handle_format(&mut self, response: &Record, dialect: &Dialect) {
@@ -191,58 +204,74 @@ impl Handshake {
     ) -> Option<Message> {
         let is_ours =
             reply.number("request_id") == self.request_id && reply.text("name") == MODE_NAME;
-        if self.stage != Stage::Registering || !is_ours {
-            return None;
-        }
-        if !reply.flag("success") {
-            self.do_without_registration("PX4 refused to register a mode, as it does once armed");
-            return None;
-        }
         let registration = Registration {
             mode_id: reply.number("mode_id"),
             check_id: reply.number("arming_check_id"),
             checked_s: now_s,
         };
-        self.enter(Stage::Done(Some(registration)));
-        Some(registration.setpoint_type(dialect))
+        match (&self.stage, reply.flag("success")) {
+            _ if !is_ours => None,
+            (Stage::Registering, true) => {
+                self.enter(Stage::Done(Some(registration)));
+                Some(registration.setpoint_type(dialect))
+            }
+            (Stage::Registering, false) => {
+                self.do_without_registration(
+                    "PX4 refused to register a mode, as it does once armed",
+                );
+                None
+            }
+            // A request that was sent twice takes two slots.
+            (_, true)
+                if self.registration().is_none_or(|it| it.mode_id != registration.mode_id) =>
+            {
+                Some(registration.withdrawal(dialect))
+            }
+            _ => None,
+        }
     }
 
-    /// One reply for each request, at once.
+    /// One reply for each request, at once. `refusal` names the event that says why the mode cannot run.
     pub fn handle_check(
         &mut self,
         now_s: f64,
         request: &Record,
-        can_run: bool,
+        refusal: Option<&str>,
         dialect: &Dialect,
     ) -> Option<Message> {
         let Stage::Done(Some(registration)) = &mut self.stage else { return None };
         let valid = request.number("valid_registrations_mask");
-        // The first requests may have left PX4 before it knew of us.
-        if valid.is_finite()
-            && (valid as u64)
-                .checked_shr(registration.check_id as u32)
-                .is_none_or(|bits| bits & 1 == 0)
-        {
-            if now_s - registration.checked_s > 1.0 {
-                self.register_again();
-            }
-            return None;
+        let bits = (valid as u64).checked_shr(registration.check_id as u32);
+        // PX4 also clears the bit of a mode that stopped answering, and sets it again on a reply.
+        if valid.is_nan() || bits.is_some_and(|bits| bits & 1 == 1) {
+            registration.checked_s = now_s;
         }
-        registration.checked_s = now_s;
         let needs = [
             "mode_req_angular_velocity",
             "mode_req_attitude",
             "mode_req_local_alt",
             "mode_req_local_position",
         ];
-        let reply = (dialect
-            .blank(Topic::ArmingCheckReply)
-            .with("request_id", request.number("request_id")))
-        .with("registration_id", registration.check_id)
-        .with("can_arm_and_run", can_run)
-        .with_each(&needs, true);
-        Some((Topic::ArmingCheckReply, reply))
+        let reply = (dialect.blank(Topic::ArmingCheckReply))
+            .with("request_id", request.number("request_id"))
+            .with("registration_id", registration.check_id)
+            .with("can_arm_and_run", refusal.is_none())
+            .with_each(&needs, true);
+        Some((Topic::ArmingCheckReply, refusal.into_iter().fold(reply, with_event)))
     }
+}
+
+/// Adds one of PX4's own arming-check events, which it passes on to the ground station.
+fn with_event(reply: Record, name: &str) -> Record {
+    const AUTOPILOT_COMPONENT: u32 = 1 << 24;
+    /// Both for the ground station and for the log.
+    const ERROR_LEVELS: u8 = 0x33;
+    const SYSTEM_HEALTH_COMPONENT: f64 = 20.0;
+    (reply.with("num_events", 1))
+        .with("events.id", fnv1a(name) & 0xff_ffff | AUTOPILOT_COMPONENT)
+        .with("events.log_levels", ERROR_LEVELS)
+        // PX4 writes the modes that it applies to over the first four bytes.
+        .with_all("events.arguments", [0.0, 0.0, 0.0, 0.0, SYSTEM_HEALTH_COMPONENT])
 }
 
 impl Registration {

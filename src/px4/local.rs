@@ -3,6 +3,7 @@
 //! Goshawk navigates by the GPS, and every local setpoint is made from the newest local position,
 //! so a jump moves nothing that is stored. Only the ground's altitude has to be kept in step.
 
+use super::gps::GpsDecoder;
 use super::sensors::enu_from_ned;
 use crate::estimate::{GpsFix, Reading};
 use crate::formats::layout::Record;
@@ -29,7 +30,7 @@ pub(super) struct LocalPosition {
 
 impl LocalPosition {
     /// None while the estimator has no position on the globe. Without `ground_amsl_m`, the ground
-    /// is where the estimator started.
+    /// is taken to be where the estimator started.
     pub fn new(
         now_s: f64,
         record: &Record,
@@ -92,11 +93,11 @@ impl LocalPosition {
     }
 
     /// Stand-ins for the GPS, for an aircraft that navigates by something else. They do not jump.
-    pub fn as_gps(&self) -> Option<[Reading; 2]> {
+    pub fn as_gps(&self, gps: &mut GpsDecoder) -> Option<[Reading; 2]> {
         let place = LocalFrame::at(self.place).to_globe(-self.jumps_m);
         let fix = GpsFix {
             place,
-            altitude_m: self.amsl_m(),
+            altitude_m: gps.above_ellipsoid_m(place, self.amsl_m()),
             sigma_m: Some(self.sigma_m?.map(|sigma| sigma.max(0.5))),
         };
         Some([Reading::Fix(fix), Reading::GpsVelocity { velocity_mps: self.velocity_mps }])

@@ -78,6 +78,12 @@ impl Route {
         [&Topic::REQUIRED[..], &[Gps, VehicleCommand, OffboardControlMode], own].concat()
     }
 
+    /// A longer gap in what the bridge sends may have set off PX4's failsafe. That takes three
+    /// missed checks in a registered mode, and in Offboard the checklist's `COM_OF_LOSS_T`.
+    pub fn max_gap_s(self) -> f64 {
+        if self == Self::ExternalMode { 0.8 } else { 0.4 }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::ExternalMode => "the Goshawk mode",

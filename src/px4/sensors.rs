@@ -4,17 +4,15 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
-use crate::estimate::{GpsFix, ImuSample, Pointing, Reading};
+use crate::estimate::{Pointing, Reading};
 use crate::formats::layout::Record;
-use crate::geometry::{LatLon, Vec2, Vec3};
-
-const THREE_DIMENSIONAL_FIX: f64 = 3.0;
+use crate::geometry::{Vec2, Vec3};
 
 pub(super) fn enu_from_ned([north, east, down]: [f64; 3]) -> Vec3 {
     Vec3::new(east, north, -down)
 }
 
-fn flu_from_frd([forward, right, down]: [f64; 3]) -> Vec3 {
+pub(super) fn flu_from_frd([forward, right, down]: [f64; 3]) -> Vec3 {
     Vec3::new(forward, -right, -down)
 }
 
@@ -23,57 +21,37 @@ fn upside_down() -> UnitQuaternion<f64> {
     UnitQuaternion::new_unchecked(Quaternion::new(0.0, 1.0, 0.0, 0.0))
 }
 
-fn quaternion(record: &Record) -> UnitQuaternion<f64> {
-    let [w, x, y, z] = record.numbers("q");
+fn quaternion(record: &Record, name: &str) -> UnitQuaternion<f64> {
+    let [w, x, y, z] = record.numbers(name);
     UnitQuaternion::from_quaternion(Quaternion::new(w, x, y, z))
 }
 
+/// Half a turn about north-east, which takes either kind of world frame to the other.
+fn world_swap() -> UnitQuaternion<f64> {
+    UnitQuaternion::new_unchecked(Quaternion::new(0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2, 0.0))
+}
+
 /// East-north-up from forward-left-up, given PX4's north-east-down from forward-right-down.
-pub(crate) fn orientation(attitude: &Record) -> UnitQuaternion<f64> {
-    let enu_from_ned =
-        UnitQuaternion::new_unchecked(Quaternion::new(0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2, 0.0));
-    enu_from_ned * quaternion(attitude) * upside_down()
+pub(super) fn orientation(attitude: &Record) -> UnitQuaternion<f64> {
+    world_swap() * quaternion(attitude, "q") * upside_down()
 }
 
-pub(crate) fn imu(combined: &Record, orientation: Option<UnitQuaternion<f64>>) -> Reading {
-    Reading::Imu(ImuSample {
-        orientation,
-        angular_velocity_radps: flu_from_frd(combined.numbers("gyro_rad")),
-        specific_force_mps2: Some(flu_from_frd(combined.numbers("accelerometer_m_s2"))),
-    })
+/// The latest reset of the attitude, as a rotation in east-north-up. None if it is left at zero.
+pub(super) fn reset_delta(attitude: &Record) -> Option<UnitQuaternion<f64>> {
+    let delta = world_swap() * quaternion(attitude, "delta_q_reset") * world_swap().inverse();
+    delta.w.is_finite().then_some(delta)
 }
 
-/// The fix and the velocity, as far as the receiver has them.
-pub(crate) fn gps(gps: &Record) -> impl Iterator<Item = Reading> + use<> {
-    // Up to 1.14 the fields are integers.
-    let (place, altitude_m) = if gps.has("latitude_deg") {
-        (
-            LatLon::new(gps.number("latitude_deg"), gps.number("longitude_deg")),
-            gps.number("altitude_msl_m"),
-        )
-    } else {
-        (LatLon::new(gps.number("lat") / 1e7, gps.number("lon") / 1e7), gps.number("alt") / 1e3)
-    };
-    let sigma_m = Vec3::new(gps.number("eph"), gps.number("eph"), gps.number("epv"));
-    let fix = GpsFix {
-        place,
-        altitude_m,
-        sigma_m: Some(sigma_m).filter(|sigma| sigma.x > 0.0 && sigma.z > 0.0),
-    };
-    let velocity_mps =
-        enu_from_ned(["vel_n_m_s", "vel_e_m_s", "vel_d_m_s"].map(|name| gps.number(name)));
-    let readings = [
-        Some(Reading::Fix(fix)),
-        gps.flag("vel_ned_valid").then_some(Reading::GpsVelocity { velocity_mps }),
-    ];
-    let has_fix = gps.number("fix_type") >= THREE_DIMENSIONAL_FIX;
-    readings.into_iter().flatten().filter(move |_| has_fix)
-}
-
-/// PX4 gives NaN while it trusts no airspeed, which is no fault in the message.
+/// None unless a sensor measured it. Without one PX4 gives NaN, or a figure made from the ground
+/// speed or the throttle, which would pass here for news of the wind.
 pub(crate) fn airspeed(validated: &Record) -> Option<Reading> {
+    const SENSORS: std::ops::RangeInclusive<f64> = 1.0..=3.0;
+    // The field was renamed in 1.17, and the oldest logs have neither name.
+    let source =
+        ["airspeed_source", "selected_airspeed_index"].into_iter().find(|it| validated.has(it));
+    let is_measured = source.is_none_or(|source| SENSORS.contains(&validated.number(source)));
     let airspeed_mps = validated.number("true_airspeed_m_s");
-    airspeed_mps.is_finite().then_some(Reading::Airspeed { airspeed_mps })
+    (is_measured && airspeed_mps.is_finite()).then_some(Reading::Airspeed { airspeed_mps })
 }
 
 pub(crate) fn wind(wind: &Record) -> Reading {

@@ -2,8 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use nalgebra::UnitQuaternion;
-
 use super::accuracy::{Estimator, Scorer};
 use super::assumptions::Assumptions;
 use super::stream::{Event, Stream};
@@ -14,19 +12,24 @@ use crate::formats::layout::Record;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::{LatLon, Vec2};
 use crate::plan::Budget;
-use crate::px4::sensors;
+use crate::px4::{AttitudeDecoder, GpsDecoder, sensors};
 use crate::sim::{Computer, Delivery, Tick};
 
 /// No ticks are run through the rest of a longer silence.
 const LONGEST_GAP_S: f64 = 10.0;
-const ATTITUDE_LIFETIME_S: f64 = 0.5;
+
+#[derive(Default)]
+struct Px4Decoders {
+    attitude: AttitudeDecoder,
+    gps: GpsDecoder,
+}
 
 struct Flight<'a, F> {
     setup: &'a Setup,
     budget: &'a Budget<'a>,
     computer: Computer,
     spotter: Spotter,
-    attitude: Option<(f64, UnitQuaternion<f64>)>,
+    px4: Px4Decoders,
     gps_delay_s: f64,
     newest_fix_m: Vec2,
     now_s: f64,
@@ -53,7 +56,7 @@ pub(crate) fn replay_sensors(
         budget,
         computer,
         spotter: Spotter::new(&setup),
-        attitude: None,
+        px4: Px4Decoders::default(),
         newest_fix_m: Vec2::zeros(),
         gps_delay_s: logged_delay_s
             .filter(|it| (0.0..=0.5).contains(it))
@@ -97,7 +100,8 @@ impl Sources {
     pub fn first_fix(&self, survey: &Survey) -> Option<LatLon> {
         let mut first = None;
         Stream::new(survey, self).play(|event| {
-            let readings = (event.role == Role::FIX).then(|| readings(Sensor::Fix, &event, None));
+            let readings = (event.role == Role::FIX)
+                .then(|| readings(Sensor::Fix, &event, &mut Px4Decoders::default()));
             first = readings.flatten().into_iter().flatten().find_map(|reading| match reading {
                 // Some receivers say zero, zero until they know better.
                 Reading::Fix(fix)
@@ -122,19 +126,15 @@ impl Survey {
 }
 
 /// None if the message is damaged.
-fn readings(
-    sensor: Sensor,
-    event: &Event,
-    attitude: Option<UnitQuaternion<f64>>,
-) -> Option<Vec<Reading>> {
+fn readings(sensor: Sensor, event: &Event, px4: &mut Px4Decoders) -> Option<Vec<Reading>> {
     if event.topic.message_type == sensor.message_type() {
         let reading = sensor.decode(&event.bytes, event.time_s).map(|(_, reading)| vec![reading]);
         return reading.or_else(|| msg::NavSatFix::from_cdr(&event.bytes).map(|_| Vec::new()));
     }
     let record = event.topic.record(&event.bytes)?;
     Some(match sensor {
-        Sensor::Fix => sensors::gps(&record).collect(),
-        Sensor::Imu => vec![sensors::imu(&record, attitude)],
+        Sensor::Fix => px4.gps.readings(&record),
+        Sensor::Imu => vec![px4.attitude.imu(event.time_s, &record)],
         Sensor::Airspeed => sensors::airspeed(&record).into_iter().collect(),
         Sensor::Wind => vec![sensors::wind(&record)],
         _ => Vec::new(),
@@ -180,8 +180,13 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
         match event.role {
             Role::Sensor(sensor) => self.handle_sensor(sensor, event)?,
             Role::Attitude => {
-                self.attitude = Some((time_s, sensors::orientation(&event.topic.record(bytes)?)))
+                let record = event.topic.record(bytes)?;
+                if let Some(reading) = self.px4.attitude.handle_attitude(event.time_s, &record) {
+                    let reset = Delivery::Reading { stamp_s: time_s, reading };
+                    self.computer.handle_delivery(self.now_s, reset);
+                }
             }
+            Role::VehicleStatus => self.px4.attitude.handle_status(&event.topic.record(bytes)?),
             Role::Truth => {
                 let record = event.topic.record(bytes)?;
                 let place = LatLon::new(record.number("lat"), record.number("lon"));
@@ -225,10 +230,9 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
     }
 
     fn handle_sensor(&mut self, sensor: Sensor, event: &Event) -> Option<()> {
-        let attitude = self.attitude.filter(|(at_s, _)| event.time_s - at_s < ATTITUDE_LIFETIME_S);
         let gps = event.topic.record(&event.bytes).filter(|_| sensor == Sensor::Fix);
         let stamp_s = event.time_s - gps.map_or(0.0, |gps| self.age_s(&gps));
-        for reading in readings(sensor, event, attitude.map(|(_, attitude)| attitude))? {
+        for reading in readings(sensor, event, &mut self.px4)? {
             self.assumptions.note(&reading);
             self.computer.handle_delivery(self.now_s, Delivery::Reading { stamp_s, reading });
             if let Reading::Fix(fix) = reading {

@@ -1,9 +1,10 @@
 //! Which of a recording's topics each input is taken from.
 
 use super::Survey;
-use crate::autonomy::Channel;
+use crate::autonomy::{Channel, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::{Message, Sensor, msg};
+use crate::geometry::VerticalDatum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -15,6 +16,8 @@ pub(crate) enum Role {
     Pointing,
     /// PX4 logs this apart from the IMU.
     Attitude,
+    /// PX4's status, which says what frame a tailsitter's attitude is in.
+    VehicleStatus,
     /// A simulator's true position.
     Truth,
 }
@@ -31,6 +34,7 @@ impl Role {
             Self::Calibration,
             Self::Pointing,
             Self::Attitude,
+            Self::VehicleStatus,
             Self::Truth,
         ];
         Sensor::ALL
@@ -49,6 +53,7 @@ impl Role {
             Self::Calibration => "camera/camera_info",
             Self::Pointing => "camera/orientation",
             Self::Attitude => "attitude",
+            Self::VehicleStatus => "vehicle_status",
             Self::Truth => "truth",
         }
     }
@@ -63,6 +68,7 @@ impl Role {
             Self::Calibration => (Some(msg::CameraInfo::TYPE), &[]),
             Self::Pointing => (Some(msg::QuaternionStamped::TYPE), &[]),
             Self::Attitude => (None, &["px4_msgs/msg/VehicleAttitude", "ulog/vehicle_attitude"]),
+            Self::VehicleStatus => (None, &["px4_msgs/msg/VehicleStatus", "ulog/vehicle_status"]),
             Self::Truth => (None, &["ulog/vehicle_global_position_groundtruth"]),
         };
         own.into_iter().chain(of_px4.iter().copied()).collect()
@@ -119,6 +125,16 @@ impl Sources {
 
     pub fn topic(&self, role: Role) -> Option<&str> {
         self.chosen.iter().find(|(it, _)| *it == role).map(|(_, topic)| topic.as_str())
+    }
+
+    /// With PX4's fixes, as with the `px4` node, `origin.altitude_m` is above sea level by default.
+    pub fn with_default_datum(&self, survey: &Survey, setup: &Setup) -> Setup {
+        let fixes = self.topic(Role::FIX).and_then(|topic| survey.topics.get(topic));
+        let mut setup = setup.clone();
+        if fixes.is_some_and(|it| px4_types(Sensor::Fix).contains(&it.message_type.as_str())) {
+            setup.site.ground_datum.get_or_insert(VerticalDatum::SeaLevel);
+        }
+        setup
     }
 
     /// The topics that tie for the best claim.

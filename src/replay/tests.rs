@@ -123,6 +123,58 @@ fn px4s_messages_fly_the_same_flight() {
 }
 
 #[test]
+fn a_tailsitters_log_gives_the_wings_attitude_and_a_height_from_sea_level() {
+    // It flies north with its hover frame pitched 90° down, and gravity along that frame's `x`.
+    let half_root = std::f64::consts::FRAC_1_SQRT_2;
+    let formats = [
+        "vehicle_status:uint64_t timestamp;float vehicle_type;float is_vtol_tailsitter;",
+        "vehicle_attitude:uint64_t timestamp;float[4] q;",
+        "sensor_combined:uint64_t timestamp;float[3] gyro_rad;float[3] accelerometer_m_s2;",
+        "sensor_gps:uint64_t timestamp;float fix_type;float altitude_msl_m;double latitude_deg;double longitude_deg;",
+    ];
+    let values: [&[f64]; 4] = [
+        &[2.0, 1.0],
+        &[half_root, 0.0, -half_root, 0.0],
+        &[0.0, 0.0, 0.0, -9.81, 0.0, 0.0],
+        &[3.0, 470.0],
+    ];
+    let mut log = [&b"ULog\x01\x12\x35\x01"[..], &[0; 8]].concat();
+    let mut append = |letter: u8, body: &[u8]| {
+        log.extend([&(body.len() as u16).to_le_bytes()[..], &[letter], body].concat())
+    };
+    for (id, format) in (0..).zip(formats) {
+        append(b'F', format.as_bytes());
+        append(b'A', &[&[0, id, 0], format.split(':').next().unwrap().as_bytes()].concat());
+    }
+    for step in 0..100_u32 {
+        for (id, values) in (0..).zip(values) {
+            let mut body = vec![id, 0];
+            body.extend((u64::from(step + 500) * 100_000).to_le_bytes());
+            body.extend(values.iter().flat_map(|value| (*value as f32).to_le_bytes()));
+            if id == 3 {
+                let LatLon { lat_deg, lon_deg } = place(f64::from(step) / 10.0);
+                body.extend([lat_deg, lon_deg].into_iter().flat_map(f64::to_le_bytes));
+            }
+            append(b'D', &body);
+        }
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), log).unwrap();
+    let survey = Survey::of(file.path()).unwrap();
+    let sources = Sources::choose(&survey, &[]).unwrap();
+    let scenario = scenario("track", &["origin={lat: 48, lon: 11, altitude_m: 400}"]);
+    let setup = &sources.with_default_datum(&survey, &scenario.setups[0]);
+    let (computer, mut last) = (Computer::new(Cockpit::new(setup, 0, Journal::default())), None);
+    let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
+        last = tick.aircraft[0].own
+    });
+    let (bank, pitch, heading) = last.unwrap().orientation.euler_angles();
+    assert!(Vec3::new(bank, pitch, heading - 90f64.to_radians()).norm() < 1e-3);
+    assert!((last.unwrap().altitude_m - 70.0).abs() < 0.1);
+    assert!(summary.setpoints > 80, "{:?}", summary.warnings);
+}
+
+#[test]
 fn a_doubt_about_a_topic_is_refused_and_a_remap_settles_it() {
     let topics = || {
         vec![

@@ -11,7 +11,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from stranger import GRAVITY, METRES_PER_DEGREE, ORIGIN, STEP_S, Aircraft, orientation
 
 HOLD, RETURN, OFFBOARD, EXTERNAL = 4, 5, 14, 24
-GROUND_M = 400.0
+GROUND_M, HEIGHT_M, CLIMB_MPS = 400.0, 100.0, 25.0
+TRIM_MPS = 15.0
 PX4_QOS = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.BEST_EFFORT, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
@@ -57,15 +58,17 @@ def message_hash(message_type):
 
 
 class Autopilot(Aircraft):
-    """A plane in Hold at 100 m. It flies straight until it is given something else to fly."""
+    """A plane in Hold, which climbs to 100 m once armed. It flies straight until told otherwise."""
 
     def __init__(self, bench, prefix="", system_id=1, armed=False, qos=PX4_QOS, suffix=None):
         super().__init__(position=(0.0, 0.0), wind=(0.0, 0.0))
-        self.system_id, self.armed, self.mode = system_id, armed, HOLD
+        self.system_id, self.armed, self.height = system_id, armed, HEIGHT_M * armed
+        self.selected, self.hold_speed, self.hold_radius = HOLD, TRIM_MPS, None
+        self.can_run, self.reported_mode, self.gps_flags = False, None, {}
         self.received = {name: [] for name in IN}
         self.registered, self.asked, self.unanswered, self.reply_delays = False, {}, 0, []
         self.heartbeat_time, self.wanted_bank, self.wanted_speed = -math.inf, 0.0, self.speed
-        self.reset_m, self.steps = 0.0, 0
+        self.reset_m, self.steps, self.disarmed_step = 0.0, 0, 0
 
         def topic(direction, name, message_type):
             version = getattr(message_type, "MESSAGE_VERSION", 0)
@@ -81,6 +84,17 @@ class Autopilot(Aircraft):
         for name, kind in IN.items():
             node.create_subscription(kind, topic("in", name, kind), self.receiver(name), VOLATILE)
         self.timer = node.create_timer(STEP_S, self.step)
+
+    @property
+    def is_in_failsafe(self):
+        """Like PX4's, it lasts only while the selected mode cannot run."""
+        if self.selected == OFFBOARD:
+            return time.monotonic() - self.heartbeat_time > 1
+        return self.selected == EXTERNAL and (self.unanswered > 4 or not self.can_run)
+
+    @property
+    def mode(self):
+        return RETURN if self.is_in_failsafe else self.selected
 
     def receiver(self, name):
         def receive(message):
@@ -103,9 +117,7 @@ class Autopilot(Aircraft):
 
     def on_arming_check_reply(self, reply):
         self.reply_delays.append(time.monotonic() - self.asked.pop(reply.request_id))
-        self.unanswered = 0
-        if self.mode == EXTERNAL and not reply.can_arm_and_run:
-            self.mode = RETURN
+        self.unanswered, self.can_run = 0, reply.can_arm_and_run
 
     def on_offboard_control_mode(self, _):
         self.heartbeat_time = time.monotonic()
@@ -113,12 +125,18 @@ class Autopilot(Aircraft):
     def on_vehicle_command(self, command):
         if command.target_system not in (0, self.system_id):
             return
-        if command.command == 100001 and command.param1 == EXTERNAL and self.registered:
-            self.mode = EXTERNAL
-        elif command.command == 176 and command.param2 == 4:
-            self.mode = HOLD
+        if command.command == 100001 and command.param1 == EXTERNAL and self.can_run:
+            self.selected = EXTERNAL
+        elif command.command == 34 or (command.command == 176 and command.param2 == 4):
+            if self.selected != HOLD:
+                self.selected, self.hold_speed, self.hold_radius = HOLD, TRIM_MPS, None
+            if command.command == 34:
+                self.hold_radius = abs(command.param1)
         elif command.command == 176 and time.monotonic() - self.heartbeat_time < 1:
-            self.mode = OFFBOARD
+            self.selected = OFFBOARD
+        # PX4 loses an airspeed that comes before Hold has begun.
+        elif command.command == 178 and self.reported_mode == HOLD:
+            self.hold_speed = command.param2
 
     def on_fixed_wing_lateral_setpoint(self, setpoint):
         self.wanted_bank = math.atan(setpoint.lateral_acceleration / GRAVITY)
@@ -134,20 +152,23 @@ class Autopilot(Aircraft):
     def step(self):
         self.fly(self.wanted_bank, min(max(self.wanted_speed - self.speed, -1.0), 1.0))
         self.steps += 1
-        if self.mode == OFFBOARD and time.monotonic() - self.heartbeat_time > 1:
-            self.mode = RETURN
+        # It leaves the ground only once its status has said that it is armed.
+        if self.armed and self.steps - self.disarmed_step > 10:
+            self.height = min(self.height + CLIMB_MPS * STEP_S, HEIGHT_M)
+        elif not self.armed:
+            self.disarmed_step = self.steps
         if self.registered and self.steps % 15 == 0:
             self.check_mode()
         if self.steps % 10 == 0:
             status = msg.VehicleStatus(nav_state=self.mode, vehicle_type=2)
             status.arming_state, status.system_id = 1 + self.armed, self.system_id
+            status.nav_state_user_intention, status.failsafe = self.selected, self.is_in_failsafe
+            self.reported_mode = status.nav_state
             self.out["vehicle_status"].publish(status)
         self.publish_motion()
 
     def check_mode(self):
         self.unanswered += 1
-        if self.unanswered > 4 and self.mode == EXTERNAL:
-            self.mode = RETURN
         request = msg.ArmingCheckRequest(request_id=self.steps % 251, valid_registrations_mask=4)
         self.asked[request.request_id] = time.monotonic()
         self.out["arming_check_request"].publish(request)
@@ -161,13 +182,14 @@ class Autopilot(Aircraft):
         force = [0.0, 0.0, -GRAVITY / math.cos(self.bank)]
         self.out["sensor_combined"].publish(msg.SensorCombined(accelerometer_m_s2=force))
 
-        local = msg.VehicleLocalPosition(x=self.north + self.reset_m, y=self.east, z=-100.0)
+        local = msg.VehicleLocalPosition(x=self.north + self.reset_m, y=self.east, z=-self.height)
         local.vx, local.vy, local.xy_reset_counter = north, east, 0 if self.reset_m else 255
         local.ref_lat, local.ref_lon, local.ref_alt = ORIGIN["lat"], ORIGIN["lon"], GROUND_M
         local.xy_valid = local.z_valid = local.v_xy_valid = local.xy_global = local.z_global = True
         self.out["vehicle_local_position"].publish(local)
         if self.steps % 5 == 0:
-            gps = msg.SensorGps(fix_type=3, eph=1.0, epv=2.0, altitude_msl_m=GROUND_M + 100)
+            gps = msg.SensorGps(fix_type=3, eph=1.0, epv=2.0, **self.gps_flags)
+            gps.altitude_msl_m = GROUND_M + self.height
             gps.latitude_deg = ORIGIN["lat"] + self.north / METRES_PER_DEGREE[1]
             gps.longitude_deg = ORIGIN["lon"] + self.east / METRES_PER_DEGREE[0]
             gps.vel_n_m_s, gps.vel_e_m_s, gps.vel_ned_valid = north, east, True

@@ -1,13 +1,29 @@
 """The Debian package, unpacked and run with nothing of the checkout's on its paths."""
 
+import ast
 import json
 import os
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 from string import Template
+from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[2]
+
+
+def test_the_manifest_declares_what_the_launch_files_import_and_what_plays_a_recording():
+    manifest = ElementTree.parse(ROOT / "package.xml").getroot()
+    declared = {it.text for it in manifest if it.tag in ("depend", "exec_depend")}
+    files, imported = list((ROOT / "launch").glob("*.py")), set()
+    for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
+        if isinstance(node, ast.ImportFrom):
+            imported.add(node.module.split(".")[0])
+        elif isinstance(node, ast.Import):
+            imported |= {alias.name.split(".")[0] for alias in node.names}
+    needed = imported - sys.stdlib_module_names - {file.stem for file in files}
+    assert "launch_ros" in needed and needed | {"rosbag2_storage_mcap"} <= declared
 
 
 def test_the_services_command_flies_and_records_a_scenario_that_the_package_wrote(bench, tmp_path):
@@ -16,6 +32,7 @@ def test_the_services_command_flies_and_records_a_scenario_that_the_package_wrot
     setup = tmp_path / "opt/goshawk/setup.bash"
     assert f"export ROS_DISTRO={os.environ['ROS_DISTRO']}\n" in setup.read_text()
     assert "@ROS_DISTRO@" not in setup.read_text()
+    assert (tmp_path / "opt/goshawk/share/goshawk/config/px4_safety.params").is_file()
 
     def unpacked(text):
         for folder in ("/usr/bin", "/etc", "/var/lib"):

@@ -1,7 +1,11 @@
 //! The faults that people have met between a companion computer and PX4, each as a test. Those that
 //! need real DDS are in `tests/ros/test_px4.py`.
 
+mod checklist;
+mod failsafes;
 mod rig;
+mod sensing;
+mod take_over;
 
 use approx::assert_abs_diff_eq;
 
@@ -11,7 +15,7 @@ use crate::estimate::{Pointing, Reading};
 use crate::formats::layout::Record;
 use crate::geometry::{LatLon, LocalFrame, Vec3};
 use crate::testing::scenario;
-use rig::{MODE_ID, Rig, commands, dialect, sent};
+use rig::{MODE_ID, Rig, commands, dialect, sent, turned};
 
 const HALF_ROOT: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
@@ -120,7 +124,7 @@ fn asked_to_it_takes_over_once_with_px4s_own_id_and_never_fights_the_pilot() {
     rig.bridge.set_activation(true);
     assert!(commands(&rig.run(4.0)).is_empty());
     rig.set_status("arming_state", 2.0);
-    let outputs = rig.run(0.2);
+    let outputs = rig.run(1.4);
     assert_eq!(commands(&outputs), [[100_001.0, MODE_ID]]);
     assert_eq!(sent(&outputs, Topic::VehicleCommand)[0].number("target_system"), 2.0);
 
@@ -169,8 +173,9 @@ fn it_registers_once_replies_once_to_each_check_and_reports_a_lost_registration(
     assert_eq!(sent(&rig.run(10.0), Topic::RegistrationRequest).len(), 1);
     assert_eq!(sent(&rig.run(1.0), Topic::ArmingCheckReply).len(), 40);
     rig.asks_for_checks = false;
-    assert_eq!(sent(&rig.run(6.0), Topic::RegistrationRequest).len(), 1);
-    assert!(rig.bridge.warnings()[0].contains("registration was lost"));
+    assert_eq!(sent(&rig.run(4.5), Topic::Unregistration)[0].number("mode_id"), MODE_ID);
+    assert_eq!(sent(&rig.run(1.5), Topic::RegistrationRequest).len(), 1);
+    assert!(rig.bridge.warnings(rig.now_s)[0].contains("registration was lost"));
 }
 
 #[test]
@@ -178,21 +183,8 @@ fn started_in_flight_it_falls_back_to_offboard() {
     let mut rig = Rig::new(17, &[]);
     rig.set_status("arming_state", 2.0);
     rig.bridge.set_activation(true);
-    assert_eq!(commands(&rig.run(3.0))[0], [176.0, 1.0]);
-    assert!(rig.bridge.warnings()[0].starts_with("using Offboard"));
-}
-
-#[test]
-fn a_stalled_tick_hands_back_to_the_guards_loiter_within_the_setpoints_life() {
-    let mut rig = Rig::in_control(17, &[]);
-    rig.setpoint = None;
-    assert!(commands(&rig.run(0.45)).is_empty());
-    let outputs = rig.run(0.1);
-    // Hold, the orbit (PX4's radius is negative anticlockwise), and its speed.
-    assert_eq!(commands(&outputs), [[176.0, 1.0], [34.0, -60.0], [178.0, 0.0]]);
-    assert!(!sent(&outputs, Topic::ArmingCheckReply).last().unwrap().flag("can_arm_and_run"));
-    assert!(rig.bridge.describe(rig.now_s).starts_with("handed back (no valid setpoint"));
-    assert!(sent(&rig.run(1.0), Topic::Lateral).is_empty());
+    assert_eq!(commands(&rig.run(3.5))[0], [176.0, 1.0]);
+    assert!(rig.bridge.warnings(rig.now_s)[0].starts_with("using Offboard"));
 }
 
 #[test]
@@ -205,7 +197,7 @@ fn a_hand_back_just_after_taking_over_is_not_put_off() {
     rig.set_status("nav_state", 14.0);
     rig.run(0.05);
     rig.setpoint = None;
-    assert_eq!(commands(&rig.run(0.15)).len(), 3, "Hold, where, and how fast");
+    assert_eq!(commands(&rig.run(0.15)), [[34.0, -60.0]]);
 }
 
 #[test]
@@ -245,14 +237,7 @@ fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
 #[test]
 fn attitudes_and_gimbals_come_out_of_north_east_down() {
     let dialect = dialect(17);
-    let px4 = |topic, [roll, pitch, yaw]: [f64; 3]| {
-        let turn = nalgebra::UnitQuaternion::from_euler_angles(
-            roll.to_radians(),
-            pitch.to_radians(),
-            yaw.to_radians(),
-        );
-        dialect.blank(topic).with_all("q", [turn.w, turn.i, turn.j, turn.k])
-    };
+    let px4 = |topic, angles_deg| turned(dialect.blank(topic), angles_deg);
     // Heading 30°, nose 10° up, right wing 20° down.
     let aircraft = sensors::orientation(&px4(Topic::VehicleAttitude, [20.0, 10.0, 30.0]));
     let (roll, pitch, yaw) = aircraft.euler_angles();
@@ -293,6 +278,8 @@ fn a_pending_request_never_takes_it_out_of_return_or_a_failsafe() {
 fn in_a_fleet_it_takes_over_only_at_its_own_altitude() {
     for (height_m, is_ready) in [(60, false), (98, true), (120, false)] {
         let mut rig = Rig::new(17, &["vehicles=[{}, {altitude_m: 70}]"]);
+        rig.run(2.0);
+        rig.set_status("arming_state", 2.0);
         rig.local = rig.local.with("z", -height_m);
         rig.run(2.0);
         assert_eq!(!rig.bridge.describe(rig.now_s).contains("descend to 100 m"), is_ready);
@@ -317,7 +304,7 @@ fn before_a_flight_the_ground_is_taken_afresh() {
         rig.run(1.0);
         rig.now_s += silence_s;
         rig.local = rig.local.with("ref_alt", 380).with("ref_timestamp", 9);
-        assert_eq!(last_height_m(&rig.run(0.1)), Some(0.0), "{origin}");
+        assert_eq!(last_height_m(&rig.run(0.3)), Some(0.0), "{origin}");
     }
 }
 

@@ -19,14 +19,22 @@ pub(crate) fn installed_dialect() -> Result<Dialect, InputError> {
 /// How many of the simulator's instances, and of a message's versions, are looked for.
 const MOST_INSTANCES: usize = 10;
 const MOST_VERSIONS: usize = 9;
+/// The highest `UXRCE_DDS_NS_IDX` that is looked for.
+const MAX_NAMESPACE_INDEX: usize = 16;
 
 fn simulated_namespace(instance: usize) -> String {
     if instance == 0 { String::new() } else { format!("/px4_{instance}") }
 }
 
+/// PX4's own scheme since 1.17.
+fn indexed_namespace(index: usize) -> String {
+    format!("/uav_{index}")
+}
+
 fn usual_namespaces(host: &Host) -> BTreeSet<String> {
     let own = host.namespace.trim_end_matches('/').to_owned();
-    (0..MOST_INSTANCES).map(simulated_namespace).chain([own]).collect()
+    let indexed = (0..=MAX_NAMESPACE_INDEX).map(indexed_namespace);
+    (0..MOST_INSTANCES).map(simulated_namespace).chain(indexed).chain([own]).collect()
 }
 
 /// The names under which this topic is published in a namespace, of any version.
@@ -37,15 +45,22 @@ fn versions(host: &Host, namespace: &str, topic: Topic) -> impl Iterator<Item = 
     (0..=MOST_VERSIONS).map(name).filter(|name| host.is_published(name))
 }
 
-/// The namespace of our PX4, if it is on the network: our own, else that of PX4's simulator with
-/// our number, else for a lone aircraft that of the only instance that there is.
+/// The namespace of our PX4, if it is on the network: our own, else that of the PX4 with our
+/// number, else for a lone aircraft that of the only instance that there is.
 pub(crate) fn find_namespace(host: &Host, vehicle: usize, is_alone: bool) -> Option<String> {
     let has_px4 = |namespace: &String| versions(host, namespace, Topic::VehicleStatus).count() > 0;
     let ours = [host.namespace.trim_end_matches('/').to_owned(), simulated_namespace(vehicle)];
-    ours.into_iter().find(has_px4).or_else(|| {
+    // In a fleet whose indices start at 1, the PX4 with our number is another aircraft's.
+    let indexed = (!is_alone && has_px4(&indexed_namespace(0))).then(|| indexed_namespace(vehicle));
+    ours.into_iter().chain(indexed).find(has_px4).or_else(|| {
         let mut found = usual_namespaces(host).into_iter().filter(|it| is_alone && has_px4(it));
         found.next().filter(|_| found.next().is_none())
     })
+}
+
+/// The agent that is built on the same Fast DDS as a release of ROS. PX4 cannot talk to 3.x.
+fn agent_version(ros_distro: &str) -> &'static str {
+    if ros_distro == "humble" { "2.4.2" } else { "2.4.3" }
 }
 
 /// What to tell the user about a topic that should be heard and is not.
@@ -65,8 +80,9 @@ pub(crate) fn explain_silence(
             dialect.branch()
         )
     } else if others.is_empty() {
+        let agent = agent_version(&std::env::var("ROS_DISTRO").unwrap_or_default());
         format!(
-            "{expected} is silent: are PX4 and the uXRCE-DDS agent running, in this ROS domain?"
+            "{expected} is silent: are PX4 and the uXRCE-DDS agent ({agent}) running, in this ROS domain, with UXRCE_DDS_PTCFG=1?"
         )
     } else {
         format!(
@@ -74,5 +90,19 @@ pub(crate) fn explain_silence(
             others.join(" and "),
             dialect.branch()
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_names_the_agent_that_the_node_asks_for() {
+        let manual = include_str!("../../../docs/px4.md");
+        for distro in ["Humble", "Jazzy"] {
+            let advice = format!("{} with {distro}", agent_version(&distro.to_lowercase()));
+            assert!(manual.contains(&advice), "{advice}");
+        }
     }
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
 use super::host::Host;
-use crate::autonomy::Setup;
+use crate::autonomy::{Mode, Setup};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
 use crate::px4::{Bridge, Dialect, Output, Topic};
@@ -17,6 +17,8 @@ use voice::Voice;
 
 const PATIENCE: Duration = Duration::from_millis(20);
 const REPORT_SILENCE_AFTER_S: f64 = 5.0;
+/// How long a node that is told to stop waits for PX4 to confirm its hand-back.
+const MAX_STOPPING: Duration = Duration::from_secs(1);
 
 struct Wires {
     namespace: String,
@@ -50,9 +52,11 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
         if is_asked != bridge.is_activating() {
             bridge.set_activation(is_asked);
         }
-        wires.receive(&mut bridge, now_s, ros_s, &mut outputs);
-        bridge.poll(now_s, &mut outputs);
-        wires.send(ros_s - now_s, &mut outputs);
+        if let Some(status) = voice.hear_planner() {
+            let is_waiting = status.mode == Mode::Waiting.name();
+            bridge.handle_guard_margin(now_s, (!is_waiting).then_some(status.guard_margin));
+        }
+        wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
         if is_asked && !bridge.is_activating() {
             // Left true, it would start nothing when it is next set.
             host.set_parameter("activate", r2r::ParameterValue::Bool(false));
@@ -66,7 +70,18 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
                 |topic| discovery::explain_silence(host, &wires.namespace, topic, &dialect);
             silences = (now_s, silent.map(explain).collect());
         }
-        voice.say(ros_s, bridge.describe(now_s), [bridge.warnings(), silences.1.clone()].concat());
+        voice.say(
+            ros_s,
+            bridge.describe(now_s),
+            [bridge.warnings(now_s), silences.1.clone()].concat(),
+        );
+    }
+    bridge.begin_stopping();
+    let stopped = Instant::now();
+    while bridge.has_control() && stopped.elapsed() < MAX_STOPPING {
+        let (now_s, ros_s) = (began.elapsed().as_secs_f64(), host.clock.now_s());
+        wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
+        host.turn(PATIENCE);
     }
     bridge.leave(began.elapsed().as_secs_f64(), &mut outputs);
     wires.send(0.0, &mut outputs);
@@ -85,23 +100,30 @@ fn await_px4(
 ) -> Option<String> {
     /// Time for the network to be discovered, or the first PX4 to appear would seem the only one.
     const SETTLING_S: f64 = 2.0;
+    /// A search asks after some three hundred names.
+    const SEARCH_INTERVAL_S: f64 = 0.5;
     let began = Instant::now();
+    let (mut searched_s, mut silence) = (f64::NEG_INFINITY, None);
     loop {
         let named = host.parameter::<String>("px4_namespace").filter(|name| name != "auto");
         if let Some(name) = named {
             return Some(format!("/{}", name.trim_matches('/')).trim_end_matches('/').into());
         }
         let waited_s = began.elapsed().as_secs_f64();
-        let found = discovery::find_namespace(host, vehicle, is_alone && waited_s > SETTLING_S);
-        if found.is_some() {
-            return found;
+        if waited_s - searched_s > SEARCH_INTERVAL_S {
+            searched_s = waited_s;
+            let found = discovery::find_namespace(host, vehicle, is_alone && waited_s > SETTLING_S);
+            if found.is_some() {
+                return found;
+            }
+            let own = host.namespace.trim_end_matches('/');
+            silence = (waited_s > REPORT_SILENCE_AFTER_S)
+                .then(|| discovery::explain_silence(host, own, Topic::VehicleStatus, dialect));
         }
-        let own = host.namespace.trim_end_matches('/');
-        let silence = (waited_s > REPORT_SILENCE_AFTER_S)
-            .then(|| discovery::explain_silence(host, own, Topic::VehicleStatus, dialect));
         let ros_s = host.turn(10 * PATIENCE)?;
+        voice.hear_planner();
         let state = format!("{}: {}", Bridge::NOT_READY, Bridge::NO_STATUS);
-        voice.say(ros_s, state, silence.into_iter().collect());
+        voice.say(ros_s, state, silence.iter().cloned().collect());
     }
 }
 
@@ -137,16 +159,18 @@ impl Wires {
         })
     }
 
-    fn receive(&mut self, bridge: &mut Bridge, now_s: f64, ros_s: f64, outputs: &mut Vec<Output>) {
+    fn exchange(&mut self, bridge: &mut Bridge, now_s: f64, ros_s: f64, outputs: &mut Vec<Output>) {
         for setpoint in self.setpoint.take().map(|message| message.setpoint()) {
             bridge.handle_setpoint(now_s, ros_s - setpoint.time_s, setpoint);
         }
         if let Some(state) = self.state.take().last() {
-            bridge.handle_state(state.own_state(), state.frame());
+            bridge.handle_state(now_s, state.own_state(), state.frame());
         }
         for (topic, inbox) in &mut self.from_px4 {
             inbox.take_bytes().for_each(|bytes| bridge.handle_px4(now_s, *topic, &bytes, outputs));
         }
+        bridge.poll(now_s, outputs);
+        self.send(ros_s - now_s, outputs);
     }
 
     /// `epoch_s` is the ROS time at the bridge's zero.

@@ -33,10 +33,14 @@ impl Voice {
         })
     }
 
+    /// The planner's newest status, if one has come. Call it after every spin.
+    pub fn hear_planner(&mut self) -> Option<msg::Status> {
+        let newest = self.status.0.take().filter(|status| status.ticks > 0).last()?;
+        self.planner_heard = Instant::now();
+        Some(newest)
+    }
+
     pub fn say(&mut self, now_s: f64, state: String, warnings: Vec<String>) {
-        if self.status.0.take().filter(|status| status.ticks > 0).count() > 0 {
-            self.planner_heard = Instant::now();
-        }
         let is_news = (&state, &warnings) != (&self.said.1, &self.said.2);
         if !is_news && self.said.0.elapsed() < INTERVAL {
             return;
