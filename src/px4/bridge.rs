@@ -3,13 +3,15 @@
 
 use std::collections::BTreeMap;
 
+use super::activation::Activation;
 use super::commands::{self, Command, Flight, Message};
 use super::feed::Feed;
-use super::hand_back::{HandBackSequence, Loiter};
+use super::hand_back::HandBackSequence;
 use super::handshake::Handshake;
 use super::lead::Reference;
 use super::readiness::{self, NotReady, PlannerReports};
 use super::route::Route;
+use super::setpoint::HeldSetpoint;
 use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
 use super::turning::TurnCheck;
 use super::{Dialect, Topic};
@@ -20,12 +22,6 @@ use crate::formats::layout::Record;
 use crate::geometry::{LocalFrame, Vec2};
 
 const SEND_INTERVAL_S: f64 = 0.02;
-const COMMAND_INTERVAL_S: f64 = 0.5;
-/// PX4 enters Offboard only once the heartbeat has run for a while.
-const WARM_UP_S: f64 = 1.2;
-const MOST_ACTIVATION_TRIES: u32 = 6;
-/// No setpoint is believed for longer, whatever it says.
-const LONGEST_VALIDITY_S: f64 = 3.0;
 
 pub(crate) enum Output {
     ToPx4(Topic, Record),
@@ -40,28 +36,10 @@ impl From<Message> for Output {
     }
 }
 
-#[derive(Clone, Copy)]
-struct HeldSetpoint {
-    setpoint: Setpoint,
-    expires_s: f64,
-    /// The wind that its loiter was sized for. A later one may be why the setpoints stopped.
-    wind_mps: Vec2,
-}
-
 enum Control {
     Standby,
     Flying(Reference),
     HandingBack(HandBackSequence),
-}
-
-/// PX4 goes back to the selected mode as soon as that can run again. So once a failsafe has taken
-/// the aircraft out of ours, the bridge stays silent until the operator acts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum FailsafeLatch {
-    Clear,
-    Set,
-    /// The operator has set `activate` since.
-    Released,
 }
 
 /// Times are the driver's, in seconds. Call `poll` at least every 20 ms.
@@ -77,15 +55,11 @@ pub(crate) struct Bridge {
     turns: TurnCheck,
     frame: LocalFrame,
     control: Control,
-    latch: FailsafeLatch,
-    /// How many more times it may ask for its mode. Once it has had it, none.
-    activation_tries: u32,
-    ready_since_s: Option<f64>,
+    activation: Activation,
     /// Why it last gave the aircraft back.
     handed_back: Option<NotReady>,
     is_stopping: bool,
     sent_s: f64,
-    asked_s: f64,
 }
 
 impl Bridge {
@@ -109,27 +83,21 @@ impl Bridge {
             turns: TurnCheck::default(),
             frame: setup.site.frame,
             control: Control::Standby,
-            latch: FailsafeLatch::Clear,
-            activation_tries: 0,
-            ready_since_s: None,
+            activation: Activation::default(),
             handed_back: None,
             is_stopping: false,
             sent_s: f64::NEG_INFINITY,
-            asked_s: f64::NEG_INFINITY,
         })
     }
 
     /// Has it switch PX4 into its mode, once, as soon as that is safe; or withdraws the request.
     pub fn set_activation(&mut self, wanted: bool) {
-        self.activation_tries = if wanted { MOST_ACTIVATION_TRIES } else { 0 };
-        if self.latch != FailsafeLatch::Clear {
-            self.latch = if wanted { FailsafeLatch::Released } else { FailsafeLatch::Set };
-        }
+        self.activation.request(wanted);
     }
 
     /// A request ends when it is met, dropped, or has been tried often enough.
     pub fn is_activating(&self) -> bool {
-        self.activation_tries > 0
+        self.activation.is_requested()
     }
 
     pub fn silence_s(&self, now_s: f64, topic: Topic) -> f64 {
@@ -167,19 +135,12 @@ impl Bridge {
         self.feed.handle(now_s, topic, &record, is_armed, out);
     }
 
-    /// `age_s` is how old it is by its stamp. One that is not a number is not a setpoint.
+    /// `age_s` is how old it is by its stamp.
     pub fn handle_setpoint(&mut self, now_s: f64, age_s: f64, setpoint: Setpoint) {
-        let Setpoint { command, airspeed_mps, altitude_m, heading_rad, velocity_mps, .. } =
-            setpoint;
-        if command.is_finite()
-            && (airspeed_mps + altitude_m + heading_rad + velocity_mps.sum()).is_finite()
-        {
-            let command = self.setup.airframe.limit(command, airspeed_mps);
-            self.setpoint = Some(HeldSetpoint {
-                setpoint: Setpoint { command, ..setpoint },
-                expires_s: now_s + setpoint.valid_for_s.min(LONGEST_VALIDITY_S) - age_s.max(0.0),
-                wind_mps: self.reports.state.unwrap_or_default().1.wind_mps,
-            });
+        let stamp_s = now_s - age_s.max(0.0);
+        let wind_mps = self.reports.state.map_or(Vec2::zeros(), |(_, own)| own.wind_mps);
+        if let Some(held) = HeldSetpoint::new(stamp_s, setpoint, wind_mps, &self.setup.airframe) {
+            self.setpoint = Some(held);
             self.reports.first_setpoint_s.get_or_insert(now_s);
             self.sent_s = f64::NEG_INFINITY;
         }
@@ -230,12 +191,9 @@ impl Bridge {
     fn update_latch(&mut self, now_s: f64) {
         let Some(status) = self.status.current(now_s) else { return };
         if !self.is_selected(&status) {
-            self.latch = FailsafeLatch::Clear;
-        } else if self.latch == FailsafeLatch::Clear
-            && status.is_in_failsafe
-            && !self.is_held_by_another_failsafe(&status)
-        {
-            self.latch = FailsafeLatch::Set;
+            self.activation.clear_latch();
+        } else if status.is_in_failsafe && !self.is_held_by_another_failsafe(&status) {
+            self.activation.latch();
         }
     }
 
@@ -245,10 +203,10 @@ impl Bridge {
         if let Some(why) = self.handshake.obstacle() {
             return Err(NotReady::Handshake(why.into()));
         }
-        let has_setpoint = self.setpoint.is_some_and(|held| now_s < held.expires_s);
+        let has_setpoint = self.setpoint.is_some_and(|held| held.is_valid(now_s));
         match (status.locomotion, self.feed.ground.mismatch_m) {
             _ if self.is_stopping => Err(NotReady::Stopping),
-            _ if self.latch == FailsafeLatch::Set => Err(NotReady::Failsafe),
+            _ if self.activation.is_latched() => Err(NotReady::Failsafe),
             (Locomotion::Unsupported, _) => Err(NotReady::NotAnAircraft),
             (Locomotion::VtolTransition, _) => Err(NotReady::InTransition),
             (Locomotion::Aircraft(kind), _) if kind != self.setup.airframe.kind => {
@@ -278,8 +236,7 @@ impl Bridge {
     pub fn poll(&mut self, now_s: f64, out: &mut Vec<Output>) {
         self.status.note_poll(now_s, self.handshake.route.max_gap_s());
         let Some(status) = self.status.current(now_s) else {
-            self.ready_since_s = None;
-            return;
+            return self.activation.note_readiness(now_s, false);
         };
         // Withdrawing the selected mode would take PX4 out of its failsafe.
         let may_withdraw = !self.is_selected(&status);
@@ -294,10 +251,7 @@ impl Bridge {
         match (&self.control, &readiness) {
             (Control::Standby, Ok(())) if is_active => self.take_over(now_s, out),
             (Control::Standby | Control::Flying(_), Err(why)) if is_active => {
-                let loiter = self.loiter(now_s).filter(|_| self.is_flying());
-                let sequence = HandBackSequence::new(now_s, self.setup.px4.hand_back, loiter);
-                self.control = Control::HandingBack(sequence);
-                self.handed_back = Some(why.clone());
+                self.hand_back(now_s, why.clone())
             }
             _ => {}
         }
@@ -311,47 +265,37 @@ impl Bridge {
             }
             is_ready = false;
         }
-        self.ready_since_s = is_ready.then(|| self.ready_since_s.unwrap_or(now_s));
+        self.activation.note_readiness(now_s, is_ready);
         if is_ready {
             self.stream(now_s, out);
         }
-        self.poll_activation(now_s, &status, out);
+        if self.activation.poll(now_s, &status, is_active) {
+            let id = self.handshake.registration().map(|registration| registration.mode_id);
+            let command = id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id });
+            out.push(command.message(&self.dialect, status.system_id).into());
+        }
+    }
+
+    fn hand_back(&mut self, now_s: f64, why: NotReady) {
+        let flown = self.setpoint.filter(|_| self.is_flying());
+        let loiter =
+            flown.and_then(|it| it.loiter(now_s, &self.setup.airframe, self.frame, &self.feed));
+        self.control =
+            Control::HandingBack(HandBackSequence::new(now_s, self.setup.px4.hand_back, loiter));
+        self.handed_back = Some(why);
     }
 
     fn take_over(&mut self, now_s: f64, out: &mut Vec<Output>) {
         let velocity_mps = self.feed.local(now_s).map_or(Vec2::zeros(), |it| it.velocity_mps.xy());
         self.control = Control::Flying(Reference::starting_at(now_s, velocity_mps));
-        (self.handed_back, self.latch) = (None, FailsafeLatch::Clear);
+        self.handed_back = None;
+        self.activation.clear_latch();
         if let Some(registration) = self.handshake.registration() {
             out.push(registration.setpoint_type(&self.dialect).into());
         }
         if matches!(self.handshake.route, Route::ExternalMode | Route::Offboard) {
             let limits = commands::on_activation(&self.dialect, self.setup.airframe.max_bank_rad);
             out.extend(limits.map(Output::from));
-        }
-    }
-
-    fn poll_activation(&mut self, now_s: f64, status: &VehicleStatus, out: &mut Vec<Output>) {
-        let is_released = self.latch == FailsafeLatch::Released;
-        // A request left over would take the aircraft back from the pilot, or from a failsafe.
-        if self.is_active(status) || (status.is_in_trouble() && !is_released) {
-            self.activation_tries = 0;
-        }
-        let is_due = self.is_activating() && now_s - self.asked_s >= COMMAND_INTERVAL_S;
-        let is_warm = self.ready_since_s.is_some_and(|since_s| now_s - since_s > WARM_UP_S);
-        if is_due && (is_released || (is_warm && status.is_armed)) {
-            self.activation_tries -= 1;
-            self.asked_s = now_s;
-            // The heartbeat alone clears the failsafe that its loss caused. A command would
-            // override any other failsafe too.
-            if !is_released {
-                let id = self.handshake.registration().map(|registration| registration.mode_id);
-                let command = id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id });
-                out.push(command.message(&self.dialect, status.system_id).into());
-            }
-        }
-        if is_released && !self.is_activating() {
-            self.latch = FailsafeLatch::Set;
         }
     }
 
@@ -377,21 +321,6 @@ impl Bridge {
             let messages = commands::setpoints(&self.dialect, route, setpoint, &flight);
             out.extend(messages.into_iter().map(Output::from));
         }
-    }
-
-    /// PX4's Hold would circle wherever it is. The guard's last loiter is known to be clear.
-    fn loiter(&self, now_s: f64) -> Option<Loiter> {
-        let held = self.setpoint.filter(|held| now_s < held.expires_s + LONGEST_VALIDITY_S)?;
-        let orbit = held.setpoint.hold?;
-        let airspeed_mps =
-            Loiter::airspeed_mps(&self.setup.airframe, orbit.radius_m, held.wind_mps);
-        let loiter = Loiter {
-            centre: self.frame.to_globe(orbit.centre_m),
-            radius_m: orbit.sense * orbit.radius_m,
-            amsl_m: self.feed.local(now_s)?.ground_amsl_m + held.setpoint.altitude_m,
-            equivalent_airspeed_mps: airspeed_mps * self.feed.airspeed_ratio,
-        };
-        Some(loiter).filter(|it| it.centre.is_valid() && it.radius_m.is_finite())
     }
 
     /// For when the node stops. Go on polling while [`Self::has_control`], then call [`Self::leave`].

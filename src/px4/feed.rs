@@ -30,6 +30,7 @@ pub(super) struct Feed {
     local: Option<(f64, LocalPosition)>,
     /// The last that a sensor measured.
     airspeed_mps: Option<(f64, f64)>,
+    has_lost_airspeed_sensor: bool,
     /// Equivalent airspeed over true.
     pub airspeed_ratio: f64,
     interference: Option<(f64, Interference)>,
@@ -47,6 +48,7 @@ impl Feed {
             has_status: false,
             local: None,
             airspeed_mps: None,
+            has_lost_airspeed_sensor: false,
             airspeed_ratio: 1.0,
             interference: None,
             raw_fix_s: f64::NEG_INFINITY,
@@ -101,7 +103,9 @@ impl Feed {
                 if (0.3..1.3).contains(&ratio) {
                     self.airspeed_ratio = ratio;
                 }
-                if let Some(reading) = sensors::airspeed(record) {
+                let measured = sensors::airspeed(record);
+                self.has_lost_airspeed_sensor = measured.is_none() && self.airspeed_mps.is_some();
+                if let Some(reading) = measured {
                     self.airspeed_mps = Some((now_s, true_mps));
                     out.push(read(reading));
                 }
@@ -158,14 +162,13 @@ impl Feed {
     }
 
     pub fn warnings(&self, now_s: f64) -> impl Iterator<Item = String> {
-        let has_position = self.local(now_s).is_some();
         let warnings = [
             (
-                has_position && self.ground.is_assumed(),
+                self.local.is_some() && self.ground.is_assumed(),
                 "the aircraft was not seen on the ground, so heights are from where PX4's estimator started: set `origin.altitude_m`",
             ),
             (
-                has_position && self.airspeed_mps.is_some() && self.airspeed_mps(now_s).is_none(),
+                self.has_lost_airspeed_sensor,
                 "PX4 no longer uses its airspeed sensor, so the airspeed is an estimate",
             ),
             (

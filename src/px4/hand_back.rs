@@ -44,13 +44,15 @@ pub(super) struct HandBackSequence {
     loiter: Option<Loiter>,
     began_s: f64,
     sent_s: Option<f64>,
+    /// When PX4 first reported Hold.
+    confirmed_s: Option<f64>,
     pub is_finished: bool,
 }
 
 impl HandBackSequence {
     pub fn new(now_s: f64, mode: HandBack, loiter: Option<Loiter>) -> Self {
         let loiter = loiter.filter(|_| mode == HandBack::Hold);
-        Self { mode, loiter, began_s: now_s, sent_s: None, is_finished: false }
+        Self { mode, loiter, began_s: now_s, sent_s: None, confirmed_s: None, is_finished: false }
     }
 
     pub fn holds_off_the_failsafe(&self, now_s: f64) -> bool {
@@ -69,14 +71,9 @@ impl HandBackSequence {
         let loiter = self
             .loiter
             .filter(|_| status.is_fixed_wing() && now_s - self.began_s < LOITER_LIFETIME_S);
-        if !is_active || status.is_in_failsafe {
-            self.is_finished = true;
+        if !is_active || status.is_in_failsafe || self.confirmed_s.is_some() {
             let is_holding = status.is_armed && status.nav_state == HOLD && !status.is_in_failsafe;
-            // Entering Hold resets the airspeed. PX4 keeps a new one with the next orbit that it gets.
-            return loiter.filter(|_| is_holding).map_or_else(Vec::new, |loiter| {
-                let equivalent_mps = loiter.equivalent_airspeed_mps;
-                vec![Command::Speed { equivalent_mps }, loiter.orbit()]
-            });
+            return self.set_airspeed(now_s, loiter.filter(|_| is_holding));
         }
         let command = match self.sent_s {
             // For a fixed wing an orbit selects Hold too, so no time is spent on another circle.
@@ -88,5 +85,26 @@ impl HandBackSequence {
         };
         self.sent_s = Some(now_s);
         vec![command]
+    }
+
+    /// Entering Hold resets the airspeed. Nothing reports the new one, so it is sent twice.
+    fn set_airspeed(&mut self, now_s: f64, loiter: Option<Loiter>) -> Vec<Command> {
+        let Some(loiter) = loiter else {
+            self.is_finished = true;
+            return Vec::new();
+        };
+        let speed = Command::Speed { equivalent_mps: loiter.equivalent_airspeed_mps };
+        match self.confirmed_s {
+            None => {
+                self.confirmed_s = Some(now_s);
+                // PX4's navigator keeps an airspeed with the next orbit that it gets.
+                vec![speed, loiter.orbit()]
+            }
+            Some(confirmed_s) if now_s - confirmed_s < RETRY_S => Vec::new(),
+            Some(_) => {
+                self.is_finished = true;
+                vec![speed]
+            }
+        }
     }
 }

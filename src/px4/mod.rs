@@ -1,6 +1,7 @@
 //! Everything that Goshawk knows of PX4, with no I/O: its topics, frames, modes and handshakes.
 //! North-east-down exists only here.
 
+mod activation;
 mod attitude;
 mod bridge;
 mod commands;
@@ -15,6 +16,7 @@ mod local;
 mod readiness;
 mod route;
 pub(crate) mod sensors;
+mod setpoint;
 mod status;
 #[cfg(test)]
 mod tests;

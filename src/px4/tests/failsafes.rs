@@ -131,7 +131,7 @@ fn the_loiter_is_ordered_as_the_setpoint_expires_and_its_airspeed_once_hold_is_c
 
         rig.select(HOLD);
         let outputs = rig.run(2.0);
-        assert_eq!(commands(&outputs), [SPEED, ORBIT], "{release} {route}");
+        assert_eq!(commands(&outputs), [SPEED, ORBIT, SPEED], "{release} {route}");
         assert_eq!(sent(&outputs, Topic::VehicleCommand)[0].number("param2"), 13.0);
         assert!(!offers_to_fly(&outputs[outputs.len() / 2..]));
     }
@@ -197,13 +197,31 @@ fn a_failsafe_that_holds_gets_no_orbit_and_no_airspeed() {
 }
 
 #[test]
+fn a_mode_that_the_pilot_selects_during_the_hand_back_is_left_alone() {
+    const POSITION: f64 = 2.0;
+    for was_holding in [false, true] {
+        let mut rig = Rig::in_control(17, &[]);
+        rig.setpoint = None;
+        rig.run(0.55);
+        if was_holding {
+            rig.select(HOLD);
+            rig.run(0.1);
+        }
+        rig.select(POSITION);
+        assert!(commands(&rig.run(1.0)).is_empty());
+        rig.select(HOLD);
+        assert!(commands(&rig.run(1.0)).is_empty());
+    }
+}
+
+#[test]
 fn a_node_that_stops_finishes_its_hand_back_and_frees_its_slot() {
     let mut rig = Rig::in_control(17, &[]);
     rig.bridge.begin_stopping();
     assert!(commands(&rig.run(0.1)) == [ORBIT] && rig.bridge.has_control());
     rig.select(HOLD);
-    let mut outputs = rig.run(0.1);
-    assert!(commands(&outputs) == [SPEED, ORBIT] && !rig.bridge.has_control());
+    let mut outputs = rig.run(0.4);
+    assert!(commands(&outputs) == [SPEED, ORBIT, SPEED] && !rig.bridge.has_control());
     rig.bridge.leave(rig.now_s, &mut outputs);
     assert_eq!(sent(&outputs, Topic::Unregistration).len(), 1);
 }
