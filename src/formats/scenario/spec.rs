@@ -124,7 +124,7 @@ pub(crate) struct Origin {
     /// Degrees east.
     #[schemars(range(min = -180, max = 180))]
     pub lon: f64,
-    /// The ground's altitude, above `altitude_datum`. Default: with PX4, where its estimator started.
+    /// The ground's altitude, above `altitude_datum`. Default: with PX4, where the aircraft armed.
     #[schemars(range(min = -1000, max = 10_000))]
     pub altitude_m: Option<f64>,
     /// What `altitude_m` is above. Default: sea level with PX4, and otherwise the datum of `gps/fix`,
