@@ -2,7 +2,7 @@
 //! same as a table.
 
 use super::{Inputs, MissionKind, Setup};
-use crate::estimate::{OwnState, Situation, WIND_LIFETIME_S};
+use crate::estimate::{MIN_HEADWAY_MPS, OwnState, Situation, WIND_LIFETIME_S};
 
 /// The last setpoint is flown until it expires, so the escape must begin before the hand-back.
 const LOITER_WITHOUT_STATE_S: f64 = 0.3;
@@ -14,8 +14,6 @@ const LOST_SIGMA_M: f64 = 25.0;
 const CAMERA_OUTAGE_S: f64 = 5.0;
 /// Time for the camera and the other aircraft to be discovered.
 const FIRST_WORD_S: f64 = 5.0;
-/// With less airspeed than this to spare over the wind, no loiter can be held.
-const LEAST_HEADWAY_MPS: f64 = 2.0;
 const TRUSTED_WIND_SIGMA_MPS: f64 = 2.5;
 
 /// The state, if it is fit to give setpoints on. Without setpoints the autopilot takes over.
@@ -24,7 +22,10 @@ pub(super) fn fit_state<'a>(
     inputs: &'a Inputs,
     setup: &Setup,
 ) -> Result<&'a OwnState, &'static str> {
-    let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU")?;
+    if let Some(reason) = inputs.findings.reason_to_distrust() {
+        return Err(reason);
+    }
+    let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU that agree")?;
     let flies_streets = inputs.mission.flies_streets();
     let headway_mps = setup.airframe.max_speed_mps - own.wind_mps.norm();
     if (now_s - own.time_s).abs() > OLDEST_STATE_S {
@@ -33,7 +34,7 @@ pub(super) fn fit_state<'a>(
         Err("the position is too uncertain to fly on")
     } else if !flies_streets && own.gps_age_s > HAND_BACK_WITHOUT_GPS_S {
         Err("there has been no GPS fix for too long")
-    } else if headway_mps < LEAST_HEADWAY_MPS && own.wind_variance.sqrt() < TRUSTED_WIND_SIGMA_MPS {
+    } else if headway_mps < MIN_HEADWAY_MPS && own.wind_variance.sqrt() < TRUSTED_WIND_SIGMA_MPS {
         Err("the wind is too near the top airspeed")
     } else {
         Ok(own)

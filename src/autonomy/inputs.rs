@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::soundness::*;
-use super::{MissionKind, Setup, Tracks};
+use super::{Findings, MissionKind, Reporter, Setup, Tracks};
 use crate::estimate::{
-    AgentBeliefs, Belief, Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief, SiteBook,
+    AgentBeliefs, Belief, Dropped, Intake, Intent, OwnState, PatrolSite, RoadBelief, SensorFinding,
+    SiteBook,
 };
 use crate::world::inspection::Inspection;
 
@@ -63,6 +64,7 @@ pub(crate) enum Arrival {
     /// From the operator: one to add, change or remove.
     Site(PatrolSite),
     Order(Order),
+    Findings(Reporter, Vec<SensorFinding>),
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +72,7 @@ pub(crate) struct Inputs {
     pub mission: MissionKind,
     pub is_paused: bool,
     pub sites: SiteBook,
+    pub findings: Findings,
     /// With the navigator's own count of what it dropped.
     own: Latest<(OwnState, Dropped)>,
     tracks: Latest<Tracks>,
@@ -87,6 +90,7 @@ impl Inputs {
             mission: setup.mission.kind,
             is_paused: false,
             sites: SiteBook::new(&setup.mission.sites),
+            findings: Findings::default(),
             own: Latest::NOTHING,
             tracks: Latest::NOTHING,
             belief: Latest::NOTHING,
@@ -105,6 +109,7 @@ impl Inputs {
             Arrival::Intent(intent) => self.handle_intent(now_s, *intent),
             Arrival::Site(site) => self.sites.obey(now_s, &site),
             Arrival::Order(order) => self.handle_order(now_s, order),
+            Arrival::Findings(reporter, findings) => self.findings.replace(reporter, findings),
         }
     }
 

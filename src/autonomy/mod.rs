@@ -5,6 +5,8 @@
 
 mod believer;
 mod equipment;
+mod findings;
+mod frame_clocks;
 mod health;
 mod inputs;
 mod levels;
@@ -23,6 +25,8 @@ pub(crate) use believer::Believer;
 pub(crate) use equipment::{
     DetectorSettings, HandBack, Px4Settings, RealtimeSettings, RouteChoice,
 };
+pub(crate) use findings::{Findings, Reporter};
+pub(crate) use frame_clocks::FrameClocks;
 #[cfg(feature = "ros")]
 pub(crate) use health::reason_to_refuse;
 pub(crate) use inputs::{Arrival, Inputs, Order};

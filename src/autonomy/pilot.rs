@@ -2,7 +2,7 @@
 
 use super::levels::{CLIMBING, Levels};
 use super::{Inputs, MissionKind, Setup, health};
-use crate::estimate::{Gustiness, Intent, OwnState, Situation};
+use crate::estimate::{Gustiness, Intent, OwnState, SensorFinding, Situation};
 use crate::geometry::Vec2;
 use crate::guard::{Action, Guard, Ruling};
 use crate::model::{Command, Orbit, VehicleState};
@@ -62,6 +62,8 @@ pub(crate) struct Decision {
     pub intent: Option<Intent>,
     pub guard_margin_m: f64,
     pub warnings: Vec<String>,
+    /// Their texts are among the warnings too.
+    pub sensor_findings: Vec<SensorFinding>,
     /// Where the mission has ended, once it has.
     pub finished: Option<String>,
 }
@@ -165,7 +167,7 @@ impl Pilot {
         }
         self.levels.update(inputs.silent_peers(now_s));
         self.ticks += 1;
-        let decision = match self.situation(now_s, now_s, inputs) {
+        let mut decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => {
                 self.commanded_at = (now_s, situation.vehicle.bank_rad);
                 self.fly(&situation, inputs, plan)
@@ -178,9 +180,12 @@ impl Pilot {
                 intent: None,
                 guard_margin_m: 0.0,
                 warnings: Vec::new(),
+                sensor_findings: Vec::new(),
                 finished: None,
             },
         };
+        decision.sensor_findings.extend(inputs.findings.iter().cloned());
+        decision.warnings.extend(inputs.findings.iter().map(ToString::to_string));
         self.interventions += u64::from(decision.mode == Mode::Escape && self.mode != Mode::Escape);
         self.mode = decision.mode;
         self.command = decision.setpoint.map_or_else(Command::default, |setpoint| setpoint.command);
@@ -253,6 +258,7 @@ impl Pilot {
             intent: Some(intent),
             guard_margin_m: margin_m,
             warnings,
+            sensor_findings: Vec::new(),
             finished: plan.and_then(|plan| plan.finished.clone()),
         }
     }

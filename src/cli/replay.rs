@@ -158,7 +158,14 @@ fn plain_scenario(
     let mut text =
         json!({"version": 1, "vehicles": [{"kind": kind}], "mission": {"kind": "track"}});
     if let Some(fix) = sources.first_fix(survey) {
-        text["origin"] = json!({"lat": fix.lat_deg, "lon": fix.lon_deg});
+        text["origin"] = json!({"lat": fix.place.lat_deg, "lon": fix.place.lon_deg});
+        // PX4 starts a log on the ground, while a bag may start anywhere.
+        let is_given =
+            arguments.overrides.set.iter().any(|it| it.to_lowercase().contains("origin"));
+        if survey.is_a_ulog() && !is_given && (-1000.0..10_000.0).contains(&fix.altitude_m) {
+            text["origin"]["altitude_m"] = json!(fix.altitude_m);
+            text["origin"]["altitude_datum"] = json!("ellipsoid");
+        }
     }
     Scenario::parse(&text.to_string(), "the default scenario".as_ref(), &arguments.overrides.set)
 }
@@ -187,6 +194,7 @@ fn reported(
         report.as_ref().map_or(vec![Journal::default(); members.len()], Report::journals);
     let mut summary = replay(&journals, &mut |tick| report.iter_mut().for_each(|it| it.add(tick)));
     summary.warnings = [&survey.warnings, scenario.warnings(), &summary.warnings].concat();
+    summary.warnings.extend(summary.sensor_findings.iter().map(|finding| finding.text.clone()));
     if let Some(mut report) = report {
         summary.warnings.extend(report.close_bag());
         report.finish(&json!(summary))?;

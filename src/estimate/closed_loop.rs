@@ -196,7 +196,7 @@ mod tests {
                 filter.correct_velocity(
                     time_s,
                     velocity_mps + sensors.gps_velocity_error_mps * normal_3d(random),
-                    sensors.gps_velocity_error_mps,
+                    Vec3::repeat(sensors.gps_velocity_error_mps),
                 );
             } else if aids.landmark {
                 let noise = nalgebra::Matrix3::identity() * sensors.landmark_error_m.powi(2);
@@ -208,7 +208,7 @@ mod tests {
             } else if aids.wall {
                 let seen_mps =
                     *wall_mps.insert(velocity_mps + sensors.wall_error_mps * normal_3d(random));
-                filter.correct_velocity(time_s, seen_mps, sensors.wall_error_mps);
+                filter.correct_velocity(time_s, seen_mps, Vec3::repeat(sensors.wall_error_mps));
             }
         }
         position_m

@@ -205,10 +205,10 @@ impl InertialFilter {
         self.belief.update(&observation, &measured, covariance, GATE)
     }
 
-    pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: f64) -> bool {
+    pub fn correct_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3, sigma_mps: Vec3) -> bool {
         let (observation, measured) =
             self.late(part(VELOCITY), velocity_mps, stamp_s - self.time_s);
-        let noise = Matrix3::identity() * sigma_mps.powi(2);
+        let noise = Matrix3::from_diagonal(&sigma_mps.map(|sigma| sigma * sigma));
         self.belief.update(&observation, &measured, &noise, GATE)
     }
 
@@ -248,7 +248,7 @@ mod tests {
         };
         for time_s in (1..=600).map(|step| 0.1 * f64::from(step)) {
             filter.advance_to(time_s, &motion);
-            assert!(filter.correct_velocity(time_s - delay_s, Vec3::zeros(), 0.1));
+            assert!(filter.correct_velocity(time_s - delay_s, Vec3::zeros(), Vec3::repeat(0.1)));
         }
         // Bias, delay and the minute together would make 1.8 m.
         assert!(filter.position().mean.norm() < 0.03, "{}", filter.position().mean);

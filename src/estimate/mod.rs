@@ -4,7 +4,9 @@
 //! measurement or counts it as dropped.
 
 mod agents;
+mod checks;
 mod closed_loop;
+mod datum;
 mod geolocation;
 mod gustiness;
 mod inertial;
@@ -18,6 +20,7 @@ mod roads;
 mod sites;
 mod situation;
 mod sources;
+mod streams;
 #[cfg(test)]
 mod tests;
 mod tracker;
@@ -26,19 +29,22 @@ mod wind;
 pub(crate) use agents::{
     AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
 };
+pub(crate) use checks::{FindingKind, MIN_HEADWAY_MPS, SensorFinding, StreamClock};
 pub(crate) use closed_loop::{Epoch, SETTLING_S, Spread, settled};
+pub(crate) use datum::Datum;
 pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;
 pub(crate) use inertial::{ImuGrade, gps_wander};
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
-pub(crate) use navigator::{Datum, Navigator, WIND_LIFETIME_S};
+pub(crate) use navigator::Navigator;
 pub(crate) use own_state::OwnState;
 pub(crate) use reading::{GpsFix, ImuSample, Interference, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};
 pub(crate) use sites::{PatrolSite, SiteBook, Visit};
 pub(crate) use situation::{Belief, Intent, Situation};
 pub(crate) use sources::{LATEST_FRAME_S, Sources};
+pub(crate) use streams::WIND_LIFETIME_S;
 pub(crate) use tracker::{
     Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,
 };

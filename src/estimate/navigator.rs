@@ -4,78 +4,41 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, UnitQuaternion};
 
+use super::checks::{Altitudes, SensorChecks, SensorFinding, turning_mps2};
+use super::datum::Datum;
 use super::inertial::{ImuGrade, InertialFilter, Motion};
-use super::intake::{Dropped, Intake};
+use super::intake::Dropped;
 use super::kalman::Gaussian;
 use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
+use super::streams::{IMU_LIFETIME_S, LIFETIME_S, Streams};
 use super::wind::WindFilter;
-use crate::geometry::{
-    FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, VerticalDatum, angle_of, geoid_height_m,
-    left_of, unit,
-};
+use crate::geometry::{FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, angle_of, unit};
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
 use crate::world::city::City;
 
 const DEFAULT_GPS_SIGMA_M: Vec3 = Vec3::new(2.0, 2.0, 4.0);
 const VELOCITY_SIGMA_MPS: f64 = 0.3;
+const UNMEASURED_SIGMA_MPS: f64 = 1e3;
 const DEFAULT_WIND_VARIANCE: f64 = 1.0;
 /// After disagreeing with the GPS for this long, it is the filter that is wrong.
 const LONGEST_DISAGREEMENT_S: f64 = 2.0;
-/// An IMU sample says nothing about the motion after this long.
-const IMU_LIFETIME_S: f64 = 0.5;
-pub(crate) const WIND_LIFETIME_S: f64 = 5.0;
-/// Of any other reading.
-const LIFETIME_S: f64 = 1.0;
+const SETTLING_S: f64 = 4.0;
 /// After a gap this long, as when the clock leaps, nothing of the old state is worth keeping.
 const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
 
-/// What the navigator is told of where it is.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Datum {
-    pub frame: LocalFrame,
-    /// Whether a first fix far from the origin may become the origin.
-    pub origin_is_provisional: bool,
-    /// As the scenario gives it.
-    pub ground_altitude_m: Option<f64>,
-    /// None if the scenario does not say.
-    pub ground_datum: Option<VerticalDatum>,
-    /// Taken for the height when nothing tells it.
-    pub held_altitude_m: f64,
-}
-
-impl Datum {
-    /// The ground's altitude in a sensor's datum. One with no stated datum is taken to be in that already.
-    pub fn ground_above(&self, datum: VerticalDatum) -> Option<f64> {
-        let stated_m = self.ground_altitude_m?;
-        Some(match self.ground_datum.filter(|stated| *stated != datum) {
-            None => stated_m,
-            Some(VerticalDatum::SeaLevel) => stated_m + geoid_height_m(self.frame.origin),
-            Some(VerticalDatum::Ellipsoid) => stated_m - geoid_height_m(self.frame.origin),
-        })
-    }
-}
-
-#[derive(Debug)]
-struct Intakes {
-    fix: Intake,
-    gps_velocity: Intake,
-    imu: Intake,
-    airspeed: Intake,
-    wind: Intake,
-    height: Intake,
-    wall_velocity: Intake,
-}
-
 #[derive(Debug)]
 pub(crate) struct Navigator {
     airframe: Airframe,
     site: Datum,
-    /// Above the ellipsoid.
-    ground_m: Option<f64>,
-    intakes: Intakes,
+    streams: Streams,
+    checks: SensorChecks,
+    /// When the newest reading arrived.
+    now_s: f64,
+    /// Whether there has been a state that no check was in doubt about.
+    has_started: bool,
     dropped: Dropped,
     inertial: Option<InertialFilter>,
     wind: WindFilter,
@@ -85,6 +48,7 @@ pub(crate) struct Navigator {
     last_fix_s: f64,
     /// Of the first of the fixes that have been refused since.
     disagrees_since_s: Option<f64>,
+    refused_fix_s: f64,
     has_gps_altitude: bool,
     last_landmark_s: f64,
     last_wall_s: f64,
@@ -98,16 +62,10 @@ impl Navigator {
         Self {
             airframe,
             site,
-            ground_m: site.ground_above(VerticalDatum::Ellipsoid),
-            intakes: Intakes {
-                fix: Intake::new(LIFETIME_S),
-                gps_velocity: Intake::new(LIFETIME_S),
-                imu: Intake::new(IMU_LIFETIME_S),
-                airspeed: Intake::new(LIFETIME_S),
-                wind: Intake::new(WIND_LIFETIME_S),
-                height: Intake::new(LIFETIME_S),
-                wall_velocity: Intake::new(LIFETIME_S),
-            },
+            streams: Streams::default(),
+            checks: SensorChecks::new(airframe, &site),
+            now_s: f64::NEG_INFINITY,
+            has_started: false,
             dropped: Dropped::default(),
             inertial: None,
             wind: WindFilter::new(airframe.cruise_speed_mps()),
@@ -116,6 +74,7 @@ impl Navigator {
             last_height: None,
             last_fix_s: f64::NEG_INFINITY,
             disagrees_since_s: None,
+            refused_fix_s: f64::NEG_INFINITY,
             has_gps_altitude: false,
             last_landmark_s: f64::NEG_INFINITY,
             last_wall_s: f64::NEG_INFINITY,
@@ -151,39 +110,53 @@ impl Navigator {
         Some(self.distance_from_origin_m).filter(|&distance_m| distance_m > FARTHEST_FROM_ORIGIN_M)
     }
 
+    /// What is wrong with the sensors, or only assumed, as of the newest reading.
+    pub fn findings(&self) -> impl Iterator<Item = &SensorFinding> {
+        self.streams.findings(self.now_s).chain(self.checks.findings(self.now_s))
+    }
+
+    /// Whether the first state waits for a suspicion to be settled.
+    #[cfg(feature = "ros")]
+    pub fn is_in_doubt(&self) -> bool {
+        !self.has_started && self.checks.is_in_doubt()
+    }
+
     pub fn handle_reading(&mut self, now_s: f64, stamp_s: f64, reading: &Reading) {
-        let intake = match reading {
-            Reading::Fix(_) | Reading::FlaggedFix(_) => &mut self.intakes.fix,
-            Reading::GpsVelocity { .. } => &mut self.intakes.gps_velocity,
-            Reading::Imu(_) => &mut self.intakes.imu,
-            Reading::Airspeed { .. } => &mut self.intakes.airspeed,
-            Reading::Wind { .. } => &mut self.intakes.wind,
-            Reading::Height { .. } => &mut self.intakes.height,
-            Reading::WallVelocity { .. } => &mut self.intakes.wall_velocity,
-            // One frame may hold several, which then share a stamp.
-            Reading::Landmark { .. } | Reading::AttitudeReset => &mut Intake::new(LIFETIME_S),
-        };
-        if !intake.admits(now_s, stamp_s, reading.is_plausible(), &mut self.dropped) {
+        self.now_s = now_s;
+        let Some(stamp_s) = self.streams.admit(now_s, stamp_s, reading, &mut self.dropped) else {
             return;
+        };
+        self.use_reading(stamp_s, reading);
+        // A sensor that is wrong from the start must not get to fly while the checks make sure.
+        if !self.has_started && self.estimate().is_some() {
+            self.check_course();
+            self.has_started = !self.checks.is_in_doubt();
         }
+    }
+
+    fn use_reading(&mut self, stamp_s: f64, reading: &Reading) {
         match *reading {
             Reading::Fix(fix) => self.use_fix(stamp_s, &fix),
-            Reading::FlaggedFix(_) => self.dropped.invalid += 1,
-            Reading::AttitudeReset => self.wind.reset_covariance(),
-            Reading::GpsVelocity { velocity_mps } => {
-                let velocity_mps = self.map_from_true * velocity_mps;
-                let sigma_mps = self
-                    .city
-                    .as_ref()
-                    .map_or(VELOCITY_SIGMA_MPS, |it| it.sensors.gps_velocity_error_mps);
-                if let Some(inertial) = self.advanced_to(stamp_s) {
-                    let used = inertial.correct_velocity(stamp_s, velocity_mps, sigma_mps);
-                    self.dropped.invalid += u64::from(!used);
-                }
+            Reading::FlaggedFix(cause) => {
+                self.checks.handle_flagged_fix(stamp_s, cause);
+                self.dropped.invalid += 1;
             }
+            Reading::AttitudeReset => {
+                self.checks.handle_attitude_reset(stamp_s);
+                self.wind.reset_covariance();
+            }
+            Reading::GpsVelocity { velocity_mps } => self.use_gps_velocity(stamp_s, velocity_mps),
             Reading::Imu(sample) => {
                 self.advanced_to(stamp_s);
-                self.last_imu = Some((stamp_s, sample));
+                let velocity_mps = self.ground_velocity().map(|velocity| velocity.mean);
+                let believed = self.checks.handle_imu(
+                    stamp_s,
+                    sample,
+                    self.map_from_true,
+                    velocity_mps,
+                    &mut self.wind,
+                );
+                self.last_imu = Some((stamp_s, believed));
             }
             Reading::Landmark { name, offset_m, covariance } => {
                 match self.use_sighting(stamp_s, name, offset_m, covariance) {
@@ -195,10 +168,9 @@ impl Navigator {
                 let sigma_mps = sigma_mps.unwrap_or(
                     self.city.as_ref().map_or(VELOCITY_SIGMA_MPS, |it| it.sensors.wall_error_mps),
                 );
-                if self
-                    .advanced_to(stamp_s)
-                    .is_some_and(|it| it.correct_velocity(stamp_s, velocity_mps, sigma_mps))
-                {
+                if self.advanced_to(stamp_s).is_some_and(|it| {
+                    it.correct_velocity(stamp_s, velocity_mps, Vec3::repeat(sigma_mps))
+                }) {
                     self.last_wall_s = stamp_s;
                 } else {
                     self.dropped.invalid += 1;
@@ -206,13 +178,40 @@ impl Navigator {
             }
             Reading::Height { height_m } => self.last_height = Some((stamp_s, height_m)),
             Reading::Airspeed { airspeed_mps } => {
-                self.dropped.invalid +=
-                    u64::from(!self.wind.observe_airspeed(stamp_s, airspeed_mps));
+                let velocity_mps = self.ground_velocity().map(|velocity| velocity.mean);
+                let is_used = self.checks.handle_airspeed(
+                    stamp_s,
+                    airspeed_mps,
+                    velocity_mps,
+                    &mut self.wind,
+                );
+                self.dropped.invalid += u64::from(!is_used);
             }
             Reading::Wind { wind_mps, variance } => {
                 let wind_mps = (self.map_from_true * wind_mps.push(0.0)).xy();
-                self.wind.adopt(wind_mps, variance.unwrap_or(DEFAULT_WIND_VARIANCE));
+                if self.checks.handle_wind(stamp_s, wind_mps, &mut self.wind) {
+                    self.wind.adopt(wind_mps, variance.unwrap_or(DEFAULT_WIND_VARIANCE));
+                } else {
+                    self.dropped.invalid += 1;
+                }
             }
+        }
+    }
+
+    fn use_gps_velocity(&mut self, stamp_s: f64, velocity_mps: Vec3) {
+        let stated_mps =
+            self.city.as_ref().map_or(VELOCITY_SIGMA_MPS, |it| it.sensors.gps_velocity_error_mps);
+        let mut sigma_mps = Vec3::repeat(stated_mps);
+        // A driver that has only speed and course, as MAVROS and NMEA do, leaves the vertical at zero.
+        if velocity_mps.z == 0.0 {
+            sigma_mps.z = UNMEASURED_SIGMA_MPS;
+        }
+        let velocity_mps = self.map_from_true * velocity_mps;
+        if !self.checks.handle_gps_velocity(stamp_s, velocity_mps.xy(), stated_mps) {
+            self.dropped.invalid += 1;
+        } else if let Some(inertial) = self.advanced_to(stamp_s) {
+            let is_used = inertial.correct_velocity(stamp_s, velocity_mps, sigma_mps);
+            self.dropped.invalid += u64::from(!is_used);
         }
     }
 
@@ -229,7 +228,7 @@ impl Navigator {
         if covariance == Matrix3::zeros() {
             covariance = Matrix3::identity() * city.sensors.landmark_error_m.powi(2);
         }
-        let (ground_m, inertial) = (self.ground_m, self.advanced_to(stamp_s)?);
+        let (ground_m, inertial) = (self.checks.surveyed_ground_m(), self.advanced_to(stamp_s)?);
         // The filter's heights are the GPS's, and the ground may be anywhere in those.
         covariance.m33 += if ground_m.is_some() { 0.0 } else { 1e6 };
         let ground_m = ground_m.unwrap_or(inertial.position().mean.z + offset_m.z);
@@ -267,6 +266,10 @@ impl Navigator {
             position_m.z = self.inertial.as_ref().map_or(0.0, |filter| filter.position().mean.z);
             sigma_m.z = 100.0;
         }
+        if self.checks.handle_fix(stamp_s, ground_m, sigma_m.x.max(sigma_m.y)) {
+            self.inertial = None;
+            self.wind = WindFilter::new(self.airframe.cruise_speed_mps());
+        }
         let used = self
             .advanced_to(stamp_s)
             .is_some_and(|inertial| inertial.correct_position(stamp_s, position_m, sigma_m));
@@ -274,6 +277,7 @@ impl Navigator {
             let disagreed_s = stamp_s - *self.disagrees_since_s.get_or_insert(stamp_s);
             if self.inertial.is_some() && disagreed_s < LONGEST_DISAGREEMENT_S {
                 self.dropped.invalid += 1;
+                self.refused_fix_s = stamp_s;
                 return;
             }
             self.inertial =
@@ -281,7 +285,41 @@ impl Navigator {
         }
         (self.last_fix_s, self.disagrees_since_s) = (stamp_s, None);
         self.has_gps_altitude |= !fix.altitude_m.is_nan();
+        self.check_course();
+        self.check_altitude(fix);
         self.observe_wind_triangle();
+    }
+
+    /// None until it is known well enough.
+    fn ground_velocity(&self) -> Option<Gaussian<2>> {
+        let Gaussian { mean, covariance } = self.inertial.as_ref()?.velocity();
+        (covariance.m11.max(covariance.m22).sqrt() <= READY_VELOCITY_SIGMA_MPS)
+            .then(|| Gaussian { mean: mean.xy(), covariance: covariance.fixed_resize(0.0) })
+    }
+
+    fn check_course(&mut self) {
+        // Just after a jump of the GPS, the velocity may be far worse than its covariance says.
+        let settled =
+            self.inertial.as_ref().filter(|it| it.time_s - self.refused_fix_s > SETTLING_S);
+        if let Some((inertial, ground)) = settled.zip(self.ground_velocity()) {
+            self.checks.handle_course(inertial.time_s, ground);
+        }
+    }
+
+    fn check_altitude(&mut self, fix: &GpsFix) {
+        let Some(inertial) = &self.inertial else { return };
+        let Gaussian { mean, covariance } = inertial.position();
+        let altitudes = Altitudes {
+            gps_m: (!fix.altitude_m.is_nan()).then_some((mean.z, covariance.m33.sqrt())),
+            height_m: self.height_at(inertial.time_s),
+            ground_speed_mps: self.ground_velocity().map_or(f64::INFINITY, |it| it.mean.norm()),
+        };
+        self.checks.handle_altitudes(inertial.time_s, altitudes);
+    }
+
+    fn height_at(&self, time_s: f64) -> Option<f64> {
+        let (stamp_s, height_m) = self.last_height?;
+        (time_s - stamp_s < LIFETIME_S).then_some(height_m)
     }
 
     fn observe_wind_triangle(&mut self) {
@@ -293,7 +331,7 @@ impl Navigator {
             let ground = Gaussian { mean: mean.xy(), covariance: covariance.fixed_resize(0.0) };
             let given = (self.wind.steady_wind_mps(), self.wind.steady_wind_variance());
             self.wind.observe_triangle(inertial.time_s, ground, orientation.euler_angles().2);
-            if self.intakes.wind.silence_s(inertial.time_s) < WIND_LIFETIME_S {
+            if self.checks.has_reported_wind(inertial.time_s) {
                 self.wind.adopt(given.0, given.1);
             }
         }
@@ -323,11 +361,7 @@ impl Navigator {
             (Some(orientation), Some(force)) => {
                 (orientation * force - GRAVITY_MPS2 * Vec3::z(), self.imu_grade().noise_density)
             }
-            (Some(orientation), None) => {
-                let (bank_rad, _, heading_rad) = orientation.euler_angles();
-                let leftward_mps2 = -GRAVITY_MPS2 * bank_rad.clamp(-1.3, 1.3).tan();
-                ((leftward_mps2 * left_of(unit(heading_rad))).push(0.0), 3.0)
-            }
+            (Some(orientation), None) => (turning_mps2(orientation).push(0.0), 3.0),
             (None, _) => (Vec3::zeros(), 20.0),
         };
         Motion {
@@ -339,12 +373,14 @@ impl Navigator {
 
     /// The state as of the newest measurement; none until there is enough to fly on.
     pub fn state(&self) -> Option<OwnState> {
+        self.estimate().filter(|_| self.has_started)
+    }
+
+    fn estimate(&self) -> Option<OwnState> {
         let inertial = self.inertial.as_ref()?;
         let (position, velocity) = (inertial.position(), inertial.velocity());
         let imu = self.imu_at(inertial.time_s)?;
-        if velocity.covariance.m11.max(velocity.covariance.m22).sqrt() > READY_VELOCITY_SIGMA_MPS {
-            return None;
-        }
+        self.ground_velocity()?;
         let wind_mps = self.wind.steady_wind_mps();
         let through_air_mps = velocity.mean.xy() - self.airframe.drift_mps(wind_mps);
         let orientation = self.orientation_at(inertial.time_s).unwrap_or_else(|| {
@@ -365,11 +401,8 @@ impl Navigator {
         } else {
             (nose_rad, through_air_mps.dot(&unit(nose_rad)))
         };
-        let told = self
-            .last_height
-            .filter(|(at_s, _)| inertial.time_s - at_s < 1.0)
-            .map(|(_, height_m)| height_m);
-        let ground_m = self.ground_m.filter(|_| self.has_gps_altitude);
+        let told = self.height_at(inertial.time_s);
+        let ground_m = self.checks.ground_m().filter(|_| self.has_gps_altitude);
         let by_gps = ground_m.map(|ground_m| position.mean.z - ground_m);
         Some(OwnState {
             time_s: inertial.time_s,
@@ -389,7 +422,7 @@ impl Navigator {
             gps_age_s: inertial.time_s - self.last_fix_s,
             landmark_age_s: inertial.time_s - self.last_landmark_s,
             wall_age_s: inertial.time_s - self.last_wall_s,
-            wind_age_s: Some(self.intakes.wind.silence_s(inertial.time_s))
+            wind_age_s: Some(self.streams.wind_silence_s(inertial.time_s))
                 .filter(|age_s| age_s.is_finite())
                 .unwrap_or(0.0),
         })

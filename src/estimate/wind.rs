@@ -82,6 +82,12 @@ impl WindFilter {
         self.belief.covariance = Self::new(0.0).belief.covariance;
     }
 
+    /// Starts again from a sensor that the estimate has strayed from, and taken the wind with it.
+    pub fn reset_airspeed(&mut self, airspeed_mps: f64) {
+        self.reset_covariance();
+        self.belief.mean[AIRSPEED] = airspeed_mps;
+    }
+
     pub fn steady_wind_mps(&self) -> Vec2 {
         self.belief.mean.xy()
     }

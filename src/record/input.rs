@@ -56,6 +56,14 @@ impl Input for msg::Site {
     }
 }
 
+impl Input for msg::DiagnosticArray {
+    const TOPIC: &str = "sensor_findings";
+
+    fn arrival(&self) -> Option<Arrival> {
+        self.findings().map(|(reporter, findings)| Arrival::Findings(reporter, findings))
+    }
+}
+
 impl Input for msg::String {
     const TOPIC: &str = "orders";
 
@@ -86,6 +94,7 @@ pub(crate) fn arrival_in(topic: &str, bytes: &[u8]) -> Option<Option<Arrival>> {
         read::<msg::Belief>,
         read::<msg::Intent>,
         read::<msg::Site>,
+        read::<msg::DiagnosticArray>,
         read::<msg::String>,
     ];
     readers.iter().find_map(|read| read(topic, bytes))

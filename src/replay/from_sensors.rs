@@ -7,7 +7,7 @@ use super::assumptions::Assumptions;
 use super::stream::{Event, Stream};
 use super::{Role, Sources, Summary, Survey, Tally};
 use crate::autonomy::{Channel, Setup, Spotter};
-use crate::estimate::{Reading, Verdict};
+use crate::estimate::{GpsFix, Reading, Verdict};
 use crate::formats::layout::Record;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::{LatLon, Vec2};
@@ -87,6 +87,11 @@ pub(crate) fn replay_sensors(
         topics: sources.chosen.iter().map(named).collect(),
         ..flight.tally.summary()
     };
+    for finding in &mut summary.sensor_findings {
+        if let Some((_, topic)) = sources.chosen.iter().find(|(it, _)| it.name() == finding.topic) {
+            finding.text = finding.text.replacen(&finding.topic, topic, 1);
+        }
+    }
     let far = flight.computer.navigator.origin_mismatch_m();
     let far = far
         .map(|away_m| format!("the GPS is {:.0} km from the scenario's `origin`", away_m / 1000.0));
@@ -97,7 +102,7 @@ pub(crate) fn replay_sensors(
 }
 
 impl Sources {
-    pub fn first_fix(&self, survey: &Survey) -> Option<LatLon> {
+    pub fn first_fix(&self, survey: &Survey) -> Option<GpsFix> {
         let mut first = None;
         Stream::new(survey, self).play(|event| {
             let readings = (event.role == Role::FIX)
@@ -107,7 +112,7 @@ impl Sources {
                 Reading::Fix(fix)
                     if reading.is_plausible() && fix.place != LatLon::new(0.0, 0.0) =>
                 {
-                    Some(fix.place)
+                    Some(fix)
                 }
                 _ => None,
             });
@@ -118,6 +123,10 @@ impl Sources {
 }
 
 impl Survey {
+    pub fn is_a_ulog(&self) -> bool {
+        self.topics.values().any(|facts| facts.message_type.starts_with("ulog/"))
+    }
+
     /// By the airframe that a ULog names.
     pub fn is_of_a_multicopter(&self) -> bool {
         const MULTIROTOR_TYPES: [f64; 6] = [2.0, 3.0, 4.0, 13.0, 14.0, 15.0];
@@ -176,7 +185,7 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
 
     /// None if the message is damaged.
     fn handle(&mut self, event: &Event) -> Option<()> {
-        let (time_s, bytes) = (event.time_s, &event.bytes[..]);
+        let (time_s, bytes) = (event.stamp_s, &event.bytes[..]);
         match event.role {
             Role::Sensor(sensor) => self.handle_sensor(sensor, event)?,
             Role::Attitude => {
@@ -231,7 +240,7 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
 
     fn handle_sensor(&mut self, sensor: Sensor, event: &Event) -> Option<()> {
         let gps = event.topic.record(&event.bytes).filter(|_| sensor == Sensor::Fix);
-        let stamp_s = event.time_s - gps.map_or(0.0, |gps| self.age_s(&gps));
+        let stamp_s = event.stamp_s - gps.map_or(0.0, |gps| self.age_s(&gps));
         for reading in readings(sensor, event, &mut self.px4)? {
             self.assumptions.note(&reading);
             self.computer.handle_delivery(self.now_s, Delivery::Reading { stamp_s, reading });

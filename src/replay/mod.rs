@@ -18,7 +18,7 @@ mod tests;
 use serde::Serialize;
 
 use crate::estimate::Dropped;
-use crate::sim::{AircraftTick, Percentiles, Scene, Tick, Timing};
+use crate::sim::{AircraftTick, FindingLog, LoggedFinding, Percentiles, Scene, Tick, Timing};
 pub(crate) use comparison::Tolerance;
 pub(crate) use exact::replay_exactly;
 pub(crate) use from_sensors::replay_sensors;
@@ -43,6 +43,7 @@ pub(crate) struct Summary {
     /// The topic that each input was taken from.
     #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
     pub topics: serde_json::Map<String, serde_json::Value>,
+    pub sensor_findings: Vec<LoggedFinding>,
     pub warnings: Vec<String>,
 }
 
@@ -57,19 +58,27 @@ struct Tally<F> {
     observe: F,
     start_s: Option<f64>,
     timing: Timing,
+    findings: FindingLog,
     summary: Summary,
 }
 
 impl<F: FnMut(&Tick)> Tally<F> {
     fn new(observe: F) -> Self {
-        Self { observe, start_s: None, timing: Timing::default(), summary: Summary::default() }
+        Self {
+            observe,
+            start_s: None,
+            timing: Timing::default(),
+            findings: FindingLog::default(),
+            summary: Summary::default(),
+        }
     }
 
     fn add(&mut self, now_s: f64, aircraft: &[AircraftTick]) {
         let time_s = now_s - *self.start_s.get_or_insert(now_s);
         self.summary.ticks += 1;
         self.summary.duration_s = (time_s * 1e3).round() / 1e3;
-        for one in aircraft {
+        for (vehicle, one) in aircraft.iter().enumerate() {
+            self.findings.add(self.summary.duration_s, vehicle, &one.decision.sensor_findings);
             self.summary.setpoints += u64::from(one.decision.setpoint.is_some());
             self.timing.record(one.computing_s);
         }
@@ -83,6 +92,10 @@ impl<F: FnMut(&Tick)> Tally<F> {
     }
 
     fn summary(self) -> Summary {
-        Summary { tick_ms: self.timing.percentiles_ms(), ..self.summary }
+        Summary {
+            tick_ms: self.timing.percentiles_ms(),
+            sensor_findings: self.findings.0,
+            ..self.summary
+        }
     }
 }

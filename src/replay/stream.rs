@@ -17,6 +17,8 @@ const SAME_CLOCK_S: f64 = 2.0;
 
 pub(super) struct Event {
     pub time_s: f64,
+    /// The same, unless the recording goes by times of arrival.
+    pub stamp_s: f64,
     pub role: Role,
     pub topic: Arc<Topic>,
     pub bytes: Vec<u8>,
@@ -38,6 +40,28 @@ pub(super) struct Stream<'a> {
     /// Each with whether its stamps are trusted.
     topics: Vec<(Role, &'a str, bool)>,
     lag_s: f64,
+    /// Whether the sensors' stamps part ways. The onboard code then gets each message when it was
+    /// recorded, with its own stamp, and re-times or distrusts it as it would have in flight.
+    goes_by_arrival: bool,
+}
+
+/// Whether a sensor's stamps step back, or step or drift away from the IMU's.
+fn have_clocks_parted(survey: &Survey, sources: &Sources) -> bool {
+    let trend = |topic: &str| survey.topics.get(topic).map(|facts| &facts.stamps);
+    let Some((imu_span_s, imu_slip_s)) =
+        sources.topic(Role::IMU).and_then(|it| trend(it)?.slip_s())
+    else {
+        return false;
+    };
+    let sensors = sources.chosen.iter().filter(|(role, _)| matches!(role, Role::Sensor(_)));
+    sensors.filter_map(|(_, topic)| trend(topic)).any(|trend| {
+        // A simulator's speed varies, so only topics that cover the same time are compared.
+        let slip = trend.slip_s().filter(|(span_s, _)| *span_s > 0.8 * imu_span_s);
+        trend.has_stepped_back
+            || slip.is_some_and(|(span_s, slip_s)| {
+                (slip_s - imu_slip_s * span_s / imu_span_s).abs() > 1.0 + 0.2 * imu_slip_s.abs()
+            })
+    })
 }
 
 impl<'a> Stream<'a> {
@@ -53,7 +77,8 @@ impl<'a> Stream<'a> {
                 lag_of(topic).is_none_or(|it| (it - lag_s).abs() < SAME_CLOCK_S),
             )
         });
-        Self { survey, topics: topics.collect(), lag_s }
+        let goes_by_arrival = have_clocks_parted(survey, sources);
+        Self { survey, topics: topics.collect(), lag_s, goes_by_arrival }
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
@@ -61,11 +86,13 @@ impl<'a> Stream<'a> {
             .topics
             .iter()
             .filter(|(role, _, is_trusted)| !is_trusted && *role != Role::Calibration);
-        others.map(|(_, topic, _)| {
+        let others = others.map(|(_, topic, _)| {
             format!(
                 "{topic} is stamped by another clock than the IMU, so its times of arrival are used"
             )
-        })
+        });
+        let parted = "the sensors' stamps do not keep to one clock, so time is the recorder's";
+        others.chain(self.goes_by_arrival.then(|| parted.into()))
     }
 
     pub fn play(&self, mut visit: impl FnMut(Event) -> ControlFlow<()>) {
@@ -102,10 +129,18 @@ impl<'a> Stream<'a> {
             else {
                 return flow;
             };
-            let time_s =
-                stamp_s(topic, bytes).filter(|_| is_trusted).unwrap_or(time_s - self.lag_s);
+            let arrival_s = time_s - self.lag_s;
+            let is_retimed_on_board = matches!(role, Role::Sensor(_) | Role::Frames(_));
+            let is_usable = |stamp_s: &f64| {
+                !self.goes_by_arrival
+                    || is_retimed_on_board
+                    || (stamp_s - arrival_s).abs() < SAME_CLOCK_S
+            };
+            let stamp_s =
+                stamp_s(topic, bytes).filter(|it| is_trusted && is_usable(it)).unwrap_or(arrival_s);
+            let time_s = if self.goes_by_arrival { arrival_s } else { stamp_s };
             count += 1;
-            let event = Event { time_s, role, topic: topic.clone(), bytes: bytes.into() };
+            let event = Event { time_s, stamp_s, role, topic: topic.clone(), bytes: bytes.into() };
             waiting.insert(((time_s * 1e6) as i64, count), event);
             while let (is_full, Some(oldest)) =
                 (waiting.len() > MOST_WAITING, waiting.first_entry())

@@ -18,7 +18,35 @@ pub(crate) struct TopicFacts {
     pub messages: u64,
     /// How far the recorder's clock was ahead of the first stamp.
     pub(super) lag_s: Option<f64>,
+    pub(super) stamps: StampTrend,
     last_s: f64,
+}
+
+/// How a topic's stamps move against the recorder's clock, sampled each second.
+#[derive(Debug, Default)]
+pub(super) struct StampTrend {
+    /// Each a time of recording and its stamp.
+    first: Option<(f64, f64)>,
+    last: Option<(f64, f64)>,
+    pub has_stepped_back: bool,
+}
+
+impl StampTrend {
+    fn add(&mut self, time_s: f64, stamp_s: impl FnOnce() -> Option<f64>) {
+        if self.last.is_none_or(|(last_s, _)| time_s - last_s >= 1.0)
+            && let Some(stamp_s) = stamp_s()
+        {
+            self.has_stepped_back |= self.last.is_some_and(|(_, last_s)| stamp_s < last_s);
+            self.first.get_or_insert((time_s, stamp_s));
+            self.last = Some((time_s, stamp_s));
+        }
+    }
+
+    /// The time that was recorded, and how far the stamps fell behind in it.
+    pub fn slip_s(&self) -> Option<(f64, f64)> {
+        let ((from_s, first_s), (to_s, last_s)) = self.first.zip(self.last)?;
+        Some((to_s - from_s, (to_s - from_s) - (last_s - first_s)))
+    }
 }
 
 pub(crate) struct Survey {
@@ -47,8 +75,13 @@ impl Survey {
                 Item::Message { topic, time_s, bytes } => {
                     if !topics.contains_key(&topic.name) {
                         let message_type = topic.message_type.clone();
-                        let facts =
-                            TopicFacts { message_type, messages: 0, lag_s: None, last_s: time_s };
+                        let facts = TopicFacts {
+                            message_type,
+                            messages: 0,
+                            lag_s: None,
+                            stamps: StampTrend::default(),
+                            last_s: time_s,
+                        };
                         topics.insert(topic.name.clone(), facts);
                     }
                     if let Some(facts) = topics.get_mut(&topic.name) {
@@ -60,6 +93,7 @@ impl Survey {
                         if facts.messages == 0 {
                             facts.lag_s = stamp_s(topic, bytes).map(|stamp_s| time_s - stamp_s);
                         }
+                        facts.stamps.add(time_s, || stamp_s(topic, bytes));
                         (facts.messages, facts.last_s) = (facts.messages + 1, time_s);
                     }
                 }

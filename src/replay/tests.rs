@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use super::*;
-use crate::estimate::{GpsFix, ImuSample, Reading};
+use crate::estimate::{FindingKind, GpsFix, ImuSample, Reading};
 use crate::formats::layout::{Layout, Packing, Record};
 use crate::formats::messages::Sensor;
 use crate::formats::recording::{BagWriter, Entry, built_in_px4_definition};
@@ -76,7 +76,9 @@ fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> Summary {
     let survey = survey(folder.path(), topics);
     let remaps: Vec<_> = remaps.iter().map(|it| it.to_string()).collect();
     let sources = Sources::choose(&survey, &remaps).unwrap();
-    assert!(LocalFrame::at(place(0.0)).to_map(sources.first_fix(&survey).unwrap()).norm() < 1e-3);
+    assert!(
+        LocalFrame::at(place(0.0)).to_map(sources.first_fix(&survey).unwrap().place).norm() < 1e-3
+    );
     let text =
         "mission: {kind: track}\nvehicles: [{}]\norigin: {lat: 48, lon: 11}\npx4: {gps_delay_s: 0}";
     let computer =
@@ -203,12 +205,38 @@ fn a_broken_assumption_is_named() {
     let summary =
         replay(vec![upright("/fix", Sensor::Fix, 18.0), upright("/imu", Sensor::Imu, 0.0)], &[]);
     assert!(summary.warnings[0].starts_with("/fix is stamped by another clock"));
-    for (force_mps2, named) in
-        [(9.8 * Vec3::y(), "+y axis"), (-9.8 * Vec3::z(), "-z axis"), (Vec3::z(), "m/s²")]
-    {
-        let mut assumptions = assumptions::Assumptions::default();
-        let bytes = &standard("/imu", Sensor::Imu, 0.0, force_mps2)[0].bytes;
-        assumptions.note(&Sensor::Imu.decode(bytes, 0.0).unwrap().1);
-        assert!(assumptions.warnings(&Summary::default()).any(|it| it.contains(named)), "{named}");
+    let sideways = standard("/data", Sensor::Imu, 0.0, 9.8 * Vec3::y());
+    let summary = replay(vec![upright("/fix", Sensor::Fix, 0.0), sideways], &[]);
+    let text = &summary.sensor_findings[0].text;
+    assert!(text.starts_with("`/data`: gravity is on the IMU's +y axis"), "{text}");
+    assert_eq!(summary.setpoints, 0);
+}
+
+#[test]
+fn stamps_that_step_in_a_recording_are_re_timed_as_in_flight() {
+    for stepped in [[true, false], [false, true], [true, true]] {
+        for lag_s in [5.0, -5.0] {
+            let topic = |(name, sensor), has_stepped: bool| {
+                let mut entries = upright(name, sensor, 0.0);
+                entries.splice(
+                    40..,
+                    upright(name, sensor, lag_s * f64::from(has_stepped)).split_off(40),
+                );
+                entries
+            };
+            // All of them leaping ahead is a gap in the recording.
+            if stepped == [true, true] && lag_s < 0.0 {
+                continue;
+            }
+            let topics = vec![
+                topic(("/fix", Sensor::Fix), stepped[0]),
+                topic(("/imu", Sensor::Imu), stepped[1]),
+            ];
+            let found = replay(topics, &[]).sensor_findings;
+            let named = ["gps/fix", "imu"].map(|topic| {
+                found.iter().any(|it| it.topic == topic && it.kind == FindingKind::StampOffset)
+            });
+            assert_eq!(named, stepped, "{found:?}");
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::bus::{Inbox, Outbox};
 use super::host::{Component, Host};
 use super::ration::Rationed;
 use crate::autonomy::{Setup, Spotter};
-use crate::estimate::Dropped;
+use crate::estimate::{Dropped, LATEST_FRAME_S, SensorFinding, StreamClock};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
@@ -16,6 +16,8 @@ pub(super) struct CameraNode {
     orientation: Inbox<msg::QuaternionStamped>,
     boxes: Rationed<msg::Detection2DArray>,
     detections: Outbox<msg::DetectionArray>,
+    boxes_clock: StreamClock,
+    orientation_clock: StreamClock,
     complaint: &'static str,
 }
 
@@ -34,8 +36,16 @@ impl CameraNode {
             orientation: host.inbox("camera/orientation")?,
             boxes: Rationed::new(boxes),
             detections: host.outbox("detections")?,
+            boxes_clock: StreamClock::new("camera/detections", LATEST_FRAME_S),
+            orientation_clock: StreamClock::new("camera/orientation", LATEST_FRAME_S),
             complaint: "",
         }))
+    }
+
+    pub fn findings(&self, now_s: f64) -> impl Iterator<Item = &SensorFinding> {
+        [&self.boxes_clock, &self.orientation_clock]
+            .into_iter()
+            .flat_map(move |it| it.finding(now_s))
     }
 
     pub fn dropped(&self) -> Dropped {
@@ -58,10 +68,11 @@ impl Component for CameraNode {
             .take()
             .filter_map(|it| Some((it.header.stamp_or_s(now_s), it.pointing()?)))
         {
-            spotter.pointings.push(stamp_s, pointing);
+            spotter.pointings.push(self.orientation_clock.retime(now_s, stamp_s), pointing);
         }
         self.boxes.handle_each(|array| {
-            match spotter.locate(array.stamp_or_s(now_s), &array.boxes()) {
+            let stamp_s = self.boxes_clock.retime(now_s, array.stamp_or_s(now_s));
+            match spotter.locate(stamp_s, &array.boxes()) {
                 Ok(frame) => self.detections.send(&(&frame).into()),
                 Err(why) if why == self.complaint => {}
                 Err(why) => {

@@ -3,7 +3,7 @@
 use super::bus::Inbox;
 use super::host::Host;
 use super::ration::Rationed;
-use crate::autonomy::{Channel, Setup};
+use crate::autonomy::{Channel, FrameClocks, Setup};
 use crate::estimate::{Dropped, Frame, History, OwnState};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
@@ -11,6 +11,7 @@ use crate::formats::messages::msg;
 pub(super) struct Frames {
     setup: Setup,
     poses: History<OwnState>,
+    pub clocks: FrameClocks,
     state: Inbox<msg::State>,
     channels: Vec<(Channel, Rationed<msg::DetectionArray>)>,
     /// None for an aircraft that flies alone.
@@ -24,6 +25,7 @@ impl Frames {
         Ok(Self {
             setup: setup.clone(),
             poses: History::default(),
+            clocks: FrameClocks::default(),
             channels: channels.iter().map(subscribe).collect::<Result<_, _>>()?,
             state: host.inbox("state")?,
             fleet: host.fleet_inbox(setup, "detections")?.map(Rationed::new),
@@ -39,6 +41,7 @@ impl Frames {
         for (channel, inbox) in &mut self.channels {
             inbox.handle_each(|array| {
                 let mut frame = array.frame(now_s);
+                self.clocks.retime(now_s, *channel, &mut frame, &self.setup);
                 self.setup.sign(&mut frame, &self.poses);
                 handle(*channel, &frame);
             });

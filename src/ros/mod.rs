@@ -5,6 +5,7 @@ mod bus;
 mod camera;
 mod context;
 pub(crate) mod doctor;
+mod findings;
 mod frames;
 mod host;
 mod navigator;

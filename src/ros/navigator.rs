@@ -1,8 +1,9 @@
 //! Sensors in, `state` out.
 
 use super::bus::{Inbox, Outbox};
+use super::findings::FindingsPublisher;
 use super::host::{Component, Host};
-use crate::autonomy::Setup;
+use crate::autonomy::{Reporter, Setup};
 use crate::estimate::Navigator;
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
@@ -15,6 +16,7 @@ pub(super) struct NavigatorNode {
     navigator: Navigator,
     sensors: Vec<(Sensor, Inbox)>,
     state: Outbox<msg::State>,
+    findings: FindingsPublisher,
     published_s: f64,
     has_complained: bool,
 }
@@ -28,6 +30,7 @@ impl NavigatorNode {
             navigator: setup.navigator(),
             sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, _>>()?,
             state: host.outbox("state")?,
+            findings: FindingsPublisher::new(host, Reporter::Navigator)?,
             published_s: f64::NEG_INFINITY,
             has_complained: false,
         })
@@ -47,8 +50,10 @@ impl Component for NavigatorNode {
         if self.navigator.frame() != frame {
             tracing::warn!("the scenario has no `origin`, so the first fix is the origin");
         }
+        self.findings.update(now_s, self.navigator.findings());
         let own = self.navigator.state();
         if let Some(own) = own.filter(|own| own.time_s >= self.published_s + SHORTEST_INTERVAL_S) {
+            self.findings.repeat_any_distrust(now_s);
             self.state.send(&msg::State::new(
                 &own,
                 self.navigator.frame(),
@@ -57,20 +62,9 @@ impl Component for NavigatorNode {
             self.published_s = own.time_s;
         }
         // With no state to carry the counts, the log is the only place to say why.
-        if own.is_none() && !self.has_complained {
+        if let Some(away_m) = self.navigator.origin_mismatch_m().filter(|_| !self.has_complained) {
+            tracing::error!("the GPS is {:.0} km from the scenario's `origin`", away_m / 1000.0);
             self.has_complained = true;
-            match self.navigator.origin_mismatch_m() {
-                Some(away_m) => tracing::error!(
-                    "the GPS is {:.0} km from the scenario's `origin`",
-                    away_m / 1000.0
-                ),
-                None if self.navigator.dropped().stale > 20 => {
-                    tracing::error!(
-                        "the sensors' stamps are far from this node's clock: check `use_sim_time`"
-                    );
-                }
-                None => self.has_complained = false,
-            }
         }
     }
 

@@ -2,9 +2,10 @@
 
 use super::bus::Outbox;
 use super::camera::CameraNode;
+use super::findings::FindingsPublisher;
 use super::frames::Frames;
 use super::host::{Component, Host};
-use crate::autonomy::{Channel, Setup, Watch};
+use crate::autonomy::{Channel, Reporter, Setup, Watch};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 
@@ -19,6 +20,7 @@ pub(super) struct TrackerNode {
     frames: Frames,
     to_fleet: Option<Outbox<msg::DetectionArray>>,
     tracks: Outbox<msg::TrackArray>,
+    findings: FindingsPublisher,
     published_s: f64,
     has_news: bool,
 }
@@ -32,6 +34,7 @@ impl TrackerNode {
             frames: Frames::new(host, setup, &Channel::ALL)?,
             to_fleet: host.fleet_outbox(setup, "detections")?,
             tracks: host.outbox("tracks")?,
+            findings: FindingsPublisher::new(host, Reporter::Tracker)?,
             published_s: f64::NEG_INFINITY,
             has_news: false,
         })
@@ -50,6 +53,8 @@ impl Component for TrackerNode {
                 self.to_fleet.iter().for_each(|to_fleet| to_fleet.send(&signed));
             }
         });
+        let of_camera = self.camera.iter().flat_map(|camera| camera.findings(now_s));
+        self.findings.update(now_s, self.frames.clocks.findings(now_s).chain(of_camera));
         let interval_s = if self.has_news { SHORTEST_INTERVAL_S } else { LONGEST_INTERVAL_S };
         // Simulated time stands at zero until the first `/clock`.
         if now_s > 0.0 && now_s - self.published_s >= interval_s {

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use super::link::Signal;
 use super::{AircraftTick, Cockpit, Delivery};
-use crate::autonomy::{Believer, Channel, Watch};
-use crate::estimate::{Frame, History, Navigator, OwnState};
+use crate::autonomy::{Believer, Channel, FrameClocks, Reporter, Watch};
+use crate::estimate::{Frame, History, Navigator, OwnState, SensorFinding};
 use crate::formats::messages::{Sensor, msg};
 use crate::formats::scenario::FaultKind;
 use crate::plan::{Answer, Budget};
@@ -15,6 +15,9 @@ pub(crate) struct Computer {
     pub cockpit: Cockpit,
     pub navigator: Navigator,
     state_s: f64,
+    frame_clocks: FrameClocks,
+    /// As the planner was last told them.
+    findings: Vec<SensorFinding>,
     poses: History<OwnState>,
     watch: Watch,
     believer: Option<Believer>,
@@ -30,6 +33,8 @@ impl Computer {
         Self {
             navigator: setup.navigator(),
             state_s: f64::NEG_INFINITY,
+            frame_clocks: FrameClocks::default(),
+            findings: Vec::new(),
             poses: History::default(),
             watch: Watch::new(setup),
             believer: Believer::new(setup, setup.mission.kind),
@@ -85,6 +90,7 @@ impl Computer {
                     );
                 }
                 self.refresh_state(now_s);
+                self.frame_clocks.retime(now_s, channel, &mut frame, &self.cockpit.setup);
                 self.cockpit.setup.sign(&mut frame, &self.poses);
                 self.handle_frame(now_s, channel, &frame);
                 (channel == Channel::Targets).then_some(Signal::Frame(frame))
@@ -106,7 +112,18 @@ impl Computer {
         }
     }
 
+    fn refresh_findings(&mut self, now_s: f64) {
+        let findings = || self.navigator.findings().chain(self.frame_clocks.findings(now_s));
+        if !findings().eq(&self.findings) {
+            self.findings = findings().cloned().collect();
+            let news =
+                msg::DiagnosticArray::of_findings(now_s, Reporter::Navigator, &self.findings);
+            self.receive(now_s, &news);
+        }
+    }
+
     fn refresh_state(&mut self, now_s: f64) {
+        self.refresh_findings(now_s);
         if let Some(own) = self.navigator.state().filter(|own| own.time_s > self.state_s + 1e-6) {
             self.state_s = own.time_s;
             self.poses.push(own.time_s, own);

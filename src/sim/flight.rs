@@ -53,6 +53,7 @@ pub(crate) fn fly_recorded(
     let (mut flight, mut timing) = (Flight::new(setups, truth, seed, journals), Timing::default());
 
     let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
+    let mut findings = super::FindingLog::default();
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
         let start_s = ticks as f64 * planner.period_s();
         ticks += 1;
@@ -65,6 +66,9 @@ pub(crate) fn fly_recorded(
         let aircraft: Vec<_> = (0..setups.len()).map(|vehicle| flight.act(vehicle)).collect();
 
         aircraft.iter().for_each(|one| timing.record(one.computing_s));
+        for (vehicle, one) in aircraft.iter().enumerate() {
+            findings.add(start_s, vehicle, &one.decision.sensor_findings);
+        }
         let plans = aircraft.iter().filter_map(AircraftTick::plan);
         warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
         let loitering =
@@ -93,6 +97,7 @@ pub(crate) fn fly_recorded(
         guard_interventions: cockpits().map(|it| it.pilot.interventions).sum(),
         tick_ms: timing.percentiles_ms(),
         dropped: cockpits().map(|it| it.inputs.dropped()).sum(),
+        sensor_findings: findings.0,
         warnings: truth.warnings.iter().cloned().chain(warnings).chain(holding).collect(),
         ..flight.judge.summary()
     }

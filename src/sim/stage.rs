@@ -5,6 +5,7 @@ use super::camera::{self, TRAFFIC_PERIOD_S};
 use super::mail::Mail;
 use super::mover::Mover;
 use super::rig::Rig;
+use super::sensor_faults::spoil;
 use super::sensors::{Metronome, Sensors};
 use crate::autonomy::{Channel, Setpoint, Setup};
 use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict};
@@ -175,10 +176,10 @@ impl Stage {
         for (vehicle, rig) in self.rigs.iter_mut().enumerate() {
             let suffers = |kind| Fault::any(&self.faults, kind, vehicle, stamp_s);
             rig.sensors.read(stamp_s, &rig.aircraft, |delay_s, reading| {
-                if let Some(reading) = spoil(reading, suffers).filter(|_| !self.is_flown_elsewhere)
-                {
-                    self.mail
-                        .post(stamp_s + delay_s, (vehicle, Delivery::Reading { stamp_s, reading }));
+                let spoilt = spoil(&self.faults, vehicle, stamp_s, reading);
+                let arrival_s = stamp_s + delay_s;
+                if let Some((stamp_s, reading)) = spoilt.filter(|_| !self.is_flown_elsewhere) {
+                    self.mail.post(arrival_s, (vehicle, Delivery::Reading { stamp_s, reading }));
                 }
             });
             let mut post =
@@ -208,24 +209,4 @@ impl Stage {
             }
         }
     }
-}
-
-fn spoil(mut reading: Reading, suffers: impl Fn(FaultKind) -> bool) -> Option<Reading> {
-    /// About 60 m.
-    const JUMP_DEG: f64 = 0.00055;
-    let loss = match &mut reading {
-        Reading::Fix(fix) if suffers(FaultKind::GpsJump) => {
-            fix.place.lat_deg -= JUMP_DEG.copysign(fix.place.lat_deg);
-            FaultKind::GpsLost
-        }
-        Reading::Fix(_) | Reading::FlaggedFix(_) | Reading::GpsVelocity { .. } => {
-            FaultKind::GpsLost
-        }
-        Reading::Imu(_) | Reading::AttitudeReset => FaultKind::ImuLost,
-        Reading::Landmark { .. } | Reading::WallVelocity { .. } => FaultKind::CameraLost,
-        Reading::Airspeed { .. } | Reading::Wind { .. } | Reading::Height { .. } => {
-            FaultKind::AirDataLost
-        }
-    };
-    (!suffers(loss)).then_some(reading)
 }

@@ -32,6 +32,7 @@ pub(crate) struct Summary {
     /// Only for a flight through the nodes.
     #[serde(flatten)]
     pub punctuality: Option<Punctuality>,
+    pub sensor_findings: Vec<super::LoggedFinding>,
     pub warnings: Vec<String>,
 }
 

@@ -19,7 +19,8 @@ fn has_warning(ran: &Ran, words: &str) -> bool {
 #[test]
 fn every_kind_of_flight_replays_to_the_same_setpoints() {
     let faults = "faults=[{kind: restart, at_s: 2, for_s: 1, vehicle: 0}, {kind: planner_stalls, at_s: 4, for_s: 1}]";
-    let flights: [(&str, &[&str]); 6] = [
+    let flights: [(&str, &[&str]); 7] = [
+        ("track", &["faults=[{kind: imu_ned, at_s: 2, for_s: 2}]"]),
         ("track_pair", &[faults]),
         ("search_pair", &[]),
         ("search_paper", &[]),
@@ -144,8 +145,13 @@ fn real_bags_and_logs_replay_whole() {
             (ran.status, figure("gps_fixes"), figure("imu_samples")),
             (0, fixes.into(), samples.into())
         );
-        assert!(samples == 0 || figure("setpoints") > 0.6 * figure("ticks"), "{name}");
-        assert_eq!(has_warning(&ran, "gravity is on the IMU's +y axis"), name.contains("husky"));
+        if name.contains("husky") {
+            assert!(has_warning(&ran, "gravity is on the IMU's +y axis"));
+            assert_eq!(figure("setpoints"), 0.0);
+        } else {
+            assert!(samples == 0 || figure("setpoints") > 0.6 * figure("ticks"), "{name}");
+            assert_eq!(ran.json["sensor_findings"], serde_json::json!([]), "{name}");
+        }
         assert!(!has_warning(&ran, "damaged"), "{name}");
         if name.contains("sitl_fixed") {
             assert!(figure("navigator_rmse_m") < figure("gps_rmse_m").min(0.06));

@@ -29,7 +29,8 @@ def test_a_strangers_aircraft_is_steered_to_its_target(bench):
     assert len(plans[-1].poses) > 10 and plans[-1].header.frame_id == "map"
     assert statuses[-1].mode == "plan" and statuses[-1].search_end == "deadline"
     assert "tracking" in [cost.name for cost in statuses[-1].costs]
-    assert diagnostics[-1].status[0].message == "plan (track)"
+    doing, warning = diagnostics[-1].status[0].message.split("; ", 1)
+    assert doing == "plan (track)" and "the height is assumed" in warning
 
 
 def test_bad_messages_are_dropped_and_counted(bench):

@@ -4,6 +4,7 @@ mod basics;
 mod beliefs;
 mod decisions;
 mod estimates;
+mod findings;
 mod frames;
 mod markers;
 mod sensors;

@@ -97,6 +97,15 @@ pub(crate) enum FaultKind {
     PlannerAstray,
     Restart,
     Absent,
+    GpsFlagged,
+    ImuYaw,
+    ImuNed,
+    ImuTailsitter,
+    OrientationUnset,
+    WildWind,
+    WildAirspeed,
+    StampOffset,
+    ClockRate,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -113,9 +122,51 @@ pub(crate) struct Fault {
     pub for_s: Option<f64>,
     /// Its place among the vehicles, from 0. Default: all.
     pub vehicle: Option<usize>,
+    /// How large it is, with the default: for `imu_yaw` degrees anticlockwise, -90; for `wild_wind`
+    /// m/s toward the east, 60; for `wild_airspeed` m/s, 0; for `stamp_offset` seconds, -5; for
+    /// `clock_rate` the stamps' seconds in a second, 0.5.
+    #[schemars(range(min = -1e9, max = 1e9))]
+    pub amount: Option<f64>,
+}
+
+impl FaultKind {
+    /// None for a kind that has no amount.
+    pub fn default_amount(self) -> Option<f64> {
+        match self {
+            Self::ImuYaw => Some(-90.0),
+            Self::WildWind => Some(60.0),
+            Self::WildAirspeed => Some(0.0),
+            Self::StampOffset => Some(-5.0),
+            Self::ClockRate => Some(0.5),
+            _ => None,
+        }
+    }
 }
 
 impl Fault {
+    pub fn amount(&self) -> f64 {
+        self.amount.or(self.kind.default_amount()).unwrap_or_default()
+    }
+
+    /// The key that is at fault and what is wrong with it, if the fault could have no effect.
+    pub fn problem(
+        &self,
+        settings: &SimSettings,
+    ) -> Option<(&'static str, &'static str, &'static str)> {
+        match self.kind {
+            FaultKind::WildWind if !settings.wind_sensor => {
+                Some(("kind", "needs a wind to spoil", "set `sim.wind_sensor`"))
+            }
+            FaultKind::WildAirspeed if !settings.airspeed_sensor => {
+                Some(("kind", "needs an airspeed to spoil", "set `sim.airspeed_sensor`"))
+            }
+            kind if self.amount.is_some() && kind.default_amount().is_none() => {
+                Some(("amount", "means nothing for this kind of fault", "leave it out"))
+            }
+            _ => None,
+        }
+    }
+
     fn is_on(&self, kind: FaultKind, time_s: f64) -> bool {
         self.kind == kind && (0.0..self.for_s.unwrap_or(f64::MAX)).contains(&(time_s - self.at_s))
     }

@@ -59,6 +59,13 @@ impl Truth {
         let spec = &scenario.spec;
         scenario.setups.iter().try_for_each(|setup| check_fence(setup, velocity(spec.wind_mps)))?;
         let count = scenario.setups.len();
+        for (index, fault) in spec.faults.iter().enumerate() {
+            if let Some((key, problem, remedy)) = fault.problem(&spec.sim) {
+                return Err(
+                    InputError::new(problem, remedy).at_key(format!("faults[{index}].{key}"))
+                );
+            }
+        }
         if let Some(index) = spec.faults.iter().position(|fault| fault.vehicle >= Some(count)) {
             let remedy = format!("count them from 0 to {}", count - 1);
             return Err(InputError::new("is not one of the vehicles", remedy)

@@ -1,6 +1,7 @@
 //! The pre-flight check: listens for a few seconds, and says what is wrong and what to do about it.
 
 mod machine;
+mod sensors;
 mod topics;
 
 use std::time::{Duration, Instant};
@@ -14,6 +15,7 @@ use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
 use crate::px4::{Bridge, Topic};
+use sensors::CrossCheck;
 use topics::Listener;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -56,16 +58,23 @@ pub(crate) fn examine(
     let index = super::choose_vehicle(&scenario.setups, vehicle, &host.namespace)?;
     let setup = &scenario.setups[index];
     let mut listener = Listener::new(&mut host, setup)?;
+    let mut cross_check = CrossCheck::new(&mut host, setup)?;
     let mut bridge = host.inbox::<msg::DiagnosticStatus>("px4/status")?;
     let (began, mut bridge_status) = (Instant::now(), None);
     while let Some(now_s) =
         host.turn(Duration::from_millis(20)).filter(|_| began.elapsed() < listening)
     {
         listener.listen(now_s);
+        cross_check.listen(now_s);
         bridge_status = bridge.take().last().or(bridge_status);
     }
 
     let mut findings = listener.findings(&host);
+    let contradictions = cross_check.findings();
+    findings.retain(|it| {
+        it.level != Level::Ok || contradictions.iter().all(|bad| bad.check != it.check)
+    });
+    findings.extend(contradictions);
     findings.push(clock(&host));
     findings.extend(px4(&host, setup, index, bridge_status));
     findings.push(machine::fence(setup, listener.last_fix));

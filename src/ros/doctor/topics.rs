@@ -20,7 +20,7 @@ struct Watched {
     message_type: &'static str,
     /// Zero for one that may be absent.
     least_hz: f64,
-    /// A message older than this on arrival is dropped.
+    /// A message older than this on arrival is dropped or re-timed.
     oldest_s: f64,
     remedy: &'static str,
     inbox: Inbox,
@@ -157,16 +157,29 @@ impl Watched {
         let best_effort = publishers
             .iter()
             .any(|(_, quality)| quality.reliability == r2r::qos::ReliabilityPolicy::BestEffort);
-        if !(-0.5..self.oldest_s).contains(&age_s) {
+        let is_setpoint = self.message_type == msg::Setpoint::TYPE;
+        if is_setpoint && publishers.len() > 1 {
             error(
-                format!("its stamps are {age_s:.2} s behind this clock, so it is dropped"),
-                "synchronise the clocks, or set use_sim_time alike on every node",
+                format!(
+                    "has {} publishers: another planner is running in this namespace, or was killed moments ago",
+                    publishers.len()
+                ),
+                "stop one, or give each aircraft a namespace of its own",
             )
         } else if rate_hz < self.least_hz {
             error(
                 format!("comes at {rate_hz:.1} Hz"),
                 &format!("publish it at {:.0} Hz or more", self.least_hz.ceil()),
             )
+        } else if !(-0.5..self.oldest_s).contains(&age_s) {
+            // A sensor with a steady offset is re-timed. A setpoint is not.
+            let side = if age_s > 0.0 { "behind" } else { "ahead of" };
+            Some(Finding::new(
+                if is_setpoint { Level::Error } else { Level::Warning },
+                self.topic,
+                format!("its stamps are {:.2} s {side} this clock", age_s.abs()),
+                "synchronise the clocks, or set use_sim_time alike on every node",
+            ))
         } else if publishers.len() > 1 && self.message_type != msg::DetectionArray::TYPE {
             Some(Finding::new(
                 Level::Warning,

@@ -2,6 +2,7 @@
 
 use parking_lot::Mutex;
 
+use super::duplicate::DuplicateDetector;
 use crate::autonomy::{Inputs, Setup};
 use crate::record::{Input, Journal};
 
@@ -15,6 +16,7 @@ pub(super) struct Desk {
     arrival_times_s: Vec<f64>,
     /// The px4 node's last word, and when it came.
     pub from_autopilot: Option<(f64, String)>,
+    pub duplicates: DuplicateDetector,
     pub journal: Journal,
 }
 
@@ -24,6 +26,7 @@ impl Desk {
             inputs: Inputs::new(setup),
             arrival_times_s: Vec::new(),
             from_autopilot: None,
+            duplicates: DuplicateDetector::default(),
             journal,
         }
     }

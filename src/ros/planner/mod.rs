@@ -4,6 +4,7 @@
 //! keeps time and publishes, and the `searcher`'s pool thinks.
 
 mod desk;
+mod duplicate;
 mod orders;
 mod pace;
 mod searcher;
@@ -17,10 +18,11 @@ use parking_lot::Mutex;
 
 use super::bus::Inbox;
 use super::host::{Component, Host};
-use crate::autonomy::{Order, Setup, reason_to_refuse};
+use crate::autonomy::{Order, Reporter, Setup, reason_to_refuse};
+use crate::estimate::SensorFinding;
 use crate::formats::InputError;
 use crate::formats::messages::msg;
-use crate::record::Journal;
+use crate::record::{Input, Journal};
 use crate::threads::no_thread;
 use desk::Desk;
 use orders::Orders;
@@ -31,6 +33,7 @@ pub(super) struct PlannerNode {
     desk: Arc<Mutex<Desk>>,
     orders: Orders,
     autopilot: Inbox<msg::DiagnosticStatus>,
+    findings: Inbox<msg::DiagnosticArray>,
     state: Inbox<msg::State>,
     tracks: Inbox<msg::TrackArray>,
     belief: Inbox<msg::Belief>,
@@ -38,6 +41,8 @@ pub(super) struct PlannerNode {
     /// Our own, read back to log its changes: a write to a blocked terminal must not stop the tick.
     status: Inbox<msg::Status>,
     headline: String,
+    /// Of a second planner, as the tick was last told it.
+    duplicate: Option<SensorFinding>,
     polled_s: f64,
     stop: Arc<AtomicBool>,
     ticking: Option<JoinHandle<()>>,
@@ -58,12 +63,14 @@ impl PlannerNode {
             desk,
             orders: Orders::new(host)?,
             autopilot: host.inbox("px4/status")?,
+            findings: host.inbox(msg::DiagnosticArray::TOPIC)?,
             state: host.inbox("state")?,
             tracks: host.inbox("tracks")?,
             belief: host.reliable_inbox("belief")?,
             intents: host.fleet_inbox(setup, "intents")?,
             status: host.inbox("status")?,
             headline: String::new(),
+            duplicate: None,
             polled_s: 0.0,
             stop,
             ticking: Some(
@@ -90,17 +97,26 @@ impl Component for PlannerNode {
             Desk::receive(desk, now_s, &msg::Site::from(&site));
             Ok(())
         });
+        self.findings.take().for_each(|findings| Desk::receive(desk, now_s, &findings));
         self.state.take().for_each(|state| Desk::receive(desk, now_s, &state));
         self.tracks.take().for_each(|tracks| Desk::receive(desk, now_s, &tracks));
         self.belief.take().for_each(|belief| Desk::receive(desk, now_s, &belief));
         let intents = self.intents.iter_mut().flat_map(Inbox::take);
         intents.for_each(|intent| Desk::receive(desk, now_s, &intent));
         self.polled_s = now_s;
-        for headline in self.status.take().map(|status| status.headline()) {
+        let own = self.status.take().filter(|it| desk.lock().duplicates.handle_heard(now_s, it));
+        for headline in own.map(|status| status.headline()) {
             if headline != self.headline {
                 tracing::info!("{}: {headline}", self.setup.name);
                 self.headline = headline;
             }
+        }
+        let duplicate = desk.lock().duplicates.finding(now_s);
+        if duplicate != self.duplicate {
+            let news =
+                msg::DiagnosticArray::of_findings(now_s, Reporter::Planner, duplicate.as_slice());
+            Desk::receive(desk, now_s, &news);
+            self.duplicate = duplicate;
         }
     }
 

@@ -161,6 +161,7 @@ impl Ticker {
 
     fn report(&mut self, tick: &TickReport) {
         let status = msg::Status::from(tick);
+        self.desk.lock().duplicates.handle_sent(&status);
         self.status.send(&status);
         let headline = status.headline();
         if headline != self.diagnosed.1

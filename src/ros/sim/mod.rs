@@ -12,7 +12,7 @@ use crate::estimate::{Dropped, TrackEstimate};
 use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
-use crate::sim::{Claims, Judge, Punctuality, Stage, Summary, Timing};
+use crate::sim::{Claims, FindingLog, Judge, Punctuality, Stage, Summary, Timing};
 use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
@@ -26,6 +26,7 @@ pub(super) struct SimNode {
     judge: Judge,
     duration_s: f64,
     warnings: Vec<String>,
+    findings: FindingLog,
     seed: u64,
     aircraft: Vec<Wiring>,
     /// The first aircraft's.
@@ -54,6 +55,7 @@ impl SimNode {
             judge: Judge::new(setups, &truth),
             duration_s: truth.duration_s,
             warnings: truth.warnings.clone(),
+            findings: FindingLog::default(),
             seed,
             aircraft: (0..setups.len())
                 .map(|index| Wiring::new(host, &prefix(index), truth.settings.external_aircraft))
@@ -80,6 +82,7 @@ impl SimNode {
             guard_interventions: statuses().map(|status| status.guard_interventions).sum(),
             tick_ms: self.computing.percentiles_ms(),
             dropped: statuses().map(|status| Dropped::from(&status.dropped)).sum(),
+            sensor_findings: self.findings.0.clone(),
             warnings: self.warnings.clone(),
             punctuality: Some(Punctuality {
                 missed_ticks: statuses().map(|status| status.missed_ticks).sum(),
@@ -104,6 +107,9 @@ impl SimNode {
                     let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
                     *worst_m = worst_m.max(error_m);
                 }
+            }
+            for (_, findings) in wiring.findings.take().filter_map(|it| it.findings()) {
+                self.findings.add(self.stage.scene().time_s, index, &findings);
             }
             for setpoint in wiring.setpoint.take() {
                 self.stage.obey(index, &setpoint.setpoint());

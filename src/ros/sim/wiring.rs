@@ -8,6 +8,7 @@ use crate::estimate::{Frame, Verdict};
 use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
 use crate::px4::Bridge;
+use crate::record::Input;
 use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;
 use crate::sim::Delivery;
@@ -18,6 +19,7 @@ pub(super) struct Wiring {
     verdicts: Outbox<msg::Classification>,
     pub setpoint: Inbox<msg::Setpoint>,
     pub status: Inbox<msg::Status>,
+    pub findings: Inbox<msg::DiagnosticArray>,
     /// Only for an aircraft that something else flies.
     pub state: Option<Inbox<msg::State>>,
     pub has_state: bool,
@@ -34,6 +36,7 @@ impl Wiring {
             verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
             setpoint: host.inbox(&format!("{prefix}setpoint"))?,
             status: host.inbox(&format!("{prefix}status"))?,
+            findings: host.inbox(&format!("{prefix}{}", msg::DiagnosticArray::TOPIC))?,
             state: is_external.then(|| host.inbox(&format!("{prefix}state"))).transpose()?,
             has_state: false,
             altitude: AltitudeHold::default(),

@@ -5,6 +5,7 @@ mod inspect;
 mod navigation;
 mod patrol;
 mod search;
+mod sensor_faults;
 mod track;
 mod transit;
 
