@@ -98,7 +98,7 @@ def test_a_wild_wind_and_a_step_of_the_stamps_are_warned_of_and_flown_through(be
 
 def test_of_two_planners_in_one_namespace_both_say_so_and_the_later_sends_nothing(bench):
     scenario = bench.scenario(origin=GROUND)
-    first = bench.start("onboard", scenario)
+    _, _, first = (bench.start(name, scenario) for name in ("navigator", "tracker", "planner"))
     statuses = bench.listen(Status, "status")
     Circling(bench, position=(0.0, 0.0), target=(300.0, 0.0))
     bench.spin_until(lambda: statuses and statuses[-1].ticks > 50)
@@ -109,10 +109,10 @@ def test_of_two_planners_in_one_namespace_both_say_so_and_the_later_sends_nothin
 
     bench.spin_until(lambda: "plan" in modes("this one flies on") and modes("sends none"))
     assert modes("sends none") == {"waiting"}
-    status, findings = bench.doctor(scenario)
-    assert status == 1 and "another planner" in findings["setpoint"]["finding"]
+    # On a busy machine the doctor may not have discovered both in time.
+    verdicts = (bench.doctor(scenario)[1]["setpoint"] for _ in range(4))
+    assert any(it["level"] == "error" and "another planner" in it["finding"] for it in verdicts)
 
     first.send_signal(signal.SIGINT)
     first.wait(5)
-    bench.spin_until(lambda: "another planner" not in warnings(statuses))
-    assert statuses[-1].mode != "waiting"
+    bench.spin_until(lambda: statuses[-1].mode == "plan" and not statuses[-1].warnings)

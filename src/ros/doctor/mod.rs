@@ -18,6 +18,11 @@ use crate::px4::{Bridge, Topic};
 use sensors::CrossCheck;
 use topics::Listener;
 
+/// The doctor listens this much longer at most, to name a fault that it has begun to see.
+const MAX_OVERTIME: Duration = Duration::from_secs(7);
+/// And this much for a topic that it needs, since DDS can take three seconds to find a publisher.
+const DISCOVERY_OVERTIME: Duration = Duration::from_secs(3);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Level {
@@ -61,9 +66,17 @@ pub(crate) fn examine(
     let mut cross_check = CrossCheck::new(&mut host, setup)?;
     let mut bridge = host.inbox::<msg::DiagnosticStatus>("px4/status")?;
     let (began, mut bridge_status) = (Instant::now(), None);
-    while let Some(now_s) =
-        host.turn(Duration::from_millis(20)).filter(|_| began.elapsed() < listening)
-    {
+    while let Some(now_s) = host.turn(Duration::from_millis(20)) {
+        let overtime = if cross_check.is_undecided(now_s) {
+            MAX_OVERTIME
+        } else if listener.awaits_a_topic() {
+            DISCOVERY_OVERTIME
+        } else {
+            Duration::ZERO
+        };
+        if began.elapsed() >= listening + overtime {
+            break;
+        }
         listener.listen(now_s);
         cross_check.listen(now_s);
         bridge_status = bridge.take().last().or(bridge_status);

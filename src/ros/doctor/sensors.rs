@@ -9,9 +9,13 @@ use crate::record::Input;
 use crate::ros::bus::Inbox;
 use crate::ros::host::Host;
 
+/// What the checks that need no turn take. Discovery may have used up most of the time to listen.
+const MIN_LISTENING_S: f64 = 2.5;
+
 pub(super) struct CrossCheck {
     navigator: Navigator,
     sensors: Vec<(Sensor, Inbox)>,
+    first_heard_s: Option<f64>,
     reports: Inbox<msg::DiagnosticArray>,
     /// The nodes have listened for longer, and may have seen a turn that the doctor has not.
     reported: Findings,
@@ -26,6 +30,7 @@ impl CrossCheck {
         Ok(Self {
             navigator: setup.navigator(),
             sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, _>>()?,
+            first_heard_s: None,
             reports: host.inbox(msg::DiagnosticArray::TOPIC)?,
             reported: Findings::default(),
             seen: Vec::new(),
@@ -36,6 +41,7 @@ impl CrossCheck {
         for (sensor, inbox) in &mut self.sensors {
             for (stamp_s, reading) in inbox.take_bytes().filter_map(|it| sensor.decode(&it, now_s))
             {
+                self.first_heard_s.get_or_insert(now_s);
                 self.navigator.handle_reading(now_s, stamp_s, &reading);
             }
         }
@@ -50,6 +56,12 @@ impl CrossCheck {
         }
     }
 
+    pub fn is_undecided(&self, now_s: f64) -> bool {
+        let is_early = self.first_heard_s.is_some_and(|first_s| now_s - first_s < MIN_LISTENING_S);
+        let has_named_a_fault = self.seen.iter().any(|finding| finding.distrusts_state);
+        is_early || self.navigator.is_in_doubt() && !has_named_a_fault
+    }
+
     pub fn findings(mut self) -> Vec<Finding> {
         if self.seen.is_empty() {
             return match self.navigator.state() {
@@ -58,7 +70,7 @@ impl CrossCheck {
                     Level::Error,
                     "imu",
                     "it seems to contradict the GPS or gravity, as a wrong frame would",
-                    "listen for longer with --seconds, to have the cause named",
+                    "check that its frame is forward-left-up in east-north-up, and run the doctor again",
                 )],
                 None => Vec::new(),
             };

@@ -103,6 +103,14 @@ impl Listener {
         }
     }
 
+    /// Whether a topic that is needed has not been heard for long enough to tell its rate.
+    pub fn awaits_a_topic(&self) -> bool {
+        const MIN_SPAN_S: f64 = 1.0;
+        self.watched.iter().filter(|watched| watched.least_hz > 0.0).any(|watched| {
+            !matches!(watched.heard[..], [(first_s, _), .., (last_s, _)] if last_s - first_s >= MIN_SPAN_S)
+        })
+    }
+
     pub fn findings(&self, host: &Host) -> Vec<Finding> {
         self.watched.iter().filter_map(|watched| watched.finding(host)).collect()
     }
