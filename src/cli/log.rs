@@ -1,6 +1,9 @@
 //! The log, on standard error. A write that fails is never a reason to stop.
 
 use tracing_subscriber::fmt::MakeWriter;
+use tracing_subscriber::fmt::format::debug_fn;
+
+use crate::formats::printable;
 
 pub(super) fn start() {
     start_with(std::io::stderr);
@@ -22,5 +25,7 @@ pub(super) fn start_without_blocking() -> impl Drop {
 
 fn start_with(writer: impl for<'a> MakeWriter<'a> + Send + Sync + 'static) {
     let plain = tracing_subscriber::fmt().with_target(false).without_time();
-    plain.log_internal_errors(false).with_writer(writer).init();
+    // A message may quote a name from a file, or from the network.
+    let fields = debug_fn(|out, _, value| write!(out, "{}", printable(&format!("{value:?}"))));
+    plain.fmt_fields(fields).log_internal_errors(false).with_writer(writer).init();
 }

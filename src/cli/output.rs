@@ -5,6 +5,7 @@ use std::io::Write;
 use serde_json::Value;
 
 use super::Outcome;
+use crate::formats::{printable, printable_line};
 
 pub(super) fn print(Outcome { result, text, .. }: &Outcome, json: bool) {
     let text = if json {
@@ -13,7 +14,7 @@ pub(super) fn print(Outcome { result, text, .. }: &Outcome, json: bool) {
         text.clone().unwrap_or_else(|| lay_out(result))
     };
     // A reader that has gone away, like `head`, is no failure of ours.
-    let _ = std::io::stdout().write_all(text.as_bytes());
+    let _ = std::io::stdout().write_all(printable(&text).as_bytes());
 }
 
 fn lay_out(result: &Value) -> String {
@@ -48,7 +49,7 @@ fn table(rows: &[Value]) -> String {
 fn inline(value: &Value) -> String {
     match value {
         Value::Null => "-".into(),
-        Value::String(text) => text.clone(),
+        Value::String(text) => printable_line(text),
         Value::Number(number) if number.is_f64() => {
             let number = number.as_f64().unwrap_or_default();
             let decimals = if number.abs() < 1.0 { 3 } else { 2 };

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::{printable, printable_line};
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct InputError {
     pub file: Option<String>,
@@ -62,15 +64,16 @@ fn abridged(text: impl fmt::Display) -> String {
 
 impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match (&self.file, self.line) {
+        // Any part may quote the input.
+        match (self.file.as_deref().map(printable_line), self.line) {
             (Some(file), Some(line)) => write!(out, "{file}, line {line}: ")?,
             (Some(file), None) => write!(out, "{file}: ")?,
             (None, _) => {}
         }
         if let Some(key) = self.key.as_ref().filter(|key| !key.is_empty()) {
-            write!(out, "`{key}`: ")?;
+            write!(out, "`{}`: ", printable_line(key))?;
         }
-        write!(out, "{}\n  remedy: {}", self.problem, self.remedy)
+        write!(out, "{}\n  remedy: {}", printable(&self.problem), printable(&self.remedy))
     }
 }
 

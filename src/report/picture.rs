@@ -2,6 +2,7 @@
 
 use super::sheet::{Sheet, WIDTH_PX};
 use crate::autonomy::{MissionKind, Mode, Setup};
+use crate::formats::printable_line;
 use crate::geometry::{Polygon, Vec2};
 use crate::sim::Tick;
 
@@ -34,7 +35,7 @@ impl Picture {
             setup: setups[0].clone(),
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
-            names: setups.iter().map(|setup| setup.name.clone()).collect(),
+            names: setups.iter().map(|setup| printable_line(&setup.name)).collect(),
             aircraft: Vec::new(),
             targets: Vec::new(),
             threats: Vec::new(),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::autonomy::Setup;
-use crate::formats::InputError;
+use crate::formats::{InputError, cell};
 use crate::geometry::compass_from_heading;
 use crate::sim::Tick;
 
@@ -34,7 +34,7 @@ pub(super) struct FlightTable {
 impl FlightTable {
     pub fn create(path: PathBuf, setups: &[Setup]) -> Result<Self, InputError> {
         let file = File::create(&path).map_err(|cause| InputError::unwritable(&path, &cause))?;
-        let names = setups.iter().map(|setup| setup.name.clone()).collect();
+        let names = setups.iter().map(|setup| cell(&setup.name)).collect();
         Ok(Self { path, writer: csv::Writer::from_writer(file), names })
     }
 

@@ -52,3 +52,25 @@ fn paths_are_relative_to_the_scenario() {
     fs::write(site.join("s.yaml"), text).unwrap();
     assert_eq!(goshawk(folder.path(), &["run", "site/s.yaml"]).json["tracks_held"], true);
 }
+
+#[test]
+fn names_stay_text_in_every_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let scenario = r#"{version: 1, duration_s: 1, vehicles: [{name: "=1+1\x01\e[31m"}],
+        mission: {kind: patrol, sites: [{name: "\e[2J\x9b", position: [0, 0]}]}}"#;
+    std::fs::write(folder.path().join("s.yaml"), scenario).unwrap();
+    std::fs::write(folder.path().join("bad.yaml"), r#"{version: 1, "\e[2J": 1}"#).unwrap();
+    let is_text = |text: &str| !text.contains(|it: char| it.is_control() && it != '\n');
+
+    for arguments in ["run s.yaml --out out", "run s.yaml --json", "check s.yaml", "check bad.yaml"]
+    {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_goshawk"));
+        let output =
+            command.current_dir(folder.path()).args(arguments.split(' ')).output().unwrap();
+        let shown = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(is_text(&shown) && shown.contains("\\u001b"), "{arguments}: {shown:?}");
+    }
+    let read = |name: &str| std::fs::read_to_string(folder.path().join("out").join(name)).unwrap();
+    assert!(read("flight.csv").lines().nth(1).unwrap().starts_with(r"0.0,'=1+1\u0001\u001b[31m,"));
+    assert!(roxmltree::Document::parse(&read("flight.svg")).is_ok());
+}
