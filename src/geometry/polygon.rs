@@ -86,6 +86,13 @@ impl Segment {
         (self.at(self.nearest_share(point)) - point).norm_squared()
     }
 
+    /// Whether a ray due east from a point crosses it. Of two that share an end, only one counts.
+    pub fn passes_east_of(&self, point: Vec2) -> bool {
+        let Self { from, to } = self;
+        (from.y > point.y) != (to.y > point.y)
+            && point.x < from.x + (point.y - from.y) / (to.y - from.y) * (to.x - from.x)
+    }
+
     /// How far along this segment, from 0 to 1, another crosses it.
     pub fn crossing_share(&self, other: &Self) -> Option<f64> {
         let (along, across) = (self.to - self.from, other.to - other.from);
@@ -157,11 +164,7 @@ impl Polygon {
     }
 
     pub fn contains(&self, point: Vec2) -> bool {
-        let passes_to_the_east = |Segment { from, to }: &Segment| {
-            (from.y > point.y) != (to.y > point.y)
-                && point.x < from.x + (point.y - from.y) / (to.y - from.y) * (to.x - from.x)
-        };
-        self.edges().filter(passes_to_the_east).count() % 2 == 1
+        self.edges().filter(|edge| edge.passes_east_of(point)).count() % 2 == 1
     }
 }
 

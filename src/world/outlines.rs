@@ -37,7 +37,20 @@ impl Outlines {
 
     pub fn containing(&self, point: Vec2) -> impl Iterator<Item = usize> {
         let candidates = self.extents.locate_all_at_point(point.into()).map(|extent| extent.data);
-        candidates.filter(move |&index| self.polygons[index].contains(point))
+        candidates.filter(move |&index| self.is_inside(index, point))
+    }
+
+    /// A polygon of many corners is asked only about the edges that are due east of the point.
+    fn is_inside(&self, index: usize, point: Vec2) -> bool {
+        const MAX_SCANNED_CORNERS: usize = 200;
+        let polygon = &self.polygons[index];
+        if polygon.rings.iter().map(Vec::len).sum::<usize>() <= MAX_SCANNED_CORNERS {
+            return polygon.contains(point);
+        }
+        let eastward = AABB::from_corners(point.into(), [f64::MAX, point.y]);
+        let own =
+            self.edges.locate_in_envelope_intersecting(eastward).filter(|it| it.data == index);
+        own.filter(|edge| segment_of(edge).passes_east_of(point)).count() % 2 == 1
     }
 
     /// The distance to the nearest edge: negative inside a polygon, infinite if there is none.
@@ -90,6 +103,19 @@ mod tests {
 
     use super::*;
     use crate::testing::{rectangle, seeded};
+
+    #[test]
+    fn a_ring_of_thousands_of_corners_holds_what_a_scan_of_them_says() {
+        let mut ring = Polygon::around_circle(Vec2::zeros(), 50_000.0);
+        ring.rings.extend(Polygon::around_circle(Vec2::new(9000.0, 0.0), 20_000.0).rings);
+        let outlines = Outlines::new(vec![
+            Polygon::around_circle(Vec2::new(70_000.0, 0.0), 9000.0),
+            ring.clone(),
+        ]);
+        for at_m in crate::geometry::sunflower(400, 2900.0) {
+            assert_eq!(outlines.containing(at_m).any(|index| index == 1), ring.contains(at_m));
+        }
+    }
 
     proptest! {
         #![proptest_config(seeded(64))]
