@@ -49,6 +49,8 @@ pub(crate) struct Navigator {
     /// Of the first of the fixes that have been refused since.
     disagrees_since_s: Option<f64>,
     refused_fix_s: f64,
+    /// Of the fix that the filter began from.
+    begun_s: f64,
     has_gps_altitude: bool,
     last_landmark_s: f64,
     last_wall_s: f64,
@@ -75,6 +77,7 @@ impl Navigator {
             last_fix_s: f64::NEG_INFINITY,
             disagrees_since_s: None,
             refused_fix_s: f64::NEG_INFINITY,
+            begun_s: f64::NEG_INFINITY,
             has_gps_altitude: false,
             last_landmark_s: f64::NEG_INFINITY,
             last_wall_s: f64::NEG_INFINITY,
@@ -149,6 +152,8 @@ impl Navigator {
             Reading::Imu(sample) => {
                 self.advanced_to(stamp_s);
                 let velocity_mps = self.ground_velocity().map(|velocity| velocity.mean);
+                let climb_mps = self.inertial.as_ref().map_or(0.0, |it| it.velocity().mean.z);
+                self.checks.handle_climb(climb_mps);
                 let believed = self.checks.handle_imu(
                     stamp_s,
                     sample,
@@ -282,6 +287,7 @@ impl Navigator {
             }
             self.inertial =
                 Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m, self.imu_grade()));
+            self.begun_s = stamp_s;
         }
         (self.last_fix_s, self.disagrees_since_s) = (stamp_s, None);
         self.has_gps_altitude |= !fix.altitude_m.is_nan();
@@ -373,7 +379,11 @@ impl Navigator {
 
     /// The state as of the newest measurement; none until there is enough to fly on.
     pub fn state(&self) -> Option<OwnState> {
-        self.estimate().filter(|_| self.has_started)
+        // A filter that has only just begun may have begun on a jump, and cannot outvote the fixes.
+        let is_contested = self
+            .disagrees_since_s
+            .is_some_and(|since_s| since_s - self.begun_s < LONGEST_DISAGREEMENT_S);
+        self.estimate().filter(|_| self.has_started && !is_contested)
     }
 
     fn estimate(&self) -> Option<OwnState> {

@@ -12,6 +12,7 @@ const VERTICAL_LOAD: std::ops::Range<f64> = 0.4..2.0;
 /// Lift and thrust act along the body's z, so this allows for little but a steep climb or a launch.
 const MIN_TILT_LIMIT_RAD: f64 = 60f64.to_radians();
 const TILT_MARGIN_RAD: f64 = 10f64.to_radians();
+const OVERTURNED_LOAD: f64 = -0.2;
 const FRAME_REMEDY: &str =
     "publish a forward-left-up body frame, with its orientation in east-north-up";
 
@@ -53,9 +54,14 @@ impl GravityCheck {
         self.mean_load += (load - self.mean_load) * share;
         self.mean_vertical_load += (vertical_load - self.mean_vertical_load) * share;
 
+        let newest_load = load;
         let (load, vertical_load) = (self.mean_load, self.mean_vertical_load);
         let is_tilted = load.z < load.norm() * self.max_tilt_rad.cos();
         let is_faulty = is_tilted || !VERTICAL_LOAD.contains(&vertical_load);
+        // No flight turns gravity over, and a second's steering by such an IMU is too long.
+        if load.z < OVERTURNED_LOAD && !self.alarm.is_raised() {
+            self.alarm.raise(describe(newest_load, is_tilted));
+        }
         self.alarm.observe(time_s, is_faulty, || describe(load, is_tilted));
     }
 

@@ -22,7 +22,7 @@ use nalgebra::UnitQuaternion;
 use super::kalman::Gaussian;
 use super::wind::WindFilter;
 use super::{Datum, ImuSample, Interference};
-use crate::geometry::{Vec2, largest_sigma, left_of, unit, wrap_rad};
+use crate::geometry::{Vec2, angle_of, largest_sigma, left_of, unit, wrap_rad};
 use crate::model::{Airframe, GRAVITY_MPS2};
 use air_data::AirDataCheck;
 pub(crate) use clock::StreamClock;
@@ -42,6 +42,12 @@ pub(crate) const MIN_HEADWAY_MPS: f64 = 2.0;
 const MAX_COASTING_S: f64 = 2.5;
 /// A yaw that is this near to the one carried on has come back.
 const RETURNED_RAD: f64 = 15f64.to_radians();
+/// Across a longer gap in the IMU's samples, a jump of the yaw cannot be told from a turn.
+const MAX_GAP_S: f64 = 0.5;
+/// For this long after one, the yaw is not worth carrying on in place of a new one.
+const UNPROVEN_AFTER_GAP_S: f64 = 10.0;
+/// No change of the wind during a gap turns a fixed wing's nose this far from where it was expected.
+const MAX_CRAB_CHANGE_RAD: f64 = 50f64.to_radians();
 const MAX_ROUTINE_JUMP_RAD: f64 = 80f64.to_radians();
 
 /// A jump of the yaw that is being left out.
@@ -67,6 +73,8 @@ pub(super) struct SensorChecks {
     nose_rad: Option<f64>,
     /// Whether the last sample's orientation was shown to be wrong or unset.
     had_false_orientation: bool,
+    last_imu_s: Option<f64>,
+    gap_ended_s: f64,
 }
 
 impl SensorChecks {
@@ -84,6 +92,8 @@ impl SensorChecks {
             coasting: None,
             nose_rad: None,
             had_false_orientation: false,
+            last_imu_s: None,
+            gap_ended_s: f64::NEG_INFINITY,
         }
     }
 
@@ -104,12 +114,19 @@ impl SensorChecks {
         let sample = ImuSample { orientation: reported, ..sample };
         self.gravity.handle_imu(time_s, &sample);
         let jump_rad = self.rotation.handle_imu(time_s, reported, sample.angular_velocity_radps);
+        if self.last_imu_s.replace(time_s).is_some_and(|last_s| time_s - last_s > MAX_GAP_S) {
+            self.gap_ended_s = time_s;
+            let through_air_mps = velocity_mps.map(|it| it - wind.steady_wind_mps());
+            self.check_yaw_after_gap(reported.map(|it| map_from_true * it), through_air_mps);
+        }
         let has_new_yaw = self.coast(time_s, jump_rad);
         if self.gravity.alarm().is_raised() {
             // In such a frame the other checks would only name the same fault less well.
             self.heading = HeadingCheck::default();
             self.turn = TurnCheck::new(&self.airframe);
             self.rotation.forget_turns();
+            // Nor is there a heading to carry on, or the jump back to the right frame would be left out.
+            self.coasting = None;
         } else {
             let acceleration =
                 reported.and_then(|it| self.acceleration(map_from_true * it, &sample));
@@ -143,6 +160,24 @@ impl SensorChecks {
         }
     }
 
+    /// A fixed wing's course, and the wind from before the gap, show a jump that was hidden in it.
+    fn check_yaw_after_gap(
+        &mut self,
+        map_from_body: Option<UnitQuaternion<f64>>,
+        through_air_mps: Option<Vec2>,
+    ) {
+        let Some((map_from_body, through_air_mps)) = map_from_body.zip(through_air_mps) else {
+            return;
+        };
+        let jump_rad = wrap_rad(map_from_body.euler_angles().2 - angle_of(through_air_mps));
+        let is_flying = !self.airframe.can_hover()
+            && through_air_mps.norm() > self.airframe.min_speed_mps / 2.0;
+        if is_flying && self.heading.is_verified() && jump_rad.abs() > MAX_CRAB_CHANGE_RAD {
+            self.heading.handle_jump(jump_rad);
+            self.heading.handle_lasting_jump();
+        }
+    }
+
     /// True when a jump has lasted, and the new yaw is taken up.
     fn coast(&mut self, time_s: f64, jump_rad: Option<f64>) -> bool {
         if let Some(jump_rad) = jump_rad {
@@ -156,6 +191,9 @@ impl SensorChecks {
                 return false;
             }
             self.rotation.report_jump(time_s, jump_rad);
+            if self.airframe.can_hover() && time_s - self.gap_ended_s < UNPROVEN_AFTER_GAP_S {
+                return true;
+            }
             let before = self.coasting.unwrap_or(Coasting { since_s: time_s, jump_rad: 0.0 });
             let jump_rad = wrap_rad(before.jump_rad + jump_rad);
             self.coasting = (!is_mended && jump_rad.abs() > RETURNED_RAD)
@@ -178,6 +216,10 @@ impl SensorChecks {
         }
         // A multicopter also leans against wind and drag.
         (!self.airframe.can_hover()).then(|| Acceleration::Inferred(turning_mps2(map_from_body)))
+    }
+
+    pub fn handle_climb(&mut self, climb_mps: f64) {
+        self.turn.climb_mps = climb_mps;
     }
 
     pub fn handle_attitude_reset(&mut self, time_s: f64) {

@@ -12,6 +12,8 @@ const TIME_CONSTANT_S: f64 = 0.5;
 const MAX_GAP_S: f64 = 0.5;
 /// A gentler turn could be flown on the rudder.
 const MIN_TURNING_MPS2: f64 = 1.0;
+/// In a steeper climb or descent the pitch is the aircraft's own, and a take-off is steered on the rudder.
+const MAX_CLIMB_MPS: f64 = 1.0;
 
 #[derive(Debug)]
 pub(super) struct TurnCheck {
@@ -22,6 +24,8 @@ pub(super) struct TurnCheck {
     /// The sines of the lean forward and to the left.
     lean: Vec2,
     sideways_force_mps2: f64,
+    /// By the navigator.
+    pub climb_mps: f64,
     alarm: Alarm,
 }
 
@@ -33,6 +37,7 @@ impl TurnCheck {
             yaw_rate_radps: 0.0,
             lean: Vec2::zeros(),
             sideways_force_mps2: 0.0,
+            climb_mps: 0.0,
             alarm: Alarm::new(2.5, 2.0),
         }
     }
@@ -63,6 +68,7 @@ impl TurnCheck {
         // Even at its slowest the turn needs this much, and a coordinated one gets it from the lean.
         let needed_mps2 = self.min_speed_mps * self.yaw_rate_radps.abs();
         let is_coordinated_turn = needed_mps2 > MIN_TURNING_MPS2
+            && self.climb_mps.abs() < MAX_CLIMB_MPS
             && ground_speed_mps > self.min_speed_mps / 2.0
             && self.sideways_force_mps2.abs() < needed_mps2 / 2.0
             && self.lean.norm() > (needed_mps2 / GRAVITY_MPS2).atan().sin() / 2.0;
@@ -85,5 +91,30 @@ impl TurnCheck {
 
     pub fn finding(&self) -> Option<&SensorFinding> {
         self.alarm.finding()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::UnitQuaternion;
+
+    use super::*;
+    use crate::testing::plane;
+
+    #[test]
+    fn pitching_through_a_flat_turn_is_a_wrong_frame_only_in_level_flight() {
+        let is_found = |climb_mps| {
+            let mut check = TurnCheck { climb_mps, ..TurnCheck::new(&plane()) };
+            for time_s in (0..300).map(|sample| f64::from(sample) / 50.0) {
+                let sample = ImuSample {
+                    orientation: Some(UnitQuaternion::from_euler_angles(0.0, -0.35, 0.2 * time_s)),
+                    angular_velocity_radps: Vec3::zeros(),
+                    specific_force_mps2: None,
+                };
+                check.handle_imu(time_s, &sample, 14.0);
+            }
+            check.finding().is_some()
+        };
+        assert_eq!([0.0, 4.0].map(is_found), [true, false]);
     }
 }

@@ -38,7 +38,7 @@ fn a_contradiction_ends_the_setpoints_within_seconds_and_for_as_long_as_it_lasts
     let faults = [
         ("imu_yaw", FindingKind::Heading, 2.7),
         ("imu_yaw, amount: 180", FindingKind::Heading, 2.7),
-        ("imu_ned", FindingKind::Gravity, 1.5),
+        ("imu_ned", FindingKind::Gravity, 0.4),
         ("imu_tailsitter", FindingKind::Gravity, 1.5),
         ("clock_rate", FindingKind::ClockRate, 1.5),
         ("clock_rate, amount: 2", FindingKind::ClockRate, 2.0),
@@ -119,4 +119,31 @@ fn rough_air_and_a_poor_gps_raise_no_alarm() {
         let findings = fly_watching(&scenario(TRACKING, &overrides), seed, |_| {}).sensor_findings;
         assert!(findings.is_empty(), "{overrides:?}: {findings:?}");
     }
+}
+
+#[test]
+fn a_navigator_that_starts_on_a_gps_jump_does_not_fly_on_it_once_the_true_fixes_return() {
+    let faults =
+        "faults=[{kind: restart, at_s: 10, for_s: 2}, {kind: gps_jump, at_s: 11, for_s: 1.6}]";
+    let mut flown = 0;
+    fly_watching(&scenario(TRACKING, &[faults, "duration_s=20"]), 1, |tick| {
+        let (one, true_m) = (&tick.aircraft[0], tick.scene.aircraft[0].position_m);
+        if tick.scene.time_s > 13.5 && one.decision.setpoint.is_some() {
+            assert!((one.own.unwrap().vehicle.position_m - true_m).norm() < 15.0);
+            flown += 1;
+        }
+    });
+    assert!(flown > 30);
+}
+
+#[test]
+fn a_fixed_wings_yaw_that_went_wrong_while_the_imu_was_silent_is_never_flown() {
+    let faults =
+        "faults=[{kind: imu_lost, at_s: 20, for_s: 4}, {kind: imu_yaw, at_s: 22, for_s: 8}]";
+    let mut flown_s = Vec::new();
+    fly_watching(&scenario(TRACKING, &[faults, "duration_s=36"]), 1, |tick| {
+        flown_s.extend(tick.aircraft[0].decision.setpoint.map(|_| tick.scene.time_s));
+    });
+    assert!(flown_s.iter().all(|time_s| !(22.0..30.0).contains(time_s)), "{flown_s:?}");
+    assert!(flown_s.last() > Some(&35.0));
 }
