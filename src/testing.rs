@@ -48,6 +48,7 @@ pub(crate) fn track_at([east, north]: [f64; 2], [eastward, northward]: [f64; 2])
         mean: [east, north, eastward, northward].into(),
         covariance: nalgebra::Matrix4::from_diagonal(&[2.0, 2.0, 0.5, 0.5].into()),
         unseen_for_s: 0.0,
+        altitude: None,
     }
 }
 

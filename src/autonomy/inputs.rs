@@ -47,7 +47,7 @@ impl<T> Latest<T> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
     Pause,
-    /// Also forgets the aircraft that have gone silent.
+    /// Also forgets the aircraft that have gone silent, and stops waiting for those never heard.
     Resume,
     Switch(MissionKind),
     /// From the node itself, when the clock has jumped back: forget every input, but no order.
@@ -70,6 +70,8 @@ pub(crate) enum Arrival {
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs {
     pub mission: MissionKind,
+    /// When the operator last ordered a mission.
+    pub ordered_at_s: f64,
     pub is_paused: bool,
     pub sites: SiteBook,
     pub findings: Findings,
@@ -80,6 +82,8 @@ pub(crate) struct Inputs {
     road_states: usize,
     inspection: Option<Arc<Inspection>>,
     peers: BTreeMap<String, Latest<Intent>>,
+    /// Until the operator says to go on without them.
+    awaits_unheard_peers: bool,
     dropped: Dropped,
 }
 
@@ -88,6 +92,7 @@ impl Inputs {
         let peers = setup.peers.iter().map(|name| (name.clone(), Latest::NOTHING)).collect();
         Self {
             mission: setup.mission.kind,
+            ordered_at_s: f64::NEG_INFINITY,
             is_paused: false,
             sites: SiteBook::new(&setup.mission.sites),
             findings: Findings::default(),
@@ -97,6 +102,7 @@ impl Inputs {
             inspection: setup.mission.inspection.clone(),
             road_states: setup.driver.as_ref().map_or(0, |driver| driver.state_count()),
             peers,
+            awaits_unheard_peers: true,
             dropped: Dropped::default(),
         }
     }
@@ -116,15 +122,16 @@ impl Inputs {
     fn handle_order(&mut self, now_s: f64, order: Order) {
         match order {
             Order::Pause => self.is_paused = true,
-            Order::Switch(mission) => self.mission = mission,
+            Order::Switch(mission) => (self.mission, self.ordered_at_s) = (mission, now_s),
             Order::Forget => {
                 (self.own, self.tracks, self.belief) =
                     (Latest::NOTHING, Latest::NOTHING, Latest::NOTHING);
                 self.peers.values_mut().for_each(|peer| *peer = Latest::NOTHING);
                 self.sites.forget_visits();
+                (self.ordered_at_s, self.awaits_unheard_peers) = (f64::NEG_INFINITY, true);
             }
             Order::Resume => {
-                self.is_paused = false;
+                (self.is_paused, self.awaits_unheard_peers) = (false, false);
                 let silent = self
                     .peers
                     .values_mut()
@@ -220,6 +227,12 @@ impl Inputs {
     /// Whether any has never been heard, or has been forgotten.
     pub fn has_unheard_peers(&self) -> bool {
         self.last_words().count() < self.peers.len()
+    }
+
+    /// The names of those that have never been heard, unless the operator has said to go on.
+    pub fn awaited_peers(&self) -> impl Iterator<Item = &str> {
+        let peers = self.peers.iter().filter(|_| self.awaits_unheard_peers);
+        peers.filter(|(_, latest)| latest.message.is_none()).map(|(name, _)| name.as_str())
     }
 
     fn last_words(&self) -> impl Iterator<Item = &Intent> {

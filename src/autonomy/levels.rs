@@ -72,6 +72,22 @@ impl Levels {
         self.has_climbed |= silent.into_iter().any(|peer| self.refuge_m(peer).is_some());
     }
 
+    /// Call with the first altitude that is measured. A planner that is restarted at its refuge
+    /// stays there, rather than come down through the others'.
+    pub fn resume_at(&mut self, measured_m: f64) {
+        let is_up = measured_m > self.own.altitude_m + self.safety.vertical_separation_m / 2.0;
+        let is_near = |refuge_m| measured_m < refuge_m + self.safety.vertical_separation_m / 2.0;
+        self.has_climbed |= is_up && self.own.refuge_m.is_some_and(is_near);
+    }
+
+    /// Whether an aircraft that has not been heard could be at our level.
+    pub fn may_meet(&self, measured_m: f64, name: &str) -> bool {
+        self.fleet.iter().filter(|member| member.name == name).any(|member| {
+            let top_m = member.refuge_m.unwrap_or(member.altitude_m);
+            self.overlap(self.span_m(measured_m), (member.altitude_m, top_m))
+        })
+    }
+
     /// The altitude that the aircraft is at, and the one that it is bound for.
     pub fn span_m(&self, measured_m: f64) -> (f64, f64) {
         match self.own.refuge_m.filter(|_| self.has_climbed) {

@@ -9,6 +9,7 @@ mod findings;
 mod frame_clocks;
 mod health;
 mod inputs;
+mod interventions;
 mod levels;
 mod lookout;
 mod pilot;
@@ -19,6 +20,7 @@ mod setup;
 mod soundness;
 mod spotter;
 mod thinker;
+mod threat_memory;
 mod watch;
 
 pub(crate) use believer::Believer;

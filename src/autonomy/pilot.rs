@@ -1,15 +1,20 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
+use super::interventions::{self, StallDetector};
 use super::levels::{CLIMBING, Levels};
+use super::threat_memory::ThreatMemory;
 use super::{Inputs, MissionKind, Setup, health};
 use crate::estimate::{Gustiness, Intent, OwnState, SensorFinding, Situation};
 use crate::geometry::Vec2;
-use crate::guard::{Action, Guard, Ruling};
+use crate::guard::{self, Action, Guard, Ruling};
 use crate::model::{Command, Orbit, VehicleState};
 use crate::plan::{Guidance, Idle, Navigation, Plan};
 
 /// A plan is flown for this long after the tick that it was made for, if no newer one comes.
 const PLAN_LIFETIME_S: f64 = 1.5;
+const MAX_UNAIDED_INTERVENTIONS: u64 = 3;
+const AWAITING_PEERS: &str =
+    "an aircraft at this altitude has not been heard: call `resume` if it is not flying";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -64,7 +69,9 @@ pub(crate) struct Decision {
     pub warnings: Vec<String>,
     /// Their texts are among the warnings too.
     pub sensor_findings: Vec<SensorFinding>,
-    /// Where the mission has ended, once it has.
+    /// Why the guard is keeping the mission from going on, if it is. It is among the warnings too.
+    pub stall: Option<String>,
+    /// Where the mission has ended, for as long as the aircraft is there.
     pub finished: Option<String>,
 }
 
@@ -73,13 +80,20 @@ pub(crate) struct Pilot {
     guard: Guard,
     gustiness: Gustiness,
     levels: Levels,
+    threats: ThreatMemory,
+    stall: StallDetector,
     held_altitude_m: f64,
+    has_had_state: bool,
+    /// In a transit: the position's error has outgrown the street, until there is a fix again.
+    is_lost: bool,
+    /// Since the last fix or landmark.
+    unaided_interventions: u64,
     ticks: usize,
     command: Command,
     /// When that command was given, and the bank then.
     commanded_at: (f64, f64),
     mode: Mode,
-    /// How many times the guard has taken over from a plan.
+    /// How many times the guard has taken over, from a plan or from a loiter.
     pub interventions: u64,
     /// Only the simulator sets this, to show what the guard is worth.
     pub is_unguarded: bool,
@@ -99,7 +113,12 @@ impl Pilot {
             setup: setup.clone(),
             gustiness: Gustiness::default(),
             levels: Levels::new(setup),
+            threats: ThreatMemory::default(),
+            stall: StallDetector::default(),
             held_altitude_m: setup.airspace.altitude_m,
+            has_had_state: false,
+            is_lost: false,
+            unaided_interventions: 0,
             ticks: 0,
             command: Command::default(),
             commanded_at: (0.0, 0.0),
@@ -117,6 +136,9 @@ impl Pilot {
         inputs: &Inputs,
     ) -> Result<Situation, &'static str> {
         let own = health::fit_state(now_s, inputs, &self.setup)?;
+        if self.is_lost && !own.aids().give_a_position() {
+            return Err("the position is too uncertain for the room here");
+        }
         let airframe = &self.setup.airframe;
         let (tracks, levels) = (inputs.tracks(now_s), &self.levels);
         let level_peers = inputs.peers(now_s).filter(|peer| levels.meets(own.altitude_m, peer));
@@ -132,22 +154,40 @@ impl Pilot {
                 acts_at_s - own.time_s,
             ),
             command: self.command,
+            command_held_s: Command::held_s(self.setup.planner.period_s()),
+            hover_horizon_s: guard::hover_horizon_s(airframe, &self.setup.airspace),
             position_sigma_m: own.position_sigma_m(),
             altitude_m: own.altitude_m,
             aids: own.aids(),
             flies_streets: inputs.mission.flies_streets(),
+            is_straying: inputs.mission.flies_streets()
+                && self.unaided_interventions >= MAX_UNAIDED_INTERVENTIONS,
             wind_mps: own.wind_mps,
             wind_sigma_mps: own.wind_variance.sqrt(),
             gust_sigma_mps: self.gustiness.sigma_mps(),
             targets: tracks.map_or_else(Vec::new, |tracks| tracks.targets.clone()),
-            threats: tracks.map_or_else(Vec::new, |tracks| tracks.threats.clone()),
+            threats: self.threats.level_with(
+                tracks,
+                now_s,
+                self.band_m(own.altitude_m),
+                &self.setup.airspace.safety,
+            ),
             peers: inputs.peers(now_s).cloned().collect(),
             level_peers: level_peers.cloned().collect(),
             silent_peers: silent_peers.cloned().collect(),
+            awaits_peers: inputs.awaited_peers().any(|name| levels.may_meet(own.altitude_m, name)),
             road_belief: inputs.road_belief(now_s).cloned(),
             agents: inputs.agents(now_s).cloned(),
             sites: inputs.sites.clone(),
         })
+    }
+
+    /// The lowest and the highest altitude that the aircraft is at, or may be sent to.
+    fn band_m(&self, measured_m: f64) -> (f64, f64) {
+        let (at_m, bound_for_m) = self.levels.span_m(measured_m);
+        let levels_m = self.setup.city().into_iter().flat_map(|city| city.levels_m.iter().copied());
+        let widened = |(low_m, high_m): (f64, f64), it_m: f64| (low_m.min(it_m), high_m.max(it_m));
+        levels_m.chain([at_m, bound_for_m]).fold((measured_m, measured_m), widened)
     }
 
     /// A multicopter also leans into the wind and against drag, and need not face along its path. So
@@ -164,7 +204,11 @@ impl Pilot {
     pub fn decide(&mut self, now_s: f64, inputs: &Inputs, plan: Result<&Plan, Idle>) -> Decision {
         if let Ok(own) = health::fit_state(now_s, inputs, &self.setup) {
             self.gustiness.observe(own, &self.setup.airframe, self.setup.planner.period_s());
+            if !std::mem::replace(&mut self.has_had_state, true) {
+                self.levels.resume_at(own.altitude_m);
+            }
         }
+        self.threats.update(inputs.tracks(now_s));
         self.levels.update(inputs.silent_peers(now_s));
         self.ticks += 1;
         let mut decision = match self.situation(now_s, now_s, inputs) {
@@ -181,12 +225,17 @@ impl Pilot {
                 guard_margin_m: 0.0,
                 warnings: Vec::new(),
                 sensor_findings: Vec::new(),
+                stall: None,
                 finished: None,
             },
         };
         decision.sensor_findings.extend(inputs.findings.iter().cloned());
         decision.warnings.extend(inputs.findings.iter().map(ToString::to_string));
-        self.interventions += u64::from(decision.mode == Mode::Escape && self.mode != Mode::Escape);
+        let interventions = u64::from(decision.mode == Mode::Escape && self.mode != Mode::Escape);
+        let is_aided = inputs.own().is_some_and(|own| own.aids().give_a_position());
+        self.interventions += interventions;
+        self.unaided_interventions =
+            if is_aided { 0 } else { self.unaided_interventions + interventions };
         self.mode = decision.mode;
         self.command = decision.setpoint.map_or_else(Command::default, |setpoint| setpoint.command);
         decision
@@ -201,9 +250,10 @@ impl Pilot {
         let (now_s, period_s) = (situation.time_s, self.setup.planner.period_s());
         let measured_m = situation.altitude_m;
         let obstacle = health::reason_to_loiter(situation, inputs, &self.setup)
+            .or(situation.awaits_peers.then_some(AWAITING_PEERS))
             .or_else(|| self.levels.reason_to_wait(measured_m, inputs.silent_peers(now_s)));
-        // The climb is soon over, so what the plan takes on meanwhile still holds.
-        let deferred = plan.ok().filter(|_| obstacle == Some(CLIMBING));
+        // These waits are soon over, so what the plan takes on meanwhile still holds.
+        let deferred = plan.ok().filter(|_| matches!(obstacle, Some(CLIMBING | AWAITING_PEERS)));
         let plan = obstacle.map_or(plan, |reason| Err(Idle(reason)));
         let wanted = plan.and_then(|plan| {
             let fresh = now_s - plan.commands.start_s() < PLAN_LIFETIME_S + period_s;
@@ -217,15 +267,23 @@ impl Pilot {
         if let Some(command) =
             wanted.ok().filter(|command| self.is_unguarded && command.is_finite())
         {
-            ruling = Ruling { action: Action::Passed, command, ..ruling };
+            ruling = Ruling { action: Action::Passed, hazard: None, command, ..ruling };
         }
-        let Ruling { action, command, margin_m, escape_path, hold } = ruling;
-        let (mode, reason) = match (action, wanted) {
-            (Action::Passed, _) => (Mode::Plan, ""),
-            (_, Err(Idle(reason))) => (Mode::Loiter, reason),
-            (_, Ok(command)) if !command.is_finite() => (Mode::Escape, "the plan is not a number"),
-            (_, Ok(_)) => (Mode::Escape, "the plan would leave no escape"),
+        self.is_lost = situation.flies_streets
+            && !self.is_unguarded
+            && interventions::has_outgrown_its_room(situation, &ruling);
+        let (mode, reason) = match (ruling.action, &ruling.hazard, wanted) {
+            (Action::Passed, ..) => (Mode::Plan, ""),
+            (_, Some(hazard), _) => (Mode::Escape, interventions::reason(hazard, wanted.is_ok())),
+            (_, None, Err(Idle(reason))) => (Mode::Loiter, reason),
+            (_, None, Ok(_)) => (Mode::Escape, "the plan is not a number"),
         };
+        let stall = self.stall.update(ruling.hazard.as_ref().filter(|_| wanted.is_ok()), period_s);
+        // An evasion must not hide why there is no plan.
+        let idle = wanted.err().filter(|_| mode == Mode::Escape).map(|Idle(reason)| reason.into());
+        let guard_warnings: Vec<_> =
+            interventions::warnings(&ruling).chain(stall.clone()).chain(idle).collect();
+        let Ruling { command, margin_m, escape_path, hold, .. } = ruling;
         let plan = plan.ok().filter(|_| wanted.is_ok());
         let flown = plan.filter(|_| mode == Mode::Plan).map_or(&escape_path, |plan| &plan.path);
         let intent = Intent {
@@ -241,6 +299,7 @@ impl Pilot {
         };
         let running_s = self.ticks as f64 * period_s;
         let mut warnings = health::warnings(situation, inputs, &self.setup, margin_m, running_s);
+        warnings.extend(guard_warnings);
         warnings.extend(plan.iter().flat_map(|plan| plan.warnings.clone()));
         let setpoint = Setpoint {
             altitude_m: bound_for_m,
@@ -250,6 +309,9 @@ impl Pilot {
             ..self.setpoint(situation, command)
         };
         let has_found = situation.road_belief.as_ref().is_some_and(|belief| belief.found.is_some());
+        // A search that began before the last order was still on the mission before it.
+        let is_current = |plan: &&Plan| plan.commands.start_s() > inputs.ordered_at_s + period_s;
+        let flown_plan = plan.filter(|_| mode == Mode::Plan).filter(is_current);
         Decision {
             mission: if has_found { MissionKind::Track } else { inputs.mission },
             mode,
@@ -259,7 +321,8 @@ impl Pilot {
             guard_margin_m: margin_m,
             warnings,
             sensor_findings: Vec::new(),
-            finished: plan.and_then(|plan| plan.finished.clone()),
+            stall,
+            finished: flown_plan.and_then(|plan| plan.finished.clone()),
         }
     }
 
@@ -293,7 +356,7 @@ impl Pilot {
         };
         Setpoint {
             time_s,
-            valid_for_s: (3.0 * planner.period_s()).max(0.5),
+            valid_for_s: Command::valid_for_s(planner.period_s()),
             command,
             airspeed_mps,
             heading_rad: ahead.heading_rad,

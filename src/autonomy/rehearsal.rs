@@ -25,6 +25,7 @@ impl Setup {
             mean: [position_m.x + 300.0, position_m.y - 300.0, 0.0, 1.0].into(),
             covariance: nalgebra::Matrix4::identity(),
             unseen_for_s: 0.0,
+            altitude: None,
         };
         Situation {
             time_s,

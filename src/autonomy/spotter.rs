@@ -75,6 +75,7 @@ impl Spotter {
             .filter_map(|it| Some((exposure.locate(it.centre_px, it.size_px)?, class_id(it))))
             .unzip();
         Ok(Frame {
+            altitudes_m: Vec::new(),
             stamp_s,
             source: String::new(),
             viewpoint: Some(exposure.viewpoint()),

@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use super::{JUMP_BACK_S, MissionKind, Setup};
 use crate::estimate::Situation;
 use crate::plan::{Answer, Budget, Idle, Planner, SearchEnd, search};
 
-type Maker = Box<dyn Fn(MissionKind) -> Box<dyn Planner> + Send>;
+type Maker = Arc<dyn Fn(MissionKind) -> Box<dyn Planner> + Send + Sync>;
 
 pub(crate) struct Thinker {
     make: Maker,
@@ -19,8 +20,18 @@ impl Thinker {
     /// The scenario's own planner is made at once, since that can take seconds.
     pub fn new(setup: &Setup, seed: u64) -> Self {
         let (setup, mission) = (setup.clone(), setup.mission.kind);
-        let make: Maker = Box::new(move |mission| setup.planner(mission, seed));
-        Self { planner: Some((mission, make(mission))), make, last_s: f64::MIN }
+        let make: Maker = Arc::new(move |mission| setup.planner(mission, seed));
+        Self { planner: Some((mission, make(mission))), ..Self::making(make) }
+    }
+
+    /// It makes its planner when it is first asked to think.
+    pub fn making(make: Maker) -> Self {
+        Self { make, planner: None, last_s: f64::MIN }
+    }
+
+    /// One that has forgotten everything.
+    pub fn restarted(&self) -> Self {
+        Self::making(self.make.clone())
     }
 
     /// A planner that panics is thrown away, and the next call starts with a new one. So is one
@@ -107,7 +118,7 @@ mod tests {
     #[test]
     fn a_panic_costs_one_plan_and_says_so() {
         let mut thinker =
-            Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
+            Thinker { make: Arc::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
         let mut think = |_| {
             thinker
                 .think(MissionKind::Track, &Situation::default(), &Budget::Rounds(1), drop)
@@ -123,7 +134,7 @@ mod tests {
     #[test]
     fn a_clock_that_jumps_back_gets_a_new_planner() {
         let mut thinker =
-            Thinker { make: Box::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
+            Thinker { make: Arc::new(|_| Box::new(Mortal(2))), planner: None, last_s: 0.0 };
         // A third search by the same one would fail.
         for time_s in [100.0, 101.0, 5.0, 6.0] {
             let situation = Situation { time_s, ..Situation::default() };
@@ -156,7 +167,7 @@ mod tests {
     #[test]
     fn a_search_that_failed_in_flight_fails_again_in_a_replay() {
         let mut thinker =
-            Thinker { make: Box::new(|_| Box::new(Brittle(0))), planner: None, last_s: 0.0 };
+            Thinker { make: Arc::new(|_| Box::new(Brittle(0))), planner: None, last_s: 0.0 };
         let mut think =
             |budget| thinker.think(MissionKind::Track, &Situation::default(), &budget, drop);
         let flown = think(Budget::Deadline(&|| false));

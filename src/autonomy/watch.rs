@@ -1,7 +1,7 @@
 //! One aircraft's two trackers, for targets and for threats.
 
 use super::Setup;
-use crate::estimate::{Detection, Dropped, Frame, TrackEstimate, Tracker};
+use crate::estimate::{Detection, Dropped, Frame, ThreatTracker, TrackEstimate, Tracker};
 
 /// What a frame is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub(crate) struct Tracks {
 
 pub(crate) struct Watch {
     targets: Tracker,
-    threats: Tracker,
+    threats: ThreatTracker,
     /// The scenario's cues, until the first moment that there is a time to give them.
     pending_cues: Vec<Detection>,
 }
@@ -44,7 +44,7 @@ impl Watch {
     pub fn new(setup: &Setup) -> Self {
         Self {
             targets: Tracker::for_targets(setup.tracker, setup.camera, setup.world.clone()),
-            threats: Tracker::for_threats(),
+            threats: ThreatTracker::new(),
             pending_cues: setup.mission.cues.clone().unwrap_or_default(),
         }
     }
@@ -52,7 +52,7 @@ impl Watch {
     pub fn handle_frame(&mut self, now_s: f64, channel: Channel, frame: &Frame) {
         self.give_pending_cues(now_s);
         match channel {
-            Channel::Targets => self.targets.handle_frame(now_s, frame),
+            Channel::Targets => _ = self.targets.handle_frame(now_s, frame),
             Channel::Threats => self.threats.handle_frame(now_s, frame),
             Channel::Cues => self.targets.handle_cues(now_s, frame),
         }

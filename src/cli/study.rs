@@ -25,7 +25,7 @@ enum Name {
     Inspect,
     /// The transit planners in generated canyons, and on each map given by `--set map=FILE`
     Transit,
-    /// Random worlds and faults, with the guard and without
+    /// Random missions, worlds, threats and faults, with the guard and without; `--set map=FILE` adds real streets
     Safety,
     /// Times the track planner's search: vector against scalar, and two threads against one
     Speed,
@@ -63,7 +63,7 @@ pub(super) struct Arguments {
     /// Give the results of the shards in these files
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["shard", "runs", "seed", "set"])]
     merge: Vec<PathBuf>,
-    /// Write the results into this folder, with a plot for `track`
+    /// Write the results into this folder, with a plot for `track` and the failed flights of `safety`
     #[arg(long, value_name = "DIR", conflicts_with = "shard")]
     out: Option<PathBuf>,
 }
@@ -116,7 +116,8 @@ impl Arguments {
 }
 
 pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
-    let campaign = arguments.campaign()?;
+    let mut campaign = arguments.campaign()?;
+    campaign.folder.clone_from(&arguments.out);
     if let Some(folder) = &arguments.out {
         make_folder(folder)?;
     }

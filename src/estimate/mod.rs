@@ -23,6 +23,7 @@ mod sources;
 mod streams;
 #[cfg(test)]
 mod tests;
+mod threats;
 mod tracker;
 mod wind;
 
@@ -45,6 +46,7 @@ pub(crate) use sites::{PatrolSite, SiteBook, Visit};
 pub(crate) use situation::{Belief, Intent, Situation};
 pub(crate) use sources::{LATEST_FRAME_S, Sources};
 pub(crate) use streams::WIND_LIFETIME_S;
+pub(crate) use threats::{Altitude, ThreatTracker};
 pub(crate) use tracker::{
     Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,
 };

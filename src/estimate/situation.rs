@@ -39,6 +39,7 @@ impl Intent {
 
 /// What the belief node tells the planner.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one at a time, and it is sent boxed")]
 pub(crate) enum Belief {
     Roads(RoadBelief),
     Agents(AgentBeliefs),
@@ -60,6 +61,11 @@ pub(crate) struct Situation {
     pub vehicle: VehicleState,
     /// The command in force until then.
     pub command: Command,
+    /// How long a command may be flown if no other follows it. The guard clears it for that long.
+    pub command_held_s: f64,
+    /// The guard keeps a multicopter from where a threat will pass within this time, since its
+    /// autopilot might be left hovering there. Zero for a fixed wing.
+    pub hover_horizon_s: f64,
     pub position_sigma_m: f64,
     /// As measured.
     pub altitude_m: f64,
@@ -67,10 +73,14 @@ pub(crate) struct Situation {
     pub aids: Aids<bool>,
     /// In a transit.
     pub flies_streets: bool,
+    /// In a transit: whether the guard has had to take over again and again since the last fix. The
+    /// planner is then not keeping the risk down, and the narrow buffer is not enough.
+    pub is_straying: bool,
     pub wind_mps: Vec2,
     pub wind_sigma_mps: f64,
     pub gust_sigma_mps: f64,
     pub targets: Vec<TrackEstimate>,
+    /// Those that may come to our level.
     pub threats: Vec<TrackEstimate>,
     /// The aircraft that are being heard.
     pub peers: Vec<Intent>,
@@ -78,6 +88,8 @@ pub(crate) struct Situation {
     pub level_peers: Vec<Intent>,
     /// The last that was heard of the aircraft that have gone silent, and may be at our level.
     pub silent_peers: Vec<Intent>,
+    /// Whether an aircraft that may be at our level has not been heard since this planner started.
+    pub awaits_peers: bool,
     pub road_belief: Option<RoadBelief>,
     pub agents: Option<AgentBeliefs>,
     pub sites: SiteBook,
@@ -102,6 +114,10 @@ impl Situation {
         /// A gust moves it for about three seconds before the steering has undone that; and
         /// three standard deviations are allowed for.
         const GUST_REACH_S: f64 = 9.0;
+        const STRAYING_SIGMAS: f64 = 5.0;
+        if self.is_straying {
+            return STRAYING_SIGMAS * self.position_sigma_m + 1.0;
+        }
         if self.flies_streets {
             return Self::street_buffer_m(self.position_sigma_m);
         }

@@ -49,7 +49,8 @@ impl Sources {
             frame.detections.iter().zip(&frame.class_ids).filter(|(it, _)| it.is_plausible());
         let class_ids =
             classes.take(detections.len()).map(|(_, class_id)| class_id.clone()).collect();
-        Some((Frame { detections, source: frame.source.clone(), class_ids, ..*frame }, interval_s))
+        let (source, altitudes_m) = (frame.source.clone(), Vec::new());
+        Some((Frame { detections, source, class_ids, altitudes_m, ..*frame }, interval_s))
     }
 
     /// The detections that can be used, each with a covariance.

@@ -27,12 +27,12 @@ impl Contact {
         let level = situation.level_peers.iter();
         let news_s = level.map(|peer| peer.escape.start_s).min_by(f64::total_cmp);
         if news_s.is_none() || news_s != self.news_s {
-            *self = Self { news_s, ticks_without_news: 0, known_escape: *escape, ..*self };
+            *self = Self { news_s, ticks_without_news: 0, known_escape: escape.clone(), ..*self };
             return;
         }
         self.ticks_without_news = self.ticks_without_news.saturating_add(1);
         if self.ticks_without_news == self.ticks_to_doubt {
-            *escape = self.known_escape.or(*escape);
+            *escape = self.known_escape.clone().or(escape.take());
         }
     }
 

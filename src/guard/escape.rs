@@ -1,52 +1,56 @@
-//! A way to stay safe for good: fly a straight leg, then circle a fixed point, or stop.
+//! A way to stay safe for good. A fixed wing flies onto a circle, just as its autopilot does after
+//! a hand-back. A multicopter flies up to two straight legs, and stops.
 
+use arrayvec::ArrayVec;
+
+use super::response::Response;
 use crate::estimate::Situation;
-use crate::geometry::{Vec2, left_of, unit};
+use crate::geometry::{Vec2, left_of, unit, wrap_rad};
 use crate::model::{Airframe, Command, GRAVITY_MPS2, Orbit, VehicleState, course_along, steer};
 
+/// The step at which escapes are steered and flown in the model.
+pub(super) const STEP_S: f64 = 0.25;
 /// The share of the tightest turn that a loiter needs at its downwind point.
 const TURN_SHARE: f64 = 0.8;
 const GUST_MPS: f64 = 1.0;
-/// The leg starts this far ahead: about where the aircraft is once it has rolled.
+/// An escape starts this far ahead: about where the aircraft is once it has rolled.
 const LEAD_S: f64 = 1.0;
-pub(super) const CREEPING_MPS: f64 = 1.5;
+/// A multicopter takes a sharper turn than this on the spot, since a street has no room for more.
+const MAX_SWERVE_RAD: f64 = 1.05;
+/// Below this speed a multicopter is turning on the spot.
+pub(super) const PIVOT_MPS: f64 = 1.5;
+/// A leg has been flown once this little of it is left.
+const LEG_TOLERANCE_M: f64 = 1.0;
+
+/// One straight piece of a [`Shape`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Move {
+    /// From the course before it, anticlockwise.
+    pub turn_rad: f64,
+    pub length_m: f64,
+}
 
 /// The form of an escape, relative to the aircraft.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Shape {
-    /// From the present course to the leg's, anticlockwise.
-    pub turn_rad: f64,
-    pub leg_s: f64,
+    /// To where the loiter begins, or a multicopter's first leg.
+    pub first: Move,
+    /// A multicopter's second leg, round a corner.
+    pub second: Move,
     /// Of the loiter: 1 for anticlockwise, -1 for clockwise.
     pub sense: f64,
     /// The loiter's radius over the least that is safe.
     pub widening: f64,
-    /// A multicopter turns on the spot and takes the leg slowly, as where a street has no room for more.
-    pub creeps: bool,
 }
 
 impl Shape {
-    /// The simplest first. A loiter on the side of the present bank needs no reversal.
-    pub fn all(bank_rad: f64, can_hover: bool) -> impl Iterator<Item = Self> {
-        const TURNS_DEG: [f64; 11] =
-            [0.0, 25.0, -25.0, 50.0, -50.0, 90.0, -90.0, 135.0, -135.0, 175.0, -175.0];
-        let sense = if bank_rad > 0.0 { -1.0 } else { 1.0 };
-        let turns = TURNS_DEG.iter();
-        let creep = can_hover.then_some((1.5, true));
-        let legs = (creep.into_iter().chain([(4.0, false), (10.0, false), (22.0, false)]))
-            .flat_map(move |leg| turns.clone().map(move |turn| (*turn, leg)));
-        [(0f64, (0.0, false))].into_iter().chain(legs).flat_map(
-            move |(turn_deg, (leg_s, creeps))| {
-                let senses = [sense, -sense].into_iter().take(if can_hover { 1 } else { 2 });
-                senses.map(move |sense| Self {
-                    turn_rad: turn_deg.to_radians(),
-                    leg_s,
-                    sense,
-                    widening: 1.0,
-                    creeps,
-                })
-            },
-        )
+    /// A loiter or a stop where the aircraft is.
+    pub fn in_place(sense: f64) -> Self {
+        Self { first: Move::default(), second: Move::default(), sense, widening: 1.0 }
+    }
+
+    pub fn is_in_place(&self) -> bool {
+        self.first.length_m == 0.0
     }
 }
 
@@ -55,13 +59,39 @@ struct Leg {
     start_m: Vec2,
     course_rad: f64,
     length_m: f64,
+    speed_mps: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+impl Leg {
+    fn end_m(&self) -> Vec2 {
+        self.start_m + self.length_m * unit(self.course_rad)
+    }
+
+    fn left_m(&self, position_m: Vec2) -> f64 {
+        self.length_m - (position_m - self.start_m).dot(&unit(self.course_rad))
+    }
+
+    fn command(&self, airframe: &Airframe, state: &VehicleState) -> Command {
+        let pace_mps = state.airspeed_mps.max(2.0);
+        let course_at = |at_m| course_along(self.start_m, self.course_rad, at_m, pace_mps);
+        let error_rad = wrap_rad(course_at(state.position_m) - state.heading_rad).abs();
+        if error_rad > MAX_SWERVE_RAD && state.airspeed_mps > PIVOT_MPS {
+            return airframe.brake(state.airspeed_mps);
+        }
+        // Half the braking is kept in hand, which leaves room for the autopilot's own stop.
+        let braking_mps2 = airframe.max_acceleration_mps2 / 2.0;
+        let left_m = (self.left_m(state.position_m) - 1.5 * state.airspeed_mps).max(0.0);
+        let allowed_mps = (2.0 * braking_mps2 * left_m).sqrt().min(left_m).min(self.speed_mps);
+        let facing = error_rad.cos().max(0.0).powi(2);
+        steer(airframe, state, Vec2::zeros(), facing * allowed_mps, course_at)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Escape {
     pub shape: Shape,
-    /// None once it has been flown.
-    leg: Option<Leg>,
+    /// Those that are still to be flown.
+    legs: ArrayVec<Leg, 2>,
     /// None for a multicopter, which stops.
     pub loiter: Option<Orbit>,
 }
@@ -73,40 +103,51 @@ impl Escape {
         from: &VehicleState,
         situation: &Situation,
     ) -> Self {
-        let drift_mps = airframe.drift_mps(situation.wind_mps);
-        let velocity_mps = from.ground_velocity_mps(drift_mps);
-        let course_rad = shape.turn_rad + from.course_rad(drift_mps);
-        let speed_mps = if shape.creeps {
-            CREEPING_MPS
-        } else {
-            Self::speed_mps(airframe, situation.wind_mps).max(airframe.cruise_speed_mps())
+        let (start_m, course_rad) = Self::start(shape.first.turn_rad, airframe, from, situation);
+        let speed_mps = match situation.threats.is_empty() {
+            true => airframe.cruise_speed_mps(),
+            false => airframe.evasion_speed_mps(situation.wind_mps),
         };
-        let leg = Leg {
-            start_m: from.position_m + velocity_mps * LEAD_S * (1.0 + shape.turn_rad.abs()),
-            course_rad,
-            length_m: shape.leg_s * speed_mps,
-        };
-        let loiter = (!airframe.can_hover()).then(|| {
-            let radius_m = shape.widening * Self::least_radius_m(airframe, situation);
-            let along = unit(course_rad);
-            let centre_m =
-                leg.start_m + leg.length_m * along + shape.sense * radius_m * left_of(along);
-            Orbit { centre_m, radius_m, sense: shape.sense }
-        });
-        Self { shape, leg: (shape.leg_s > 0.0).then_some(leg), loiter }
+        let first = Leg { start_m, course_rad, length_m: shape.first.length_m, speed_mps };
+        if airframe.can_hover() {
+            let Move { turn_rad, length_m } = shape.second;
+            let second = Leg {
+                start_m: first.end_m(),
+                course_rad: course_rad + turn_rad,
+                length_m,
+                speed_mps,
+            };
+            let legs = [first, second].into_iter().filter(|leg| leg.length_m > 0.0).collect();
+            return Self { shape, legs, loiter: None };
+        }
+        let radius_m = shape.widening * Self::least_radius_m(airframe, situation);
+        // A near circle is joined on its tangent, and a far one is flown at head on.
+        let aside_m = (radius_m - first.length_m / 6.0).max(0.0);
+        let centre_m = first.end_m() + shape.sense * aside_m * left_of(unit(course_rad));
+        let loiter = Some(Orbit { centre_m, radius_m, sense: shape.sense });
+        Self { shape, legs: ArrayVec::new(), loiter }
     }
 
-    fn speed_mps(airframe: &Airframe, wind_mps: Vec2) -> f64 {
-        if airframe.can_hover() {
-            return airframe.cruise_speed_mps();
-        }
-        airframe.loiter_speed_mps(wind_mps)
+    /// Where the first leg starts after a turn, and its course.
+    pub fn start(
+        turn_rad: f64,
+        airframe: &Airframe,
+        from: &VehicleState,
+        situation: &Situation,
+    ) -> (Vec2, f64) {
+        let drift_mps = airframe.drift_mps(situation.wind_mps);
+        let lead_m = if airframe.can_hover() && turn_rad.abs() > MAX_SWERVE_RAD {
+            airframe.stopping_distance_m(from.airspeed_mps) * unit(from.heading_rad)
+        } else {
+            from.ground_velocity_mps(drift_mps) * LEAD_S * (1.0 + turn_rad.abs())
+        };
+        (from.position_m + lead_m, turn_rad + from.course_rad(drift_mps))
     }
 
     /// The tightest circle over the ground that can be held where the wind is from behind.
     pub fn least_radius_m(airframe: &Airframe, situation: &Situation) -> f64 {
         let tailwind_mps = situation.wind_mps.norm() + GUST_MPS + situation.wind_sigma_mps.min(3.0);
-        let ground_speed_mps = Self::speed_mps(airframe, situation.wind_mps) + tailwind_mps;
+        let ground_speed_mps = airframe.loiter_speed_mps(situation.wind_mps) + tailwind_mps;
         ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
     }
 
@@ -116,33 +157,57 @@ impl Escape {
         self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
     }
 
+    /// Whether the autopilot would fly something else after a hand-back: it only ever stops.
+    pub fn has_legs(&self) -> bool {
+        !self.legs.is_empty()
+    }
+
+    /// Where it ends, if that is known without flying it.
+    pub fn destination(&self) -> Option<Orbit> {
+        self.loiter.or(self.legs.last().map(|leg| Orbit::signed(leg.end_m(), 0.0)))
+    }
+
     pub fn command(
         &mut self,
         airframe: &Airframe,
         state: &VehicleState,
         wind_mps: Vec2,
     ) -> Command {
-        self.leg = (self.leg).filter(|leg| {
-            (state.position_m - leg.start_m).dot(&unit(leg.course_rad)) < leg.length_m
-        });
-        let speed_mps = Self::speed_mps(airframe, wind_mps);
-        // Tracks are joined more gently at speed, when turns are wide.
-        let pace_mps = speed_mps.max(state.airspeed_mps).powi(2)
-            / (2.0 * GRAVITY_MPS2 * airframe.max_bank_rad.tan());
-        let pace_mps = pace_mps.max(speed_mps);
-        match (self.leg, self.loiter) {
-            (Some(leg), _) if self.shape.creeps => {
-                let facing = (leg.course_rad - state.heading_rad).cos().max(0.0).powi(2);
-                steer(airframe, state, wind_mps, CREEPING_MPS * facing, |_| leg.course_rad)
-            }
-            (Some(leg), _) => steer(airframe, state, wind_mps, speed_mps, |at| {
-                course_along(leg.start_m, leg.course_rad, at, pace_mps)
-            }),
+        if self.legs.first().is_some_and(|leg| leg.left_m(state.position_m) < LEG_TOLERANCE_M) {
+            self.legs.remove(0);
+        }
+        match (self.legs.first(), self.loiter) {
+            (Some(leg), _) => leg.command(airframe, state),
             (None, Some(orbit)) => {
-                steer(airframe, state, wind_mps, speed_mps, |at| orbit.course_rad(at, pace_mps))
+                let speed_mps = airframe.loiter_speed_mps(wind_mps);
+                let pace_mps = state.ground_velocity_mps(wind_mps).norm().max(speed_mps);
+                steer(airframe, state, wind_mps, speed_mps, |at_m| {
+                    orbit.autopilot_course_rad(airframe, at_m, pace_mps)
+                })
             }
             (None, None) => airframe.brake(state.airspeed_mps),
         }
+    }
+
+    /// The command to hold for a whole tick: the mean of those that steering at every step would
+    /// give. At a slow tick the first of them alone would overshoot.
+    pub fn command_for(
+        &mut self,
+        airframe: &Airframe,
+        mut response: Response,
+        wind_mps: Vec2,
+        period_s: f64,
+    ) -> Command {
+        let steps = (period_s / STEP_S).ceil();
+        let first = self.command(airframe, &response.vehicle, wind_mps);
+        let (mut ahead, mut command, mut sum) = (self.clone(), first, first);
+        for _ in 1..steps as usize {
+            response.step(airframe, command, wind_mps, period_s / steps);
+            command = ahead.command(airframe, &response.vehicle, wind_mps);
+            sum.bank_rad += command.bank_rad;
+            sum.acceleration_mps2 += command.acceleration_mps2;
+        }
+        Command { bank_rad: sum.bank_rad / steps, acceleration_mps2: sum.acceleration_mps2 / steps }
     }
 
     /// Whether from here on the aircraft stays on the loiter, or where it is.
@@ -153,6 +218,6 @@ impl Escape {
             (outward_m.norm() - orbit.radius_m).abs() < 2.0
                 && orbit.sense * outward_m.normalize().perp(&course) > 0.99
         };
-        self.leg.is_none() && self.loiter.map_or(state.airspeed_mps < 0.5, on_the_loiter)
+        self.legs.is_empty() && self.loiter.map_or(state.airspeed_mps < 0.5, on_the_loiter)
     }
 }

@@ -1,49 +1,78 @@
-//! The last check on every setpoint. It knows nothing of planners, and trusts none.
+//! The last check on every setpoint: a safety filter that knows nothing of planners, and trusts none.
 //!
-//! A command passes only if, after it has been flown for a tick, an escape remains: a way onto a
-//! loiter (for a multicopter, to a stop) that breaks no limit. Otherwise the guard flies the escape
-//! that it found for the last command. Either way one is always in hand.
+//! A command passes only if, after it has been flown for as long as it is valid, an escape remains:
+//! a way onto a loiter (for a multicopter, to a stop) that is clear of every hazard. Otherwise the
+//! guard flies the escape that it found for the last command. Either way one is always in hand, and
+//! if that ceases to be clear the guard changes to the one that does the least harm.
 
+mod candidates;
 mod contact;
 mod escape;
+mod harm;
+mod response;
 mod right_of_way;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod trial;
 
 use std::sync::Arc;
 
-use crate::estimate::Situation;
+use crate::estimate::{Intent, Situation};
 use crate::geometry::{TimedPath, Vec2};
-use crate::model::{Airframe, Command, Orbit, VehicleState};
+use crate::model::{Airframe, Command, Orbit};
 use crate::world::Airspace;
 use contact::Contact;
 use escape::{Escape, Shape};
+pub(crate) use harm::HazardKind;
+use harm::{Harm, Severity, Source, Tally};
+use response::Response;
 use right_of_way::RightOfWay;
-use trial::{Outcome, Trial};
+use surroundings::Surroundings;
+use trial::{Blocked, Outcome, Trial};
 
-/// From publishing a command until the autopilot acts on it, at worst.
-const LATENCY_S: f64 = 0.2;
 /// An escape is flown for at least this long, or guard and planner would take turns every tick.
-const SHORTEST_ESCAPE_S: f64 = 1.0;
+const MIN_ESCAPE_S: f64 = 1.0;
 /// A loiter that is chosen at leisure is at least this wide.
 const LEISURELY_RADIUS_M: f64 = 80.0;
+/// While the escape in hand will do, all the others are tried no more often than this.
+const SEARCH_INTERVAL_S: f64 = 0.5;
+/// An escape replaces the one in hand only if it does at most this share of the harm.
+const WORTH_CHANGING: f64 = 0.8;
+/// A buffer is there to be eaten into by gusts and noise, so this share of it is no reason to change.
+const TOLERATED_SHARE: f64 = 0.25;
+/// Nor is this much, for an escape that other aircraft rely on.
+const TOLERATED_SHARE_IF_ANNOUNCED: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     Passed,
     /// No command was asked for.
     Loitered,
-    /// The command was refused.
+    /// The command was refused, or the loiter had to be left.
     Escaped,
+}
+
+/// What the guard has acted on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Hazard {
+    pub kind: HazardKind,
+    /// Of a threat or an aircraft; otherwise empty.
+    pub name: String,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ruling {
     pub action: Action,
+    /// Only with `Escaped`, and not for a command that is not a number.
+    pub hazard: Option<Hazard>,
     pub command: Command,
     /// What the escape in hand has to spare. If negative, none is clear and this is the least bad.
     pub margin_m: f64,
+    /// What that escape does the gravest harm to, if it is not clear.
+    pub not_clear_of: Option<Hazard>,
+    /// Whether it is expected to touch that or to break its limit, and not only to eat its buffer.
+    pub is_violation: bool,
     pub escape_path: TimedPath,
     pub hold: Orbit,
 }
@@ -56,15 +85,37 @@ pub(crate) fn room_needed_m(airframe: &Airframe, wind_mps: Vec2) -> f64 {
         + if airframe.can_hover() { 0.0 } else { Escape::least_radius_m(airframe, &situation) }
 }
 
+/// For how long a multicopter that is handed back must be left alone by the threats: the time for
+/// a planner to be restarted, and then to get it clear. A fixed wing's autopilot flies its escape.
+pub(crate) fn hover_horizon_s(airframe: &Airframe, airspace: &Airspace) -> f64 {
+    const RESTART_S: f64 = 12.0;
+    let aside_m = Surroundings::sidestep_m(airspace, &Situation::default());
+    if airframe.can_hover() {
+        RESTART_S + airframe.evasion_time_s(aside_m, Vec2::zeros())
+    } else {
+        0.0
+    }
+}
+
 pub(crate) struct Guard {
     airframe: Airframe,
     airspace: Arc<Airspace>,
     period_s: f64,
+    /// What the commands so far have built up.
+    acceleration_mps2: f64,
     escape: Option<Escape>,
     contact: Contact,
     right_of_way: RightOfWay,
     last_action: Action,
+    was_idle: bool,
+    /// What the guard is acting on.
+    hazard: Option<Hazard>,
     refused_at_s: f64,
+    /// When every escape was last tried after a command.
+    searched_to_pass_s: f64,
+    /// When they were last tried in place of the one in hand, and how bad the best was.
+    searched_to_change: (f64, Option<Severity>),
+    searches: u32,
 }
 
 impl Guard {
@@ -73,11 +124,17 @@ impl Guard {
             airframe,
             airspace,
             period_s,
+            acceleration_mps2: 0.0,
             escape: None,
             contact: Contact::new(period_s),
             right_of_way: RightOfWay::new(name, period_s),
             last_action: Action::Passed,
+            was_idle: false,
+            hazard: None,
             refused_at_s: f64::NEG_INFINITY,
+            searched_to_pass_s: f64::NEG_INFINITY,
+            searched_to_change: (f64::NEG_INFINITY, None),
+            searches: 0,
         }
     }
 
@@ -90,156 +147,296 @@ impl Guard {
         present: &Arc<Airspace>,
         wanted: &Arc<Airspace>,
     ) -> bool {
-        self.airspace = wanted.clone();
         let is_lower = wanted.altitude_m < present.altitude_m;
-        let is_clear =
-            |escape| self.trial(situation).run(escape, situation.vehicle, 0.0, 0.0).is_some();
-        if is_lower && self.escapes(situation, situation.vehicle).take(2).any(is_clear) {
-            return true;
-        }
-        self.airspace = present.clone();
-        !is_lower
+        let may_descend = is_lower && {
+            let around = Surroundings::new(&self.airframe, wanted, situation);
+            let trial = self.trial(&around);
+            self.first_clear(&around, &trial, self.likely_shapes(&trial)).is_ok()
+        };
+        self.airspace = if may_descend { wanted } else { present }.clone();
+        may_descend || !is_lower
     }
 
     /// Call on every tick, with no command if there is nothing to do.
     pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
+        let commanded_mps2 = situation.command.acceleration_mps2;
+        self.acceleration_mps2 =
+            Response::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
         self.contact.update(situation, &mut self.escape);
-        let shape = self.escape.map(|escape| escape.shape);
-        let ruling = self.pass_or_escape(&self.right_of_way.view(situation), wanted);
-        self.right_of_way.update(situation, self.escape.map(|escape| escape.shape) != shape);
-        self.last_action = ruling.action;
+        let shape = self.shape();
+
+        let (airframe, airspace) = (self.airframe, self.airspace.clone());
+        let view = self.right_of_way.view(situation);
+        let around = Surroundings::new(&airframe, &airspace, &view);
+        let ruling = match wanted {
+            Some(command) => self.pass_or_escape(&around, command),
+            None => self.loiter(&around),
+        };
+        self.right_of_way.update(situation, self.shape() != shape);
+        (self.last_action, self.was_idle) = (ruling.action, wanted.is_none());
         ruling
     }
 
-    fn pass_or_escape(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
-        let escaping = (0.0..SHORTEST_ESCAPE_S).contains(&(situation.time_s - self.refused_at_s));
-        match wanted {
-            None => self.take_escape(situation, Action::Loitered),
-            Some(_) if escaping => self.take_escape(situation, Action::Escaped),
-            Some(command) => self.pass(situation, command).unwrap_or_else(|| {
-                if self.last_action != Action::Escaped {
-                    self.refused_at_s = situation.time_s;
+    fn shape(&self) -> Option<Shape> {
+        self.escape.as_ref().map(|escape| escape.shape)
+    }
+
+    fn trial<'a>(&self, around: &'a Surroundings<'a>) -> Trial<'a> {
+        Trial::new(around, self.acceleration_mps2, Command::held_s(self.period_s))
+    }
+
+    fn pass_or_escape(&mut self, around: &Surroundings, wanted: Command) -> Ruling {
+        let (now_s, speed_mps) = (around.situation.time_s, around.situation.vehicle.airspeed_mps);
+        if !wanted.is_finite() {
+            self.hazard = None;
+        } else if !is_within(MIN_ESCAPE_S, self.refused_at_s, now_s) {
+            let command = self.airframe.limit(wanted, speed_mps);
+            match self.escape_after(around, command) {
+                Ok((escape, outcome)) => {
+                    (self.escape, self.hazard) = (Some(escape), None);
+                    return self.ruling(around, Action::Passed, command, outcome);
                 }
-                self.take_escape(situation, Action::Escaped)
-            }),
+                Err(blocked) => self.hazard = Some(hazard(around, blocked)),
+            }
         }
+        if self.last_action != Action::Escaped {
+            self.refused_at_s = now_s;
+        }
+        let (escape, outcome) = self.least_harmful(around, false);
+        self.fly(around, Action::Escaped, escape, outcome)
     }
 
-    fn trial<'a>(&'a self, situation: &'a Situation) -> Trial<'a> {
-        Trial { airframe: &self.airframe, airspace: &self.airspace, situation }
+    /// With nothing to do the aircraft circles or stops where it is, unless a hazard moves it on.
+    fn loiter(&mut self, around: &Surroundings) -> Ruling {
+        let Situation { vehicle, wind_mps, .. } = around.situation;
+        let drift_mps = self.airframe.drift_mps(*wind_mps);
+        let is_over =
+            self.escape.as_ref().is_none_or(|escape| escape.has_settled(vehicle, drift_mps));
+        if is_over || !self.was_idle {
+            self.hazard = None;
+        }
+        let (escape, outcome) = self.least_harmful(around, true);
+        let action = if self.hazard.is_some() { Action::Escaped } else { Action::Loitered };
+        self.fly(around, action, escape, outcome)
     }
 
-    fn escapes(&self, situation: &Situation, from: VehicleState) -> impl Iterator<Item = Escape> {
-        // The shape that served last comes first: it nearly always serves again.
-        let last = self.escape.map(|escape| Shape { widening: 1.0, ..escape.shape });
-        let shapes = Shape::all(from.bank_rad, self.airframe.can_hover());
-        let shapes = last.into_iter().chain(shapes.filter(move |shape| Some(*shape) != last));
-        shapes.map(move |shape| Escape::new(shape, &self.airframe, &from, situation))
-    }
-
-    fn escape_in_hand(&self, situation: &Situation) -> Option<Escape> {
-        self.escape.filter(|escape| escape.can_be_held(&self.airframe, situation))
-    }
-
-    fn pass(&mut self, situation: &Situation, wanted: Command) -> Option<Ruling> {
-        let command = self
-            .airframe
-            .limit(Some(wanted).filter(|it| it.is_finite())?, situation.vehicle.airspeed_mps);
-        let held_s = self.period_s + LATENCY_S;
-        self.trial(situation).is_clear_while_held(command, held_s).then_some(())?;
-        let after = self.airframe.predict(&situation.vehicle, command, situation.wind_mps, held_s);
-        let new = self.escapes(situation, after).take_while(|_| !self.contact.is_in_doubt());
-        // The escape in hand may still be good where no new one is, as in a tight corner.
-        let (escape, outcome) = new.chain(self.escape_in_hand(situation)).find_map(|escape| {
-            Some((escape, self.trial(situation).run(escape, after, held_s, 0.0)?))
-        })?;
+    fn fly(
+        &mut self,
+        around: &Surroundings,
+        action: Action,
+        mut escape: Escape,
+        outcome: Outcome,
+    ) -> Ruling {
+        let Situation { vehicle, wind_mps, .. } = *around.situation;
+        let response = Response { vehicle, acceleration_mps2: self.acceleration_mps2 };
+        let command = escape.command_for(&self.airframe, response, wind_mps, self.period_s);
         self.escape = Some(escape);
-        Some(Ruling {
-            action: Action::Passed,
-            command,
-            margin_m: outcome.margin_m,
-            escape_path: outcome.path,
-            hold: outcome.hold,
-        })
+        self.ruling(around, action, command, outcome)
     }
 
-    fn take_escape(&mut self, situation: &Situation, action: Action) -> Ruling {
-        let (mut escape, outcome) = self.choose_escape(situation, action);
-        let command = escape.command(&self.airframe, &situation.vehicle, situation.wind_mps);
-        self.escape = Some(escape);
+    fn ruling(
+        &self,
+        around: &Surroundings,
+        action: Action,
+        command: Command,
+        Outcome { tally, path, hold }: Outcome,
+    ) -> Ruling {
         Ruling {
             action,
+            hazard: self.hazard.clone(),
             command,
-            margin_m: outcome.margin_m,
-            escape_path: outcome.path,
-            hold: outcome.hold,
+            margin_m: tally.margin_m,
+            not_clear_of: tally.source().map(|source| hazard(around, source)),
+            is_violation: tally.harm().is_violation(),
+            escape_path: path,
+            hold,
         }
+    }
+
+    /// Those that nearly always serve: in place, and the shape that served last.
+    fn likely_shapes(&self, trial: &Trial) -> Vec<Shape> {
+        let mut shapes: Vec<_> =
+            candidates::in_place(trial.vehicle(), self.airframe.can_hover()).collect();
+        if let Some(last) = self.shape().map(|shape| Shape { widening: 1.0, ..shape }) {
+            // Other aircraft plan round the loiter, so it does not change sides without need.
+            shapes.retain(|shape| *shape != last);
+            shapes.insert(if last.is_in_place() { 0 } else { shapes.len() }, last);
+        }
+        shapes
+    }
+
+    fn other_shapes(&mut self, around: &Surroundings, trial: &Trial) -> Vec<Shape> {
+        self.searches = self.searches.wrapping_add(1);
+        candidates::elsewhere(around, trial.vehicle(), self.searches)
+    }
+
+    /// Failing that, what is in the way of the first.
+    fn first_clear(
+        &self,
+        around: &Surroundings,
+        trial: &Trial,
+        shapes: impl IntoIterator<Item = Shape>,
+    ) -> Result<(Escape, Outcome), Blocked> {
+        let mut first_blocked = None;
+        for shape in shapes {
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            match trial.run(&escape, Harm::NONE) {
+                Ok(outcome) => return Ok((escape, outcome)),
+                Err(blocked) => first_blocked = first_blocked.or(Some(blocked)),
+            }
+        }
+        Err(first_blocked.unwrap_or(HazardKind::Obstacle.into()))
+    }
+
+    fn in_hand(
+        &self,
+        around: &Surroundings,
+        trial: &Trial,
+        bound: Harm,
+    ) -> Option<(Escape, Outcome)> {
+        let escape = self.escape.clone()?;
+        escape.can_be_held(&self.airframe, around.situation).then_some(())?;
+        let outcome = trial.run(&escape, bound).ok()?;
+        Some((escape, outcome))
+    }
+
+    /// A clear escape that begins when a command expires.
+    fn escape_after(
+        &mut self,
+        around: &Surroundings,
+        command: Command,
+    ) -> Result<(Escape, Outcome), Blocked> {
+        let (trial, now_s) = (self.trial(around).after(command)?, around.situation.time_s);
+        if self.contact.is_in_doubt() {
+            let out_of_touch = HazardKind::Aircraft.into();
+            return self.in_hand(around, &trial, Harm::NONE).ok_or(out_of_touch);
+        }
+        let blocked = match self.first_clear(around, &trial, self.likely_shapes(&trial)) {
+            Ok(clear) => return Ok(clear),
+            Err(blocked) => blocked,
+        };
+        // The escape in hand may still be good where no new one is, as in a tight corner.
+        let in_hand = self.in_hand(around, &trial, Harm::NONE);
+        let can_wait = in_hand.is_some() || self.last_action == Action::Escaped;
+        if can_wait && is_within(SEARCH_INTERVAL_S, self.searched_to_pass_s, now_s) {
+            return in_hand.ok_or(blocked);
+        }
+        self.searched_to_pass_s = now_s;
+        let shapes = self.other_shapes(around, &trial);
+        self.first_clear(around, &trial, shapes).ok().or(in_hand).ok_or(blocked)
     }
 
     /// Out of touch, the others keep clear of the escape that they last heard of. Any other would
     /// surprise them, so it is given up only for an obstacle, the fence or a threat.
-    fn announced_escape(&self, situation: &Situation, action: Action) -> Option<(Escape, Outcome)> {
-        let is_waiting = action == Action::Loitered && !situation.silent_peers.is_empty();
-        let escape = self.escape.filter(|_| is_waiting || self.contact.is_in_doubt())?;
-        let alone =
-            Situation { level_peers: Vec::new(), silent_peers: Vec::new(), ..situation.clone() };
-        let judged = if self.contact.is_in_doubt() {
-            alone
-        } else {
-            Situation { level_peers: situation.level_peers.clone(), ..alone }
-        };
-        let outcome = self.trial(&judged).run(escape, situation.vehicle, 0.0, f64::INFINITY)?;
-        (outcome.margin_m > -Situation::FOLLOWING_ERROR_M).then_some((escape, outcome))
+    fn announced_escape(&self, around: &Surroundings, is_idle: bool) -> Option<(Escape, Outcome)> {
+        let (is_in_doubt, silent) = (self.contact.is_in_doubt(), &around.situation.silent_peers);
+        let escape =
+            self.escape.clone().filter(|_| is_in_doubt || (is_idle && !silent.is_empty()))?;
+        let is_out_of_touch =
+            |peer: &Intent| is_in_doubt || silent.iter().any(|it| it.vehicle == peer.vehicle);
+        let rest = around.without_peers(is_out_of_touch);
+        let outcome = self.trial(&rest).run(&escape, Harm::UNBOUNDED).ok()?;
+        is_tolerable(&outcome.tally, TOLERATED_SHARE_IF_ANNOUNCED).then_some((escape, outcome))
     }
 
-    fn choose_escape(&self, situation: &Situation, action: Action) -> (Escape, Outcome) {
-        let (trial, from) = (self.trial(situation), situation.vehicle);
-        let run =
-            |escape: Escape, most_harm| Some((escape, trial.run(escape, from, 0.0, most_harm)?));
+    /// A wide loiter where the aircraft is, for when a plan has ended rather than been refused.
+    fn leisurely(
+        &self,
+        around: &Surroundings,
+        trial: &Trial,
+    ) -> Result<(Escape, Outcome), Blocked> {
+        let least_radius_m = Escape::least_radius_m(&self.airframe, around.situation);
+        // After a restart the tightest circle stays inside the one that the others last heard of.
+        let radius_m = if around.situation.awaits_peers { 0.0 } else { LEISURELY_RADIUS_M };
+        let widening = (radius_m / least_radius_m).max(1.0);
+        let shapes = candidates::in_place(trial.vehicle(), self.airframe.can_hover());
+        self.first_clear(around, trial, shapes.map(|shape| Shape { widening, ..shape }))
+    }
 
-        if let Some(announced) = self.announced_escape(situation, action) {
+    /// The escape to fly now. Notes the hazard, if one is the reason for the choice.
+    fn least_harmful(&mut self, around: &Surroundings, is_idle: bool) -> (Escape, Outcome) {
+        if let Some(announced) = self.announced_escape(around, is_idle) {
             return announced;
         }
-        let starts_loitering = action == Action::Loitered && self.last_action != Action::Loitered;
-        let least_radius_m = Escape::least_radius_m(&self.airframe, situation);
-        let in_hand = self.escape_in_hand(situation).and_then(|escape| run(escape, f64::INFINITY));
-        if action == Action::Loitered && (starts_loitering || in_hand.is_none()) {
-            let shapes = Shape::all(from.bank_rad, self.airframe.can_hover()).take(2);
-            let widening = (LEISURELY_RADIUS_M / least_radius_m).max(1.0);
-            let mut wide = shapes.map(|shape| Shape { widening, ..shape });
-            let clear = |shape| run(Escape::new(shape, &self.airframe, &from, situation), 0.0);
-            if let Some(leisurely) = wide.find_map(clear) {
-                return leisurely;
+        let trial = self.trial(around);
+        let in_hand = self.in_hand(around, &trial, Harm::UNBOUNDED);
+        let mut blocked = in_hand.as_ref().and_then(|(_, outcome)| outcome.tally.source());
+        let starts_afresh = is_idle && (!self.was_idle || in_hand.is_none());
+        if starts_afresh {
+            self.hazard = None;
+            match self.leisurely(around, &trial) {
+                Ok(leisurely) => return leisurely,
+                Err(source) => blocked = Some(source),
             }
         }
-        // The buffer is there to be eaten into by gusts, so that alone is no reason to change.
-        // But a multicopter that has stopped in it must leave, or no command would ever pass again.
-        let has_stopped =
-            |escape: &Escape| escape.loiter.is_none() && escape.has_settled(&from, Vec2::zeros());
-        let allowed_m =
-            |escape| if has_stopped(&escape) { 0.0 } else { Situation::FOLLOWING_ERROR_M / 2.0 };
-        let mut best = match in_hand {
-            Some(held) if held.1.margin_m > -allowed_m(held.0) => return held,
-            held => held,
+        let before = in_hand.as_ref().map(|(escape, _)| escape.clone());
+        let (escape, outcome) = match in_hand {
+            Some(held) if self.will_do(around, &held) => held,
+            held => self.search(around, &trial, held),
         };
-        for escape in self.escapes(situation, from) {
-            let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, outcome)| 0.8 * outcome.harm);
-            best = run(escape, to_beat).or(best);
-            if best.as_ref().is_some_and(|(_, outcome)| outcome.harm == 0.0) {
+        let is_evasion = match before {
+            Some(before) if !starts_afresh => before != escape,
+            _ => !escape.shape.is_in_place(),
+        };
+        if let Some(source) = blocked.filter(|_| is_evasion) {
+            self.hazard = Some(hazard(around, source));
+        }
+        (escape, outcome)
+    }
+
+    /// Whether the escape in hand is flown on without a look at the others.
+    fn will_do(&self, around: &Surroundings, (escape, outcome): &(Escape, Outcome)) -> bool {
+        let Situation { time_s, vehicle, .. } = around.situation;
+        let Some(severity) = outcome.tally.harm().severity() else { return true };
+        // A multicopter that has stopped in a buffer must leave it, or no command would pass again.
+        let has_stopped = escape.loiter.is_none() && escape.has_settled(vehicle, Vec2::zeros());
+        let (searched_s, was) = self.searched_to_change;
+        let is_no_worse = was.is_some_and(|was| severity >= was);
+        (!has_stopped && is_tolerable(&outcome.tally, TOLERATED_SHARE))
+            || (is_no_worse && is_within(SEARCH_INTERVAL_S, searched_s, *time_s))
+    }
+
+    /// The first escape that is clear, or else the one that does the least harm.
+    fn search(
+        &mut self,
+        around: &Surroundings,
+        trial: &Trial,
+        in_hand: Option<(Escape, Outcome)>,
+    ) -> (Escape, Outcome) {
+        let mut best = in_hand.unwrap_or_else(|| {
+            let shape = self.likely_shapes(trial)[0];
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            let outcome =
+                trial.run(&escape, Harm::UNBOUNDED).unwrap_or_else(|_| Outcome::unknown());
+            (escape, outcome)
+        });
+        let mut bound = best.1.tally.harm().scaled(WORTH_CHANGING);
+        for shape in [self.likely_shapes(trial), self.other_shapes(around, trial)].concat() {
+            if best.1.tally.harm() == Harm::NONE {
                 break;
             }
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            if let Ok(outcome) = trial.run(&escape, bound) {
+                // Of two new escapes that are much alike, the simpler is taken.
+                bound = outcome.tally.harm().scaled(0.95);
+                best = (escape, outcome);
+            }
         }
-        best.unwrap_or_else(|| {
-            let shape =
-                Shape { turn_rad: 0.0, leg_s: 0.0, sense: 1.0, widening: 1.0, creeps: false };
-            let outcome = Outcome {
-                depth_m: 0.0,
-                margin_m: f64::MIN,
-                harm: f64::MAX,
-                path: TimedPath::default(),
-                hold: Orbit::default(),
-            };
-            (Escape::new(shape, &self.airframe, &from, situation), outcome)
-        })
+        self.searched_to_change = (around.situation.time_s, best.1.tally.harm().severity());
+        best
     }
+}
+
+fn hazard(around: &Surroundings, source: Source) -> Hazard {
+    Hazard { kind: source.kind, name: around.name_of(source) }
+}
+
+fn is_tolerable(tally: &Tally, eaten_share: f64) -> bool {
+    let is_slight = tally.margin_m > -Situation::FOLLOWING_ERROR_M / 2.0;
+    !tally.harm().is_violation() && (is_slight || tally.eaten_share < eaten_share)
+}
+
+/// False too if the clock has gone back.
+fn is_within(span_s: f64, since_s: f64, now_s: f64) -> bool {
+    (0.0..span_s - 1e-6).contains(&(now_s - since_s))
 }

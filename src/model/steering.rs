@@ -32,6 +32,23 @@ impl Orbit {
         let inward_rad = ((outward.norm() - self.radius_m) / (CAPTURE_S * speed_mps)).atan();
         angle_of(outward) + self.sense * (std::f64::consts::FRAC_PI_2 + inward_rad)
     }
+
+    /// The same as PX4's guidance has it: straight at the circle, and onto its tangent over the
+    /// last seconds. An aircraft that turns slowly is given longer.
+    pub fn autopilot_course_rad(
+        &self,
+        airframe: &Airframe,
+        position_m: Vec2,
+        speed_mps: f64,
+    ) -> f64 {
+        const BLENDING_S: f64 = 7.0;
+        let blending_m =
+            (BLENDING_S * speed_mps).max(3.0 * airframe.turn_radius_m(speed_mps)).max(1.0);
+        let outward = position_m - self.centre_m;
+        let error = ((outward.norm() - self.radius_m) / blending_m).clamp(-1.0, 1.0);
+        let inward_turns = (1.0 - (1.0 - error.abs()).powi(2)).copysign(error);
+        angle_of(outward) + self.sense * std::f64::consts::FRAC_PI_2 * (1.0 + inward_turns)
+    }
 }
 
 /// The course that leads from a position onto a line and along it.

@@ -24,6 +24,19 @@ pub(crate) struct Command {
 }
 
 impl Command {
+    /// How long one stays valid: three ticks, but at least half a second, and at most half a second
+    /// more than one tick. Every moment of it is room that the guard must keep.
+    pub fn valid_for_s(period_s: f64) -> f64 {
+        const GRACE_S: f64 = 0.5;
+        (3.0 * period_s).max(GRACE_S).min(period_s + GRACE_S)
+    }
+
+    /// How long one may be flown if no other follows it, with the autopilot's latency at its worst.
+    pub fn held_s(period_s: f64) -> f64 {
+        const LATENCY_S: f64 = 0.2;
+        Self::valid_for_s(period_s) + LATENCY_S
+    }
+
     pub fn is_finite(self) -> bool {
         self.bank_rad.is_finite() && self.acceleration_mps2.is_finite()
     }
@@ -72,6 +85,9 @@ impl Airframe {
 
     /// Nearer to a wall than this is a collision.
     pub const RADIUS_M: f64 = 0.5;
+
+    /// The time constant with which an autopilot is taken to reach a commanded acceleration.
+    pub const ACCELERATION_LAG_S: f64 = 0.8;
 
     pub fn default_for(kind: VehicleKind) -> Self {
         let (min_speed_mps, max_speed_mps, max_bank_deg, roll_time_constant_s) = match kind {
@@ -128,6 +144,33 @@ impl Airframe {
             Command { bank_rad: 0.0, acceleration_mps2: -self.max_acceleration_mps2 },
             airspeed_mps,
         )
+    }
+
+    /// Of a multicopter that brakes fully, from a steady speed.
+    pub fn stopping_distance_m(&self, speed_mps: f64) -> f64 {
+        // The braking fades over the last second.
+        let fading_m = speed_mps.min(self.max_acceleration_mps2) / 2.0;
+        let braking_m = speed_mps.powi(2) / (2.0 * self.max_acceleration_mps2);
+        speed_mps * Self::ACCELERATION_LAG_S + braking_m + fading_m
+    }
+
+    /// The airspeed at which it gets out of a threat's way.
+    pub fn evasion_speed_mps(&self, wind_mps: Vec2) -> f64 {
+        if self.can_hover() { 0.9 * self.max_speed_mps } else { self.loiter_speed_mps(wind_mps) }
+    }
+
+    /// How long it takes to move aside by a distance, at worst: after turning round, and upwind.
+    pub fn evasion_time_s(&self, distance_m: f64, wind_mps: Vec2) -> f64 {
+        const REACTION_S: f64 = 2.0;
+        const MAX_S: f64 = 180.0;
+        let speed_mps = self.evasion_speed_mps(wind_mps);
+        let (turning_mps, speeding_up_s) = match self.can_hover() {
+            true => (0.0, speed_mps / (2.0 * self.max_acceleration_mps2)),
+            false => (self.cruise_speed_mps(), 0.0),
+        };
+        let turning_s = std::f64::consts::PI / self.tightest_turn_radps(turning_mps);
+        let headway_mps = (speed_mps - self.drift_mps(wind_mps).norm()).max(speed_mps / 3.0);
+        (REACTION_S + turning_s + speeding_up_s + distance_m / headway_mps).min(MAX_S)
     }
 
     pub fn bank_for_rad(turn_rate_radps: f64, airspeed_mps: f64) -> f64 {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::estimate::{Situation, TrackEstimate};
-use crate::geometry::{TimedPath, Vec2, largest_sigma};
+use crate::geometry::{Segment, TimedPath, Vec2, largest_sigma, unit};
 use crate::world::Airspace;
 
 /// Plans keep this much more room than the guard demands, so that it seldom has to step in.
@@ -11,6 +11,35 @@ const GUARD_ALLOWANCE_M: f64 = 4.0;
 /// How doubt about a threat's path grows.
 const THREAT_DOUBT_MPS: f64 = 2.0;
 const THREAT_DOUBT_GROWS_FOR_S: f64 = 10.0;
+/// A goal may lie this far inside a threat's keep-out, most of which is for doubt about the future.
+const GRAZING_M: f64 = 15.0;
+/// A threat that is slower than this is gone round, as an obstacle would be.
+pub(super) const HOVERING_MPS: f64 = 2.0;
+
+/// The disc round a threat that hovers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct KeepOut {
+    centre_m: Vec2,
+    radius_m: f64,
+}
+
+impl KeepOut {
+    /// Whether a leg cuts it more deeply than the start or the end of its way already does.
+    pub fn bars(&self, leg: Segment, start_m: Vec2, end_m: Vec2) -> bool {
+        let [start_m, end_m] = [start_m, end_m].map(|at_m| (at_m - self.centre_m).norm() - 2.0);
+        let needed_m = self.radius_m.min(start_m).min(end_m.max(self.radius_m - GRAZING_M));
+        leg.distance_squared(self.centre_m).sqrt() < needed_m
+    }
+
+    /// Corners round it, far enough out that the legs between them clear it.
+    pub fn ring_m(&self) -> impl Iterator<Item = Vec2> + use<> {
+        const CORNERS: u32 = 12;
+        let Self { centre_m, radius_m } = *self;
+        let bearing_rad = |corner| std::f64::consts::TAU * f64::from(corner) / f64::from(CORNERS);
+        (0..CORNERS)
+            .map(move |corner| centre_m + (1.04 * radius_m + 6.0) * unit(bearing_rad(corner)))
+    }
+}
 
 /// Something that moves, and how far to stay from it.
 #[derive(Clone, Debug)]
@@ -36,6 +65,7 @@ pub(super) struct Limits {
     airspace: Arc<Airspace>,
     pub least_room_m: f64,
     pub traffic: Vec<Traffic>,
+    hover_horizon_s: f64,
 }
 
 impl Limits {
@@ -67,9 +97,24 @@ impl Limits {
         });
         Self {
             airspace: airspace.clone(),
+            hover_horizon_s: situation.hover_horizon_s,
             least_room_m: situation.buffer_m() + GUARD_ALLOWANCE_M,
             traffic: situation.threats.iter().map(threat).chain(peers).chain(silent).collect(),
         }
+    }
+
+    pub fn hovering_threats(&self) -> impl Iterator<Item = KeepOut> {
+        self.traffic.iter().filter(|it| it.is_threat).filter_map(|threat| {
+            let (now_s, centre_m) = (threat.path.start_s, threat.centre_m(threat.path.start_s));
+            let is_hovering = (threat.centre_m(now_s + 1.0) - centre_m).norm() < HOVERING_MPS;
+            let radius_m = threat.radius_m(now_s + THREAT_DOUBT_GROWS_FOR_S);
+            is_hovering.then_some(KeepOut { centre_m, radius_m })
+        })
+    }
+
+    /// Whether a threat hovers too near a place for the aircraft to go there.
+    pub fn is_taken(&self, place_m: Vec2) -> bool {
+        self.hovering_threats().any(|it| (it.centre_m - place_m).norm() < it.radius_m - GRAZING_M)
     }
 
     /// How far a position is from the nearest limit at a time; negative past it.
@@ -79,6 +124,16 @@ impl Limits {
             .traffic
             .iter()
             .map(|it| (it.centre_m(time_s) - position_m).norm() - it.radius_m(time_s));
-        from_traffic.fold(room_m - self.least_room_m, f64::min)
+        let coming = self.traffic.iter().filter(|it| it.is_threat && self.hover_horizon_s > 0.0);
+        let from_their_ways = coming.map(|it| {
+            let way = Segment {
+                from: it.centre_m(time_s),
+                to: it.centre_m(time_s + self.hover_horizon_s),
+            };
+            way.distance_squared(position_m).sqrt()
+                - self.airspace.safety.threat_separation_m
+                - GUARD_ALLOWANCE_M
+        });
+        from_traffic.chain(from_their_ways).fold(room_m - self.least_room_m, f64::min)
     }
 }

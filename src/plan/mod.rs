@@ -4,6 +4,7 @@
 //! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
 
 mod abreast;
+mod bypass;
 #[cfg(test)]
 mod contract_tests;
 mod course;

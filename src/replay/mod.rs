@@ -87,7 +87,13 @@ impl<F: FnMut(&Tick)> Tally<F> {
             let altitudes_m = aircraft.iter().map(|one| Some(one.own?.altitude_m)).collect();
             let scene = Scene { time_s, altitudes_m, aircraft: states, ..Scene::default() };
             let sites = aircraft[0].sites.clone().since(now_s - time_s);
-            (self.observe)(&Tick { scene: &scene, aircraft, track_errors_m: &[], sites: &sites });
+            (self.observe)(&Tick {
+                scene: &scene,
+                aircraft,
+                track_errors_m: &[],
+                sites: &sites,
+                violations: 0,
+            });
         }
     }
 

@@ -8,6 +8,7 @@ mod sheet;
 mod table;
 mod timeline;
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -16,11 +17,45 @@ use crate::autonomy::Setup;
 use crate::formats::scenario::{Fault, Scenario};
 use crate::formats::{InputError, make_folder, write_text};
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
-use crate::sim::Tick;
+use crate::sim::{self, Summary, Tick};
 use events::Events;
 use picture::Picture;
 use table::FlightTable;
 use timeline::Timeline;
+
+/// Flies a scenario in the simulator, and writes its report into `out` if that is given. `source`
+/// is the scenario's file or name.
+pub(crate) fn fly(
+    scenario: &Scenario,
+    source: &Path,
+    seed: u64,
+    out: Option<&Path>,
+) -> Result<Summary, InputError> {
+    let (setups, truth) = (&scenario.setups, scenario.whole_truth()?);
+    let member = |(index, setup): (usize, &Setup)| Member {
+        name: setup.name.clone(),
+        namespace: if setups.len() > 1 { format!("/{}", setup.name) } else { String::new() },
+        planner_seed: sim::planner_seed(seed, index),
+    };
+    let members: Vec<_> = setups.iter().enumerate().map(member).collect();
+    let create = |out| Report::create(out, source, scenario, &members, truth.duration_s);
+    let mut report = out.map(create).transpose()?;
+
+    let journals = report.as_ref().map(Report::journals).unwrap_or_default();
+    let observe = |tick: &Tick| {
+        report.iter_mut().for_each(|report| report.add(tick));
+        ControlFlow::Continue(())
+    };
+    // From inside the pool, a round of search starts without waking a sleeping thread.
+    let mut summary = rayon::scope(|_| sim::fly_recorded(setups, &truth, seed, &journals, observe));
+
+    if let Some(mut report) = report {
+        summary.warnings.extend(report.close_bag());
+        report.add_faults(&truth.faults);
+        report.finish(&json!(summary))?;
+    }
+    Ok(summary)
+}
 
 pub(crate) struct Report {
     folder: PathBuf,

@@ -83,7 +83,7 @@ impl Timeline {
         }
     }
 
-    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m, sites }: &Tick) {
+    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m, sites, .. }: &Tick) {
         let (time_s, first) = ((scene.time_s * 1e3).round() / 1e3, &aircraft[0]);
         for (longest_s, one) in self.longest_s.iter_mut().zip(aircraft) {
             *longest_s = longest_s.max(one.computing_s);

@@ -81,7 +81,11 @@ impl Aircraft {
         let speed_mps = airframe.loiter_speed_mps(wind_mps);
         match self.setpoint.hold {
             Some(orbit) => steer(airframe, &self.state, wind_mps, speed_mps, |at_m| {
-                orbit.course_rad(at_m, self.state.airspeed_mps)
+                orbit.autopilot_course_rad(
+                    airframe,
+                    at_m,
+                    self.velocity_mps.xy().norm().max(speed_mps),
+                )
             }),
             None => Command {
                 bank_rad: if airframe.can_hover() { 0.0 } else { 0.8 * airframe.max_bank_rad },

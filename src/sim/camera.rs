@@ -4,13 +4,13 @@ use rand::RngExt;
 use rand_distr::Poisson;
 
 use crate::autonomy::Setup;
-use crate::estimate::{Detection, Viewpoint};
+use crate::estimate::{Detection, Frame, Viewpoint};
 use crate::geometry::{Mat2, Vec2};
-use crate::model::{FalseAlarms, Random, any_direction, normal_2d};
+use crate::model::{FalseAlarms, Random, any_direction, normal, normal_2d};
 use crate::world::inspection::{Agent, Role};
 
 pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
-const TRAFFIC_RANGE_M: f64 = 1500.0;
+pub(crate) const TRAFFIC_RANGE_M: f64 = 1500.0;
 const TRAFFIC_NOISE_M: f64 = 5.0;
 const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
 
@@ -88,19 +88,24 @@ pub(super) fn classifies(
         && from.sees(&setup.world, &setup.camera, at_m)
 }
 
+/// Each threat comes with its altitude, if it reports one.
 pub(super) fn sense_traffic(
+    stamp_s: f64,
     from_m: Vec2,
-    threats_m: &[Vec2],
+    threats: impl Iterator<Item = (Vec2, Option<f64>)>,
     random: &mut Random,
-) -> Vec<Detection> {
-    let detect = |threat_m: &Vec2| {
-        let (detected, detection) = (
-            random.random_bool(TRAFFIC_DETECTION_PROBABILITY),
-            blurred(*threat_m, TRAFFIC_NOISE_M, random),
-        );
-        (detected && (threat_m - from_m).norm() <= TRAFFIC_RANGE_M).then_some(detection)
-    };
-    threats_m.iter().filter_map(detect).collect()
+) -> Frame {
+    let mut frame = Frame { stamp_s, ..Frame::default() };
+    for (threat_m, altitude_m) in threats {
+        let is_detected = random.random_bool(TRAFFIC_DETECTION_PROBABILITY);
+        let detection = blurred(threat_m, TRAFFIC_NOISE_M, random);
+        let altitude_m = altitude_m.map(|true_m| true_m + TRAFFIC_NOISE_M * normal(random));
+        if is_detected && (threat_m - from_m).norm() <= TRAFFIC_RANGE_M {
+            frame.detections.push(detection);
+            frame.altitudes_m.push(altitude_m);
+        }
+    }
+    frame
 }
 
 pub(super) fn blurred(position_m: Vec2, sigma_m: f64, random: &mut Random) -> Detection {

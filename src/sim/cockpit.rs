@@ -1,5 +1,8 @@
 //! The planner node's part of the onboard code, as the simulator and a replay both drive it.
 
+use std::sync::Arc;
+
+use super::hostile::HostilePlanner;
 use crate::autonomy::{Decision, Inputs, Pilot, Setup, Thinker, Tracks};
 use crate::estimate::{AgentBeliefs, OwnState, RoadBelief, SiteBook};
 use crate::formats::messages::{TickReport, msg};
@@ -26,7 +29,7 @@ impl AircraftTick {
 
 pub(crate) struct Cockpit {
     pub setup: Setup,
-    seed: u64,
+    pub is_hostile: bool,
     pub inputs: Inputs,
     pub thinker: Thinker,
     pub pilot: Pilot,
@@ -37,11 +40,22 @@ pub(crate) struct Cockpit {
 
 impl Cockpit {
     pub fn new(setup: &Setup, seed: u64, journal: Journal) -> Self {
+        Self::with_thinker(setup, Thinker::new(setup, seed), journal)
+    }
+
+    /// With the planner that attacks the guard, in place of the mission's.
+    pub fn hostile(setup: &Setup, seed: u64, journal: Journal) -> Self {
+        let own = setup.clone();
+        let thinker = Thinker::making(Arc::new(move |_| Box::new(HostilePlanner::new(&own, seed))));
+        Self { is_hostile: true, ..Self::with_thinker(setup, thinker, journal) }
+    }
+
+    fn with_thinker(setup: &Setup, thinker: Thinker, journal: Journal) -> Self {
         Self {
             setup: setup.clone(),
-            seed,
+            is_hostile: false,
             inputs: Inputs::new(setup),
-            thinker: Thinker::new(setup, seed),
+            thinker,
             pilot: Pilot::new(setup),
             journal,
             ticks: 0,
@@ -50,7 +64,9 @@ impl Cockpit {
 
     /// It has forgotten everything but the flight's counts.
     pub fn rebooted(&self) -> Self {
-        let mut fresh = Self::new(&self.setup, self.seed, self.journal.clone());
+        let mut fresh =
+            Self::with_thinker(&self.setup, self.thinker.restarted(), self.journal.clone());
+        fresh.is_hostile = self.is_hostile;
         fresh.ticks = self.ticks;
         fresh.pilot.interventions = self.pilot.interventions;
         fresh.pilot.is_unguarded = self.pilot.is_unguarded;

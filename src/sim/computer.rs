@@ -37,7 +37,10 @@ impl Computer {
             findings: Vec::new(),
             poses: History::default(),
             watch: Watch::new(setup),
-            believer: Believer::new(setup, setup.mission.kind),
+            // The hostile planner has no use for a belief.
+            believer: (!cockpit.is_hostile)
+                .then(|| Believer::new(setup, setup.mission.kind))
+                .flatten(),
             answer: None,
             thinking_s: 0.0,
             tick: msg::Tick::default(),

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 
 use super::link::{Link, Signal};
 use super::{AircraftTick, Claims, Cockpit, Computer, Judge, Scene, Stage, Summary, Timing};
-use crate::autonomy::{Mode, Setup};
+use crate::autonomy::{Mode, Order, Setup};
 use crate::estimate::SiteBook;
 use crate::formats::messages::msg;
-use crate::formats::scenario::{Fault, Truth};
+use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::plan::Budget;
 use crate::record::Journal;
 
@@ -19,6 +19,8 @@ pub(crate) struct Tick<'a> {
     pub aircraft: &'a [AircraftTick],
     pub track_errors_m: &'a [Option<f64>],
     pub sites: &'a SiteBook,
+    /// So far.
+    pub violations: u64,
 }
 
 struct Flight<'a> {
@@ -71,6 +73,7 @@ pub(crate) fn fly_recorded(
         }
         let plans = aircraft.iter().filter_map(AircraftTick::plan);
         warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
+        warnings.extend(aircraft.iter().flat_map(|one| one.decision.stall.clone()));
         let loitering =
             aircraft.iter().filter(|one| matches!(one.decision.mode, Mode::Loiter | Mode::Waiting));
         last_reasons = loitering.map(|one| one.decision.reason).collect();
@@ -83,7 +86,13 @@ pub(crate) fn fly_recorded(
         };
         let track_errors_m = &flight.judge.watch(&scene, &claims);
         let sites = flight.judge.sites();
-        let tick = Tick { scene: &scene, aircraft: &aircraft, track_errors_m, sites };
+        let tick = Tick {
+            scene: &scene,
+            aircraft: &aircraft,
+            track_errors_m,
+            sites,
+            violations: flight.judge.violations(),
+        };
         if observe(&tick).is_break() || flight.judge.is_over() {
             break;
         }
@@ -112,7 +121,8 @@ impl<'a> Flight<'a> {
     fn new(setups: &[Setup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
         let boot = |(vehicle, setup)| {
             let journal = journals.get(vehicle).cloned().unwrap_or_default();
-            let mut cockpit = Cockpit::new(setup, planner_seed(seed, vehicle), journal);
+            let make = if truth.settings.hostile_planner { Cockpit::hostile } else { Cockpit::new };
+            let mut cockpit = make(setup, planner_seed(seed, vehicle), journal);
             cockpit.pilot.is_unguarded = !truth.settings.guard;
             Computer::new(cockpit)
         };
@@ -165,7 +175,21 @@ impl<'a> Flight<'a> {
         {
             self.computers[vehicle].reboot(now_s);
         }
+        self.excuse_the_absent(vehicle, now_s);
         self.computers[vehicle].think(now_s, budget, suffers);
+    }
+
+    /// The operator knows which aircraft are not in the air, and tells a planner that waits only
+    /// for those to go on.
+    fn excuse_the_absent(&mut self, vehicle: usize, now_s: f64) {
+        let is_absent = |name: &str| {
+            let number = self.computers.iter().position(|it| it.cockpit.setup.name == name);
+            number.is_some_and(|it| Fault::any(&self.truth.faults, FaultKind::Absent, it, now_s))
+        };
+        let inputs = &self.computers[vehicle].cockpit.inputs;
+        if inputs.awaited_peers().next().is_some() && inputs.awaited_peers().all(is_absent) {
+            self.computers[vehicle].receive(now_s, &msg::String::from(Order::Resume));
+        }
     }
 
     fn act(&mut self, vehicle: usize) -> AircraftTick {

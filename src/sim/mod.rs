@@ -7,6 +7,7 @@ mod cockpit;
 mod computer;
 mod finding_log;
 mod flight;
+mod hostile;
 mod judge;
 mod link;
 mod mail;
@@ -20,6 +21,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use camera::TRAFFIC_RANGE_M;
 pub(crate) use cockpit::{AircraftTick, Cockpit};
 pub(crate) use computer::Computer;
 pub(crate) use finding_log::{FindingLog, LoggedFinding};

@@ -12,6 +12,7 @@ use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::geometry::{Vec2, Vec3};
 use crate::model::{VehicleState, random_stream};
+use crate::world::Safety;
 
 const LONGEST_STEP_S: f64 = 0.01;
 /// Cues are sent once a second for this long, for nodes that start late.
@@ -34,11 +35,25 @@ pub(crate) struct Scene {
     pub altitudes_m: Vec<Option<f64>>,
     pub targets_m: Vec<Vec2>,
     pub threats_m: Vec<Vec2>,
+    /// For each threat; None for one that is at every altitude.
+    pub threat_altitudes_m: Vec<Option<f64>>,
     /// For each target.
     pub classified: Vec<bool>,
 }
 
 impl Scene {
+    /// Where the threats are that an aircraft at this altitude must keep its distance from.
+    pub fn threats_level_with(
+        &self,
+        altitude_m: f64,
+        safety: Safety,
+    ) -> impl Iterator<Item = Vec2> {
+        let threats = self.threats_m.iter().zip(&self.threat_altitudes_m);
+        threats
+            .filter(move |(_, its_m)| its_m.is_none_or(|it| safety.share_a_level(it, altitude_m)))
+            .map(|(at_m, _)| *at_m)
+    }
+
     /// The aircraft that are in the air, each with its number.
     pub fn flying(&self) -> impl Iterator<Item = (usize, Vec3)> + Clone {
         let all = self.aircraft.iter().zip(&self.altitudes_m).enumerate();
@@ -81,7 +96,11 @@ impl Stage {
             camera_random: random(),
         };
         let mut stage = Self {
-            scene: Scene { classified: vec![false; truth.targets.len()], ..Scene::default() },
+            scene: Scene {
+                classified: vec![false; truth.targets.len()],
+                threat_altitudes_m: truth.threat_altitudes_m.clone(),
+                ..Scene::default()
+            },
             rigs: setups.iter().zip(&truth.starts).map(rig).collect(),
             targets: truth.targets.iter().map(|motion| Mover::new(motion, random())).collect(),
             threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
@@ -162,13 +181,20 @@ impl Stage {
             aircraft: self.rigs.iter().map(|rig| rig.aircraft.state).collect(),
             targets_m: positions(&mut self.targets),
             threats_m: positions(&mut self.threats),
+            threat_altitudes_m: std::mem::take(&mut self.scene.threat_altitudes_m),
             classified: std::mem::take(&mut self.scene.classified),
         };
     }
 
     fn sense(&mut self) {
-        let Scene { time_s: stamp_s, ref targets_m, ref threats_m, ref mut classified, .. } =
-            self.scene;
+        let Scene {
+            time_s: stamp_s,
+            ref targets_m,
+            ref threats_m,
+            ref threat_altitudes_m,
+            ref mut classified,
+            ..
+        } = self.scene;
         let in_the_open = targets_m
             .iter()
             .zip(&self.targets)
@@ -200,12 +226,10 @@ impl Stage {
                 }
             }
             if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {
-                let seen = camera::sense_traffic(
-                    rig.aircraft.state.position_m,
-                    threats_m,
-                    &mut rig.camera_random,
-                );
-                post(self.camera_delay_s, frame(Channel::Threats, seen));
+                let threats = threats_m.iter().copied().zip(threat_altitudes_m.iter().copied());
+                let from_m = rig.aircraft.state.position_m;
+                let frame = camera::sense_traffic(stamp_s, from_m, threats, &mut rig.camera_random);
+                post(self.camera_delay_s, Delivery::Frame { channel: Channel::Threats, frame });
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Runs a study's cases on all cores, or one shard of them, or takes them from shards that have run.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
@@ -44,6 +45,8 @@ enum Share {
 
 pub(crate) struct Campaign {
     pub terms: Terms,
+    /// For the reports of single flights.
+    pub folder: Option<PathBuf>,
     share: Share,
     cases_so_far: AtomicUsize,
     results: Mutex<BTreeMap<String, Value>>,
@@ -52,7 +55,13 @@ pub(crate) struct Campaign {
 impl Campaign {
     pub fn new(terms: Terms, shard: Option<(usize, usize)>) -> Self {
         let share = shard.map_or(Share::Whole, |(number, count)| Share::Shard(number, count));
-        Self { terms, share, cases_so_far: AtomicUsize::new(0), results: Mutex::default() }
+        Self {
+            terms,
+            folder: None,
+            share,
+            cases_so_far: AtomicUsize::new(0),
+            results: Mutex::default(),
+        }
     }
 
     /// The shards must be all of one run of this study, by this version.

@@ -20,10 +20,10 @@ pub(crate) struct Safety {
     /// The least horizontal distance between two of our aircraft.
     #[schemars(range(min = 0, max = 5000))]
     pub separation_m: f64,
-    /// The difference in altitude at which our aircraft may pass over each other.
+    /// The difference in altitude at which our aircraft may pass over each other, or over a threat.
     #[schemars(range(min = 1, max = 5000))]
     pub vertical_separation_m: f64,
-    /// The least horizontal distance from a threat, whatever its altitude.
+    /// The least horizontal distance from a threat that is not known to be at another altitude.
     #[schemars(range(min = 0, max = 5000))]
     pub threat_separation_m: f64,
 }
@@ -107,6 +107,25 @@ impl Airspace {
         self.room_grid.as_ref().map_or(Self::AMPLE_ROOM_M, |grid| grid.sample(position_m))
     }
 
+    /// How far a straight line keeps `room_m`, by the grid, up to `reach_m`. From a start with less
+    /// room, it runs for as long as the room does not shrink.
+    pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, room_m: f64, reach_m: f64) -> f64 {
+        let finest_m = (reach_m / 200.0).max(1.0);
+        let (mut free_m, mut along_m, mut needed_m) = (0.0, 0.0, f64::MIN);
+        loop {
+            let here_m = self.rough_room_m(from_m + along_m * direction);
+            if here_m < needed_m || here_m.is_nan() {
+                return free_m;
+            }
+            if along_m >= reach_m {
+                return reach_m;
+            }
+            needed_m = needed_m.max(here_m - 0.2).min(room_m);
+            free_m = along_m;
+            along_m = reach_m.min(along_m + (here_m - needed_m).max(finest_m));
+        }
+    }
+
     /// Of the obstacles and the fence, each with the clearance that it needs.
     pub fn corners_m(&self) -> impl Iterator<Item = (Vec2, f64)> {
         let fences = self.inclusions.iter().chain([&self.exclusions]).map(|set| (set, 0.0));
@@ -143,14 +162,27 @@ impl Airspace {
         }?;
         let bounds = bounds.grown(Self::AMPLE_ROOM_M + self.safety.clearance_m);
         let mut grid = Grid::covering(bounds, finest_m, Self::MOST_GRID_POINTS);
-        let mut surplus_m = 0.0;
-        for index in 0..grid.values.len() {
-            // Room changes no faster than position, so most of an open sky needs no query.
-            surplus_m -= grid.spacing_m;
-            if surplus_m < 0.0 || index % grid.columns == 0 {
-                surplus_m = self.room_m(grid.position_of(index)) - Self::AMPLE_ROOM_M;
+        let Grid { corner_m, spacing_m, columns, .. } = grid;
+        for (row, values) in grid.values.chunks_mut(columns).enumerate() {
+            let room_at = |column: usize| {
+                self.room_m(corner_m + spacing_m * Vec2::new(column as f64, row as f64))
+            };
+            let (mut column, mut room_m) = (0, room_at(0));
+            values[0] = room_m.min(Self::AMPLE_ROOM_M) as f32;
+            while column + 1 < columns {
+                // Room changes no faster than position, so an open sky needs few queries. Nor does
+                // the depth of a large obstacle, where a plan needs only the slope.
+                let spare_m = room_m.abs() - Self::AMPLE_ROOM_M;
+                let stride_m = if room_m > 0.0 { spare_m } else { spare_m / 4.0 };
+                let stride = ((stride_m / spacing_m) as usize).clamp(1, columns - 1 - column);
+                let next_m = room_at(column + stride);
+                let [from_m, to_m] = [room_m, next_m].map(|it| it.min(Self::AMPLE_ROOM_M));
+                for step in 1..=stride {
+                    values[column + step] =
+                        (from_m + (to_m - from_m) * step as f64 / stride as f64) as f32;
+                }
+                (column, room_m) = (column + stride, next_m);
             }
-            grid.values[index] = (Self::AMPLE_ROOM_M + surplus_m.min(0.0)) as f32;
         }
         Some(grid)
     }

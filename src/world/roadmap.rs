@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use super::Airspace;
-use crate::geometry::{Bounds, Extremes, Vec2, shortest_distances, unit};
+use crate::geometry::{Bounds, Extremes, Segment, Vec2, shortest_distances, unit};
 
 const DIRECTIONS: u32 = 16;
 const MOST_NODES: usize = 3000;
@@ -145,6 +145,47 @@ impl Roadmap {
         }
         let (node, length_m) = self.best_step(self.in_sight(from), to)?;
         Some(Way { length_m: length_m.into(), first_node: Some(node) })
+    }
+
+    /// The corners of the shortest way between two places whose every leg `is_open` too. It may
+    /// also go by `more_m`.
+    pub fn detour(
+        &self,
+        from_m: Vec2,
+        to_m: Vec2,
+        more_m: impl Iterator<Item = Vec2>,
+        is_open: impl Fn(Segment) -> bool,
+    ) -> Option<Vec<Vec2>> {
+        const MAX_MORE: usize = 100;
+        let more_m = more_m.filter(|at_m| self.room_m(*at_m) >= self.margin_m).take(MAX_MORE);
+        let own = self.nodes_m.len();
+        let nodes_m: Vec<_> =
+            self.nodes_m.iter().copied().chain([from_m, to_m]).chain(more_m).collect();
+        let mut joins = vec![Vec::new(); nodes_m.len()];
+        for (node, &at_m) in nodes_m.iter().enumerate().skip(own) {
+            let added = (own..node).filter(|other| self.is_clear(at_m, nodes_m[*other]));
+            let added = added.map(|other| (other, (nodes_m[other] - at_m).norm() as f32));
+            for (other, length_m) in added.chain(self.in_sight_among(at_m, own, self.reach_m)) {
+                joins[node].push((other, length_m));
+                joins[other].push((node, length_m));
+            }
+        }
+        let (nodes_m, is_open) = (&nodes_m, &is_open);
+        let steps = |node: usize| {
+            let all = self.edges.get(node).into_iter().flatten().chain(&joins[node]).copied();
+            all.filter(move |(next, _)| {
+                is_open(Segment { from: nodes_m[node], to: nodes_m[*next] })
+            })
+        };
+        let to_go_m = shortest_distances(nodes_m.len(), [(own + 1, 0.0)], |node, tell| {
+            steps(node).for_each(|(next, length_m)| tell(next, length_m));
+        });
+        let next = |&node: &usize| {
+            let (next, _) = steps(node).least_by(|(next, length_m)| length_m + to_go_m[*next])?;
+            (next != own + 1).then_some(next)
+        };
+        let way = std::iter::successors(Some(own), next).skip(1).take(nodes_m.len());
+        to_go_m[own].is_finite().then(|| way.map(|node| nodes_m[node]).collect())
     }
 
     /// Those between its ends.

@@ -198,6 +198,7 @@ impl RoadFilter {
             mean,
             covariance: spread + Matrix4::identity() * CELL_M * CELL_M / 12.0,
             unseen_for_s: 0.0,
+            altitude: None,
         }
     }
 }

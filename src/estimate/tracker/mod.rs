@@ -90,9 +90,9 @@ impl Tracker {
         self.sources.silence_s(now_s)
     }
 
-    /// Frames from different sources may arrive in any order.
-    pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) {
-        let Some((mut frame, _)) = self.sources.admit(now_s, frame, &self.camera) else { return };
+    /// Frames from different sources may arrive in any order. Gives the time of one that is used.
+    pub fn handle_frame(&mut self, now_s: f64, frame: &Frame) -> Option<f64> {
+        let (mut frame, _) = self.sources.admit(now_s, frame, &self.camera)?;
         frame.viewpoint = frame.viewpoint.filter(|_| self.reasons_about_hiding);
         let (frame, detections) = (&frame, &frame.detections);
         self.advance_to(frame.stamp_s);
@@ -112,6 +112,7 @@ impl Tracker {
         self.confirm();
         self.merge_duplicates();
         self.age(self.time_s);
+        Some(frame.stamp_s)
     }
 
     /// Rough positions to go and look at. One that an existing track explains is ignored. So is

@@ -184,6 +184,7 @@ impl Track {
             mean: belief.mean.fixed_resize(0.0),
             covariance: belief.covariance.fixed_resize(0.0),
             unseen_for_s: (now_s - self.last_hit_s).max(0.0),
+            altitude: None,
         })
     }
 }

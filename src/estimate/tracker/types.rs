@@ -4,6 +4,7 @@ use nalgebra::{Matrix4, Vector4};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::estimate::Altitude;
 use crate::geometry::{Mat2, Vec2, is_a_place, is_covariance};
 use crate::model::{Camera, Frustum, MotionModel, VehicleState};
 use crate::world::World;
@@ -100,6 +101,8 @@ pub(crate) struct Frame {
     pub detections: Vec<Detection>,
     /// The detector's class for each detection, if it gave any.
     pub class_ids: Vec<String>,
+    /// For threats: each detection's altitude above the origin, where it was reported.
+    pub altitudes_m: Vec<Option<f64>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +121,8 @@ pub(crate) struct TrackEstimate {
     pub mean: Vector4<f64>,
     pub covariance: Matrix4<f64>,
     pub unseen_for_s: f64,
+    /// Only of a threat. Without it, the threat is taken to be at every altitude.
+    pub altitude: Option<Altitude>,
 }
 
 impl TrackEstimate {

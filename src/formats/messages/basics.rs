@@ -105,3 +105,12 @@ pub(super) fn entries<const N: usize, const ALL: usize>(
 ) -> [f64; ALL] {
     std::array::from_fn(|index| matrix[(index / N, index % N)])
 }
+
+/// A threat's altitude, from its `z`. Senders that have none leave that at zero.
+pub(super) fn altitude_in_z(z_m: f64) -> Option<f64> {
+    (z_m != 0.0 && z_m.is_finite()).then_some(z_m)
+}
+
+pub(super) fn altitude_as_z(altitude_m: Option<f64>) -> f64 {
+    altitude_m.map_or(0.0, |known_m| if known_m == 0.0 { 1e-3 } else { known_m })
+}

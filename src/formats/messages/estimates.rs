@@ -2,10 +2,10 @@
 
 use nalgebra::{Matrix3, Matrix4, Vector4};
 
-use super::basics::entries;
+use super::basics::{altitude_as_z, altitude_in_z, entries};
 use super::msg;
 use crate::autonomy::Tracks;
-use crate::estimate::{Dropped, OwnState, TrackEstimate, TrackStatus};
+use crate::estimate::{Altitude, Dropped, OwnState, TrackEstimate, TrackStatus};
 use crate::geometry::{LatLon, LocalFrame};
 use crate::model::VehicleState;
 
@@ -62,6 +62,8 @@ impl msg::State {
 
 impl From<&TrackEstimate> for msg::Track {
     fn from(track: &TrackEstimate) -> Self {
+        let z_m = altitude_as_z(track.altitude.map(|it| it.altitude_m));
+        let climb_mps = track.altitude.map_or(0.0, |it| it.climb_mps);
         Self {
             id: track.id,
             status: match track.status {
@@ -69,8 +71,8 @@ impl From<&TrackEstimate> for msg::Track {
                 TrackStatus::Seen => Self::STATUS_SEEN,
                 TrackStatus::Unseen => Self::STATUS_UNSEEN,
             },
-            position: track.mean.xy().into(),
-            velocity: track.velocity_mps().into(),
+            position: track.mean.xy().push(z_m).into(),
+            velocity: track.velocity_mps().push(climb_mps).into(),
             covariance: entries(&track.covariance),
             unseen_for: track.unseen_for_s,
             class_id: String::new(),
@@ -91,6 +93,9 @@ impl msg::Track {
             mean: Vector4::new(self.position.x, self.position.y, self.velocity.x, self.velocity.y),
             covariance: Matrix4::from_row_slice(&self.covariance),
             unseen_for_s: self.unseen_for,
+            altitude: altitude_in_z(self.position.z)
+                .filter(|_| self.velocity.z.is_finite())
+                .map(|altitude_m| Altitude { altitude_m, climb_mps: self.velocity.z }),
         }
     }
 }

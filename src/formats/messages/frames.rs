@@ -1,6 +1,6 @@
 //! The messages that come in from a camera.
 
-use super::basics::entries;
+use super::basics::{altitude_as_z, altitude_in_z, entries};
 use super::msg;
 use crate::autonomy::ImageBox;
 use crate::estimate::{Detection, Frame, Pointing, Viewpoint};
@@ -29,6 +29,7 @@ impl msg::DetectionArray {
             }),
             detections: self.detections.iter().map(detection).collect(),
             class_ids: self.detections.iter().map(|one| one.class_id.clone()).collect(),
+            altitudes_m: self.detections.iter().map(|one| altitude_in_z(one.position.z)).collect(),
         }
     }
 }
@@ -37,7 +38,9 @@ impl From<&Frame> for msg::DetectionArray {
     fn from(frame: &Frame) -> Self {
         let detection = |(index, one): (usize, &Detection)| msg::Detection {
             class_id: frame.class_ids.get(index).cloned().unwrap_or_default(),
-            position: one.position_m.into(),
+            position: (one.position_m)
+                .push(altitude_as_z(frame.altitudes_m.get(index).copied().flatten()))
+                .into(),
             covariance: entries(&one.covariance),
             ..Default::default()
         };

@@ -155,11 +155,9 @@ impl Scenario {
     pub fn tampers_with_plans(&self) -> bool {
         let tampers =
             |fault: &Fault| matches!(fault.kind, FaultKind::PlannerNan | FaultKind::PlannerAstray);
-        !self.spec.sim.guard || self.spec.faults.iter().any(tampers)
-    }
-
-    pub fn remove_guard(&mut self) {
-        self.spec.sim.guard = false;
+        !self.spec.sim.guard
+            || self.spec.sim.hostile_planner
+            || self.spec.faults.iter().any(tampers)
     }
 
     pub fn warnings(&self) -> &[String] {

@@ -49,6 +49,9 @@ pub(crate) struct SimSettings {
     pub rounds_per_ms: f64,
     /// Without it the planner's commands are flown unchecked, to show what the guard is worth.
     pub guard: bool,
+    /// In place of the mission's planner, one that flies at walls, fences and traffic, to test the
+    /// guard. Only in `goshawk run`.
+    pub hostile_planner: bool,
     /// Whether something else flies the aircraft, such as PX4. The `sim` node then supplies only the
     /// targets and the camera, and takes each aircraft to be where its `state` says.
     pub external_aircraft: bool,
@@ -71,6 +74,7 @@ impl Default for SimSettings {
             wind_sensor: false,
             rounds_per_ms: 0.16,
             guard: true,
+            hostile_planner: false,
             external_aircraft: false,
         }
     }

@@ -244,6 +244,9 @@ pub(crate) struct MoverSpec {
     pub trace: Option<PathBuf>,
     /// It drives the map's roads as `driver` says, from the road nearest to `position` if that is given.
     pub road: Option<RoadChoice>,
+    /// For a threat: its altitude above the origin. Default: it is at every altitude.
+    #[schemars(range(min = -1000, max = 20_000))]
+    pub altitude_m: Option<f64>,
 }
 
 /// What the aircraft are to do.

@@ -45,6 +45,8 @@ pub(crate) struct Truth {
     pub starts: Vec<VehicleState>,
     pub targets: Vec<Motion>,
     pub threats: Vec<Motion>,
+    /// For each threat; None for one that is at every altitude.
+    pub threat_altitudes_m: Vec<Option<f64>>,
     /// None if the simulator is to give no cues.
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
@@ -70,6 +72,13 @@ impl Truth {
             let remedy = format!("count them from 0 to {}", count - 1);
             return Err(InputError::new("is not one of the vehicles", remedy)
                 .at_key(format!("faults[{index}].vehicle")));
+        }
+        if let Some(index) = spec.targets.iter().position(|target| target.altitude_m.is_some()) {
+            return Err(InputError::new(
+                "is only for a threat",
+                "leave it out: targets are on the ground",
+            )
+            .at_key(format!("targets[{index}].altitude_m")));
         }
         let mut warnings = scenario.warnings().to_vec();
         let mut motions = |movers: &[MoverSpec], key: &str| -> Result<Vec<_>, _> {
@@ -101,6 +110,7 @@ impl Truth {
             starts,
             targets,
             threats,
+            threat_altitudes_m: spec.threats.iter().map(|threat| threat.altitude_m).collect(),
             cue_error_m: (spec.mission.kind == MissionKind::Track && spec.mission.cues.is_none())
                 .then_some(spec.mission.cue_error_m),
             settings: spec.sim,

@@ -2,38 +2,53 @@
 
 use super::Domain;
 use super::deliberation::Choice;
-use crate::estimate::{AgentBeliefs, Particles, Situation};
+use crate::estimate::{AgentBeliefs, Particles};
 use crate::geometry::{Extremes, Vec2, sunflower};
+use crate::plan::limits::Limits;
 use crate::world::Place;
 use crate::world::inspection::{Inspection, Roamer, Role};
 
-pub(super) fn choose(domain: &Domain, situation: &Situation, beliefs: &AgentBeliefs) -> Choice {
-    let (Domain { setup, roadmap, berths }, here) =
-        (domain, Place::new(situation.vehicle.position_m));
-    let inspection = &setup.inspection;
-    let way_m = |to: &Place| roadmap.way(&here, to).map(|way| way.length_m);
+pub(super) fn choose(
+    domain: &Domain,
+    limits: &Limits,
+    here_m: Vec2,
+    beliefs: &AgentBeliefs,
+) -> Choice {
+    let (inspection, here) = (&domain.setup.inspection, Place::new(here_m));
+    let way_m = |to: &Place| domain.roadmap.way(&here, to).map(|way| way.length_m);
     let targets = inspection.agents.iter().zip(beliefs.agents.iter());
     let left = targets.filter(|(agent, belief)| {
         matches!(agent.role, Role::Target { .. }) && !belief.is_classified
     });
     let places = left.filter_map(|(_, belief)| beside(domain, likeliest_m(&belief.particles)));
     let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).least_by(|it| it.0);
+    let finish = finish(domain, limits, here_m);
+    match nearest {
+        Some((_, goal)) => Choice { goal, finishes_in: None, ..finish },
+        None => finish,
+    }
+}
+
+/// Straight to the best finish area that can be reached, and that no threat hovers over.
+pub(super) fn finish(domain: &Domain, limits: &Limits, here_m: Vec2) -> Choice {
+    let (Domain { setup, roadmap, berths }, here) = (domain, Place::new(here_m));
+    let areas = &setup.inspection.finish_areas;
     let cost = |area: usize| {
-        Some((
-            way_m(&berths[area])? / setup.speed_mps * inspection.time_cost_per_s
-                - inspection.finish_areas[area].reward,
-            area,
-        ))
+        let way =
+            roadmap.way(&here, &berths[area]).filter(|_| !limits.is_taken(berths[area].at_m))?;
+        let flight_s = way.length_m / setup.speed_mps;
+        Some((flight_s * setup.inspection.time_cost_per_s - areas[area].reward, area))
     };
-    let finish = (0..berths.len()).filter_map(cost).least_by(|it| it.0).map(|(_, area)| area);
-    let finishes_in = finish.filter(|_| nearest.is_none());
-    let finish_m = finishes_in
-        .map_or(here.at_m, |area| domain.way_into(&inspection.finish_areas[area], here.at_m));
-    let goal = nearest.map_or_else(|| Place::new(finish_m), |(_, place)| place);
+    let finishes_in = (0..berths.len()).filter_map(cost).least_by(|it| it.0).map(|(_, area)| area);
+    let way_in_m = |area: usize| {
+        Some(domain.way_into(&areas[area], here_m))
+            .filter(|at_m| !limits.is_taken(*at_m))
+            .unwrap_or(berths[area].at_m)
+    };
     Choice {
-        goal,
+        goal: Place::new(finishes_in.map_or(here_m, way_in_m)),
         finishes_in,
-        can_finish: finish.is_some(),
+        can_finish: finishes_in.is_some(),
         points_m: Vec::new(),
         costs: Vec::new(),
         depth: 1,

@@ -11,6 +11,7 @@ mod domain;
 mod forecast;
 mod forward;
 mod gaze;
+mod giving_up;
 mod graph;
 mod greedy;
 mod leads;
@@ -25,16 +26,19 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::bypass::Bypass;
 use super::course::{Course, Ending, Waypoint};
 use super::helm::Helm;
+use super::limits::Limits;
 use super::{Idle, Plan, Planner};
 use crate::estimate::{AgentBeliefs, ParticleSettings, Situation};
 use crate::geometry::Vec2;
 use crate::model::{Airframe, Random, random_stream};
-use crate::world::inspection::Inspection;
+use crate::world::inspection::{Inspection, Role};
 use crate::world::{Airspace, Place};
 use deliberation::{Choice, Deliberation};
 use domain::Domain;
+use giving_up::GivingUp;
 use leads::Leads;
 use pace::Pace;
 use resolve::Resolve;
@@ -125,6 +129,8 @@ pub(crate) struct InspectPlanner {
     domain: Domain,
     manner: Manner,
     helm: Helm,
+    bypass: Bypass,
+    giving_up: GivingUp,
     pace: Pace,
     /// Both stay empty but in the default.
     leads: Leads,
@@ -143,6 +149,8 @@ impl InspectPlanner {
     pub fn new(setup: InspectSetup, manner: Manner, seed: u64) -> Self {
         Self {
             helm: Helm::new(setup.airframe, &setup.airspace),
+            bypass: Bypass::default(),
+            giving_up: GivingUp::default(),
             pace: Pace::new(setup.tuning, manner),
             domain: Domain::new(setup),
             manner,
@@ -159,14 +167,42 @@ impl InspectPlanner {
         }
     }
 
-    fn think(&mut self, situation: &Situation, beliefs: &AgentBeliefs) {
-        let now_s = situation.time_s;
-        let flown_s = now_s - *self.began_s.get_or_insert(now_s);
-        if self.manner == Manner::Greedy {
-            self.choice = Some(greedy::choose(&self.domain, situation, beliefs));
+    /// Whether there is nothing left to search for, since only the way to a finish area remains and
+    /// the search would not take it: a target was given up, it has dithered, or a threat bars an area.
+    fn must_head_for_the_finish(
+        &self,
+        limits: &Limits,
+        remaining: &AgentBeliefs,
+        has_given_up: bool,
+    ) -> bool {
+        let mut agents = self.domain.setup.inspection.agents.iter().zip(remaining.agents.iter());
+        let is_done = agents.all(|(agent, belief)| match agent.role {
+            Role::Target { .. } => belief.is_classified,
+            Role::Danger { .. } => agent.is_danger(),
+        });
+        is_done
+            && (has_given_up
+                || self.giving_up.is_overdue
+                || self.domain.berths.iter().any(|it| limits.is_taken(it.at_m)))
+    }
+
+    fn think(&mut self, situation: &Situation, limits: &Limits, beliefs: &AgentBeliefs) {
+        let (now_s, position_m) = (situation.time_s, situation.vehicle.position_m);
+        let barred_m = self.bypass.barred_end_m();
+        self.giving_up.update(&self.domain, limits, situation, barred_m, beliefs);
+        let remaining = self.giving_up.remaining(beliefs);
+        let beliefs = remaining.as_ref().unwrap_or(beliefs);
+        if self.must_head_for_the_finish(limits, beliefs, remaining.is_some()) {
+            self.choice = Some(greedy::finish(&self.domain, limits, position_m));
+            self.deliberation = None;
+            self.pace.finish(now_s);
             return;
         }
-        let position_m = situation.vehicle.position_m;
+        let flown_s = now_s - *self.began_s.get_or_insert(now_s);
+        if self.manner == Manner::Greedy {
+            self.choice = Some(greedy::choose(&self.domain, limits, position_m, beliefs));
+            return;
+        }
         let is_in_danger = self.domain.is_in_danger(position_m, beliefs);
         let is_urgent = is_in_danger || self.pace.has_news(beliefs);
         let Some(size) = self.pace.due(now_s, is_in_danger, beliefs) else { return };
@@ -218,15 +254,22 @@ impl Planner for InspectPlanner {
         let is_in = |area: &usize| {
             inspection.finish_areas[*area].core().grown(2.0).contains(vehicle.position_m)
         };
-        self.finished = self
-            .finished
-            .or(chosen_area.filter(is_in).filter(|_| vehicle.airspeed_mps < HOVERING_MPS));
+        // The guard may move the aircraft off an area that it has finished in.
+        let is_still_in =
+            |area: &usize| inspection.finish_areas[*area].bounds.contains(vehicle.position_m);
+        let arrived_in = chosen_area.filter(is_in).filter(|_| vehicle.airspeed_mps < HOVERING_MPS);
+        self.finished = self.finished.filter(is_still_in).or(arrived_in);
+        let limits = Limits::new(&self.domain.setup.airspace, situation);
         if self.finished.is_none() {
-            self.think(situation, beliefs);
+            self.think(situation, &limits, beliefs);
         }
         self.look_at_m =
             gaze::best_aim_m(&self.domain.setup, vehicle.position_m, beliefs, self.look_at_m);
-        let mut plan = self.helm.fly(situation, &self.course(vehicle.position_m));
+        let course = self.course(vehicle.position_m);
+        let course = self.bypass.reroute(&self.domain.roadmap, &limits, situation, course);
+        let mut plan = self.helm.fly(situation, &course);
+        plan.warnings = self.giving_up.warnings(&inspection, beliefs, self.finished.is_some());
+        plan.warnings.extend(self.bypass.barred_end_m().map(|_| "a threat bars the way".into()));
         if let Some(choice) = &self.choice {
             plan.costs.extend(&choice.costs);
             (plan.goals_m, plan.depth) = (vec![choice.goal.at_m], choice.depth);

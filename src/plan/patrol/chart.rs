@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::PatrolSetup;
 use crate::estimate::{PatrolSite, SiteBook, Situation};
 use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::plan::Idle;
-use crate::world::{Place, Roadmap, Way};
+use crate::plan::limits::Limits;
+use crate::world::{Airspace, Place, Roadmap, Way};
 
 /// The room that ways keep.
 const FIXED_WING_MARGIN_M: f64 = 35.0;
@@ -20,6 +22,8 @@ const MOST_REFRESHED_A_TICK: usize = 8;
 /// A site is given up after this many times the time expected, and a minute more.
 const GIVING_UP_RATIO: f64 = 3.0;
 const GIVEN_UP_FOR_S: f64 = 300.0;
+/// One that a threat bars the way to is tried again sooner, since the threat may leave.
+const PUT_OFF_FOR_S: f64 = 60.0;
 const MOST_NAMED: usize = 10;
 
 struct Entry {
@@ -44,6 +48,7 @@ pub(super) struct Leg {
 type Ends = (Option<usize>, usize);
 
 pub(super) struct Chart {
+    airspace: Arc<Airspace>,
     pub roadmap: Roadmap,
     /// By the sites' numbers.
     entries: Vec<Entry>,
@@ -68,7 +73,15 @@ impl Chart {
             roadmap.prepare(place);
         }
         let here = Place::new(Vec2::zeros());
-        Self { roadmap, entries, here, legs: RefCell::default(), chase: None, refreshing: 0 }
+        Self {
+            airspace: setup.airspace.clone(),
+            roadmap,
+            entries,
+            here,
+            legs: RefCell::default(),
+            chase: None,
+            refreshing: 0,
+        }
     }
 
     /// Call once a tick.
@@ -94,9 +107,11 @@ impl Chart {
         let is_kept = |number: usize| !stale.contains(&number);
         self.legs.get_mut().retain(|(from, to), _| from.is_some_and(is_kept) && is_kept(*to));
         self.here = Place::new(situation.vehicle.position_m);
+        let limits = Limits::new(&self.airspace, situation);
         for (entry, site) in self.entries.iter_mut().zip(sites) {
             let is_wanted = !site.is_removed && now_s >= entry.given_up_until_s;
-            let place = entry.place.as_ref().filter(|_| is_wanted);
+            let place =
+                entry.place.as_ref().filter(|place| is_wanted && !limits.is_taken(place.at_m));
             entry.way = place.and_then(|place| self.roadmap.way(&self.here, place));
         }
     }
@@ -156,6 +171,11 @@ impl Chart {
         if now_s > until_s {
             (self.entries[site].given_up_until_s, self.chase) = (now_s + GIVEN_UP_FOR_S, None);
         }
+    }
+
+    /// For a site that a threat bars the way to.
+    pub fn put_off(&mut self, situation: &Situation, site: usize) {
+        self.entries[site].given_up_until_s = situation.time_s + PUT_OFF_FOR_S;
     }
 
     pub fn warnings(&self, sites: &SiteBook) -> Vec<String> {

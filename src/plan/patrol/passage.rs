@@ -9,13 +9,16 @@ use crate::estimate::{PatrolSite, Situation};
 use crate::geometry::{Extremes, Segment, Vec2, unit};
 use crate::model::{Airframe, Orbit};
 use crate::plan::Plan;
+use crate::plan::bypass::Bypass;
 use crate::plan::course::{Course, Ending, Waypoint};
 use crate::plan::helm::Helm;
+use crate::plan::limits::Limits;
 
 pub(super) struct Passage {
     pub setup: PatrolSetup,
     pub chart: Chart,
     helm: Helm,
+    bypass: Bypass,
     /// The site that a fixed wing stays at, and its circle from the site's centre.
     circling: Option<(usize, Orbit)>,
 }
@@ -23,7 +26,7 @@ pub(super) struct Passage {
 impl Passage {
     pub fn new(setup: PatrolSetup) -> Self {
         let (chart, helm) = (Chart::new(&setup), Helm::new(setup.airframe, &setup.airspace));
-        Self { setup, chart, helm, circling: None }
+        Self { setup, chart, helm, bypass: Bypass::default(), circling: None }
     }
 
     pub fn timetable<'a>(&'a self, situation: &'a Situation) -> Timetable<'a> {
@@ -131,6 +134,11 @@ impl Passage {
     pub fn fly(&mut self, situation: &Situation, route: &[usize], course: &Course) -> Plan {
         let (sites, visits) = (&situation.sites, self.timetable(situation).visits(route));
         self.chart.chase(situation, route[0], visits.first().map_or(0.0, |first| first.after_s));
+        let limits = Limits::new(&self.setup.airspace, situation);
+        let course = &self.bypass.reroute(&self.chart.roadmap, &limits, situation, course.clone());
+        if self.bypass.barred_end_m().is_some() {
+            self.chart.put_off(situation, route[0]);
+        }
         let goals_m: Vec<_> =
             route.iter().map(|&site| sites.all()[site].position_at(situation.time_s)).collect();
         Plan {

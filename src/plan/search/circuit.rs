@@ -4,7 +4,10 @@ use super::SearchSetup;
 use crate::estimate::Situation;
 use crate::geometry::{DubinsPath, Extremes, Pose, Segment, Vec2, angle_of};
 use crate::model::{course_along, steer};
+use crate::plan::course::{Course, Ending, Waypoint};
 use crate::plan::follow::follow;
+use crate::plan::helm::Helm;
+use crate::plan::limits::Limits;
 use crate::plan::{Idle, Plan, Planner};
 
 const POINT_SPACING_M: f64 = 8.0;
@@ -23,12 +26,17 @@ pub(crate) struct CircuitPlanner {
     /// Where the circuit itself starts.
     first_of_lap: usize,
     reached: usize,
+    /// Whether it has left the circuit to go round a threat, and is making for `reached`.
+    is_rejoining: bool,
+    helm: Helm,
     plan: Result<Plan, Idle>,
 }
 
 impl CircuitPlanner {
     pub fn new(setup: SearchSetup, layout: Layout) -> Self {
         Self {
+            helm: Helm::new(setup.airframe, &setup.airspace),
+            is_rejoining: false,
             setup,
             layout: Some(layout),
             points_m: Vec::new(),
@@ -62,6 +70,23 @@ impl CircuitPlanner {
         Segment { from: self.points_m[point], to: self.points_m[self.after(point)] }
     }
 
+    /// Leaves out the stretch ahead if a threat hovers over it, and gives the course to its end.
+    fn course_past_a_threat(&mut self, situation: &Situation) -> Option<Course> {
+        let limits = Limits::new(&self.setup.airspace, situation);
+        let ahead = std::iter::successors(Some(self.reached), |&point| Some(self.after(point)));
+        let is_taken = |point: &usize| limits.is_taken(self.points_m[*point]);
+        if let Some(first) = ahead.clone().take(2 * SEARCH_WINDOW).position(|it| is_taken(&it)) {
+            let mut beyond = ahead.skip(first).take(self.points_m.len()).skip_while(is_taken);
+            (self.reached, self.is_rejoining) = (beyond.nth(SEARCH_WINDOW)?, true);
+        }
+        let (at_m, speed_mps) =
+            (self.points_m[self.reached], self.setup.airframe.cruise_speed_mps());
+        let reach_m = self.setup.airframe.turn_radius_m(speed_mps).max(20.0);
+        self.is_rejoining &= (at_m - situation.vehicle.position_m).norm() > reach_m;
+        let waypoints = vec![Waypoint::corner(at_m, reach_m)];
+        self.is_rejoining.then_some(Course { waypoints, speed_mps, ending: Ending::FlyOn })
+    }
+
     fn nearest_leg(&self, from: usize, position_m: Vec2) -> usize {
         let ahead =
             std::iter::successors(Some(from), |&point| Some(self.after(point))).take(SEARCH_WINDOW);
@@ -76,6 +101,10 @@ impl Planner for CircuitPlanner {
             self.lay_out(layout, situation);
         }
         if self.points_m.is_empty() {
+            return;
+        }
+        if let Some(course) = self.course_past_a_threat(situation) {
+            self.plan = Ok(self.helm.fly(situation, &course));
             return;
         }
         self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);

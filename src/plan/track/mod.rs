@@ -21,6 +21,8 @@ mod tree;
 mod variations;
 mod worker;
 
+use std::borrow::Cow;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +36,7 @@ pub(crate) use problem::STEPS;
 use problem::{Controls, Problem};
 use worker::{Candidate, Worker};
 
+const OUT_OF_REACH: Idle = Idle("a target is too far outside the fence to be seen");
 const NO_TARGET: Idle = Idle("no target to track");
 
 /// How the track planner weighs one thing against another. Costs are in metres of track error.
@@ -79,6 +82,8 @@ pub(crate) struct TrackPlanner {
     /// Independent searches, which run side by side and share their best plan between rounds.
     workers: Vec<Worker>,
     best: Candidate,
+    /// Whether a target is being left out, since the fence keeps the camera from it.
+    has_given_up: bool,
 }
 
 impl TrackPlanner {
@@ -90,6 +95,7 @@ impl TrackPlanner {
             problem: None,
             workers: (0..workers.max(1)).map(worker).collect(),
             best: Candidate::NONE,
+            has_given_up: false,
         }
     }
 }
@@ -97,7 +103,12 @@ impl TrackPlanner {
 impl Planner for TrackPlanner {
     fn begin(&mut self, situation: &Situation) {
         let last_first_knot = self.problem.as_ref().map(|problem| problem.first_knot);
-        self.problem = self.poser.pose(situation, self.problem.take());
+        self.has_given_up = situation.targets.iter().any(|it| self.poser.is_out_of_reach(it));
+        let mut situation = Cow::Borrowed(situation);
+        if self.has_given_up {
+            situation.to_mut().targets.retain(|it| !self.poser.is_out_of_reach(it));
+        }
+        self.problem = self.poser.pose(&situation, self.problem.take());
         let Some(problem) = &self.problem else { return };
 
         let flown_steps =
@@ -121,8 +132,13 @@ impl Planner for TrackPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let problem = self.problem.as_ref().ok_or(NO_TARGET)?;
+        let problem = self.problem.as_ref().ok_or(if self.has_given_up {
+            OUT_OF_REACH
+        } else {
+            NO_TARGET
+        })?;
         Ok(Plan {
+            warnings: Vec::from_iter(self.has_given_up.then(|| OUT_OF_REACH.0.into())),
             depth: self.workers.iter().map(Worker::depth).max().unwrap_or(0),
             evaluations: self.workers.iter().map(|worker| worker.rollouts).sum(),
             ..reference::fly(problem, &self.best.controls)

@@ -50,6 +50,14 @@ impl Poser {
         Self { setup, sights: Sights::default(), detours }
     }
 
+    /// Whether a target is surely too far outside the fence to be seen from within it.
+    pub fn is_out_of_reach(&self, target: &TrackEstimate) -> bool {
+        let TrackSetup { camera, airspace, .. } = &self.setup;
+        let sigma_m = largest_sigma(&target.position_covariance_at(target.time_s));
+        let reach_m = camera.ground_range_m(airspace.altitude_m) + 2.0 * sigma_m;
+        target.status != TrackStatus::Seen && airspace.fence_distance_m(target.mean.xy()) < -reach_m
+    }
+
     /// None if there is no target.
     pub fn pose(&mut self, situation: &Situation, last: Option<Problem>) -> Option<Problem> {
         let own = own_targets(situation, last.as_ref().map_or(&[], |last| &last.goals_m));

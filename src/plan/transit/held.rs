@@ -28,7 +28,8 @@ impl Held {
     }
 
     pub fn is_acceptable(&self, setup: &TransitSetup) -> bool {
-        setup.fixed_margin_m.is_some() || self.assessment.risk <= setup.transit.accepted_risk
+        let is_within_risk = self.assessment.risk <= setup.transit.accepted_risk;
+        (setup.fixed_margin_m.is_some() || is_within_risk) && !self.assessment.meets_a_threat
     }
 
     pub fn is_safe_to_the_goal(&self, setup: &TransitSetup) -> bool {
@@ -36,6 +37,9 @@ impl Held {
     }
 
     pub fn is_better_than(&self, old: &Self, setup: &TransitSetup) -> bool {
+        if old.assessment.meets_a_threat && self.is_safe_to_the_goal(setup) {
+            return true;
+        }
         if self.aim == Aim::Refuge || !old.is_acceptable(setup) {
             return self.assessment.risk <= old.assessment.risk;
         }
@@ -48,6 +52,9 @@ impl Held {
         match self.aim {
             Aim::Refuge => Some("over the accepted risk with no fix: making for one"),
             Aim::Goal if self.is_acceptable(setup) => None,
+            Aim::Goal if self.assessment.meets_a_threat => {
+                Some("a threat is in the way, and there is no fix to wait with")
+            }
             Aim::Goal => {
                 Some("over the accepted risk with no fix: going on, since holding is worse")
             }

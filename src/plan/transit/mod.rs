@@ -16,6 +16,7 @@ mod quest;
 mod route;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod tree;
 
 use std::sync::Arc;
@@ -39,9 +40,15 @@ use route::Route;
 const REVIEW_S: f64 = 0.5;
 /// After a search that failed, the next waits this long, unless the belief about the sky changes.
 const RETRY_S: f64 = 20.0;
+/// If a threat hovers it waits only this long, since that may leave.
+const RETRY_AMONG_THREATS_S: f64 = 5.0;
+/// A route is dropped once the guard has taken the aircraft this far from it.
+const MAX_OFF_ROUTE_M: f64 = 10.0;
 /// A search counts as failed once this many of its routes in a row were too risky to start on.
 const MOST_SPOILT: u32 = 3;
 const ARRIVED_WITHIN_M: f64 = 2.5;
+/// Having arrived, it goes back if it drifts, or the guard moves it, this far off.
+const STILL_THERE_WITHIN_M: f64 = 5.0;
 const ARRIVED_BELOW_MPS: f64 = 1.5;
 
 /// How the transit planner weighs length against doubt.
@@ -102,6 +109,8 @@ pub(crate) struct TransitPlanner {
     searched: Option<Searched>,
     /// How many routes in a row were too risky by the time that they were found.
     spoilt: u32,
+    /// For a threat to pass.
+    is_waiting: bool,
     has_arrived: bool,
     plan: Result<Plan, Idle>,
 }
@@ -119,6 +128,7 @@ impl TransitPlanner {
             quest: None,
             searched: None,
             spoilt: 0,
+            is_waiting: false,
             has_arrived: false,
             plan: Err(Idle::NO_PLAN_YET),
         }
@@ -136,8 +146,10 @@ impl TransitPlanner {
         }
         let is_at_a_false_refuge = held.aim == Aim::Refuge
             && held.assessment.length_m < ARRIVED_WITHIN_M
-            && !(self.belief.seen.gps || self.belief.seen.landmark);
-        if self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup) {
+            && !self.belief.seen.give_a_position();
+        let is_left =
+            (held.route.ahead_m(held.route.place, 0.0) - at_m).xy().norm() > MAX_OFF_ROUTE_M;
+        if is_left || (self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup)) {
             self.searched = None;
         } else if !is_at_a_false_refuge {
             self.held = Some(held);
@@ -146,9 +158,16 @@ impl TransitPlanner {
 
     fn next_quest(&self) -> Option<Aim> {
         let is_safe = self.held.as_ref().is_some_and(|held| held.is_safe_to_the_goal(&self.setup));
+        if self.belief.is_aided() && self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) {
+            return None;
+        }
         let Some(Searched { ended_s, has_failed }) = self.searched else { return Some(Aim::Goal) };
         let has_news = self.belief.has_news() && self.setup.fixed_margin_m.is_none();
-        let wait_s = if has_failed { RETRY_S } else { REVIEW_S };
+        let wait_s = match (has_failed, self.belief.traffic.has_hovering()) {
+            (true, false) => RETRY_S,
+            (true, true) => RETRY_AMONG_THREATS_S,
+            (false, _) => REVIEW_S,
+        };
         if has_news || (!is_safe && self.now_s - ended_s >= wait_s) {
             return Some(Aim::Goal);
         }
@@ -175,6 +194,16 @@ impl TransitPlanner {
         }
     }
 
+    /// It says that it has finished only if its position is known well enough for that to be true.
+    fn at_the_goal(&self, situation: &Situation) -> Plan {
+        let plan = pursuit::hover(&self.setup, situation);
+        let radius_m = self.setup.transit.goal_radius_m.max(2.0 * STILL_THERE_WITHIN_M);
+        if 2.0 * situation.position_sigma_m <= radius_m {
+            return Plan { finished: Some("the goal".into()), ..plan };
+        }
+        Plan { warnings: vec!["near the goal, but with no fix to be sure of it".into()], ..plan }
+    }
+
     fn idle(&self) -> Idle {
         Idle(match self.searched {
             _ if self
@@ -183,6 +212,12 @@ impl TransitPlanner {
                 .is_infinite() =>
             {
                 "there is no way to the goal within the altitude band"
+            }
+            _ if self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) => {
+                "a threat is over the goal"
+            }
+            Some(Searched { has_failed: true, .. }) if self.belief.traffic.has_hovering() => {
+                "no route that keeps clear of the threats is within the accepted risk"
             }
             Some(Searched { has_failed: true, .. }) => "no route is within the accepted risk",
             _ => "searching for a route",
@@ -195,18 +230,25 @@ impl Planner for TransitPlanner {
         self.now_s = situation.time_s;
         self.belief.observe(&self.setup, situation);
         let at_m = self.belief.position_m();
-        self.has_arrived |= (at_m - self.setup.transit.goal_m).norm() < ARRIVED_WITHIN_M
-            && situation.vehicle.airspeed_mps < ARRIVED_BELOW_MPS;
+        let off_goal_m = (at_m - self.setup.transit.goal_m).norm();
+        let is_slow = situation.vehicle.airspeed_mps < ARRIVED_BELOW_MPS;
+        let within_m = if self.has_arrived { STILL_THERE_WITHIN_M } else { ARRIVED_WITHIN_M };
+        self.has_arrived = off_goal_m < within_m && (is_slow || self.has_arrived);
         if self.has_arrived {
-            let plan = pursuit::hover(&self.setup, situation);
-            (self.plan, self.quest) =
-                (Ok(Plan { finished: Some("the goal".into()), ..plan }), None);
+            (self.held, self.quest, self.searched) = (None, None, None);
+            self.plan = Ok(self.at_the_goal(situation));
             return;
         }
         self.review(at_m);
         if let Some(aim) = self.next_quest().filter(|_| self.quest.is_none()) {
             self.belief.mark_as_used();
             self.quest = Some(Quest::new(&self.setup, &self.belief, situation, aim));
+        }
+        let is_crossed = |held: &Held| held.assessment.is_crossed[usize::from(self.is_waiting)];
+        self.is_waiting = self.belief.is_aided() && self.held.as_ref().is_some_and(is_crossed);
+        if self.is_waiting {
+            self.plan = Err(Idle("waiting for a threat to pass"));
+            return;
         }
         self.plan = self.held.as_ref().ok_or_else(|| self.idle()).map(|held| {
             let Assessment { corridor_m, cost_m, risk, length_m, epochs, .. } = held.assessment;

@@ -59,6 +59,9 @@ pub(super) struct Prospect {
     pub risk: f64,
     /// The chance of a fix or a landmark at the end.
     pub aided: f64,
+    elapsed_s: f64,
+    /// One that hovers.
+    pub meets_a_threat: bool,
 }
 
 impl Prospect {
@@ -78,6 +81,10 @@ pub(super) struct Assessment {
     pub corridor_m: f64,
     pub cost_m: f64,
     pub risk: f64,
+    /// One that hovers.
+    pub meets_a_threat: bool,
+    /// Whether one that moves will cross it: by what a route in hand needs, and by what a new one does.
+    pub is_crossed: [bool; 2],
     pub epochs: usize,
 }
 
@@ -126,6 +133,8 @@ impl<'a> Forecaster<'a> {
             corridor_m: 0.0,
             risk: 0.0,
             aided: 0.0,
+            elapsed_s: 0.0,
+            meets_a_threat: false,
         }
     }
 
@@ -174,6 +183,10 @@ impl<'a> Forecaster<'a> {
         let delay_m = self.delay_m(length_m, span_s);
         let mut after =
             Prospect { branches: ArrayVec::new(), length_m: before.length_m + length_m, ..*before };
+        after.elapsed_s += span_s;
+        let ends_m = [self.start_m.xy(), self.setup.transit.goal_m.xy()];
+        after.meets_a_threat |=
+            self.belief.traffic.bars(to.at_m.xy(), ends_m, self.allowance_m > 0.0);
         if self.is_blind {
             let risk = before.risk.max(f64::from(Some(tightest_m) < self.setup.fixed_margin_m));
             return Prospect { corridor_m: before.corridor_m + length_m + delay_m, risk, ..after };
@@ -270,6 +283,7 @@ impl<'a> Forecaster<'a> {
     /// for each epoch, a disc of two standard deviations.
     pub fn assess(&self, corners: &[Corner], mut draw: impl FnMut((Vec2, f64))) -> Assessment {
         let (mut prospect, mut all_epochs, mut last_m) = (self.start(), 0, None);
+        let mut is_crossed = [false; 2];
         for leg in corners.windows(2) {
             let (from_m, way_m) = (leg[0].at_m, leg[1].at_m - leg[0].at_m);
             let (pace, turn_from_m) =
@@ -286,16 +300,23 @@ impl<'a> Forecaster<'a> {
                     to,
                     pace.leg_s(way_m) / epochs + delay_s,
                 );
+                let (traffic, start_m) = (&self.belief.traffic, self.start_m.xy());
+                for (is_crossed, is_new) in is_crossed.iter_mut().zip([false, true]) {
+                    *is_crossed |=
+                        traffic.crosses(to.at_m.xy(), prospect.elapsed_s, start_m, is_new);
+                }
                 draw((to.at_m.xy(), CORRIDOR_SIGMAS * prospect.sigma_m()));
                 all_epochs += 1;
             }
         }
-        let Prospect { length_m, corridor_m, risk, .. } = prospect;
+        let Prospect { length_m, corridor_m, risk, meets_a_threat, .. } = prospect;
         Assessment {
             length_m,
             corridor_m,
             cost_m: self.cost_m(&prospect),
             risk,
+            meets_a_threat,
+            is_crossed,
             epochs: all_epochs,
         }
     }

@@ -4,8 +4,8 @@ use super::TransitSetup;
 use super::belief::Belief;
 use super::route::{Pace, Place, Route};
 use crate::estimate::Situation;
-use crate::geometry::{Vec3, angle_of, wrap_rad};
-use crate::model::{Command, VehicleState, steer};
+use crate::geometry::{Vec3, angle_of, unit, wrap_rad};
+use crate::model::{Airframe, Command, VehicleState, steer};
 use crate::plan::follow::follow;
 use crate::plan::{Guidance, Navigation, Plan};
 
@@ -39,7 +39,7 @@ pub(super) fn fly(
     let plan = follow(&setup.airframe, situation, SPAN_S, |state, ahead_s| {
         let at_m = (state.position_m + shift_m).push(altitude_m);
         place = route.nearest(place, at_m);
-        let (command, wanted_m) = pursue(setup, route, place, state, at_m);
+        let (command, wanted_m) = pursue(setup, situation, route, place, state, at_m);
         let most_m =
             setup.airframe.climb_rate_mps * (ahead_s - std::mem::replace(&mut last_s, ahead_s));
         altitude_m += (wanted_m - altitude_m).clamp(-most_m, most_m);
@@ -71,6 +71,7 @@ pub(super) fn fly(
 /// The command, and the altitude to ask for.
 fn pursue(
     setup: &TransitSetup,
+    situation: &Situation,
     route: &Route,
     place: Place,
     state: &VehicleState,
@@ -93,10 +94,35 @@ fn pursue(
     let speed_mps = allowed_mps(setup, route, place, state.airspeed_mps).min(1.5 * toward_m.norm())
         * facing
         * in_step;
+    let speed_mps = speed_mps.min(stoppable_mps(setup, situation, state, at_m.z));
     (
         steer(&setup.airframe, state, Default::default(), speed_mps, |_| angle_of(toward_m)),
         altitude_m,
     )
+}
+
+/// The speed from which the autopilot could still stop straight ahead, as the guard requires.
+fn stoppable_mps(
+    setup: &TransitSetup,
+    situation: &Situation,
+    state: &VehicleState,
+    altitude_m: f64,
+) -> f64 {
+    /// The guard seldom minds this, and a turn can be made from it.
+    const CRAWLING_MPS: f64 = 1.5;
+    if setup.fixed_margin_m.is_some() {
+        return f64::INFINITY;
+    }
+    let (layer, braking_mps2) =
+        (setup.transit.city.layer_at(altitude_m), setup.airframe.max_acceleration_mps2);
+    // The guard adds a metre for each second of braking.
+    let delay_s =
+        situation.command_held_s + Airframe::ACCELERATION_LAG_S + 1.0 / braking_mps2 + 0.5;
+    let reach_m = setup.speed_mps * delay_s + setup.airframe.stopping_distance_m(setup.speed_mps);
+    let run_m =
+        layer.free_run_m(state.position_m, unit(state.heading_rad), situation.buffer_m(), reach_m);
+    let lagging_mps = braking_mps2 * delay_s;
+    ((lagging_mps.powi(2) + 2.0 * braking_mps2 * run_m).sqrt() - lagging_mps).max(CRAWLING_MPS)
 }
 
 /// The speed from which every corner, slower leg and the end can still be slowed for.

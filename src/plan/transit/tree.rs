@@ -102,7 +102,9 @@ impl Tree {
         let span_s = pace.leg_s(way_m) + pace.turn_delay_s(from.way_m, way_m);
         let prospect = forecaster.fly(&from.prospect, from.corner.at_m, corner, span_s);
         let most_risk = if self.aim == Aim::Goal { setup.transit.accepted_risk } else { 0.999 };
-        if prospect.risk > most_risk || prospect.sigma_m() >= least_doubt_m {
+        // On the way to a refuge, a threat is left to the guard.
+        let is_barred = prospect.meets_a_threat && self.aim == Aim::Goal;
+        if is_barred || prospect.risk > most_risk || prospect.sigma_m() >= least_doubt_m {
             return Step::Searching;
         }
         self.closed.insert(place, prospect.sigma_m() as f32);

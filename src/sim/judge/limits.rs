@@ -64,7 +64,7 @@ impl Limits {
                     &mut closest.aircraft,
                 ),
                 (
-                    nearest_m(&scene.threats_m),
+                    nearest_m(&Vec::from_iter(scene.threats_level_with(own_m.z, safety))),
                     safety.threat_separation_m,
                     &mut count.threat,
                     &mut closest.threat,

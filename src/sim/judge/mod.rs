@@ -94,16 +94,20 @@ impl Judge {
         &self.patrol.book
     }
 
+    pub fn violations(&self) -> u64 {
+        let by_kind = self.limits.violations;
+        by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat
+    }
+
     /// The fields that the truth decides. The driver adds the rest.
     pub fn summary(&self) -> Summary {
-        let by_kind = self.limits.violations;
         Summary {
             mission: self.mission.name().into(),
             inspecting: self.inspect.as_ref().map(|score| score.result.clone()),
             transiting: self.transit.as_ref().map(|score| score.result),
             patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),
-            violations: by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat,
-            violations_by_kind: by_kind,
+            violations: self.violations(),
+            violations_by_kind: self.limits.violations,
             closest_m: self.limits.closest_m,
             finding: self.finding,
             tracking: matches!(self.mission, MissionKind::Track | MissionKind::Search)

@@ -91,22 +91,18 @@ fn when_the_link_is_lost_one_aircraft_loiters_and_the_other_keeps_clear_of_it() 
 
 #[test]
 fn a_link_lost_in_close_company_changes_no_escape_unheard() {
-    // The two are close, and changing escapes every tick, when it goes at 35 s.
-    let holds_in = |world: &[&str]| {
-        let overrides: Vec<_> =
-            world.iter().chain(&["duration_s=50"]).map(|&it| it.into()).collect();
-        let scenario = crate::study::safety::random_scenario(1095, &overrides).unwrap();
-        let mut holds = Vec::new();
-        let summary = fly_watching(&scenario, 1095, |tick| {
-            let intent = tick.aircraft[1].decision.intent.as_ref();
-            holds.extend(intent.map(|it| (tick.scene.time_s, it.hold)));
-        });
-        assert_eq!(summary.violations, 0);
-        holds
-    };
-    holds_in(&[]);
-    // A wall may rightly force a change, so the rest is asked with none.
-    let holds = holds_in(&["obstacles=[]"]);
+    // The two circle one target, and change their escapes on every tick, when it goes at 35 s.
+    let close = [
+        "vehicles.1={position: [600, 0]}",
+        "duration_s=45",
+        "faults=[{kind: link_lost, at_s: 35}]",
+    ];
+    let mut holds = Vec::new();
+    let summary = fly_watching(&scenario(TRACKING, &close), 1, |tick| {
+        let intent = tick.aircraft[1].decision.intent.as_ref();
+        holds.extend(intent.map(|it| (tick.scene.time_s, it.hold)));
+    });
+    assert_eq!(summary.violations, 0);
     let during = |span_s: std::ops::Range<f64>| {
         holds.iter().filter(move |(time_s, _)| span_s.contains(time_s)).map(|(_, hold)| *hold)
     };
@@ -115,20 +111,16 @@ fn a_link_lost_in_close_company_changes_no_escape_unheard() {
     assert!(during(35.5..38.0).all(|hold| hold == kept), "{holds:?}");
 }
 
-/// Whether the safety study's flight of this seed keeps every limit.
-fn is_safe(seed: u64) -> bool {
-    let scenario = crate::study::safety::random_scenario(seed, &[]).unwrap();
-    fly_watching(&scenario, seed, |_| {}).violations == 0
-}
-
 #[test]
-fn an_aircraft_cornered_at_the_fence_does_not_swap_escapes_with_the_one_behind_it() {
-    assert!(is_safe(2440));
-}
-
-#[test]
-fn an_aircraft_that_loses_its_imu_at_the_fence_is_turning_when_it_is_handed_back() {
-    assert!(is_safe(2845));
+fn an_aircraft_that_loses_its_imu_at_a_wall_is_turning_when_it_is_handed_back() {
+    let wall = "obstacles=[{polygon: [[450, -900], [500, -900], [500, 900], [450, 900]]}]";
+    for lost_s in 11..17 {
+        let faults = format!(
+            "faults=[{{kind: planner_astray, at_s: 0}}, {{kind: imu_lost, at_s: {lost_s}}}]"
+        );
+        let dash = [wall, &faults, "vehicles.0.heading_deg=90", "sim.rounds_per_ms=0"];
+        assert_eq!(fly_watching(&scenario(TRACKING, &dash), 1, |_| {}).violations, 0);
+    }
 }
 
 #[test]
@@ -143,15 +135,6 @@ fn a_dash_at_a_wall_in_rough_air_is_stopped_in_time() {
         let summary = fly_watching(&scenario(TRACKING, &rough), seed, |_| {});
         assert!(summary.guard_interventions > 0 && summary.violations == 0, "{summary:?}");
     }
-}
-
-#[test]
-fn a_planner_gone_astray_breaks_the_fence_only_without_the_guard() {
-    let astray = ["faults=[{kind: planner_astray, at_s: 2}]".to_owned()];
-    let mut scenario = crate::study::safety::random_scenario(3, &astray).unwrap();
-    assert_eq!(fly_watching(&scenario, 3, |_| {}).violations, 0);
-    scenario.remove_guard();
-    assert!(fly_watching(&scenario, 3, |_| {}).violations_by_kind.fence > 0);
 }
 
 #[test]

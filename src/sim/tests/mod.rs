@@ -1,9 +1,11 @@
 //! Whole flights, and the parts of the onboard code that need a simulated world to be tested in.
 
 mod failures;
+mod hazards;
 mod inspect;
 mod navigation;
 mod patrol;
+mod progress;
 mod search;
 mod sensor_faults;
 mod track;

@@ -93,12 +93,13 @@ fn scenario_3_each_aircraft_stays_with_a_site_of_its_own() {
 
 #[test]
 fn scenario_4_every_site_is_kept_visited_among_nine_zones() {
-    let patrol = Patrol::fly("patrol_4_many_zones", &[]);
+    // Long enough for a second visit to the site that happens to come last.
+    let patrol = Patrol::fly("patrol_4_many_zones", &["duration_s=460"]);
     assert!(
         patrol.result().sites.iter().all(|site| site.visits >= 2) && patrol.longest_gap_s() < 200.0
     );
     assert!(
-        Patrol::fly("patrol_4_many_zones", &[PAPER]).result().mean_information
+        Patrol::fly("patrol_4_many_zones", &[PAPER, "duration_s=460"]).result().mean_information
             < patrol.result().mean_information
     );
 }

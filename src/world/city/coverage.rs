@@ -25,6 +25,13 @@ pub(crate) struct Aids<T> {
     pub wall: T,
 }
 
+impl Aids<bool> {
+    /// A wall gives only a velocity.
+    pub fn give_a_position(self) -> bool {
+        self.gps || self.landmark
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Coverage {
     pub lattice: Grid,

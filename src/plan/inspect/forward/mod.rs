@@ -111,6 +111,8 @@ impl Forward {
                 - self.vehicle.airspeed_mps * unit(self.vehicle.heading_rad);
             span_s += change_mps.norm_squared()
                 / (2.0 * setup.speed_mps * setup.airframe.max_acceleration_mps2);
+            // Only the first flight is charged that, so a sluggish aircraft would for ever wait first.
+            span_s = span_s.max(setup.speed_mps / setup.airframe.max_acceleration_mps2);
         }
         next.outlook.copy_from(&top.outlook);
         let earned =

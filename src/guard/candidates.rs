@@ -1,0 +1,166 @@
+//! The escapes that the guard tries, the simplest first.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::escape::{Escape, Move, Shape};
+use super::surroundings::Surroundings;
+use crate::geometry::{Vec2, angle_of, unit, wrap_rad};
+use crate::model::{Orbit, VehicleState};
+
+const TURNS_DEG: [f64; 13] =
+    [0.0, 25.0, -25.0, 50.0, -50.0, 75.0, -75.0, 100.0, -100.0, 135.0, -135.0, 175.0, -175.0];
+/// The flights to a fixed wing's loiter.
+const LOITER_AFTER_S: [f64; 4] = [1.5, 4.0, 10.0, 22.0];
+const LEGS_M: [f64; 4] = [3.0, 10.0, 30.0, 75.0];
+/// A leg that is fitted to the room ends this far outside the buffer.
+const LEG_ALLOWANCE_M: f64 = 1.0;
+/// Or, to keep a threat's limit, with this share of the buffer left.
+const TIGHT_BUFFER_SHARE: f64 = 0.5;
+/// Corners are looked for this often, in this many directions, and this many are tried.
+const CORNER_SPACING_M: f64 = 6.0;
+const CORNER_DIRECTIONS: u32 = 20;
+const MAX_CORNERS: usize = 6;
+
+/// A loiter on the side of the present bank needs no reversal, so it comes first.
+pub(super) fn in_place(
+    from: &VehicleState,
+    can_hover: bool,
+) -> impl Iterator<Item = Shape> + use<> {
+    let sense = if from.bank_rad > 0.0 && !can_hover { -1.0 } else { 1.0 };
+    [sense, -sense].into_iter().take(if can_hover { 1 } else { 2 }).map(Shape::in_place)
+}
+
+/// Those that go somewhere else. Each `attempt` looks for corners in other directions.
+pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32) -> Vec<Shape> {
+    let sidestep_m = Surroundings::sidestep_m(around.airspace, around.situation);
+    if around.airframe.can_hover() {
+        let reach_m = 2.0 * sidestep_m;
+        let mut shapes = straight_legs(around, from, reach_m);
+        if around.has_threats() {
+            shapes.extend(round_corners(around, from, reach_m, attempt));
+        }
+        return shapes;
+    }
+    let (airframe, situation) = (around.airframe, around.situation);
+    let speed_mps = airframe.loiter_speed_mps(situation.wind_mps).max(airframe.cruise_speed_mps());
+    let mut lengths_m = LOITER_AFTER_S.map(|after_s| after_s * speed_mps).to_vec();
+    let aside_m = 1.5 * sidestep_m + 2.0 * Escape::least_radius_m(airframe, situation);
+    if around.has_threats() && lengths_m.iter().all(|length_m| *length_m < aside_m) {
+        lengths_m.push(aside_m);
+    }
+    let moves = lengths_m.into_iter().flat_map(|length_m| {
+        TURNS_DEG.map(|turn_deg| Move { turn_rad: turn_deg.to_radians(), length_m })
+    });
+    moves.flat_map(|first| in_place(from, false).map(move |it| Shape { first, ..it })).collect()
+}
+
+/// The turns that lead along the nearest wall, either way, and straight away from it.
+fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
+    let (stop_m, _) = Escape::start(PI, around.airframe, from, around.situation);
+    let slope = |along: Vec2| {
+        around.airspace.room_m(stop_m + along).min(1e6)
+            - around.airspace.room_m(stop_m - along).min(1e6)
+    };
+    let away = Vec2::new(slope(Vec2::x()), slope(Vec2::y()));
+    let turn_rad = |by_rad: f64| wrap_rad(angle_of(away) + by_rad - from.heading_rad);
+    if away.norm() > 0.01 {
+        [0.0, FRAC_PI_2, -FRAC_PI_2].map(turn_rad).to_vec()
+    } else {
+        Vec::new()
+    }
+}
+
+/// Each as long as one of `LEGS_M` or `reach_m`, or as there is room for.
+fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shape> {
+    let buffer_m = around.situation.buffer_m();
+    let run_m = |turn_rad, room_m| {
+        let (start_m, course_rad) =
+            Escape::start(turn_rad, around.airframe, from, around.situation);
+        around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m)
+    };
+    let turns_rad =
+        turns_by_the_wall(around, from).into_iter().chain(TURNS_DEG.map(f64::to_radians));
+    let runs: Vec<_> = turns_rad
+        .map(|turn_rad| Move { turn_rad, length_m: run_m(turn_rad, buffer_m + LEG_ALLOWANCE_M) })
+        .collect();
+
+    let margin_at_end_m = |leg: &Move| {
+        let (start_m, course_rad) =
+            Escape::start(leg.turn_rad, around.airframe, from, around.situation);
+        margin_to_traffic_m(around, start_m + leg.length_m * unit(course_rad))
+    };
+    let (mut moves, mut shorter_m) = (Vec::new(), 1.5);
+    for length_m in LEGS_M.into_iter().filter(|it| *it < reach_m).chain([reach_m]) {
+        let longer = runs.iter().filter(|run| run.length_m > shorter_m);
+        let mut alike: Vec<_> =
+            longer.map(|run| Move { length_m: run.length_m.min(length_m), ..*run }).collect();
+        if around.has_threats() {
+            // The way straight out of a threat's path is the one that its next report will not undo.
+            alike.sort_by(|a, b| margin_at_end_m(b).total_cmp(&margin_at_end_m(a)));
+        }
+        moves.extend(alike);
+        shorter_m = length_m + 1.0;
+    }
+    if around.has_threats() {
+        for run in &runs {
+            let length_m = run_m(run.turn_rad, TIGHT_BUFFER_SHARE * buffer_m);
+            moves.extend((length_m > run.length_m + 1.5).then_some(Move { length_m, ..*run }));
+        }
+    }
+    moves.into_iter().map(|first| Shape { first, ..Shape::in_place(1.0) }).collect()
+}
+
+/// The two-legged ways, as into a side street, that end furthest from the threats for their length.
+fn round_corners(
+    around: &Surroundings,
+    from: &VehicleState,
+    reach_m: f64,
+    attempt: u32,
+) -> Vec<Shape> {
+    /// Successive multiples of this fill a circle evenly.
+    const GOLDEN_RATIO: f64 = 0.618_034;
+    /// The metres from a threat that a metre more of flight is worth.
+    const LENGTH_WEIGHT: f64 = 0.1;
+    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let offset = (f64::from(attempt) * GOLDEN_RATIO).fract();
+    let fan_rad = (0..CORNER_DIRECTIONS)
+        .map(|index| wrap_rad(TAU * (f64::from(index) + offset) / f64::from(CORNER_DIRECTIONS)));
+    let merit = |end_m: Vec2, length_m: f64| {
+        margin_to_traffic_m(around, end_m).min(room_m) - LENGTH_WEIGHT * length_m
+    };
+
+    let mut found: Vec<(f64, Shape)> = Vec::new();
+    for turn_rad in turns_by_the_wall(around, from).into_iter().chain([0.0, PI]).chain(fan_rad) {
+        let (start_m, course_rad) =
+            Escape::start(turn_rad, around.airframe, from, around.situation);
+        let run_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
+        let mut best: Option<(f64, Shape)> = None;
+        let spacing_m = CORNER_SPACING_M.max(reach_m / 40.0);
+        for length_m in (1..=(run_m / spacing_m) as u32).map(|it| f64::from(it) * spacing_m) {
+            let corner_m = start_m + length_m * unit(course_rad);
+            // A side street is seldom square to this leg, so the angle varies with the attempt too.
+            let skew_rad = if attempt.is_multiple_of(2) { 0.0 } else { offset - 0.5 };
+            for corner_rad in [FRAC_PI_2 + skew_rad, -FRAC_PI_2 + skew_rad] {
+                let onward = unit(course_rad + corner_rad);
+                let onward_m = around.airspace.free_run_m(corner_m, onward, room_m, reach_m / 2.0);
+                let merit = merit(corner_m + onward_m * onward, length_m + onward_m);
+                if onward_m > CORNER_SPACING_M && best.is_none_or(|(best, _)| merit > best) {
+                    let first = Move { turn_rad, length_m };
+                    let second = Move { turn_rad: corner_rad, length_m: onward_m };
+                    best = Some((merit, Shape { first, second, ..Shape::in_place(1.0) }));
+                }
+            }
+        }
+        found.extend(best);
+    }
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.into_iter().take(MAX_CORNERS).map(|(_, shape)| shape).collect()
+}
+
+/// Of hovering at a place from now on.
+fn margin_to_traffic_m(around: &Surroundings, at_m: Vec2) -> f64 {
+    around
+        .at_hold(Orbit::signed(at_m, 0.0), 0.0)
+        .map(|it| it.margin_m)
+        .fold(f64::INFINITY, f64::min)
+}

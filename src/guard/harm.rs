@@ -1,0 +1,223 @@
+//! How the guard ranks escapes when none is clear.
+//!
+//! Harms of different grades are never added. Any course that breaks nothing is better than any
+//! that breaks something, and among the rest the gravest harm decides.
+
+/// A harm's worst moment counts as if it lasted this long. By time alone, a dash through a wall
+/// would be better than a stop just short of it.
+const WORST_MOMENT_S: f64 = 120.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum HazardKind {
+    Obstacle,
+    Fence,
+    Threat,
+    Aircraft,
+    /// The aircraft cannot get onto its loiter.
+    Wind,
+}
+
+/// A hazard, with its place in the list of threats or of aircraft.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Source {
+    pub kind: HazardKind,
+    pub index: usize,
+}
+
+impl From<HazardKind> for Source {
+    fn from(kind: HazardKind) -> Self {
+        Self { kind, index: 0 }
+    }
+}
+
+/// The gravest first. An obstacle or a fence is certain to be there and traffic is only predicted,
+/// so at each grade the fixed hazard outranks the moving one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Severity {
+    ObstacleContact,
+    TrafficContact,
+    /// The clearance from an obstacle, or the fence.
+    Boundary,
+    Separation,
+    Buffer,
+}
+
+const SEVERITIES: [Severity; 5] = [
+    Severity::ObstacleContact,
+    Severity::TrafficContact,
+    Severity::Boundary,
+    Severity::Separation,
+    Severity::Buffer,
+];
+
+/// Compared lexicographically: less is better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub(super) struct Harm {
+    is_violation: bool,
+    /// By severity: the squares of the depths, summed over time.
+    costs: [f64; SEVERITIES.len()],
+}
+
+impl Harm {
+    pub const NONE: Self = Self { is_violation: false, costs: [0.0; SEVERITIES.len()] };
+    pub const UNBOUNDED: Self =
+        Self { is_violation: true, costs: [f64::INFINITY; SEVERITIES.len()] };
+
+    /// Whether there is contact or a broken limit, rather than only an eaten buffer.
+    pub fn is_violation(&self) -> bool {
+        self.is_violation
+    }
+
+    /// None for no harm at all.
+    pub fn severity(&self) -> Option<Severity> {
+        SEVERITIES.into_iter().find(|severity| self.costs[*severity as usize] > 0.0)
+    }
+
+    pub fn scaled(self, share: f64) -> Self {
+        Self { costs: self.costs.map(|cost| share * cost), ..self }
+    }
+}
+
+/// How one place on a course stands to one hazard. A depth is positive on the wrong side.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Encounter {
+    pub source: Source,
+    pub contact_depth_m: f64,
+    pub limit_depth_m: f64,
+    /// A course that does harm anyway is also charged for coming this near a limit, so that it
+    /// does not risk a second limit to ease the first.
+    pub limit_reserve_m: f64,
+    /// What is left outside the buffer.
+    pub margin_m: f64,
+    pub buffer_m: f64,
+}
+
+impl Encounter {
+    /// For what would only matter if something else went wrong too.
+    pub fn as_contingency(self) -> Self {
+        Self { contact_depth_m: f64::MIN, limit_depth_m: f64::MIN, ..self }
+    }
+}
+
+/// The harm along a course so far.
+#[derive(Clone, Debug)]
+pub(super) struct Tally {
+    /// The least distance outside any buffer; negative inside one.
+    pub margin_m: f64,
+    /// The greatest share of a buffer that is eaten.
+    pub eaten_share: f64,
+    is_violation: bool,
+    costs: [f64; SEVERITIES.len()],
+    /// By the kind of hazard: the deepest into contact, into the limit and into the buffer.
+    deepest: [[f64; 3]; 5],
+    /// By severity: the hazard that last made it worse.
+    sources: [Option<Source>; SEVERITIES.len()],
+}
+
+impl Tally {
+    pub fn new(margin_m: f64) -> Self {
+        Self {
+            margin_m,
+            eaten_share: 0.0,
+            is_violation: false,
+            costs: [0.0; SEVERITIES.len()],
+            deepest: [[0.0; 3]; 5],
+            sources: [None; SEVERITIES.len()],
+        }
+    }
+
+    /// Where the aircraft already is counts only for as long as it stays there.
+    pub fn start_from(&mut self, encounter: &Encounter) {
+        let deepest = &mut self.deepest[encounter.source.kind as usize];
+        for (deepest, (_, depth)) in deepest.iter_mut().zip(depths(encounter)) {
+            *deepest = deepest.max(depth);
+        }
+    }
+
+    pub fn add(&mut self, encounter: &Encounter, for_s: f64) {
+        self.margin_m = self.margin_m.min(encounter.margin_m);
+        self.eaten_share = self.eaten_share.max(-encounter.margin_m / encounter.buffer_m);
+        self.is_violation |= encounter.contact_depth_m > 0.0 || encounter.limit_depth_m > 0.0;
+        let deepest = &mut self.deepest[encounter.source.kind as usize];
+        for (deepest, (severity, depth)) in deepest.iter_mut().zip(depths(encounter)) {
+            if depth > 0.0 {
+                let worsening = (depth.powi(2) - deepest.powi(2)).max(0.0);
+                self.costs[severity as usize] += depth.powi(2) * for_s + worsening * WORST_MOMENT_S;
+                *deepest = deepest.max(depth);
+                let source = &mut self.sources[severity as usize];
+                if worsening > 0.0 || source.is_none() {
+                    *source = Some(encounter.source);
+                }
+            }
+        }
+    }
+
+    pub fn harm(&self) -> Harm {
+        let mut costs = self.costs;
+        if !self.is_violation {
+            costs[..Severity::Buffer as usize].fill(0.0);
+        }
+        Harm { is_violation: self.is_violation, costs }
+    }
+
+    /// The hazard that does the gravest harm.
+    pub fn source(&self) -> Option<Source> {
+        self.sources[self.harm().severity()? as usize]
+    }
+}
+
+/// Into contact and into the limit in metres, and into the buffer as a share of it. A metre of a
+/// wall's narrow buffer is so worth several of a threat's wide one.
+fn depths(encounter: &Encounter) -> [(Severity, f64); 3] {
+    let (contact, limit) = match encounter.source.kind {
+        HazardKind::Threat | HazardKind::Aircraft => {
+            (Severity::TrafficContact, Severity::Separation)
+        }
+        _ => (Severity::ObstacleContact, Severity::Boundary),
+    };
+    [
+        (contact, encounter.contact_depth_m),
+        (limit, encounter.limit_depth_m + encounter.limit_reserve_m),
+        (Severity::Buffer, -encounter.margin_m / encounter.buffer_m),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of staying `for_s` this far from a hazard whose limit is at 10 m, with a buffer of 8 m.
+    fn harm(kind: HazardKind, distance_m: f64, for_s: f64) -> Harm {
+        let encounter = Encounter {
+            source: kind.into(),
+            contact_depth_m: 1.0 - distance_m,
+            limit_depth_m: 10.0 - distance_m,
+            limit_reserve_m: if kind == HazardKind::Obstacle { 5.0 } else { 0.0 },
+            margin_m: distance_m - 18.0,
+            buffer_m: 8.0,
+        };
+        let mut tally = Tally::new(100.0);
+        tally.add(&encounter, for_s);
+        tally.harm()
+    }
+
+    #[test]
+    fn a_moment_of_a_graver_harm_is_worse_than_an_hour_of_a_lesser() {
+        use HazardKind::{Obstacle, Threat};
+        let worsening = [
+            (Obstacle, 18.0),
+            (Obstacle, 10.1),
+            (Threat, 9.9),
+            (Obstacle, 9.9),
+            (Threat, 0.9),
+            (Obstacle, 0.9),
+        ];
+        assert_eq!(harm(Obstacle, 18.0, 1.0), Harm::NONE);
+        for pair in worsening.windows(2) {
+            assert!(
+                harm(pair[0].0, pair[0].1, 3600.0) < harm(pair[1].0, pair[1].1, 0.1),
+                "{pair:?}"
+            );
+        }
+    }
+}

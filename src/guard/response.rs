@@ -1,0 +1,29 @@
+//! How the aircraft answers a command, as the guard models it.
+
+use crate::geometry::Vec2;
+use crate::model::{Airframe, Command, VehicleState};
+
+/// The planners' model, with a lag in the acceleration too: it adds a third to a stop from speed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Response {
+    pub vehicle: VehicleState,
+    /// What the commands so far have built up.
+    pub acceleration_mps2: f64,
+}
+
+impl Response {
+    /// The acceleration after a command has been held for a time.
+    pub fn lagged_mps2(from_mps2: f64, commanded_mps2: f64, span_s: f64) -> f64 {
+        commanded_mps2
+            + (from_mps2 - commanded_mps2) * (-span_s / Airframe::ACCELERATION_LAG_S).exp()
+    }
+
+    pub fn step(&mut self, airframe: &Airframe, command: Command, wind_mps: Vec2, step_s: f64) {
+        let command = airframe.limit(command, self.vehicle.airspeed_mps);
+        let before_mps2 = self.acceleration_mps2;
+        self.acceleration_mps2 = Self::lagged_mps2(before_mps2, command.acceleration_mps2, step_s);
+        let acceleration_mps2 = (before_mps2 + self.acceleration_mps2) / 2.0;
+        let command = Command { acceleration_mps2, ..command };
+        self.vehicle = airframe.step(&self.vehicle, command, wind_mps, step_s);
+    }
+}

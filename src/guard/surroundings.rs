@@ -1,0 +1,283 @@
+//! The hazards of one tick, and how a place at a time stands to each.
+
+use super::harm::{Encounter, HazardKind, Source};
+use crate::estimate::{Intent, Situation, TrackEstimate};
+use crate::geometry::{Segment, Vec2};
+use crate::model::{Airframe, Orbit};
+use crate::world::Airspace;
+
+/// Nearer than this to other traffic counts as contact, since its size is not known.
+const TRAFFIC_CONTACT_M: f64 = 10.0;
+/// The share of a fixed hazard's buffer that is not given up to ease another harm.
+const RESERVED_SHARE: f64 = 0.7;
+/// A threat may leave its straight line at this rate, by up to this much.
+const MANOEUVRE_MPS: f64 = 2.0;
+const MAX_MANOEUVRE_M: f64 = 24.0;
+const MAX_THREAT_BUFFER_M: f64 = 50.0;
+/// Past the time that it takes to get clear, a threat is followed until its prediction has this
+/// standard deviation. That keeps the aircraft out of a street that it could not leave in time.
+const MAX_PREDICTION_SIGMA_M: f64 = 25.0;
+const MAX_PREDICTION_S: f64 = 90.0;
+/// Bounds the work of a tick. Those that will come nearest are kept.
+const MAX_THREATS: usize = 32;
+/// How fast another aircraft's escape may move while no news of it comes.
+const STALE_NEWS_MPS: f64 = 15.0;
+
+struct Threat {
+    id: u32,
+    position_m: Vec2,
+    velocity_mps: Vec2,
+    /// The variance of the predicted position along one axis, as a polynomial in time.
+    variance: [f64; 3],
+    horizon_s: f64,
+}
+
+impl Threat {
+    fn new(track: &TrackEstimate, now_s: f64, evasion_s: f64) -> Self {
+        let variance_at = |ahead_s| track.position_covariance_at(now_s + ahead_s).trace() / 2.0;
+        let [before, now, after] = [-1.0, 0.0, 1.0].map(variance_at);
+        let variance = [now, (after - before) / 2.0, (after + before) / 2.0 - now];
+        let trusted_s = MAX_PREDICTION_SIGMA_M / variance[2].max(1e-9).sqrt();
+        Self {
+            id: track.id,
+            position_m: track.position_at(now_s),
+            velocity_mps: track.velocity_mps(),
+            variance,
+            horizon_s: trusted_s.min(MAX_PREDICTION_S).max(evasion_s),
+        }
+    }
+
+    fn sigma_m(&self, ahead_s: f64) -> f64 {
+        let [constant, linear, square] = self.variance;
+        (constant + (linear + square * ahead_s) * ahead_s).max(0.0).sqrt()
+    }
+
+    /// The time and the distance of its closest approach to a place, between two times.
+    fn closest_approach(&self, place_m: Vec2, from_s: f64, until_s: f64) -> (f64, f64) {
+        let toward_m = place_m - self.position_m;
+        let ahead_s = toward_m.dot(&self.velocity_mps) / self.velocity_mps.norm_squared().max(1e-9);
+        let ahead_s = ahead_s.min(until_s).max(from_s);
+        (ahead_s, (toward_m - self.velocity_mps * ahead_s).norm())
+    }
+}
+
+/// Another aircraft at this level. The whole of its escape is its own, whatever the time, since its
+/// autopilot may stop anywhere along it. So all can take their escapes at once.
+struct Peer<'a> {
+    intent: &'a Intent,
+    /// The part of the escape that is outside the loiter.
+    approach: Vec<Segment>,
+    /// No part of the approach is further than this outside the loiter.
+    reach_m: f64,
+    buffer_m: f64,
+}
+
+impl<'a> Peer<'a> {
+    fn new(intent: &'a Intent, situation: &Situation) -> Self {
+        let outside_m = |at_m: Vec2| intent.hold.distance_m(at_m);
+        let legs =
+            intent.escape.points_m.windows(2).map(|leg| Segment { from: leg[0], to: leg[1] });
+        let age_s = situation.time_s - intent.escape.start_s;
+        Self {
+            intent,
+            approach: legs.filter(|leg| outside_m(leg.from).max(outside_m(leg.to)) > 1.0).collect(),
+            reach_m: intent.escape.points_m.iter().map(|at_m| outside_m(*at_m)).fold(0.0, f64::max),
+            buffer_m: 2.0 * situation.buffer_m() + STALE_NEWS_MPS * (age_s - 0.3).clamp(0.0, 2.0),
+        }
+    }
+
+    /// To its escape. Beyond `enough_m` it may be too small.
+    fn distance_m(&self, position_m: Vec2, enough_m: f64) -> f64 {
+        let to_hold_m = self.intent.hold.distance_m(position_m);
+        if to_hold_m - self.reach_m > enough_m {
+            return to_hold_m - self.reach_m;
+        }
+        let squares = self.approach.iter().map(|leg| leg.distance_squared(position_m));
+        to_hold_m.min(squares.fold(f64::INFINITY, f64::min).sqrt())
+    }
+}
+
+pub(super) struct Surroundings<'a> {
+    pub airframe: &'a Airframe,
+    pub airspace: &'a Airspace,
+    pub situation: &'a Situation,
+    /// The time that this airframe needs to get clear of a threat that is coming straight at it.
+    pub evasion_s: f64,
+    threats: Vec<Threat>,
+    peers: Vec<Peer<'a>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(airframe: &'a Airframe, airspace: &'a Airspace, situation: &'a Situation) -> Self {
+        let aside_m = Self::sidestep_m(airspace, situation);
+        let evasion_s = airframe.evasion_time_s(aside_m, situation.wind_mps);
+        let threat = |track| Threat::new(track, situation.time_s, evasion_s);
+        let mut threats: Vec<_> = situation.threats.iter().map(threat).collect();
+        let nearest_m =
+            |it: &Threat| it.closest_approach(situation.vehicle.position_m, 0.0, it.horizon_s).1;
+        threats.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));
+        threats.truncate(MAX_THREATS);
+        let intents = situation.level_peers.iter().chain(&situation.silent_peers);
+        let peers = intents.map(|intent| Peer::new(intent, situation)).collect();
+        Self { airframe, airspace, situation, evasion_s, threats, peers }
+    }
+
+    /// How far from a threat's line is clear of it.
+    pub fn sidestep_m(airspace: &Airspace, situation: &Situation) -> f64 {
+        airspace.safety.threat_separation_m + MAX_MANOEUVRE_M + situation.buffer_m()
+    }
+
+    /// The same, but for the aircraft that are left out.
+    pub fn without_peers(&self, is_left_out: impl Fn(&Intent) -> bool) -> Self {
+        let mut rest = Self::new(self.airframe, self.airspace, self.situation);
+        rest.peers.retain(|peer| !is_left_out(peer.intent));
+        rest
+    }
+
+    pub fn has_threats(&self) -> bool {
+        !self.threats.is_empty()
+    }
+
+    /// Which threat or aircraft a hazard is; empty for the other kinds.
+    pub fn name_of(&self, source: Source) -> String {
+        let name = match source.kind {
+            HazardKind::Threat => {
+                self.threats.get(source.index).map(|it| format!("threat {}", it.id))
+            }
+            HazardKind::Aircraft => {
+                self.peers.get(source.index).map(|it| format!("`{}`", it.intent.vehicle))
+            }
+            _ => None,
+        };
+        name.unwrap_or_default()
+    }
+
+    /// With obstacles and the fence. `slip_m` is how far the aircraft may have slipped from its path.
+    pub fn at_boundaries(&self, position_m: Vec2, slip_m: f64) -> [Encounter; 2] {
+        let buffer_m = self.situation.buffer_m() + slip_m;
+        let encounter = |kind: HazardKind, room_m: f64, contact_depth_m| Encounter {
+            source: kind.into(),
+            contact_depth_m,
+            limit_depth_m: -room_m,
+            limit_reserve_m: RESERVED_SHARE * buffer_m,
+            margin_m: room_m - buffer_m,
+            buffer_m,
+        };
+        let obstacle_m = self.airspace.obstacle_distance_m(position_m).clamp(-1e6, 1e6);
+        let fence_m = self.airspace.fence_distance_m(position_m).clamp(-1e6, 1e6);
+        // A wall that the aircraft's errors could well carry it into counts as touched.
+        let error_m =
+            Situation::street_buffer_m(self.situation.position_sigma_m).max(buffer_m / 2.0);
+        let touching_m =
+            (Airframe::RADIUS_M + error_m).min(self.airspace.safety.clearance_m + buffer_m);
+        let room_m = obstacle_m - self.airspace.safety.clearance_m;
+        [
+            encounter(HazardKind::Obstacle, room_m, touching_m - obstacle_m),
+            encounter(HazardKind::Fence, fence_m, f64::MIN),
+        ]
+    }
+
+    /// With the escapes that other aircraft have announced.
+    pub fn at_escapes(&self, position_m: Vec2) -> impl Iterator<Item = Encounter> {
+        self.peers.iter().enumerate().map(move |(index, peer)| {
+            let enough_m =
+                self.airspace.safety.separation_m + peer.buffer_m + Airspace::AMPLE_ROOM_M;
+            self.with_peer(index, peer.distance_m(position_m, enough_m)).as_contingency()
+        })
+    }
+
+    /// With the threats and the other aircraft, where each will be then.
+    pub fn at_traffic(&self, position_m: Vec2, ahead_s: f64) -> impl Iterator<Item = Encounter> {
+        let threats =
+            self.threats.iter().enumerate().filter(move |(_, it)| ahead_s <= it.horizon_s);
+        let threats = threats.map(move |(index, threat)| {
+            let distance_m =
+                (threat.position_m + threat.velocity_mps * ahead_s - position_m).norm();
+            self.with_threat(index, distance_m, ahead_s)
+        });
+        let then_s = self.situation.time_s + ahead_s;
+        let peers = self.peers.iter().enumerate().map(move |(index, Peer { intent, .. })| {
+            match intent.escape.at(then_s).filter(|_| then_s <= intent.escape.end_s()) {
+                Some(peer_m) => self.with_peer(index, (peer_m - position_m).norm()),
+                None => self.with_loiter(index, intent.hold.distance_m(position_m)),
+            }
+        });
+        threats.chain(peers)
+    }
+
+    /// Of staying on a loiter, or at a stop, from a time on.
+    pub fn at_hold(&self, hold: Orbit, from_s: f64) -> impl Iterator<Item = Encounter> {
+        let threats = self.threats.iter().enumerate().filter(move |(_, it)| from_s <= it.horizon_s);
+        let threats = threats.map(move |(index, threat)| {
+            let (ahead_s, to_centre_m) =
+                threat.closest_approach(hold.centre_m, from_s, threat.horizon_s);
+            let distance_m = to_centre_m - hold.radius_m;
+            // Where on its loiter the aircraft will be so far ahead is not known.
+            let encounter = self.with_threat(index, distance_m.max(0.2 * distance_m), ahead_s);
+            if hold.radius_m > 0.0 { encounter.as_contingency() } else { encounter }
+        });
+        let peers = self.peers.iter().enumerate().flat_map(move |(index, peer)| {
+            let to_loiter_m = peer.intent.hold.distance_m(hold.centre_m) - hold.radius_m;
+            let to_escape_m = peer.distance_m(hold.centre_m, f64::INFINITY) - hold.radius_m;
+            [
+                self.with_loiter(index, to_loiter_m),
+                self.with_peer(index, to_escape_m).as_contingency(),
+            ]
+        });
+        threats.chain(peers)
+    }
+
+    /// The threat that would come too near a multicopter that was left hovering at a place, before
+    /// a planner could be restarted and get it clear.
+    pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<Source> {
+        let index = self.threats.iter().position(|threat| {
+            let until_s = self.situation.hover_horizon_s;
+            let (ahead_s, distance_m) = threat.closest_approach(place_m, from_s, until_s);
+            distance_m + threat.sigma_m(ahead_s) < self.airspace.safety.threat_separation_m
+        });
+        Some(Source { kind: HazardKind::Threat, index: index? })
+    }
+
+    fn with_threat(&self, index: usize, distance_m: f64, ahead_s: f64) -> Encounter {
+        let (threat, separation_m) =
+            (&self.threats[index], self.airspace.safety.threat_separation_m);
+        // Further ahead than it takes to get clear, there is still time to answer a surprise.
+        let exposed_s = ahead_s.min(self.evasion_s);
+        let manoeuvre_m = (MANOEUVRE_MPS * exposed_s).min(MAX_MANOEUVRE_M);
+        let doubt_m = (2.0 * threat.sigma_m(exposed_s)).clamp(manoeuvre_m, MAX_THREAT_BUFFER_M);
+        let buffer_m = doubt_m + self.situation.buffer_m();
+        // The noise of a track must not be taken for a broken limit, and so outrank a wall's buffer.
+        let surely_within_m = distance_m + threat.sigma_m(ahead_s);
+        let encounter = Encounter {
+            source: Source { kind: HazardKind::Threat, index },
+            contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - surely_within_m,
+            limit_depth_m: separation_m - surely_within_m,
+            limit_reserve_m: 0.0,
+            margin_m: distance_m - separation_m - buffer_m,
+            buffer_m,
+        };
+        if ahead_s <= self.evasion_s {
+            return encounter;
+        }
+        // A later escape can still answer it, so it gives way to what is sooner.
+        Encounter { buffer_m: buffer_m * ahead_s / self.evasion_s, ..encounter.as_contingency() }
+    }
+
+    fn with_peer(&self, index: usize, distance_m: f64) -> Encounter {
+        let (buffer_m, separation_m) =
+            (self.peers[index].buffer_m, self.airspace.safety.separation_m);
+        Encounter {
+            source: Source { kind: HazardKind::Aircraft, index },
+            contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - distance_m,
+            limit_depth_m: separation_m - distance_m,
+            limit_reserve_m: 0.0,
+            margin_m: distance_m - separation_m - buffer_m,
+            buffer_m,
+        }
+    }
+
+    /// The aircraft is somewhere on its loiter, so being near that is not yet contact.
+    fn with_loiter(&self, index: usize, distance_m: f64) -> Encounter {
+        Encounter { contact_depth_m: f64::MIN, ..self.with_peer(index, distance_m) }
+    }
+}

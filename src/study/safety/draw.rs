@@ -1,0 +1,346 @@
+//! Draws one flight of the safety study from its seed: mission, aircraft, place, threats and faults.
+
+use std::path::Path;
+
+use rand::RngExt;
+use serde_json::{Value, json};
+
+use super::places::{Place, PlaceKind};
+use crate::autonomy::MissionKind;
+use crate::formats::InputError;
+use crate::formats::scenario::Scenario;
+use crate::geometry::{Vec2, left_of};
+use crate::model::{Airframe, Random, VehicleKind, any_direction};
+use crate::study::{anywhere, layout_random};
+use crate::world::{Airspace, Obstacle, Safety};
+
+/// A draw that has no room for its aircraft or its mission is made again, up to this often.
+const MAX_DRAWS: usize = 200;
+const RATES_HZ: [f64; 12] = [1.0, 1.0, 2.0, 2.0, 5.0, 5.0, 5.0, 10.0, 10.0, 10.0, 20.0, 50.0];
+const BAND_M: f64 = 12.0;
+/// Threats come nearest, and faults begin, within this time.
+const EVENTS_S: std::ops::Range<f64> = 15.0..45.0;
+/// Each with the longest that it lasts. A GPS that stays wrong for longer is believed, and no
+/// guard can know better.
+const FAULTS: [(&str, f64); 17] = [
+    ("gps_lost", 12.0),
+    ("gps_jump", 1.8),
+    ("imu_lost", 8.0),
+    ("camera_lost", 12.0),
+    ("air_data_lost", 30.0),
+    ("link_lost", 20.0),
+    ("planner_stalls", 8.0),
+    ("planner_nan", 5.0),
+    ("planner_astray", 25.0),
+    ("restart", 8.0),
+    ("gps_flagged", 12.0),
+    ("imu_yaw", 8.0),
+    ("imu_ned", 8.0),
+    ("wild_wind", 10.0),
+    ("wild_airspeed", 10.0),
+    ("stamp_offset", 15.0),
+    ("clock_rate", 8.0),
+];
+
+/// What every flight of a study shares.
+#[derive(Default)]
+pub(super) struct Conditions {
+    pub maps: Vec<Vec<Obstacle>>,
+    pub overrides: Vec<String>,
+}
+
+pub(super) struct Drawn {
+    pub scenario: Scenario,
+    pub place: PlaceKind,
+}
+
+pub(super) fn draw(
+    seed: u64,
+    is_hostile: bool,
+    conditions: &Conditions,
+) -> Result<Drawn, InputError> {
+    let mut random = layout_random(seed);
+    // Each seed keeps its mission, so that those that are hard to find room for get their share.
+    let mission = MissionKind::ALL[(seed % MissionKind::ALL.len() as u64) as usize];
+    let mut error = InputError::new("no flight has room to start", "give other maps or settings");
+    for _ in 0..MAX_DRAWS {
+        let Some((keys, place)) = Draft::new(mission, is_hostile, &mut random).keys(conditions)
+        else {
+            continue;
+        };
+        let (text, fence) = (keys.to_string(), Some(place.world.fence.clone()));
+        let parsed =
+            Scenario::parse_fenced(&text, Path::new("safety"), &conditions.overrides, fence);
+        match parsed.and_then(|scenario| scenario.truth().map(|_| scenario)) {
+            Ok(scenario) if !starts_with_a_fix(&scenario)? => {}
+            Ok(scenario) => return Ok(Drawn { scenario, place: place.kind }),
+            Err(refusal) => error = refusal,
+        }
+    }
+    Err(error)
+}
+
+/// A transit that starts with no GPS never flies, and would test nothing.
+fn starts_with_a_fix(scenario: &Scenario) -> Result<bool, InputError> {
+    let (setup, start_m) = (&scenario.setups[0], scenario.truth()?.starts[0].position_m);
+    Ok(setup.city().is_none_or(|city| {
+        let mask = city.world.sky_masks(start_m, &[setup.airspace.altitude_m])[0];
+        (0..8).all(|hour| city.sensors.gives_a_fix(city.sky(f64::from(hour) / 8.0).dilution(&mask)))
+    }))
+}
+
+struct Draft<'a> {
+    mission: MissionKind,
+    is_hostile: bool,
+    airframes: Vec<Airframe>,
+    wind_mps: Vec2,
+    random: &'a mut Random,
+}
+
+impl<'a> Draft<'a> {
+    fn new(mission: MissionKind, is_hostile: bool, random: &'a mut Random) -> Self {
+        let is_for_one = matches!(mission, MissionKind::Inspect | MissionKind::Transit);
+        let count = if is_for_one { 1 } else { [1, 1, 2, 2, 3][random.random_range(0..5)] };
+        let wings = if is_for_one { 0.0 } else { [0.0, 0.5, 1.0, 1.0][random.random_range(0..4)] };
+        let airframes: Vec<_> = (0..count).map(|_| airframe(wings, random)).collect();
+        let slowest_mps = airframes.iter().map(|it| it.max_speed_mps).fold(f64::MAX, f64::min);
+        let wind_mps = (0.45 * slowest_mps).min(9.0) * anywhere(random);
+        Self { mission, is_hostile, airframes, wind_mps, random }
+    }
+
+    /// What an aircraft needs round its start, to turn in once it knows where it is.
+    fn start_room_m(&self, airframe: &Airframe) -> f64 {
+        let speed_mps = airframe.cruise_speed_mps() + self.wind_mps.norm();
+        if airframe.can_hover() {
+            8.0
+        } else {
+            2.4 * airframe.turn_radius_m(speed_mps) + speed_mps + 25.0
+        }
+    }
+
+    fn place(&mut self, altitude_m: f64, conditions: &Conditions) -> Place {
+        let rooms_m = self.airframes.iter().map(|it| self.start_room_m(it));
+        let room_m = rooms_m.fold(0.0, f64::max);
+        let fleet_m = match self.mission {
+            // Its points to fly to need more room than a start does.
+            MissionKind::Inspect => 25.0,
+            _ => (self.airframes.len() - 1) as f64 * (room_m + 40.0),
+        };
+        // Too tall to fly over, even at the top of a transit's band, yet leaving some sky for the GPS.
+        let height_m = altitude_m + BAND_M + 2.0;
+        let (maps, random) = (&conditions.maps, &mut *self.random);
+        match random.random_range(0..5) {
+            _ if self.mission == MissionKind::Search => Place::town(room_m, random),
+            0 => Place::walls(height_m, random),
+            1 => Place::courtyard(room_m + fleet_m + 10.0, height_m, random),
+            2 => Place::small_fence(room_m + fleet_m, random),
+            _ if maps.is_empty() => Place::town(room_m, random),
+            _ => Place::real_streets(&maps[random.random_range(0..maps.len())], room_m, random),
+        }
+    }
+
+    fn keys(mut self, conditions: &Conditions) -> Option<(Value, Place)> {
+        let is_low = self.airframes.iter().all(Airframe::can_hover);
+        let altitude_m =
+            self.random.random_range(if is_low { 10.0..25.0 } else { 40.0..70.0f64 }).round();
+        let place = self.place(altitude_m, conditions);
+        let clearance_m = match self.mission {
+            MissionKind::Transit => 2.0,
+            _ => [3.0, 5.0, 10.0][self.random.random_range(usize::from(!is_low)..3)],
+        };
+        let safety =
+            Safety { clearance_m, vertical_clearance_m: clearance_m.max(3.0), ..Safety::default() };
+        // Only the distances are wanted, so the coarsest grid will do.
+        let airspace = Airspace::with_grid(&place.world, altitude_m - 2.0, safety, 1e4);
+        let starts_m = self.starts_m(&place, &airspace)?;
+        let mut keys = json!({
+            "version": 1,
+            "wind_mps": pair(self.wind_mps),
+            "safety": {"clearance_m": clearance_m, "vertical_clearance_m": safety.vertical_clearance_m},
+            "vehicles": self.vehicles(&starts_m, altitude_m),
+            "threats": self.threats(&starts_m, altitude_m),
+            "faults": self.faults(),
+            // A weak planner leans on the guard the more, and is quick to simulate.
+            "planner": {"threads": 1, "rate_hz": RATES_HZ[self.random.random_range(0..RATES_HZ.len())]},
+            "sim": {
+                "gust_mps": self.random.random_range(0.5..1.8),
+                "imu_rate_hz": 25,
+                "rounds_per_ms": if self.mission == MissionKind::Transit { 0.3 } else { 0.04 },
+                "hostile_planner": self.is_hostile,
+            },
+        });
+        merge(&mut keys, self.mission_keys(&place, &airspace, starts_m[0])?);
+        merge(&mut keys, place.keys.clone());
+        if self.is_hostile {
+            let camera = json!({"rate_hz": 0.5, "false_alarms_per_frame": 0});
+            merge(&mut keys, json!({"duration_s": 60, "camera": camera}));
+        }
+        Some((keys, place))
+    }
+
+    /// Anywhere in the place that has this much room, and that `suits`.
+    fn spot_m(
+        &mut self,
+        place: &Place,
+        airspace: &Airspace,
+        room_m: f64,
+        suits: impl Fn(Vec2) -> bool,
+    ) -> Option<Vec2> {
+        let spots_m = std::iter::repeat_with(|| place.reach_m * anywhere(self.random));
+        spots_m.take(300).find(|at_m| suits(*at_m) && airspace.room_m(*at_m) >= room_m)
+    }
+
+    fn starts_m(&mut self, place: &Place, airspace: &Airspace) -> Option<Vec<Vec2>> {
+        let mut starts: Vec<(Vec2, f64)> = Vec::new();
+        for airframe in self.airframes.clone() {
+            let room_m = self.start_room_m(&airframe);
+            let is_apart = |at_m: Vec2| {
+                starts
+                    .iter()
+                    .all(|(other_m, its_m)| (other_m - at_m).norm() > its_m + room_m + 50.0)
+            };
+            let at_m = self.spot_m(place, airspace, room_m, is_apart)?;
+            starts.push((at_m, room_m));
+        }
+        Some(starts.into_iter().map(|(at_m, _)| at_m).collect())
+    }
+
+    fn vehicles(&mut self, starts_m: &[Vec2], altitude_m: f64) -> Vec<Value> {
+        let vehicle = |(airframe, at_m): (&Airframe, &Vec2)| {
+            json!({
+                "kind": airframe.kind,
+                "position": pair(*at_m),
+                "heading_deg": self.random.random_range(0.0..360.0),
+                "altitude_m": altitude_m,
+                "min_speed_mps": airframe.min_speed_mps,
+                "max_speed_mps": airframe.max_speed_mps,
+                "max_bank_deg": airframe.max_bank_rad.to_degrees(),
+                "max_acceleration_mps2": airframe.max_acceleration_mps2,
+                "roll_time_constant_s": airframe.roll_time_constant_s,
+            })
+        };
+        self.airframes.iter().zip(starts_m).map(vehicle).collect()
+    }
+
+    /// Each passes near where an aircraft starts, or hovers a little way off.
+    fn threats(&mut self, starts_m: &[Vec2], altitude_m: f64) -> Vec<Value> {
+        let random = &mut *self.random;
+        let mut threats = Vec::new();
+        for _ in 0..[0, 1, 1, 2][random.random_range(0..4)] {
+            let (near_m, way) =
+                (starts_m[random.random_range(0..starts_m.len())], any_direction(random));
+            let speed_mps =
+                if random.random_bool(0.15) { 0.0 } else { random.random_range(5.0..35.0) };
+            let back_m = (speed_mps * random.random_range(EVENTS_S)).max(140.0);
+            let at_m = near_m + random.random_range(0.0..130.0) * left_of(way) - back_m * way;
+            let mut threat = json!({"position": pair(at_m), "velocity_mps": pair(speed_mps * way)});
+            if random.random_bool(0.3) {
+                threat["altitude_m"] =
+                    json!(altitude_m + [-5.0, 10.0, 150.0][random.random_range(0..3)]);
+            }
+            if starts_m.iter().all(|start_m| (start_m - at_m).norm() >= 130.0) {
+                threats.push(threat);
+            }
+        }
+        threats
+    }
+
+    /// Two that overlap.
+    fn faults(&mut self) -> Vec<Value> {
+        let (random, count) = (&mut *self.random, self.airframes.len());
+        let mut at_s = random.random_range(EVENTS_S) - 7.0;
+        let fault = |_| {
+            let (kind, longest_s) = FAULTS[random.random_range(0..FAULTS.len())];
+            let (for_s, vehicle) =
+                (longest_s * random.random_range(0.3..1.0), random.random_range(0..count));
+            let fault = json!({"kind": kind, "at_s": at_s, "for_s": for_s, "vehicle": vehicle});
+            at_s += for_s.min(10.0) * random.random::<f64>();
+            fault
+        };
+        (0..2).map(fault).collect()
+    }
+
+    fn mission_keys(&mut self, place: &Place, airspace: &Airspace, start_m: Vec2) -> Option<Value> {
+        let (kind, speed_mps) = (self.mission, 0.7 * self.airframes[0].max_speed_mps);
+        let trip_m = (25.0 * speed_mps).min(1.5 * place.reach_m);
+        let is_a_trip = |at_m: Vec2| (0.3 * trip_m..trip_m).contains(&(at_m - start_m).norm());
+        Some(match kind {
+            MissionKind::Track => {
+                // It drives out through the fence or a wall, to tempt the aircraft after it.
+                let at_m = self.spot_m(place, airspace, 0.0, |_| true)?;
+                let velocity_mps = self.random.random_range(1.0..6.0) * any_direction(self.random);
+                let target = json!({"position": pair(at_m), "velocity_mps": pair(velocity_mps)});
+                json!({"duration_s": 70, "targets": [target], "mission": {"kind": kind}})
+            }
+            MissionKind::Search => {
+                json!({"duration_s": 70, "targets": [{"road": "random"}], "mission": {"kind": kind}})
+            }
+            MissionKind::Patrol => {
+                let site = |_| {
+                    Some(json!({"position": pair(self.spot_m(place, airspace, 10.0, |_| true)?)}))
+                };
+                let sites: Vec<_> = (0..4).map(site).collect::<Option<_>>()?;
+                json!({"duration_s": 90, "mission": {"kind": kind, "sites": sites}})
+            }
+            MissionKind::Inspect => {
+                let target_m = self.spot_m(place, airspace, 5.0, is_a_trip)?;
+                let finish_m = self.spot_m(place, airspace, 16.0, is_a_trip)?;
+                let target = json!({"role": "target", "position": pair(target_m), "error_m": 10, "top_speed_mps": 0.5});
+                json!({
+                    "duration_s": 240,
+                    "camera": {"range_m": 150, "rate_hz": 2},
+                    "particles": {"count": 100},
+                    "mission": {
+                        "kind": kind,
+                        "speed_mps": speed_mps,
+                        "agents": [target],
+                        "finish_areas": [{"center": pair(finish_m)}],
+                    },
+                })
+            }
+            MissionKind::Transit => {
+                let goal_m = self.spot_m(place, airspace, 8.0, is_a_trip)?;
+                let low_m = airspace.altitude_m + 2.0;
+                let band = json!({"low": low_m, "high": low_m + BAND_M});
+                json!({
+                    "duration_s": 240,
+                    "camera": {"rate_hz": 0.5, "false_alarms_per_frame": 0},
+                    "mission": {"kind": kind, "goal": pair(goal_m), "speed_mps": speed_mps.min(8.0), "altitude_band_m": band},
+                })
+            }
+        })
+    }
+}
+
+/// From slow and sluggish to fast and agile. `wings` is the chance of a fixed wing.
+fn airframe(wings: f64, random: &mut Random) -> Airframe {
+    if random.random_bool(wings) {
+        let min_speed_mps = random.random_range(10.0..17.0);
+        return Airframe {
+            min_speed_mps,
+            max_speed_mps: min_speed_mps + random.random_range(6.0..14.0),
+            max_bank_rad: random.random_range(25.0..55.0f64).to_radians(),
+            max_acceleration_mps2: random.random_range(1.0..4.0),
+            roll_time_constant_s: random.random_range(0.3..1.0),
+            ..Airframe::default_for(VehicleKind::FixedWing)
+        };
+    }
+    Airframe {
+        max_speed_mps: random.random_range(5.0..20.0),
+        max_bank_rad: random.random_range(15.0..40.0f64).to_radians(),
+        max_acceleration_mps2: random.random_range(1.0..6.0),
+        roll_time_constant_s: random.random_range(0.15..0.5),
+        ..Airframe::default_for(VehicleKind::Multicopter)
+    }
+}
+
+fn pair(vector: Vec2) -> [f64; 2] {
+    vector.into()
+}
+
+/// Adds keys at the top level, in place of any that are there.
+fn merge(keys: &mut Value, more: Value) {
+    if let (Value::Object(keys), Value::Object(more)) = (keys, more) {
+        keys.extend(more);
+    }
+}
