@@ -54,6 +54,17 @@ pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32
     moves.flat_map(|first| in_place(from, false).map(move |it| Shape { first, ..it })).collect()
 }
 
+/// The turns that lead straight off the nearest threat's line, either way.
+fn turns_off_the_line(
+    around: &Surroundings,
+    from: &VehicleState,
+) -> impl Iterator<Item = f64> + use<> {
+    let own_rad = from.course_rad(around.airframe.drift_mps(around.situation.wind_mps));
+    let square_rad =
+        move |line_rad: f64| [FRAC_PI_2, -FRAC_PI_2].map(|it| wrap_rad(line_rad + it - own_rad));
+    around.threat_course_rad().into_iter().flat_map(square_rad)
+}
+
 /// The turns that lead along the nearest wall, either way, and straight away from it.
 fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
     let (stop_m, _) = Escape::start(PI, around.airframe, from, around.situation);
@@ -78,8 +89,10 @@ fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Ve
             Escape::start(turn_rad, around.airframe, from, around.situation);
         around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m)
     };
-    let turns_rad =
-        turns_by_the_wall(around, from).into_iter().chain(TURNS_DEG.map(f64::to_radians));
+    let turns_rad = turns_by_the_wall(around, from)
+        .into_iter()
+        .chain(turns_off_the_line(around, from))
+        .chain(TURNS_DEG.map(f64::to_radians));
     let runs: Vec<_> = turns_rad
         .map(|turn_rad| Move { turn_rad, length_m: run_m(turn_rad, buffer_m + LEG_ALLOWANCE_M) })
         .collect();

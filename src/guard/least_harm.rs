@@ -13,6 +13,9 @@ use crate::geometry::Vec2;
 const LEISURELY_RADIUS_M: f64 = 80.0;
 /// An escape replaces the one in hand only if it does at most this share of the harm.
 const WORTH_CHANGING: f64 = 0.8;
+/// Or this share, if it only bends the course by up to this much: that cannot lead to dithering,
+/// and it mends an evasion that was begun on a threat's first, rough track.
+const WORTH_BENDING: (f64, f64) = (0.97, 1.0);
 /// A buffer is there to be eaten into by gusts and noise, so this share of it is no reason to change.
 const TOLERATED_SHARE: f64 = 0.25;
 /// Nor is this much, for an escape that other aircraft rely on.
@@ -107,15 +110,22 @@ impl Guard {
                 trial.run(&escape, Harm::UNBOUNDED).unwrap_or_else(|_| Outcome::unknown());
             (escape, outcome)
         });
-        let mut bound = best.1.tally.harm().scaled(WORTH_CHANGING);
+        let first_harm = best.1.tally.harm();
         for shape in [self.likely_shapes(trial), self.other_shapes(around, trial)].concat() {
             if best.1.tally.harm() == Harm::NONE {
                 break;
             }
             let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
-            if let Ok(outcome) = trial.run(&escape, bound) {
-                // Of two new escapes that are much alike, the simpler is taken.
-                bound = outcome.tally.harm().scaled(0.95);
+            let is_a_bend = around.has_threats()
+                && !shape.is_in_place()
+                && shape.first.turn_rad.abs() < WORTH_BENDING.1;
+            let to_replace =
+                first_harm.scaled(if is_a_bend { WORTH_BENDING.0 } else { WORTH_CHANGING });
+            // Of two new escapes that are much alike, the simpler is taken.
+            let to_beat = best.1.tally.harm().scaled(WORTH_BENDING.0);
+            if let Ok(outcome) =
+                trial.run(&escape, if to_beat < to_replace { to_beat } else { to_replace })
+            {
                 best = (escape, outcome);
             }
         }

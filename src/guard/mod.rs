@@ -273,7 +273,8 @@ impl Guard {
         let mut first_blocked = None;
         for shape in shapes {
             let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
-            match trial.run(&escape, Harm::NONE) {
+            let outcome = trial.run(&escape, Harm::NONE);
+            match outcome.and_then(|it| trial.check_from_next_tick(&escape).map(|()| it)) {
                 Ok(outcome) => return Ok((escape, outcome)),
                 Err(blocked) => first_blocked = first_blocked.or(Some(blocked)),
             }
@@ -290,6 +291,7 @@ impl Guard {
         let escape = self.escape.clone()?;
         escape.can_be_held(&self.airframe, around.situation).then_some(())?;
         let outcome = trial.run(&escape, bound).ok()?;
+        trial.check_from_next_tick(&escape).ok()?;
         Some((escape, outcome))
     }
 
@@ -299,7 +301,8 @@ impl Guard {
         around: &Surroundings,
         command: Command,
     ) -> Result<(Escape, Outcome), Blocked> {
-        let (trial, now_s) = (self.trial(around).after(command)?, around.situation.time_s);
+        let (trial, now_s) =
+            (self.trial(around).after(command, self.period_s)?, around.situation.time_s);
         if self.contact.is_in_doubt() {
             let out_of_touch = HazardKind::Aircraft.into();
             return self.in_hand(around, &trial, Harm::NONE).ok_or(out_of_touch);

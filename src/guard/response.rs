@@ -3,7 +3,11 @@
 use crate::geometry::Vec2;
 use crate::model::{Airframe, Command, VehicleState};
 
-/// The planners' model, with a lag in the acceleration too: it adds a third to a stop from speed.
+/// An autopilot limits its roll rate, so a larger error is closed no faster than this one.
+const MAX_BANK_ERROR_RAD: f64 = 0.6;
+
+/// The planners' model, with a limit on the roll rate and a lag in the acceleration. The first
+/// widens a reversal, and the second adds a third to a stop from speed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Response {
     pub vehicle: VehicleState,
@@ -23,7 +27,10 @@ impl Response {
         let before_mps2 = self.acceleration_mps2;
         self.acceleration_mps2 = Self::lagged_mps2(before_mps2, command.acceleration_mps2, step_s);
         let acceleration_mps2 = (before_mps2 + self.acceleration_mps2) / 2.0;
-        let command = Command { acceleration_mps2, ..command };
+        let bank_rad = self.vehicle.bank_rad;
+        let bank_rad =
+            bank_rad + (command.bank_rad - bank_rad).clamp(-MAX_BANK_ERROR_RAD, MAX_BANK_ERROR_RAD);
+        let command = Command { bank_rad, acceleration_mps2 };
         self.vehicle = airframe.step(&self.vehicle, command, wind_mps, step_s);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::harm::{Encounter, HazardKind, Source};
 use crate::estimate::{Intent, Situation, TrackEstimate};
-use crate::geometry::{Segment, Vec2};
+use crate::geometry::{Segment, Vec2, angle_of};
 use crate::model::{Airframe, Orbit};
 use crate::world::Airspace;
 
@@ -136,6 +136,12 @@ impl<'a> Surroundings<'a> {
 
     pub fn has_threats(&self) -> bool {
         !self.threats.is_empty()
+    }
+
+    /// The course of the threat that will come nearest, unless it hovers.
+    pub fn threat_course_rad(&self) -> Option<f64> {
+        let velocity_mps = self.threats.first()?.velocity_mps;
+        (velocity_mps.norm() > 2.0).then(|| angle_of(velocity_mps))
     }
 
     /// Which threat or aircraft a hazard is; empty for the other kinds.

@@ -49,6 +49,8 @@ pub(super) struct Trial<'a> {
     response: Response,
     ahead_s: f64,
     tally: Tally,
+    /// After a command: where the guard would take over on the next tick, and when.
+    next_tick: Option<(Response, f64)>,
 }
 
 impl<'a> Trial<'a> {
@@ -59,12 +61,12 @@ impl<'a> Trial<'a> {
         let fixed = around.at_boundaries(at_m, 0.0).into_iter().chain(around.at_escapes(at_m));
         fixed.chain(around.at_traffic(at_m, 0.0)).for_each(|it| tally.start_from(&it));
         let response = Response { vehicle, acceleration_mps2 };
-        Self { around, held_s, response, ahead_s: 0.0, tally }
+        Self { around, held_s, response, ahead_s: 0.0, tally, next_tick: None }
     }
 
     /// For escapes that begin once a command has expired. Fails unless the way there is clear, and
     /// the stop that a multicopter's autopilot would then make.
-    pub fn after(mut self, command: Command) -> Result<Self, Blocked> {
+    pub fn after(mut self, command: Command, period_s: f64) -> Result<Self, Blocked> {
         let Surroundings { airframe, situation, .. } = self.around;
         let steps = (self.held_s / STEP_S).ceil();
         for step in 0..steps as usize {
@@ -75,6 +77,9 @@ impl<'a> Trial<'a> {
             }
             self.response.step(airframe, command, situation.wind_mps, self.held_s / steps);
             self.ahead_s += self.held_s / steps;
+            if self.next_tick.is_none() && self.ahead_s >= period_s {
+                self.next_tick = Some((self.response, self.ahead_s));
+            }
         }
         self.check(Harm::NONE)?;
         let VehicleState { position_m, heading_rad, airspeed_mps, .. } = *self.vehicle();
@@ -108,6 +113,19 @@ impl<'a> Trial<'a> {
             trial.tally.add(&encounter, HOLD_WEIGHT_S);
         }
         trial.check(bound).map(|()| Outcome { tally: trial.tally, path, hold })
+    }
+
+    /// The guard takes over sooner than the autopilot would. From there, the way to an escape
+    /// elsewhere may turn to the other side, so it is flown too.
+    pub fn check_from_next_tick(&self, escape: &Escape) -> Result<(), Blocked> {
+        const TOLERATED_SHARE: f64 = 0.25;
+        let Some((response, ahead_s)) = self.next_tick.filter(|_| !escape.shape.is_in_place())
+        else {
+            return Ok(());
+        };
+        let tally = Self { response, ahead_s, ..self.clone() }.run(escape, Harm::UNBOUNDED)?.tally;
+        let is_harmful = tally.harm().is_violation() || tally.eaten_share > TOLERATED_SHARE;
+        tally.source().filter(|_| is_harmful).map_or(Ok(()), Err)
     }
 
     /// Spares the flight to a place that will not be clear whenever the aircraft gets there.

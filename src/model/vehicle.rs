@@ -156,7 +156,7 @@ impl Airframe {
 
     /// The airspeed at which it gets out of a threat's way.
     pub fn evasion_speed_mps(&self, wind_mps: Vec2) -> f64 {
-        if self.can_hover() { 0.9 * self.max_speed_mps } else { self.loiter_speed_mps(wind_mps) }
+        if self.can_hover() { self.max_speed_mps } else { self.loiter_speed_mps(wind_mps) }
     }
 
     /// How long it takes to move aside by a distance, at worst: after turning round, and upwind.
