@@ -74,6 +74,7 @@ pub(super) struct SensorChecks {
     /// Whether the last sample's orientation was shown to be wrong or unset.
     had_false_orientation: bool,
     last_imu_s: Option<f64>,
+    /// When the IMU was last silent, or in the wrong frame.
     gap_ended_s: f64,
 }
 
@@ -116,6 +117,9 @@ impl SensorChecks {
         let jump_rad = self.rotation.handle_imu(time_s, reported, sample.angular_velocity_radps);
         if self.last_imu_s.replace(time_s).is_some_and(|last_s| time_s - last_s > MAX_GAP_S) {
             self.gap_ended_s = time_s;
+            if self.airframe.can_hover() && self.heading.is_verified() {
+                self.heading = HeadingCheck::default();
+            }
             let through_air_mps = velocity_mps.map(|it| it - wind.steady_wind_mps());
             self.check_yaw_after_gap(reported.map(|it| map_from_true * it), through_air_mps);
         }
@@ -126,7 +130,7 @@ impl SensorChecks {
             self.turn = TurnCheck::new(&self.airframe);
             self.rotation.forget_turns();
             // Nor is there a heading to carry on, or the jump back to the right frame would be left out.
-            self.coasting = None;
+            (self.coasting, self.gap_ended_s) = (None, time_s);
         } else {
             let acceleration =
                 reported.and_then(|it| self.acceleration(map_from_true * it, &sample));
@@ -155,9 +159,17 @@ impl SensorChecks {
         }
         if is_distrusted {
             ImuSample { orientation: None, specific_force_mps2: None, ..sample }
+        } else if self.has_unproven_yaw(time_s) && !self.heading.is_verified() {
+            // Accelerations that were turned the wrong way would pull the state off the GPS.
+            ImuSample { orientation, specific_force_mps2: None, ..sample }
         } else {
             ImuSample { orientation, ..sample }
         }
+    }
+
+    /// A multicopter has no course to show a jump of the yaw that was hidden by an outage of its IMU.
+    fn has_unproven_yaw(&self, time_s: f64) -> bool {
+        self.airframe.can_hover() && time_s - self.gap_ended_s < UNPROVEN_AFTER_GAP_S
     }
 
     /// A fixed wing's course, and the wind from before the gap, show a jump that was hidden in it.
@@ -191,7 +203,7 @@ impl SensorChecks {
                 return false;
             }
             self.rotation.report_jump(time_s, jump_rad);
-            if self.airframe.can_hover() && time_s - self.gap_ended_s < UNPROVEN_AFTER_GAP_S {
+            if self.has_unproven_yaw(time_s) {
                 return true;
             }
             let before = self.coasting.unwrap_or(Coasting { since_s: time_s, jump_rad: 0.0 });
