@@ -6,16 +6,17 @@ from std_msgs.msg import String
 
 
 def test_an_inspection_points_its_gimbal_classifies_and_announces_its_finish(bench):
-    cow = {"name": "cow", "role": "target", "position": [35, 0], "classify_rate_hz": 5}
+    # Out of reach at the start, or it might be classified before the planner has aimed at it.
+    cow = {"name": "cow", "role": "target", "position": [50, 0], "classify_rate_hz": 5}
     scenario = bench.scenario(
         duration_s=45,
         vehicles=[{"kind": "multicopter", "position": [0, 0], "heading_deg": 90, "altitude_m": 30}],
-        targets=[{"position": [35, 10]}],
+        targets=[{"position": [50, 10]}],
         mission={
             "kind": "inspect",
             "cue_error_m": 10,
             "agents": [cow, {"name": "dog", "role": "danger", "position": [-90, 0]}],
-            "finish_areas": [{"name": "pad", "center": [70, 0]}],
+            "finish_areas": [{"name": "pad", "center": [80, 0]}],
         },
     )
     beliefs, finishes = bench.listen(Belief, "belief"), bench.listen(String, "finished")
