@@ -245,19 +245,21 @@ impl<'a> Draft<'a> {
         threats
     }
 
-    /// Two that overlap.
+    /// Two of different kinds, which overlap.
     fn faults(&mut self) -> Vec<Value> {
         let (random, count) = (&mut *self.random, self.airframes.len());
         let mut at_s = random.random_range(EVENTS_S) - 7.0;
-        let fault = |_| {
-            let (kind, longest_s) = FAULTS[random.random_range(0..FAULTS.len())];
+        let first = random.random_range(0..FAULTS.len());
+        let second = (first + random.random_range(1..FAULTS.len())) % FAULTS.len();
+        let fault = |index: usize| {
+            let (kind, longest_s) = FAULTS[index];
             let (for_s, vehicle) =
                 (longest_s * random.random_range(0.3..1.0), random.random_range(0..count));
             let fault = json!({"kind": kind, "at_s": at_s, "for_s": for_s, "vehicle": vehicle});
             at_s += for_s.min(10.0) * random.random::<f64>();
             fault
         };
-        (0..2).map(fault).collect()
+        [first, second].map(fault).into()
     }
 
     fn mission_keys(&mut self, place: &Place, airspace: &Airspace, start_m: Vec2) -> Option<Value> {

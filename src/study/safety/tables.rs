@@ -103,8 +103,8 @@ fn achievement(run: &Summary) -> f64 {
 }
 
 /// How many flights had each condition.
-pub(super) fn drawn<'a>(flights: impl Iterator<Item = &'a Flight>) -> BTreeMap<String, usize> {
-    let mut counts = BTreeMap::new();
+pub(super) fn drawn<'a>(flights: impl Iterator<Item = &'a Flight>) -> Vec<Value> {
+    let mut counts = BTreeMap::<String, usize>::new();
     for flight in flights {
         let place = json!(flight.place).as_str().unwrap_or_default().to_owned();
         let conditions = [
@@ -119,4 +119,7 @@ pub(super) fn drawn<'a>(flights: impl Iterator<Item = &'a Flight>) -> BTreeMap<S
         }
     }
     counts
+        .into_iter()
+        .map(|(condition, count)| json!({"condition": condition, "flights": count}))
+        .collect()
 }
