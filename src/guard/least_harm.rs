@@ -5,7 +5,7 @@ use super::escape::{Escape, Shape};
 use super::harm::{Harm, Tally};
 use super::surroundings::Surroundings;
 use super::trial::{Blocked, Outcome, Trial};
-use super::{Guard, SEARCH_INTERVAL_S, candidates, hazard, is_within};
+use super::{Guard, SEARCH_INTERVAL_S, TOLERATED_SHARE, candidates, hazard, is_within};
 use crate::estimate::{Intent, Situation};
 use crate::geometry::Vec2;
 
@@ -13,12 +13,11 @@ use crate::geometry::Vec2;
 const LEISURELY_RADIUS_M: f64 = 80.0;
 /// An escape replaces the one in hand only if it does at most this share of the harm.
 const WORTH_CHANGING: f64 = 0.8;
-/// Or this share, if it only bends the course by up to this much: that cannot lead to dithering,
+/// The share for an escape that only bends the course. A bend cannot lead to dithering,
 /// and it mends an evasion that was begun on a threat's first, rough track.
-const WORTH_BENDING: (f64, f64) = (0.97, 1.0);
-/// A buffer is there to be eaten into by gusts and noise, so this share of it is no reason to change.
-const TOLERATED_SHARE: f64 = 0.25;
-/// Nor is this much, for an escape that other aircraft rely on.
+const WORTH_BENDING: f64 = 0.97;
+const MAX_BEND_RAD: f64 = 1.0;
+/// More of a buffer may be eaten before an escape that other aircraft rely on is given up.
 const TOLERATED_SHARE_IF_ANNOUNCED: f64 = 0.5;
 
 impl Guard {
@@ -118,11 +117,11 @@ impl Guard {
             let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
             let is_a_bend = around.has_threats()
                 && !shape.is_in_place()
-                && shape.first.turn_rad.abs() < WORTH_BENDING.1;
+                && shape.first.turn_rad.abs() < MAX_BEND_RAD;
             let to_replace =
-                first_harm.scaled(if is_a_bend { WORTH_BENDING.0 } else { WORTH_CHANGING });
+                first_harm.scaled(if is_a_bend { WORTH_BENDING } else { WORTH_CHANGING });
             // Of two new escapes that are much alike, the simpler is taken.
-            let to_beat = best.1.tally.harm().scaled(WORTH_BENDING.0);
+            let to_beat = best.1.tally.harm().scaled(WORTH_BENDING);
             if let Ok(outcome) =
                 trial.run(&escape, if to_beat < to_replace { to_beat } else { to_replace })
             {

@@ -36,6 +36,8 @@ use trial::{Blocked, Outcome, Trial};
 const MIN_ESCAPE_S: f64 = 1.0;
 /// While the escape in hand will do, all the others are tried no more often than this.
 const SEARCH_INTERVAL_S: f64 = 0.5;
+/// A buffer is there to be eaten into by gusts and noise, so this share of it is no reason to change.
+const TOLERATED_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {

@@ -141,7 +141,7 @@ impl<'a> Surroundings<'a> {
     /// The course of the threat that will come nearest, unless it hovers.
     pub fn threat_course_rad(&self) -> Option<f64> {
         let velocity_mps = self.threats.first()?.velocity_mps;
-        (velocity_mps.norm() > 2.0).then(|| angle_of(velocity_mps))
+        (velocity_mps.norm() > TrackEstimate::HOVERING_MPS).then(|| angle_of(velocity_mps))
     }
 
     /// Which threat or aircraft a hazard is; empty for the other kinds.

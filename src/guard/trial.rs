@@ -1,5 +1,6 @@
 //! Flies an escape in the model, and tallies the harm that it would do.
 
+use super::TOLERATED_SHARE;
 use super::escape::{Escape, PIVOT_MPS, STEP_S};
 use super::harm::{Encounter, Harm, HazardKind, Source, Tally};
 use super::response::Response;
@@ -118,7 +119,6 @@ impl<'a> Trial<'a> {
     /// The guard takes over sooner than the autopilot would. From there, the way to an escape
     /// elsewhere may turn to the other side, so it is flown too.
     pub fn check_from_next_tick(&self, escape: &Escape) -> Result<(), Blocked> {
-        const TOLERATED_SHARE: f64 = 0.25;
         let Some((response, ahead_s)) = self.next_tick.filter(|_| !escape.shape.is_in_place())
         else {
             return Ok(());

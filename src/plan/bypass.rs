@@ -2,7 +2,7 @@
 //! move, and look only seconds ahead.
 
 use super::course::{Course, Ending, Waypoint};
-use super::limits::{KeepOut, Limits};
+use super::limits::{Limits, ThreatDisc};
 use crate::estimate::Situation;
 use crate::geometry::{Extremes, Segment, Vec2};
 use crate::world::Roadmap;
@@ -56,7 +56,7 @@ impl Bypass {
             (now_s - it.made_s).abs() < REFRESH_S && (it.end_m - end_m).norm() < SAME_END_M
         };
         let detour = self.detour.insert(kept.filter(is_fresh).unwrap_or_else(|| {
-            let rings_m = keep_outs.iter().flat_map(KeepOut::ring_m);
+            let rings_m = keep_outs.iter().flat_map(ThreatDisc::ring_m);
             let is_taken = limits.is_taken(end_m);
             let corners_m =
                 (!is_taken).then(|| roadmap.detour(here_m, end_m, rings_m, is_open)).flatten();
@@ -74,7 +74,7 @@ impl Bypass {
             course.waypoints.splice(..last, corners_m.iter().copied().map(corner));
         } else if course.ending == Ending::Stop {
             // It goes as near as it may, and looks from there. The helm would only skirt the threat.
-            let rings_m = keep_outs.iter().flat_map(KeepOut::ring_m);
+            let rings_m = keep_outs.iter().flat_map(ThreatDisc::ring_m);
             let is_in_reach = |at_m: &Vec2| {
                 let is_clear =
                     roadmap.room_m(*at_m) >= roadmap.margin_m && roadmap.is_clear(here_m, *at_m);

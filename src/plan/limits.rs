@@ -13,17 +13,15 @@ const THREAT_DOUBT_MPS: f64 = 2.0;
 const THREAT_DOUBT_GROWS_FOR_S: f64 = 10.0;
 /// A goal may lie this far inside a threat's keep-out, most of which is for doubt about the future.
 const GRAZING_M: f64 = 15.0;
-/// A threat that is slower than this is gone round, as an obstacle would be.
-pub(super) const HOVERING_MPS: f64 = 2.0;
 
 /// The disc round a threat that hovers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct KeepOut {
+pub(super) struct ThreatDisc {
     centre_m: Vec2,
     radius_m: f64,
 }
 
-impl KeepOut {
+impl ThreatDisc {
     /// Whether a leg cuts it more deeply than the start or the end of its way already does.
     pub fn bars(&self, leg: Segment, start_m: Vec2, end_m: Vec2) -> bool {
         let [start_m, end_m] = [start_m, end_m].map(|at_m| (at_m - self.centre_m).norm() - 2.0);
@@ -103,12 +101,13 @@ impl Limits {
         }
     }
 
-    pub fn hovering_threats(&self) -> impl Iterator<Item = KeepOut> {
+    pub fn hovering_threats(&self) -> impl Iterator<Item = ThreatDisc> {
         self.traffic.iter().filter(|it| it.is_threat).filter_map(|threat| {
             let (now_s, centre_m) = (threat.path.start_s, threat.centre_m(threat.path.start_s));
-            let is_hovering = (threat.centre_m(now_s + 1.0) - centre_m).norm() < HOVERING_MPS;
+            let is_hovering =
+                (threat.centre_m(now_s + 1.0) - centre_m).norm() < TrackEstimate::HOVERING_MPS;
             let radius_m = threat.radius_m(now_s + THREAT_DOUBT_GROWS_FOR_S);
-            is_hovering.then_some(KeepOut { centre_m, radius_m })
+            is_hovering.then_some(ThreatDisc { centre_m, radius_m })
         })
     }
 

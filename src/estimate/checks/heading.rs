@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use super::MAX_IMU_GAP_S;
 use super::finding::{Alarm, FindingKind, SensorFinding};
 use super::fit::{Fit, Sample, Trend, Window};
 use crate::geometry::{Vec2, wrap_rad};
@@ -23,7 +24,6 @@ const MAX_HEADING_ERROR_RAD: f64 = 30f64.to_radians();
 /// Longer than a fix may be late.
 const HISTORY_S: f64 = 1.5;
 const HISTORY_INTERVAL_S: f64 = 0.015;
-const MAX_GAP_S: f64 = 0.5;
 /// The fixes are used when there has been no velocity for this long.
 const VELOCITY_LIFETIME_S: f64 = 1.5;
 /// How long a first state waits for a doubtful course to be explained.
@@ -110,7 +110,7 @@ impl HeadingCheck {
             Some(Acceleration::Inferred(it)) => (it, true),
             None => return self.restart(),
         };
-        let has_gap = self.newest.is_some_and(|last| time_s - last.time_s > MAX_GAP_S);
+        let has_gap = self.newest.is_some_and(|last| time_s - last.time_s > MAX_IMU_GAP_S);
         if has_gap || is_inferred != self.is_inferred {
             self.restart();
         }
@@ -129,7 +129,7 @@ impl HeadingCheck {
     fn reckoned_at(&self, time_s: f64) -> Option<DeadReckoning> {
         let before = self.history.partition_point(|it| it.time_s <= time_s).checked_sub(1)?;
         let before = self.history[before];
-        (time_s - before.time_s < MAX_GAP_S).then(|| before.at(time_s))
+        (time_s - before.time_s < MAX_IMU_GAP_S).then(|| before.at(time_s))
     }
 
     pub fn handle_fix(&mut self, time_s: f64, position_m: Vec2, sigma_m: f64) {

@@ -43,7 +43,7 @@ const MAX_COASTING_S: f64 = 2.5;
 /// A yaw that is this near to the one carried on has come back.
 const RETURNED_RAD: f64 = 15f64.to_radians();
 /// Across a longer gap in the IMU's samples, a jump of the yaw cannot be told from a turn.
-const MAX_GAP_S: f64 = 0.5;
+const MAX_IMU_GAP_S: f64 = 0.5;
 /// For this long after one, the yaw is not worth carrying on in place of a new one.
 const UNPROVEN_AFTER_GAP_S: f64 = 10.0;
 /// No change of the wind during a gap turns a fixed wing's nose this far from where it was expected.
@@ -115,7 +115,7 @@ impl SensorChecks {
         let sample = ImuSample { orientation: reported, ..sample };
         self.gravity.handle_imu(time_s, &sample);
         let jump_rad = self.rotation.handle_imu(time_s, reported, sample.angular_velocity_radps);
-        if self.last_imu_s.replace(time_s).is_some_and(|last_s| time_s - last_s > MAX_GAP_S) {
+        if self.last_imu_s.replace(time_s).is_some_and(|last_s| time_s - last_s > MAX_IMU_GAP_S) {
             self.gap_ended_s = time_s;
             if self.airframe.can_hover() && self.heading.is_verified() {
                 self.heading = HeadingCheck::default();

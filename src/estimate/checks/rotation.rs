@@ -2,10 +2,10 @@
 
 use nalgebra::UnitQuaternion;
 
+use super::MAX_IMU_GAP_S;
 use super::finding::{Alarm, FindingKind, Notice, SensorFinding};
 use crate::geometry::{Vec3, wrap_rad};
 
-const MAX_GAP_S: f64 = 0.5;
 /// An orientation may be repeated for this long beside a faster gyro.
 const MAX_HOLD_S: f64 = 0.5;
 const MIN_YAW_JUMP_RAD: f64 = 20f64.to_radians();
@@ -82,7 +82,7 @@ impl RotationCheck {
         orientation: Option<UnitQuaternion<f64>>,
         gyro_radps: Vec3,
     ) -> Option<f64> {
-        let previous = self.previous.take().filter(|it| time_s - it.time_s < MAX_GAP_S);
+        let previous = self.previous.take().filter(|it| time_s - it.time_s < MAX_IMU_GAP_S);
         let orientation = orientation?;
         let yaw_rate_radps = (orientation * gyro_radps).z;
         let fresh =

@@ -3,13 +3,13 @@
 //! An IMU that is mounted a quarter or half turn round agrees with itself and with the GPS. Only
 //! this shows that its x axis is not the nose: it pitches, or banks outward, when the aircraft turns.
 
+use super::MAX_IMU_GAP_S;
 use super::finding::{Alarm, FindingKind, SensorFinding};
 use crate::estimate::ImuSample;
 use crate::geometry::{Vec2, Vec3, wrap_rad};
 use crate::model::{Airframe, GRAVITY_MPS2};
 
 const TIME_CONSTANT_S: f64 = 0.5;
-const MAX_GAP_S: f64 = 0.5;
 /// A gentler turn could be flown on the rudder.
 const MIN_TURNING_MPS2: f64 = 1.0;
 /// In a steeper climb or descent the pitch is the aircraft's own, and a take-off is steered on the rudder.
@@ -52,7 +52,8 @@ impl TurnCheck {
         let Some(orientation) = sample.orientation else { return self.skip() };
         let yaw_rad = orientation.euler_angles().2;
         let previous = self.previous.replace((time_s, yaw_rad));
-        let Some((then_s, then_rad)) = previous.filter(|(then_s, _)| time_s - then_s < MAX_GAP_S)
+        let Some((then_s, then_rad)) =
+            previous.filter(|(then_s, _)| time_s - then_s < MAX_IMU_GAP_S)
         else {
             return;
         };

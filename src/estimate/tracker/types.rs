@@ -126,6 +126,9 @@ pub(crate) struct TrackEstimate {
 }
 
 impl TrackEstimate {
+    /// A threat that is slower than this has no course, and is gone round as an obstacle would be.
+    pub const HOVERING_MPS: f64 = 2.0;
+
     pub fn velocity_mps(&self) -> Vec2 {
         Vec2::new(self.mean.z, self.mean.w)
     }

@@ -4,7 +4,7 @@
 //! much about which aids will work further on.
 
 use super::TransitSetup;
-use super::traffic::Traffic;
+use super::traffic::RouteThreats;
 use crate::estimate::{Epoch, Mixture, Situation, Spread, settled};
 use crate::geometry::{Vec2, Vec3};
 use crate::world::city::{Aids, CASES, Cases, City};
@@ -28,7 +28,7 @@ pub(super) struct Belief {
     pub settled: [Spread; 2],
     pub case_weights: [f64; CASES],
     pub seen: Aids<bool>,
-    pub traffic: Traffic,
+    pub traffic: RouteThreats,
     /// The aircraft's position less the navigator's.
     error_m: Mixture,
     /// The navigator's own, when that was fitted.
@@ -48,7 +48,7 @@ impl Belief {
             settled,
             case_weights: even,
             seen: Aids::default(),
-            traffic: Traffic::default(),
+            traffic: RouteThreats::default(),
             error_m: Mixture::round(1.0),
             fitted_sigma_m: 1.0,
             navigated_m: Vec3::zeros(),
@@ -69,7 +69,7 @@ impl Belief {
             situation.aids,
             situation.vehicle.position_m.push(city.credited_m(situation.altitude_m)),
         );
-        self.traffic = Traffic::new(situation, &city.safety);
+        self.traffic = RouteThreats::new(situation, &city.safety);
         let has_a_position = self.seen.give_a_position();
         self.aided_for_s = if has_a_position { self.aided_for_s + step_s } else { 0.0 };
         // The state has no cross terms, so the model is run beside the navigator.

@@ -147,9 +147,9 @@ impl TransitPlanner {
         let is_at_a_false_refuge = held.aim == Aim::Refuge
             && held.assessment.length_m < ARRIVED_WITHIN_M
             && !self.belief.seen.give_a_position();
-        let is_left =
+        let is_off_route =
             (held.route.ahead_m(held.route.place, 0.0) - at_m).xy().norm() > MAX_OFF_ROUTE_M;
-        if is_left || (self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup)) {
+        if is_off_route || (self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup)) {
             self.searched = None;
         } else if !is_at_a_false_refuge {
             self.held = Some(held);

@@ -1,8 +1,7 @@
 //! The threats in a transit's way. A route goes round those that hover, and waits for the others.
 
-use crate::estimate::Situation;
+use crate::estimate::{Situation, TrackEstimate};
 use crate::geometry::{Segment, Vec2};
-use crate::plan::limits::HOVERING_MPS;
 use crate::world::Safety;
 
 /// Only this much of a route is checked against the threats that move.
@@ -15,7 +14,7 @@ const NEW_MARGIN_M: f64 = 35.0;
 const RECOVERY: f64 = 0.3;
 
 #[derive(Clone, Default)]
-pub(super) struct Traffic {
+pub(super) struct RouteThreats {
     hovering_m: Vec<Vec2>,
     /// Positions and velocities.
     moving: Vec<(Vec2, Vec2)>,
@@ -23,12 +22,12 @@ pub(super) struct Traffic {
     hover_horizon_s: f64,
 }
 
-impl Traffic {
+impl RouteThreats {
     pub fn new(situation: &Situation, safety: &Safety) -> Self {
         let threats = situation.threats.iter();
         let (moving, hovering): (Vec<_>, Vec<_>) = threats
             .map(|threat| (threat.position_at(situation.time_s), threat.velocity_mps()))
-            .partition(|(_, velocity_mps)| velocity_mps.norm() > HOVERING_MPS);
+            .partition(|(_, velocity_mps)| velocity_mps.norm() > TrackEstimate::HOVERING_MPS);
         Self {
             hovering_m: hovering.into_iter().map(|(at_m, _)| at_m).collect(),
             moving,
