@@ -30,7 +30,7 @@ mod wind;
 pub(crate) use agents::{
     AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
 };
-pub(crate) use checks::{FindingKind, MIN_HEADWAY_MPS, SensorFinding, StreamClock};
+pub(crate) use checks::{FindingKind, MIN_HEADWAY_MPS, SUSPECT_YAW_S, SensorFinding, StreamClock};
 pub(crate) use closed_loop::{Epoch, SETTLING_S, Spread, settled};
 pub(crate) use datum::Datum;
 pub(crate) use geolocation::{Exposure, History, Pointing};
@@ -38,7 +38,7 @@ pub(crate) use gustiness::Gustiness;
 pub(crate) use inertial::{ImuGrade, gps_wander};
 pub(crate) use intake::{Dropped, Intake};
 pub(crate) use mixture::Mixture;
-pub(crate) use navigator::Navigator;
+pub(crate) use navigator::{MIN_MEASURED_COURSE_SPEED_MPS, Navigator};
 pub(crate) use own_state::OwnState;
 pub(crate) use reading::{GpsFix, ImuSample, Interference, Reading};
 pub(crate) use roads::{RoadBelief, RoadFilter};

@@ -1,5 +1,6 @@
 //! The aircraft's own state, from whichever sensors it has. GPS fixes and an IMU are enough.
 
+use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
 
 use nalgebra::{Matrix3, UnitQuaternion};
@@ -13,7 +14,9 @@ use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::streams::{IMU_LIFETIME_S, LIFETIME_S, Streams};
 use super::wind::WindFilter;
-use crate::geometry::{FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec3, angle_of, unit};
+use crate::geometry::{
+    FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec2, Vec3, angle_of, unit, wrap_rad,
+};
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
 use crate::world::city::City;
 
@@ -28,6 +31,12 @@ const SETTLING_S: f64 = 4.0;
 const LONGEST_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
+/// The variance that the velocity gains in a second when the acceleration is only roughly known.
+const ROUGH_NOISE_DENSITY: f64 = 3.0;
+/// Above this speed a multicopter's heading is its course, and below it its nose.
+const MIN_COURSE_SPEED_MPS: f64 = 2.0;
+/// A suspect nose gives way to a measured course from this speed, which is more than a hover's drift.
+pub(crate) const MIN_MEASURED_COURSE_SPEED_MPS: f64 = 0.8;
 
 #[derive(Debug)]
 pub(crate) struct Navigator {
@@ -46,6 +55,7 @@ pub(crate) struct Navigator {
     last_imu: Option<(f64, ImuSample)>,
     last_height: Option<(f64, f64)>,
     last_fix_s: f64,
+    last_gps_velocity_s: f64,
     /// Of the first of the fixes that have been refused since.
     disagrees_since_s: Option<f64>,
     refused_fix_s: f64,
@@ -75,6 +85,7 @@ impl Navigator {
             last_imu: None,
             last_height: None,
             last_fix_s: f64::NEG_INFINITY,
+            last_gps_velocity_s: f64::NEG_INFINITY,
             disagrees_since_s: None,
             refused_fix_s: f64::NEG_INFINITY,
             begun_s: f64::NEG_INFINITY,
@@ -216,7 +227,11 @@ impl Navigator {
             self.dropped.invalid += 1;
         } else if let Some(inertial) = self.advanced_to(stamp_s) {
             let is_used = inertial.correct_velocity(stamp_s, velocity_mps, sigma_mps);
-            self.dropped.invalid += u64::from(!is_used);
+            if is_used {
+                self.last_gps_velocity_s = stamp_s;
+            } else {
+                self.dropped.invalid += 1;
+            }
         }
     }
 
@@ -365,9 +380,11 @@ impl Navigator {
         let force = self.imu_at(time_s).and_then(|sample| sample.specific_force_mps2);
         let (acceleration_mps2, noise_density) = match (self.orientation_at(time_s), force) {
             (Some(orientation), Some(force)) => {
-                (orientation * force - GRAVITY_MPS2 * Vec3::z(), self.imu_grade().noise_density)
+                let acceleration_mps2 = orientation * force - GRAVITY_MPS2 * Vec3::z();
+                let of_yaw = self.yaw_noise_density(time_s, acceleration_mps2.xy().norm());
+                (acceleration_mps2, self.imu_grade().noise_density + of_yaw)
             }
-            (Some(orientation), None) => (turning_mps2(orientation).push(0.0), 3.0),
+            (Some(orientation), None) => (turning_mps2(orientation).push(0.0), ROUGH_NOISE_DENSITY),
             (None, _) => (Vec3::zeros(), 20.0),
         };
         Motion {
@@ -377,13 +394,37 @@ impl Navigator {
         }
     }
 
+    /// A suspect yaw may turn a horizontal acceleration any way, so all of it counts as process noise.
+    /// The GPS then outweighs it, and with no GPS the covariance grows with each manoeuvre.
+    fn yaw_noise_density(&self, time_s: f64, horizontal_mps2: f64) -> f64 {
+        /// What an accelerometer's noise and bias show in a hover.
+        const NOISE_FLOOR_MPS2: f64 = 0.5;
+        const CORRELATION_TIME_S: f64 = 1.0;
+        if !self.checks.has_suspect_yaw(time_s) {
+            return 0.0;
+        }
+        let error_mps2 = (horizontal_mps2 - NOISE_FLOOR_MPS2).max(0.0);
+        (error_mps2.powi(2) * CORRELATION_TIME_S).min(ROUGH_NOISE_DENSITY)
+    }
+
+    /// Whether a multicopter's course tells its heading better than its nose does.
+    fn prefers_course(&self, time_s: f64, velocity_mps: Vec2, nose_rad: f64) -> bool {
+        let is_measured = time_s - self.last_gps_velocity_s.max(self.last_wall_s) < LIFETIME_S;
+        let contradicts_nose = is_measured
+            && velocity_mps.norm() > MIN_MEASURED_COURSE_SPEED_MPS
+            && wrap_rad(angle_of(velocity_mps) - nose_rad).abs() > FRAC_PI_4;
+        velocity_mps.norm() > MIN_COURSE_SPEED_MPS
+            || contradicts_nose && self.checks.has_suspect_yaw(time_s)
+    }
+
     /// The state as of the newest measurement; none until there is enough to fly on.
     pub fn state(&self) -> Option<OwnState> {
         // A filter that has only just begun may have begun on a jump, and cannot outvote the fixes.
         let is_contested = self
             .disagrees_since_s
             .is_some_and(|since_s| since_s - self.begun_s < LONGEST_DISAGREEMENT_S);
-        self.estimate().filter(|_| self.has_started && !is_contested)
+        self.estimate()
+            .filter(|_| self.has_started && !is_contested && !self.checks.awaits_course())
     }
 
     fn estimate(&self) -> Option<OwnState> {
@@ -406,7 +447,7 @@ impl Navigator {
                 nose_rad,
                 if from_triangle { self.wind.airspeed_mps() } else { through_air_mps.norm() },
             )
-        } else if through_air_mps.norm() > 2.0 {
+        } else if self.prefers_course(inertial.time_s, through_air_mps, nose_rad) {
             (angle_of(through_air_mps), through_air_mps.norm())
         } else {
             (nose_rad, through_air_mps.dot(&unit(nose_rad)))

@@ -28,6 +28,10 @@ const HISTORY_INTERVAL_S: f64 = 0.015;
 const VELOCITY_LIFETIME_S: f64 = 1.5;
 /// How long a first state waits for a doubtful course to be explained.
 const MAX_WAIT_S: f64 = 6.0;
+/// A first state waits for proof of a heading that implies more wind than this: few flights are made in it.
+const UNUSUAL_WIND_MPS: f64 = 13.0;
+/// In a turn the proof is only seconds away, so it is worth waiting for in less wind.
+const UNUSUAL_WIND_IN_TURN_MPS: f64 = 7.0;
 const COURSE_HYSTERESIS_MPS: f64 = 3.0;
 const REMEDY: &str = "publish the orientation of a forward-left-up body frame in east-north-up, with yaw anticlockwise from east";
 
@@ -217,7 +221,11 @@ impl HeadingCheck {
     pub fn handle_course(&mut self, time_s: f64, wind: Option<(f64, f64)>, max_wind_mps: f64) {
         let (wind_mps, sigma_mps) = wind.filter(|_| !self.is_verified()).unwrap_or_default();
         let waited_s = time_s - *self.first_course_s.get_or_insert(time_s);
-        self.doubts_course = wind_mps + sigma_mps > max_wind_mps && waited_s < MAX_WAIT_S;
+        let is_turning =
+            self.newest.is_some_and(|it| it.acceleration_mps2.norm() > MIN_MISMATCH_MPS2);
+        let unusual_mps = if is_turning { UNUSUAL_WIND_IN_TURN_MPS } else { UNUSUAL_WIND_MPS };
+        let is_doubtful = wind_mps > unusual_mps || wind_mps + sigma_mps > max_wind_mps;
+        self.doubts_course = is_doubtful && waited_s < MAX_WAIT_S;
         let margin_mps =
             if self.course_alarm.is_raised() { COURSE_HYSTERESIS_MPS } else { -sigma_mps };
         self.course_alarm.observe(time_s, wind_mps + margin_mps > max_wind_mps, || {

@@ -44,8 +44,8 @@ const MAX_COASTING_S: f64 = 2.5;
 const RETURNED_RAD: f64 = 15f64.to_radians();
 /// Across a longer gap in the IMU's samples, a jump of the yaw cannot be told from a turn.
 const MAX_IMU_GAP_S: f64 = 0.5;
-/// For this long after one, the yaw is not worth carrying on in place of a new one.
-const UNPROVEN_AFTER_GAP_S: f64 = 10.0;
+/// A multicopter's yaw is suspect for this long after a start, a gap or a jump, unless it is proven.
+pub(crate) const SUSPECT_YAW_S: f64 = 10.0;
 /// No change of the wind during a gap turns a fixed wing's nose this far from where it was expected.
 const MAX_CRAB_CHANGE_RAD: f64 = 50f64.to_radians();
 const MAX_ROUTINE_JUMP_RAD: f64 = 80f64.to_radians();
@@ -76,6 +76,10 @@ pub(super) struct SensorChecks {
     last_imu_s: Option<f64>,
     /// When the IMU was last silent, or in the wrong frame.
     gap_ended_s: f64,
+    /// When the yaw last may have gone wrong with nothing to hold it against.
+    yaw_suspected_s: f64,
+    /// Kept from a gap in a fixed wing's IMU until its velocity is known again.
+    wind_before_gap_mps: Option<Vec2>,
 }
 
 impl SensorChecks {
@@ -95,6 +99,8 @@ impl SensorChecks {
             had_false_orientation: false,
             last_imu_s: None,
             gap_ended_s: f64::NEG_INFINITY,
+            yaw_suspected_s: f64::NEG_INFINITY,
+            wind_before_gap_mps: None,
         }
     }
 
@@ -115,22 +121,27 @@ impl SensorChecks {
         let sample = ImuSample { orientation: reported, ..sample };
         self.gravity.handle_imu(time_s, &sample);
         let jump_rad = self.rotation.handle_imu(time_s, reported, sample.angular_velocity_radps);
-        if self.last_imu_s.replace(time_s).is_some_and(|last_s| time_s - last_s > MAX_IMU_GAP_S) {
-            self.gap_ended_s = time_s;
-            if self.airframe.can_hover() && self.heading.is_verified() {
-                self.heading = HeadingCheck::default();
-            }
-            let through_air_mps = velocity_mps.map(|it| it - wind.steady_wind_mps());
-            self.check_yaw_after_gap(reported.map(|it| map_from_true * it), through_air_mps);
+        match self.last_imu_s.replace(time_s) {
+            None => self.yaw_suspected_s = time_s,
+            Some(last_s) if time_s - last_s > MAX_IMU_GAP_S => self.handle_gap(time_s, wind),
+            Some(_) => {}
         }
+        if let Some(velocity_mps) = velocity_mps {
+            self.check_yaw_after_gap(reported.map(|it| map_from_true * it), velocity_mps);
+        }
+        let was_suspect = self.has_suspect_yaw(time_s);
         let has_new_yaw = self.coast(time_s, jump_rad);
+        if has_new_yaw || was_suspect && jump_rad.is_some() {
+            self.yaw_suspected_s = time_s;
+        }
         if self.gravity.alarm().is_raised() {
             // In such a frame the other checks would only name the same fault less well.
             self.heading = HeadingCheck::default();
             self.turn = TurnCheck::new(&self.airframe);
             self.rotation.forget_turns();
             // Nor is there a heading to carry on, or the jump back to the right frame would be left out.
-            (self.coasting, self.gap_ended_s) = (None, time_s);
+            self.coasting = None;
+            (self.gap_ended_s, self.yaw_suspected_s) = (time_s, time_s);
         } else {
             let acceleration =
                 reported.and_then(|it| self.acceleration(map_from_true * it, &sample));
@@ -159,31 +170,46 @@ impl SensorChecks {
         }
         if is_distrusted {
             ImuSample { orientation: None, specific_force_mps2: None, ..sample }
-        } else if self.has_unproven_yaw(time_s) && !self.heading.is_verified() {
-            // Accelerations that were turned the wrong way would pull the state off the GPS.
-            ImuSample { orientation, specific_force_mps2: None, ..sample }
         } else {
             ImuSample { orientation, ..sample }
         }
     }
 
-    /// A multicopter has no course to show a jump of the yaw that was hidden by an outage of its IMU.
-    fn has_unproven_yaw(&self, time_s: f64) -> bool {
-        self.airframe.can_hover() && time_s - self.gap_ended_s < UNPROVEN_AFTER_GAP_S
+    /// A multicopter has no course to show a yaw that went wrong unseen. Only a manoeuvre can.
+    pub fn has_suspect_yaw(&self, time_s: f64) -> bool {
+        self.airframe.can_hover()
+            && time_s - self.yaw_suspected_s < SUSPECT_YAW_S
+            && !self.heading.is_verified()
+    }
+
+    /// Whether a fixed wing's yaw has yet to be held against its course after a gap.
+    pub fn awaits_course(&self) -> bool {
+        self.wind_before_gap_mps.is_some()
+    }
+
+    fn handle_gap(&mut self, time_s: f64, wind: &WindFilter) {
+        (self.gap_ended_s, self.yaw_suspected_s) = (time_s, time_s);
+        if !self.airframe.can_hover() {
+            // If the GPS was silent too, the course is not known yet.
+            self.wind_before_gap_mps.get_or_insert(wind.steady_wind_mps());
+        } else if self.heading.is_verified() {
+            self.heading = HeadingCheck::default();
+        }
     }
 
     /// A fixed wing's course, and the wind from before the gap, show a jump that was hidden in it.
     fn check_yaw_after_gap(
         &mut self,
         map_from_body: Option<UnitQuaternion<f64>>,
-        through_air_mps: Option<Vec2>,
+        velocity_mps: Vec2,
     ) {
-        let Some((map_from_body, through_air_mps)) = map_from_body.zip(through_air_mps) else {
+        let Some((map_from_body, wind_mps)) = map_from_body.zip(self.wind_before_gap_mps.take())
+        else {
             return;
         };
+        let through_air_mps = velocity_mps - wind_mps;
         let jump_rad = wrap_rad(map_from_body.euler_angles().2 - angle_of(through_air_mps));
-        let is_flying = !self.airframe.can_hover()
-            && through_air_mps.norm() > self.airframe.min_speed_mps / 2.0;
+        let is_flying = through_air_mps.norm() > self.airframe.min_speed_mps / 2.0;
         if is_flying && self.heading.is_verified() && jump_rad.abs() > MAX_CRAB_CHANGE_RAD {
             self.heading.handle_jump(jump_rad);
             self.heading.handle_lasting_jump();
@@ -198,12 +224,15 @@ impl SensorChecks {
                 && self.coasting.is_none()
                 && !self.heading.is_verified()
                 && jump_rad.abs() < MAX_ROUTINE_JUMP_RAD;
+            // A yaw that has not been proven since a gap is not worth carrying on in place of a new one.
+            let is_old_yaw_suspect =
+                self.has_suspect_yaw(time_s) && time_s - self.gap_ended_s < SUSPECT_YAW_S;
             let is_mended = self.heading.handle_jump(jump_rad);
             if is_routine {
                 return false;
             }
             self.rotation.report_jump(time_s, jump_rad);
-            if self.has_unproven_yaw(time_s) {
+            if is_old_yaw_suspect && self.coasting.is_none() {
                 return true;
             }
             let before = self.coasting.unwrap_or(Coasting { since_s: time_s, jump_rad: 0.0 });
