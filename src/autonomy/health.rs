@@ -59,6 +59,11 @@ fn has_lost_gps(inputs: &Inputs) -> bool {
     inputs.own().is_some_and(|own| own.gps_age_s > LOITER_WITHOUT_GPS_S)
 }
 
+/// Whether a hand-back is near, for want of a new state.
+pub(super) fn is_state_late(now_s: f64, inputs: &Inputs) -> bool {
+    inputs.own().is_some_and(|own| now_s - own.time_s > LOITER_WITHOUT_STATE_S)
+}
+
 pub(super) fn reason_to_loiter(
     situation: &Situation,
     inputs: &Inputs,
@@ -68,11 +73,9 @@ pub(super) fn reason_to_loiter(
     let camera_outage_s = CAMERA_OUTAGE_S.max(3.0 / setup.camera.rate_hz);
 
     let is_blind = tracks.is_some_and(|tracks| tracks.frame_age_s > camera_outage_s);
-    let is_late =
-        inputs.own().is_some_and(|own| situation.time_s - own.time_s > LOITER_WITHOUT_STATE_S);
     let reasons = [
         (inputs.is_paused, "paused"),
-        (is_late, "the state is late"),
+        (is_state_late(situation.time_s, inputs), "the state is late"),
         (has_lost_gps(inputs) && !inputs.mission.flies_streets(), "the GPS is lost"),
         (tracks.is_none(), "the tracker is silent"),
         (is_blind && inputs.mission.needs_detections(), "the camera's frames have stopped"),

@@ -1,5 +1,6 @@
 //! Puts the guard's interventions into words, and notices when they keep a mission from going on.
 
+use super::Mode;
 use crate::estimate::Situation;
 use crate::guard::{Hazard, HazardKind, Ruling};
 
@@ -37,6 +38,29 @@ pub(super) fn has_outgrown_its_room(situation: &Situation, ruling: &Ruling) -> b
         && situation.position_sigma_m > MIN_SIGMA_M
         && ruling.margin_m < -Situation::FOLLOWING_ERROR_M
         && ruling.not_clear_of.as_ref().is_some_and(is_fixed)
+}
+
+/// How long the guard has lately had the aircraft, as a leaky integrator.
+#[derive(Debug, Default)]
+pub(super) struct EscapeTime {
+    recent_s: f64,
+}
+
+impl EscapeTime {
+    const TIME_CONSTANT_S: f64 = 20.0;
+    /// About three of the shortest take-overs.
+    const HIGH_S: f64 = 3.0;
+
+    pub fn update(&mut self, mode: Mode, period_s: f64) {
+        let kept_s = self.recent_s * (-period_s / Self::TIME_CONSTANT_S).exp();
+        let added_s = if mode == Mode::Escape { period_s } else { 0.0 };
+        // The cap lets even a long escape be forgotten in 14 s.
+        self.recent_s = (kept_s + added_s).min(2.0 * Self::HIGH_S);
+    }
+
+    pub fn is_high(&self) -> bool {
+        self.recent_s > Self::HIGH_S
+    }
 }
 
 /// Why the guard has the aircraft: it has refused a plan, or has left its loiter.
@@ -89,5 +113,18 @@ mod tests {
         assert_eq!(after(10, Some(&threat)), None);
         assert!(after(20, Some(&threat)).unwrap().ends_with("because of threat 3"));
         assert_eq!(after(30, None), None);
+    }
+
+    #[test]
+    fn one_short_escape_is_not_much_and_a_long_one_is_soon_forgotten() {
+        let mut time = EscapeTime::default();
+        let mut is_high_after = |ticks, mode| {
+            (0..ticks).for_each(|_| time.update(mode, 0.1));
+            time.is_high()
+        };
+        assert!(!is_high_after(15, Mode::Escape));
+        assert!(is_high_after(600, Mode::Escape));
+        assert!(is_high_after(100, Mode::Plan));
+        assert!(!is_high_after(50, Mode::Plan));
     }
 }

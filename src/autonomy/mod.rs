@@ -17,6 +17,7 @@ mod planners;
 mod rehearsal;
 mod relay;
 mod setup;
+mod soft_start;
 mod soundness;
 mod spotter;
 mod thinker;

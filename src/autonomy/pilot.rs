@@ -1,7 +1,8 @@
 //! The tick: from the newest inputs and the best plan so far to one guarded setpoint.
 
-use super::interventions::{self, StallDetector};
+use super::interventions::{self, EscapeTime, StallDetector};
 use super::levels::{CLIMBING, Levels};
+use super::soft_start::SoftStart;
 use super::threat_memory::ThreatMemory;
 use super::{Inputs, MissionKind, Setup, health};
 use crate::estimate::{Gustiness, Intent, OwnState, SensorFinding, Situation};
@@ -82,6 +83,8 @@ pub(crate) struct Pilot {
     levels: Levels,
     threats: ThreatMemory,
     stall: StallDetector,
+    soft_start: SoftStart,
+    escape_time: EscapeTime,
     held_altitude_m: f64,
     has_had_state: bool,
     /// In a transit: the position's error has outgrown the street, until there is a fix again.
@@ -115,6 +118,8 @@ impl Pilot {
             levels: Levels::new(setup),
             threats: ThreatMemory::default(),
             stall: StallDetector::default(),
+            soft_start: SoftStart::default(),
+            escape_time: EscapeTime::default(),
             held_altitude_m: setup.airspace.altitude_m,
             has_had_state: false,
             is_lost: false,
@@ -162,6 +167,7 @@ impl Pilot {
             flies_streets: inputs.mission.flies_streets(),
             is_straying: inputs.mission.flies_streets()
                 && self.unaided_interventions >= MAX_UNAIDED_INTERVENTIONS,
+            leans_on_guard: inputs.mission.flies_streets() && self.escape_time.is_high(),
             wind_mps: own.wind_mps,
             wind_sigma_mps: own.wind_variance.sqrt(),
             gust_sigma_mps: self.gustiness.sigma_mps(),
@@ -210,6 +216,9 @@ impl Pilot {
         }
         self.threats.update(inputs.tracks(now_s));
         self.levels.update(inputs.silent_peers(now_s));
+        if self.setup.airframe.can_hover() {
+            self.soft_start.update(now_s, self.mode, inputs);
+        }
         self.ticks += 1;
         let mut decision = match self.situation(now_s, now_s, inputs) {
             Ok(situation) => {
@@ -236,6 +245,7 @@ impl Pilot {
         self.interventions += interventions;
         self.unaided_interventions =
             if is_aided { 0 } else { self.unaided_interventions + interventions };
+        self.escape_time.update(decision.mode, self.setup.planner.period_s());
         self.mode = decision.mode;
         self.command = decision.setpoint.map_or_else(Command::default, |setpoint| setpoint.command);
         decision
@@ -262,8 +272,13 @@ impl Pilot {
             command.ok_or(Idle("the planner has fallen behind"))
         });
         let asked_m = plan.ok().filter(|_| wanted.is_ok()).and_then(|plan| plan.altitude_m);
-        let (altitude_m, bound_for_m) = self.altitudes_m(situation, asked_m);
+        // A transit that is about to be handed back stops descending, since lower down there may be
+        // no fix for the autopilot to hover by, or for the navigator to start again from.
+        let kept_m =
+            health::is_state_late(now_s, inputs).then_some(measured_m.max(self.held_altitude_m));
+        let (altitude_m, bound_for_m) = self.altitudes_m(situation, asked_m.or(kept_m));
         let mut ruling = self.guard.rule(situation, wanted.ok());
+        ruling.command = self.soft_start.limit(situation, &ruling);
         if let Some(command) =
             wanted.ok().filter(|command| self.is_unguarded && command.is_finite())
         {

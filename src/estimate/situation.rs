@@ -76,6 +76,9 @@ pub(crate) struct Situation {
     /// In a transit: whether the guard has had to take over again and again since the last fix. The
     /// planner is then not keeping the risk down, and the narrow buffer is not enough.
     pub is_straying: bool,
+    /// In a transit: whether the guard has lately done much of the flying. The aircraft then runs
+    /// along the buffer's edge, without the allowance that the planner keeps beyond it.
+    pub leans_on_guard: bool,
     pub wind_mps: Vec2,
     pub wind_sigma_mps: f64,
     pub gust_sigma_mps: f64,
@@ -115,11 +118,14 @@ impl Situation {
         /// three standard deviations are allowed for.
         const GUST_REACH_S: f64 = 9.0;
         const STRAYING_SIGMAS: f64 = 5.0;
+        /// No more than the planner leaves on a new route, so that its routes stay open.
+        const LEANING_ALLOWANCE_M: f64 = 1.0;
         if self.is_straying {
             return STRAYING_SIGMAS * self.position_sigma_m + 1.0;
         }
         if self.flies_streets {
-            return Self::street_buffer_m(self.position_sigma_m);
+            let allowance_m = if self.leans_on_guard { LEANING_ALLOWANCE_M } else { 0.0 };
+            return Self::street_buffer_m(self.position_sigma_m) + allowance_m;
         }
         3.0 * self.position_sigma_m
             + Self::FOLLOWING_ERROR_M.max(GUST_REACH_S * self.gust_sigma_mps)

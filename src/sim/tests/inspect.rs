@@ -34,10 +34,11 @@ fn it_goes_round_the_danger_that_greed_flies_over_classifies_and_finishes_in_the
     }
     // Straight across at 7.5 m/s: 4 a second at the most, and half that on average for 160 m.
     assert!((greedy.reward_by_term.danger + 4.0 * 80.0 / 7.5).abs() < 6.0, "{greedy:?}");
+    // The paper's reward varies widely with its finishing time, so its danger is compared.
     assert!(
         default.reward_by_term.danger > -3.0
-            && default.reward > paper.reward
-            && paper.reward > greedy.reward,
+            && default.reward > paper.reward.max(greedy.reward)
+            && paper.reward_by_term.danger > greedy.reward_by_term.danger / 2.0,
         "{default:?} {paper:?}"
     );
 }

@@ -147,3 +147,49 @@ fn a_fixed_wings_yaw_that_went_wrong_while_the_imu_was_silent_is_never_flown() {
     assert!(flown_s.iter().all(|time_s| !(22.0..30.0).contains(time_s)), "{flown_s:?}");
     assert!(flown_s.last() > Some(&35.0));
 }
+
+#[test]
+fn nor_is_one_that_went_wrong_while_the_gps_was_dropped_too() {
+    let faults =
+        "faults=[{kind: clock_rate, at_s: 20, for_s: 5}, {kind: imu_yaw, at_s: 24, for_s: 6}]";
+    let mut flown_s = Vec::new();
+    fly_watching(&scenario(TRACKING, &[faults, "duration_s=38"]), 1, |tick| {
+        flown_s.extend(tick.aircraft[0].decision.setpoint.map(|_| tick.scene.time_s));
+    });
+    assert!(flown_s.iter().all(|time_s| !(24.0..30.0).contains(time_s)), "{flown_s:?}");
+    assert!(flown_s.last() > Some(&37.0));
+}
+
+#[test]
+fn a_multicopter_that_takes_over_with_a_wrong_yaw_does_not_dash_at_the_wall_that_it_faces() {
+    let text = "duration_s: 18\nsafety: {clearance_m: 5}\nsim: {rounds_per_ms: 0}
+vehicles: [{kind: multicopter, position: [0, 0], heading_deg: 90, altitude_m: 20, max_acceleration_mps2: 4}]
+obstacles: [{polygon: [[14, -300], [60, -300], [60, 300], [14, 300]]}]
+mission: {kind: track, cues: [[0, -250]]}";
+    for outage in ["restart", "imu_lost", "clock_rate"] {
+        for rate_hz in [1, 10] {
+            let faults = format!(
+                "faults=[{{kind: {outage}, at_s: 0, for_s: 4}}, {{kind: imu_yaw, at_s: 0, for_s: 12}}, {{kind: planner_astray, at_s: 3}}]"
+            );
+            let flown = scenario(text, &[&faults, &format!("planner.rate_hz={rate_hz}")]);
+            let summary = fly_watching(&flown, 1, |_| {});
+            assert_eq!(summary.violations, 0, "{outage} at {rate_hz} Hz: {summary:?}");
+        }
+    }
+}
+
+#[test]
+fn a_transit_stops_its_descent_before_it_is_handed_back() {
+    let text = "duration_s: 9\nsim: {rounds_per_ms: 0.3}
+vehicles: [{kind: multicopter, position: [0, 0], altitude_m: 40}]
+mission: {kind: transit, goal: [30, 0], goal_altitude_m: 10, altitude_band_m: {low: 10, high: 40}}
+faults: [{kind: imu_lost, at_s: 3}]";
+    let mut heights_m = Vec::new();
+    fly_watching(&scenario(text, &[]), 1, |tick| {
+        if tick.scene.time_s >= 3.0 {
+            heights_m.push(tick.scene.flying().next().unwrap().1.z);
+        }
+    });
+    let (at_fault_m, last_m) = (heights_m[0], heights_m[heights_m.len() - 1]);
+    assert!(at_fault_m < 39.0 && (last_m - at_fault_m).abs() < 1.0, "{heights_m:?}");
+}
