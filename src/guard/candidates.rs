@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::escape::{Escape, Move, Shape};
+use super::escape::{Escape, MAX_SWERVE_RAD, Move, PIVOT_MPS, Shape};
 use super::surroundings::Surroundings;
 use crate::geometry::{Vec2, angle_of, unit, wrap_rad};
 use crate::model::{Orbit, VehicleState};
@@ -20,6 +20,9 @@ const TIGHT_BUFFER_SHARE: f64 = 0.5;
 const CORNER_SPACING_M: f64 = 6.0;
 const CORNER_DIRECTIONS: u32 = 20;
 const MAX_CORNERS: usize = 6;
+/// Between two threats, this many places to wait are tried, each with this many ways on.
+const MAX_WAITING_PLACES: usize = 3;
+const MAX_WAYS_ON: usize = 2;
 
 /// A loiter on the side of the present bank needs no reversal, so it comes first.
 pub(super) fn in_place(
@@ -37,7 +40,10 @@ pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32
         let reach_m = 2.0 * sidestep_m;
         let mut shapes = straight_legs(around, from, reach_m);
         if around.has_threats() {
+            shapes.extend(swerves(around, from, reach_m));
+            let waiting = between_threats(around, from, &shapes, reach_m);
             shapes.extend(round_corners(around, from, reach_m, attempt));
+            shapes.extend(waiting);
         }
         return shapes;
     }
@@ -100,7 +106,7 @@ fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Ve
     let margin_at_end_m = |leg: &Move| {
         let (start_m, course_rad) =
             Escape::start(leg.turn_rad, around.airframe, from, around.situation);
-        margin_to_traffic_m(around, start_m + leg.length_m * unit(course_rad))
+        margin_to_traffic_m(around, start_m + leg.length_m * unit(course_rad), 0.0)
     };
     let (mut moves, mut shorter_m) = (Vec::new(), 1.5);
     for length_m in LEGS_M.into_iter().filter(|it| *it < reach_m).chain([reach_m]) {
@@ -123,6 +129,22 @@ fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Ve
     moves.into_iter().map(|first| Shape { first, ..Shape::in_place(1.0) }).collect()
 }
 
+/// The sharp turns that are begun at speed, each with as long a leg as there is room for.
+fn swerves(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shape> {
+    if from.airspeed_mps <= PIVOT_MPS {
+        return Vec::new();
+    }
+    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let swerve = |turn_rad: f64| {
+        let (start_m, course_rad) = Escape::start_after_swerve(turn_rad, around.airframe, from);
+        let length_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
+        Shape { first: Move { turn_rad, length_m }, swerves: true, ..Shape::in_place(1.0) }
+    };
+    let turns_rad = turns_off_the_line(around, from).chain(TURNS_DEG.map(f64::to_radians));
+    let sharp_rad = turns_rad.filter(|turn_rad| turn_rad.abs() > MAX_SWERVE_RAD);
+    sharp_rad.map(swerve).filter(|shape| shape.first.length_m > LEGS_M[0]).collect()
+}
+
 /// The two-legged ways, as into a side street, that end furthest from the threats for their length.
 fn round_corners(
     around: &Surroundings,
@@ -139,7 +161,7 @@ fn round_corners(
     let fan_rad = (0..CORNER_DIRECTIONS)
         .map(|index| wrap_rad(TAU * (f64::from(index) + offset) / f64::from(CORNER_DIRECTIONS)));
     let merit = |end_m: Vec2, length_m: f64| {
-        margin_to_traffic_m(around, end_m).min(room_m) - LENGTH_WEIGHT * length_m
+        margin_to_traffic_m(around, end_m, 0.0).min(room_m) - LENGTH_WEIGHT * length_m
     };
 
     let mut found: Vec<(f64, Shape)> = Vec::new();
@@ -170,10 +192,54 @@ fn round_corners(
     found.into_iter().take(MAX_CORNERS).map(|(_, shape)| shape).collect()
 }
 
-/// Of hovering at a place from now on.
-fn margin_to_traffic_m(around: &Surroundings, at_m: Vec2) -> f64 {
+/// Where no one place is clear of two threats: the `legs` that end furthest from the next to come,
+/// or a stop, then a wait until it has gone by, and then a leg out of the way of the rest.
+fn between_threats(
+    around: &Surroundings,
+    from: &VehicleState,
+    legs: &[Shape],
+    reach_m: f64,
+) -> Vec<Shape> {
+    /// A leg takes about this long, by when the first threat no longer counts at its end.
+    const LEG_S: f64 = 5.0;
+    let Some(threat) = around.first_of_several_threats(reach_m) else { return Vec::new() };
+    let end_of = |shape: &Shape| {
+        let (start_m, course_rad) = shape.start(around.airframe, from, around.situation);
+        (start_m + shape.first.length_m * unit(course_rad), course_rad)
+    };
+    let mut places: Vec<_> =
+        legs.iter().map(|leg| (around.passing(threat, end_of(leg).0).1, *leg)).collect();
+    places.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let stop = Shape { first: Move { turn_rad: PI, length_m: 0.0 }, ..Shape::in_place(1.0) };
+    let furthest = places.into_iter().take(MAX_WAITING_PLACES).map(|(_, leg)| leg);
+
+    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let mut shapes = Vec::new();
+    for shape in [stop].into_iter().chain(furthest) {
+        let (place_m, course_rad) = end_of(&shape);
+        let (passes_in_s, _) = around.passing(threat, place_m);
+        let way_on = |index: u32| {
+            let turn_rad = wrap_rad(TAU * f64::from(index) / f64::from(CORNER_DIRECTIONS));
+            let onward = unit(course_rad + turn_rad);
+            let length_m = around.airspace.free_run_m(place_m, onward, room_m, reach_m / 2.0);
+            let margin_m =
+                margin_to_traffic_m(around, place_m + length_m * onward, passes_in_s + LEG_S);
+            (margin_m, Move { turn_rad, length_m })
+        };
+        let mut ways: Vec<_> = (0..CORNER_DIRECTIONS).map(way_on).collect();
+        ways.retain(|(_, way)| way.length_m > LEGS_M[0]);
+        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let waits_until_s = Some(around.situation.time_s + passes_in_s);
+        let best = ways.into_iter().take(MAX_WAYS_ON);
+        shapes.extend(best.map(|(_, second)| Shape { second, waits_until_s, ..shape }));
+    }
+    shapes
+}
+
+/// Of hovering at a place from a time ahead on.
+fn margin_to_traffic_m(around: &Surroundings, at_m: Vec2, from_s: f64) -> f64 {
     around
-        .at_hold(Orbit::signed(at_m, 0.0), 0.0)
+        .at_hold(Orbit::signed(at_m, 0.0), from_s)
         .map(|it| it.margin_m)
         .fold(f64::INFINITY, f64::min)
 }

@@ -1,5 +1,5 @@
 //! A way to stay safe for good. A fixed wing flies onto a circle, just as its autopilot does after
-//! a hand-back. A multicopter flies up to two straight legs, and stops.
+//! a hand-back. A multicopter flies up to two straight legs, and stops. It may wait between them.
 
 use arrayvec::ArrayVec;
 
@@ -16,7 +16,7 @@ const GUST_MPS: f64 = 1.0;
 /// An escape starts this far ahead: about where the aircraft is once it has rolled.
 const LEAD_S: f64 = 1.0;
 /// A multicopter takes a sharper turn than this on the spot, since a street has no room for more.
-const MAX_SWERVE_RAD: f64 = 1.05;
+pub(super) const MAX_SWERVE_RAD: f64 = 1.05;
 /// Below this speed a multicopter is turning on the spot.
 pub(super) const PIVOT_MPS: f64 = 1.5;
 /// A leg has been flown once this little of it is left.
@@ -37,20 +37,45 @@ pub(super) struct Shape {
     pub first: Move,
     /// A multicopter's second leg, round a corner.
     pub second: Move,
+    /// The time until which it hovers before that leg, to let a threat go by.
+    pub waits_until_s: Option<f64>,
     /// Of the loiter: 1 for anticlockwise, -1 for clockwise.
     pub sense: f64,
     /// The loiter's radius over the least that is safe.
     pub widening: f64,
+    /// A multicopter turns onto its first leg while it brakes, however sharp the turn. That is
+    /// seconds quicker than a stop and a turn on the spot, but takes more room.
+    pub swerves: bool,
 }
 
 impl Shape {
     /// A loiter or a stop where the aircraft is.
     pub fn in_place(sense: f64) -> Self {
-        Self { first: Move::default(), second: Move::default(), sense, widening: 1.0 }
+        Self {
+            first: Move::default(),
+            second: Move::default(),
+            waits_until_s: None,
+            sense,
+            widening: 1.0,
+            swerves: false,
+        }
+    }
+
+    /// Where its first leg starts, and the course of that leg.
+    pub fn start(
+        &self,
+        airframe: &Airframe,
+        from: &VehicleState,
+        situation: &Situation,
+    ) -> (Vec2, f64) {
+        match self.swerves {
+            true => Escape::start_after_swerve(self.first.turn_rad, airframe, from),
+            false => Escape::start(self.first.turn_rad, airframe, from, situation),
+        }
     }
 
     pub fn is_in_place(&self) -> bool {
-        self.first.length_m == 0.0
+        self.first.length_m == 0.0 && self.second.length_m == 0.0
     }
 }
 
@@ -60,6 +85,8 @@ struct Leg {
     course_rad: f64,
     length_m: f64,
     speed_mps: f64,
+    swerves: bool,
+    waits_until_s: Option<f64>,
 }
 
 impl Leg {
@@ -71,11 +98,11 @@ impl Leg {
         self.length_m - (position_m - self.start_m).dot(&unit(self.course_rad))
     }
 
-    fn command(&self, airframe: &Airframe, state: &VehicleState) -> Command {
+    fn command(&self, airframe: &Airframe, state: &VehicleState, now_s: f64) -> Command {
         let pace_mps = state.airspeed_mps.max(2.0);
         let course_at = |at_m| course_along(self.start_m, self.course_rad, at_m, pace_mps);
         let error_rad = wrap_rad(course_at(state.position_m) - state.heading_rad).abs();
-        if error_rad > MAX_SWERVE_RAD && state.airspeed_mps > PIVOT_MPS {
+        if error_rad > MAX_SWERVE_RAD && state.airspeed_mps > PIVOT_MPS && !self.swerves {
             return airframe.brake(state.airspeed_mps);
         }
         // Half the braking is kept in hand, which leaves room for the autopilot's own stop.
@@ -83,7 +110,9 @@ impl Leg {
         let left_m = (self.left_m(state.position_m) - 1.5 * state.airspeed_mps).max(0.0);
         let allowed_mps = (2.0 * braking_mps2 * left_m).sqrt().min(left_m).min(self.speed_mps);
         let facing = error_rad.cos().max(0.0).powi(2);
-        steer(airframe, state, Vec2::zeros(), facing * allowed_mps, course_at)
+        let is_waiting = self.waits_until_s.is_some_and(|until_s| now_s < until_s);
+        let speed_mps = if is_waiting { 0.0 } else { facing * allowed_mps };
+        steer(airframe, state, Vec2::zeros(), speed_mps, course_at)
     }
 }
 
@@ -103,12 +132,13 @@ impl Escape {
         from: &VehicleState,
         situation: &Situation,
     ) -> Self {
-        let (start_m, course_rad) = Self::start(shape.first.turn_rad, airframe, from, situation);
+        let Shape { first: Move { length_m, .. }, swerves, .. } = shape;
+        let (start_m, course_rad) = shape.start(airframe, from, situation);
         let speed_mps = match situation.threats.is_empty() {
             true => airframe.cruise_speed_mps(),
             false => airframe.evasion_speed_mps(situation.wind_mps),
         };
-        let first = Leg { start_m, course_rad, length_m: shape.first.length_m, speed_mps };
+        let first = Leg { start_m, course_rad, length_m, speed_mps, swerves, waits_until_s: None };
         if airframe.can_hover() {
             let Move { turn_rad, length_m } = shape.second;
             let second = Leg {
@@ -116,6 +146,8 @@ impl Escape {
                 course_rad: course_rad + turn_rad,
                 length_m,
                 speed_mps,
+                swerves: false,
+                waits_until_s: shape.waits_until_s,
             };
             let legs = [first, second].into_iter().filter(|leg| leg.length_m > 0.0).collect();
             return Self { shape, legs, loiter: None };
@@ -142,6 +174,30 @@ impl Escape {
             from.ground_velocity_mps(drift_mps) * LEAD_S * (1.0 + turn_rad.abs())
         };
         (from.position_m + lead_m, turn_rad + from.course_rad(drift_mps))
+    }
+
+    /// The same for a multicopter that turns at full bank while it brakes.
+    pub fn start_after_swerve(
+        turn_rad: f64,
+        airframe: &Airframe,
+        from: &VehicleState,
+    ) -> (Vec2, f64) {
+        const MAX_STEPS: usize = 80;
+        let command = Command {
+            bank_rad: -turn_rad.signum() * airframe.max_bank_rad,
+            acceleration_mps2: -airframe.max_acceleration_mps2,
+        };
+        let mut response = Response { vehicle: *from, acceleration_mps2: 0.0 };
+        let mut turned_rad = 0.0;
+        for _ in 0..MAX_STEPS {
+            let before_rad = response.vehicle.heading_rad;
+            response.step(airframe, command, Vec2::zeros(), STEP_S);
+            turned_rad += wrap_rad(response.vehicle.heading_rad - before_rad);
+            if turned_rad.abs() >= turn_rad.abs() {
+                break;
+            }
+        }
+        (response.vehicle.position_m, from.heading_rad + turn_rad)
     }
 
     /// The tightest circle over the ground that can be held where the wind is from behind.
@@ -172,12 +228,13 @@ impl Escape {
         airframe: &Airframe,
         state: &VehicleState,
         wind_mps: Vec2,
+        now_s: f64,
     ) -> Command {
         if self.legs.first().is_some_and(|leg| leg.left_m(state.position_m) < LEG_TOLERANCE_M) {
             self.legs.remove(0);
         }
         match (self.legs.first(), self.loiter) {
-            (Some(leg), _) => leg.command(airframe, state),
+            (Some(leg), _) => leg.command(airframe, state, now_s),
             (None, Some(orbit)) => {
                 let speed_mps = airframe.loiter_speed_mps(wind_mps);
                 let pace_mps = state.ground_velocity_mps(wind_mps).norm().max(speed_mps);
@@ -196,14 +253,16 @@ impl Escape {
         airframe: &Airframe,
         mut response: Response,
         wind_mps: Vec2,
+        now_s: f64,
         period_s: f64,
     ) -> Command {
         let steps = (period_s / STEP_S).ceil();
-        let first = self.command(airframe, &response.vehicle, wind_mps);
+        let first = self.command(airframe, &response.vehicle, wind_mps, now_s);
         let (mut ahead, mut command, mut sum) = (self.clone(), first, first);
-        for _ in 1..steps as usize {
+        for step in 1..steps as usize {
             response.step(airframe, command, wind_mps, period_s / steps);
-            command = ahead.command(airframe, &response.vehicle, wind_mps);
+            let then_s = now_s + period_s * step as f64 / steps;
+            command = ahead.command(airframe, &response.vehicle, wind_mps, then_s);
             sum.bank_rad += command.bank_rad;
             sum.acceleration_mps2 += command.acceleration_mps2;
         }

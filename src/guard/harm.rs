@@ -6,6 +6,12 @@
 /// A harm's worst moment counts as if it lasted this long. By time alone, a dash through a wall
 /// would be better than a stop just short of it.
 const WORST_MOMENT_S: f64 = 120.0;
+/// A course may come this much nearer to a limit than it starts, as it does in stopping.
+const RISK_TOLERANCE_M: f64 = 0.2;
+const KINDS: usize = 5;
+/// This many threats each have a worst moment of their own. The rest share one.
+const THREATS_APART: usize = 3;
+const SLOTS: usize = KINDS + THREATS_APART;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum HazardKind {
@@ -22,6 +28,17 @@ pub(crate) enum HazardKind {
 pub(super) struct Source {
     pub kind: HazardKind,
     pub index: usize,
+}
+
+impl Source {
+    /// Where its worst moment is kept. The nearest threats have a place each, or a deep encounter
+    /// with one would make any lesser encounter with another free.
+    fn slot(self) -> usize {
+        match self.kind {
+            HazardKind::Threat if self.index < THREATS_APART => KINDS + self.index,
+            kind => kind as usize,
+        }
+    }
 }
 
 impl From<HazardKind> for Source {
@@ -53,19 +70,18 @@ const SEVERITIES: [Severity; 5] = [
 /// Compared lexicographically: less is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(super) struct Harm {
-    is_violation: bool,
+    is_grave: bool,
     /// By severity: the squares of the depths, summed over time.
     costs: [f64; SEVERITIES.len()],
 }
 
 impl Harm {
-    pub const NONE: Self = Self { is_violation: false, costs: [0.0; SEVERITIES.len()] };
-    pub const UNBOUNDED: Self =
-        Self { is_violation: true, costs: [f64::INFINITY; SEVERITIES.len()] };
+    pub const NONE: Self = Self { is_grave: false, costs: [0.0; SEVERITIES.len()] };
+    pub const UNBOUNDED: Self = Self { is_grave: true, costs: [f64::INFINITY; SEVERITIES.len()] };
 
-    /// Whether there is contact or a broken limit, rather than only an eaten buffer.
-    pub fn is_violation(&self) -> bool {
-        self.is_violation
+    /// Whether contact or a broken limit is expected or could well happen, and not only an eaten buffer.
+    pub fn is_grave(&self) -> bool {
+        self.is_grave
     }
 
     /// None for no harm at all.
@@ -87,12 +103,19 @@ pub(super) struct Encounter {
     /// A course that does harm anyway is also charged for coming this near a limit, so that it
     /// does not risk a second limit to ease the first.
     pub limit_reserve_m: f64,
+    /// Errors of position could well break a limit that is kept by less than this.
+    pub limit_error_m: f64,
     /// What is left outside the buffer.
     pub margin_m: f64,
     pub buffer_m: f64,
 }
 
 impl Encounter {
+    /// How far within the position's error of the limit.
+    fn risk_m(&self) -> f64 {
+        self.limit_depth_m + self.limit_error_m
+    }
+
     /// For what would only matter if something else went wrong too.
     pub fn as_contingency(self) -> Self {
         Self { contact_depth_m: f64::MIN, limit_depth_m: f64::MIN, ..self }
@@ -106,10 +129,15 @@ pub(super) struct Tally {
     pub margin_m: f64,
     /// The greatest share of a buffer that is eaten.
     pub eaten_share: f64,
-    is_violation: bool,
+    /// Whether there is contact or a broken limit.
+    pub is_violation: bool,
+    /// Whether the course comes within the error of a limit, and nearer than it starts.
+    risks_a_limit: bool,
+    /// By the kind of hazard: how deep into that error the course starts.
+    start_risk_m: [f64; KINDS],
     costs: [f64; SEVERITIES.len()],
-    /// By the kind of hazard: the deepest into contact, into the limit and into the buffer.
-    deepest: [[f64; 3]; 5],
+    /// By [`Source::slot`]: the deepest into contact, into the limit and into the buffer.
+    deepest: [[f64; 3]; SLOTS],
     /// By severity: the hazard that last made it worse.
     sources: [Option<Source>; SEVERITIES.len()],
 }
@@ -120,15 +148,19 @@ impl Tally {
             margin_m,
             eaten_share: 0.0,
             is_violation: false,
+            risks_a_limit: false,
+            start_risk_m: [0.0; KINDS],
             costs: [0.0; SEVERITIES.len()],
-            deepest: [[0.0; 3]; 5],
+            deepest: [[0.0; 3]; SLOTS],
             sources: [None; SEVERITIES.len()],
         }
     }
 
     /// Where the aircraft already is counts only for as long as it stays there.
     pub fn start_from(&mut self, encounter: &Encounter) {
-        let deepest = &mut self.deepest[encounter.source.kind as usize];
+        let start_risk_m = &mut self.start_risk_m[encounter.source.kind as usize];
+        *start_risk_m = start_risk_m.max(encounter.risk_m() + RISK_TOLERANCE_M);
+        let deepest = &mut self.deepest[encounter.source.slot()];
         for (deepest, (_, depth)) in deepest.iter_mut().zip(depths(encounter)) {
             *deepest = deepest.max(depth);
         }
@@ -138,7 +170,9 @@ impl Tally {
         self.margin_m = self.margin_m.min(encounter.margin_m);
         self.eaten_share = self.eaten_share.max(-encounter.margin_m / encounter.buffer_m);
         self.is_violation |= encounter.contact_depth_m > 0.0 || encounter.limit_depth_m > 0.0;
-        let deepest = &mut self.deepest[encounter.source.kind as usize];
+        self.risks_a_limit |=
+            encounter.risk_m() > self.start_risk_m[encounter.source.kind as usize];
+        let deepest = &mut self.deepest[encounter.source.slot()];
         for (deepest, (severity, depth)) in deepest.iter_mut().zip(depths(encounter)) {
             if depth > 0.0 {
                 let worsening = (depth.powi(2) - deepest.powi(2)).max(0.0);
@@ -154,10 +188,11 @@ impl Tally {
 
     pub fn harm(&self) -> Harm {
         let mut costs = self.costs;
-        if !self.is_violation {
+        let is_grave = self.is_violation || self.risks_a_limit;
+        if !is_grave {
             costs[..Severity::Buffer as usize].fill(0.0);
         }
-        Harm { is_violation: self.is_violation, costs }
+        Harm { is_grave, costs }
     }
 
     /// The hazard that does the gravest harm.
@@ -193,12 +228,34 @@ mod tests {
             contact_depth_m: 1.0 - distance_m,
             limit_depth_m: 10.0 - distance_m,
             limit_reserve_m: if kind == HazardKind::Obstacle { 5.0 } else { 0.0 },
+            limit_error_m: 0.0,
             margin_m: distance_m - 18.0,
             buffer_m: 8.0,
         };
         let mut tally = Tally::new(100.0);
         tally.add(&encounter, for_s);
         tally.harm()
+    }
+
+    #[test]
+    fn a_deep_encounter_with_one_threat_does_not_make_a_lesser_one_with_another_free() {
+        let harm = |margins_m: [f64; 2]| {
+            let mut tally = Tally::new(100.0);
+            for (index, margin_m) in margins_m.into_iter().enumerate() {
+                let encounter = Encounter {
+                    source: Source { kind: HazardKind::Threat, index },
+                    contact_depth_m: f64::MIN,
+                    limit_depth_m: f64::MIN,
+                    limit_reserve_m: 0.0,
+                    limit_error_m: 0.0,
+                    margin_m,
+                    buffer_m: 30.0,
+                };
+                tally.add(&encounter, 1.0);
+            }
+            tally.harm()
+        };
+        assert!(harm([-28.0, 0.0]) < harm([-26.0, -25.0]));
     }
 
     #[test]

@@ -135,5 +135,5 @@ impl Guard {
 
 fn is_tolerable(tally: &Tally, eaten_share: f64) -> bool {
     let is_slight = tally.margin_m > -Situation::FOLLOWING_ERROR_M / 2.0;
-    !tally.harm().is_violation() && (is_slight || tally.eaten_share < eaten_share)
+    !tally.harm().is_grave() && (is_slight || tally.eaten_share < eaten_share)
 }

@@ -222,9 +222,9 @@ impl Guard {
         mut escape: Escape,
         outcome: Outcome,
     ) -> Ruling {
-        let Situation { vehicle, wind_mps, .. } = *around.situation;
+        let Situation { time_s, vehicle, wind_mps, .. } = *around.situation;
         let response = Response { vehicle, acceleration_mps2: self.acceleration_mps2 };
-        let command = escape.command_for(&self.airframe, response, wind_mps, self.period_s);
+        let command = escape.command_for(&self.airframe, response, wind_mps, time_s, self.period_s);
         self.escape = Some(escape);
         self.ruling(around, action, command, outcome)
     }
@@ -242,7 +242,7 @@ impl Guard {
             command,
             margin_m: tally.margin_m,
             not_clear_of: tally.source().map(|source| hazard(around, source)),
-            is_violation: tally.harm().is_violation(),
+            is_violation: tally.is_violation,
             escape_path: path,
             hold,
         }

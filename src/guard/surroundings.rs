@@ -2,7 +2,7 @@
 
 use super::harm::{Encounter, HazardKind, Source};
 use crate::estimate::{Intent, Situation, TrackEstimate};
-use crate::geometry::{Segment, Vec2, angle_of};
+use crate::geometry::{Extremes, Segment, Vec2, angle_of};
 use crate::model::{Airframe, Orbit};
 use crate::world::Airspace;
 
@@ -10,6 +10,11 @@ use crate::world::Airspace;
 const TRAFFIC_CONTACT_M: f64 = 10.0;
 /// The share of a fixed hazard's buffer that is not given up to ease another harm.
 const RESERVED_SHARE: f64 = 0.7;
+/// No course comes within this many standard deviations of the position's error from a fixed
+/// hazard's limit for the sake of a threat.
+const BOUNDARY_SIGMAS: f64 = 3.0;
+/// The aircraft's own errors could well break a threat's separation that is kept by less than this.
+const GRAZING_M: f64 = 3.0;
 /// A threat may leave its straight line at this rate, by up to this much.
 const MANOEUVRE_MPS: f64 = 2.0;
 const MAX_MANOEUVRE_M: f64 = 24.0;
@@ -144,6 +149,21 @@ impl<'a> Surroundings<'a> {
         (velocity_mps.norm() > TrackEstimate::HOVERING_MPS).then(|| angle_of(velocity_mps))
     }
 
+    /// The next threat to pass within a distance of the aircraft, if another comes as near.
+    pub fn first_of_several_threats(&self, within_m: f64) -> Option<usize> {
+        let here_m = self.situation.vehicle.position_m;
+        let passings = (0..self.threats.len()).map(|index| (index, self.passing(index, here_m)));
+        let coming =
+            passings.filter(|(_, (ahead_s, apart_m))| *ahead_s > 0.0 && *apart_m < within_m);
+        let first = coming.clone().least_by(|(_, (ahead_s, _))| *ahead_s);
+        first.filter(|_| coming.count() > 1).map(|(index, _)| index)
+    }
+
+    /// In how long a threat comes nearest to a place, and how near.
+    pub fn passing(&self, index: usize, place_m: Vec2) -> (f64, f64) {
+        self.threats[index].closest_approach(place_m, 0.0, self.threats[index].horizon_s)
+    }
+
     /// Which threat or aircraft a hazard is; empty for the other kinds.
     pub fn name_of(&self, source: Source) -> String {
         let name = match source.kind {
@@ -161,11 +181,17 @@ impl<'a> Surroundings<'a> {
     /// With obstacles and the fence. `slip_m` is how far the aircraft may have slipped from its path.
     pub fn at_boundaries(&self, position_m: Vec2, slip_m: f64) -> [Encounter; 2] {
         let buffer_m = self.situation.buffer_m() + slip_m;
+        // A transit's buffer is little more than this, so it has next to none to give up for a threat.
+        let limit_error_m = match self.has_threats() {
+            true => (BOUNDARY_SIGMAS * self.situation.position_sigma_m).min(buffer_m),
+            false => 0.0,
+        };
         let encounter = |kind: HazardKind, room_m: f64, contact_depth_m| Encounter {
             source: kind.into(),
             contact_depth_m,
             limit_depth_m: -room_m,
-            limit_reserve_m: RESERVED_SHARE * buffer_m,
+            limit_reserve_m: limit_error_m.max(RESERVED_SHARE * buffer_m),
+            limit_error_m,
             margin_m: room_m - buffer_m,
             buffer_m,
         };
@@ -252,13 +278,16 @@ impl<'a> Surroundings<'a> {
         let manoeuvre_m = (MANOEUVRE_MPS * exposed_s).min(MAX_MANOEUVRE_M);
         let doubt_m = (2.0 * threat.sigma_m(exposed_s)).clamp(manoeuvre_m, MAX_THREAT_BUFFER_M);
         let buffer_m = doubt_m + self.situation.buffer_m();
-        // The noise of a track must not be taken for a broken limit, and so outrank a wall's buffer.
+        // The noise of a track must not be reported as a broken limit.
         let surely_within_m = distance_m + threat.sigma_m(ahead_s);
+        // Yet a course that would only just keep the limit gives way to one that keeps it with room.
+        let limit_error_m = threat.sigma_m(ahead_s) + GRAZING_M;
         let encounter = Encounter {
             source: Source { kind: HazardKind::Threat, index },
             contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - surely_within_m,
             limit_depth_m: separation_m - surely_within_m,
-            limit_reserve_m: 0.0,
+            limit_reserve_m: limit_error_m,
+            limit_error_m,
             margin_m: distance_m - separation_m - buffer_m,
             buffer_m,
         };
@@ -277,6 +306,7 @@ impl<'a> Surroundings<'a> {
             contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - distance_m,
             limit_depth_m: separation_m - distance_m,
             limit_reserve_m: 0.0,
+            limit_error_m: 0.0,
             margin_m: distance_m - separation_m - buffer_m,
             buffer_m,
         }

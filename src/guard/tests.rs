@@ -237,3 +237,19 @@ proptest! {
         prop_assert!(least_room_m(&flight) > 0.0, "{}", least_room_m(&flight));
     }
 }
+
+#[test]
+fn in_a_street_the_narrow_buffer_is_not_given_up_for_a_metre_from_a_threat() {
+    // The wall's clearance begins 3.6 m to the south, and the threat passes 45 m to the north.
+    let world = world_of([rectangle([-3000.0, -40.0], [3000.0, -13.6])], f64::INFINITY);
+    let situation = Situation {
+        vehicle: eastbound([0.0, 0.0], 0.0),
+        position_sigma_m: 1.2,
+        flies_streets: true,
+        threats: vec![track_at([-200.0, 45.0], [20.0, 0.0])],
+        ..Situation::default()
+    };
+    let multicopter = Airframe::default_for(VehicleKind::Multicopter);
+    let least_m = least_room_m(&fly(multicopter, &world, situation, 120, |_| None));
+    assert!(least_m > 3.0, "{least_m}");
+}

@@ -124,7 +124,7 @@ impl<'a> Trial<'a> {
             return Ok(());
         };
         let tally = Self { response, ahead_s, ..self.clone() }.run(escape, Harm::UNBOUNDED)?.tally;
-        let is_harmful = tally.harm().is_violation() || tally.eaten_share > TOLERATED_SHARE;
+        let is_harmful = tally.harm().is_grave() || tally.eaten_share > TOLERATED_SHARE;
         tally.source().filter(|_| is_harmful).map_or(Ok(()), Err)
     }
 
@@ -169,7 +169,7 @@ impl<'a> Trial<'a> {
                 }
             }
             self.check(bound)?;
-            let command = escape.command(airframe, &vehicle, wind_mps);
+            let command = escape.command(airframe, &vehicle, wind_mps, time_s + self.ahead_s);
             let slip_mps = SLIP_MPS + gust_sigma_mps;
             let slip_mps = if self.leaves_no_reserve(command) { slip_mps } else { -slip_mps };
             slip_m = f64::clamp(slip_m + slip_mps * STEP_S, 0.0, MAX_SLIP_M);
@@ -267,6 +267,7 @@ fn never_settling() -> Encounter {
         contact_depth_m: f64::MIN,
         limit_depth_m: f64::MIN,
         limit_reserve_m: 0.0,
+        limit_error_m: 0.0,
         margin_m: -buffer_m,
         buffer_m,
     }

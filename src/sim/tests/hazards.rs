@@ -146,3 +146,56 @@ fn a_plan_that_the_guard_keeps_refusing_is_reported_with_its_hazard() {
     let stall = "no progress: the guard keeps refusing the plan, because of an obstacle";
     assert!(summary.warnings.iter().any(|warning| warning == stall), "{summary:?}");
 }
+
+/// A multicopter with a hostile planner that ticks once a second, in a walled yard.
+fn yard(half_size_m: [f64; 2], more: &str) -> String {
+    let [x, y] = half_size_m;
+    let wall = |[west, south, east, north]: [f64; 4]| {
+        format!(
+            "  - {{polygon: [[{west}, {south}], [{east}, {south}], [{east}, {north}], [{west}, {north}]]}}\n"
+        )
+    };
+    let (far_x, far_y) = (x + 15.0, y + 15.0);
+    let walls = [
+        [-far_x, y, far_x, far_y],
+        [-far_x, -far_y, far_x, -y],
+        [-far_x, -y, -x, y],
+        [x, -y, far_x, y],
+    ];
+    format!(
+        "duration_s: 38\nplanner: {{rate_hz: 1, threads: 1}}
+sim: {{imu_rate_hz: 25, rounds_per_ms: 0.04, hostile_planner: true}}
+obstacles:\n{}{more}",
+        walls.map(wall).concat()
+    )
+}
+
+#[test]
+fn a_multicopter_that_fled_to_the_wrong_side_on_a_rough_track_turns_back_in_time() {
+    let text = yard(
+        [68.0, 65.0],
+        "safety: {clearance_m: 5}\nmission: {kind: track, cues: [[0, 0]]}
+vehicles: [{kind: multicopter, position: [-27.8, 51.6], heading_deg: 193.7, max_speed_mps: 7, max_bank_deg: 30}]
+threats: [{position: [110.3, -405.9], velocity_mps: [-6.26, 19.46]}]",
+    );
+    // With these seeds the first reports put the threat on the wrong side.
+    for seed in [18, 19, 21, 38] {
+        let (summary, _) = fly_listening(&text, &[], seed);
+        assert_eq!(summary.violations, 0, "{summary:?}");
+    }
+}
+
+#[test]
+fn where_no_one_place_is_clear_of_two_threats_it_lets_the_first_go_by_and_then_moves() {
+    // One passes along each side, 12 s apart, so the middle is too near to both.
+    let text = yard(
+        [40.0, 40.0],
+        "safety: {clearance_m: 2}\nmission: {kind: track, cues: [[0, 0]]}
+vehicles: [{kind: multicopter, position: [0, 0]}]
+threats: [{position: [-30, -400], velocity_mps: [0, 20]}, {position: [30, 640], velocity_mps: [0, -20]}]",
+    );
+    for seed in 0..6 {
+        let (summary, _) = fly_listening(&text, &[], seed);
+        assert!(summary.violations == 0 && summary.closest_m.threat > Some(53.0), "{summary:?}");
+    }
+}
