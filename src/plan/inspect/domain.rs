@@ -2,7 +2,7 @@
 
 use super::InspectSetup;
 use crate::estimate::AgentBeliefs;
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, sunflower};
 use crate::world::inspection::{Agent, FinishArea, Inspection};
 use crate::world::{Place, Roadmap};
 
@@ -41,6 +41,12 @@ impl Domain {
     pub fn way_into(&self, area: &FinishArea, from_m: Vec2) -> Vec2 {
         let nearest_m = area.core().nearest(from_m);
         if self.roadmap.room_m(nearest_m) >= Inspection::ROOM_M { nearest_m } else { area.berth_m }
+    }
+
+    /// The nearest place with room for the aircraft, along a spiral.
+    pub fn room_near_m(&self, at_m: Vec2) -> Option<Vec2> {
+        let mut spiral_m = sunflower(100, 4.0).map(|off_m| at_m + off_m);
+        spiral_m.find(|at_m| self.roadmap.room_m(*at_m) >= Inspection::ROOM_M)
     }
 
     #[inline]

@@ -3,10 +3,10 @@
 use super::Domain;
 use super::deliberation::Choice;
 use crate::estimate::{AgentBeliefs, Particles};
-use crate::geometry::{Extremes, Vec2, sunflower};
+use crate::geometry::{Extremes, Vec2};
 use crate::plan::limits::Limits;
 use crate::world::Place;
-use crate::world::inspection::{Inspection, Roamer, Role};
+use crate::world::inspection::{Roamer, Role};
 
 pub(super) fn choose(
     domain: &Domain,
@@ -20,7 +20,9 @@ pub(super) fn choose(
     let left = targets.filter(|(agent, belief)| {
         matches!(agent.role, Role::Target { .. }) && !belief.is_classified
     });
-    let places = left.filter_map(|(_, belief)| beside(domain, likeliest_m(&belief.particles)));
+    let places = left.filter_map(|(_, belief)| {
+        domain.room_near_m(likeliest_m(&belief.particles)).map(Place::new)
+    });
     let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).least_by(|it| it.0);
     let finish = finish(domain, limits, here_m);
     match nearest {
@@ -63,10 +65,4 @@ fn likeliest_m(Particles { states, weights }: &Particles<Roamer>) -> Vec2 {
         states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
     let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
     usual.map(|(it, _)| it.position_m).least_by(away_m2).unwrap_or(mean_m)
-}
-
-/// The nearest place with room, along a spiral.
-fn beside(domain: &Domain, at_m: Vec2) -> Option<Place> {
-    let mut spiral_m = sunflower(100, 4.0).map(|off_m| at_m + off_m);
-    spiral_m.find(|at_m| domain.roadmap.room_m(*at_m) >= Inspection::ROOM_M).map(Place::new)
 }

@@ -18,6 +18,7 @@ mod leads;
 mod pace;
 mod points;
 mod resolve;
+mod stall;
 #[cfg(test)]
 mod tests;
 
@@ -42,6 +43,7 @@ use giving_up::GivingUp;
 use leads::Leads;
 use pace::Pace;
 use resolve::Resolve;
+use stall::Stall;
 
 /// A round looks at a particle about this many times.
 pub(crate) const EVALUATIONS_A_ROUND: u64 = 4000;
@@ -131,6 +133,7 @@ pub(crate) struct InspectPlanner {
     helm: Helm,
     bypass: Bypass,
     giving_up: GivingUp,
+    stall: Stall,
     pace: Pace,
     /// Both stay empty but in the default.
     leads: Leads,
@@ -151,6 +154,7 @@ impl InspectPlanner {
             helm: Helm::new(setup.airframe, &setup.airspace),
             bypass: Bypass::default(),
             giving_up: GivingUp::default(),
+            stall: Stall::default(),
             pace: Pace::new(setup.tuning, manner),
             domain: Domain::new(setup),
             manner,
@@ -192,6 +196,7 @@ impl InspectPlanner {
         self.giving_up.update(&self.domain, limits, situation, barred_m, beliefs);
         let remaining = self.giving_up.remaining(beliefs);
         let beliefs = remaining.as_ref().unwrap_or(beliefs);
+        self.stall.update(&self.domain, now_s, position_m, beliefs);
         if self.must_head_for_the_finish(limits, beliefs, remaining.is_some()) {
             self.choice = Some(greedy::finish(&self.domain, limits, position_m));
             self.deliberation = None;
@@ -212,7 +217,8 @@ impl InspectPlanner {
             };
             let incumbent_m = self.choice.as_ref().map(|choice| choice.goal.at_m).filter(is_far);
             self.resolve = Resolve { incumbent_m, is_urgent, ..self.resolve };
-            self.leads.update(&self.domain, beliefs, position_m, &mut self.random);
+            let is_stalled = self.stall.warning.is_some();
+            self.leads.update(&self.domain, beliefs, position_m, is_stalled, &mut self.random);
         }
         let start = deliberation::Start {
             vehicle: situation.vehicle,
@@ -269,6 +275,7 @@ impl Planner for InspectPlanner {
         let course = self.bypass.reroute(&self.domain.roadmap, &limits, situation, course);
         let mut plan = self.helm.fly(situation, &course);
         plan.warnings = self.giving_up.warnings(&inspection, beliefs, self.finished.is_some());
+        plan.warnings.extend(self.stall.warning.clone().filter(|_| self.finished.is_none()));
         plan.warnings.extend(self.bypass.barred_end_m().map(|_| "a threat bars the way".into()));
         if let Some(choice) = &self.choice {
             plan.costs.extend(&choice.costs);

@@ -188,7 +188,8 @@ impl PointChooser {
             at_m = best.map_or(at_m, |(at_m, _)| at_m);
         }
         self.chosen_m = chosen_m;
-        self.chosen_m.push(at_m);
+        // The aircraft would swerve away from a goal with no room each time that it drew near.
+        self.chosen_m.extend(domain.room_near_m(at_m));
     }
 }
 

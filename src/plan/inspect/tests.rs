@@ -132,7 +132,7 @@ fn a_lost_target_is_looked_for_in_one_place_at_a_time_and_never_between_them() {
         let particles = Particles::even(easts_m.iter().map(roamer).collect());
         let agents = [AgentBelief { particles, is_classified: false }].into();
         let beliefs = AgentBeliefs { time_s: 0.0, agents };
-        leads.update(&domain, &beliefs, from_east_m * Vec2::x(), &mut random);
+        leads.update(&domain, &beliefs, from_east_m * Vec2::x(), false, &mut random);
         leads.on(0).map(|lead| lead.at_m.x)
     };
     assert_eq!(lead_m(&[-200.0, 200.0], 10.0), Some(200.0));

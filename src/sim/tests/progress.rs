@@ -128,3 +128,34 @@ fn a_transit_that_a_threat_drives_off_its_goal_takes_back_finished_and_returns()
     computer.receive(120.0, &crate::formats::messages::msg::String::from(order));
     assert_eq!(computer.decide(120.0).decision.finished, None);
 }
+
+#[test]
+fn an_inspection_whose_target_is_under_a_roof_says_so_long_before_it_gives_up() {
+    let roof = "obstacles=[{polygon: [[50, -50], [150, -50], [150, 50], [50, 50]], height_m: 8}]";
+    let overrides = ["threats=[]", "mission.agents.0.position=[100, 0]", "duration_s=120", roof];
+    let mut said_s = None;
+    let text = format!("{HOVERING_THREAT}{INSPECTION}");
+    let summary = fly_watching(&scenario(&text, &overrides), 1, |tick| {
+        let warnings = &tick.aircraft[0].decision.warnings;
+        if warnings.iter().any(|it| it.starts_with("no progress: `hut`")) {
+            said_s.get_or_insert(tick.scene.time_s);
+        }
+    });
+    assert!(says(&summary, "may be under a roof"), "{summary:?}");
+    assert!(said_s.is_some_and(|time_s| time_s < 90.0), "{said_s:?}");
+}
+
+#[test]
+fn a_target_in_a_recess_with_no_room_is_classified_from_outside_it() {
+    let recess = "obstacles=[{polygon: [[385, 18], [440, 18], [440, 24], [385, 24]]},
+        {polygon: [[385, -24], [440, -24], [440, -18], [385, -18]]}]";
+    let overrides = ["threats=[]", "mission.finish_areas.0.center=[300, 0]", recess];
+    let scenario = scenario(&format!("{HOVERING_THREAT}{INSPECTION}"), &overrides);
+    let summary = fly_watching(&scenario, 1, |tick| {
+        for goal_m in tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.goals_m) {
+            assert!(scenario.setups[0].airspace.room_m(*goal_m) > 10.0, "{goal_m}");
+        }
+    });
+    let result = summary.inspecting.unwrap();
+    assert!(result.classified == 1 && result.finished_in.is_some(), "{result:?}");
+}
