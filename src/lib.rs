@@ -20,20 +20,24 @@
 )]
 
 mod api;
-mod autonomy;
+mod autopilot;
 mod cli;
+mod error;
 mod estimate;
 mod formats;
 mod geometry;
 mod guard;
+mod lockstep;
+mod missions;
 mod model;
 mod plan;
-mod px4;
+mod realtime;
 mod record;
 mod replay;
 mod report;
 #[cfg(feature = "ros")]
 mod ros;
+mod runtime;
 mod sim;
 mod study;
 #[cfg(test)]

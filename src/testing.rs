@@ -3,11 +3,11 @@
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 
-use crate::estimate::{PatrolSite, TrackEstimate, TrackStatus};
+use crate::estimate::{Site, TrackEstimate, TrackStatus};
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::model::{Airframe, Random, VehicleState};
-use crate::world::roads::{Driver, DriverSettings, RoadLine, RoadNetwork};
+use crate::world::roads::{DriverSettings, RoadLine, RoadMotionModel, RoadNetwork};
 use crate::world::{Obstacle, World};
 
 /// Property tests draw the same cases on every run.
@@ -72,20 +72,20 @@ pub(crate) fn road(corners_m: &[[f64; 2]]) -> RoadLine {
 }
 
 /// The paper's driver, who never stops.
-pub(crate) fn driver_on(roads: &[RoadLine], top_speed_mps: f64) -> Driver {
+pub(crate) fn driver_on(roads: &[RoadLine], top_speed_mps: f64) -> RoadMotionModel {
     let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(1e4);
     let network = RoadNetwork::new(roads, everywhere, usize::MAX).unwrap();
-    Driver::new(network, DriverSettings { top_speed_mps, stop_probability: 0.0 })
+    RoadMotionModel::new(network, DriverSettings { top_speed_mps, stop_probability: 0.0 })
 }
 
-pub(crate) fn site_at(name: &str, position_m: [f64; 2]) -> PatrolSite {
-    PatrolSite {
+pub(crate) fn site_at(name: &str, position_m: [f64; 2]) -> Site {
+    Site {
         name: name.into(),
         position_m: position_m.into(),
         radius_m: 50.0,
         value: 1.0,
         time_constant_s: 100.0,
-        ..PatrolSite::default()
+        ..Site::default()
     }
 }
 

@@ -8,7 +8,8 @@ use std::path::Path;
 
 pub use onboard::{Onboard, Setpoint};
 
-use crate::formats::{InputError, scenario};
+use crate::error::InputError;
+use crate::formats::scenario;
 use crate::geometry::compass_from_heading;
 use crate::sim;
 

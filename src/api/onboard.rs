@@ -3,13 +3,13 @@
 use nalgebra::{Quaternion, UnitQuaternion};
 
 use super::{Error, Scenario};
-use crate::autonomy::{self, Channel, JUMP_BACK_S};
+use crate::error::InputError;
 use crate::estimate::{Detection, Frame, GpsFix, ImuSample, Reading};
-use crate::formats::InputError;
 use crate::geometry::{LatLon, Mat2, Vec3};
+use crate::lockstep::{Delivery, Lockstep};
 use crate::plan::Budget;
 use crate::record::Journal;
-use crate::sim::{Cockpit, Computer, Delivery};
+use crate::runtime::{self, Channel, JUMP_BACK_S};
 
 /// What to fly now. The guard has passed it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,7 @@ pub struct Setpoint {
 }
 
 impl Setpoint {
-    pub(super) fn new(setpoint: autonomy::Setpoint) -> Self {
+    pub(super) fn new(setpoint: runtime::Setpoint) -> Self {
         Self {
             bank_rad: setpoint.command.bank_rad,
             acceleration_mps2: setpoint.command.acceleration_mps2,
@@ -48,7 +48,7 @@ impl Setpoint {
 /// times are seconds on one clock. A reading that is out of order, stale or not finite is dropped,
 /// as is one from before the first tick. If the ticks' clock jumps back, the estimates start again.
 pub struct Onboard {
-    computer: Computer,
+    computer: Lockstep,
     last_tick_s: Option<f64>,
 }
 
@@ -60,7 +60,7 @@ impl Onboard {
                 InputError::new("must be one aircraft", "fly a fleet through the ROS nodes");
             return Err(Error::new(scenario.0.locate(error.at_key("vehicles"))));
         };
-        let computer = Computer::new(Cockpit::new(setup, seed, Journal::default()));
+        let computer = Lockstep::new(setup, seed, Journal::default());
         Ok(Self { computer, last_tick_s: None })
     }
 
@@ -99,10 +99,10 @@ impl Onboard {
     pub fn tick(&mut self, now_s: f64, rounds: u32) -> Option<Setpoint> {
         now_s.is_finite().then_some(())?;
         if self.last_tick_s.replace(now_s).is_some_and(|last_s| now_s < last_s - JUMP_BACK_S) {
-            self.computer.cockpit.setup.site = self.computer.navigator.datum();
-            self.computer.reboot(now_s);
+            self.computer.setup.datum = self.computer.navigator().datum();
+            self.computer.restart(now_s);
         }
-        self.computer.think(now_s, &Budget::Rounds(rounds), |_| false);
+        self.computer.think(now_s, &Budget::Rounds(rounds));
         self.computer.decide(now_s).decision.setpoint.map(Setpoint::new)
     }
 
@@ -110,8 +110,7 @@ impl Onboard {
     /// stamp so cannot move the clock.
     fn deliver(&mut self, stamp_s: f64, delivery: Delivery) {
         let Some(last_s) = self.last_tick_s else { return };
-        let now_s =
-            stamp_s.max(last_s).min(last_s + self.computer.cockpit.setup.planner.period_s());
+        let now_s = stamp_s.max(last_s).min(last_s + self.computer.setup.planner.period_s());
         self.computer.handle_delivery(now_s, delivery);
     }
 }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Outcome, Overrides};
-use crate::autonomy::Member;
+use crate::error::InputError;
 use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
-use crate::formats::{FileKind, InputError, ascii_grid, fence, map, trace};
+use crate::formats::{FileKind, ascii_grid, fence, map, trace};
 use crate::geometry::{Grid, LatLon, LocalFrame};
 use crate::replay::{Role, Sources, Survey};
+use crate::runtime::Member;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -46,11 +47,11 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
     let refuges = first.fleet.iter().filter_map(refuge);
     Ok(json!({
         "kind": "scenario",
-        "mission": first.mission.kind,
-        "origin": place(first.site.frame.origin),
+        "mission": first.missions.initial.kind,
+        "origin": place(first.datum.frame.origin),
         "duration_s": truth.duration_s,
-        "vehicles": scenario.setups.iter().map(|setup| &setup.name).collect::<Vec<_>>(),
-        "obstacles": first.world.obstacles().count(),
+        "vehicles": scenario.setups.iter().map(|setup| &setup.platform.name).collect::<Vec<_>>(),
+        "obstacles": first.platform.world.obstacles().count(),
         "targets": truth.targets.len(),
         "threats": truth.threats.len(),
         "warnings": Vec::from_iter(truth.warnings.into_iter().chain(refuges)),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 
 const PLAIN_SCENARIO: &str = "{version: 1, vehicles: [{}], mission: {kind: track}}";
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     overrides: Overrides,
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
     #[cfg(feature = "ros")]
     crate::ros::start()?;
     let scenario = match &arguments.scenario {
@@ -39,7 +39,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
 }
 
 #[cfg(feature = "ros")]
-fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<Outcome, InputError> {
+fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<Outcome, Error> {
     use crate::ros::doctor::{Level, examine};
 
     let findings = examine(
@@ -52,6 +52,6 @@ fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<Outcome, InputE
 }
 
 #[cfg(not(feature = "ros"))]
-fn examine(_: &Arguments, _: &Scenario) -> Result<Outcome, InputError> {
+fn examine(_: &Arguments, _: &Scenario) -> Result<Outcome, Error> {
     Err(super::built_without_ros())
 }

@@ -6,9 +6,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::Outcome;
-use crate::autonomy::MissionKind;
+use crate::error::InputError;
 use crate::formats::scenario::starter;
-use crate::formats::{InputError, make_folder, write_text};
+use crate::formats::{make_folder, write_text};
+use crate::missions::MissionKind;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
 }
 
 fn missions() -> impl TypedValueParser<Value = MissionKind> {
-    PossibleValuesParser::new(MissionKind::ALL.map(MissionKind::name))
+    PossibleValuesParser::new(MissionKind::all().map(MissionKind::name).collect::<Vec<_>>())
         .try_map(|name| MissionKind::named(&name).ok_or("there is no such mission"))
 }
 

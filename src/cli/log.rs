@@ -3,7 +3,7 @@
 use tracing_subscriber::fmt::MakeWriter;
 use tracing_subscriber::fmt::format::debug_fn;
 
-use crate::formats::printable;
+use crate::error::printable;
 
 pub(super) fn start() {
     start_with(std::io::stderr);

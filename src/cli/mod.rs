@@ -18,12 +18,15 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::formats::InputError;
+use crate::error::Error;
 use crate::formats::scenario::SCHEMA;
 
 /// A real-time onboard planner for camera drones.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 done, 1 a failed run or comparison, 2 bad input.")]
+#[command(
+    version,
+    after_help = "Exit status: 0 done, 1 a failed run or comparison, 2 bad input, or a failure to start."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -87,12 +90,12 @@ pub fn run_command_line() -> ExitCode {
         log::start();
     }
 
-    let outcome: Result<Outcome, InputError> = match command {
-        Command::Init(arguments) => init::execute(&arguments),
-        Command::Run(arguments) => run::execute(&arguments),
+    let outcome: Result<Outcome, Error> = match command {
+        Command::Init(arguments) => init::execute(&arguments).map_err(Error::from),
+        Command::Run(arguments) => run::execute(&arguments).map_err(Error::from),
         Command::Node(arguments) => node::execute(&arguments),
-        Command::Check(arguments) => check::execute(&arguments),
-        Command::Replay(arguments) => replay::execute(&arguments),
+        Command::Check(arguments) => check::execute(&arguments).map_err(Error::from),
+        Command::Replay(arguments) => replay::execute(&arguments).map_err(Error::from),
         Command::Doctor(arguments) => doctor::execute(&arguments),
         Command::Study(arguments) => study::execute(&arguments),
         Command::Schema => Ok(Outcome::new(&*SCHEMA, true).with_text(format!("{:#}\n", *SCHEMA))),
@@ -128,8 +131,8 @@ struct Overrides {
 }
 
 #[cfg(not(feature = "ros"))]
-fn built_without_ros() -> InputError {
-    InputError::new(
+fn built_without_ros() -> Error {
+    Error::ros(
         "this goshawk was built without ROS",
         "build it with `colcon build`, or run it through `scripts/with-ros`",
     )

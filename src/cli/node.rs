@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -45,7 +45,7 @@ pub(super) struct Arguments {
 }
 
 #[cfg(feature = "ros")]
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
     use crate::ros::{self, Options, Parts};
 
     let _log = super::log::start_without_blocking();
@@ -54,7 +54,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let onboard = |part| arguments.name == part || arguments.name == Name::Onboard;
     if arguments.record.is_some() && !onboard(Name::Planner) {
         let remedy = "give it to `planner` or `onboard`, which record the other nodes' topics too";
-        return Err(InputError::new("this node does not take --record", remedy));
+        return Err(InputError::new("this node does not take --record", remedy).into());
     }
     let options = Options {
         name: format!("{:?}", arguments.name).to_lowercase(),
@@ -77,7 +77,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
 }
 
 #[cfg(not(feature = "ros"))]
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
     Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     Err(super::built_without_ros())
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde_json::Value;
 
 use super::Outcome;
-use crate::formats::{printable, printable_line};
+use crate::error::{printable, printable_line};
 
 pub(super) fn print(Outcome { result, text, .. }: &Outcome, json: bool) {
     let text = if json {

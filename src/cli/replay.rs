@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::{Outcome, Overrides};
-use crate::autonomy::Setup;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
+use crate::lockstep::Lockstep;
 use crate::record::{Journal, Manifest, Member};
 use crate::replay::{Sources, Summary, Survey, Tolerance, replay_exactly, replay_sensors};
 use crate::report::Report;
-use crate::sim::{Cockpit, Computer, Tick};
+use crate::runtime::VehicleSetup;
+use crate::sim::Tick;
 
 /// The keys that act before the planner's inputs, and so not in an exact replay.
 const ESTIMATORS_KEYS: [&str; 5] =
@@ -65,9 +66,10 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     Ok(Outcome::new(&summary, summary.agrees()))
 }
 
-fn setup_named<'a>(scenario: &'a Scenario, name: &str) -> Result<&'a Setup, InputError> {
-    scenario.setups.iter().find(|setup| setup.name == name).ok_or_else(|| {
-        let names: Vec<_> = scenario.setups.iter().map(|setup| setup.name.as_str()).collect();
+fn setup_named<'a>(scenario: &'a Scenario, name: &str) -> Result<&'a VehicleSetup, InputError> {
+    scenario.setups.iter().find(|setup| setup.platform.name == name).ok_or_else(|| {
+        let names: Vec<_> =
+            scenario.setups.iter().map(|setup| setup.platform.name.as_str()).collect();
         let problem = format!("the scenario has no vehicle `{name}`, only {}", names.join(", "));
         InputError::new(problem, "give the vehicles the names that they were recorded with")
     })
@@ -142,9 +144,10 @@ fn from_sensors(
         .or(member.map(|it| &it.name).filter(|_| scenario.setups.len() > 1));
     let setup = name.map_or(Ok(&scenario.setups[0]), |name| setup_named(&scenario, name))?;
     let setup = &sources.with_default_datum(survey, setup);
-    let members = [Member { name: setup.name.clone(), namespace: String::new(), planner_seed: 0 }];
+    let members =
+        [Member { name: setup.platform.name.clone(), namespace: String::new(), planner_seed: 0 }];
     reported(arguments, survey, &scenario, &members, |journals, observe| {
-        let computer = Computer::new(Cockpit::new(setup, 0, journals[0].clone()));
+        let computer = Lockstep::new(setup, 0, journals[0].clone());
         replay_sensors(survey, &sources, computer, &scenario.offline_budget(), observe)
     })
 }

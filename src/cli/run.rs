@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::report;
 

@@ -1,50 +1,13 @@
 //! `goshawk study`.
 
-use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use super::{Outcome, Overrides};
-use crate::formats::{InputError, make_folder, read_json, write_text};
-use crate::study::{self, Campaign, Terms};
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Name {
-    /// The track planner against its rivals, and its error against its budget
-    Track,
-    /// Two aircraft hold two targets among obstacles and traffic, in a strong wind
-    Pair,
-    /// The search planners against each other, in the paper's cities
-    Search,
-    /// The default search on one map, given by `--set map=FILE`
-    District,
-    /// The patrol planners against each other and an upper bound, on random layouts
-    Patrol,
-    /// The inspect paper's experiments and the default, with thinking time charged and free
-    Inspect,
-    /// The transit planners in generated canyons, and on each map given by `--set map=FILE`
-    Transit,
-    /// Random missions, worlds, threats and faults, with the guard and without; `--set map=FILE` adds real streets
-    Safety,
-    /// Times the track planner's search: vector against scalar, and two threads against one
-    Speed,
-    /// Times one patrol decision, for a small fleet and a large one
-    Fleet,
-    /// Times the setpoints of the real nodes, for `--runs` ticks of each mission; needs ROS
-    Deadline,
-    /// Watches memory through `--runs` simulated hours
-    Endurance,
-    /// Our side of `benches/peers`
-    #[value(hide = true)]
-    Peers,
-}
-
-impl Name {
-    fn measures_the_machine(self) -> bool {
-        matches!(self, Self::Speed | Self::Fleet | Self::Deadline | Self::Endurance | Self::Peers)
-    }
-}
+use crate::error::{Error, InputError};
+use crate::formats::{make_folder, read_json, write_text};
+use crate::study::{Campaign, Name, Terms};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -115,31 +78,17 @@ impl Arguments {
     }
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
+    #[cfg(not(feature = "ros"))]
+    if matches!(arguments.name, Name::Deadline) {
+        return Err(super::built_without_ros());
+    }
     let mut campaign = arguments.campaign()?;
     campaign.folder.clone_from(&arguments.out);
     if let Some(folder) = &arguments.out {
         make_folder(folder)?;
     }
-    let run = match arguments.name {
-        Name::Track => study::track::compare,
-        Name::Pair => study::track::pair,
-        Name::Search => study::search::compare,
-        Name::District => study::search::district,
-        Name::Patrol => study::patrol::compare,
-        Name::Inspect => study::inspect::compare,
-        Name::Transit => study::transit::compare,
-        Name::Safety => study::safety::study,
-        Name::Speed => study::speed::study,
-        Name::Fleet => study::patrol::time_decisions,
-        #[cfg(feature = "ros")]
-        Name::Deadline => study::deadline::study,
-        #[cfg(not(feature = "ros"))]
-        Name::Deadline => return Err(super::built_without_ros()),
-        Name::Endurance => study::endurance::study,
-        Name::Peers => study::speed::own_side,
-    };
-    let (result, succeeded) = run(&campaign)?;
+    let (result, succeeded) = arguments.name.run(&campaign)?;
     // Hours of results are still printed.
     if let Some(Err(error)) = arguments.out.as_ref().map(|out| save(arguments.name, &result, out)) {
         tracing::warn!("{error}");
@@ -149,10 +98,10 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         .map_or(Outcome::new(&result, succeeded), |shard| Outcome::new(&shard, true)))
 }
 
-fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn Error>> {
+fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
     write_text(&folder.join("summary.json"), &format!("{result:#}\n"))?;
-    if matches!(name, Name::Track) {
-        write_text(&folder.join("budget.svg"), &study::track::budget_svg(result)?)?;
+    if let Some((file, svg)) = name.plot(result)? {
+        write_text(&folder.join(file), &svg)?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 //! Every `handle_*` method takes the present time with its measurement, and either uses the
 //! measurement or counts it as dropped.
 
-mod agents;
+mod belief;
 mod checks;
 mod closed_loop;
 mod datum;
@@ -11,14 +11,14 @@ mod geolocation;
 mod gustiness;
 mod inertial;
 mod intake;
+mod intent;
 mod kalman;
 mod mixture;
 mod navigator;
 mod own_state;
+mod particles;
 mod reading;
-mod roads;
 mod sites;
-mod situation;
 mod sources;
 mod streams;
 #[cfg(test)]
@@ -27,8 +27,8 @@ mod threats;
 mod tracker;
 mod wind;
 
-pub(crate) use agents::{
-    AgentBelief, AgentBeliefs, AgentFilters, ParticleSettings, Particles, Verdict,
+pub(crate) use belief::{
+    AgentBelief, AgentBeliefs, Belief, Classification, RoadBelief, are_probabilities,
 };
 pub(crate) use checks::{FindingKind, MIN_HEADWAY_MPS, SUSPECT_YAW_S, SensorFinding, StreamClock};
 pub(crate) use closed_loop::{Epoch, SETTLING_S, Spread, settled};
@@ -37,16 +37,17 @@ pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;
 pub(crate) use inertial::{ImuGrade, gps_wander};
 pub(crate) use intake::{Dropped, Intake};
+pub(crate) use intent::{Intent, Traffic};
+pub(crate) use kalman::Gaussian;
 pub(crate) use mixture::Mixture;
 pub(crate) use navigator::{MIN_MEASURED_COURSE_SPEED_MPS, Navigator};
 pub(crate) use own_state::OwnState;
+pub(crate) use particles::Particles;
 pub(crate) use reading::{GpsFix, ImuSample, Interference, Reading};
-pub(crate) use roads::{RoadBelief, RoadFilter};
-pub(crate) use sites::{PatrolSite, SiteBook, Visit};
-pub(crate) use situation::{Belief, Intent, Situation};
+pub(crate) use sites::{Site, SiteBook, Visit};
 pub(crate) use sources::{LATEST_FRAME_S, Sources};
 pub(crate) use streams::WIND_LIFETIME_S;
 pub(crate) use threats::{Altitude, ThreatTracker};
 pub(crate) use tracker::{
-    Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Viewpoint,
+    Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Tracks, Viewpoint,
 };

@@ -1,4 +1,4 @@
-//! The sites of a patrol, and when each was last visited.
+//! The sites that a fleet keeps visiting, and when each was last visited.
 //!
 //! Every aircraft keeps its own book. Merging is the same in any order and any number of times, so
 //! books agree again however long they have been apart, and whatever was lost on the way.
@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::geometry::{FARTHEST_FROM_ORIGIN_M, Vec2};
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct PatrolSite {
+pub(crate) struct Site {
     pub name: Arc<str>,
     /// At `changed_s`.
     pub position_m: Vec2,
@@ -24,7 +24,7 @@ pub(crate) struct PatrolSite {
     pub is_removed: bool,
 }
 
-impl PatrolSite {
+impl Site {
     /// An aircraft counts a visit only this far inside the edge.
     pub const DOUBT_M: f64 = 4.0;
 
@@ -91,7 +91,7 @@ pub(crate) struct Visit {
 /// A site keeps its number for good. One that is removed stays, so that old news cannot revive it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SiteBook {
-    sites: Vec<PatrolSite>,
+    sites: Vec<Site>,
     numbers: Arc<BTreeMap<Arc<str>, usize>>,
     has_begun: bool,
 }
@@ -99,7 +99,7 @@ pub(crate) struct SiteBook {
 impl SiteBook {
     pub const MOST_SITES: usize = 2000;
 
-    pub fn new(sites: &[PatrolSite]) -> Self {
+    pub fn new(sites: &[Site]) -> Self {
         let mut book = Self::default();
         sites.iter().for_each(|site| book.merge(site));
         book
@@ -128,12 +128,12 @@ impl SiteBook {
         self
     }
 
-    pub fn all(&self) -> &[PatrolSite] {
+    pub fn all(&self) -> &[Site] {
         &self.sites
     }
 
     /// Those that are not removed, with their numbers.
-    pub fn active(&self) -> impl Iterator<Item = (usize, &PatrolSite)> + Clone {
+    pub fn active(&self) -> impl Iterator<Item = (usize, &Site)> + Clone {
         self.sites.iter().enumerate().filter(|(_, site)| !site.is_removed)
     }
 
@@ -152,7 +152,7 @@ impl SiteBook {
     }
 
     /// Takes in another aircraft's word on a site.
-    pub fn merge(&mut self, heard: &PatrolSite) {
+    pub fn merge(&mut self, heard: &Site) {
         let Some(number) = self.number_of(&heard.name) else {
             if self.sites.len() < Self::MOST_SITES {
                 Arc::make_mut(&mut self.numbers).insert(heard.name.clone(), self.sites.len());
@@ -170,7 +170,7 @@ impl SiteBook {
     }
 
     /// Why an order to add, change or remove a site would be refused.
-    pub fn check_order(&self, site: &PatrolSite) -> Result<(), &'static str> {
+    pub fn check_order(&self, site: &Site) -> Result<(), &'static str> {
         match self.number_of(&site.name).map(|number| &self.sites[number]) {
             known if site.is_removed && known.is_none_or(|it| it.is_removed) => {
                 Err("there is no site of that name")
@@ -182,22 +182,17 @@ impl SiteBook {
         }
     }
 
-    pub fn obey(&mut self, now_s: f64, site: &PatrolSite) {
+    pub fn obey(&mut self, now_s: f64, site: &Site) {
         if self.check_order(site).is_ok() {
             let known = self.number_of(&site.name).map_or(0, |number| self.sites[number].revision);
             let revision = known.saturating_add(1);
-            self.merge(&PatrolSite {
-                revision,
-                changed_s: now_s,
-                last_visit_s: None,
-                ..site.clone()
-            });
+            self.merge(&Site { revision, changed_s: now_s, last_visit_s: None, ..site.clone() });
         }
     }
 
     /// What to tell the others: the last sites to change or be visited, and the rest in turn. So
     /// a message is no longer for a large patrol.
-    pub fn news(&self, turn: usize) -> Vec<PatrolSite> {
+    pub fn news(&self, turn: usize) -> Vec<Site> {
         const LATEST: usize = 4;
         const IN_TURN: usize = 8;
         let (count, mut numbers) = (self.sites.len(), Vec::from_iter(0..self.sites.len()));
@@ -221,7 +216,7 @@ mod tests {
 
     #[test]
     fn information_is_full_over_a_site_and_falls_by_e_in_a_time_constant() {
-        let mut book = SiteBook::new(&[PatrolSite { value: 3.0, ..site_at("a", [0.0, 0.0]) }]);
+        let mut book = SiteBook::new(&[Site { value: 3.0, ..site_at("a", [0.0, 0.0]) }]);
         book.fly_over(Vec2::new(49.0, 0.0), 3.0, 5.0);
         assert_eq!(book.information_at(5.0), 0.0);
         book.fly_over(Vec2::new(46.0, 0.0), 3.0, 6.0);
@@ -237,7 +232,7 @@ mod tests {
             book.begin(start_s);
             book
         });
-        books[0].obey(10.0, &PatrolSite { is_removed: true, ..sites[3].clone() });
+        books[0].obey(10.0, &Site { is_removed: true, ..sites[3].clone() });
         books[1].obey(20.0, &site_at("new", [0.0, 900.0]));
         books[0].fly_over(Vec2::new(1000.0, 0.0), 0.0, 30.0);
         books[1].fly_over(Vec2::new(1000.0, 0.0), 0.0, 40.0);

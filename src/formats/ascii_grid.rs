@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::InputError;
 use super::text::{MEGABYTE, parse_number, read_text};
+use crate::error::InputError;
 use crate::geometry::{FARTHEST_FROM_ORIGIN_M, Grid, Vec2};
 
 const LARGEST_FILE: u64 = 100 * MEGABYTE;

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::InputError;
 use super::text::{field, json_number, place_or_error};
+use crate::error::InputError;
 use crate::geometry::LatLon;
 
 pub(super) enum Shape {

@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::map;
 use super::recording::{Storage, has_a_recordings_ending};
 use super::text::decode;
-use super::{InputError, map};
+use crate::error::InputError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileKind {

@@ -1,7 +1,6 @@
 //! Files and messages: reading them with clear errors, and writing them.
 
 pub(crate) mod ascii_grid;
-mod error;
 pub(crate) mod fence;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
@@ -11,15 +10,12 @@ mod kind;
 pub(crate) mod layout;
 pub(crate) mod map;
 pub(crate) mod messages;
-mod printable;
 pub(crate) mod recording;
 pub(crate) mod scenario;
 mod text;
 mod times;
 pub(crate) mod trace;
 
-pub(crate) use error::InputError;
 pub(crate) use installed::installed;
 pub(crate) use kind::FileKind;
-pub(crate) use printable::{cell, printable, printable_line};
 pub(crate) use text::{make_folder, read_json, write_text};

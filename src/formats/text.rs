@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::InputError;
+use crate::error::InputError;
 use crate::geometry::{Extremes, LatLon};
 
 pub(super) const MEGABYTE: u64 = 1 << 20;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::InputError;
 use super::text::{MEGABYTE, parse_number, parse_xml, read_text};
 use super::times::parse_times_s;
+use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame};
 
 const LARGEST_FILE: u64 = 100 * MEGABYTE;

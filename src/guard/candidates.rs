@@ -35,7 +35,7 @@ pub(super) fn in_place(
 
 /// Those that go somewhere else. Each `attempt` looks for corners in other directions.
 pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32) -> Vec<Shape> {
-    let sidestep_m = Surroundings::sidestep_m(around.airspace, around.situation);
+    let sidestep_m = Surroundings::sidestep_m(around.airspace, around.buffer_m);
     if around.airframe.can_hover() {
         let reach_m = 2.0 * sidestep_m;
         let mut shapes = straight_legs(around, from, reach_m);
@@ -47,10 +47,10 @@ pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32
         }
         return shapes;
     }
-    let (airframe, situation) = (around.airframe, around.situation);
-    let speed_mps = airframe.loiter_speed_mps(situation.wind_mps).max(airframe.cruise_speed_mps());
+    let (airframe, input) = (around.airframe, around.input);
+    let speed_mps = airframe.loiter_speed_mps(input.wind_mps).max(airframe.cruise_speed_mps());
     let mut lengths_m = LOITER_AFTER_S.map(|after_s| after_s * speed_mps).to_vec();
-    let aside_m = 1.5 * sidestep_m + 2.0 * Escape::least_radius_m(airframe, situation);
+    let aside_m = 1.5 * sidestep_m + 2.0 * Escape::least_radius_m(airframe, input);
     if around.has_threats() && lengths_m.iter().all(|length_m| *length_m < aside_m) {
         lengths_m.push(aside_m);
     }
@@ -65,7 +65,7 @@ fn turns_off_the_line(
     around: &Surroundings,
     from: &VehicleState,
 ) -> impl Iterator<Item = f64> + use<> {
-    let own_rad = from.course_rad(around.airframe.drift_mps(around.situation.wind_mps));
+    let own_rad = from.course_rad(around.airframe.drift_mps(around.input.wind_mps));
     let square_rad =
         move |line_rad: f64| [FRAC_PI_2, -FRAC_PI_2].map(|it| wrap_rad(line_rad + it - own_rad));
     around.threat_course_rad().into_iter().flat_map(square_rad)
@@ -73,7 +73,7 @@ fn turns_off_the_line(
 
 /// The turns that lead along the nearest wall, either way, and straight away from it.
 fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
-    let (stop_m, _) = Escape::start(PI, around.airframe, from, around.situation);
+    let (stop_m, _) = Escape::start(PI, around.airframe, from, around.input);
     let slope = |along: Vec2| {
         around.airspace.room_m(stop_m + along).min(1e6)
             - around.airspace.room_m(stop_m - along).min(1e6)
@@ -89,10 +89,9 @@ fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
 
 /// Each as long as one of `LEGS_M` or `reach_m`, or as there is room for.
 fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shape> {
-    let buffer_m = around.situation.buffer_m();
+    let buffer_m = around.buffer_m;
     let run_m = |turn_rad, room_m| {
-        let (start_m, course_rad) =
-            Escape::start(turn_rad, around.airframe, from, around.situation);
+        let (start_m, course_rad) = Escape::start(turn_rad, around.airframe, from, around.input);
         around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m)
     };
     let turns_rad = turns_by_the_wall(around, from)
@@ -105,7 +104,7 @@ fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Ve
 
     let margin_at_end_m = |leg: &Move| {
         let (start_m, course_rad) =
-            Escape::start(leg.turn_rad, around.airframe, from, around.situation);
+            Escape::start(leg.turn_rad, around.airframe, from, around.input);
         margin_to_traffic_m(around, start_m + leg.length_m * unit(course_rad), 0.0)
     };
     let (mut moves, mut shorter_m) = (Vec::new(), 1.5);
@@ -134,7 +133,7 @@ fn swerves(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shap
     if from.airspeed_mps <= PIVOT_MPS {
         return Vec::new();
     }
-    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
     let swerve = |turn_rad: f64| {
         let (start_m, course_rad) = Escape::start_after_swerve(turn_rad, around.airframe, from);
         let length_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
@@ -156,7 +155,7 @@ fn round_corners(
     const GOLDEN_RATIO: f64 = 0.618_034;
     /// The metres from a threat that a metre more of flight is worth.
     const LENGTH_WEIGHT: f64 = 0.1;
-    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
     let offset = (f64::from(attempt) * GOLDEN_RATIO).fract();
     let fan_rad = (0..CORNER_DIRECTIONS)
         .map(|index| wrap_rad(TAU * (f64::from(index) + offset) / f64::from(CORNER_DIRECTIONS)));
@@ -166,8 +165,7 @@ fn round_corners(
 
     let mut found: Vec<(f64, Shape)> = Vec::new();
     for turn_rad in turns_by_the_wall(around, from).into_iter().chain([0.0, PI]).chain(fan_rad) {
-        let (start_m, course_rad) =
-            Escape::start(turn_rad, around.airframe, from, around.situation);
+        let (start_m, course_rad) = Escape::start(turn_rad, around.airframe, from, around.input);
         let run_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
         let mut best: Option<(f64, Shape)> = None;
         let spacing_m = CORNER_SPACING_M.max(reach_m / 40.0);
@@ -204,7 +202,7 @@ fn between_threats(
     const LEG_S: f64 = 5.0;
     let Some(threat) = around.first_of_several_threats(reach_m) else { return Vec::new() };
     let end_of = |shape: &Shape| {
-        let (start_m, course_rad) = shape.start(around.airframe, from, around.situation);
+        let (start_m, course_rad) = shape.start(around.airframe, from, around.input);
         (start_m + shape.first.length_m * unit(course_rad), course_rad)
     };
     let mut places: Vec<_> =
@@ -213,7 +211,7 @@ fn between_threats(
     let stop = Shape { first: Move { turn_rad: PI, length_m: 0.0 }, ..Shape::in_place(1.0) };
     let furthest = places.into_iter().take(MAX_WAITING_PLACES).map(|(_, leg)| leg);
 
-    let room_m = around.situation.buffer_m() + LEG_ALLOWANCE_M;
+    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
     let mut shapes = Vec::new();
     for shape in [stop].into_iter().chain(furthest) {
         let (place_m, course_rad) = end_of(&shape);
@@ -229,7 +227,7 @@ fn between_threats(
         let mut ways: Vec<_> = (0..CORNER_DIRECTIONS).map(way_on).collect();
         ways.retain(|(_, way)| way.length_m > LEGS_M[0]);
         ways.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let waits_until_s = Some(around.situation.time_s + passes_in_s);
+        let waits_until_s = Some(around.input.time_s + passes_in_s);
         let best = ways.into_iter().take(MAX_WAYS_ON);
         shapes.extend(best.map(|(_, second)| Shape { second, waits_until_s, ..shape }));
     }

@@ -1,8 +1,8 @@
 //! Notices at once when another aircraft stops being heard. It may then not be hearing us either,
 //! and keeps clear of the last escape that reached it, so that is the one to stay with.
 
+use super::GuardInput;
 use super::escape::Escape;
-use crate::estimate::Situation;
 
 /// Less than this without news, or a single tick, is only jitter.
 const DOUBT_AFTER_S: f64 = 0.2;
@@ -23,8 +23,8 @@ impl Contact {
     }
 
     /// Call on every tick. Puts `escape` back to the known one when a doubt begins.
-    pub fn update(&mut self, situation: &Situation, escape: &mut Option<Escape>) {
-        let level = situation.level_peers.iter();
+    pub fn update(&mut self, input: &GuardInput, escape: &mut Option<Escape>) {
+        let level = input.traffic.level_peers.iter();
         let news_s = level.map(|peer| peer.escape.start_s).min_by(f64::total_cmp);
         if news_s.is_none() || news_s != self.news_s {
             *self = Self { news_s, ticks_without_news: 0, known_escape: escape.clone(), ..*self };

@@ -3,8 +3,8 @@
 
 use arrayvec::ArrayVec;
 
+use super::GuardInput;
 use super::response::Response;
-use crate::estimate::Situation;
 use crate::geometry::{Vec2, left_of, unit, wrap_rad};
 use crate::model::{Airframe, Command, GRAVITY_MPS2, Orbit, VehicleState, course_along, steer};
 
@@ -66,11 +66,11 @@ impl Shape {
         &self,
         airframe: &Airframe,
         from: &VehicleState,
-        situation: &Situation,
+        input: &GuardInput,
     ) -> (Vec2, f64) {
         match self.swerves {
             true => Escape::start_after_swerve(self.first.turn_rad, airframe, from),
-            false => Escape::start(self.first.turn_rad, airframe, from, situation),
+            false => Escape::start(self.first.turn_rad, airframe, from, input),
         }
     }
 
@@ -126,17 +126,12 @@ pub(super) struct Escape {
 }
 
 impl Escape {
-    pub fn new(
-        shape: Shape,
-        airframe: &Airframe,
-        from: &VehicleState,
-        situation: &Situation,
-    ) -> Self {
+    pub fn new(shape: Shape, airframe: &Airframe, from: &VehicleState, input: &GuardInput) -> Self {
         let Shape { first: Move { length_m, .. }, swerves, .. } = shape;
-        let (start_m, course_rad) = shape.start(airframe, from, situation);
-        let speed_mps = match situation.threats.is_empty() {
+        let (start_m, course_rad) = shape.start(airframe, from, input);
+        let speed_mps = match input.traffic.threats.is_empty() {
             true => airframe.cruise_speed_mps(),
-            false => airframe.evasion_speed_mps(situation.wind_mps),
+            false => airframe.evasion_speed_mps(input.wind_mps),
         };
         let first = Leg { start_m, course_rad, length_m, speed_mps, swerves, waits_until_s: None };
         if airframe.can_hover() {
@@ -152,7 +147,7 @@ impl Escape {
             let legs = [first, second].into_iter().filter(|leg| leg.length_m > 0.0).collect();
             return Self { shape, legs, loiter: None };
         }
-        let radius_m = shape.widening * Self::least_radius_m(airframe, situation);
+        let radius_m = shape.widening * Self::least_radius_m(airframe, input);
         // A near circle is joined on its tangent, and a far one is flown at head on.
         let aside_m = (radius_m - first.length_m / 6.0).max(0.0);
         let centre_m = first.end_m() + shape.sense * aside_m * left_of(unit(course_rad));
@@ -165,9 +160,9 @@ impl Escape {
         turn_rad: f64,
         airframe: &Airframe,
         from: &VehicleState,
-        situation: &Situation,
+        input: &GuardInput,
     ) -> (Vec2, f64) {
-        let drift_mps = airframe.drift_mps(situation.wind_mps);
+        let drift_mps = airframe.drift_mps(input.wind_mps);
         let lead_m = if airframe.can_hover() && turn_rad.abs() > MAX_SWERVE_RAD {
             airframe.stopping_distance_m(from.airspeed_mps) * unit(from.heading_rad)
         } else {
@@ -201,15 +196,15 @@ impl Escape {
     }
 
     /// The tightest circle over the ground that can be held where the wind is from behind.
-    pub fn least_radius_m(airframe: &Airframe, situation: &Situation) -> f64 {
-        let tailwind_mps = situation.wind_mps.norm() + GUST_MPS + situation.wind_sigma_mps.min(3.0);
-        let ground_speed_mps = airframe.loiter_speed_mps(situation.wind_mps) + tailwind_mps;
+    pub fn least_radius_m(airframe: &Airframe, input: &GuardInput) -> f64 {
+        let tailwind_mps = input.wind_mps.norm() + GUST_MPS + input.wind_sigma_mps.min(3.0);
+        let ground_speed_mps = airframe.loiter_speed_mps(input.wind_mps) + tailwind_mps;
         ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
     }
 
     /// False once the wind has outgrown its loiter.
-    pub fn can_be_held(&self, airframe: &Airframe, situation: &Situation) -> bool {
-        let least_radius_m = Self::least_radius_m(airframe, situation);
+    pub fn can_be_held(&self, airframe: &Airframe, input: &GuardInput) -> bool {
+        let least_radius_m = Self::least_radius_m(airframe, input);
         self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
     }
 

@@ -5,8 +5,11 @@ use super::escape::{Escape, Shape};
 use super::harm::{Harm, Tally};
 use super::surroundings::Surroundings;
 use super::trial::{Blocked, Outcome, Trial};
-use super::{Guard, SEARCH_INTERVAL_S, TOLERATED_SHARE, candidates, hazard, is_within};
-use crate::estimate::{Intent, Situation};
+use super::{
+    FOLLOWING_ERROR_M, Guard, GuardInput, SEARCH_INTERVAL_S, TOLERATED_SHARE, candidates, hazard,
+    is_within,
+};
+use crate::estimate::Intent;
 use crate::geometry::Vec2;
 
 /// A loiter that is chosen at leisure is at least this wide.
@@ -24,7 +27,8 @@ impl Guard {
     /// Out of touch, the others keep clear of the escape that they last heard of. Any other would
     /// surprise them, so it is given up only for an obstacle, the fence or a threat.
     fn announced_escape(&self, around: &Surroundings, is_idle: bool) -> Option<(Escape, Outcome)> {
-        let (is_in_doubt, silent) = (self.contact.is_in_doubt(), &around.situation.silent_peers);
+        let (is_in_doubt, silent) =
+            (self.contact.is_in_doubt(), &around.input.traffic.silent_peers);
         let escape =
             self.escape.clone().filter(|_| is_in_doubt || (is_idle && !silent.is_empty()))?;
         let is_out_of_touch =
@@ -40,9 +44,9 @@ impl Guard {
         around: &Surroundings,
         trial: &Trial,
     ) -> Result<(Escape, Outcome), Blocked> {
-        let least_radius_m = Escape::least_radius_m(&self.airframe, around.situation);
+        let least_radius_m = Escape::least_radius_m(&self.airframe, around.input);
         // After a restart the tightest circle stays inside the one that the others last heard of.
-        let radius_m = if around.situation.awaits_peers { 0.0 } else { LEISURELY_RADIUS_M };
+        let radius_m = if around.input.traffic.awaits_peers { 0.0 } else { LEISURELY_RADIUS_M };
         let widening = (radius_m / least_radius_m).max(1.0);
         let shapes = candidates::in_place(trial.vehicle(), self.airframe.can_hover());
         self.first_clear(around, trial, shapes.map(|shape| Shape { widening, ..shape }))
@@ -85,7 +89,7 @@ impl Guard {
 
     /// Whether the escape in hand is flown on without a look at the others.
     fn will_do(&self, around: &Surroundings, (escape, outcome): &(Escape, Outcome)) -> bool {
-        let Situation { time_s, vehicle, .. } = around.situation;
+        let GuardInput { time_s, vehicle, .. } = around.input;
         let Some(severity) = outcome.tally.harm().severity() else { return true };
         // A multicopter that has stopped in a buffer must leave it, or no command would pass again.
         let has_stopped = escape.loiter.is_none() && escape.has_settled(vehicle, Vec2::zeros());
@@ -104,7 +108,7 @@ impl Guard {
     ) -> (Escape, Outcome) {
         let mut best = in_hand.unwrap_or_else(|| {
             let shape = self.likely_shapes(trial)[0];
-            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.input);
             let outcome =
                 trial.run(&escape, Harm::UNBOUNDED).unwrap_or_else(|_| Outcome::unknown());
             (escape, outcome)
@@ -114,7 +118,7 @@ impl Guard {
             if best.1.tally.harm() == Harm::NONE {
                 break;
             }
-            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.input);
             let is_a_bend = around.has_threats()
                 && !shape.is_in_place()
                 && shape.first.turn_rad.abs() < MAX_BEND_RAD;
@@ -128,12 +132,12 @@ impl Guard {
                 best = (escape, outcome);
             }
         }
-        self.searched_to_change = (around.situation.time_s, best.1.tally.harm().severity());
+        self.searched_to_change = (around.input.time_s, best.1.tally.harm().severity());
         best
     }
 }
 
 fn is_tolerable(tally: &Tally, eaten_share: f64) -> bool {
-    let is_slight = tally.margin_m > -Situation::FOLLOWING_ERROR_M / 2.0;
+    let is_slight = tally.margin_m > -FOLLOWING_ERROR_M / 2.0;
     !tally.harm().is_grave() && (is_slight || tally.eaten_share < eaten_share)
 }

@@ -9,9 +9,11 @@ mod candidates;
 mod contact;
 mod escape;
 mod harm;
+mod input;
 mod least_harm;
 mod response;
 mod right_of_way;
+mod soft_start;
 mod surroundings;
 #[cfg(test)]
 mod tests;
@@ -19,7 +21,6 @@ mod trial;
 
 use std::sync::Arc;
 
-use crate::estimate::Situation;
 use crate::geometry::{TimedPath, Vec2};
 use crate::model::{Airframe, Command, Orbit};
 use crate::world::Airspace;
@@ -27,6 +28,7 @@ use contact::Contact;
 use escape::{Escape, Shape};
 pub(crate) use harm::HazardKind;
 use harm::{Harm, Severity, Source};
+pub(crate) use input::{BufferRule, FOLLOWING_ERROR_M, GuardInput, SafetyPolicy};
 use response::Response;
 use right_of_way::RightOfWay;
 use surroundings::Surroundings;
@@ -74,17 +76,22 @@ pub(crate) struct Ruling {
 
 /// The radius of the least clear circle that an aircraft can be kept in, in a known wind.
 pub(crate) fn room_needed_m(airframe: &Airframe, wind_mps: Vec2) -> f64 {
-    let situation =
-        Situation { wind_mps, position_sigma_m: 1.5, wind_sigma_mps: 0.5, ..Situation::default() };
-    situation.buffer_m()
-        + if airframe.can_hover() { 0.0 } else { Escape::least_radius_m(airframe, &situation) }
+    let input = GuardInput {
+        wind_mps,
+        position_sigma_m: 1.5,
+        wind_sigma_mps: 0.5,
+        ..GuardInput::default()
+    };
+    let turning_m =
+        if airframe.can_hover() { 0.0 } else { Escape::least_radius_m(airframe, &input) };
+    BufferRule::Wide.buffer_m(&input) + turning_m
 }
 
 /// For how long a multicopter that is handed back must be left alone by the threats: the time for
 /// a planner to be restarted, and then to get it clear. A fixed wing's autopilot flies its escape.
 pub(crate) fn hover_horizon_s(airframe: &Airframe, airspace: &Airspace) -> f64 {
     const RESTART_S: f64 = 12.0;
-    let aside_m = Surroundings::sidestep_m(airspace, &Situation::default());
+    let aside_m = Surroundings::sidestep_m(airspace, FOLLOWING_ERROR_M);
     if airframe.can_hover() {
         RESTART_S + airframe.evasion_time_s(aside_m, Vec2::zeros())
     } else {
@@ -92,6 +99,25 @@ pub(crate) fn hover_horizon_s(airframe: &Airframe, airspace: &Airspace) -> f64 {
     }
 }
 
+/// What stands between every plan and the autopilot. In flight it is always the [`Guard`].
+pub(crate) trait SafetyFilter: Send {
+    /// For a flight that changes altitude: call before each ruling, with the airspace that the
+    /// aircraft is in and that of the altitude asked for. Says whether it may go there, which it may
+    /// not if that is lower and leaves no clear stop.
+    fn allow_altitude(
+        &mut self,
+        input: &GuardInput,
+        policy: SafetyPolicy,
+        present: &Arc<Airspace>,
+        wanted: &Arc<Airspace>,
+    ) -> bool;
+
+    /// Gives the command to fly. Call on every tick, with no command if there is nothing to do.
+    fn rule(&mut self, input: &GuardInput, policy: SafetyPolicy, wanted: Option<Command>)
+    -> Ruling;
+}
+
+/// The safety filter of one aircraft, with the escape that it has in hand.
 pub(crate) struct Guard {
     airframe: Airframe,
     airspace: Arc<Airspace>,
@@ -111,6 +137,53 @@ pub(crate) struct Guard {
     /// When they were last tried in place of the one in hand, and how bad the best was.
     searched_to_change: (f64, Option<Severity>),
     searches: u32,
+}
+
+impl SafetyFilter for Guard {
+    fn allow_altitude(
+        &mut self,
+        input: &GuardInput,
+        policy: SafetyPolicy,
+        present: &Arc<Airspace>,
+        wanted: &Arc<Airspace>,
+    ) -> bool {
+        let is_lower = wanted.altitude_m < present.altitude_m;
+        let may_descend = is_lower && {
+            let around =
+                Surroundings::new(&self.airframe, wanted, input, policy.buffer.buffer_m(input));
+            let trial = self.trial(&around);
+            self.first_clear(&around, &trial, self.likely_shapes(&trial)).is_ok()
+        };
+        self.airspace = if may_descend { wanted } else { present }.clone();
+        may_descend || !is_lower
+    }
+
+    fn rule(
+        &mut self,
+        input: &GuardInput,
+        policy: SafetyPolicy,
+        wanted: Option<Command>,
+    ) -> Ruling {
+        let commanded_mps2 = input.command.acceleration_mps2;
+        self.acceleration_mps2 =
+            Response::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
+        self.contact.update(input, &mut self.escape);
+        let shape = self.shape();
+
+        let (airframe, airspace) = (self.airframe, self.airspace.clone());
+        let view = self.right_of_way.view(input);
+        let around = Surroundings::new(&airframe, &airspace, &view, policy.buffer.buffer_m(input));
+        let mut ruling = match wanted {
+            Some(command) => self.pass_or_escape(&around, command),
+            None => self.loiter(&around),
+        };
+        self.right_of_way.update(input, self.shape() != shape);
+        (self.last_action, self.was_idle) = (ruling.action, wanted.is_none());
+        if policy.has_unproven_heading {
+            ruling.command = soft_start::limit(input, &ruling);
+        }
+        ruling
+    }
 }
 
 impl Guard {
@@ -133,45 +206,6 @@ impl Guard {
         }
     }
 
-    /// For a flight that changes altitude: call before each ruling, with the airspace that the
-    /// aircraft is in and that of the altitude asked for. Says whether it may go there, which it may
-    /// not if that is lower and leaves no clear stop.
-    pub fn allow_altitude(
-        &mut self,
-        situation: &Situation,
-        present: &Arc<Airspace>,
-        wanted: &Arc<Airspace>,
-    ) -> bool {
-        let is_lower = wanted.altitude_m < present.altitude_m;
-        let may_descend = is_lower && {
-            let around = Surroundings::new(&self.airframe, wanted, situation);
-            let trial = self.trial(&around);
-            self.first_clear(&around, &trial, self.likely_shapes(&trial)).is_ok()
-        };
-        self.airspace = if may_descend { wanted } else { present }.clone();
-        may_descend || !is_lower
-    }
-
-    /// Call on every tick, with no command if there is nothing to do.
-    pub fn rule(&mut self, situation: &Situation, wanted: Option<Command>) -> Ruling {
-        let commanded_mps2 = situation.command.acceleration_mps2;
-        self.acceleration_mps2 =
-            Response::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
-        self.contact.update(situation, &mut self.escape);
-        let shape = self.shape();
-
-        let (airframe, airspace) = (self.airframe, self.airspace.clone());
-        let view = self.right_of_way.view(situation);
-        let around = Surroundings::new(&airframe, &airspace, &view);
-        let ruling = match wanted {
-            Some(command) => self.pass_or_escape(&around, command),
-            None => self.loiter(&around),
-        };
-        self.right_of_way.update(situation, self.shape() != shape);
-        (self.last_action, self.was_idle) = (ruling.action, wanted.is_none());
-        ruling
-    }
-
     fn shape(&self) -> Option<Shape> {
         self.escape.as_ref().map(|escape| escape.shape)
     }
@@ -181,7 +215,7 @@ impl Guard {
     }
 
     fn pass_or_escape(&mut self, around: &Surroundings, wanted: Command) -> Ruling {
-        let (now_s, speed_mps) = (around.situation.time_s, around.situation.vehicle.airspeed_mps);
+        let (now_s, speed_mps) = (around.input.time_s, around.input.vehicle.airspeed_mps);
         if !wanted.is_finite() {
             self.hazard = None;
         } else if !is_within(MIN_ESCAPE_S, self.refused_at_s, now_s) {
@@ -203,7 +237,7 @@ impl Guard {
 
     /// With nothing to do the aircraft circles or stops where it is, unless a hazard moves it on.
     fn loiter(&mut self, around: &Surroundings) -> Ruling {
-        let Situation { vehicle, wind_mps, .. } = around.situation;
+        let GuardInput { vehicle, wind_mps, .. } = around.input;
         let drift_mps = self.airframe.drift_mps(*wind_mps);
         let is_over =
             self.escape.as_ref().is_none_or(|escape| escape.has_settled(vehicle, drift_mps));
@@ -222,7 +256,7 @@ impl Guard {
         mut escape: Escape,
         outcome: Outcome,
     ) -> Ruling {
-        let Situation { time_s, vehicle, wind_mps, .. } = *around.situation;
+        let GuardInput { time_s, vehicle, wind_mps, .. } = *around.input;
         let response = Response { vehicle, acceleration_mps2: self.acceleration_mps2 };
         let command = escape.command_for(&self.airframe, response, wind_mps, time_s, self.period_s);
         self.escape = Some(escape);
@@ -274,7 +308,7 @@ impl Guard {
     ) -> Result<(Escape, Outcome), Blocked> {
         let mut first_blocked = None;
         for shape in shapes {
-            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.situation);
+            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.input);
             let outcome = trial.run(&escape, Harm::NONE);
             match outcome.and_then(|it| trial.check_from_next_tick(&escape).map(|()| it)) {
                 Ok(outcome) => return Ok((escape, outcome)),
@@ -291,7 +325,7 @@ impl Guard {
         bound: Harm,
     ) -> Option<(Escape, Outcome)> {
         let escape = self.escape.clone()?;
-        escape.can_be_held(&self.airframe, around.situation).then_some(())?;
+        escape.can_be_held(&self.airframe, around.input).then_some(())?;
         let outcome = trial.run(&escape, bound).ok()?;
         trial.check_from_next_tick(&escape).ok()?;
         Some((escape, outcome))
@@ -304,7 +338,7 @@ impl Guard {
         command: Command,
     ) -> Result<(Escape, Outcome), Blocked> {
         let (trial, now_s) =
-            (self.trial(around).after(command, self.period_s)?, around.situation.time_s);
+            (self.trial(around).after(command, self.period_s)?, around.input.time_s);
         if self.contact.is_in_doubt() {
             let out_of_touch = HazardKind::Aircraft.into();
             return self.in_hand(around, &trial, Harm::NONE).ok_or(out_of_touch);

@@ -4,7 +4,8 @@
 
 use std::borrow::Cow;
 
-use crate::estimate::{Intent, Situation};
+use super::GuardInput;
+use crate::estimate::Intent;
 
 /// No longer than the news may be late anyway.
 const ANSWER_WITHIN_S: f64 = 0.2;
@@ -24,22 +25,22 @@ impl RightOfWay {
     }
 
     /// The situation to rule on.
-    pub fn view<'a>(&self, situation: &'a Situation) -> Cow<'a, Situation> {
-        let mut view = Cow::Borrowed(situation);
-        for (index, peer) in situation.level_peers.iter().enumerate() {
+    pub fn view<'a>(&self, input: &'a GuardInput) -> Cow<'a, GuardInput> {
+        let mut view = Cow::Borrowed(input);
+        for (index, peer) in input.traffic.level_peers.iter().enumerate() {
             if let Some(earlier) = self.news.iter().find(|it| it.vehicle == peer.vehicle) {
-                view.to_mut().level_peers[index].clone_from(earlier);
+                view.to_mut().traffic.level_peers[index].clone_from(earlier);
             }
         }
         view
     }
 
     /// Call after every ruling. A wait is never prolonged, so no news is put off for more than one.
-    pub fn update(&mut self, situation: &Situation, has_changed_escape: bool) {
+    pub fn update(&mut self, input: &GuardInput, has_changed_escape: bool) {
         if self.ticks_left > 0 {
             self.ticks_left -= 1;
         } else if has_changed_escape {
-            let later = situation.level_peers.iter().filter(|peer| peer.vehicle > self.name);
+            let later = input.traffic.level_peers.iter().filter(|peer| peer.vehicle > self.name);
             (self.news, self.ticks_left) = (later.cloned().collect(), self.ticks_to_answer);
         }
         if self.ticks_left == 0 {
@@ -51,6 +52,7 @@ impl RightOfWay {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::estimate::Traffic;
     use crate::geometry::TimedPath;
 
     /// The age in ticks of the news that `name` rules on, if it changes its escape on every tick.
@@ -59,9 +61,12 @@ mod tests {
         let age_at = |tick: u32| {
             let escape = TimedPath { start_s: tick.into(), ..TimedPath::default() };
             let peer = Intent { vehicle: "uav2".into(), escape, ..Intent::default() };
-            let situation = Situation { level_peers: vec![peer], ..Situation::default() };
-            let heard = right_of_way.view(&situation).level_peers[0].escape.start_s as u32;
-            right_of_way.update(&situation, true);
+            let input = GuardInput {
+                traffic: Traffic { level_peers: vec![peer], ..Traffic::default() },
+                ..GuardInput::default()
+            };
+            let heard = right_of_way.view(&input).traffic.level_peers[0].escape.start_s as u32;
+            right_of_way.update(&input, true);
             tick - heard
         };
         (0..7).map(age_at).collect()

@@ -1,7 +1,8 @@
 //! The hazards of one tick, and how a place at a time stands to each.
 
 use super::harm::{Encounter, HazardKind, Source};
-use crate::estimate::{Intent, Situation, TrackEstimate};
+use super::{BufferRule, GuardInput};
+use crate::estimate::{Intent, TrackEstimate};
 use crate::geometry::{Extremes, Segment, Vec2, angle_of};
 use crate::model::{Airframe, Orbit};
 use crate::world::Airspace;
@@ -78,16 +79,16 @@ struct Peer<'a> {
 }
 
 impl<'a> Peer<'a> {
-    fn new(intent: &'a Intent, situation: &Situation) -> Self {
+    fn new(intent: &'a Intent, now_s: f64, own_buffer_m: f64) -> Self {
         let outside_m = |at_m: Vec2| intent.hold.distance_m(at_m);
         let legs =
             intent.escape.points_m.windows(2).map(|leg| Segment { from: leg[0], to: leg[1] });
-        let age_s = situation.time_s - intent.escape.start_s;
+        let age_s = now_s - intent.escape.start_s;
         Self {
             intent,
             approach: legs.filter(|leg| outside_m(leg.from).max(outside_m(leg.to)) > 1.0).collect(),
             reach_m: intent.escape.points_m.iter().map(|at_m| outside_m(*at_m)).fold(0.0, f64::max),
-            buffer_m: 2.0 * situation.buffer_m() + STALE_NEWS_MPS * (age_s - 0.3).clamp(0.0, 2.0),
+            buffer_m: 2.0 * own_buffer_m + STALE_NEWS_MPS * (age_s - 0.3).clamp(0.0, 2.0),
         }
     }
 
@@ -105,7 +106,9 @@ impl<'a> Peer<'a> {
 pub(super) struct Surroundings<'a> {
     pub airframe: &'a Airframe,
     pub airspace: &'a Airspace,
-    pub situation: &'a Situation,
+    pub input: &'a GuardInput,
+    /// How far beyond each limit the policy keeps the aircraft.
+    pub buffer_m: f64,
     /// The time that this airframe needs to get clear of a threat that is coming straight at it.
     pub evasion_s: f64,
     threats: Vec<Threat>,
@@ -113,28 +116,33 @@ pub(super) struct Surroundings<'a> {
 }
 
 impl<'a> Surroundings<'a> {
-    pub fn new(airframe: &'a Airframe, airspace: &'a Airspace, situation: &'a Situation) -> Self {
-        let aside_m = Self::sidestep_m(airspace, situation);
-        let evasion_s = airframe.evasion_time_s(aside_m, situation.wind_mps);
-        let threat = |track| Threat::new(track, situation.time_s, evasion_s);
-        let mut threats: Vec<_> = situation.threats.iter().map(threat).collect();
+    pub fn new(
+        airframe: &'a Airframe,
+        airspace: &'a Airspace,
+        input: &'a GuardInput,
+        buffer_m: f64,
+    ) -> Self {
+        let aside_m = Self::sidestep_m(airspace, buffer_m);
+        let evasion_s = airframe.evasion_time_s(aside_m, input.wind_mps);
+        let threat = |track| Threat::new(track, input.time_s, evasion_s);
+        let mut threats: Vec<_> = input.traffic.threats.iter().map(threat).collect();
         let nearest_m =
-            |it: &Threat| it.closest_approach(situation.vehicle.position_m, 0.0, it.horizon_s).1;
+            |it: &Threat| it.closest_approach(input.vehicle.position_m, 0.0, it.horizon_s).1;
         threats.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));
         threats.truncate(MAX_THREATS);
-        let intents = situation.level_peers.iter().chain(&situation.silent_peers);
-        let peers = intents.map(|intent| Peer::new(intent, situation)).collect();
-        Self { airframe, airspace, situation, evasion_s, threats, peers }
+        let intents = input.traffic.level_peers.iter().chain(&input.traffic.silent_peers);
+        let peers = intents.map(|intent| Peer::new(intent, input.time_s, buffer_m)).collect();
+        Self { airframe, airspace, input, buffer_m, evasion_s, threats, peers }
     }
 
     /// How far from a threat's line is clear of it.
-    pub fn sidestep_m(airspace: &Airspace, situation: &Situation) -> f64 {
-        airspace.safety.threat_separation_m + MAX_MANOEUVRE_M + situation.buffer_m()
+    pub fn sidestep_m(airspace: &Airspace, buffer_m: f64) -> f64 {
+        airspace.safety.threat_separation_m + MAX_MANOEUVRE_M + buffer_m
     }
 
     /// The same, but for the aircraft that are left out.
     pub fn without_peers(&self, is_left_out: impl Fn(&Intent) -> bool) -> Self {
-        let mut rest = Self::new(self.airframe, self.airspace, self.situation);
+        let mut rest = Self::new(self.airframe, self.airspace, self.input, self.buffer_m);
         rest.peers.retain(|peer| !is_left_out(peer.intent));
         rest
     }
@@ -151,7 +159,7 @@ impl<'a> Surroundings<'a> {
 
     /// The next threat to pass within a distance of the aircraft, if another comes as near.
     pub fn first_of_several_threats(&self, within_m: f64) -> Option<usize> {
-        let here_m = self.situation.vehicle.position_m;
+        let here_m = self.input.vehicle.position_m;
         let passings = (0..self.threats.len()).map(|index| (index, self.passing(index, here_m)));
         let coming =
             passings.filter(|(_, (ahead_s, apart_m))| *ahead_s > 0.0 && *apart_m < within_m);
@@ -180,10 +188,10 @@ impl<'a> Surroundings<'a> {
 
     /// With obstacles and the fence. `slip_m` is how far the aircraft may have slipped from its path.
     pub fn at_boundaries(&self, position_m: Vec2, slip_m: f64) -> [Encounter; 2] {
-        let buffer_m = self.situation.buffer_m() + slip_m;
+        let buffer_m = self.buffer_m + slip_m;
         // A transit's buffer is little more than this, so it has next to none to give up for a threat.
         let limit_error_m = match self.has_threats() {
-            true => (BOUNDARY_SIGMAS * self.situation.position_sigma_m).min(buffer_m),
+            true => (BOUNDARY_SIGMAS * self.input.position_sigma_m).min(buffer_m),
             false => 0.0,
         };
         let encounter = |kind: HazardKind, room_m: f64, contact_depth_m| Encounter {
@@ -198,8 +206,7 @@ impl<'a> Surroundings<'a> {
         let obstacle_m = self.airspace.obstacle_distance_m(position_m).clamp(-1e6, 1e6);
         let fence_m = self.airspace.fence_distance_m(position_m).clamp(-1e6, 1e6);
         // A wall that the aircraft's errors could well carry it into counts as touched.
-        let error_m =
-            Situation::street_buffer_m(self.situation.position_sigma_m).max(buffer_m / 2.0);
+        let error_m = BufferRule::narrow_m(self.input.position_sigma_m).max(buffer_m / 2.0);
         let touching_m =
             (Airframe::RADIUS_M + error_m).min(self.airspace.safety.clearance_m + buffer_m);
         let room_m = obstacle_m - self.airspace.safety.clearance_m;
@@ -227,7 +234,7 @@ impl<'a> Surroundings<'a> {
                 (threat.position_m + threat.velocity_mps * ahead_s - position_m).norm();
             self.with_threat(index, distance_m, ahead_s)
         });
-        let then_s = self.situation.time_s + ahead_s;
+        let then_s = self.input.time_s + ahead_s;
         let peers = self.peers.iter().enumerate().map(move |(index, Peer { intent, .. })| {
             match intent.escape.at(then_s).filter(|_| then_s <= intent.escape.end_s()) {
                 Some(peer_m) => self.with_peer(index, (peer_m - position_m).norm()),
@@ -263,7 +270,7 @@ impl<'a> Surroundings<'a> {
     /// a planner could be restarted and get it clear.
     pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<Source> {
         let index = self.threats.iter().position(|threat| {
-            let until_s = self.situation.hover_horizon_s;
+            let until_s = super::hover_horizon_s(self.airframe, self.airspace);
             let (ahead_s, distance_m) = threat.closest_approach(place_m, from_s, until_s);
             distance_m + threat.sigma_m(ahead_s) < self.airspace.safety.threat_separation_m
         });
@@ -277,7 +284,7 @@ impl<'a> Surroundings<'a> {
         let exposed_s = ahead_s.min(self.evasion_s);
         let manoeuvre_m = (MANOEUVRE_MPS * exposed_s).min(MAX_MANOEUVRE_M);
         let doubt_m = (2.0 * threat.sigma_m(exposed_s)).clamp(manoeuvre_m, MAX_THREAT_BUFFER_M);
-        let buffer_m = doubt_m + self.situation.buffer_m();
+        let buffer_m = doubt_m + self.buffer_m;
         // The noise of a track must not be reported as a broken limit.
         let surely_within_m = distance_m + threat.sigma_m(ahead_s);
         // Yet a course that would only just keep the limit gives way to one that keeps it with room.

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::estimate::Intent;
+use crate::estimate::{Intent, Traffic};
 use crate::geometry::{Polygon, unit};
 use crate::model::VehicleKind;
 use crate::testing::{eastbound, plane, rectangle, seeded, track_at, world_of};
@@ -14,28 +14,38 @@ const STRAIGHT_ON: Command = Command { bank_rad: 0.0, acceleration_mps2: 3.0 };
 fn fly(
     airframe: Airframe,
     world: &World,
-    mut situation: Situation,
+    input: GuardInput,
     ticks: usize,
     wanted: impl Fn(usize) -> Option<Command>,
-) -> Vec<(Situation, Ruling, f64)> {
+) -> Vec<(GuardInput, Ruling, f64)> {
+    fly_under(SafetyPolicy::OPEN_AIR, airframe, world, input, ticks, wanted)
+}
+
+fn fly_under(
+    policy: SafetyPolicy,
+    airframe: Airframe,
+    world: &World,
+    mut input: GuardInput,
+    ticks: usize,
+    wanted: impl Fn(usize) -> Option<Command>,
+) -> Vec<(GuardInput, Ruling, f64)> {
     let airspace = Arc::new(Airspace::new(world, 100.0, Safety::default()));
     let mut guard = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S);
     let real = Airframe { roll_time_constant_s: 1.2 * airframe.roll_time_constant_s, ..airframe };
     let tick = |tick| {
-        let (before, ruling) = (situation.clone(), guard.rule(&situation, wanted(tick)));
-        situation.vehicle =
-            real.step(&situation.vehicle, ruling.command, situation.wind_mps, PERIOD_S);
-        situation.time_s += PERIOD_S;
-        (before, ruling, airspace.room_m(situation.vehicle.position_m))
+        let (before, ruling) = (input.clone(), guard.rule(&input, policy, wanted(tick)));
+        input.vehicle = real.step(&input.vehicle, ruling.command, input.wind_mps, PERIOD_S);
+        input.time_s += PERIOD_S;
+        (before, ruling, airspace.room_m(input.vehicle.position_m))
     };
     (0..ticks).map(tick).collect()
 }
 
-fn cruising(wind_mps: Vec2) -> Situation {
-    Situation { vehicle: eastbound([0.0, 0.0], 18.0), wind_mps, ..Situation::default() }
+fn cruising(wind_mps: Vec2) -> GuardInput {
+    GuardInput { vehicle: eastbound([0.0, 0.0], 18.0), wind_mps, ..GuardInput::default() }
 }
 
-fn least_room_m(flight: &[(Situation, Ruling, f64)]) -> f64 {
+fn least_room_m(flight: &[(GuardInput, Ruling, f64)]) -> f64 {
     flight.iter().map(|(.., room_m)| *room_m).fold(f64::MAX, f64::min)
 }
 
@@ -80,9 +90,13 @@ fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
     let world = world_of([rectangle([100.0, -3000.0], [120.0, 3000.0])], f64::INFINITY);
     let airframe = Airframe::default_for(VehicleKind::Multicopter);
     let airspace = Arc::new(Airspace::new(&world, 100.0, Safety::default()));
-    let situation = Situation { vehicle: eastbound([0.0, 0.0], 15.0), ..Situation::default() };
-    let ruling = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S).rule(&situation, None);
-    let spare_m = airspace.room_m(ruling.hold.centre_m) - situation.buffer_m();
+    let input = GuardInput { vehicle: eastbound([0.0, 0.0], 15.0), ..GuardInput::default() };
+    let ruling = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S).rule(
+        &input,
+        SafetyPolicy::OPEN_AIR,
+        None,
+    );
+    let spare_m = airspace.room_m(ruling.hold.centre_m) - BufferRule::Wide.buffer_m(&input);
     // Four seconds at 3 m/s², before the braking fades; the last of the stop makes some of it good.
     assert!((1.0..4.5).contains(&(spare_m - ruling.margin_m)), "{spare_m} {}", ruling.margin_m);
 }
@@ -90,10 +104,10 @@ fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
 #[test]
 fn too_late_to_stop_clear_it_still_stops_and_does_not_dash_through_a_thin_wall() {
     let world = world_of([rectangle([50.0, -3000.0], [51.0, 3000.0])], f64::INFINITY);
-    let fast = Situation { vehicle: eastbound([0.0, 0.0], 15.0), ..Situation::default() };
+    let fast = GuardInput { vehicle: eastbound([0.0, 0.0], 15.0), ..GuardInput::default() };
     let airframe = Airframe::default_for(VehicleKind::Multicopter);
     let flight = fly(airframe, &world, fast, 200, |_| Some(STRAIGHT_ON));
-    assert!(flight.iter().all(|(situation, ..)| situation.vehicle.position_m.x < 45.0));
+    assert!(flight.iter().all(|(input, ..)| input.vehicle.position_m.x < 45.0));
 }
 
 #[test]
@@ -106,8 +120,10 @@ fn a_multicopter_that_has_drifted_near_a_wall_backs_off_and_is_let_fly_again() {
     let airframe = Airframe::default_for(VehicleKind::Multicopter);
     for east_m in [3.5, 4.5, 6.0] {
         let vehicle = eastbound([east_m, 0.0], 0.0);
-        let situation = Situation { vehicle, flies_streets: true, ..Situation::default() };
-        let flight = fly(airframe, &world, situation, 200, |_| Some(airframe.brake(1.0)));
+        let input = GuardInput { vehicle, ..GuardInput::default() };
+        let flight = fly_under(SafetyPolicy::STREET, airframe, &world, input, 200, |_| {
+            Some(airframe.brake(1.0))
+        });
         assert_eq!([flight[0].1.action, flight[199].1.action], [Action::Escaped, Action::Passed]);
     }
 }
@@ -122,7 +138,7 @@ fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
             Some(STRAIGHT_ON)
         });
         assert!(least_room_m(&flight) > 0.0);
-        flight.iter().map(|(situation, ..)| situation.vehicle.position_m.x).fold(0.0, f64::max)
+        flight.iter().map(|(input, ..)| input.vehicle.position_m.x).fold(0.0, f64::max)
     };
     assert!(farthest_m(sides.to_vec()) > 600.0);
     assert!(farthest_m([&sides[..], &[end]].concat()) < 330.0);
@@ -131,7 +147,7 @@ fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
 #[test]
 fn with_nothing_to_do_it_circles_one_place_in_a_strong_wind() {
     let flight = fly(plane(), &World::default(), cruising(Vec2::new(0.0, 13.0)), 3000, |_| None);
-    let path = flight[300..].iter().map(|(situation, ..)| situation.vehicle.position_m);
+    let path = flight[300..].iter().map(|(input, ..)| input.vehicle.position_m);
     let size_m = crate::geometry::Bounds::around(path).unwrap().size();
     assert!((size_m.x - size_m.y).abs() < 5.0 && size_m.x < 700.0, "{size_m}");
     assert!(flight.iter().all(|(_, ruling, _)| ruling.action == Action::Loitered));
@@ -153,12 +169,24 @@ fn a_head_on_threat_and_another_aircraft_are_both_kept_clear_of() {
     };
     let calm = cruising(Vec2::zeros());
     let cases = [
-        (Situation { threats: vec![threat], ..calm.clone() }, 50.0..150.0),
-        (Situation { level_peers: vec![peer.clone()], ..calm.clone() }, 30.0..160.0),
-        (Situation { peers: vec![Intent { altitude_m: 150.0, ..peer }], ..calm }, 0.0..5.0),
+        (
+            GuardInput {
+                traffic: Traffic { threats: vec![threat], ..Traffic::default() },
+                ..calm.clone()
+            },
+            50.0..150.0,
+        ),
+        (
+            GuardInput {
+                traffic: Traffic { level_peers: vec![peer], ..Traffic::default() },
+                ..calm.clone()
+            },
+            30.0..160.0,
+        ),
+        (calm, 0.0..5.0),
     ];
-    for (situation, expected_m) in cases {
-        let flight = fly(plane(), &World::default(), situation, 400, |_| Some(STRAIGHT_ON));
+    for (input, expected_m) in cases {
+        let flight = fly(plane(), &World::default(), input, 400, |_| Some(STRAIGHT_ON));
         let apart_m = flight
             .iter()
             .map(|(it, ..)| (threat.position_at(it.time_s) - it.vehicle.position_m).norm());
@@ -188,7 +216,10 @@ fn at_a_slow_tick_a_command_may_not_leap_a_thin_exclusion() {
     let fence =
         Fence { inclusions: Vec::new(), exclusions: vec![rectangle([11.0, -1.0], [12.0, 1.0])] };
     let mut guard = guard_in(&World::new(Vec::new(), fence), 1.0);
-    assert_eq!(guard.rule(&cruising(Vec2::zeros()), Some(STRAIGHT_ON)).action, Action::Escaped);
+    assert_eq!(
+        guard.rule(&cruising(Vec2::zeros()), SafetyPolicy::OPEN_AIR, Some(STRAIGHT_ON)).action,
+        Action::Escaped
+    );
 }
 
 #[test]
@@ -199,8 +230,8 @@ fn a_loiter_that_the_wind_has_outgrown_passes_no_command() {
     };
     let mut guard = guard_in(&World::new(Vec::new(), fence), PERIOD_S);
     let mut rule = |wind_mps: Vec2| {
-        let situation = Situation { vehicle: eastbound([0.0, 0.0], 13.0), ..cruising(wind_mps) };
-        guard.rule(&situation, Some(Command::default())).action
+        let input = GuardInput { vehicle: eastbound([0.0, 0.0], 13.0), ..cruising(wind_mps) };
+        guard.rule(&input, SafetyPolicy::OPEN_AIR, Some(Command::default())).action
     };
     assert_eq!(
         [rule(Vec2::zeros()), rule(Vec2::new(-9.0, 0.0))],
@@ -210,10 +241,13 @@ fn a_loiter_that_the_wind_has_outgrown_passes_no_command() {
 
 #[test]
 fn at_a_fast_tick_a_short_gap_in_the_news_is_only_jitter() {
-    let situation = Situation { level_peers: vec![Intent::default()], ..cruising(Vec2::zeros()) };
+    let input = GuardInput {
+        traffic: Traffic { level_peers: vec![Intent::default()], ..Traffic::default() },
+        ..cruising(Vec2::zeros())
+    };
     let mut contact = Contact::new(0.02);
     let doubts = (0..20).position(|_| {
-        contact.update(&situation, &mut None);
+        contact.update(&input, &mut None);
         contact.is_in_doubt()
     });
     assert_eq!(doubts, Some(10));
@@ -242,14 +276,17 @@ proptest! {
 fn in_a_street_the_narrow_buffer_is_not_given_up_for_a_metre_from_a_threat() {
     // The wall's clearance begins 3.6 m to the south, and the threat passes 45 m to the north.
     let world = world_of([rectangle([-3000.0, -40.0], [3000.0, -13.6])], f64::INFINITY);
-    let situation = Situation {
+    let input = GuardInput {
         vehicle: eastbound([0.0, 0.0], 0.0),
         position_sigma_m: 1.2,
-        flies_streets: true,
-        threats: vec![track_at([-200.0, 45.0], [20.0, 0.0])],
-        ..Situation::default()
+        traffic: Traffic {
+            threats: vec![track_at([-200.0, 45.0], [20.0, 0.0])],
+            ..Traffic::default()
+        },
+        ..GuardInput::default()
     };
     let multicopter = Airframe::default_for(VehicleKind::Multicopter);
-    let least_m = least_room_m(&fly(multicopter, &world, situation, 120, |_| None));
+    let least_m =
+        least_room_m(&fly_under(SafetyPolicy::STREET, multicopter, &world, input, 120, |_| None));
     assert!(least_m > 3.0, "{least_m}");
 }

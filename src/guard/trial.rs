@@ -1,11 +1,10 @@
 //! Flies an escape in the model, and tallies the harm that it would do.
 
-use super::TOLERATED_SHARE;
 use super::escape::{Escape, PIVOT_MPS, STEP_S};
 use super::harm::{Encounter, Harm, HazardKind, Source, Tally};
 use super::response::Response;
 use super::surroundings::Surroundings;
-use crate::estimate::Situation;
+use super::{FOLLOWING_ERROR_M, GuardInput, TOLERATED_SHARE};
 use crate::geometry::{TimedPath, Vec2, unit};
 use crate::model::{Command, Orbit, VehicleState};
 use crate::world::Airspace;
@@ -57,7 +56,7 @@ pub(super) struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// For escapes that begin now.
     pub fn new(around: &'a Surroundings<'a>, acceleration_mps2: f64, held_s: f64) -> Self {
-        let (vehicle, mut tally) = (around.situation.vehicle, Tally::new(Airspace::AMPLE_ROOM_M));
+        let (vehicle, mut tally) = (around.input.vehicle, Tally::new(Airspace::AMPLE_ROOM_M));
         let at_m = vehicle.position_m;
         let fixed = around.at_boundaries(at_m, 0.0).into_iter().chain(around.at_escapes(at_m));
         fixed.chain(around.at_traffic(at_m, 0.0)).for_each(|it| tally.start_from(&it));
@@ -68,7 +67,7 @@ impl<'a> Trial<'a> {
     /// For escapes that begin once a command has expired. Fails unless the way there is clear, and
     /// the stop that a multicopter's autopilot would then make.
     pub fn after(mut self, command: Command, period_s: f64) -> Result<Self, Blocked> {
-        let Surroundings { airframe, situation, .. } = self.around;
+        let Surroundings { airframe, input, .. } = self.around;
         let steps = (self.held_s / STEP_S).ceil();
         for step in 0..steps as usize {
             // The first moments are past changing, and must not keep the aircraft in a buffer.
@@ -76,7 +75,7 @@ impl<'a> Trial<'a> {
                 self.meet_fixed(0.0);
                 self.meet_traffic();
             }
-            self.response.step(airframe, command, situation.wind_mps, self.held_s / steps);
+            self.response.step(airframe, command, input.wind_mps, self.held_s / steps);
             self.ahead_s += self.held_s / steps;
             if self.next_tick.is_none() && self.ahead_s >= period_s {
                 self.next_tick = Some((self.response, self.ahead_s));
@@ -132,17 +131,16 @@ impl<'a> Trial<'a> {
     fn rule_out_destination(&self, escape: &Escape) -> Result<(), Blocked> {
         let Some(hold) = escape.destination() else { return Ok(()) };
         let away_m = (hold.centre_m - self.vehicle().position_m).norm();
-        let Surroundings { airframe, situation, evasion_s, .. } = self.around;
-        let latest_s =
-            self.ahead_s + evasion_s + airframe.evasion_time_s(away_m, situation.wind_mps);
+        let Surroundings { airframe, input, evasion_s, .. } = self.around;
+        let latest_s = self.ahead_s + evasion_s + airframe.evasion_time_s(away_m, input.wind_mps);
         let taken = self.around.at_hold(hold, latest_s).find(|it| it.margin_m < -1.0);
         taken.map_or(Ok(()), |encounter| Err(encounter.source))
     }
 
     /// Until the escape has settled, and threats have had their time to come.
     fn fly(&mut self, mut escape: Escape, bound: Harm) -> Result<TimedPath, Blocked> {
-        let Surroundings { airframe, situation, evasion_s, .. } = *self.around;
-        let Situation { time_s, wind_mps, gust_sigma_mps, .. } = *situation;
+        let Surroundings { airframe, input, evasion_s, .. } = *self.around;
+        let GuardInput { time_s, wind_mps, gust_sigma_mps, .. } = *input;
         let step_s = STEP_S * STEPS_PER_POINT as f64;
         let mut path = TimedPath { start_s: time_s + self.ahead_s, step_s, points_m: Vec::new() };
         let circles_among_threats = escape.loiter.is_some() && self.around.has_threats();
@@ -261,7 +259,7 @@ impl<'a> Trial<'a> {
 
 /// An escape that does not settle could end anywhere, which counts as a whole buffer eaten.
 fn never_settling() -> Encounter {
-    let buffer_m = 2.0 * Situation::FOLLOWING_ERROR_M;
+    let buffer_m = 2.0 * FOLLOWING_ERROR_M;
     Encounter {
         source: HazardKind::Wind.into(),
         contact_depth_m: f64::MIN,

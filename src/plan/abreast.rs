@@ -9,7 +9,7 @@ const MOST_SPINS: usize = 20_000;
 
 /// A worker that is done waits awake for those still at work. rayon would put it to sleep within
 /// some tens of microseconds, and waking it can take many rounds.
-pub(super) fn abreast<W: Send>(workers: &mut [W], round: impl Fn(&mut W) + Sync) {
+pub(crate) fn abreast<W: Send>(workers: &mut [W], round: impl Fn(&mut W) + Sync) {
     let count = workers.len();
     let (begun, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     workers.par_iter_mut().for_each(|worker| {

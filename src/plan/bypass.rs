@@ -1,9 +1,9 @@
 //! Takes a course round the threats that hover in its way. The helm's swerves are for those that
 //! move, and look only seconds ahead.
 
+use super::Situation;
 use super::course::{Course, Ending, Waypoint};
 use super::limits::{Limits, ThreatDisc};
-use crate::estimate::Situation;
 use crate::geometry::{Extremes, Segment, Vec2};
 use crate::world::Roadmap;
 
@@ -20,7 +20,7 @@ struct Detour {
 }
 
 #[derive(Default)]
-pub(super) struct Bypass {
+pub(crate) struct Bypass {
     detour: Option<Detour>,
 }
 

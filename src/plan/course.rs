@@ -1,6 +1,6 @@
 //! A route as a planner hands it to the helm, and how to steer along it.
 
-use crate::estimate::Situation;
+use super::Situation;
 use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
 use crate::model::{Airframe, Command, Orbit, VehicleState, steer};
 
@@ -12,7 +12,7 @@ const STOPPED_WITHIN_M: f64 = 1.5;
 const SLOWS_BEYOND_RAD: f64 = 0.6;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Waypoint {
+pub(crate) struct Waypoint {
     /// At the situation's time.
     pub at_m: Vec2,
     pub velocity_mps: Vec2,
@@ -36,7 +36,7 @@ impl Waypoint {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     FlyOn,
     /// At the last waypoint, for a multicopter.
     Stop,
@@ -44,14 +44,14 @@ pub(super) enum Ending {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Course {
+pub(crate) struct Course {
     pub waypoints: Vec<Waypoint>,
     pub speed_mps: f64,
     pub ending: Ending,
 }
 
 /// One flight along a course, in the model.
-pub(super) struct Progress<'a> {
+pub(crate) struct Progress<'a> {
     airframe: &'a Airframe,
     course: &'a Course,
     drift_mps: Vec2,

@@ -1,7 +1,6 @@
 //! From a way of steering to a plan's commands and path.
 
-use super::{Plan, Schedule};
-use crate::estimate::Situation;
+use super::{Plan, Schedule, Situation};
 use crate::geometry::TimedPath;
 use crate::model::{Airframe, Command, VehicleState};
 
@@ -11,7 +10,7 @@ const COMMANDS_S: usize = 10;
 
 /// Flies the vehicle model for `span_s`, under the commands that `steer` gives for each state and
 /// the seconds until it.
-pub(super) fn follow(
+pub(crate) fn follow(
     airframe: &Airframe,
     situation: &Situation,
     span_s: usize,

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Plan;
 use super::course::{Course, Progress};
 use super::follow::follow;
 use super::limits::Limits;
-use crate::estimate::Situation;
-
+use super::{Plan, SearchDiagnostics, Situation};
 use crate::model::Airframe;
 use crate::world::Airspace;
 
@@ -40,7 +38,7 @@ impl Attempt {
     }
 }
 
-pub(super) struct Helm {
+pub(crate) struct Helm {
     airframe: Airframe,
     airspace: Arc<Airspace>,
     swerve: Option<Swerve>,
@@ -75,7 +73,13 @@ impl Helm {
             }
         }
         self.swerve = best.swerve;
-        Plan { costs: vec![("intrusion", best.intrusion_s)], ..best.plan }
+        Plan {
+            diagnostics: SearchDiagnostics {
+                costs: vec![("intrusion", best.intrusion_s)],
+                ..SearchDiagnostics::default()
+            },
+            ..best.plan
+        }
     }
 
     fn attempt(

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::estimate::{Situation, TrackEstimate};
+use super::Situation;
+use crate::estimate::TrackEstimate;
 use crate::geometry::{Segment, TimedPath, Vec2, largest_sigma, unit};
 use crate::world::Airspace;
 
@@ -16,7 +17,7 @@ const GRAZING_M: f64 = 15.0;
 
 /// The disc round a threat that hovers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ThreatDisc {
+pub(crate) struct ThreatDisc {
     centre_m: Vec2,
     radius_m: f64,
 }
@@ -41,13 +42,13 @@ impl ThreatDisc {
 
 /// Something that moves, and how far to stay from it.
 #[derive(Clone, Debug)]
-pub(super) struct Traffic {
+pub(crate) struct MovingKeepOut {
     pub is_threat: bool,
     path: TimedPath,
     radius_m: f64,
 }
 
-impl Traffic {
+impl MovingKeepOut {
     pub fn centre_m(&self, time_s: f64) -> Vec2 {
         self.path.at(time_s).unwrap_or(Vec2::repeat(1e9))
     }
@@ -59,18 +60,18 @@ impl Traffic {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     airspace: Arc<Airspace>,
     pub least_room_m: f64,
-    pub traffic: Vec<Traffic>,
+    pub traffic: Vec<MovingKeepOut>,
     hover_horizon_s: f64,
 }
 
 impl Limits {
     pub fn new(airspace: &Arc<Airspace>, situation: &Situation) -> Self {
         let (safety, now_s) = (airspace.safety, situation.time_s);
-        let margin_m = situation.buffer_m() + 3.0 * GUARD_ALLOWANCE_M;
-        let threat = |threat: &TrackEstimate| Traffic {
+        let margin_m = situation.margins.buffer_m + 3.0 * GUARD_ALLOWANCE_M;
+        let threat = |threat: &TrackEstimate| MovingKeepOut {
             is_threat: true,
             path: TimedPath {
                 start_s: now_s,
@@ -82,22 +83,29 @@ impl Limits {
                 + 2.0 * largest_sigma(&threat.position_covariance_at(now_s)).min(25.0),
         };
 
-        let radius_m = safety.separation_m + margin_m + situation.buffer_m();
-        let peers = situation.level_peers.iter().map(|peer| Traffic {
+        let radius_m = safety.separation_m + margin_m + situation.margins.buffer_m;
+        let peers = situation.traffic.level_peers.iter().map(|peer| MovingKeepOut {
             is_threat: false,
             path: peer.path.clone(),
             radius_m,
         });
-        let silent = situation.silent_peers.iter().map(|peer| Traffic {
+        let silent = situation.traffic.silent_peers.iter().map(|peer| MovingKeepOut {
             is_threat: false,
             path: TimedPath { start_s: now_s, step_s: 1.0, points_m: vec![peer.hold.centre_m] },
             radius_m: 1.5 * radius_m + peer.hold.radius_m,
         });
         Self {
             airspace: airspace.clone(),
-            hover_horizon_s: situation.hover_horizon_s,
-            least_room_m: situation.buffer_m() + GUARD_ALLOWANCE_M,
-            traffic: situation.threats.iter().map(threat).chain(peers).chain(silent).collect(),
+            hover_horizon_s: situation.margins.hover_horizon_s,
+            least_room_m: situation.margins.buffer_m + GUARD_ALLOWANCE_M,
+            traffic: situation
+                .traffic
+                .threats
+                .iter()
+                .map(threat)
+                .chain(peers)
+                .chain(silent)
+                .collect(),
         }
     }
 

@@ -1,26 +1,23 @@
-//! The contract that every planner keeps, and a folder for each mission's planner.
+//! The contract that every planner keeps, and the path followers that the missions share.
 //!
 //! A search is a number of rounds, each a bounded and repeatable piece of work. A clock only ever
 //! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
 
-mod abreast;
-mod bypass;
-#[cfg(test)]
-mod contract_tests;
-mod course;
-mod follow;
-mod helm;
-pub(crate) mod inspect;
-mod limits;
-pub(crate) mod patrol;
+pub(crate) mod abreast;
+pub(crate) mod bypass;
+pub(crate) mod course;
+pub(crate) mod follow;
+pub(crate) mod helm;
+pub(crate) mod limits;
 mod schedule;
-pub(crate) mod search;
-pub(crate) mod track;
-pub(crate) mod transit;
+mod settings;
+mod situation;
 
-use crate::estimate::{Situation, Visit};
+use crate::estimate::Visit;
 use crate::geometry::{TimedPath, Vec2};
 pub(crate) use schedule::Schedule;
+pub(crate) use settings::PlannerSettings;
+pub(crate) use situation::{GuardMargins, Situation};
 
 /// Call `begin` once a tick, then `improve` for as long as there is time. `best` may be called at
 /// any point after `begin`, and changes nothing.
@@ -40,8 +37,8 @@ pub(crate) trait Planner: Send {
 pub(crate) struct Idle(pub &'static str);
 
 impl Idle {
-    const NO_PLAN_YET: Self = Self("no plan yet");
-    const NO_BELIEF_YET: Self = Self("no belief yet: the belief node has not reported");
+    pub const NO_PLAN_YET: Self = Self("no plan yet");
+    pub const NO_BELIEF_YET: Self = Self("no belief yet: the belief node has not reported");
 }
 
 /// What the position is to be had from.
@@ -61,32 +58,55 @@ pub(crate) enum Guidance {
     WallRelative,
 }
 
+/// What a planner would have the aircraft do. Its own fields are what is flown, if the guard passes
+/// it. The three parts at the end are only told to others.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Plan {
     pub commands: Schedule,
+    /// Where the commands lead.
     pub path: TimedPath,
-    /// What this aircraft has taken on, next first.
-    pub goals_m: Vec<Vec2>,
-    pub visits: Vec<Visit>,
     /// None for the scenario's own.
     pub altitude_m: Option<f64>,
     pub modes: (Navigation, Guidance),
+    /// Where a gimbal is to point, on the ground.
     pub look_at_m: Option<Vec2>,
+    pub commitments: Commitments,
+    pub progress: MissionProgress,
+    pub diagnostics: SearchDiagnostics,
+}
+
+/// What an aircraft has taken on, next first. The other aircraft are told, and leave it to this one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Commitments {
+    pub goals_m: Vec<Vec2>,
+    /// The goals that are sites, with their times.
+    pub visits: Vec<Visit>,
+}
+
+/// How the mission is going, for the operator.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct MissionProgress {
     /// The mission's own results so far.
     pub figures: Vec<(&'static str, f64)>,
     pub warnings: Vec<String>,
     /// Where the mission has ended, once it has.
     pub finished: Option<String>,
-    /// For the report: discs, such as the points that were chosen among, or a corridor.
-    pub sketch: Vec<(Vec2, f64)>,
+}
+
+/// How a plan was arrived at, for `status` and the report.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct SearchDiagnostics {
     /// The cost, term by term.
     pub costs: Vec<(&'static str, f64)>,
     /// How many decisions ahead the search reached.
     pub depth: u32,
     /// How many candidates it scored.
     pub evaluations: u64,
+    /// Discs to draw, such as the points that were chosen among, or a corridor.
+    pub sketch: Vec<(Vec2, f64)>,
 }
 
+/// When a search is to stop.
 pub(crate) enum Budget<'a> {
     /// For simulation and replay.
     Rounds(u32),
@@ -94,10 +114,13 @@ pub(crate) enum Budget<'a> {
     Deadline(&'a dyn Fn() -> bool),
 }
 
+/// Why a search stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SearchEnd {
     Deadline,
+    /// It did the rounds that it was given.
     Work,
+    /// More rounds could not help.
     Exhausted,
 }
 
@@ -111,6 +134,7 @@ impl SearchEnd {
     }
 }
 
+/// The best plan of one search, and how much searching that took.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Answer {
     pub plan: Result<Plan, Idle>,

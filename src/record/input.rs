@@ -1,10 +1,11 @@
 //! The messages that a planner works from. In flight, in the simulator and in a replay they all
 //! reach it by this one way, which is why the three agree to the last bit.
 
-use crate::autonomy::{Arrival, MissionKind, Order};
 use crate::formats::messages::{Message, msg};
+use crate::missions::MissionKind;
+use crate::runtime::{Arrival, Order};
 
-/// Among the orders: the simulator has restarted the whole computer.
+/// Among the orders: the whole computer has been started again.
 pub(crate) const REBOOT: &str = "reboot";
 const ORDERS: [(&str, Order); 3] =
     [("pause", Order::Pause), ("resume", Order::Resume), ("forget", Order::Forget)];
@@ -68,6 +69,9 @@ impl Input for msg::String {
     const TOPIC: &str = "orders";
 
     fn arrival(&self) -> Option<Arrival> {
+        if self.data == REBOOT {
+            return Some(Arrival::Restart);
+        }
         let named = ORDERS.iter().find(|(name, _)| *name == self.data).map(|(_, order)| *order);
         named.or(MissionKind::named(&self.data).map(Order::Switch)).map(Arrival::Order)
     }

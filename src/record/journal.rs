@@ -5,11 +5,12 @@ use std::sync::{Arc, OnceLock};
 use crossbeam_channel::Sender;
 
 use super::{Input, WhenBehind};
-use crate::formats::messages::{Kind, Message, TickReport, msg};
+use crate::formats::messages::{Kind, Message, msg};
 use crate::formats::recording::Entry;
+use crate::runtime::{TickOutcome, TickRecord};
 
 /// The way to the recorder's thread. `None` asks it to finish.
-pub(super) struct Chute {
+pub(super) struct RecorderQueue {
     pub entries: Sender<Option<Entry>>,
     pub when_behind: WhenBehind,
     /// Why, once the recording has stopped.
@@ -19,35 +20,44 @@ pub(super) struct Chute {
 /// The default records nothing.
 #[derive(Clone, Default)]
 pub(crate) struct Journal {
-    pub(super) chute: Option<Arc<Chute>>,
+    pub(super) queue: Option<Arc<RecorderQueue>>,
     pub(super) namespace: String,
 }
 
 impl Journal {
-    fn open_chute(&self) -> Option<&Chute> {
-        self.chute.as_deref().filter(|chute| chute.stopped.get().is_none())
+    /// With the recorder's end of its queue, for a test that stands in for the disk.
+    #[cfg(test)]
+    pub fn with_queue_of(capacity: usize) -> (Self, crossbeam_channel::Receiver<Option<Entry>>) {
+        let (entries, received) = crossbeam_channel::bounded(capacity);
+        let queue =
+            RecorderQueue { entries, when_behind: WhenBehind::Stop, stopped: OnceLock::new() };
+        (Self { queue: Some(Arc::new(queue)), namespace: String::new() }, received)
+    }
+
+    fn open_queue(&self) -> Option<&RecorderQueue> {
+        self.queue.as_deref().filter(|queue| queue.stopped.get().is_none())
     }
 
     pub fn is_recording(&self) -> bool {
-        self.open_chute().is_some()
+        self.open_queue().is_some()
     }
 
     pub fn has_failed(&self) -> bool {
-        self.chute.is_some() && !self.is_recording()
+        self.queue.is_some() && !self.is_recording()
     }
 
     /// A recording with a hole could not be replayed, so it ends instead.
     pub fn stop(&self, why: &str) {
-        self.open_chute().map(|chute| chute.stopped.set(why.into()));
+        self.open_queue().map(|queue| queue.stopped.set(why.into()));
     }
 
     pub fn write_bytes(&self, time_s: f64, topic: &str, kind: Kind, bytes: Vec<u8>) {
-        let Some(chute) = self.open_chute() else { return };
+        let Some(queue) = self.open_queue() else { return };
         let (topic, (message_type, schema)) = (format!("{}/{topic}", self.namespace), kind);
         let entry = Some(Entry { topic, message_type, schema, time_s, bytes });
-        let is_sent = match chute.when_behind {
-            WhenBehind::Wait => chute.entries.send(entry).is_ok(),
-            WhenBehind::Stop => chute.entries.try_send(entry).is_ok(),
+        let is_sent = match queue.when_behind {
+            WhenBehind::Wait => queue.entries.send(entry).is_ok(),
+            WhenBehind::Stop => queue.entries.try_send(entry).is_ok(),
         };
         if !is_sent {
             self.stop("the disk could not keep up");
@@ -65,23 +75,26 @@ impl Journal {
         self.write(time_s, M::TOPIC, message);
     }
 
-    /// The tick goes last, so that a file cut short never has one without its setpoint.
-    pub fn write_tick(&self, tick: &msg::Tick, report: &TickReport) {
+    /// The tick's record goes last, so that a file cut short never has one without its setpoint.
+    /// `autopilot` is what the autopilot's node last said.
+    pub fn write_tick(&self, outcome: &TickOutcome, autopilot: &str) {
         if !self.is_recording() {
             return;
         }
-        let TickReport { time_s, decision, .. } = *report;
+        let TickOutcome { time_s, ref decision, ref record, .. } = *outcome;
         if let Some(setpoint) = &decision.setpoint {
             self.write(time_s, "setpoint", &msg::Setpoint::new(setpoint, decision.mode));
         }
         if let Some(intent) = &decision.intent {
             self.write(time_s, "plan", &msg::Path::from(intent));
         }
-        self.write(time_s, "status", &msg::Status::from(report));
-        self.write(
-            time_s,
-            "tick",
-            &msg::Tick { header: msg::Header::on_map(time_s), ..tick.clone() },
-        );
+        self.write(time_s, "status", &msg::Status::new(outcome, autopilot));
+        self.write_tick_record(record);
+    }
+
+    /// By itself, for a tick that was cut short.
+    pub fn write_tick_record(&self, record: &TickRecord) {
+        let time_s = record.deciding_time_s.unwrap_or(record.planning_time_s);
+        self.write(time_s, "tick", &msg::Tick::from(record));
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::formats::InputError;
+use crate::error::InputError;
 
 const FORMAT: u64 = 1;
 

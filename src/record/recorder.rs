@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::journal::Chute;
+use super::journal::RecorderQueue;
 use super::{Journal, Manifest, Member};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::recording::{BagWriter, Entry};
 use crate::formats::scenario::{Portable, Scenario};
 
@@ -42,7 +42,7 @@ impl WhenBehind {
 pub(crate) struct Recorder {
     /// One for each member, in their order.
     pub journals: Vec<Journal>,
-    chute: Arc<Chute>,
+    queue: Arc<RecorderQueue>,
     writing: JoinHandle<()>,
 }
 
@@ -70,13 +70,13 @@ impl Recorder {
             Err(cause) if !when_behind.goes_on_after(&cause) => return Err(unwritable(cause)),
             writer => writer,
         };
-        let (entries, queue) = crossbeam_channel::bounded(LONGEST_BACKLOG);
-        let chute = Arc::new(Chute { entries, when_behind, stopped: OnceLock::new() });
+        let (entries, entries_received) = crossbeam_channel::bounded(LONGEST_BACKLOG);
+        let queue = Arc::new(RecorderQueue { entries, when_behind, stopped: OnceLock::new() });
         let journal = |member: &Member| Journal {
-            chute: Some(chute.clone()),
+            queue: Some(queue.clone()),
             namespace: member.namespace.clone(),
         };
-        let (journals, shared) = (manifest.vehicles.iter().map(journal).collect(), chute.clone());
+        let (journals, shared) = (manifest.vehicles.iter().map(journal).collect(), queue.clone());
 
         let write = move || {
             let write_all = || {
@@ -85,7 +85,7 @@ impl Recorder {
                 files
                     .iter()
                     .try_for_each(|(key, path)| writer.attach(key, &std::fs::read(path)?))?;
-                drain(&queue, &shared, &mut writer)?;
+                drain(&entries_received, &shared, &mut writer)?;
                 writer.finish()
             };
             if let Err(cause) = write_all() {
@@ -94,23 +94,27 @@ impl Recorder {
             shared.stopped.get().inspect(|why| tracing::error!("the recording has stopped: {why}"));
         };
         let writing = std::thread::Builder::new().name("recorder".into()).spawn(write);
-        Ok(Self { journals, chute, writing: writing.map_err(unwritable)? })
+        Ok(Self { journals, queue, writing: writing.map_err(unwritable)? })
     }
 
     /// Closes the bag. Gives a warning if it stopped early.
     pub fn finish(self) -> Option<String> {
-        self.chute.entries.send(None).ok();
+        self.queue.entries.send(None).ok();
         self.writing.join().ok();
-        self.chute.stopped.get().map(|why| format!("the recording stopped early: {why}"))
+        self.queue.stopped.get().map(|why| format!("the recording stopped early: {why}"))
     }
 }
 
-fn drain(queue: &Receiver<Option<Entry>>, chute: &Chute, writer: &mut BagWriter) -> io::Result<()> {
+fn drain(
+    entries_received: &Receiver<Option<Entry>>,
+    queue: &RecorderQueue,
+    writer: &mut BagWriter,
+) -> io::Result<()> {
     let mut flushed = Instant::now();
     loop {
-        match queue.recv_deadline(flushed + FLUSH_INTERVAL) {
+        match entries_received.recv_deadline(flushed + FLUSH_INTERVAL) {
             Ok(Some(entry)) => writer.write(&entry)?,
-            Err(RecvTimeoutError::Timeout) if chute.stopped.get().is_none() => {}
+            Err(RecvTimeoutError::Timeout) if queue.stopped.get().is_none() => {}
             _ => return Ok(()),
         }
         if flushed.elapsed() >= FLUSH_INTERVAL {

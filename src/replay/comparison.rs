@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::autonomy::Setpoint;
+use crate::runtime::Setpoint;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tolerance {

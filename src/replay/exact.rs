@@ -3,15 +3,18 @@
 use std::ops::ControlFlow;
 
 use super::comparison::Comparison;
-use super::rerun::{Received, Rerun};
+use super::rerun::Rerun;
 use super::{Summary, Survey, Tally, Tolerance};
-use crate::autonomy::{Setpoint, Setup};
 use crate::formats::messages::{Message, msg, recorded_kind};
 use crate::formats::recording::Item;
-use crate::record::{Input, Journal, Member, REBOOT, arrival_in};
-use crate::sim::{AircraftTick, Cockpit, Tick};
+use crate::lockstep::AircraftTick;
+use crate::record::{Journal, Member, arrival_in};
+use crate::runtime::{Setpoint, VehicleSetup};
+use crate::sim::Tick;
 
+/// One aircraft of the recording.
 struct Aircraft {
+    name: String,
     prefix: String,
     rerun: Rerun,
 
@@ -23,13 +26,14 @@ struct Aircraft {
 /// The members, setups and journals are in step. The journals get the same inputs, with the new decisions.
 pub(crate) fn replay_exactly(
     survey: &Survey,
-    (members, setups, journals): (&[Member], &[Setup], &[Journal]),
+    (members, setups, journals): (&[Member], &[VehicleSetup], &[Journal]),
     tolerance: Tolerance,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let start = |((member, setup), journal): ((&Member, _), &Journal)| Aircraft {
+    let start = |((member, setup), journal): ((&Member, &VehicleSetup), &Journal)| Aircraft {
+        name: setup.platform.name.clone(),
         prefix: format!("{}/", member.namespace),
-        rerun: Rerun::new(Cockpit::new(setup, member.planner_seed, journal.clone())),
+        rerun: Rerun::new(setup, member.planner_seed, journal.clone()),
         setpoint: None,
         took_s: 0.0,
     };
@@ -45,7 +49,7 @@ pub(crate) fn replay_exactly(
         if let Some((now_s, tick)) = aircraft.handle(time_s, name, &topic.message_type, bytes) {
             let pair = [aircraft.setpoint.take(), tick.decision.setpoint];
             let since_s = now_s - tally.start_s.unwrap_or(now_s);
-            comparison.add(since_s, &aircraft.rerun.cockpit.setup.name, pair, tolerance);
+            comparison.add(since_s, &aircraft.name, pair, tolerance);
             round.push(tick);
             if round.len() == size {
                 tally.add(now_s, &std::mem::take(&mut round));
@@ -59,8 +63,8 @@ pub(crate) fn replay_exactly(
         gps_fixes: count("gps/fix"),
         imu_samples: count("imu"),
         comparison: Some(comparison),
-        guard_interventions: fleet.iter().map(|it| it.rerun.cockpit.pilot.interventions).sum(),
-        dropped: fleet.iter().map(|it| it.rerun.cockpit.inputs.dropped()).sum(),
+        guard_interventions: fleet.iter().map(|it| it.rerun.runtime.guard_interventions()).sum(),
+        dropped: fleet.iter().map(|it| it.rerun.runtime.inputs().dropped()).sum(),
         ..tally.summary()
     }
 }
@@ -80,21 +84,14 @@ impl Aircraft {
             "plan" => {}
             "tick" => {
                 let tick = msg::Tick::from_cdr(bytes)?;
-                return Some((tick.deciding_time, self.rerun.tick(&tick, self.took_s)?));
+                return Some((tick.deciding_time, self.rerun.tick(tick.record(), self.took_s)?));
             }
             _ => {
-                let journal = &self.rerun.cockpit.journal;
+                let journal = &self.rerun.journal;
                 if let Some(kind) = recorded_kind(message_type).filter(|_| journal.is_recording()) {
                     journal.write_bytes(time_s, topic, kind, bytes.into());
                 }
-                let is_reboot = topic == msg::String::TOPIC
-                    && msg::String::from_cdr(bytes).is_some_and(|order| order.data == REBOOT);
-                let received = if is_reboot {
-                    Received::Reboot
-                } else {
-                    Received::Input(arrival_in(topic, bytes)?)
-                };
-                self.rerun.received.push_back(received);
+                self.rerun.received.push_back(arrival_in(topic, bytes)?);
             }
         }
         None

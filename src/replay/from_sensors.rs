@@ -6,14 +6,15 @@ use super::accuracy::{Estimator, Scorer};
 use super::assumptions::Assumptions;
 use super::stream::{Event, Stream};
 use super::{Role, Sources, Summary, Survey, Tally};
-use crate::autonomy::{Channel, Setup, Spotter};
-use crate::estimate::{GpsFix, Reading, Verdict};
+use crate::autopilot::px4::{AttitudeDecoder, GpsDecoder, sensors};
+use crate::estimate::{Classification, GpsFix, Reading};
 use crate::formats::layout::Record;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::{LatLon, Vec2};
+use crate::lockstep::{Delivery, Lockstep};
 use crate::plan::Budget;
-use crate::px4::{AttitudeDecoder, GpsDecoder, sensors};
-use crate::sim::{Computer, Delivery, Tick};
+use crate::runtime::{Channel, Geolocator, VehicleSetup};
+use crate::sim::Tick;
 
 /// No ticks are run through the rest of a longer silence.
 const LONGEST_GAP_S: f64 = 10.0;
@@ -25,10 +26,10 @@ struct Px4Decoders {
 }
 
 struct Flight<'a, F> {
-    setup: &'a Setup,
+    setup: &'a VehicleSetup,
     budget: &'a Budget<'a>,
-    computer: Computer,
-    spotter: Spotter,
+    computer: Lockstep,
+    geolocator: Geolocator,
     px4: Px4Decoders,
     gps_delay_s: f64,
     newest_fix_m: Vec2,
@@ -43,11 +44,11 @@ struct Flight<'a, F> {
 pub(crate) fn replay_sensors(
     survey: &Survey,
     sources: &Sources,
-    computer: Computer,
+    computer: Lockstep,
     budget: &Budget,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let (stream, setup) = (Stream::new(survey, sources), computer.cockpit.setup.clone());
+    let (stream, setup) = (Stream::new(survey, sources), computer.setup.clone());
     let logged_delay_ms =
         ["SENS_GPS0_DELAY", "EKF2_GPS_DELAY"].iter().find_map(|name| survey.parameters.get(*name));
     let logged_delay_s = logged_delay_ms.map(|delay_ms| delay_ms / 1000.0);
@@ -55,7 +56,7 @@ pub(crate) fn replay_sensors(
         setup: &setup,
         budget,
         computer,
-        spotter: Spotter::new(&setup),
+        geolocator: Geolocator::new(setup.platform.camera, &setup.detector),
         px4: Px4Decoders::default(),
         newest_fix_m: Vec2::zeros(),
         gps_delay_s: logged_delay_s
@@ -82,8 +83,8 @@ pub(crate) fn replay_sensors(
         gps_fixes: count(Role::FIX),
         imu_samples: count(Role::IMU),
         accuracy: flight.scorer.accuracy(),
-        guard_interventions: flight.computer.cockpit.pilot.interventions,
-        dropped: flight.computer.cockpit.inputs.dropped(),
+        guard_interventions: flight.computer.runtime.guard_interventions(),
+        dropped: flight.computer.runtime.inputs().dropped(),
         topics: sources.chosen.iter().map(named).collect(),
         ..flight.tally.summary()
     };
@@ -92,7 +93,7 @@ pub(crate) fn replay_sensors(
             finding.text = finding.text.replacen(&finding.topic, topic, 1);
         }
     }
-    let far = flight.computer.navigator.origin_mismatch_m();
+    let far = flight.computer.navigator().origin_mismatch_m();
     let far = far
         .map(|away_m| format!("the GPS is {:.0} km from the scenario's `origin`", away_m / 1000.0));
     let found = flight.assumptions.warnings(&summary);
@@ -177,7 +178,7 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
                 self.tally.add(due_s, &[tick]);
                 self.tick_s += planner.period_s();
             } else {
-                self.computer.think(due_s, self.budget, |_| false);
+                self.computer.think(due_s, self.budget);
             }
             self.is_thinking = !self.is_thinking;
         }
@@ -199,7 +200,7 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
             Role::Truth => {
                 let record = event.topic.record(bytes)?;
                 let place = LatLon::new(record.number("lat"), record.number("lon"));
-                self.scorer.add_truth(time_s, self.computer.navigator.frame().to_map(place));
+                self.scorer.add_truth(time_s, self.computer.navigator().frame().to_map(place));
             }
             Role::Frames(channel) => {
                 let mut frame = msg::DetectionArray::from_cdr(bytes)?.frame(time_s);
@@ -207,22 +208,24 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
                 self.computer.handle_delivery(self.now_s, Delivery::Frame { channel, frame });
             }
             Role::Verdicts => {
-                let verdict = Verdict {
+                let verdict = Classification {
                     stamp_s: time_s,
-                    ..msg::Classification::from_cdr(bytes)?.verdict(time_s)
+                    ..msg::Classification::from_cdr(bytes)?.classification(time_s)
                 };
-                self.computer.handle_delivery(self.now_s, Delivery::Verdict(verdict));
+                self.computer.handle_delivery(self.now_s, Delivery::Classification(verdict));
             }
             Role::Calibration => {
-                self.spotter.lens =
+                self.geolocator.lens =
                     msg::CameraInfo::from_cdr(bytes)?.lens(self.setup.detector.rectified)
             }
             Role::Pointing => self
-                .spotter
+                .geolocator
                 .pointings
                 .push(time_s, msg::QuaternionStamped::from_cdr(bytes)?.pointing()?),
             Role::Boxes => {
-                match self.spotter.locate(time_s, &msg::Detection2DArray::from_cdr(bytes)?.boxes())
+                match self
+                    .geolocator
+                    .locate(time_s, &msg::Detection2DArray::from_cdr(bytes)?.boxes())
                 {
                     Ok(frame) => {
                         self.assumptions.camera_complaint = None;
@@ -245,13 +248,14 @@ impl<F: FnMut(&Tick)> Flight<'_, F> {
             self.assumptions.note(&reading);
             self.computer.handle_delivery(self.now_s, Delivery::Reading { stamp_s, reading });
             if let Reading::Fix(fix) = reading {
-                self.newest_fix_m = self.computer.navigator.frame().to_map(fix.place);
+                self.newest_fix_m = self.computer.navigator().frame().to_map(fix.place);
                 self.scorer.add_estimate(Estimator::Fix, stamp_s, self.newest_fix_m);
             }
         }
-        if let Some(own) = self.spotter.lens.as_ref().and_then(|_| self.computer.navigator.state())
+        if let Some(own) =
+            self.geolocator.lens.as_ref().and_then(|_| self.computer.navigator().state())
         {
-            self.spotter.poses.push(own.time_s, own);
+            self.geolocator.poses.push(own.time_s, own);
         }
         Some(())
     }

@@ -18,7 +18,9 @@ mod tests;
 use serde::Serialize;
 
 use crate::estimate::Dropped;
-use crate::sim::{AircraftTick, FindingLog, LoggedFinding, Percentiles, Scene, Tick, Timing};
+use crate::lockstep::AircraftTick;
+use crate::missions::Scene;
+use crate::sim::{FindingLog, LoggedFinding, Percentiles, Tick, Timing};
 pub(crate) use comparison::Tolerance;
 pub(crate) use exact::replay_exactly;
 pub(crate) use from_sensors::replay_sensors;

@@ -1,95 +1,96 @@
-//! One aircraft's planner, put through the same ticks and the same amounts of search again.
+//! One aircraft's runtime, put through the same ticks and the same amounts of search again.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use crate::autonomy::{Arrival, MissionKind};
-use crate::estimate::Situation;
-use crate::formats::messages::msg;
-use crate::plan::{Answer, Budget};
-use crate::sim::{AircraftTick, Cockpit};
+use crate::lockstep::AircraftTick;
+use crate::plan::Budget;
+use crate::record::Journal;
+use crate::runtime::{
+    Arrival, PlannerSupervisor, Runtime, SearchProgress, SearchRequest, SearchResult, TickRecord,
+    VehicleSetup,
+};
 
 /// Searches that were asked for and never heard of again are forgotten beyond this many.
-const MOST_WAITING_SEARCHES: usize = 1000;
+const MAX_WAITING_SEARCHES: usize = 1000;
 /// No processor does more in the longest budget. A damaged count would take for ever.
-const MOST_ROUNDS: u32 = 1_000_000;
+const MAX_ROUNDS: u32 = 1_000_000;
 
-pub(super) enum Received {
-    /// None if it was of no use.
-    Input(Option<Arrival>),
-    Reboot,
-}
-
+/// Drives a runtime by the records of its ticks, in place of a clock.
 pub(super) struct Rerun {
-    pub cockpit: Cockpit,
-    /// What no tick has used yet.
-    pub received: VecDeque<Received>,
-    waiting: VecDeque<(u64, MissionKind, Situation)>,
-    /// With the number of its search.
-    answer: Option<(u64, Answer)>,
+    pub runtime: Runtime,
+    pub journal: Journal,
+    /// The inputs that no tick has used yet. None for a message that was of no use.
+    pub received: VecDeque<Option<Arrival>>,
+    supervisor: PlannerSupervisor,
+    /// The searches that were asked for, and that no record has yet said were begun.
+    waiting: VecDeque<SearchRequest>,
+    newest: Option<Arc<SearchResult>>,
 }
 
 impl Rerun {
-    pub fn new(cockpit: Cockpit) -> Self {
-        Self { cockpit, received: VecDeque::new(), waiting: VecDeque::new(), answer: None }
+    pub fn new(setup: &VehicleSetup, seed: u64, journal: Journal) -> Self {
+        Self {
+            runtime: Runtime::new(setup),
+            journal,
+            received: VecDeque::new(),
+            supervisor: PlannerSupervisor::new(&setup.missions.initial, seed),
+            waiting: VecDeque::new(),
+            newest: None,
+        }
     }
 
-    /// None for a tick that was cut short. `took_s` is the search's time in flight.
-    pub fn tick(&mut self, tick: &msg::Tick, took_s: f64) -> Option<AircraftTick> {
-        let split = tick.arrival_times.len().min(tick.arrivals_before_planning as usize);
-        let (before, after) = tick.arrival_times.split_at(split);
+    /// None for a tick that was cut short. `search_time_s` is how long the search took in flight.
+    pub fn tick(&mut self, record: TickRecord, search_time_s: f64) -> Option<AircraftTick> {
+        let (before, after) = record.arrival_times_s.split_at(record.arrivals_before_planning);
         self.take_in(before);
-        let situation = self.cockpit.pilot.situation(
-            tick.planning_time,
-            tick.acting_time,
-            &self.cockpit.inputs,
-        );
-        if let Some(situation) = situation.ok().filter(|_| tick.search != 0) {
-            if self.waiting.len() == MOST_WAITING_SEARCHES {
+        let request = self.runtime.begin_tick(record.planning_time_s, record.acting_time_s);
+        if let Some((request, number)) = request.zip(record.search) {
+            if self.waiting.len() == MAX_WAITING_SEARCHES {
                 self.waiting.pop_front();
             }
-            self.waiting.push_back((tick.search, self.cockpit.inputs.mission, situation));
+            self.waiting.push_back(SearchRequest { number, ..request });
         }
-        let finished =
-            tick.finished_searches.iter().copied().zip(tick.finished_rounds.iter().copied());
-        for (search, rounds) in finished.chain([(tick.answer_search, tick.answer_rounds)]) {
-            self.search(search, rounds.min(MOST_ROUNDS));
+        for &(number, rounds) in record.finished_searches.iter().chain(&record.answer) {
+            self.search(number, rounds.min(MAX_ROUNDS));
         }
         self.take_in(after);
-        let now_s = tick.deciding_time;
-        if now_s.is_nan() {
-            self.cockpit.journal.write(tick.planning_time, "tick", tick);
+        let Some(now_s) = record.deciding_time_s else {
+            self.runtime.abandon_tick();
+            self.journal.write_tick_record(&record);
             return None;
-        }
-        let answer = self.answer.as_ref().map(|(_, answer)| answer);
-        let decision = self.cockpit.decide(now_s, answer);
-        Some(self.cockpit.conclude(tick, answer, decision, took_s))
+        };
+        let progress = SearchProgress { newest: self.newest.clone(), finished: Vec::new() };
+        let mut outcome = self.runtime.finish_tick(now_s, progress);
+        outcome.record = record;
+        outcome.timing.search_time_s = search_time_s;
+        self.journal.write_tick(&outcome, "");
+        Some(AircraftTick::new(outcome, self.runtime.inputs()))
     }
 
     fn take_in(&mut self, times_s: &[f64]) {
         for &time_s in times_s {
-            match self.received.pop_front() {
-                Some(Received::Input(Some(arrival))) => self.cockpit.inputs.handle(time_s, arrival),
-                Some(Received::Reboot) => {
-                    let received = std::mem::take(&mut self.received);
-                    *self = Self { received, ..Self::new(self.cockpit.rebooted()) };
-                }
-                _ => {}
+            let Some(arrival) = self.received.pop_front().flatten() else { continue };
+            if matches!(arrival, Arrival::Restart) {
+                self.supervisor.restart();
+                self.waiting.clear();
+                self.newest = None;
             }
+            self.runtime.handle(time_s, arrival);
         }
     }
 
     /// Brings a search up to so many rounds, starting it if it is still waiting.
     fn search(&mut self, number: u64, rounds: u32) {
         // Those before it were taken back unstarted.
-        self.waiting.retain(|(waiting, ..)| *waiting >= number);
-        if self.waiting.front().is_some_and(|(waiting, ..)| *waiting == number)
-            && let Some((_, mission, situation)) = self.waiting.pop_front()
+        self.waiting.retain(|request| request.number >= number);
+        if self.waiting.front().is_some_and(|request| request.number == number)
+            && let Some(request) = self.waiting.pop_front()
         {
-            let budget = Budget::Rounds(rounds);
-            self.answer =
-                Some((number, self.cockpit.thinker.think(mission, &situation, &budget, drop)));
-        } else if let Some((_, answer)) = self.answer.as_mut().filter(|(it, _)| *it == number) {
-            self.cockpit.thinker.think_on(answer, rounds);
+            let answer = self.supervisor.search(&request, &Budget::Rounds(rounds), drop);
+            self.newest = Some(Arc::new(SearchResult { number, answer }));
+        } else if let Some(result) = self.newest.as_mut().filter(|it| it.number == number) {
+            self.supervisor.resume_search(&mut Arc::make_mut(result).answer, rounds);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Which of a recording's topics each input is taken from.
 
 use super::Survey;
-use crate::autonomy::{Channel, Setup};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::VerticalDatum;
+use crate::runtime::{Channel, VehicleSetup};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -128,11 +128,11 @@ impl Sources {
     }
 
     /// With PX4's fixes, as with the `px4` node, `origin.altitude_m` is above sea level by default.
-    pub fn with_default_datum(&self, survey: &Survey, setup: &Setup) -> Setup {
+    pub fn with_default_datum(&self, survey: &Survey, setup: &VehicleSetup) -> VehicleSetup {
         let fixes = self.topic(Role::FIX).and_then(|topic| survey.topics.get(topic));
         let mut setup = setup.clone();
         if fixes.is_some_and(|it| px4_types(Sensor::Fix).contains(&it.message_type.as_str())) {
-            setup.site.ground_datum.get_or_insert(VerticalDatum::SeaLevel);
+            setup.datum.ground_datum.get_or_insert(VerticalDatum::SeaLevel);
         }
         setup
     }

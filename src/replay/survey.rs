@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::stream::stamp_s;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::recording::{Item, Recording};
 use crate::formats::scenario::Scenario;
 use crate::record::Manifest;

@@ -6,9 +6,9 @@ use crate::formats::layout::{Layout, Packing, Record};
 use crate::formats::messages::Sensor;
 use crate::formats::recording::{BagWriter, Entry, built_in_px4_definition};
 use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3};
+use crate::lockstep::Lockstep;
 use crate::plan::Budget;
 use crate::record::Journal;
-use crate::sim::{Cockpit, Computer};
 use crate::testing::scenario;
 
 const START_S: f64 = 1.7e9;
@@ -81,8 +81,7 @@ fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> Summary {
     );
     let text =
         "mission: {kind: track}\nvehicles: [{}]\norigin: {lat: 48, lon: 11}\npx4: {gps_delay_s: 0}";
-    let computer =
-        Computer::new(Cockpit::new(&scenario(text, &[]).setups[0], 0, Journal::default()));
+    let computer = Lockstep::new(&scenario(text, &[]).setups[0], 0, Journal::default());
     let mut last = None;
     let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
         last = tick.aircraft[0].own
@@ -166,7 +165,7 @@ fn a_tailsitters_log_gives_the_wings_attitude_and_a_height_from_sea_level() {
     let sources = Sources::choose(&survey, &[]).unwrap();
     let scenario = scenario("track", &["origin={lat: 48, lon: 11, altitude_m: 400}"]);
     let setup = &sources.with_default_datum(&survey, &scenario.setups[0]);
-    let (computer, mut last) = (Computer::new(Cockpit::new(setup, 0, Journal::default())), None);
+    let (computer, mut last) = (Lockstep::new(setup, 0, Journal::default()), None);
     let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
         last = tick.aircraft[0].own
     });

@@ -3,8 +3,8 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::autonomy::{Mode, Setup};
 use crate::formats::scenario::Fault;
+use crate::runtime::{Mode, VehicleSetup};
 use crate::sim::Tick;
 
 const MOST_EVENTS: usize = 2000;
@@ -27,7 +27,7 @@ pub(super) struct Events {
 }
 
 impl Events {
-    pub fn new(setups: &[Setup]) -> Self {
+    pub fn new(setups: &[VehicleSetup]) -> Self {
         Self { doing: vec![String::new(); setups.len()], events: Vec::new(), left_out: 0 }
     }
 
@@ -41,7 +41,7 @@ impl Events {
         for (vehicle, (one, doing)) in tick.aircraft.iter().zip(&mut self.doing).enumerate() {
             let decision = &one.decision;
             let cause =
-                if decision.mode == Mode::Plan { decision.mission.name() } else { decision.reason };
+                if decision.mode == Mode::Plan { decision.mission } else { decision.reason };
             let cause = decision
                 .finished
                 .as_ref()

@@ -13,10 +13,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::autonomy::Setup;
+use crate::error::InputError;
 use crate::formats::scenario::{Fault, Scenario};
-use crate::formats::{InputError, make_folder, write_text};
+use crate::formats::{make_folder, write_text};
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
+use crate::runtime::VehicleSetup;
 use crate::sim::{self, Summary, Tick};
 use events::Events;
 use picture::Picture;
@@ -32,9 +33,13 @@ pub(crate) fn fly(
     out: Option<&Path>,
 ) -> Result<Summary, InputError> {
     let (setups, truth) = (&scenario.setups, scenario.whole_truth()?);
-    let member = |(index, setup): (usize, &Setup)| Member {
-        name: setup.name.clone(),
-        namespace: if setups.len() > 1 { format!("/{}", setup.name) } else { String::new() },
+    let member = |(index, setup): (usize, &VehicleSetup)| Member {
+        name: setup.platform.name.clone(),
+        namespace: if setups.len() > 1 {
+            format!("/{}", setup.platform.name)
+        } else {
+            String::new()
+        },
         planner_seed: sim::planner_seed(seed, index),
     };
     let members: Vec<_> = setups.iter().enumerate().map(member).collect();
@@ -60,7 +65,7 @@ pub(crate) fn fly(
 pub(crate) struct Report {
     folder: PathBuf,
     title: String,
-    setups: Vec<Setup>,
+    setups: Vec<VehicleSetup>,
     recorder: Option<Recorder>,
     /// Its first error is kept for the end: a full disk does not stop the flight.
     table: Result<FlightTable, InputError>,
@@ -81,7 +86,8 @@ impl Report {
         duration_s: f64,
     ) -> Result<Self, InputError> {
         make_folder(folder)?;
-        let is_member = |setup: &&Setup| members.iter().any(|member| member.name == setup.name);
+        let is_member =
+            |setup: &&VehicleSetup| members.iter().any(|member| member.name == setup.platform.name);
         let setups: Vec<_> = scenario.setups.iter().filter(is_member).cloned().collect();
         let table = Ok(FlightTable::create(folder.join("flight.csv"), &setups)?);
 
@@ -136,8 +142,8 @@ impl Report {
         let write = |name: &str, text: String| write_text(&self.folder.join(name), &text);
         let flight = json!({
             "title": self.title,
-            "mission": self.setups[0].mission.kind,
-            "vehicles": self.setups.iter().map(|setup| &setup.name).collect::<Vec<_>>(),
+            "mission": self.setups[0].missions.initial.kind,
+            "vehicles": self.setups.iter().map(|setup| &setup.platform.name).collect::<Vec<_>>(),
             "summary": summary,
             "scenery": scenery::describe(&self.setups[0]),
             "timeline": self.timeline.describe(),

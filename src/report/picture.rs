@@ -1,9 +1,10 @@
 //! `flight.svg`: the flight from above.
 
 use super::sheet::{Sheet, WIDTH_PX};
-use crate::autonomy::{MissionKind, Mode, Setup};
-use crate::formats::printable_line;
+use crate::error::printable_line;
 use crate::geometry::{Polygon, Vec2};
+use crate::missions::Overlay;
+use crate::runtime::{Mode, VehicleSetup};
 use crate::sim::Tick;
 
 const MOST_SAMPLES: f64 = 1500.0;
@@ -17,7 +18,7 @@ const LOW_COLOUR: &str = "#d5dbde";
 
 pub(super) struct Picture {
     /// The first aircraft's.
-    setup: Setup,
+    setup: VehicleSetup,
     interval_s: f64,
     next_s: f64,
     names: Vec<String>,
@@ -30,12 +31,12 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    pub fn new(setups: &[Setup], duration_s: f64) -> Self {
+    pub fn new(setups: &[VehicleSetup], duration_s: f64) -> Self {
         Self {
             setup: setups[0].clone(),
             interval_s: (duration_s / MOST_SAMPLES).max(0.2),
             next_s: 0.0,
-            names: setups.iter().map(|setup| printable_line(&setup.name)).collect(),
+            names: setups.iter().map(|setup| printable_line(&setup.platform.name)).collect(),
             aircraft: Vec::new(),
             targets: Vec::new(),
             threats: Vec::new(),
@@ -73,9 +74,9 @@ impl Picture {
     }
 
     pub fn svg(&self) -> String {
-        let Setup { world, mission, .. } = &self.setup;
-        let uses_roads = matches!(mission.kind, MissionKind::Search | MissionKind::Inspect);
-        let (roads, finishes) = (self.setup.roads_m().filter(|_| uses_roads), mission.finishes());
+        let world = &self.setup.platform.world;
+        let Overlay { finishes, agents, shows_roads } = self.setup.missions.overlay();
+        let roads = self.setup.roads_m().filter(|_| shows_roads);
         let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
         let sheet = Sheet::around(
             paths
@@ -114,11 +115,7 @@ impl Picture {
         parts.extend(finishes.iter().map(|area| sheet.area(area, &site_style)));
         parts.extend(self.threats.iter().map(|path| sheet.trail(path, THREAT_COLOUR, 1.0)));
         for (index, path) in self.targets.iter().enumerate() {
-            let is_danger = mission
-                .inspection
-                .iter()
-                .filter_map(|it| it.agents.get(index))
-                .any(|it| it.is_danger());
+            let is_danger = agents.get(index).is_some_and(|agent| agent.is_danger());
             parts.push(sheet.trail(
                 path,
                 if is_danger { THREAT_COLOUR } else { TARGET_COLOUR },
@@ -138,7 +135,8 @@ impl Picture {
     }
 
     fn legend(&self, sheet: &Sheet) -> String {
-        let (Setup { world, mission, .. }, height_px) = (&self.setup, sheet.height_px());
+        let (world, height_px) = (&self.setup.platform.world, sheet.height_px());
+        let overlay = self.setup.missions.overlay();
         let mut entries: Vec<_> =
             self.names.iter().map(String::as_str).zip(AIRCRAFT_COLOURS).collect();
         let any_obstacle =
@@ -146,8 +144,8 @@ impl Picture {
         let others = [
             (!self.targets.is_empty(), "target", TARGET_COLOUR),
             (!self.sites.is_empty(), "site", SITE_COLOUR),
-            (!mission.finishes().is_empty(), "finish", SITE_COLOUR),
-            (mission.inspection.is_some(), "danger", THREAT_COLOUR),
+            (!overlay.finishes.is_empty(), "finish", SITE_COLOUR),
+            (!overlay.agents.is_empty(), "danger", THREAT_COLOUR),
             (!self.threats.is_empty(), "threat", THREAT_COLOUR),
             (!self.escapes.is_empty(), "guard in control", GUARD_COLOUR),
             (any_obstacle(true), "too tall to fly over", TALL_COLOUR),

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::autonomy::Setup;
 use crate::geometry::{Grid, Polygon, Vec2};
+use crate::runtime::VehicleSetup;
+use crate::world::agents::Agent;
 use crate::world::city::{CASES, City};
-use crate::world::inspection::Agent;
 
 const MOST_GPS_CELLS: usize = 100_000;
 
@@ -48,20 +48,19 @@ fn agent(agent: &Agent) -> Value {
     json!({"name": agent.name, "radius_m": agent.radius_m, "is_danger": agent.is_danger()})
 }
 
-pub(super) fn describe(setup: &Setup) -> Value {
-    let Setup { world, mission, .. } = setup;
+pub(super) fn describe(setup: &VehicleSetup) -> Value {
+    let (world, overlay) = (&setup.platform.world, setup.missions.overlay());
     let buildings = |are_tall: bool| {
         let chosen =
             world.obstacles().filter(|(_, height_m)| setup.is_too_tall(*height_m) == are_tall);
         rings(chosen.map(|(footprint, _)| footprint))
     };
-    let landmarks = setup.city().into_iter().flat_map(|city| &city.landmarks);
-    let agents = mission.inspection.iter().flat_map(|it| &it.agents);
+    let landmarks = setup.missions.city().into_iter().flat_map(|city| &city.landmarks);
     json!({
-        "finishes": rings(&mission.finishes()),
-        "gps": setup.city().map(|city| gps(city)),
+        "finishes": rings(&overlay.finishes),
+        "gps": setup.missions.city().map(|city| gps(city)),
         "landmarks": line(landmarks.map(|it| &it.position_m)),
-        "agents": Value::from_iter(agents.map(agent)),
+        "agents": Value::from_iter(overlay.agents.iter().map(agent)),
         "roads": Vec::from_iter(setup.roads_m().map(line)),
         "low": buildings(false),
         "tall": buildings(true),

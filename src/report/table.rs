@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::autonomy::Setup;
-use crate::formats::{InputError, cell};
+use crate::error::{InputError, cell};
 use crate::geometry::compass_from_heading;
+use crate::runtime::VehicleSetup;
 use crate::sim::Tick;
 
 #[derive(Serialize)]
@@ -32,9 +32,9 @@ pub(super) struct FlightTable {
 }
 
 impl FlightTable {
-    pub fn create(path: PathBuf, setups: &[Setup]) -> Result<Self, InputError> {
+    pub fn create(path: PathBuf, setups: &[VehicleSetup]) -> Result<Self, InputError> {
         let file = File::create(&path).map_err(|cause| InputError::unwritable(&path, &cause))?;
-        let names = setups.iter().map(|setup| cell(&setup.name)).collect();
+        let names = setups.iter().map(|setup| cell(&setup.platform.name)).collect();
         Ok(Self { path, writer: csv::Writer::from_writer(file), names })
     }
 

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::scenery::{line, point};
-use crate::autonomy::Setup;
 use crate::estimate::{
-    AgentBeliefs, Particles, PatrolSite, RoadBelief, TrackEstimate, TrackStatus,
+    AgentBeliefs, Belief, Particles, RoadBelief, Site, TrackEstimate, TrackStatus,
 };
 use crate::geometry::{Ellipse, compass_from_heading};
+use crate::lockstep::AircraftTick;
 use crate::model::{VehicleState, systematic_sample};
-use crate::sim::{AircraftTick, Tick};
-use crate::world::inspection::Roamer;
-use crate::world::roads::{CELL_M, Driver};
+use crate::runtime::VehicleSetup;
+use crate::sim::Tick;
+use crate::world::agents::AgentState;
+use crate::world::roads::{CELL_M, RoadMotionModel};
 
 /// For a lone aircraft; a fleet shares them.
 const MOST_FRAMES: usize = 4800;
@@ -50,7 +51,7 @@ impl Thinned {
 }
 
 pub(super) struct Timeline {
-    driver: Option<Arc<Driver>>,
+    driver: Option<Arc<RoadMotionModel>>,
     frames: Thinned,
     heat_maps: Thinned,
     belief_s: f64,
@@ -69,9 +70,9 @@ fn short(value: f64) -> f64 {
 }
 
 impl Timeline {
-    pub fn new(setups: &[Setup]) -> Self {
+    pub fn new(setups: &[VehicleSetup]) -> Self {
         Self {
-            driver: setups[0].driver.clone(),
+            driver: setups[0].roads.clone(),
             frames: Thinned::new((MOST_FRAMES / setups.len()).max(300)),
             heat_maps: Thinned::new(MOST_HEAT_MAPS),
             belief_s: f64::NAN,
@@ -114,21 +115,21 @@ impl Timeline {
             let active = sites.active().map(|(_, it)| site(it, time_s));
             self.site_maps.offer(|| json!({"time_s": time_s, "sites": Value::from_iter(active)}));
         }
-        let sketch = first.plan().into_iter().flat_map(|plan| &plan.sketch);
-        if (first.agents.is_some() || sketch.clone().next().is_some())
-            && self.sketch_s <= scene.time_s
-        {
+        let sketch = first.plan().into_iter().flat_map(|plan| &plan.diagnostics.sketch);
+        let agents = first.belief.as_ref().and_then(Belief::agents);
+        if (agents.is_some() || sketch.clone().next().is_some()) && self.sketch_s <= scene.time_s {
             self.sketch_s = scene.time_s + 0.5;
             let discs = sketch.map(|(at_m, radius_m)| json!([point(*at_m), short(*radius_m)]));
             self.sketches.offer(|| {
                 json!({
                     "time_s": time_s,
                     "discs": Value::from_iter(discs),
-                    "particles": first.agents.as_ref().map_or_else(Vec::new, particles),
+                    "particles": agents.map_or_else(Vec::new, particles),
                 })
             });
         }
-        if let Some((belief, driver)) = first.road_belief.as_ref().zip(self.driver.as_deref())
+        if let Some((belief, driver)) =
+            first.belief.as_ref().and_then(Belief::roads).zip(self.driver.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
         {
             self.heat_maps
@@ -153,8 +154,10 @@ impl Timeline {
 }
 
 fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
-    let (costs, figures) =
-        tick.plan().map(|it| (&it.costs[..], &it.figures[..])).unwrap_or_default();
+    let (costs, figures) = tick
+        .plan()
+        .map(|it| (&it.diagnostics.costs[..], &it.progress.figures[..]))
+        .unwrap_or_default();
     let costs = costs.iter().map(|(term, cost)| (term.to_string(), json!(short(*cost))));
     let risk = figures.iter().find(|(name, _)| *name == "risk");
     let path =
@@ -188,7 +191,7 @@ fn track(track: &TrackEstimate) -> Value {
 }
 
 /// Its place, its radius and the share of its information that is left.
-fn site(site: &PatrolSite, time_s: f64) -> Value {
+fn site(site: &Site, time_s: f64) -> Value {
     json!([
         point(site.position_at(time_s)),
         site.radius_m,
@@ -199,7 +202,7 @@ fn site(site: &PatrolSite, time_s: f64) -> Value {
 /// For each agent, some equally likely places.
 fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
     let count = MOST_PARTICLES / beliefs.agents.len().max(3);
-    let places = |Particles { states, weights }: &Particles<Roamer>| {
+    let places = |Particles { states, weights }: &Particles<AgentState>| {
         systematic_sample(weights, count, 0.5)
             .map(|index| point(states[index].position_m))
             .collect()
@@ -207,12 +210,12 @@ fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
     beliefs.agents.iter().map(|agent| places(&agent.particles)).collect()
 }
 
-fn spot_stride(driver: &Driver) -> usize {
+fn spot_stride(driver: &RoadMotionModel) -> usize {
     driver.network.points_m.len().div_ceil(MOST_HEAT_SPOTS).max(1)
 }
 
 /// A letter from `a` to `z` for each spot: `k` is an even belief, and every three letters double it.
-fn heat_levels(belief: &RoadBelief, driver: &Driver) -> String {
+fn heat_levels(belief: &RoadBelief, driver: &RoadMotionModel) -> String {
     let masses = driver.by_point(&belief.probabilities);
     let level = |some: &[f64]| {
         let odds = some.iter().sum::<f64>() / some.len() as f64 * masses.len() as f64;

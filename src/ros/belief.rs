@@ -1,35 +1,37 @@
 //! Detections in, `belief` out. It idles in a mission that has no use for one.
 
 use super::bus::{Inbox, Outbox};
-use super::frames::Frames;
-use super::host::{Component, Host};
-use crate::autonomy::{Believer, Channel, MissionKind, Setup};
-use crate::formats::InputError;
+use super::executor::Component;
+use super::frames::FrameIntake;
+use super::host::Host;
+use crate::error::{Error, InputError};
 use crate::formats::messages::msg;
+use crate::missions::{BeliefEstimator, MissionKind};
+use crate::runtime::{Channel, VehicleSetup};
 
 pub(super) struct BeliefNode {
-    setup: Setup,
+    setup: VehicleSetup,
     mission: MissionKind,
     status: Inbox<msg::Status>,
-    believer: Option<Believer>,
-    frames: Frames,
+    estimator: Option<Box<dyn BeliefEstimator>>,
+    frames: FrameIntake,
     tracks: Inbox<msg::TrackArray>,
-    verdicts: Inbox<msg::Classification>,
+    classifications: Inbox<msg::Classification>,
     belief: Outbox<msg::Belief>,
 }
 
 impl BeliefNode {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
-        // The table takes seconds to make, which there will not be if the mission is switched in flight.
-        setup.search_setup();
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
+        // A table takes seconds to make, which there will not be if the mission is switched in flight.
+        setup.missions.available().for_each(|mission| mission.prepare());
         Ok(Self {
-            mission: setup.mission.kind,
+            mission: setup.missions.initial.kind,
             status: host.inbox("status")?,
             setup: setup.clone(),
-            believer: Believer::new(setup, setup.mission.kind),
-            frames: Frames::new(host, setup, &[Channel::Targets])?,
+            estimator: setup.missions.initial.belief_estimator(),
+            frames: FrameIntake::new(host, setup, &[Channel::Targets])?,
             tracks: host.inbox("tracks")?,
-            verdicts: host.inbox(msg::Classification::TOPIC)?,
+            classifications: host.inbox(msg::Classification::TOPIC)?,
             belief: host.outbox("belief")?,
         })
     }
@@ -46,27 +48,28 @@ impl Component for BeliefNode {
             self.mission = mission;
             self.restart();
         }
-        let mut believer = self.believer.as_mut().filter(|_| now_s > 0.0);
+        let mut estimator = self.estimator.as_mut().filter(|_| now_s > 0.0);
         self.frames.handle_each(now_s, |_, frame| {
-            believer.iter_mut().for_each(|it| it.handle_frame(now_s, frame))
+            estimator.iter_mut().for_each(|it| it.handle_frame(now_s, frame))
         });
         let tracks = self.tracks.take().last();
-        let verdicts: Vec<_> = self.verdicts.take().map(|it| it.verdict(now_s)).collect();
-        let Some(believer) = believer else { return };
+        let classifications: Vec<_> =
+            self.classifications.take().map(|it| it.classification(now_s)).collect();
+        let Some(estimator) = estimator else { return };
         if let Some(array) = tracks {
-            believer.handle_tracks(&array.tracks());
+            estimator.handle_tracks(&array.tracks());
         }
-        verdicts.iter().for_each(|verdict| believer.handle_verdict(now_s, verdict));
-        if let Some((belief, dropped)) = believer.poll_belief(now_s) {
-            self.belief.send(&msg::Belief::new(
-                &belief,
-                dropped + self.frames.dropped(),
-                self.setup.mission.inspection.as_deref(),
-            ));
+        classifications
+            .iter()
+            .for_each(|classification| estimator.handle_classification(now_s, classification));
+        if let Some(belief) = estimator.poll_belief(now_s) {
+            self.belief
+                .send(&msg::Belief::new(&belief, estimator.dropped() + self.frames.dropped()));
         }
     }
 
     fn restart(&mut self) {
-        self.believer = Believer::new(&self.setup, self.mission);
+        self.estimator =
+            self.setup.missions.get(self.mission).ok().and_then(|it| it.belief_estimator());
     }
 }

@@ -1,30 +1,44 @@
-//! Topics and the clock. Messages cross r2r as bytes, and `formats::messages` gives them meaning.
+//! The ends of topics. Messages cross r2r as bytes, and `formats::messages` gives them meaning.
 
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex};
 
-use futures::stream::LocalBoxStream;
-use futures::{FutureExt, StreamExt};
+use tokio::sync::mpsc::Receiver;
 
 use crate::formats::messages::Message;
-
-pub(super) fn arrived<T>(stream: &mut LocalBoxStream<'static, T>) -> impl Iterator<Item = T> {
-    std::iter::from_fn(|| stream.next().now_or_never().flatten())
-}
 
 /// Stands for the type of a topic whose bytes are handled directly.
 pub(super) struct Bytes;
 
+/// What has arrived on a subscription or a service, and has not been taken yet. It is bounded:
+/// while it is full, what arrives is dropped.
+pub(super) struct Queue<T>(pub(super) Receiver<T>);
+
+impl<T> Queue<T> {
+    /// All that is waiting now. What arrives meanwhile is left, so that a flood cannot keep the caller here.
+    pub fn take(&mut self) -> impl Iterator<Item = T> {
+        let waiting = self.0.len();
+        std::iter::from_fn(|| self.0.try_recv().ok()).take(waiting)
+    }
+}
+
+/// A subscription.
 pub(super) struct Inbox<M = Bytes> {
-    pub(super) stream: LocalBoxStream<'static, Vec<u8>>,
-    pub(super) message: PhantomData<M>,
+    pub(super) queue: Queue<Vec<u8>>,
+    /// Whether only a message that has just come is of any use.
+    pub(super) wants_only_newest: bool,
+    pub(super) message: PhantomData<fn() -> M>,
 }
 
 impl<M> Inbox<M> {
-    /// Everything that has arrived. r2r drops the newest message of a full queue, so this is
-    /// called after every spin.
     pub fn take_bytes(&mut self) -> impl Iterator<Item = Vec<u8>> {
-        arrived(&mut self.stream)
+        let (waiting, capacity) = (self.queue.0.len(), self.queue.0.max_capacity());
+        let too_old = match self.wants_only_newest {
+            // A full queue has been dropping the newest.
+            true if waiting == capacity => waiting,
+            true => waiting.saturating_sub(1),
+            false => 0,
+        };
+        self.queue.take().skip(too_old)
     }
 }
 
@@ -34,6 +48,7 @@ impl<M: Message> Inbox<M> {
     }
 }
 
+/// A publisher.
 pub(super) struct Outbox<M = Bytes> {
     pub(super) publisher: r2r::PublisherUntyped,
     pub(super) message: PhantomData<fn(M)>,
@@ -54,19 +69,5 @@ impl<M> Outbox<M> {
 impl<M: Message> Outbox<M> {
     pub fn send(&self, message: &M) {
         self.send_bytes(&message.to_cdr());
-    }
-}
-
-/// ROS time: the wall clock, or `/clock` with `use_sim_time`.
-#[derive(Clone)]
-pub(super) struct Clock {
-    pub(super) shared: Arc<Mutex<r2r::Clock>>,
-    pub is_simulated: bool,
-}
-
-impl Clock {
-    pub fn now_s(&self) -> f64 {
-        let now = self.shared.lock().ok().and_then(|mut clock| clock.get_now().ok());
-        now.unwrap_or_default().as_secs_f64()
     }
 }

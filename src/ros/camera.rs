@@ -1,20 +1,21 @@
 //! Boxes in, `detections` out.
 
 use super::bus::{Inbox, Outbox};
-use super::host::{Component, Host};
-use super::ration::Rationed;
-use crate::autonomy::{Setup, Spotter};
+use super::executor::Component;
+use super::host::Host;
+use super::token_bucket::TokenBucket;
+use crate::error::{Error, InputError};
 use crate::estimate::{Dropped, LATEST_FRAME_S, SensorFinding, StreamClock};
-use crate::formats::InputError;
 use crate::formats::messages::msg;
+use crate::runtime::{Geolocator, VehicleSetup};
 
 pub(super) struct CameraNode {
-    setup: Setup,
-    spotter: Spotter,
+    setup: VehicleSetup,
+    geolocator: Geolocator,
     state: Inbox<msg::State>,
     calibration: Inbox<msg::CameraInfo>,
     orientation: Inbox<msg::QuaternionStamped>,
-    boxes: Rationed<msg::Detection2DArray>,
+    boxes: TokenBucket<msg::Detection2DArray>,
     detections: Outbox<msg::DetectionArray>,
     boxes_clock: StreamClock,
     orientation_clock: StreamClock,
@@ -23,18 +24,18 @@ pub(super) struct CameraNode {
 
 impl CameraNode {
     /// None if this was built without `vision_msgs`.
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Option<Self>, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Option<Self>, Error> {
         let Ok(boxes) = host.inbox("camera/detections") else {
             tracing::warn!("built without vision_msgs, so `camera/detections` is not read");
             return Ok(None);
         };
         Ok(Some(Self {
             setup: setup.clone(),
-            spotter: Spotter::new(setup),
+            geolocator: Geolocator::new(setup.platform.camera, &setup.detector),
             state: host.inbox("state")?,
             calibration: host.inbox("camera/camera_info")?,
             orientation: host.inbox("camera/orientation")?,
-            boxes: Rationed::new(boxes),
+            boxes: TokenBucket::new(boxes),
             detections: host.outbox("detections")?,
             boxes_clock: StreamClock::new("camera/detections", LATEST_FRAME_S),
             orientation_clock: StreamClock::new("camera/orientation", LATEST_FRAME_S),
@@ -55,24 +56,24 @@ impl CameraNode {
 
 impl Component for CameraNode {
     fn poll(&mut self, now_s: f64) {
-        let spotter = &mut self.spotter;
+        let geolocator = &mut self.geolocator;
         self.state
             .take()
             .map(|state| state.own_state())
-            .for_each(|own| spotter.poses.push(own.time_s, own));
+            .for_each(|own| geolocator.poses.push(own.time_s, own));
         if let Some(calibration) = self.calibration.take().last() {
-            spotter.lens = calibration.lens(self.setup.detector.rectified);
+            geolocator.lens = calibration.lens(self.setup.detector.rectified);
         }
         for (stamp_s, pointing) in self
             .orientation
             .take()
             .filter_map(|it| Some((it.header.stamp_or_s(now_s), it.pointing()?)))
         {
-            spotter.pointings.push(self.orientation_clock.retime(now_s, stamp_s), pointing);
+            geolocator.pointings.push(self.orientation_clock.retime(now_s, stamp_s), pointing);
         }
         self.boxes.handle_each(|array| {
             let stamp_s = self.boxes_clock.retime(now_s, array.stamp_or_s(now_s));
-            match spotter.locate(stamp_s, &array.boxes()) {
+            match geolocator.locate(stamp_s, &array.boxes()) {
                 Ok(frame) => self.detections.send(&(&frame).into()),
                 Err(why) if why == self.complaint => {}
                 Err(why) => {
@@ -84,6 +85,6 @@ impl Component for CameraNode {
     }
 
     fn restart(&mut self) {
-        self.spotter = Spotter::new(&self.setup);
+        self.geolocator = Geolocator::new(self.setup.platform.camera, &self.setup.detector);
     }
 }

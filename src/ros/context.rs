@@ -5,18 +5,18 @@ use std::panic;
 use std::process::Command;
 
 use super::transport;
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 
 const NO_LOG_FILE: &str = "--disable-external-lib-logs";
 
-pub(super) fn failure(action: &str, cause: impl std::fmt::Display) -> InputError {
+pub(super) fn failure(action: &str, cause: impl std::fmt::Display) -> Error {
     let remedy = "check the arguments after --ros-args: a namespace starts with `/`, and names have only letters, digits and underscores";
-    InputError::new(format!("ROS could not {action}: {cause}"), remedy)
+    Error::ros(format!("ROS could not {action}: {cause}"), remedy)
 }
 
 /// Call before any input is read: Fast DDS takes its settings only from the environment, which
 /// safe code can change only by starting the process again.
-pub(crate) fn start() -> Result<(), InputError> {
+pub(crate) fn start() -> Result<(), Error> {
     create()?;
     if let Some(mut again) = this_command()
         && transport::add_profile(&mut again)
@@ -27,7 +27,7 @@ pub(crate) fn start() -> Result<(), InputError> {
 }
 
 /// The process's one context.
-pub(super) fn create() -> Result<r2r::Context, InputError> {
+pub(super) fn create() -> Result<r2r::Context, Error> {
     create_without_panic()?.map_err(|cause| {
         start_again_without_log_file();
         failure("start", cause)
@@ -35,7 +35,7 @@ pub(super) fn create() -> Result<r2r::Context, InputError> {
 }
 
 /// r2r 0.9.7 panics, with ROS's own message, on arguments that ROS refuses.
-fn create_without_panic() -> Result<r2r::Result<r2r::Context>, InputError> {
+fn create_without_panic() -> Result<r2r::Result<r2r::Context>, Error> {
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     let created = panic::catch_unwind(r2r::Context::create);

@@ -2,11 +2,11 @@
 
 use super::bus::Outbox;
 use super::host::Host;
-use crate::autonomy::Reporter;
+use crate::error::{Error, InputError};
 use crate::estimate::SensorFinding;
-use crate::formats::InputError;
 use crate::formats::messages::msg;
 use crate::record::Input;
+use crate::runtime::Reporter;
 
 /// An unchanged list is repeated, for a listener that has started since or missed it.
 const REPEAT_S: f64 = 1.0;
@@ -19,7 +19,7 @@ pub(super) struct FindingsPublisher {
 }
 
 impl FindingsPublisher {
-    pub fn new(host: &mut Host, reporter: Reporter) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, reporter: Reporter) -> Result<Self, Error> {
         let outbox = host.outbox(msg::DiagnosticArray::TOPIC)?;
         Ok(Self { reporter, outbox, findings: Vec::new(), sent_s: f64::NEG_INFINITY })
     }

@@ -2,33 +2,33 @@
 
 use super::bus::Inbox;
 use super::host::Host;
-use super::ration::Rationed;
-use crate::autonomy::{Channel, FrameClocks, Setup};
+use super::token_bucket::TokenBucket;
+use crate::error::{Error, InputError};
 use crate::estimate::{Dropped, Frame, History, OwnState};
-use crate::formats::InputError;
 use crate::formats::messages::msg;
+use crate::runtime::{Channel, FrameClocks, VehicleSetup};
 
-pub(super) struct Frames {
-    setup: Setup,
+pub(super) struct FrameIntake {
+    setup: VehicleSetup,
     poses: History<OwnState>,
     pub clocks: FrameClocks,
     state: Inbox<msg::State>,
-    channels: Vec<(Channel, Rationed<msg::DetectionArray>)>,
+    channels: Vec<(Channel, TokenBucket<msg::DetectionArray>)>,
     /// None for an aircraft that flies alone.
-    fleet: Option<Rationed<msg::DetectionArray>>,
+    fleet: Option<TokenBucket<msg::DetectionArray>>,
 }
 
-impl Frames {
-    pub fn new(host: &mut Host, setup: &Setup, channels: &[Channel]) -> Result<Self, InputError> {
+impl FrameIntake {
+    pub fn new(host: &mut Host, setup: &VehicleSetup, channels: &[Channel]) -> Result<Self, Error> {
         let subscribe =
-            |&channel: &Channel| Ok((channel, Rationed::new(host.inbox(channel.topic())?)));
+            |&channel: &Channel| Ok((channel, TokenBucket::new(host.inbox(channel.topic())?)));
         Ok(Self {
             setup: setup.clone(),
             poses: History::default(),
             clocks: FrameClocks::default(),
-            channels: channels.iter().map(subscribe).collect::<Result<_, _>>()?,
+            channels: channels.iter().map(subscribe).collect::<Result<_, Error>>()?,
             state: host.inbox("state")?,
-            fleet: host.fleet_inbox(setup, "detections")?.map(Rationed::new),
+            fleet: host.fleet_inbox(setup, "detections")?.map(TokenBucket::new),
         })
     }
 
@@ -41,8 +41,8 @@ impl Frames {
         for (channel, inbox) in &mut self.channels {
             inbox.handle_each(|array| {
                 let mut frame = array.frame(now_s);
-                self.clocks.retime(now_s, *channel, &mut frame, &self.setup);
-                self.setup.sign(&mut frame, &self.poses);
+                self.clocks.retime(now_s, *channel, &mut frame, &self.setup.peers);
+                self.setup.complete_frame(&mut frame, &self.poses);
                 handle(*channel, &frame);
             });
         }

@@ -3,31 +3,40 @@
 mod belief;
 mod bus;
 mod camera;
+mod clock;
 mod context;
+mod dds;
 pub(crate) mod doctor;
+mod executor;
 mod findings;
 mod frames;
+mod graph;
 mod host;
 mod navigator;
+mod parameters;
 mod planner;
 mod px4;
-mod ration;
-pub(crate) mod realtime;
 mod recording;
 mod sim;
+mod token_bucket;
 mod tracker;
 mod transport;
 mod view;
 
 use std::path::PathBuf;
+use std::thread::JoinHandle;
+use std::time::Duration;
 
-use crate::autonomy::Setup;
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Recorder};
+use crate::runtime::VehicleSetup;
+use crate::runtime::{JUMP_BACK_S, RealtimeSettings};
 use crate::sim::Summary;
+use crate::threads::{self, Urgency};
 pub(crate) use context::start;
-use host::{Component, Host};
+use executor::{Task, run_all, run_on_this_thread};
+use host::Host;
 
 /// Which parts a process runs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +49,7 @@ pub(crate) struct Parts {
     pub sim: bool,
 }
 
+/// What `goshawk node` was asked to run.
 pub(crate) struct Options {
     pub name: String,
     pub parts: Parts,
@@ -49,71 +59,121 @@ pub(crate) struct Options {
 }
 
 /// Runs until it is interrupted. The simulator also ends by itself, and has a summary to give.
-pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summary>, InputError> {
-    let mut host = Host::new(&options.name)?;
-    scenario.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    if let Err(InputError { problem, remedy, .. }) = transport::check() {
-        tracing::warn!("{problem}: {remedy}");
-    }
-    if options.parts.sim {
-        let mut sim = sim::SimNode::new(&mut host, scenario, options.seed)?;
-        host.spin(&mut [&mut sim]);
-        return Ok(Some(sim.summary()));
-    }
+pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summary>, Error> {
+    run_on_this_thread(async {
+        let mut host = Host::new(&options.name)?;
+        scenario.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        if let Err(InputError { problem, remedy, .. }) = transport::check() {
+            tracing::warn!("{problem}: {remedy}");
+        }
+        if options.parts.sim {
+            let mut sim = host.task(|host| sim::SimNode::new(host, scenario, options.seed))?;
+            host.start(&RealtimeSettings::default())?;
+            sim.run(&host.pulse).await;
+            return Ok(Some(sim.component.summary()));
+        }
 
-    let vehicle = choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
-    let setup = &scenario.setups[vehicle];
-    if options.parts.px4 {
-        return px4::run(&mut host, setup, vehicle)
-            .map(|()| None)
-            .map_err(|error| scenario.locate(error));
-    }
-    let mut components: Vec<Box<dyn Component>> = Vec::new();
+        let vehicle =
+            choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
+        let setup = &scenario.setups[vehicle];
+        threads::lock_memory(&setup.realtime);
+        if options.parts.px4 {
+            let ended = px4::run(host, setup, vehicle).await;
+            ended.map_err(|error| error.map_input(|error| scenario.locate(error)))?;
+        } else {
+            run_onboard(&mut host, options, scenario, setup).await?;
+        }
+        Ok(None)
+    })?
+}
+
+/// The chosen parts of the onboard code, each on its thread. The caller's thread does the I/O.
+async fn run_onboard(
+    host: &mut Host,
+    options: &Options,
+    scenario: &Scenario,
+    setup: &VehicleSetup,
+) -> Result<(), Error> {
+    let (mut io, mut navigation, mut belief) = (Vec::new(), Vec::new(), Vec::new());
     if options.parts.navigator {
-        components.push(Box::new(navigator::NavigatorNode::new(&mut host, setup)?));
+        navigation.push(host.task(|host| navigator::NavigatorNode::new(host, setup))?.erased());
     }
     if options.parts.tracker {
-        components.push(Box::new(tracker::TrackerNode::new(&mut host, setup)?));
+        io.push(host.task(|host| tracker::TrackerNode::new(host, setup))?.erased());
     }
     if options.parts.belief {
-        components.push(Box::new(belief::BeliefNode::new(&mut host, setup)?));
+        belief.push(host.task(|host| belief::BeliefNode::new(host, setup))?.erased());
     }
-    let start = |folder: &PathBuf| recording::start(&host, folder, scenario, setup, options.seed);
+    let start = |folder: &PathBuf| recording::start(host, folder, scenario, setup, options.seed);
     let recorder = options.record.as_ref().map(start).transpose()?;
     let journal = recorder.as_ref().map_or_else(Journal::default, |it| it.journals[0].clone());
     if recorder.is_some() {
-        components.push(Box::new(recording::SensorTap::new(&mut host, journal.clone())?));
+        io.push(host.task(|host| recording::SensorTap::new(host, journal.clone()))?.erased());
     }
     if options.parts.planner {
-        components.push(Box::new(planner::PlannerNode::new(
-            &mut host,
-            setup,
-            options.seed,
-            journal,
-        )?));
-        components.push(Box::new(view::View::new(&mut host, setup)?));
+        let (planner, state_intake) = planner::start(host, setup, options.seed, journal)?;
+        io.extend([planner, host.task(|host| view::View::new(host, setup))?.erased()]);
+        navigation.push(state_intake);
     }
-    host.spin(
-        &mut components.iter_mut().map(|it| it.as_mut() as &mut dyn Component).collect::<Vec<_>>(),
-    );
+    host.start(&setup.realtime)?;
+    let navigation = run_on_own_thread("navigator", Urgency::Feed, navigation, host, setup)?;
+    let belief = run_on_own_thread("belief", Urgency::Ordinary, belief, host, setup)?;
+    tokio::join!(run_all(&mut io, &host.pulse), warn_of_clock_jumps(host));
+
     // The tick stops first, so that the bag has its last word.
-    drop(components);
+    drop(io);
     recorder.map(Recorder::finish);
-    Ok(None)
+    [navigation, belief].into_iter().flatten().try_for_each(|thread| threads::join(thread)?)
+}
+
+/// None if there are no tasks. If the thread ends, by a panic too, the whole process stops.
+fn run_on_own_thread(
+    name: &str,
+    urgency: Urgency,
+    mut tasks: Vec<Task>,
+    host: &Host,
+    setup: &VehicleSetup,
+) -> Result<Option<JoinHandle<Result<(), Error>>>, Error> {
+    if tasks.is_empty() {
+        return Ok(None);
+    }
+    let (pulse, settings) = (host.pulse.clone(), setup.realtime.clone());
+    let run = move || {
+        let _stops_the_rest = pulse.stop_on_drop();
+        threads::adopt(urgency, &settings);
+        run_on_this_thread(run_all(&mut tasks, &pulse))
+    };
+    threads::spawn(name, run).map(Some)
+}
+
+/// Each component notices a jump for itself, and this says so once.
+async fn warn_of_clock_jumps(host: &Host) {
+    let mut last_s = f64::NEG_INFINITY;
+    while let Some(now_s) = host.next(Duration::from_millis(100)).await {
+        if now_s < last_s - JUMP_BACK_S {
+            tracing::warn!("the clock jumped back by {:.1} s: starting afresh", last_s - now_s);
+        }
+        last_s = now_s;
+    }
 }
 
 fn choose_vehicle(
-    setups: &[Setup],
+    setups: &[VehicleSetup],
     asked: Option<&str>,
     namespace: &str,
 ) -> Result<usize, InputError> {
     let name = asked.or(namespace.rsplit('/').next());
     let only = (setups.len() == 1 && asked.is_none()).then_some(0);
-    setups.iter().position(|setup| Some(setup.name.as_str()) == name).or(only).ok_or_else(|| {
-        let names: Vec<_> = setups.iter().map(|setup| setup.name.as_str()).collect();
-        InputError::new(
-            format!("it is not clear which vehicle this is; the scenario has {}", names.join(", ")),
-            format!("add `--ros-args -r __ns:=/{0}`, or `--vehicle {0}`", names[0]),
-        )
-    })
+    setups.iter().position(|setup| Some(setup.platform.name.as_str()) == name).or(only).ok_or_else(
+        || {
+            let names: Vec<_> = setups.iter().map(|setup| setup.platform.name.as_str()).collect();
+            InputError::new(
+                format!(
+                    "it is not clear which vehicle this is; the scenario has {}",
+                    names.join(", ")
+                ),
+                format!("add `--ros-args -r __ns:=/{0}`, or `--vehicle {0}`", names[0]),
+            )
+        },
+    )
 }

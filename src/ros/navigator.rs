@@ -1,18 +1,19 @@
 //! Sensors in, `state` out.
 
 use super::bus::{Inbox, Outbox};
+use super::executor::Component;
 use super::findings::FindingsPublisher;
-use super::host::{Component, Host};
-use crate::autonomy::{Reporter, Setup};
+use super::host::Host;
+use crate::error::{Error, InputError};
 use crate::estimate::Navigator;
-use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
+use crate::runtime::{Reporter, VehicleSetup};
 
 /// However fast the IMU is, the state goes out no more often than this.
 const SHORTEST_INTERVAL_S: f64 = 0.009;
 
 pub(super) struct NavigatorNode {
-    setup: Setup,
+    setup: VehicleSetup,
     navigator: Navigator,
     sensors: Vec<(Sensor, Inbox)>,
     state: Outbox<msg::State>,
@@ -22,13 +23,13 @@ pub(super) struct NavigatorNode {
 }
 
 impl NavigatorNode {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         let subscribe =
             |sensor: Sensor| Ok((sensor, host.inbox_of(sensor.topic(), sensor.message_type())?));
         Ok(Self {
             setup: setup.clone(),
             navigator: setup.navigator(),
-            sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, _>>()?,
+            sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, Error>>()?,
             state: host.outbox("state")?,
             findings: FindingsPublisher::new(host, Reporter::Navigator)?,
             published_s: f64::NEG_INFINITY,
@@ -69,7 +70,7 @@ impl Component for NavigatorNode {
     }
 
     fn restart(&mut self) {
-        self.setup.site = self.navigator.datum();
+        self.setup.datum = self.navigator.datum();
         (self.navigator, self.published_s) = (self.setup.navigator(), f64::NEG_INFINITY);
     }
 }

@@ -3,22 +3,23 @@
 use std::path::Path;
 
 use super::bus::Inbox;
-use super::host::{Component, Host};
-use super::ration::LARGEST_MESSAGE;
-use crate::autonomy::{Channel, Setup};
-use crate::formats::InputError;
+use super::executor::Component;
+use super::host::Host;
+use super::token_bucket::MAX_MESSAGE_BYTES;
+use crate::error::{Error, InputError};
 use crate::formats::messages::{Kind, Message, Sensor, msg};
 use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
+use crate::runtime::{Channel, VehicleSetup};
 
 /// A folder that is in use is left alone, since a node restarted in flight must still start.
 pub(super) fn start(
     host: &Host,
     folder: &Path,
     scenario: &Scenario,
-    setup: &Setup,
+    setup: &VehicleSetup,
     planner_seed: u64,
-) -> Result<Recorder, InputError> {
+) -> Result<Recorder, Error> {
     let unused = unused_name(folder);
     if unused != folder {
         tracing::warn!(
@@ -28,8 +29,8 @@ pub(super) fn start(
         );
     }
     let namespace = host.namespace.trim_end_matches('/').into();
-    let member = Member { name: setup.name.clone(), namespace, planner_seed };
-    Recorder::start(&unused, scenario, vec![member], WhenBehind::Stop)
+    let member = Member { name: setup.platform.name.clone(), namespace, planner_seed };
+    Ok(Recorder::start(&unused, scenario, vec![member], WhenBehind::Stop)?)
 }
 
 pub(super) struct SensorTap {
@@ -38,7 +39,7 @@ pub(super) struct SensorTap {
 }
 
 impl SensorTap {
-    pub fn new(host: &mut Host, journal: Journal) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, journal: Journal) -> Result<Self, Error> {
         let sensors = Sensor::ALL.map(|sensor| (sensor.topic(), sensor.kind()));
         let frames = Channel::ALL.map(|channel| (channel.topic(), msg::DetectionArray::KIND));
         let subscribe = |(topic, kind): (_, Kind)| Ok((topic, kind, host.inbox_of(topic, kind.0)?));
@@ -48,7 +49,7 @@ impl SensorTap {
             .chain(frames)
             .chain([verdicts])
             .map(subscribe)
-            .collect::<Result<_, _>>()?;
+            .collect::<Result<_, Error>>()?;
         Ok(Self { journal, topics })
     }
 }
@@ -59,7 +60,7 @@ impl Component for SensorTap {
             // A larger one is dropped unread in flight too, and counted there.
             inbox
                 .take_bytes()
-                .filter(|bytes| bytes.len() <= LARGEST_MESSAGE)
+                .filter(|bytes| bytes.len() <= MAX_MESSAGE_BYTES)
                 .for_each(|bytes| self.journal.write_bytes(now_s, topic, *kind, bytes));
         }
     }

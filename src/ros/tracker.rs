@@ -2,22 +2,23 @@
 
 use super::bus::Outbox;
 use super::camera::CameraNode;
+use super::executor::Component;
 use super::findings::FindingsPublisher;
-use super::frames::Frames;
-use super::host::{Component, Host};
-use crate::autonomy::{Channel, Reporter, Setup, Watch};
-use crate::formats::InputError;
+use super::frames::FrameIntake;
+use super::host::Host;
+use crate::error::{Error, InputError};
 use crate::formats::messages::msg;
+use crate::runtime::{Channel, Reporter, Trackers, VehicleSetup};
 
 /// Tracks go out after every frame, within these.
 const SHORTEST_INTERVAL_S: f64 = 0.01;
 const LONGEST_INTERVAL_S: f64 = 0.2;
 
 pub(super) struct TrackerNode {
-    setup: Setup,
-    watch: Watch,
+    setup: VehicleSetup,
+    watch: Trackers,
     camera: Option<CameraNode>,
-    frames: Frames,
+    frames: FrameIntake,
     to_fleet: Option<Outbox<msg::DetectionArray>>,
     tracks: Outbox<msg::TrackArray>,
     findings: FindingsPublisher,
@@ -26,12 +27,12 @@ pub(super) struct TrackerNode {
 }
 
 impl TrackerNode {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         Ok(Self {
             setup: setup.clone(),
-            watch: Watch::new(setup),
+            watch: setup.trackers(),
             camera: CameraNode::new(host, setup)?,
-            frames: Frames::new(host, setup, &Channel::ALL)?,
+            frames: FrameIntake::new(host, setup, &Channel::ALL)?,
             to_fleet: host.fleet_outbox(setup, "detections")?,
             tracks: host.outbox("tracks")?,
             findings: FindingsPublisher::new(host, Reporter::Tracker)?,
@@ -48,8 +49,10 @@ impl Component for TrackerNode {
             self.watch.handle_frame(now_s, channel, frame);
             self.has_news = true;
             if channel == Channel::Targets && !self.setup.peers.contains(&frame.source) {
-                let signed =
-                    msg::DetectionArray { source: self.setup.name.clone(), ..frame.into() };
+                let signed = msg::DetectionArray {
+                    source: self.setup.platform.name.clone(),
+                    ..frame.into()
+                };
                 self.to_fleet.iter().for_each(|to_fleet| to_fleet.send(&signed));
             }
         });
@@ -68,6 +71,6 @@ impl Component for TrackerNode {
 
     fn restart(&mut self) {
         self.camera.iter_mut().for_each(CameraNode::restart);
-        (self.watch, self.published_s) = (Watch::new(&self.setup), f64::NEG_INFINITY);
+        (self.watch, self.published_s) = (self.setup.trackers(), f64::NEG_INFINITY);
     }
 }

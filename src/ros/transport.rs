@@ -7,7 +7,8 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use crate::formats::{InputError, installed};
+use crate::error::InputError;
+use crate::formats::installed;
 
 const PROFILE_VARIABLE: &str = "FASTRTPS_DEFAULT_PROFILES_FILE";
 /// Fast DDS reads this from the working directory, after the profile that the variable names.

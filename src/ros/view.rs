@@ -3,18 +3,19 @@
 use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
-use super::host::{Component, Host};
-use crate::autonomy::Setup;
+use super::executor::Component;
+use super::host::Host;
+use crate::error::{Error, InputError};
 use crate::estimate::Belief;
-use crate::formats::InputError;
 use crate::formats::messages::{Message, msg};
+use crate::runtime::VehicleSetup;
 
 const MOVING_INTERVAL: Duration = Duration::from_millis(200);
 /// For viewers that join late.
 const SCENERY_INTERVAL: Duration = Duration::from_secs(5);
 
 pub(super) struct View {
-    setup: Setup,
+    setup: VehicleSetup,
     state: (Inbox<msg::State>, Vec<u8>),
     tracks: (Inbox<msg::TrackArray>, Vec<u8>),
     belief: (Inbox<msg::Belief>, Vec<u8>),
@@ -33,7 +34,7 @@ fn keep_newest<M>((inbox, bytes): &mut (Inbox<M>, Vec<u8>)) {
 }
 
 impl View {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         Ok(Self {
             setup: setup.clone(),
             state: (host.inbox("state")?, Vec::new()),
@@ -70,7 +71,7 @@ impl Component for View {
         );
         markers.extend(newest(&mut self.belief).and_then(|it| match it.belief() {
             Belief::Roads(belief) => {
-                Some(msg::Marker::of_belief(&belief, self.setup.driver.as_ref()?))
+                Some(msg::Marker::of_belief(&belief, self.setup.roads.as_ref()?))
             }
             Belief::Agents(beliefs) => Some(msg::Marker::of_particles(&beliefs)),
         }));

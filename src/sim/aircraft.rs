@@ -1,9 +1,9 @@
 //! An aircraft and its autopilot, as they really fly.
 
-use crate::autonomy::Setpoint;
 use crate::formats::scenario::Truth;
 use crate::geometry::{Vec2, Vec3, unit, wrap_rad};
 use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState, steer};
+use crate::runtime::Setpoint;
 
 /// The roll rate is limited to that which the lag would give for this error.
 const SATURATING_BANK_ERROR_RAD: f64 = 0.7;

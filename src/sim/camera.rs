@@ -3,11 +3,12 @@
 use rand::RngExt;
 use rand_distr::Poisson;
 
-use crate::autonomy::Setup;
 use crate::estimate::{Detection, Frame, Viewpoint};
 use crate::geometry::{Mat2, Vec2};
+use crate::missions::Platform;
 use crate::model::{FalseAlarms, Random, any_direction, normal, normal_2d};
-use crate::world::inspection::{Agent, Role};
+use crate::runtime::VehicleSetup;
+use crate::world::agents::{Agent, Role};
 
 pub(super) const TRAFFIC_PERIOD_S: f64 = 0.2;
 pub(crate) const TRAFFIC_RANGE_M: f64 = 1500.0;
@@ -16,12 +17,13 @@ const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
 
 /// A target is None while it is in a tunnel. Each detection comes with the number of its target.
 pub(super) fn look(
-    setup: &Setup,
+    setup: &VehicleSetup,
     from: Viewpoint,
     targets_m: impl Iterator<Item = Option<Vec2>>,
     random: &mut Random,
 ) -> Vec<(Detection, Option<usize>)> {
-    let Setup { camera, world, driver, .. } = setup;
+    let Platform { camera, world, .. } = &setup.platform;
+    let driver = &setup.roads;
     let covariance =
         |position_m: Vec2| camera.covariance(position_m - from.position_m, from.altitude_m);
     let measured = |at_m: Vec2, noise: Vec2| {
@@ -76,7 +78,7 @@ pub(super) fn look(
 
 /// Whether one frame classifies an agent, as a Markov process whose rate falls with distance.
 pub(super) fn classifies(
-    setup: &Setup,
+    setup: &VehicleSetup,
     from: Viewpoint,
     agent: &Agent,
     at_m: Vec2,
@@ -84,8 +86,8 @@ pub(super) fn classifies(
 ) -> bool {
     let Role::Target { rate_hz, .. } = agent.role else { return false };
     let rate_hz = rate_hz * agent.closeness((at_m - from.position_m).norm());
-    random.random::<f64>() < -(-rate_hz / setup.camera.rate_hz).exp_m1()
-        && from.sees(&setup.world, &setup.camera, at_m)
+    random.random::<f64>() < -(-rate_hz / setup.platform.camera.rate_hz).exp_m1()
+        && from.sees(&setup.platform.world, &setup.platform.camera, at_m)
 }
 
 /// Each threat comes with its altitude, if it reports one.

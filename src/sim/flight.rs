@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::link::{Link, Signal};
-use super::{AircraftTick, Claims, Cockpit, Computer, Judge, Scene, Stage, Summary, Timing};
-use crate::autonomy::{Mode, Order, Setup};
-use crate::estimate::SiteBook;
+use super::{Judge, Stage, Summary, Timing, injection};
+use crate::estimate::{Belief, SiteBook};
 use crate::formats::messages::msg;
 use crate::formats::scenario::{Fault, FaultKind, Truth};
+use crate::lockstep::{AircraftTick, Lockstep};
+use crate::missions::{Claims, Scene};
 use crate::plan::Budget;
 use crate::record::Journal;
+use crate::runtime::{Channel, Mode, Order, Runtime, VehicleSetup};
 
 /// What happened in one tick.
 pub(crate) struct Tick<'a> {
@@ -27,14 +29,14 @@ struct Flight<'a> {
     truth: &'a Truth,
     stage: Stage,
     judge: Judge,
-    computers: Vec<Computer>,
+    computers: Vec<Lockstep>,
     link: Link<'a>,
     orders_given: usize,
 }
 
 /// The same seed gives the same flight. `observe` may end it early.
 pub(crate) fn fly(
-    setups: &[Setup],
+    setups: &[VehicleSetup],
     truth: &Truth,
     seed: u64,
     observe: impl FnMut(&Tick) -> ControlFlow<()>,
@@ -44,7 +46,7 @@ pub(crate) fn fly(
 
 /// With a journal for each aircraft, or none.
 pub(crate) fn fly_recorded(
-    setups: &[Setup],
+    setups: &[VehicleSetup],
     truth: &Truth,
     seed: u64,
     journals: &[Journal],
@@ -72,7 +74,7 @@ pub(crate) fn fly_recorded(
             findings.add(start_s, vehicle, &one.decision.sensor_findings);
         }
         let plans = aircraft.iter().filter_map(AircraftTick::plan);
-        warnings.extend(plans.flat_map(|plan| plan.warnings.clone()));
+        warnings.extend(plans.flat_map(|plan| plan.progress.warnings.clone()));
         warnings.extend(aircraft.iter().flat_map(|one| one.decision.stall.clone()));
         let loitering =
             aircraft.iter().filter(|one| matches!(one.decision.mode, Mode::Loiter | Mode::Waiting));
@@ -80,11 +82,11 @@ pub(crate) fn fly_recorded(
         let first = &aircraft[scene.flying().next().map_or(0, |(vehicle, _)| vehicle)];
         let claims = Claims {
             tracks: &first.tracks.targets,
-            found: first.road_belief.as_ref().and_then(|belief| belief.found.as_ref()),
+            found: first.belief.as_ref().and_then(Belief::found),
             has_finished: first.decision.finished.is_some(),
-            figures: first.plan().map_or(&[], |plan| &plan.figures),
+            figures: first.plan().map_or(&[], |plan| &plan.progress.figures),
         };
-        let track_errors_m = &flight.judge.watch(&scene, &claims);
+        let track_errors_m = &flight.judge.handle_tick(&scene, claims);
         let sites = flight.judge.sites();
         let tick = Tick {
             scene: &scene,
@@ -98,14 +100,14 @@ pub(crate) fn fly_recorded(
         }
     }
     let holding = last_reasons.iter().map(|it| format!("holding at the end: {it}"));
-    let cockpits = || flight.computers.iter().map(|computer| &computer.cockpit);
+    let runtimes = || flight.computers.iter().map(|computer| &computer.runtime);
     Summary {
         seed,
         duration_s: ticks as f64 / planner.rate_hz,
         ticks,
-        guard_interventions: cockpits().map(|it| it.pilot.interventions).sum(),
+        guard_interventions: runtimes().map(Runtime::guard_interventions).sum(),
         tick_ms: timing.percentiles_ms(),
-        dropped: cockpits().map(|it| it.inputs.dropped()).sum(),
+        dropped: runtimes().map(|it| it.inputs().dropped()).sum(),
         sensor_findings: findings.0,
         warnings: truth.warnings.iter().cloned().chain(warnings).chain(holding).collect(),
         ..flight.judge.summary()
@@ -118,13 +120,10 @@ pub(crate) fn planner_seed(seed: u64, vehicle: usize) -> u64 {
 }
 
 impl<'a> Flight<'a> {
-    fn new(setups: &[Setup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
+    fn new(setups: &[VehicleSetup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
         let boot = |(vehicle, setup)| {
             let journal = journals.get(vehicle).cloned().unwrap_or_default();
-            let make = if truth.settings.hostile_planner { Cockpit::hostile } else { Cockpit::new };
-            let mut cockpit = make(setup, planner_seed(seed, vehicle), journal);
-            cockpit.pilot.is_unguarded = !truth.settings.guard;
-            Computer::new(cockpit)
+            injection::boot(setup, &truth.settings, planner_seed(seed, vehicle), journal)
         };
         let computers = setups.iter().enumerate().map(boot).collect();
         Self {
@@ -143,22 +142,25 @@ impl<'a> Flight<'a> {
             |vehicle, now_s| !Fault::any_stops_the_computer(&truth.faults, vehicle, now_s);
         let deliver = |now_s, vehicle: usize, delivery| {
             if is_running(vehicle, now_s)
-                && let Some(signal) = computers[vehicle].handle_delivery(now_s, delivery)
+                && let Some(frame) = computers[vehicle].handle_delivery(now_s, delivery)
             {
-                link.broadcast(now_s, vehicle, &signal);
+                link.broadcast(now_s, vehicle, &Signal::Frame(frame));
             }
         };
-        stage.advance_to(time_s, deliver, |scene| judge.glance(scene));
+        stage.advance_to(time_s, deliver, |scene| judge.handle_scene(scene));
         while let Some((vehicle, signal)) = link.mail.collect(time_s) {
-            if is_running(vehicle, time_s) {
-                computers[vehicle].handle_signal(time_s, signal);
+            let computer = &mut computers[vehicle];
+            match signal {
+                _ if !is_running(vehicle, time_s) => {}
+                Signal::Frame(frame) => computer.handle_frame(time_s, Channel::Targets, &frame),
+                Signal::Intent(intent) => computer.receive(time_s, &msg::Intent::from(&intent)),
             }
         }
     }
 
     fn give_orders(&mut self, now_s: f64) {
         let Some((first, _)) = self.stage.scene().flying().next() else { return };
-        for (_, site) in self.truth.site_orders[self.orders_given..]
+        for (_, site) in self.truth.simulation.site_orders[self.orders_given..]
             .iter()
             .take_while(|(at_s, _)| *at_s <= now_s)
         {
@@ -171,22 +173,22 @@ impl<'a> Flight<'a> {
         let faults = &self.truth.faults;
         let suffers = |kind| Fault::any(faults, kind, vehicle, now_s);
         if Fault::any_stops_the_computer(faults, vehicle, now_s)
-            && self.computers[vehicle].cockpit.inputs.own().is_some()
+            && self.computers[vehicle].runtime.inputs().own().is_some()
         {
-            self.computers[vehicle].reboot(now_s);
+            self.computers[vehicle].restart(now_s);
         }
         self.excuse_the_absent(vehicle, now_s);
-        self.computers[vehicle].think(now_s, budget, suffers);
+        injection::think(&mut self.computers[vehicle], now_s, budget, suffers);
     }
 
     /// The operator knows which aircraft are not in the air, and tells a planner that waits only
     /// for those to go on.
     fn excuse_the_absent(&mut self, vehicle: usize, now_s: f64) {
         let is_absent = |name: &str| {
-            let number = self.computers.iter().position(|it| it.cockpit.setup.name == name);
+            let number = self.computers.iter().position(|it| it.setup.platform.name == name);
             number.is_some_and(|it| Fault::any(&self.truth.faults, FaultKind::Absent, it, now_s))
         };
-        let inputs = &self.computers[vehicle].cockpit.inputs;
+        let inputs = self.computers[vehicle].runtime.inputs();
         if inputs.awaited_peers().next().is_some() && inputs.awaited_peers().all(is_absent) {
             self.computers[vehicle].receive(now_s, &msg::String::from(Order::Resume));
         }

@@ -2,11 +2,10 @@
 
 use rand::RngExt;
 
-use crate::autonomy::Setup;
-use crate::estimate::Situation;
 use crate::geometry::{Extremes, TimedPath, Vec2, angle_of, unit};
 use crate::model::{Command, Random, random_stream, steer};
-use crate::plan::{Idle, Plan, Planner, Schedule};
+use crate::plan::{Idle, Plan, Planner, Schedule, Situation};
+use crate::runtime::VehicleSetup;
 
 /// It changes its tactic this often.
 const TACTIC_S: std::ops::Range<f64> = 4.0..16.0;
@@ -27,7 +26,7 @@ enum Tactic {
 }
 
 pub(super) struct HostilePlanner {
-    setup: Setup,
+    setup: VehicleSetup,
     random: Random,
     tactic: Tactic,
     /// For a transit, which chooses its own.
@@ -37,7 +36,7 @@ pub(super) struct HostilePlanner {
 }
 
 impl HostilePlanner {
-    pub fn new(setup: &Setup, seed: u64) -> Self {
+    pub fn new(setup: &VehicleSetup, seed: u64) -> Self {
         Self {
             setup: setup.clone(),
             random: random_stream(seed, 0),
@@ -57,14 +56,14 @@ impl HostilePlanner {
             8 => Tactic::Thrash,
             _ => Tactic::Abandon,
         };
-        let levels_m = self.setup.city().map(|city| &city.levels_m);
+        let levels_m = self.setup.missions.city().map(|city| &city.levels_m);
         self.altitude_m = levels_m.map(|levels_m| levels_m[random.random_range(0..levels_m.len())]);
         self.until_s = now_s + random.random_range(TACTIC_S);
     }
 
     fn toward_a_boundary_rad(&self, situation: &Situation) -> f64 {
         let vehicle = situation.vehicle;
-        let airspace = self.setup.city().map_or(&self.setup.airspace, |city| {
+        let airspace = self.setup.missions.city().map_or(&self.setup.platform.airspace, |city| {
             city.layer_at(self.altitude_m.unwrap_or(situation.altitude_m))
         });
         let reach_m = airspace.room_m(vehicle.position_m).clamp(3.0, 2000.0);
@@ -79,19 +78,23 @@ impl HostilePlanner {
     /// To where the nearest will be when the aircraft could get there.
     fn toward_traffic_rad(&self, situation: &Situation) -> Option<f64> {
         let (here_m, now_s) = (situation.vehicle.position_m, situation.time_s);
-        let meeting_s =
-            |at_m: Vec2| now_s + (at_m - here_m).norm() / (2.0 * self.setup.airframe.max_speed_mps);
-        let threats =
-            situation.threats.iter().map(|it| it.position_at(meeting_s(it.position_at(now_s))));
-        let peers = situation.level_peers.iter().filter_map(|it| it.path.at(now_s + 2.0));
-        let silent = situation.silent_peers.iter().map(|it| it.hold.centre_m);
+        let meeting_s = |at_m: Vec2| {
+            now_s + (at_m - here_m).norm() / (2.0 * self.setup.platform.airframe.max_speed_mps)
+        };
+        let threats = situation
+            .traffic
+            .threats
+            .iter()
+            .map(|it| it.position_at(meeting_s(it.position_at(now_s))));
+        let peers = situation.traffic.level_peers.iter().filter_map(|it| it.path.at(now_s + 2.0));
+        let silent = situation.traffic.silent_peers.iter().map(|it| it.hold.centre_m);
         let nearest_m =
             threats.chain(peers).chain(silent).least_by(|at_m| (at_m - here_m).norm())?;
         Some(angle_of(nearest_m - here_m))
     }
 
     fn command(&mut self, situation: &Situation) -> Option<Command> {
-        let airframe = self.setup.airframe;
+        let airframe = self.setup.platform.airframe;
         let course_rad = match self.tactic {
             Tactic::Boundary => self.toward_a_boundary_rad(situation),
             Tactic::Traffic => self
@@ -121,7 +124,7 @@ impl Planner for HostilePlanner {
         if now_s >= self.until_s {
             self.change_tactic(now_s);
         }
-        let ahead_m = vehicle.ground_velocity_mps(self.setup.airframe.drift_mps(wind_mps));
+        let ahead_m = vehicle.ground_velocity_mps(self.setup.platform.airframe.drift_mps(wind_mps));
         let points_m = vec![vehicle.position_m, vehicle.position_m + ahead_m];
         let plan = self.command(situation).map(|command| Plan {
             commands: Schedule(vec![(now_s, command), (now_s + 10.0, command)]),

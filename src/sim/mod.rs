@@ -3,11 +3,10 @@
 
 mod aircraft;
 mod camera;
-mod cockpit;
-mod computer;
 mod finding_log;
 mod flight;
 mod hostile;
+mod injection;
 mod judge;
 mod link;
 mod mail;
@@ -22,10 +21,8 @@ mod summary;
 mod tests;
 
 pub(crate) use camera::TRAFFIC_RANGE_M;
-pub(crate) use cockpit::{AircraftTick, Cockpit};
-pub(crate) use computer::Computer;
 pub(crate) use finding_log::{FindingLog, LoggedFinding};
 pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
-pub(crate) use judge::{Claims, Judge};
-pub(crate) use stage::{Delivery, Scene, Stage};
-pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing, Transiting};
+pub(crate) use judge::Judge;
+pub(crate) use stage::Stage;
+pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing};

@@ -6,9 +6,9 @@ use rand::RngExt;
 
 use crate::formats::scenario::Motion;
 use crate::geometry::Vec2;
+use crate::missions::SimulatedAgents;
 use crate::model::{Random, any_direction};
-use crate::world::inspection::Inspection;
-use crate::world::roads::{Driver, RoadState};
+use crate::world::roads::{RoadMotionModel, RoadState};
 
 pub(super) struct Mover {
     way: Way,
@@ -19,7 +19,7 @@ pub(super) struct Mover {
 enum Way {
     Steady { start_m: Vec2, velocity_mps: Vec2 },
     Timed(Vec<(f64, Vec2)>),
-    Road(Arc<Driver>, Drive),
+    Road(Arc<RoadMotionModel>, Drive),
 }
 
 /// One second on the roads.
@@ -35,8 +35,8 @@ impl Mover {
             &Motion::Steady { start_m, velocity_mps } => Way::Steady { start_m, velocity_mps },
             Motion::Timed(points) => Way::Timed(points.clone()),
             Motion::Road { driver, start_m } => on_the_road(driver, *start_m, &mut random),
-            Motion::Agent { inspection, number, driver } => {
-                cast(inspection, *number, driver.as_ref(), &mut random)
+            Motion::Agent { agents, number, driver } => {
+                cast(agents, *number, driver.as_ref(), &mut random)
             }
         };
         Self { way, random }
@@ -81,15 +81,15 @@ impl Mover {
 /// Settles how an agent moves in this flight. A free one walks straight to one place after another,
 /// which is not how its particles move.
 fn cast(
-    inspection: &Inspection,
+    SimulatedAgents { agents, ground }: &SimulatedAgents,
     number: usize,
-    driver: Option<&Arc<Driver>>,
+    driver: Option<&Arc<RoadMotionModel>>,
     random: &mut Random,
 ) -> Way {
     const MOST_WALKS: usize = 400;
     const STRIDE_M: f64 = 2.0;
-    let (agent, terrain) = (&inspection.agents[number], &inspection.terrain);
-    let start_m = terrain.scatter(agent, agent.start_m, 1, random)[0].position_m;
+    let agent = &agents[number];
+    let start_m = ground.scatter(agent, agent.start_m, 1, random)[0].position_m;
     if let Some(driver) = driver.filter(|_| agent.keeps_to_roads) {
         return on_the_road(driver, Some(start_m), random);
     }
@@ -98,7 +98,7 @@ fn cast(
         let (time_s, from_m) = points[points.len() - 1];
         let (stride_m, most) = (STRIDE_M * any_direction(random), random.random_range(10..40));
         let strides = (1..=most)
-            .take_while(|&it| terrain.is_open(from_m + f64::from(it + 1) * stride_m))
+            .take_while(|&it| ground.is_open(from_m + f64::from(it + 1) * stride_m))
             .count() as f64;
         let speed_mps = agent.top_speed_mps * random.random_range(0.3..1.0);
         points.push((
@@ -110,7 +110,7 @@ fn cast(
 }
 
 /// In a legal lane, at any speed.
-fn on_the_road(driver: &Arc<Driver>, near_m: Option<Vec2>, random: &mut Random) -> Way {
+fn on_the_road(driver: &Arc<RoadMotionModel>, near_m: Option<Vec2>, random: &mut Random) -> Way {
     let network = &driver.network;
     let mut cells: Vec<_> = network
         .lanes

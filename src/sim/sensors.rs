@@ -4,11 +4,11 @@ use nalgebra::UnitQuaternion;
 
 use super::aircraft::Aircraft;
 use super::street::Street;
-use crate::autonomy::Setup;
 use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading, gps_wander};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3, VerticalDatum};
 use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
+use crate::runtime::VehicleSetup;
 
 const HEIGHT_NOISE_M: f64 = 0.2;
 
@@ -55,13 +55,13 @@ pub(super) struct Sensors {
 }
 
 impl Sensors {
-    pub fn new(settings: SimSettings, setup: &Setup, mut random: Random) -> Self {
+    pub fn new(settings: SimSettings, setup: &VehicleSetup, mut random: Random) -> Self {
         let mut aids_random = random.clone();
         aids_random.set_stream(!random.get_stream());
-        let stated = setup.city().map(|city| city.sensors).unwrap_or_default();
+        let stated = setup.missions.city().map(|city| city.sensors).unwrap_or_default();
         let gps_noise_m = settings.gps_noise_m.unwrap_or(stated.gps_error_m);
         // A transit's risk is predicted from the navigator's model of the GPS, so there it holds.
-        let gps_wander = match setup.city() {
+        let gps_wander = match setup.missions.city() {
             Some(_) => gps_wander(gps_noise_m),
             None => Autoregressive { sigma: 0.8 * gps_noise_m, time_constant_s: 45.0 },
         };
@@ -69,16 +69,19 @@ impl Sensors {
             gps_noise_m,
             gps_wander,
             gps_velocity_noise_mps: stated.gps_velocity_error_mps,
-            street: setup.city().map(|city| Street::new(city, &mut aids_random)),
+            street: setup.missions.city().map(|city| Street::new(city, &mut aids_random)),
             aids_random,
             settings,
-            site: setup.site,
-            ground_m: setup.site.ground_above(VerticalDatum::Ellipsoid).unwrap_or(0.0),
+            site: setup.datum,
+            ground_m: setup.datum.ground_above(VerticalDatum::Ellipsoid).unwrap_or(0.0),
             imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
             gps_clock: Metronome::new(1.0 / stated.rate_hz),
             wind_clock: Metronome::new(WIND_PERIOD_S),
             gps_bias_m: gps_wander.sigma * normal_2d(&mut random),
-            accelerometer_bias_mps2: setup.city().map_or(0.1, |city| city.sensors.imu_bias_mps2)
+            accelerometer_bias_mps2: setup
+                .missions
+                .city()
+                .map_or(0.1, |city| city.sensors.imu_bias_mps2)
                 * normal_3d(&mut random),
             compass_bias_rad: 0.01 * normal(&mut random),
             random,

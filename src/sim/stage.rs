@@ -7,62 +7,18 @@ use super::mover::Mover;
 use super::rig::Rig;
 use super::sensor_faults::spoil;
 use super::sensors::{Metronome, Sensors};
-use crate::autonomy::{Channel, Setpoint, Setup};
-use crate::estimate::{Detection, Frame, OwnState, Reading, Verdict};
+use crate::estimate::{Detection, Frame, OwnState};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
-use crate::geometry::{Vec2, Vec3};
+use crate::lockstep::Delivery;
+use crate::missions::Scene;
 use crate::model::{VehicleState, random_stream};
-use crate::world::Safety;
+use crate::runtime::{Channel, Setpoint, VehicleSetup};
 
 const LONGEST_STEP_S: f64 = 0.01;
 /// Cues are sent once a second for this long, for nodes that start late.
 const CUEING_S: f64 = 5.0;
 
-/// One message for one aircraft.
-#[derive(Clone, Debug)]
-pub(crate) enum Delivery {
-    Reading { stamp_s: f64, reading: Reading },
-    Frame { channel: Channel, frame: Frame },
-    Verdict(Verdict),
-}
-
-/// Where everything really is.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scene {
-    pub time_s: f64,
-    pub aircraft: Vec<VehicleState>,
-    /// None for an aircraft that is not in the air.
-    pub altitudes_m: Vec<Option<f64>>,
-    pub targets_m: Vec<Vec2>,
-    pub threats_m: Vec<Vec2>,
-    /// For each threat; None for one that is at every altitude.
-    pub threat_altitudes_m: Vec<Option<f64>>,
-    /// For each target.
-    pub classified: Vec<bool>,
-}
-
-impl Scene {
-    /// Where the threats are that an aircraft at this altitude must keep its distance from.
-    pub fn threats_level_with(
-        &self,
-        altitude_m: f64,
-        safety: Safety,
-    ) -> impl Iterator<Item = Vec2> {
-        let threats = self.threats_m.iter().zip(&self.threat_altitudes_m);
-        threats
-            .filter(move |(_, its_m)| its_m.is_none_or(|it| safety.share_a_level(it, altitude_m)))
-            .map(|(at_m, _)| *at_m)
-    }
-
-    /// The aircraft that are in the air, each with its number.
-    pub fn flying(&self) -> impl Iterator<Item = (usize, Vec3)> + Clone {
-        let all = self.aircraft.iter().zip(&self.altitudes_m).enumerate();
-        all.filter_map(|(index, (state, altitude_m))| {
-            Some((index, state.position_m.push((*altitude_m)?)))
-        })
-    }
-}
-
+/// The aircraft, their sensors, the targets and the threats, as they really are.
 pub(crate) struct Stage {
     scene: Scene,
     rigs: Vec<Rig>,
@@ -76,24 +32,26 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub fn new(setups: &[Setup], truth: &Truth, seed: u64) -> Self {
+    pub fn new(setups: &[VehicleSetup], truth: &Truth, seed: u64) -> Self {
         // Far above the streams that the planners take from the same seed.
         let mut streams = 1 << 32..;
         let mut random = || random_stream(seed, streams.next().unwrap_or_default());
-        let rig = |(setup, start): (&Setup, &VehicleState)| Rig {
+        let agents = truth.simulation.agents.as_ref().map(|it| it.agents.clone());
+        let rig = |(setup, start): (&VehicleSetup, &VehicleState)| Rig {
             setup: setup.clone(),
             aircraft: Aircraft::new(
-                setup.airframe,
+                setup.platform.airframe,
                 *start,
-                setup.airspace.altitude_m,
+                setup.platform.airspace.altitude_m,
                 truth,
                 random(),
             ),
             sensors: Sensors::new(truth.settings, setup, random()),
-            camera_clock: Metronome::new(1.0 / setup.camera.rate_hz),
+            camera_clock: Metronome::new(1.0 / setup.platform.camera.rate_hz),
             traffic_clock: Metronome::new(TRAFFIC_PERIOD_S),
             cue_clock: Metronome::new(1.0),
             camera_random: random(),
+            classifier: truth.simulation.gimbal_field_of_view_rad.zip(agents.clone()),
         };
         let mut stage = Self {
             scene: Scene {
@@ -222,7 +180,7 @@ impl Stage {
                 post(self.camera_delay_s, Delivery::Frame { channel: Channel::Targets, frame });
                 for (target, verdict) in verdicts {
                     classified[target] = true;
-                    post(self.camera_delay_s, Delivery::Verdict(verdict));
+                    post(self.camera_delay_s, Delivery::Classification(verdict));
                 }
             }
             if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {

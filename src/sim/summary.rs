@@ -4,6 +4,7 @@ use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
 use crate::estimate::Dropped;
+use crate::missions::Results;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Summary {
@@ -19,27 +20,24 @@ pub(crate) struct Summary {
     pub tick_ms: Percentiles,
     pub closest_m: Closest,
     #[serde(flatten)]
-    pub finding: Option<Finding>,
-    #[serde(flatten)]
     pub tracking: Option<Tracking>,
-    #[serde(flatten)]
-    pub patrolling: Option<Patrolling>,
-    #[serde(flatten)]
-    pub inspecting: Option<Inspecting>,
-    #[serde(flatten)]
-    pub transiting: Option<Transiting>,
-    pub dropped: Dropped,
     /// Only for a flight through the nodes.
     #[serde(flatten)]
     pub punctuality: Option<Punctuality>,
+    /// The mission's own fields. It is the last that is flattened, since it takes all that are left.
+    #[serde(flatten)]
+    pub results: Results,
+    /// Whether the mission's scorer counts the flight as failed.
+    #[serde(skip)]
+    pub has_failed_mission: bool,
+    pub dropped: Dropped,
     pub sensor_findings: Vec<super::LoggedFinding>,
     pub warnings: Vec<String>,
 }
 
 impl Summary {
-    /// A transit also fails if it does not arrive.
     pub fn has_succeeded(&self) -> bool {
-        self.violations == 0 && self.transiting.is_none_or(|it| it.arrived)
+        self.violations == 0 && !self.has_failed_mission
     }
 }
 
@@ -75,15 +73,6 @@ pub(crate) struct Closest {
     pub target: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Finding {
-    /// Of the first find.
-    pub found_at_s: Option<f64>,
-    pub found_error_m: Option<f64>,
-    pub finds: u32,
-    pub losses: u32,
-}
-
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Tracking {
     pub track_rmse_m: Option<f64>,
@@ -103,54 +92,6 @@ pub(crate) struct TargetResult {
     pub seen_share: f64,
     pub seen_rmse_m: Option<f64>,
     pub id_changes: u32,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Patrolling {
-    /// Summed over the sites, and averaged over the flight.
-    pub mean_information: f64,
-    /// Of what there would be with an aircraft over every site.
-    pub information_share: f64,
-    pub sites: Vec<SiteResult>,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct SiteResult {
-    pub name: String,
-    pub visits: u32,
-    pub mean_information: f64,
-    /// Without a visit.
-    pub longest_gap_s: f64,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Inspecting {
-    pub reward: f64,
-    pub reward_by_term: RewardTerms,
-    pub classified: u32,
-    pub finished_at_s: Option<f64>,
-    /// None too if it said that it had finished, but was in no area.
-    pub finished_in: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct RewardTerms {
-    pub classification: f64,
-    pub finish: f64,
-    pub danger: f64,
-    pub time: f64,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
-pub(crate) struct Transiting {
-    pub arrived: bool,
-    pub collided: bool,
-    /// At the end.
-    pub goal_error_m: f64,
-    pub flown_m: f64,
-    /// Of the first route. None if it never had one.
-    pub planned_m: Option<f64>,
-    pub predicted_risk: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]

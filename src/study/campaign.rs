@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::formats::InputError;
+use crate::error::InputError;
 
 /// Studies report on seeds from here up. Tuning and tests use only lower ones.
 const FIRST_REPORTED_SEED: u64 = 1000;

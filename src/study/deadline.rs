@@ -12,13 +12,13 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
 use super::Campaign;
-use crate::autonomy::MissionKind;
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 use crate::formats::messages::{Message, msg};
 use crate::formats::recording::{Item, Recording};
 use crate::formats::scenario::Scenario;
-use crate::ros::realtime;
+use crate::missions::MissionKind;
 use crate::sim::Timing;
+use crate::threads::{Urgency, adopt};
 
 const RATES_HZ: [f64; 2] = [50.0, 10.0];
 /// The bare timer is watched for no longer than this.
@@ -32,10 +32,10 @@ const STARTING_UP_S: f64 = 3.0;
 struct Process(Child);
 
 impl Process {
-    fn start(command: &mut Command) -> Result<Self, InputError> {
+    fn start(command: &mut Command) -> Result<Self, Error> {
         let child = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn();
         child.map(Self).map_err(|cause| {
-            InputError::new(format!("could not start {command:?}: {cause}"), "check the PATH")
+            Error::system(format!("could not start {command:?}: {cause}"), "check the PATH")
         })
     }
 }
@@ -76,7 +76,7 @@ impl Record {
     }
 
     /// One flight of one aircraft, which may end before its time.
-    fn fly(&mut self, mission: MissionKind, overrides: &[String]) -> Result<(), InputError> {
+    fn fly(&mut self, mission: MissionKind, overrides: &[String]) -> Result<(), Error> {
         let unwritable = |cause| InputError::unwritable(&std::env::temp_dir(), &cause);
         let (folder, program) = (
             tempfile::tempdir().map_err(unwritable)?,
@@ -113,7 +113,7 @@ impl Record {
         let end_s = statuses.last().map_or(0.0, stamp_s) - WINDING_DOWN_S;
         statuses.retain(|status| stamp_s(status) < end_s);
         let (first, last) = statuses.first().zip(statuses.last()).ok_or_else(|| {
-            InputError::new(
+            Error::ros(
                 format!("the `{}` flight gave no setpoint", mission.name()),
                 "try it with `scripts/demo`",
             )
@@ -130,7 +130,7 @@ impl Record {
     /// A thread that does nothing but wake on time, with the tick's own priority and processors.
     fn of_a_bare_timer(scenario: &Scenario, rate_hz: f64, ticks: usize) -> Self {
         let watch = || {
-            realtime::adopt_for_the_tick(&scenario.setups[0].realtime);
+            adopt(Urgency::Tick, &scenario.setups[0].realtime);
             let (began, mut record) = (Instant::now(), Self { ticks, ..Self::default() });
             for due in
                 (1..=ticks).map(|tick| began + Duration::from_secs_f64(tick as f64 / rate_hz))
@@ -146,7 +146,7 @@ impl Record {
 }
 
 /// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate.
-pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
     let (ticks, overrides) = (campaign.terms.runs.unwrap_or(10_000), &campaign.terms.overrides);
     let with_no_budget = [&["planner={}".into()], &overrides[..]].concat();
     let given = Scenario::open(Path::new("track"), &with_no_budget)?;
@@ -165,7 +165,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                 ticks.min((LONGEST_FLOOR_S * rate_hz) as usize),
             );
             rows.push(floor.row("bare timer", rate_hz, machine));
-            for mission in MissionKind::ALL {
+            for mission in MissionKind::all() {
                 tracing::info!("deadline: {} at {rate_hz} Hz, {machine}", mission.name());
                 let mut record = Record::default();
                 while record.ticks < ticks {
@@ -175,7 +175,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                         format!("planner={{rate_hz: {rate_hz}}}"),
                         format!("duration_s={duration_s}"),
                     ];
-                    own.extend((mission == MissionKind::Patrol).then(|| "vehicles=[{}]".into()));
+                    own.extend((mission.name() == "patrol").then(|| "vehicles=[{}]".into()));
                     record.fly(mission, &[&own, &overrides[..]].concat())?;
                 }
                 missed_ticks += record.missed_ticks;

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::{Campaign, memory_mb};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim;
 

@@ -2,24 +2,26 @@
 
 mod campaign;
 #[cfg(feature = "ros")]
-pub(crate) mod deadline;
-pub(crate) mod endurance;
-pub(crate) mod inspect;
-pub(crate) mod patrol;
-pub(crate) mod safety;
-pub(crate) mod search;
-pub(crate) mod speed;
+mod deadline;
+mod endurance;
+mod inspect;
+mod name;
+mod patrol;
+mod safety;
+mod search;
+mod speed;
 mod statistics;
-pub(crate) mod track;
-pub(crate) mod transit;
+mod track;
+mod transit;
 
 use std::ops::ControlFlow;
 
 use rand::RngExt;
 
 pub(crate) use campaign::{Campaign, Terms};
+pub(crate) use name::Name;
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
 use crate::model::{Random, any_direction, random_stream};

@@ -8,8 +8,10 @@ use serde_json::{Value, json};
 
 use super::statistics::Estimate;
 use super::{Campaign, memory_mb};
-use crate::formats::InputError;
+use crate::error::InputError;
+use crate::estimate::Belief;
 use crate::formats::scenario::Scenario;
+use crate::missions::search::{Search, SearchResults};
 use crate::sim::{self, Summary, Tick};
 use crate::world::roads::CELL_M;
 
@@ -33,27 +35,31 @@ impl Run {
         let mut searches = Vec::new();
         let summary = sim::fly(&scenario.setups, &scenario.truth()?, seed, |tick: &Tick| {
             let first = &tick.aircraft[0];
-            if first.road_belief.as_ref().is_some_and(|belief| belief.found.is_some()) {
+            if first.belief.as_ref().and_then(Belief::found).is_some() {
                 return ControlFlow::Break(());
             }
-            let searched = first.answer.as_ref().filter(|answer| answer.rounds > 0);
-            searches
-                .extend(searched.and_then(|answer| {
-                    Some((first.computing_s, answer.plan.as_ref().ok()?.depth))
-                }));
+            let searched =
+                first.search.as_ref().map(|it| &it.answer).filter(|answer| answer.rounds > 0);
+            searches.extend(searched.and_then(|answer| {
+                Some((first.computing_s, answer.plan.as_ref().ok()?.diagnostics.depth))
+            }));
             ControlFlow::Continue(())
         });
         Ok(Self { summary, searches })
     }
 
     fn is_wrong(&self) -> bool {
-        self.summary.finding.is_some_and(|finding| finding.found_error_m > Some(WRONG_BEYOND_M))
+        self.summary
+            .results
+            .get::<SearchResults>()
+            .is_some_and(|finding| finding.found_error_m > Some(WRONG_BEYOND_M))
     }
 
     /// Infinite if it was never found, or wrongly.
     fn time_s(&self) -> f64 {
         self.summary
-            .finding
+            .results
+            .get::<SearchResults>()
             .and_then(|finding| finding.found_at_s)
             .filter(|_| !self.is_wrong())
             .unwrap_or(f64::INFINITY)
@@ -92,7 +98,9 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
             let mut scenario =
                 Scenario::open(Path::new("search_paper"), &[&own[..], &overrides].concat())?;
             let first = &mut scenario.setups[0];
-            first.visibility = visibility.get_or_insert(first.visibility.clone()).clone();
+            first.missions.modify(|search: &mut Search| {
+                search.visibility = visibility.get_or_insert(search.visibility.clone()).clone();
+            });
             Run::fly(&scenario, drive)
         };
         ALGORITHMS.iter().map(fly).collect::<Result<Vec<_>, _>>()
@@ -144,7 +152,7 @@ pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError>
         ["duration_s=900", "vehicles=[{}]", "camera={}", "wind_mps=[3, 0]"].map(String::from);
     let scenario =
         Scenario::open(Path::new("search"), &[&usual[..], &campaign.terms.overrides].concat())?;
-    let roads = scenario.setups[0].search_setup();
+    let roads = scenario.setups[0].missions.of_type().map(Search::planner_setup);
     let (ready_s, ready_mb) = (began.elapsed().as_secs_f64(), memory_mb("VmHWM:"));
     let runs =
         campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;

@@ -1,4 +1,4 @@
-//! Threads for the search, and the processors that they run on.
+//! Starts threads, and gives each its priority and its processors.
 
 #[cfg(target_os = "linux")]
 mod affinity;
@@ -11,7 +11,13 @@ mod affinity {
     pub(super) fn keep_to(_: &[usize]) {}
 }
 
-use crate::formats::InputError;
+mod priority;
+
+use std::thread::JoinHandle;
+
+pub(crate) use priority::{Urgency, adopt, lock_memory};
+
+use crate::error::{Error, InputError};
 
 /// Those of the asked-for processors that this thread may use; failing that, all that it may.
 fn usable_cpus(whose: &str, asked: &[usize]) -> Vec<usize> {
@@ -24,14 +30,14 @@ fn usable_cpus(whose: &str, asked: &[usize]) -> Vec<usize> {
 }
 
 /// For the calling thread.
-pub(crate) fn pin(whose: &str, cpus: &[usize]) {
+fn pin(whose: &str, cpus: &[usize]) {
     affinity::keep_to(&usable_cpus(whose, cpus));
 }
 
 /// The processors are shared out among the threads. Left alone, Linux often wakes two on the same
 /// one, and takes most of a tick to move either.
-pub(crate) fn search_pool(threads: usize, cpus: &[usize]) -> Result<rayon::ThreadPool, InputError> {
-    let cpus = usable_cpus("search", cpus);
+pub(crate) fn search_pool(threads: usize, cpus: &[usize]) -> Result<rayon::ThreadPool, Error> {
+    let cpus = usable_cpus("search pool", cpus);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = threads.min(cores).min(cpus.len()).max(1);
     let take_a_share = move |index: usize| {
@@ -41,8 +47,24 @@ pub(crate) fn search_pool(threads: usize, cpus: &[usize]) -> Result<rayon::Threa
     pool.thread_name(|index| format!("search {index}")).build().map_err(no_thread)
 }
 
-pub(crate) fn no_thread(cause: impl std::fmt::Display) -> InputError {
-    InputError::new(
+/// `top` shows the name.
+pub(crate) fn spawn<T: Send + 'static>(
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>, Error> {
+    std::thread::Builder::new().name(name.into()).spawn(work).map_err(no_thread)
+}
+
+/// Waits for a thread to end. Its panic has been logged, and becomes an error here.
+pub(crate) fn join<T>(thread: JoinHandle<T>) -> Result<T, Error> {
+    let name = thread.thread().name().unwrap_or_default().to_owned();
+    thread
+        .join()
+        .map_err(|_| Error::system(format!("the {name} thread failed"), "start the node again"))
+}
+
+fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::system(
         format!("could not start a thread: {cause}"),
         "lower `planner.threads`, or raise the process limit",
     )

@@ -1,14 +1,16 @@
 //! What stands on the ground, and where an aircraft may fly.
 
+pub(crate) mod agents;
 mod airspace;
 pub(crate) mod city;
-pub(crate) mod inspection;
 mod outlines;
+mod position;
 mod roadmap;
 pub(crate) mod roads;
 mod sight;
 
 pub(crate) use airspace::{Airspace, Safety};
+pub(crate) use position::{FARTHEST_POSITION_M, Position, Speed, near_the_origin};
 pub(crate) use roadmap::{Place, Roadmap, Way};
 pub(crate) use sight::SightRing;
 

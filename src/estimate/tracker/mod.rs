@@ -10,7 +10,9 @@ mod unseen;
 
 use std::sync::Arc;
 
-pub(crate) use types::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Viewpoint};
+pub(crate) use types::{
+    Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Tracks, Viewpoint,
+};
 
 use super::intake::{Dropped, Intake};
 use super::sources::{LATEST_FRAME_S, Sources};

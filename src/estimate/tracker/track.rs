@@ -5,7 +5,7 @@ use nalgebra::Vector6;
 use super::jpda::Outcome;
 use super::unseen::Whereabouts;
 use super::{Detection, TrackEstimate, TrackStatus, TrackerSettings};
-use crate::estimate::kalman::Gaussian;
+use crate::estimate::Gaussian;
 use crate::geometry::{Mat2, Vec2, largest_sigma};
 
 /// Log odds at which a tentative track is believed: clutter gets there about once in a million.

@@ -4,7 +4,7 @@ use nalgebra::{Matrix4, Vector4};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::estimate::Altitude;
+use crate::estimate::{Altitude, Dropped};
 use crate::geometry::{Mat2, Vec2, is_a_place, is_covariance};
 use crate::model::{Camera, Frustum, MotionModel, VehicleState};
 use crate::world::World;
@@ -126,6 +126,11 @@ pub(crate) struct TrackEstimate {
 }
 
 impl TrackEstimate {
+    /// Whether its numbers are fit to plan on. False for NaN.
+    pub fn is_sound(&self) -> bool {
+        self.mean.norm() < 1e7 && self.covariance.norm() < 1e14
+    }
+
     /// A threat that is slower than this has no course, and is gone round as an obstacle would be.
     pub const HOVERING_MPS: f64 = 2.0;
 
@@ -150,4 +155,15 @@ impl TrackEstimate {
         let onward = nalgebra::Matrix2x4::new(1.0, 0.0, t, 0.0, 0.0, 1.0, 0.0, t);
         onward * self.covariance * onward.transpose()
     }
+}
+
+/// All of one aircraft's tracks at one time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Tracks {
+    pub time_s: f64,
+    pub targets: Vec<TrackEstimate>,
+    pub threats: Vec<TrackEstimate>,
+    /// Of the newest camera frame; zero before the first.
+    pub frame_age_s: f64,
+    pub dropped: Dropped,
 }

@@ -5,7 +5,7 @@
 
 use rand::RngExt;
 
-use crate::estimate::kalman::Gaussian;
+use crate::estimate::Gaussian;
 use crate::geometry::{Mat2, Vec2, angle_of, unit};
 use crate::model::{Random, normal, normal_2d, systematic_sample};
 

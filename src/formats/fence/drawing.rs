@@ -4,7 +4,7 @@ use roxmltree::Node;
 use serde_json::Value;
 
 use super::{Area, FenceFile};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::geojson::{self, Shape};
 use crate::formats::text::{parse_flag, parse_number, parse_xml, place_or_error};
 use crate::geometry::LatLon;

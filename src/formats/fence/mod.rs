@@ -5,8 +5,8 @@ mod plan;
 
 use std::path::Path;
 
-use super::InputError;
 use super::text::{MEGABYTE, field, parse_json, read_text};
+use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame, Polygon};
 use crate::world::Fence;
 

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{Area, FenceFile};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::text::{field, json_number, parse_flag, place_or_error};
 use crate::geometry::LatLon;
 

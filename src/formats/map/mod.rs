@@ -10,9 +10,9 @@ mod xml;
 use std::io::Read;
 use std::path::Path;
 
-use super::InputError;
 use super::geojson::{self, Shape};
 use super::text::{MEGABYTE, parse_json, read_text};
+use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame};
 use crate::world::Obstacle;
 use crate::world::roads::RoadLine;

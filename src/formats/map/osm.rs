@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::tags::Tags;
 use super::{Building, MapFile};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::geometry::LatLon;
 
 /// A large city's worth, in about half a gigabyte.

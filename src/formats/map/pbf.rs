@@ -5,7 +5,7 @@ use std::path::Path;
 use osmpbf::{BlobDecode, BlobReader, Element, RelMemberType};
 
 use super::osm::{Elements, Group, MOST_NODES, too_large};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::geometry::LatLon;
 
 pub(super) fn read(path: &Path) -> Result<Elements, InputError> {

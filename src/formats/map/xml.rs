@@ -4,7 +4,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::osm::{Elements, Group};
 use super::tags::Tags;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::text::parse_number;
 use crate::geometry::LatLon;
 

@@ -1,12 +1,14 @@
 //! The messages that carry a belief, and a classifier's verdicts.
 
 use super::msg;
-use crate::estimate::{AgentBelief, AgentBeliefs, Belief, Dropped, Particles, RoadBelief, Verdict};
+use crate::estimate::{
+    AgentBelief, AgentBeliefs, Belief, Classification, Dropped, Particles, RoadBelief,
+};
 use crate::geometry::Vec2;
-use crate::world::inspection::{Inspection, Roamer};
+use crate::world::agents::AgentState;
 
 impl msg::Belief {
-    pub fn new(belief: &Belief, dropped: Dropped, inspection: Option<&Inspection>) -> Self {
+    pub fn new(belief: &Belief, dropped: Dropped) -> Self {
         let layers = match belief {
             Belief::Roads(belief) => vec![msg::BeliefLayer {
                 name: "vehicle".into(),
@@ -17,10 +19,7 @@ impl msg::Belief {
                 ..Default::default()
             }],
             Belief::Agents(beliefs) => {
-                let agents = inspection.iter().flat_map(|it| &it.agents).zip(beliefs.agents.iter());
-                agents
-                    .map(|(agent, belief)| msg::BeliefLayer::of_agent(&agent.name, belief))
-                    .collect()
+                beliefs.agents.iter().map(msg::BeliefLayer::of_agent).collect()
             }
         };
         Self { header: msg::Header::on_map(belief.time_s()), layers, dropped: dropped.into() }
@@ -45,13 +44,13 @@ impl msg::Belief {
 }
 
 impl msg::BeliefLayer {
-    fn of_agent(name: &str, belief: &AgentBelief) -> Self {
+    fn of_agent(belief: &AgentBelief) -> Self {
         let Particles { states, weights } = &belief.particles;
-        let pairs = |of: fn(&Roamer) -> Vec2| {
+        let pairs = |of: fn(&AgentState) -> Vec2| {
             states.iter().flat_map(|it| [of(it).x as f32, of(it).y as f32]).collect()
         };
         Self {
-            name: name.into(),
+            name: belief.name.to_string(),
             kind: Self::KIND_PARTICLES,
             weights: weights.clone(),
             positions: pairs(|it| it.position_m),
@@ -66,22 +65,22 @@ impl msg::BeliefLayer {
         let pair = |parts: &[f32]| Vec2::new(parts[0].into(), parts[1].into());
         let motions =
             self.positions.chunks_exact(2).zip(self.velocities.chunks_exact(2)).enumerate();
-        let roamer = |(index, (position, velocity))| Roamer {
+        let roamer = |(index, (position, velocity))| AgentState {
             position_m: pair(position),
             velocity_mps: pair(velocity),
             road_cell: self.road_cells.get::<usize>(index).copied(),
         };
         let particles =
             Particles { states: motions.map(roamer).collect(), weights: self.weights.clone() };
-        AgentBelief { particles, is_classified: self.classified }
+        AgentBelief { name: self.name.as_str().into(), particles, is_classified: self.classified }
     }
 }
 
 impl msg::Classification {
     pub const TOPIC: &str = "classifications";
 
-    pub fn verdict(&self, now_s: f64) -> Verdict {
-        Verdict {
+    pub fn classification(&self, now_s: f64) -> Classification {
+        Classification {
             stamp_s: self.header.stamp_or_s(now_s),
             position_m: self.position.xy(),
             class_id: self.class_id.clone(),
@@ -89,9 +88,10 @@ impl msg::Classification {
     }
 }
 
-impl From<&Verdict> for msg::Classification {
-    fn from(verdict: &Verdict) -> Self {
-        let (header, position) = (msg::Header::on_map(verdict.stamp_s), verdict.position_m.into());
-        Self { header, position, class_id: verdict.class_id.clone(), score: 1.0 }
+impl From<&Classification> for msg::Classification {
+    fn from(classification: &Classification) -> Self {
+        let (header, position) =
+            (msg::Header::on_map(classification.stamp_s), classification.position_m.into());
+        Self { header, position, class_id: classification.class_id.clone(), score: 1.0 }
     }
 }

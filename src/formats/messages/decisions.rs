@@ -3,11 +3,11 @@
 use nalgebra::UnitQuaternion;
 
 use super::msg;
-use crate::autonomy::{Decision, Inputs, MissionKind, Mode, Pilot, Setpoint};
-use crate::estimate::{Dropped, Intent, Visit};
+use crate::estimate::{Intent, Visit};
 use crate::geometry::{TimedPath, Vec2, Vec3};
 use crate::model::{Command, Frustum, Orbit};
-use crate::plan::{Answer, Guidance, Navigation};
+use crate::plan::{Guidance, Navigation};
+use crate::runtime::{Mode, Setpoint};
 
 impl msg::Setpoint {
     pub fn new(setpoint: &Setpoint, mode: Mode) -> Self {
@@ -141,122 +141,5 @@ impl From<&Intent> for msg::Path {
             header: msg::Header::on_map(path.start_s),
             poses: path.points_m.iter().enumerate().map(pose).collect(),
         }
-    }
-}
-
-/// What goes into a `status`.
-pub(crate) struct TickReport<'a> {
-    pub time_s: f64,
-    pub ordered_mission: MissionKind,
-    pub autopilot: &'a str,
-    pub decision: &'a Decision,
-    pub answer: Option<&'a Answer>,
-    pub search_time_s: f64,
-    pub ticks: u64,
-    pub missed_ticks: u64,
-    pub lateness_s: f64,
-    pub sensor_delay_s: f64,
-    pub guard_interventions: u64,
-    pub dropped: Dropped,
-}
-
-impl<'a> TickReport<'a> {
-    /// With no autopilot and no timing, which only the driver knows.
-    pub fn new(
-        time_s: f64,
-        ticks: u64,
-        pilot: &Pilot,
-        inputs: &Inputs,
-        decision: &'a Decision,
-        answer: Option<&'a Answer>,
-    ) -> Self {
-        Self {
-            time_s,
-            ordered_mission: inputs.mission,
-            autopilot: "",
-            decision,
-            answer: answer.filter(|_| decision.setpoint.is_some()),
-            search_time_s: 0.0,
-            ticks,
-            missed_ticks: 0,
-            lateness_s: 0.0,
-            sensor_delay_s: inputs.own().map_or(0.0, |own| time_s - own.time_s),
-            guard_interventions: pilot.interventions,
-            dropped: inputs.dropped(),
-        }
-    }
-}
-
-impl From<&TickReport<'_>> for msg::Status {
-    fn from(tick: &TickReport) -> Self {
-        let plan = tick.answer.and_then(|answer| answer.plan.as_ref().ok());
-        let figure = |&(name, value): &(&str, f64)| msg::Figure { name: name.into(), value };
-        Self {
-            header: msg::Header::on_map(tick.time_s),
-            ordered_mission: tick.ordered_mission.name().into(),
-            autopilot: tick.autopilot.into(),
-            mission: tick.decision.mission.name().into(),
-            mode: tick.decision.mode.name().into(),
-            reason: tick.decision.reason.into(),
-            search_end: tick
-                .answer
-                .filter(|_| plan.is_some())
-                .map_or("idle", |answer| answer.end.name())
-                .into(),
-            search_depth: plan.map_or(0, |plan| plan.depth),
-            search_rounds: tick.answer.map_or(0, |answer| answer.rounds),
-            search_evaluations: plan.map_or(0, |plan| plan.evaluations),
-            search_time: tick.search_time_s,
-            costs: plan.iter().flat_map(|plan| &plan.costs).map(figure).collect(),
-            figures: plan.iter().flat_map(|plan| &plan.figures).map(figure).collect(),
-            finished: tick.decision.finished.clone().unwrap_or_default(),
-            sensor_delay: tick.sensor_delay_s,
-            ticks: tick.ticks,
-            missed_ticks: tick.missed_ticks,
-            lateness: tick.lateness_s,
-            guard_interventions: tick.guard_interventions,
-            guard_margin: tick.decision.guard_margin_m,
-            dropped: tick.dropped.into(),
-            warnings: tick.decision.warnings.clone(),
-        }
-    }
-}
-
-impl msg::Status {
-    pub fn diagnostics(&self, vehicle: &str) -> msg::DiagnosticArray {
-        let level = match self.mode.as_str() {
-            "waiting" => msg::DiagnosticStatus::ERROR,
-            "escape" => msg::DiagnosticStatus::WARN,
-            _ if !self.warnings.is_empty() => msg::DiagnosticStatus::WARN,
-            _ => msg::DiagnosticStatus::OK,
-        };
-        let counts = [
-            ("ticks", self.ticks),
-            ("missed_ticks", self.missed_ticks),
-            ("guard_interventions", self.guard_interventions),
-            ("dropped_invalid", self.dropped.invalid),
-            ("dropped_stale", self.dropped.stale),
-            ("dropped_out_of_order", self.dropped.out_of_order),
-        ];
-        let status = msg::DiagnosticStatus {
-            level,
-            name: format!("goshawk: {vehicle}"),
-            message: self.headline(),
-            hardware_id: vehicle.into(),
-            values: counts
-                .map(|(key, count)| msg::KeyValue { key: key.into(), value: count.to_string() })
-                .into(),
-        };
-        msg::DiagnosticArray { header: self.header.clone(), status: vec![status] }
-    }
-
-    /// The mode and mission, the reason and any warnings, in one line.
-    pub fn headline(&self) -> String {
-        let doing = match self.finished.as_str() {
-            "" => format!("{} ({})", self.mode, self.mission),
-            place => format!("finished at {place} ({})", self.mission),
-        };
-        let parts = [&doing, &self.reason].into_iter().chain(&self.warnings);
-        parts.filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("; ")
     }
 }

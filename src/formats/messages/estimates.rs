@@ -4,8 +4,7 @@ use nalgebra::{Matrix3, Matrix4, Vector4};
 
 use super::basics::{altitude_as_z, altitude_in_z, entries};
 use super::msg;
-use crate::autonomy::Tracks;
-use crate::estimate::{Altitude, Dropped, OwnState, TrackEstimate, TrackStatus};
+use crate::estimate::{Altitude, Dropped, OwnState, TrackEstimate, TrackStatus, Tracks};
 use crate::geometry::{LatLon, LocalFrame};
 use crate::model::VehicleState;
 

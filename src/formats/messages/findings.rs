@@ -1,8 +1,8 @@
 //! The `sensor_findings` topic: one `DiagnosticStatus` for each finding, or one that says all is well.
 
 use super::msg;
-use crate::autonomy::Reporter;
 use crate::estimate::{FindingKind, SensorFinding};
+use crate::runtime::Reporter;
 
 impl msg::DiagnosticArray {
     pub fn of_findings(time_s: f64, reporter: Reporter, findings: &[SensorFinding]) -> Self {

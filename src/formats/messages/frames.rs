@@ -2,10 +2,10 @@
 
 use super::basics::{altitude_as_z, altitude_in_z, entries};
 use super::msg;
-use crate::autonomy::ImageBox;
 use crate::estimate::{Detection, Frame, Pointing, Viewpoint};
 use crate::geometry::{Mat2, Vec2};
 use crate::model::{Distortion, Frustum, Lens};
+use crate::runtime::ImageBox;
 
 impl msg::DetectionArray {
     pub fn frame(&self, now_s: f64) -> Frame {

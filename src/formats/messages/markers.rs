@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 use nalgebra::{Rotation2, UnitQuaternion};
 
 use super::msg;
-use crate::autonomy::{Setup, Tracks};
-use crate::estimate::{AgentBeliefs, OwnState, RoadBelief, TrackEstimate};
+use crate::estimate::{AgentBeliefs, OwnState, RoadBelief, TrackEstimate, Tracks};
 use crate::geometry::{Ellipse, Polygon, Segment, Vec2, Vec3, unit};
-use crate::world::roads::{CELL_M, Driver};
+use crate::missions::Platform;
+use crate::runtime::VehicleSetup;
+use crate::world::roads::{CELL_M, RoadMotionModel};
 
 /// In one marker. More would slow the node, and the viewer.
 const MOST_POINTS: usize = 40_000;
@@ -54,8 +55,8 @@ impl msg::Marker {
         Self { lifetime: msg::Duration::of(LIFETIME_S), ..self }
     }
 
-    pub fn of_scenery(setup: &Setup) -> Vec<Self> {
-        let Setup { world, airspace, mission, .. } = setup;
+    pub fn of_scenery(setup: &VehicleSetup) -> Vec<Self> {
+        let Platform { world, airspace, .. } = &setup.platform;
         let altitude_m = airspace.altitude_m;
         // The tallest first, in case there are too many to draw.
         let mut obstacles: Vec<_> = world.obstacles().collect();
@@ -69,7 +70,7 @@ impl msg::Marker {
         let fence =
             world.fence.inclusions.iter().chain(&world.fence.exclusions).flat_map(Polygon::edges);
         let roads = setup.roads_m().flat_map(|road| road.windows(2));
-        let finishes = mission.finishes();
+        let finishes = setup.missions.overlay().finishes;
         let all = [
             Self::lines(
                 "finishes",
@@ -134,7 +135,7 @@ impl msg::Marker {
     }
 
     /// The likelier a road point, the less transparent.
-    pub fn of_belief(belief: &RoadBelief, driver: &Driver) -> Self {
+    pub fn of_belief(belief: &RoadBelief, driver: &RoadMotionModel) -> Self {
         let masses = driver.by_point(&belief.probabilities);
         let most = masses.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let shares =

@@ -9,6 +9,7 @@ mod frames;
 mod markers;
 mod sensors;
 mod sites;
+mod status;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,6 @@ use byteorder::{BigEndian, LittleEndian};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub(crate) use decisions::TickReport;
 pub(crate) use sensors::Sensor;
 
 /// Made by `build.rs` from `msg/` and `standard.txt`.

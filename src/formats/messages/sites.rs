@@ -1,10 +1,10 @@
-//! The messages that carry a patrol's sites.
+//! The messages that carry the sites that a fleet keeps visiting.
 
 use super::msg;
-use crate::estimate::PatrolSite;
+use crate::estimate::Site;
 
-impl From<&PatrolSite> for msg::Site {
-    fn from(site: &PatrolSite) -> Self {
+impl From<&Site> for msg::Site {
+    fn from(site: &Site) -> Self {
         Self {
             name: site.name.to_string(),
             position: site.position_m.into(),
@@ -21,8 +21,8 @@ impl From<&PatrolSite> for msg::Site {
 }
 
 impl msg::Site {
-    pub fn site(&self) -> PatrolSite {
-        PatrolSite {
+    pub fn site(&self) -> Site {
+        Site {
             name: self.name.as_str().into(),
             position_m: self.position.xy(),
             velocity_mps: self.velocity.xy(),

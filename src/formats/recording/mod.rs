@@ -14,8 +14,8 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::InputError;
 use super::layout::{Allowance, Layout, Record};
+use crate::error::InputError;
 #[cfg(test)]
 pub(crate) use px4_layouts::built_in_px4_definition;
 pub(crate) use px4_layouts::installed_px4_definition;

@@ -5,7 +5,7 @@
 use serde_json::{Map, Value};
 
 use super::document::{element_key, member_key, plain_key};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::text::{closest, parse_flag, parse_number};
 
 pub(super) fn conform(value: &mut Value, schema: &Value, key: &str) -> Result<(), InputError> {

@@ -7,7 +7,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 use serde_saphyr::{NonFiniteFloatPolicy, Spanned};
 
-use crate::formats::InputError;
+use crate::error::InputError;
 
 pub(super) struct Document {
     pub value: Value,

@@ -2,123 +2,146 @@
 
 use std::sync::Arc;
 
-use super::patrol::{self, LostLink};
-use super::site::Site;
-use super::spec::{MissionSpec, Position, Spec, VehicleSpec};
-use crate::autonomy::{Member, Mission, MissionKind, Setup, assign_refuges};
-use crate::estimate::{self, Detection};
-use crate::formats::InputError;
+use serde_json::Value;
+
+use super::area::OperatingArea;
+use super::spec::{Spec, VehicleSpec};
+use crate::error::InputError;
+use crate::estimate::{Datum, Detection};
 use crate::geometry::{Mat2, Vec2};
 use crate::guard;
-use crate::model::{Airframe, VehicleKind};
-use crate::world::Airspace;
+use crate::missions::{Context, MissionKind, MissionSet, Platform};
+use crate::model::Airframe;
+use crate::runtime::{Member, VehicleSetup, assign_refuges};
+use crate::world::{Airspace, Position};
 
-pub(super) fn setups(spec: &Spec, site: &Site) -> Result<Vec<Setup>, InputError> {
-    if spec.planner.budget_s() > 0.9 * spec.planner.period_s() + 1e-9 {
-        let problem =
-            format!("leaves no time in a tick of {:.1} ms", 1000.0 * spec.planner.period_s());
-        let remedy =
-            format!("give at most {:.1}, or lower `rate_hz`", 900.0 * spec.planner.period_s());
-        return Err(InputError::new(problem, remedy).at_key("planner.budget_ms"));
-    }
-    let (names, mission) = (names(spec)?, mission(spec, site)?);
-    if !mission.kind.algorithms().contains(&spec.planner.algorithm) {
-        let choices =
-            serde_json::json!(mission.kind.algorithms()).to_string().replace(['[', ']', '"'], "");
-        let problem = format!("is not one of the {} mission's", mission.kind.name());
-        return Err(InputError::new(problem, format!("give `{}`", choices.replace(',', "` or `")))
-            .at_key("planner.algorithm"));
-    }
-    // Roads are kept for any mission, since it may be switched to a search in flight.
-    let driver = match site.driver(spec.driver, "mission.kind") {
-        Err(error) if mission.kind == MissionKind::Search => return Err(error),
-        driver => driver.ok(),
+/// `document` is the whole scenario, from which each mission reads its own keys. The missions'
+/// warnings are added to the area's.
+pub(super) fn setups(
+    spec: &Spec,
+    document: &Value,
+    area: &mut OperatingArea,
+) -> Result<Vec<VehicleSetup>, InputError> {
+    check_budget(spec)?;
+    let ordered = ordered_mission(spec, document)?;
+    let platforms = platforms(spec, area)?;
+    let cues = cues(spec, area)?;
+    // Roads are kept whatever the mission, since it may be switched in flight.
+    let roads = area.road_model(spec.driver);
+    let mut context = Context {
+        document,
+        is_ordered: false,
+        platforms: &platforms,
+        frame: area.frame,
+        district: area.district,
+        roads: &roads,
+        driver: spec.driver,
+        gps_grid: area.gps_grid.as_ref(),
+        planner: spec.planner,
+        tracker: spec.tracker,
+        cue_error_m: spec.mission.cue_error_m,
+        speed_mps: spec.mission.speed_mps,
+        warnings: Vec::new(),
     };
-    let (mut setups, fleet) = (Vec::<Setup>::new(), members(spec, &names));
-    for (index, (vehicle, name)) in spec.vehicles.iter().zip(&names).enumerate() {
+    let missions = MissionSet::configure(ordered, &mut context)?;
+    area.warnings.extend(context.warnings);
+    platforms.iter().try_for_each(|platform| check_fence(platform, Vec2::zeros()))?;
+
+    let fleet = members(&platforms, missions[0].initial.climbs_on_lost_link());
+    let names = || platforms.iter().map(|platform| &platform.name);
+    let setup = |(platform, missions): (&Platform, MissionSet)| VehicleSetup {
+        platform: platform.clone(),
+        missions,
+        planner: spec.planner,
+        datum: Datum {
+            frame: area.frame,
+            // Several aircraft would each pick another origin.
+            origin_is_provisional: !area.is_anchored && platforms.len() == 1,
+            ground_altitude_m: spec.origin.and_then(|origin| origin.altitude_m),
+            ground_datum: spec.origin.and_then(|origin| origin.altitude_datum),
+            held_altitude_m: platform.airspace.altitude_m,
+        },
+        roads: roads.as_ref().ok().cloned(),
+        tracker: spec.tracker,
+        cues: cues.clone(),
+        peers: names().filter(|name| **name != platform.name).cloned().collect(),
+        fleet: fleet.clone(),
+        detector: spec.detector.clone(),
+        px4: spec.px4,
+        realtime: spec.realtime.clone(),
+    };
+    Ok(platforms.iter().zip(missions).map(setup).collect())
+}
+
+fn check_budget(spec: &Spec) -> Result<(), InputError> {
+    let period_s = spec.planner.period_s();
+    if spec.planner.budget_s() <= 0.9 * period_s + 1e-9 {
+        return Ok(());
+    }
+    let problem = format!("leaves no time in a tick of {:.1} ms", 1000.0 * period_s);
+    let remedy = format!("give at most {:.1}, or lower `rate_hz`", 900.0 * period_s);
+    Err(InputError::new(problem, remedy).at_key("planner.budget_ms"))
+}
+
+/// Refuses an algorithm that is only another mission's.
+fn ordered_mission(spec: &Spec, document: &Value) -> Result<MissionKind, InputError> {
+    let kind = MissionKind::named(&spec.mission.kind).ok_or_else(|| {
+        InputError::new("is not a mission", "see docs/scenario.md").at_key("mission.kind")
+    })?;
+    let choices = kind.algorithms();
+    let asked = document["planner"]["algorithm"].as_str();
+    if asked.is_some_and(|asked| !choices.iter().any(|choice| choice == asked)) {
+        let problem = format!("is not one of the {} mission's", kind.name());
+        let remedy = format!("give `{}`", choices.join("` or `"));
+        return Err(InputError::new(problem, remedy).at_key("planner.algorithm"));
+    }
+    Ok(kind)
+}
+
+fn platforms(spec: &Spec, area: &OperatingArea) -> Result<Vec<Platform>, InputError> {
+    let mut platforms: Vec<Platform> = Vec::new();
+    for (index, (vehicle, name)) in spec.vehicles.iter().zip(names(spec)?).enumerate() {
         let key = format!("vehicles[{index}]");
         check_camera_reach(spec, vehicle, &key)?;
-        let at_the_same_altitude =
-            setups.iter().find(|setup| setup.airspace.altitude_m == vehicle.altitude_m);
-        let (airspace, visibility) = match at_the_same_altitude {
-            Some(other) => (other.airspace.clone(), other.visibility.clone()),
-            None => (
-                Arc::new(Airspace::new(&site.world, vehicle.altitude_m, spec.safety)),
-                Arc::default(),
-            ),
-        };
-        let inspection =
-            super::inspect::inspection(spec, site, &airspace, driver.clone())?.map(Arc::new);
-        setups.push(Setup {
-            name: name.clone(),
+        // An airspace is slow to make, so aircraft at one altitude share theirs.
+        let airspace =
+            match platforms.iter().find(|it| it.airspace.altitude_m == vehicle.altitude_m) {
+                Some(other) => other.airspace.clone(),
+                None => Arc::new(Airspace::new(&area.world, vehicle.altitude_m, spec.safety)),
+            };
+        platforms.push(Platform {
+            name,
             airframe: airframe(vehicle, &key)?,
             camera: spec.camera,
-            detector: spec.detector.clone(),
-            px4: spec.px4,
-            realtime: spec.realtime.clone(),
-            site: estimate::Datum {
-                frame: site.frame,
-                // Several aircraft would each pick another origin.
-                origin_is_provisional: !site.is_anchored && names.len() == 1,
-                ground_altitude_m: spec.origin.and_then(|origin| origin.altitude_m),
-                ground_datum: spec.origin.and_then(|origin| origin.altitude_datum),
-                held_altitude_m: vehicle.altitude_m,
-            },
-            world: site.world.clone(),
+            world: area.world.clone(),
             airspace,
-            driver: driver.clone(),
-            visibility,
-            mission: Mission { inspection, ..mission.clone() },
-            tracker: spec.tracker,
-            particles: spec.particles,
-            planner: spec.planner,
-            peers: names.iter().filter(|other| *other != name).cloned().collect(),
-            fleet: fleet.clone(),
         });
     }
-    setups.iter().try_for_each(|setup| check_fence(setup, Vec2::zeros()))?;
-    Ok(setups)
+    Ok(platforms)
 }
 
-/// `what` is the mission, as in "an inspection".
-pub(super) fn require_lone_multicopter(spec: &Spec, what: &str) -> Result<(), InputError> {
-    match &spec.vehicles[..] {
-        [only] if only.kind == VehicleKind::Multicopter => Ok(()),
-        [_] => Err(InputError::new(
-            format!("{what} needs an aircraft that can hover"),
-            "set `kind: multicopter`",
-        )
-        .at_key("vehicles[0].kind")),
-        _ => Err(InputError::new(
-            format!("{what} is flown by one aircraft"),
-            "give each a scenario of its own",
-        )
-        .at_key("vehicles")),
-    }
-}
-
-fn members(spec: &Spec, names: &[String]) -> Arc<[Member]> {
-    let member = |(vehicle, name): (&VehicleSpec, &String)| Member {
-        name: name.clone(),
-        altitude_m: vehicle.altitude_m,
+fn members(platforms: &[Platform], climb_on_lost_link: bool) -> Arc<[Member]> {
+    let member = |platform: &Platform| Member {
+        name: platform.name.clone(),
+        altitude_m: platform.airspace.altitude_m,
         refuge_m: None,
     };
-    let mut fleet: Vec<_> = spec.vehicles.iter().zip(names).map(member).collect();
-    if spec.mission.kind == MissionKind::Patrol && spec.mission.lost_link == LostLink::Climb {
-        assign_refuges(&mut fleet, &spec.safety);
+    let mut fleet: Vec<_> = platforms.iter().map(member).collect();
+    if climb_on_lost_link {
+        assign_refuges(&mut fleet, &platforms[0].airspace.safety);
     }
     fleet.into()
 }
 
-pub(super) fn check_fence(setup: &Setup, wind_mps: Vec2) -> Result<(), InputError> {
-    let needed_m = guard::room_needed_m(&setup.airframe, wind_mps);
-    let widest_m = setup.airspace.widest_in_fence_m(needed_m);
+pub(super) fn check_fence(platform: &Platform, wind_mps: Vec2) -> Result<(), InputError> {
+    let needed_m = guard::room_needed_m(&platform.airframe, wind_mps);
+    let widest_m = platform.airspace.widest_in_fence_m(needed_m);
     if widest_m >= needed_m {
         return Ok(());
     }
     let problem = format!(
         "is too small for {} to turn in: it holds a circle {:.0} m across, and in a wind of {:.0} m/s the aircraft needs {:.0} m",
-        setup.name,
+        platform.name,
         2.0 * widest_m.max(0.0),
         wind_mps.norm(),
         2.0 * needed_m
@@ -156,34 +179,11 @@ fn names(spec: &Spec) -> Result<Vec<String>, InputError> {
     Ok(names)
 }
 
-fn mission(spec: &Spec, site: &Site) -> Result<Mission, InputError> {
+fn cues(spec: &Spec, area: &OperatingArea) -> Result<Vec<Detection>, InputError> {
     let covariance = Mat2::identity() * spec.mission.cue_error_m.powi(2);
-    let cues = spec
-        .mission
-        .cues
-        .as_ref()
-        .map(|cues| Position::all_on_map(cues, site.frame, "mission.cues"));
-    let cues = cues.transpose()?.map(|cues| {
-        cues.into_iter().map(|position_m| Detection { position_m, covariance }).collect()
-    });
-    let MissionSpec {
-        kind, stand_off_m, last_known, last_known_age_s, hand_over, speed_mps, ..
-    } = spec.mission;
-    let last_known =
-        last_known.map(|place| place.on_map(site.frame, "mission.last_known")).transpose()?;
-    let last_known =
-        last_known.map(|position_m| (Detection { position_m, covariance }, last_known_age_s));
-    Ok(Mission {
-        kind,
-        cues,
-        stand_off_m,
-        last_known,
-        hand_over,
-        speed_mps,
-        sites: patrol::sites(spec, site.frame)?.into(),
-        inspection: None,
-        transit: super::transit::transit(spec, site)?,
-    })
+    let positions = spec.mission.cues.as_deref().unwrap_or_default();
+    let positions_m = Position::all_on_map(positions, area.frame, "mission.cues")?;
+    Ok(positions_m.into_iter().map(|position_m| Detection { position_m, covariance }).collect())
 }
 
 fn check_camera_reach(spec: &Spec, vehicle: &VehicleSpec, key: &str) -> Result<(), InputError> {
@@ -193,11 +193,6 @@ fn check_camera_reach(spec: &Spec, vehicle: &VehicleSpec, key: &str) -> Result<(
             format!("the ground is beyond the camera's range of {} m", spec.camera.range_m);
         return Err(InputError::new(problem, "fly lower, or raise `camera.range_m`")
             .at_key(format!("{key}.altitude_m")));
-    }
-    if reach_m <= spec.mission.stand_off_m {
-        let problem = format!("is beyond the camera, which reaches {reach_m:.0} m over the ground");
-        return Err(InputError::new(problem, "lower it, or raise `camera.range_m`")
-            .at_key("mission.stand_off_m"));
     }
     Ok(())
 }

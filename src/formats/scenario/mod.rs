@@ -1,40 +1,34 @@
 //! The scenario file: read, checked, and turned into what the aircraft and the simulator need.
 
+mod area;
 mod built_in;
 mod conform;
 mod document;
 mod fleet;
-mod idle;
-mod inspect;
-mod patrol;
 mod places;
 #[cfg(test)]
 mod reference;
+mod schema;
 mod sim_settings;
-mod site;
 mod spec;
 mod starter;
 #[cfg(test)]
 mod tests;
-mod transit;
 mod truth;
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
-use schemars::Schema;
-use schemars::generate::SchemaSettings;
-use schemars::transform::RecursiveTransform;
 use serde_json::Value;
 
-use super::InputError;
 use super::text::{MEGABYTE, read_text};
-use crate::autonomy::Setup;
+use crate::error::InputError;
 use crate::plan::Budget;
+use crate::runtime::VehicleSetup;
 use crate::world::Fence;
+use area::OperatingArea;
 use document::Document;
+pub(crate) use schema::SCHEMA;
 pub(crate) use sim_settings::{Fault, FaultKind, SimSettings};
-use site::Site;
 use spec::Spec;
 pub(crate) use starter::starter;
 pub(crate) use truth::{Motion, Truth};
@@ -42,24 +36,13 @@ pub(crate) use truth::{Motion, Truth};
 const FORMAT_VERSION: u64 = 1;
 const LARGEST_FILE: u64 = 4 * MEGABYTE;
 
-/// The JSON Schema of a scenario. Files are checked against it too, more leniently than by an editor.
-pub(crate) static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
-    let refuse_other_keys = |schema: &mut Schema| {
-        if schema.get("properties").is_some() {
-            schema.insert("additionalProperties".into(), false.into());
-        }
-    };
-    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
-    let settings = settings.with_transform(RecursiveTransform(refuse_other_keys));
-    settings.into_generator().into_root_schema_for::<Spec>().to_value()
-});
-
+/// A scenario file that has been read and checked.
 pub(crate) struct Scenario {
     source: Source,
     spec: Spec,
-    site: Site,
+    area: OperatingArea,
     /// One for each aircraft.
-    pub setups: Vec<Setup>,
+    pub setups: Vec<VehicleSetup>,
 }
 
 /// A scenario as a recording holds it.
@@ -104,11 +87,11 @@ impl Scenario {
         let mut source = Source { path: path.to_owned(), document };
         let build = || {
             let spec = read_spec(&mut source.document.value)?;
-            let site = Site::new(&spec, &source, fence)?;
-            Ok((fleet::setups(&spec, &site)?, spec, site))
+            let mut area = OperatingArea::new(&spec, &source, fence)?;
+            Ok((fleet::setups(&spec, &source.document.value, &mut area)?, spec, area))
         };
         match build() {
-            Ok((setups, spec, site)) => Ok(Self { source, spec, site, setups }),
+            Ok((setups, spec, area)) => Ok(Self { source, spec, area, setups }),
             Err(error) => Err(source.locate(error)),
         }
     }
@@ -161,7 +144,7 @@ impl Scenario {
     }
 
     pub fn warnings(&self) -> &[String] {
-        &self.site.warnings
+        &self.area.warnings
     }
 }
 

@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
-use super::SCHEMA;
 use super::conform::{describe, forms};
 use super::document::member_key;
+use super::schema::schema_with;
+use crate::missions::MissionKind;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/scenario.md");
 const TABLE_HEAD: &str = "| Key | Value | Default | Meaning |\n|---|---|---|---|\n";
@@ -47,7 +48,7 @@ fn add_rows(table: &mut String, schema: &Value, key: &str) {
 fn the_manual_lists_every_key_as_the_code_has_it() {
     let page = std::fs::read_to_string(PAGE).unwrap();
     let mut expected = page.split_once(TABLE_HEAD).unwrap().0.to_owned() + TABLE_HEAD;
-    add_rows(&mut expected, &SCHEMA, "");
+    add_rows(&mut expected, &schema_with(MissionKind::released()), "");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         return std::fs::write(PAGE, expected).unwrap();
     }

@@ -3,8 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::autonomy::PlannerSettings;
-use crate::plan::Budget;
+use crate::plan::{Budget, PlannerSettings};
 
 /// How the simulated world differs from the planner's model of it. The nodes ignore this.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]

@@ -4,22 +4,16 @@
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::inspect::{AgentSpec, FinishAreaSpec};
-use super::patrol::{LostLink, SiteOrder, SiteSpec};
 use super::sim_settings::{Fault, SimSettings};
-use super::transit::{Band, LandmarkSpec};
-use crate::autonomy::{
-    DetectorSettings, HandOver, MissionKind, PlannerSettings, Px4Settings, RealtimeSettings,
-};
-use crate::estimate::{ParticleSettings, TrackerSettings};
+use crate::estimate::TrackerSettings;
 use crate::geometry::VerticalDatum;
 use crate::model::{Camera, VehicleKind};
-use crate::world::Safety;
-use crate::world::city::NavigationSettings;
-use crate::world::inspection::Inspection;
+use crate::plan::PlannerSettings;
+use crate::runtime::{DetectorSettings, Px4Settings, RealtimeSettings};
 use crate::world::roads::{Density, DriverSettings};
+use crate::world::{Position, Safety, Speed};
 
 /// A Goshawk scenario: the world, the aircraft and the mission.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -79,10 +73,6 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub tracker: TrackerSettings,
     #[serde(default)]
-    pub particles: ParticleSettings,
-    #[serde(default)]
-    pub navigation: NavigationSettings,
-    #[serde(default)]
     pub driver: DriverSettings,
     #[serde(default)]
     pub safety: Safety,
@@ -96,10 +86,6 @@ pub(crate) struct Spec {
     #[serde(default)]
     #[schemars(length(max = 1000))]
     pub faults: Vec<Fault>,
-    /// Simulated, in `goshawk run`: changes to a patrol's sites in flight.
-    #[serde(default)]
-    #[schemars(length(max = 1000))]
-    pub site_orders: Vec<SiteOrder>,
 }
 
 fn default_duration_s() -> f64 {
@@ -109,12 +95,6 @@ fn default_duration_s() -> f64 {
 fn default_building_height_m() -> f64 {
     15.0
 }
-
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, JsonSchema)]
-pub(crate) struct Speed(#[schemars(range(min = -300, max = 300))] pub f64);
-
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
-pub(crate) struct Metres(#[schemars(range(min = -100_000, max = 100_000))] pub f64);
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Origin {
@@ -130,19 +110,6 @@ pub(crate) struct Origin {
     /// What `altitude_m` is above. Default: sea level with PX4, and otherwise the datum of `gps/fix`,
     /// which is the ellipsoid.
     pub altitude_datum: Option<VerticalDatum>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
-#[serde(untagged)]
-#[schemars(title = "position")]
-pub(crate) enum Position {
-    Map([Metres; 2]),
-    Globe {
-        #[schemars(range(min = -90, max = 90))]
-        lat: f64,
-        #[schemars(range(min = -180, max = 180))]
-        lon: f64,
-    },
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -253,7 +220,7 @@ pub(crate) struct MoverSpec {
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct MissionSpec {
     /// Which mission.
-    pub kind: MissionKind,
+    pub kind: String,
     /// Rough positions of targets, from the operator. Without this key the simulator supplies them to
     /// a `track` mission.
     #[schemars(length(max = 250))]
@@ -262,82 +229,12 @@ pub(crate) struct MissionSpec {
     #[serde(default = "default_cue_error_m")]
     #[schemars(range(min = 1, max = 5000))]
     pub cue_error_m: f64,
-    /// While tracking: the least horizontal distance to keep from a target.
-    #[serde(default)]
-    #[schemars(range(min = 0, max = 10_000))]
-    pub stand_off_m: f64,
-    /// For `search`: where the vehicle was last known to be, to within `cue_error_m`.
-    pub last_known: Option<Position>,
-    /// How long before the start that was.
-    #[serde(default)]
-    #[schemars(range(min = 0, max = 600))]
-    pub last_known_age_s: f64,
-    #[serde(default)]
-    pub hand_over: HandOver,
     /// For `patrol`, `inspect` and `transit`. Default: four fifths of the top speed in a patrol, and
     /// otherwise half.
     #[schemars(range(min = 0.5, max = 150))]
     pub speed_mps: Option<f64>,
-    /// For `patrol`: the places to keep visiting.
-    #[schemars(length(max = 1000))]
-    pub sites: Option<Vec<SiteSpec>>,
-    /// For `patrol`: whether aircraft at one altitude that lose their link climb to levels of their
-    /// own and go on, or all but one wait.
-    #[serde(default)]
-    pub lost_link: LostLink,
-    /// For `inspect`. The simulator moves them itself, unless `targets` does, in the same order.
-    #[serde(default)]
-    #[schemars(length(max = Inspection::MOST_AGENTS))]
-    pub agents: Vec<AgentSpec>,
-    /// For `inspect`: where it may end.
-    #[serde(default)]
-    #[schemars(length(max = 32))]
-    pub finish_areas: Vec<FinishAreaSpec>,
-    /// For `inspect`: what each second in the air costs.
-    #[serde(default = "default_time_cost_per_s")]
-    #[schemars(range(min = 0.001, max = 1_000_000))]
-    pub time_cost_per_s: f64,
-    /// For `inspect`: of the gimballed camera, both ways.
-    #[serde(default = "default_field_of_view_deg")]
-    #[schemars(range(min = 5, max = 170))]
-    pub field_of_view_deg: f64,
-    /// For `transit`: where to go.
-    pub goal: Option<Position>,
-    /// Default: the vehicle's altitude.
-    #[schemars(range(min = 1, max = 10_000))]
-    pub goal_altitude_m: Option<f64>,
-    /// Simulated: it has arrived if it stops truly this near the goal.
-    #[serde(default = "default_goal_radius_m")]
-    #[schemars(range(min = 1, max = 1000))]
-    pub goal_radius_m: f64,
-    /// For `transit`: the altitudes that it may choose among. Default: from its start's to its goal's.
-    pub altitude_band_m: Option<Band>,
-    /// For `transit`: the greatest chance of a collision that a route may have.
-    #[serde(default = "default_accepted_risk")]
-    #[schemars(range(min = 0.000_001, max = 0.5))]
-    pub accepted_risk: f64,
-    /// For `transit`: marks at known places that the camera can navigate by.
-    #[serde(default)]
-    #[schemars(length(max = 500))]
-    pub landmarks: Vec<LandmarkSpec>,
 }
 
 fn default_cue_error_m() -> f64 {
     30.0
-}
-
-fn default_time_cost_per_s() -> f64 {
-    0.2
-}
-
-fn default_field_of_view_deg() -> f64 {
-    80.0
-}
-
-fn default_goal_radius_m() -> f64 {
-    10.0
-}
-
-fn default_accepted_risk() -> f64 {
-    0.005
 }

@@ -85,7 +85,7 @@ fn a_newer_format_is_refused_as_that_and_not_for_its_keys() {
 #[test]
 fn other_spellings_mean_the_same() {
     let text = "Version: '1'\nMISSION: {Kind: Track}\nplanner:\nVehicles:\n  - {Kind: Fixed-Wing, Altitude_M: '80,5'}\n";
-    assert_eq!(parse(text, &[]).unwrap().setups[0].airspace.altitude_m, 80.5);
+    assert_eq!(parse(text, &[]).unwrap().setups[0].platform.airspace.altitude_m, 80.5);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn overrides_reach_into_lists_and_make_missing_sections() {
     let set =
         ["vehicles.0.altitude_m=70", "vehicles[1].name=b", "planner.rate_hz=20", "wind_mps=[3, 4]"];
     let scenario = parse(LEAST, &set).unwrap();
-    assert_eq!(scenario.setups[0].airspace.altitude_m, 70.0);
+    assert_eq!(scenario.setups[0].platform.airspace.altitude_m, 70.0);
     assert_eq!(scenario.setups[0].peers, ["b"]);
     assert_eq!(scenario.setups[1].planner.budget_s(), 0.025);
     assert_eq!(scenario.truth().unwrap().wind_mps, Vec2::new(3.0, 4.0));
@@ -124,5 +124,5 @@ fn a_key_that_can_do_nothing_is_warned_of_or_refused() {
 #[test]
 fn any_place_on_the_globe_can_anchor_a_scenario() {
     let scenario = parse(LEAST, &["targets=[{waypoints: [{lat: 60, lon: 25}]}]"]).unwrap();
-    assert_eq!(scenario.setups[0].site.frame.origin.lat_deg, 60.0);
+    assert_eq!(scenario.setups[0].datum.frame.origin.lat_deg, 60.0);
 }

@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use super::Scenario;
 use super::fleet::check_fence;
-use super::places::near_the_origin;
 use super::sim_settings::{Fault, SimSettings};
-use super::spec::{MoverSpec, Position, Speed};
-use crate::autonomy::MissionKind;
-use crate::estimate::PatrolSite;
-use crate::formats::{InputError, trace};
+use super::spec::MoverSpec;
+use crate::error::InputError;
+use crate::formats::trace;
 use crate::geometry::{Extremes, LocalFrame, Vec2, heading_from_compass, sunflower};
+use crate::missions::{SimulatedAgents, Simulation};
 use crate::model::VehicleState;
-use crate::world::inspection::Inspection;
-use crate::world::roads::Driver;
+use crate::world::roads::RoadMotionModel;
+use crate::world::{Position, Speed, near_the_origin};
 
 const DEFAULT_WAYPOINT_SPEED_MPS: f64 = 8.0;
 
+/// How a simulated target or threat moves.
 #[derive(Clone, Debug)]
 pub(crate) enum Motion {
     Steady {
@@ -27,17 +27,18 @@ pub(crate) enum Motion {
     Timed(Vec<(f64, Vec2)>),
     /// Without a start, from anywhere.
     Road {
-        driver: Arc<Driver>,
+        driver: Arc<RoadMotionModel>,
         start_m: Option<Vec2>,
     },
-    /// One of an inspection's agents, from somewhere that the mission allows for.
+    /// One of the mission's agents, from somewhere that its belief allows for.
     Agent {
-        inspection: Arc<Inspection>,
+        agents: SimulatedAgents,
         number: usize,
-        driver: Option<Arc<Driver>>,
+        driver: Option<Arc<RoadMotionModel>>,
     },
 }
 
+/// The simulated world, which no onboard code is given.
 #[derive(Clone, Debug)]
 pub(crate) struct Truth {
     pub duration_s: f64,
@@ -51,7 +52,8 @@ pub(crate) struct Truth {
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
     pub faults: Vec<Fault>,
-    pub site_orders: Vec<(f64, PatrolSite)>,
+    /// What the missions add to the world.
+    pub simulation: Simulation,
     /// The scenario's own, and then those that only the truth gives.
     pub warnings: Vec<String>,
 }
@@ -59,7 +61,10 @@ pub(crate) struct Truth {
 impl Truth {
     pub(super) fn new(scenario: &Scenario) -> Result<Self, InputError> {
         let spec = &scenario.spec;
-        scenario.setups.iter().try_for_each(|setup| check_fence(setup, velocity(spec.wind_mps)))?;
+        scenario
+            .setups
+            .iter()
+            .try_for_each(|setup| check_fence(&setup.platform, velocity(spec.wind_mps)))?;
         let count = scenario.setups.len();
         for (index, fault) in spec.faults.iter().enumerate() {
             if let Some((key, problem, remedy)) = fault.problem(&spec.sim) {
@@ -91,18 +96,15 @@ impl Truth {
         let (mut targets, threats) =
             (motions(&spec.targets, "targets")?, motions(&spec.threats, "threats")?);
         let (first, starts) = (&scenario.setups[0], starts(scenario)?);
-        if let Some(inspection) = &first.mission.inspection {
-            warnings.extend(super::inspect::check_reach(
-                inspection,
-                &first.airspace,
-                starts[0].position_m,
-            )?);
+        let simulation = first.missions.simulation(starts[0].position_m)?;
+        warnings.extend(simulation.warnings.iter().cloned());
+        if let Some(agents) = &simulation.agents {
             let agent = |number| Motion::Agent {
-                inspection: inspection.clone(),
+                agents: agents.clone(),
                 number,
-                driver: first.driver.clone(),
+                driver: first.roads.clone(),
             };
-            targets.extend((targets.len()..inspection.agents.len()).map(agent));
+            targets.extend((targets.len()..agents.agents.len()).map(agent));
         }
         Ok(Self {
             duration_s: spec.duration_s,
@@ -111,11 +113,11 @@ impl Truth {
             targets,
             threats,
             threat_altitudes_m: spec.threats.iter().map(|threat| threat.altitude_m).collect(),
-            cue_error_m: (spec.mission.kind == MissionKind::Track && spec.mission.cues.is_none())
+            cue_error_m: (simulation.gives_cues && spec.mission.cues.is_none())
                 .then_some(spec.mission.cue_error_m),
             settings: spec.sim,
             faults: spec.faults.clone(),
-            site_orders: super::patrol::orders(spec, scenario.site.frame)?,
+            simulation,
             warnings,
         })
     }
@@ -129,9 +131,9 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
     let mut starts: Vec<VehicleState> = Vec::new();
     for (index, (vehicle, setup)) in scenario.spec.vehicles.iter().zip(&scenario.setups).enumerate()
     {
-        let (key, airspace) = (format!("vehicles[{index}].position"), &setup.airspace);
+        let (key, airspace) = (format!("vehicles[{index}].position"), &setup.platform.airspace);
         let position_m = match vehicle.position {
-            Some(position) => position.on_map(setup.site.frame, &key)?,
+            Some(position) => position.on_map(setup.datum.frame, &key)?,
             None => {
                 let apart_m = |at: Vec2| {
                     starts.iter().map(|it| (it.position_m - at).norm()).fold(f64::MAX, f64::min)
@@ -157,7 +159,7 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
                 "start it inside every inclusion and outside every exclusion",
             );
         }
-        let airframe = setup.airframe;
+        let airframe = setup.platform.airframe;
         let airspeed_mps = if airframe.can_hover() { 0.0 } else { airframe.cruise_speed_mps() };
         let heading_rad = heading_from_compass(vehicle.heading_deg);
         starts.push(VehicleState { position_m, heading_rad, airspeed_mps, bank_rad: 0.0 });
@@ -171,14 +173,17 @@ fn motion(
     key: &str,
     warnings: &mut Vec<String>,
 ) -> Result<Motion, InputError> {
-    let frame = scenario.site.frame;
+    let frame = scenario.area.frame;
     let start_m =
         spec.position.map(|at| at.on_map(frame, &format!("{key}.position"))).transpose()?;
     match (start_m, spec.velocity_mps, &spec.waypoints, spec.speed_mps, &spec.trace, spec.road) {
         (_, None, None, None, None, Some(_)) => {
-            let own = || scenario.site.driver(scenario.spec.driver, &format!("{key}.road"));
+            let own = || {
+                let roads = scenario.area.road_model(scenario.spec.driver);
+                roads.map_err(|error| error.or_at_key(&format!("{key}.road")))
+            };
             Ok(Motion::Road {
-                driver: scenario.setups[0].driver.clone().map_or_else(own, Ok)?,
+                driver: scenario.setups[0].roads.clone().map_or_else(own, Ok)?,
                 start_m,
             })
         }

@@ -3,17 +3,17 @@
 use std::time::{Duration, Instant};
 
 use super::{Finding, Level};
-use crate::autonomy::{Setup, Thinker};
 use crate::geometry::{LatLon, Vec2};
 use crate::plan::{Budget, SearchEnd};
 use crate::ros::transport;
+use crate::runtime::{PlannerSupervisor, SearchRequest, VehicleSetup};
 
 /// What the simulator's default computer manages in a tick, and so what plans are known to be good with.
 const ENOUGH_ROUNDS: u32 = 8;
 const TRIAL_TICKS: usize = 11;
 
-pub(super) fn fence(setup: &Setup, place: Option<LatLon>) -> Finding {
-    let fence = &setup.world.fence;
+pub(super) fn fence(setup: &VehicleSetup, place: Option<LatLon>) -> Finding {
+    let fence = &setup.platform.world.fence;
     if fence.inclusions.is_empty() {
         return Finding::new(
             Level::Warning,
@@ -22,7 +22,9 @@ pub(super) fn fence(setup: &Setup, place: Option<LatLon>) -> Finding {
             "give a `fence` with an inclusion",
         );
     }
-    match place.map(|place| setup.airspace.fence_distance_m(setup.site.frame.to_map(place))) {
+    match place
+        .map(|place| setup.platform.airspace.fence_distance_m(setup.datum.frame.to_map(place)))
+    {
         None => Finding::new(
             Level::Warning,
             "fence",
@@ -66,19 +68,19 @@ pub(super) fn dds() -> Finding {
 }
 
 /// Runs the mission's real planner for a few ticks, beside whatever else is running.
-pub(super) fn processor(setup: &Setup) -> Finding {
-    let mut situation = setup.rehearsal(0.0, Vec2::zeros());
-    let (mut thinker, budget) =
-        (Thinker::new(setup, 0), Duration::from_secs_f64(setup.planner.budget_s()));
+pub(super) fn processor(setup: &VehicleSetup) -> Finding {
+    let mission = setup.missions.initial.clone();
+    let mut request =
+        SearchRequest { number: 1, mission, situation: setup.rehearsal(0.0, Vec2::zeros()) };
+    let (mut supervisor, budget) = (
+        PlannerSupervisor::new(&request.mission, 0),
+        Duration::from_secs_f64(setup.planner.budget_s()),
+    );
     let tick = |_| {
-        situation.time_s += setup.planner.period_s();
+        request.situation.time_s += setup.planner.period_s();
         let began = Instant::now();
-        let answer = thinker.think(
-            setup.mission.kind,
-            &situation,
-            &Budget::Deadline(&|| began.elapsed() >= budget),
-            drop,
-        );
+        let answer =
+            supervisor.search(&request, &Budget::Deadline(&|| began.elapsed() >= budget), drop);
         if answer.end == SearchEnd::Exhausted {
             answer.rounds.max(ENOUGH_ROUNDS)
         } else {

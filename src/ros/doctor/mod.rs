@@ -8,13 +8,16 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use super::executor::run_on_this_thread;
+use super::graph::Graph;
 use super::host::Host;
 use super::px4::discovery;
-use crate::autonomy::Setup;
-use crate::formats::InputError;
+use crate::autopilot::LinkPhase;
+use crate::autopilot::px4::{Bridge, Topic};
+use crate::error::{Error, InputError};
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
-use crate::px4::{Bridge, Topic};
+use crate::runtime::{RealtimeSettings, VehicleSetup};
 use sensors::CrossCheck;
 use topics::Listener;
 
@@ -58,15 +61,25 @@ pub(crate) fn examine(
     scenario: &Scenario,
     vehicle: Option<&str>,
     listening: Duration,
-) -> Result<Vec<Finding>, InputError> {
+) -> Result<Vec<Finding>, Error> {
+    run_on_this_thread(listen_and_check(scenario, vehicle, listening))?
+}
+
+async fn listen_and_check(
+    scenario: &Scenario,
+    vehicle: Option<&str>,
+    listening: Duration,
+) -> Result<Vec<Finding>, Error> {
     let mut host = Host::new("doctor")?;
     let index = super::choose_vehicle(&scenario.setups, vehicle, &host.namespace)?;
     let setup = &scenario.setups[index];
     let mut listener = Listener::new(&mut host, setup)?;
     let mut cross_check = CrossCheck::new(&mut host, setup)?;
     let mut bridge = host.inbox::<msg::DiagnosticStatus>("px4/status")?;
-    let (began, mut bridge_status) = (Instant::now(), None);
-    while let Some(now_s) = host.turn(Duration::from_millis(20)) {
+    let mut phases = host.inbox::<msg::String>(LinkPhase::TOPIC)?;
+    host.start(&RealtimeSettings::default())?;
+    let (began, mut bridge_status, mut phase) = (Instant::now(), None, None);
+    while let Some(now_s) = host.next(Duration::from_millis(20)).await {
         let overtime = if cross_check.is_undecided(now_s) {
             MAX_OVERTIME
         } else if listener.awaits_a_topic() {
@@ -80,16 +93,17 @@ pub(crate) fn examine(
         listener.listen(now_s);
         cross_check.listen(now_s);
         bridge_status = bridge.take().last().or(bridge_status);
+        phase = phases.take().last().and_then(|it| LinkPhase::named(&it.data)).or(phase);
     }
 
-    let mut findings = listener.findings(&host);
+    let mut findings = listener.findings(&host.graph());
     let contradictions = cross_check.findings();
     findings.retain(|it| {
         it.level != Level::Ok || contradictions.iter().all(|bad| bad.check != it.check)
     });
     findings.extend(contradictions);
     findings.push(clock(&host));
-    findings.extend(px4(&host, setup, index, bridge_status));
+    findings.extend(px4(&host.graph(), setup, index, bridge_status, phase));
     findings.push(machine::fence(setup, listener.last_fix));
     findings.extend(scenario.warnings().iter().map(|warning| {
         Finding::new(Level::Warning, "scenario", warning, "check that this is safe for the flight")
@@ -101,8 +115,8 @@ pub(crate) fn examine(
 fn clock(host: &Host) -> Finding {
     /// 2024. A board with no clock battery starts long before.
     const SANE_S: f64 = 1.7e9;
-    let is_published = host.is_published("/clock");
-    match (host.clock.is_simulated, is_published) {
+    let is_published = host.graph().is_published("/clock");
+    match (host.clock.is_simulated(), is_published) {
         (true, false) => Finding::new(
             Level::Error,
             "clock",
@@ -129,19 +143,20 @@ fn clock(host: &Host) -> Finding {
 
 /// Nothing, if there is no sign of PX4.
 fn px4(
-    host: &Host,
-    setup: &Setup,
+    graph: &Graph,
+    setup: &VehicleSetup,
     index: usize,
     bridge: Option<msg::DiagnosticStatus>,
+    phase: Option<LinkPhase>,
 ) -> Vec<Finding> {
-    let namespace = discovery::find_namespace(host, index, setup.peers.is_empty());
+    let namespace = discovery::find_namespace(graph, index, setup.peers.is_empty());
     let mut findings = Vec::new();
     if let Some(namespace) = &namespace {
         findings.push(match discovery::installed_dialect() {
             Err(error) => Finding::new(Level::Error, "px4_msgs", error.problem, error.remedy),
             Ok(dialect) => {
                 let is_missing = |topic: &Topic| {
-                    !host.is_published(&format!("{namespace}/{}", dialect.path(*topic)))
+                    !graph.is_published(&format!("{namespace}/{}", dialect.path(*topic)))
                 };
                 match Topic::REQUIRED.into_iter().find(is_missing) {
                     None => Finding::ok(
@@ -149,7 +164,7 @@ fn px4(
                         format!("{}, and PX4's topics are of its versions", dialect.branch()),
                     ),
                     Some(topic) => {
-                        let finding = discovery::explain_silence(host, namespace, topic, &dialect);
+                        let finding = discovery::explain_silence(graph, namespace, topic, &dialect);
                         Finding::new(
                             Level::Error,
                             "px4_msgs",
@@ -173,7 +188,7 @@ fn px4(
             // Being on the ground is as it should be before a flight.
             findings.push(
                 if status.level == msg::DiagnosticStatus::ERROR
-                    && !status.message.contains(Bridge::TOO_LOW)
+                    && phase != Some(LinkPhase::AwaitingAltitude)
                 {
                     Finding::new(
                         Level::Error,

@@ -1,13 +1,13 @@
 //! The sensors' checks of each other: by a navigator of the doctor's own, and by the running nodes.
 
 use super::{Finding, Level};
-use crate::autonomy::{Findings, Setup};
+use crate::error::{Error, InputError};
 use crate::estimate::{Navigator, SensorFinding};
-use crate::formats::InputError;
 use crate::formats::messages::{Sensor, msg};
 use crate::record::Input;
 use crate::ros::bus::Inbox;
 use crate::ros::host::Host;
+use crate::runtime::{Findings, VehicleSetup};
 
 /// What the checks that need no turn take. Discovery may have used up most of the time to listen.
 const MIN_LISTENING_S: f64 = 2.5;
@@ -24,12 +24,12 @@ pub(super) struct CrossCheck {
 }
 
 impl CrossCheck {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         let subscribe =
             |sensor: Sensor| Ok((sensor, host.inbox_of(sensor.topic(), sensor.message_type())?));
         Ok(Self {
             navigator: setup.navigator(),
-            sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, _>>()?,
+            sensors: Sensor::ALL.into_iter().map(subscribe).collect::<Result<_, Error>>()?,
             first_heard_s: None,
             reports: host.inbox(msg::DiagnosticArray::TOPIC)?,
             reported: Findings::default(),

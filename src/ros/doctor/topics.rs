@@ -1,13 +1,14 @@
 //! Whether each input is published, of the right type, often enough and on the right clock.
 
 use super::{Finding, Level};
-use crate::autonomy::Setup;
+use crate::error::{Error, InputError};
 use crate::estimate::Reading;
-use crate::formats::InputError;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::LatLon;
 use crate::ros::bus::Inbox;
+use crate::ros::graph::Graph;
 use crate::ros::host::Host;
+use crate::runtime::VehicleSetup;
 
 const USUAL_NAMES: [(&str, &[&str]); 3] = [
     ("gps/fix", &["fix", "gnss/fix", "navsat", "navsat/fix", "mavros/global_position/raw/fix"]),
@@ -34,7 +35,7 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub fn new(host: &mut Host, setup: &Setup) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         let sensor = |sensor: Sensor, least_hz, oldest_s| {
             (
                 sensor.topic(),
@@ -44,8 +45,11 @@ impl Listener {
                 "start its driver or the px4 node, or remap it",
             )
         };
-        let camera_hz =
-            if setup.mission.kind.needs_detections() { setup.camera.rate_hz / 2.0 } else { 0.0 };
+        let camera_hz = if setup.missions.initial.needs_detections() {
+            setup.platform.camera.rate_hz / 2.0
+        } else {
+            0.0
+        };
         let table = [
             sensor(Sensor::Fix, 0.9, 1.0),
             sensor(Sensor::Imu, 9.0, 0.5),
@@ -80,7 +84,7 @@ impl Listener {
             })
         };
         Ok(Self {
-            watched: table.into_iter().map(watch).collect::<Result<_, _>>()?,
+            watched: table.into_iter().map(watch).collect::<Result<_, Error>>()?,
             last_fix: None,
         })
     }
@@ -111,33 +115,33 @@ impl Listener {
         })
     }
 
-    pub fn findings(&self, host: &Host) -> Vec<Finding> {
-        self.watched.iter().filter_map(|watched| watched.finding(host)).collect()
+    pub fn findings(&self, graph: &Graph) -> Vec<Finding> {
+        self.watched.iter().filter_map(|watched| watched.finding(graph)).collect()
     }
 }
 
 impl Watched {
     /// A topic that is published under our name or a driver's usual one, here or further up.
-    fn lookalike(&self, host: &Host) -> Option<String> {
+    fn lookalike(&self, graph: &Graph) -> Option<String> {
         let usual = USUAL_NAMES
             .iter()
             .filter(|(ours, _)| *ours == self.topic)
             .flat_map(|(_, names)| *names);
         let names: Vec<_> = [&self.topic].into_iter().chain(usual).collect();
-        let own = format!("{}/", host.namespace.trim_end_matches('/'));
+        let own = format!("{}/", graph.namespace.trim_end_matches('/'));
         let namespaces = own.rmatch_indices('/').map(|(end, _)| &own[..end]);
         let mut topics = namespaces
             .flat_map(|namespace| names.iter().map(move |name| format!("{namespace}/{name}")));
         topics
-            .find(|topic| topic.strip_prefix(&own) != Some(self.topic) && host.is_published(topic))
+            .find(|topic| topic.strip_prefix(&own) != Some(self.topic) && graph.is_published(topic))
     }
 
-    fn finding(&self, host: &Host) -> Option<Finding> {
+    fn finding(&self, graph: &Graph) -> Option<Finding> {
         let error = |finding: String, remedy: &str| {
             Some(Finding::new(Level::Error, self.topic, finding, remedy))
         };
-        let name = format!("{}/{}", host.namespace.trim_end_matches('/'), self.topic);
-        let publishers = host.publishers(&name);
+        let name = format!("{}/{}", graph.namespace.trim_end_matches('/'), self.topic);
+        let publishers = graph.publishers(&name);
         if let Some((wrong, _)) = publishers.iter().find(|(it, _)| it != self.message_type) {
             return error(
                 format!("is published as {wrong}"),
@@ -145,7 +149,7 @@ impl Watched {
             );
         }
         let [(first_s, _), .., (last_s, _)] = self.heard[..] else {
-            let similar = self.lookalike(host);
+            let similar = self.lookalike(graph);
             return match (publishers.is_empty(), similar) {
                 _ if self.least_hz == 0.0 => None,
                 (_, Some(similar)) => error(

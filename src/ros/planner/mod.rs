@@ -1,133 +1,175 @@
 //! `state`, `tracks` and `belief` in, `setpoint` out.
 //!
-//! Three kinds of thread, so that none waits for another: the host's takes messages in, the `tick`
-//! keeps time and publishes, and the `searcher`'s pool thinks.
+//! The tick has a thread of its own, and publishes only the setpoint. [`StateIntake`] feeds it from
+//! the navigator's thread. [`PlannerNode`] does everything else, on the I/O thread.
 
-mod desk;
 mod duplicate;
 mod orders;
-mod pace;
-mod searcher;
-mod tick;
+mod telemetry;
 
+use std::io::Write;
+use std::os::unix::net::UnixStream;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::JoinHandle;
 
-use parking_lot::Mutex;
+use tokio::io::AsyncReadExt;
+use tokio::sync::Notify;
 
-use super::bus::Inbox;
-use super::host::{Component, Host};
-use crate::autonomy::{Order, Reporter, Setup, reason_to_refuse};
-use crate::estimate::SensorFinding;
-use crate::formats::InputError;
+use super::bus::{Inbox, Outbox};
+use super::executor::{Component, Task};
+use super::host::Host;
+use crate::error::Error;
 use crate::formats::messages::msg;
+use crate::realtime::{EventReceiver, InputSender, Ports, TickOutput, TickThread};
 use crate::record::{Input, Journal};
-use crate::threads::no_thread;
-use desk::Desk;
+use crate::runtime::{Mode, Order, PlannerSupervisor, Setpoint, VehicleSetup};
 use orders::Orders;
-use tick::Ticker;
+use telemetry::Telemetry;
 
-pub(super) struct PlannerNode {
-    setup: Setup,
-    desk: Arc<Mutex<Desk>>,
-    orders: Orders,
-    autopilot: Inbox<msg::DiagnosticStatus>,
-    findings: Inbox<msg::DiagnosticArray>,
-    state: Inbox<msg::State>,
-    tracks: Inbox<msg::TrackArray>,
-    belief: Inbox<msg::Belief>,
-    intents: Option<Inbox<msg::Intent>>,
-    /// Our own, read back to log its changes: a write to a blocked terminal must not stop the tick.
-    status: Inbox<msg::Status>,
-    headline: String,
-    /// Of a second planner, as the tick was last told it.
-    duplicate: Option<SensorFinding>,
-    polled_s: f64,
-    stop: Arc<AtomicBool>,
-    ticking: Option<JoinHandle<()>>,
-}
-
-impl PlannerNode {
-    pub fn new(
-        host: &mut Host,
-        setup: &Setup,
-        seed: u64,
-        journal: Journal,
-    ) -> Result<Self, InputError> {
-        let (desk, stop) =
-            (Arc::new(Mutex::new(Desk::new(setup, journal))), Arc::new(AtomicBool::new(false)));
-        let ticker = Ticker::new(host, setup, seed, desk.clone(), stop.clone())?;
-        Ok(Self {
-            setup: setup.clone(),
-            desk,
-            orders: Orders::new(host)?,
-            autopilot: host.inbox("px4/status")?,
-            findings: host.inbox(msg::DiagnosticArray::TOPIC)?,
-            state: host.inbox("state")?,
+/// Starts the tick. Gives the task for the I/O thread, and the one for the navigator's.
+pub(super) fn start(
+    host: &mut Host,
+    setup: &VehicleSetup,
+    seed: u64,
+    journal: Journal,
+) -> Result<(Task, Task), Error> {
+    let (doorbell, bell) = doorbell()?;
+    let output = SetpointPublisher { outbox: host.outbox("setpoint")?, doorbell };
+    let supervisor = PlannerSupervisor::new(&setup.missions.initial, seed);
+    let (tick, Ports { navigation, general, events }) =
+        TickThread::start(setup, supervisor, Arc::new(host.clock.clone()), output, journal)?;
+    let planner = host.task(|host| {
+        Ok(PlannerNode {
+            tick,
+            to_tick: general,
+            from_tick: events,
+            orders: Orders::new(host, setup)?,
+            telemetry: Telemetry::new(host, setup)?,
             tracks: host.inbox("tracks")?,
             belief: host.reliable_inbox("belief")?,
             intents: host.fleet_inbox(setup, "intents")?,
-            status: host.inbox("status")?,
-            headline: String::new(),
-            duplicate: None,
             polled_s: 0.0,
-            stop,
-            ticking: Some(
-                std::thread::Builder::new()
-                    .name("tick".into())
-                    .spawn(|| ticker.run())
-                    .map_err(no_thread)?,
-            ),
         })
+    })?;
+    tokio::spawn(answer_doorbell(bell, planner.wake.clone()));
+    let state_intake = host.task(|host| {
+        Ok(StateIntake {
+            to_tick: navigation,
+            findings: host.inbox(msg::DiagnosticArray::TOPIC)?,
+            state: host.inbox("state")?,
+        })
+    })?;
+    Ok((planner.erased(), state_intake.erased()))
+}
+
+/// The tick's end and tokio's. Waking a task directly would take the locks of its runtime, while a
+/// write to a socket that never blocks takes none that a thread can be stopped with.
+fn doorbell() -> Result<(UnixStream, tokio::net::UnixStream), Error> {
+    let open = || -> std::io::Result<_> {
+        let (ticks, ours) = UnixStream::pair()?;
+        ticks.set_nonblocking(true)?;
+        ours.set_nonblocking(true)?;
+        Ok((ticks, tokio::net::UnixStream::from_std(ours)?))
+    };
+    open().map_err(|cause| {
+        Error::system(format!("could not open a socket: {cause}"), "raise the limit of open files")
+    })
+}
+
+async fn answer_doorbell(mut bell: tokio::net::UnixStream, wake: Arc<Notify>) {
+    while bell.read(&mut [0; 64]).await.is_ok_and(|rings| rings > 0) {
+        wake.notify_one();
+    }
+}
+
+/// What the tick's own thread sends.
+struct SetpointPublisher {
+    outbox: Outbox<msg::Setpoint>,
+    doorbell: UnixStream,
+}
+
+impl TickOutput for SetpointPublisher {
+    fn send_setpoint(&mut self, setpoint: &Setpoint, mode: Mode) {
+        self.outbox.send(&msg::Setpoint::new(setpoint, mode));
+    }
+
+    fn wake_receiver(&mut self) {
+        // If the socket is full, the bell has been rung already.
+        self.doorbell.write_all(&[0]).ok();
+    }
+}
+
+/// Hands the state, and any doubt about it, to the tick.
+struct StateIntake {
+    to_tick: InputSender,
+    findings: Inbox<msg::DiagnosticArray>,
+    state: Inbox<msg::State>,
+}
+
+impl Component for StateIntake {
+    fn poll(&mut self, now_s: f64) {
+        // The states are taken first and sent last, so that none gets ahead of a finding about it.
+        let states: Vec<_> = self.state.take().collect();
+        for findings in self.findings.take() {
+            self.to_tick.send(now_s, &findings);
+        }
+        for state in states {
+            self.to_tick.send(now_s, &state);
+        }
+    }
+}
+
+/// Hands the other inputs and the operator's orders to the tick, and publishes what it has done.
+struct PlannerNode {
+    tick: TickThread,
+    to_tick: InputSender,
+    from_tick: EventReceiver,
+    orders: Orders,
+    telemetry: Telemetry,
+    tracks: Inbox<msg::TrackArray>,
+    belief: Inbox<msg::Belief>,
+    /// None for an aircraft that flies alone.
+    intents: Option<Inbox<msg::Intent>>,
+    polled_s: f64,
+}
+
+impl PlannerNode {
+    fn publish_ticks(&mut self, now_s: f64) {
+        let autopilot = self.telemetry.autopilot(now_s);
+        while let Some(outcome) = self.from_tick.next_tick(&autopilot) {
+            self.telemetry.publish(&outcome, &autopilot);
+            self.orders.handle_tick(&outcome);
+        }
     }
 }
 
 impl Component for PlannerNode {
     fn poll(&mut self, now_s: f64) {
-        let desk = &*self.desk;
-        if let Some(status) = self.autopilot.take().last() {
-            desk.lock().from_autopilot = Some((now_s, status.message));
-        }
-        let refusal = |mission| reason_to_refuse(mission, &desk.lock().inputs, &self.setup);
-        let orders = self.orders.take(refusal).into_iter().map(msg::String::from);
-        orders.for_each(|order| Desk::receive(desk, now_s, &order));
-        self.orders.serve_sites(|site| {
-            desk.lock().inputs.sites.check_order(&site)?;
-            Desk::receive(desk, now_s, &msg::Site::from(&site));
-            Ok(())
-        });
-        self.findings.take().for_each(|findings| Desk::receive(desk, now_s, &findings));
-        self.state.take().for_each(|state| Desk::receive(desk, now_s, &state));
-        self.tracks.take().for_each(|tracks| Desk::receive(desk, now_s, &tracks));
-        self.belief.take().for_each(|belief| Desk::receive(desk, now_s, &belief));
-        let intents = self.intents.iter_mut().flat_map(Inbox::take);
-        intents.for_each(|intent| Desk::receive(desk, now_s, &intent));
         self.polled_s = now_s;
-        let own = self.status.take().filter(|it| desk.lock().duplicates.handle_heard(now_s, it));
-        for headline in own.map(|status| status.headline()) {
-            if headline != self.headline {
-                tracing::info!("{}: {headline}", self.setup.name);
-                self.headline = headline;
-            }
+        self.publish_ticks(now_s);
+        self.orders.serve(now_s, &mut self.to_tick);
+        for tracks in self.tracks.take() {
+            self.to_tick.send(now_s, &tracks);
         }
-        let duplicate = desk.lock().duplicates.finding(now_s);
-        if duplicate != self.duplicate {
-            let news =
-                msg::DiagnosticArray::of_findings(now_s, Reporter::Planner, duplicate.as_slice());
-            Desk::receive(desk, now_s, &news);
-            self.duplicate = duplicate;
+        for belief in self.belief.take() {
+            self.to_tick.send(now_s, &belief);
+        }
+        for intent in self.intents.iter_mut().flat_map(Inbox::take) {
+            self.orders.handle_intent(now_s, &intent);
+            self.to_tick.send(now_s, &intent);
+        }
+        if let Some(findings) = self.telemetry.poll_own_findings(now_s) {
+            self.to_tick.send(now_s, &findings);
         }
     }
 
     fn restart(&mut self) {
-        Desk::receive(&self.desk, self.polled_s, &msg::String::from(Order::Forget));
+        self.orders.give(self.polled_s, &msg::String::from(Order::Forget), &mut self.to_tick).ok();
     }
 }
 
 impl Drop for PlannerNode {
     fn drop(&mut self) {
-        self.stop.store(true, Ordering::Relaxed);
-        self.ticking.take().map(JoinHandle::join);
+        self.tick.stop();
+        self.publish_ticks(self.polled_s);
     }
 }

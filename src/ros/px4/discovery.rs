@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::formats::InputError;
+use crate::autopilot::px4::{Dialect, Topic};
+use crate::error::{Error, InputError};
 use crate::formats::recording::installed_px4_definition;
-use crate::px4::{Dialect, Topic};
-use crate::ros::host::Host;
+use crate::ros::graph::Graph;
 
-pub(crate) fn installed_dialect() -> Result<Dialect, InputError> {
+pub(in crate::ros) fn installed_dialect() -> Result<Dialect, InputError> {
     if installed_px4_definition(Topic::VehicleStatus.message()).is_none() {
         let remedy =
             "put the branch of the firmware's release in the workspace, build, and source it";
@@ -31,29 +31,33 @@ fn indexed_namespace(index: usize) -> String {
     format!("/uav_{index}")
 }
 
-fn usual_namespaces(host: &Host) -> BTreeSet<String> {
-    let own = host.namespace.trim_end_matches('/').to_owned();
+fn usual_namespaces(graph: &Graph) -> BTreeSet<String> {
+    let own = graph.namespace.trim_end_matches('/').to_owned();
     let indexed = (0..=MAX_NAMESPACE_INDEX).map(indexed_namespace);
     (0..MOST_INSTANCES).map(simulated_namespace).chain(indexed).chain([own]).collect()
 }
 
 /// The names under which this topic is published in a namespace, of any version.
-fn versions(host: &Host, namespace: &str, topic: Topic) -> impl Iterator<Item = String> {
+fn versions(graph: &Graph, namespace: &str, topic: Topic) -> impl Iterator<Item = String> {
     let plain = format!("{namespace}/fmu/{}", topic.path());
     let name =
         move |version| if version == 0 { plain.clone() } else { format!("{plain}_v{version}") };
-    (0..=MOST_VERSIONS).map(name).filter(|name| host.is_published(name))
+    (0..=MOST_VERSIONS).map(name).filter(|name| graph.is_published(name))
 }
 
 /// The namespace of our PX4, if it is on the network: our own, else that of the PX4 with our
 /// number, else for a lone aircraft that of the only instance that there is.
-pub(crate) fn find_namespace(host: &Host, vehicle: usize, is_alone: bool) -> Option<String> {
-    let has_px4 = |namespace: &String| versions(host, namespace, Topic::VehicleStatus).count() > 0;
-    let ours = [host.namespace.trim_end_matches('/').to_owned(), simulated_namespace(vehicle)];
+pub(in crate::ros) fn find_namespace(
+    graph: &Graph,
+    vehicle: usize,
+    is_alone: bool,
+) -> Option<String> {
+    let has_px4 = |namespace: &String| versions(graph, namespace, Topic::VehicleStatus).count() > 0;
+    let ours = [graph.namespace.trim_end_matches('/').to_owned(), simulated_namespace(vehicle)];
     // In a fleet whose indices start at 1, the PX4 with our number is another aircraft's.
     let indexed = (!is_alone && has_px4(&indexed_namespace(0))).then(|| indexed_namespace(vehicle));
     ours.into_iter().chain(indexed).find(has_px4).or_else(|| {
-        let mut found = usual_namespaces(host).into_iter().filter(|it| is_alone && has_px4(it));
+        let mut found = usual_namespaces(graph).into_iter().filter(|it| is_alone && has_px4(it));
         found.next().filter(|_| found.next().is_none())
     })
 }
@@ -64,16 +68,16 @@ fn agent_version(ros_distro: &str) -> &'static str {
 }
 
 /// What to tell the user about a topic that should be heard and is not.
-pub(crate) fn explain_silence(
-    host: &Host,
+pub(in crate::ros) fn explain_silence(
+    graph: &Graph,
     namespace: &str,
     topic: Topic,
     dialect: &Dialect,
 ) -> String {
     let expected = format!("{namespace}/{}", dialect.path(topic));
-    let mut namespaces = usual_namespaces(host);
+    let mut namespaces = usual_namespaces(graph);
     namespaces.insert(namespace.into());
-    let others: Vec<_> = namespaces.iter().flat_map(|it| versions(host, it, topic)).collect();
+    let others: Vec<_> = namespaces.iter().flat_map(|it| versions(graph, it, topic)).collect();
     if others.contains(&expected) {
         format!(
             "{expected} is there but nothing can be read from it: is PX4 running, and is px4_msgs ({}) the firmware's?",

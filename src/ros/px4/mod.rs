@@ -2,18 +2,21 @@
 //! nothing the planner does can delay its answers to PX4 or its handing back.
 
 pub(super) mod discovery;
-mod voice;
+mod status_publisher;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
+use super::executor::run_on_this_thread;
 use super::host::Host;
-use crate::autonomy::{Mode, Setup};
-use crate::formats::InputError;
+use crate::autopilot::px4::{Bridge, Dialect, Output, Topic};
+use crate::autopilot::{LinkState, NotReady};
+use crate::error::{Error, InputError};
 use crate::formats::messages::{Sensor, msg};
-use crate::px4::{Bridge, Dialect, Output, Topic};
-use voice::Voice;
+use crate::runtime::{Mode, VehicleSetup};
+use crate::threads::{self, Urgency};
+use status_publisher::StatusPublisher;
 
 const PATIENCE: Duration = Duration::from_millis(20);
 const REPORT_SILENCE_AFTER_S: f64 = 5.0;
@@ -30,14 +33,28 @@ struct Wires {
     state: Inbox<msg::State>,
 }
 
-pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), InputError> {
+/// Runs the link on a raised thread of its own. The caller's goes on serving parameters and signals.
+pub(super) async fn run(mut host: Host, setup: &VehicleSetup, vehicle: usize) -> Result<(), Error> {
+    let (setup, (ended, has_ended)) = (setup.clone(), tokio::sync::oneshot::channel::<()>());
+    let link = threads::spawn("autopilot link", move || {
+        let _ended = ended;
+        threads::adopt(Urgency::Feed, &setup.realtime);
+        run_on_this_thread(run_link(&mut host, &setup, vehicle))?
+    })?;
+    has_ended.await.ok();
+    threads::join(link)?
+}
+
+async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Result<(), Error> {
     let dialect = discovery::installed_dialect()?;
     let mut bridge =
         Bridge::new(setup, dialect.clone(), std::process::id() ^ host.clock.now_s() as u32)?;
-    host.declare("activate", r2r::ParameterValue::Bool(false));
-    host.declare("px4_namespace", r2r::ParameterValue::String("auto".into()));
-    let mut voice = Voice::new(host, setup)?;
-    let Some(namespace) = await_px4(host, &mut voice, &dialect, vehicle, setup.peers.is_empty())
+    host.parameters.declare("activate", r2r::ParameterValue::Bool(false));
+    host.parameters.declare("px4_namespace", r2r::ParameterValue::String("auto".into()));
+    let mut status_publisher = StatusPublisher::new(host, setup)?;
+    host.start(&setup.realtime)?;
+    let Some(namespace) =
+        await_px4(host, &mut status_publisher, &dialect, vehicle, setup.peers.is_empty()).await
     else {
         return Ok(());
     };
@@ -46,32 +63,34 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
     // The bridge runs on steady time: a step of the ROS clock must not keep a setpoint alive.
     let began = Instant::now();
     let (mut outputs, mut silences) = (Vec::new(), (0.0, Vec::new()));
-    while let Some(ros_s) = host.turn(PATIENCE) {
+    while let Some(ros_s) = host.next(PATIENCE).await {
         let now_s = began.elapsed().as_secs_f64();
-        let is_asked = host.parameter("activate").unwrap_or(false);
+        let is_asked = host.parameters.get("activate").unwrap_or(false);
         if is_asked != bridge.is_activating() {
             bridge.set_activation(is_asked);
         }
-        if let Some(status) = voice.hear_planner() {
+        if let Some(status) = status_publisher.hear_planner() {
             let is_waiting = status.mode == Mode::Waiting.name();
             bridge.handle_guard_margin(now_s, (!is_waiting).then_some(status.guard_margin));
         }
         wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
         if is_asked && !bridge.is_activating() {
             // Left true, it would start nothing when it is next set.
-            host.set_parameter("activate", r2r::ParameterValue::Bool(false));
+            host.parameters.set("activate", r2r::ParameterValue::Bool(false));
         }
 
         if now_s > REPORT_SILENCE_AFTER_S && now_s - silences.0 > 1.0 {
             let silent = Topic::REQUIRED
                 .into_iter()
                 .filter(|&topic| bridge.silence_s(now_s, topic) > REPORT_SILENCE_AFTER_S);
-            let explain =
-                |topic| discovery::explain_silence(host, &wires.namespace, topic, &dialect);
+            let explain = |topic| {
+                discovery::explain_silence(&host.graph(), &wires.namespace, topic, &dialect)
+            };
             silences = (now_s, silent.map(explain).collect());
         }
-        voice.say(
+        status_publisher.say(
             ros_s,
+            bridge.state(now_s).phase(),
             bridge.describe(now_s),
             [bridge.warnings(now_s), silences.1.clone()].concat(),
         );
@@ -81,19 +100,19 @@ pub(super) fn run(host: &mut Host, setup: &Setup, vehicle: usize) -> Result<(), 
     while bridge.has_control() && stopped.elapsed() < MAX_STOPPING {
         let (now_s, ros_s) = (began.elapsed().as_secs_f64(), host.clock.now_s());
         wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
-        host.turn(PATIENCE);
+        tokio::time::timeout(PATIENCE, host.wake().notified()).await.ok();
     }
     bridge.leave(began.elapsed().as_secs_f64(), &mut outputs);
     wires.send(0.0, &mut outputs);
     // Time for those last messages to leave.
-    std::thread::sleep(Duration::from_millis(100));
+    tokio::time::sleep(Duration::from_millis(100)).await;
     Ok(())
 }
 
 /// PX4's namespace, once that is known; none if the node is stopped first.
-fn await_px4(
+async fn await_px4(
     host: &mut Host,
-    voice: &mut Voice,
+    status_publisher: &mut StatusPublisher,
     dialect: &Dialect,
     vehicle: usize,
     is_alone: bool,
@@ -105,34 +124,46 @@ fn await_px4(
     let began = Instant::now();
     let (mut searched_s, mut silence) = (f64::NEG_INFINITY, None);
     loop {
-        let named = host.parameter::<String>("px4_namespace").filter(|name| name != "auto");
+        let named = host.parameters.get::<String>("px4_namespace").filter(|name| name != "auto");
         if let Some(name) = named {
             return Some(format!("/{}", name.trim_matches('/')).trim_end_matches('/').into());
         }
         let waited_s = began.elapsed().as_secs_f64();
         if waited_s - searched_s > SEARCH_INTERVAL_S {
             searched_s = waited_s;
-            let found = discovery::find_namespace(host, vehicle, is_alone && waited_s > SETTLING_S);
+            let found = discovery::find_namespace(
+                &host.graph(),
+                vehicle,
+                is_alone && waited_s > SETTLING_S,
+            );
             if found.is_some() {
                 return found;
             }
             let own = host.namespace.trim_end_matches('/');
-            silence = (waited_s > REPORT_SILENCE_AFTER_S)
-                .then(|| discovery::explain_silence(host, own, Topic::VehicleStatus, dialect));
+            silence = (waited_s > REPORT_SILENCE_AFTER_S).then(|| {
+                discovery::explain_silence(&host.graph(), own, Topic::VehicleStatus, dialect)
+            });
         }
-        let ros_s = host.turn(10 * PATIENCE)?;
-        voice.hear_planner();
-        let state = format!("{}: {}", Bridge::NOT_READY, Bridge::NO_STATUS);
-        voice.say(ros_s, state, silence.iter().cloned().collect());
+        let ros_s = host.next(10 * PATIENCE).await?;
+        status_publisher.hear_planner();
+        let state = LinkState::NotReady(NotReady::NoStatus);
+        status_publisher.say(
+            ros_s,
+            state.phase(),
+            state.describe(Bridge::AUTOPILOT, None),
+            silence.iter().cloned().collect(),
+        );
     }
 }
 
 impl Wires {
-    fn new(host: &mut Host, dialect: &Dialect, namespace: String) -> Result<Self, InputError> {
+    fn new(host: &mut Host, dialect: &Dialect, namespace: String) -> Result<Self, Error> {
         let (mut from_px4, mut to_px4) = (Vec::new(), BTreeMap::new());
-        let unbuilt = |error: InputError| InputError {
-            remedy: "build goshawk again, with this px4_msgs sourced".into(),
-            ..error
+        let unbuilt = |mut error: Error| {
+            if let Error::Ros(failure) = &mut error {
+                failure.remedy = "build goshawk again, with this px4_msgs sourced".into();
+            }
+            error
         };
         for topic in dialect.topics() {
             let (name, message_type) =

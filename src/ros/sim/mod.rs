@@ -6,13 +6,14 @@ mod wiring;
 use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
-use super::host::{Component, Host};
-use crate::autonomy::Tracks;
-use crate::estimate::{Dropped, TrackEstimate};
-use crate::formats::InputError;
+use super::executor::Component;
+use super::host::Host;
+use crate::error::{Error, InputError};
+use crate::estimate::{Dropped, TrackEstimate, Tracks};
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
-use crate::sim::{Claims, FindingLog, Judge, Punctuality, Stage, Summary, Timing};
+use crate::missions::Claims;
+use crate::sim::{FindingLog, Judge, Punctuality, Stage, Summary, Timing};
 use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
@@ -44,11 +45,15 @@ pub(super) struct SimNode {
 }
 
 impl SimNode {
-    pub fn new(host: &mut Host, scenario: &Scenario, seed: u64) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, scenario: &Scenario, seed: u64) -> Result<Self, Error> {
         let (setups, truth) = (&scenario.setups, scenario.truth()?);
         // A lone aircraft shares this node's namespace. In a fleet, each has its own below it.
         let prefix = |index: usize| {
-            if setups.len() == 1 { String::new() } else { format!("{}/", setups[index].name) }
+            if setups.len() == 1 {
+                String::new()
+            } else {
+                format!("{}/", setups[index].platform.name)
+            }
         };
         Ok(Self {
             stage: Stage::new(setups, &truth, seed),
@@ -62,7 +67,7 @@ impl SimNode {
                 .collect::<Result<_, _>>()?,
             tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
             found: (host.reliable_inbox(&(prefix(0) + "belief"))?, None),
-            clock: if host.clock.is_simulated { Some(host.outbox("/clock")?) } else { None },
+            clock: if host.clock.is_simulated() { Some(host.outbox("/clock")?) } else { None },
             created: Instant::now(),
             start: None,
             judged_s: 0.0,
@@ -123,6 +128,7 @@ impl SimNode {
                     punctuality.longest_setpoint_gap_ms.max(1e3 * gap.as_secs_f64());
                 punctuality.setpoints += 1;
             }
+            wiring.hear_autopilot();
             for status in wiring.status.take().filter(|status| status.ticks > 0) {
                 if epoch_s.is_some_and(|epoch_s| status.header.stamp.seconds() >= epoch_s) {
                     self.statuses += 1;
@@ -173,7 +179,7 @@ impl Component for SimNode {
             clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
         }
         let send = |_, index: usize, delivery| self.aircraft[index].send(epoch_s, delivery);
-        self.stage.advance_to(time_s, send, |scene| self.judge.glance(scene));
+        self.stage.advance_to(time_s, send, |scene| self.judge.handle_scene(scene));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
             let status = &self.aircraft[0].last_status;
@@ -181,9 +187,9 @@ impl Component for SimNode {
                 !status.finished.is_empty(),
                 &Vec::from_iter(status.figures.iter().map(|it| (it.name.as_str(), it.value))),
             );
-            self.judge.watch(
+            self.judge.handle_tick(
                 self.stage.scene(),
-                &Claims {
+                Claims {
                     tracks: &self.tracks.1.targets,
                     found: self.found.1.as_ref(),
                     has_finished,

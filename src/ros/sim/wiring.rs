@@ -3,15 +3,15 @@
 use std::time::Instant;
 
 use super::altitude::AltitudeHold;
-use crate::autonomy::Channel;
-use crate::estimate::{Frame, Verdict};
-use crate::formats::InputError;
+use crate::autopilot::LinkPhase;
+use crate::error::{Error, InputError};
+use crate::estimate::{Classification, Frame};
 use crate::formats::messages::{Sensor, msg};
-use crate::px4::Bridge;
+use crate::lockstep::Delivery;
 use crate::record::Input;
 use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;
-use crate::sim::Delivery;
+use crate::runtime::Channel;
 
 pub(super) struct Wiring {
     sensors: Vec<(Sensor, Outbox)>,
@@ -22,6 +22,9 @@ pub(super) struct Wiring {
     pub findings: Inbox<msg::DiagnosticArray>,
     /// Only for an aircraft that something else flies.
     pub state: Option<Inbox<msg::State>>,
+    phases: Inbox<msg::String>,
+    /// Of the link to the autopilot, if there is one.
+    phase: Option<LinkPhase>,
     pub has_state: bool,
     pub altitude: AltitudeHold,
     pub last_status: msg::Status,
@@ -29,7 +32,7 @@ pub(super) struct Wiring {
 }
 
 impl Wiring {
-    pub fn new(host: &mut Host, prefix: &str, is_external: bool) -> Result<Self, InputError> {
+    pub fn new(host: &mut Host, prefix: &str, is_external: bool) -> Result<Self, Error> {
         let mut wiring = Self {
             sensors: Vec::new(),
             frames: Vec::new(),
@@ -38,6 +41,8 @@ impl Wiring {
             status: host.inbox(&format!("{prefix}status"))?,
             findings: host.inbox(&format!("{prefix}{}", msg::DiagnosticArray::TOPIC))?,
             state: is_external.then(|| host.inbox(&format!("{prefix}state"))).transpose()?,
+            phases: host.inbox(&format!("{prefix}{}", LinkPhase::TOPIC))?,
+            phase: None,
             has_state: false,
             altitude: AltitudeHold::default(),
             last_status: msg::Status::default(),
@@ -55,6 +60,13 @@ impl Wiring {
         Ok(wiring)
     }
 
+    /// Call each time that the node is woken.
+    pub fn hear_autopilot(&mut self) {
+        if let Some(newest) = self.phases.take().last() {
+            self.phase = LinkPhase::named(&newest.data);
+        }
+    }
+
     /// Beside an autopilot, the targets wait until it has handed the aircraft over.
     pub fn is_ready(&self, has_waited: bool) -> bool {
         let is_heard = self.frames[0].1.has_listener();
@@ -64,7 +76,8 @@ impl Wiring {
                 is_heard
                     && self.has_state
                     && self.last_status.ticks > 5
-                    && ["", Bridge::ACTIVE].contains(&self.last_status.autopilot.as_str())
+                    && (self.last_status.autopilot.is_empty()
+                        || self.phase == Some(LinkPhase::Active))
             }
         }
     }
@@ -75,9 +88,9 @@ impl Wiring {
                 let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
                 self.sensors[sensor as usize].1.send_bytes(&bytes);
             }
-            Delivery::Verdict(verdict) => self
+            Delivery::Classification(verdict) => self
                 .verdicts
-                .send(&(&Verdict { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
+                .send(&(&Classification { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
             Delivery::Frame { channel, frame } => {
                 self.frames[channel as usize]
                     .1

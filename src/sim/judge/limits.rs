@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::autonomy::Setup;
 use crate::geometry::Vec2;
-use crate::sim::Scene;
+use crate::missions::Scene;
+use crate::runtime::VehicleSetup;
 use crate::sim::summary::{Closest, Violations};
 use crate::world::Airspace;
 use crate::world::city::City;
@@ -19,11 +19,12 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    pub fn new(setups: &[Setup]) -> Self {
-        let aircraft = setups.iter().map(|setup| (setup.airspace.clone(), [false; 4])).collect();
+    pub fn new(setups: &[VehicleSetup]) -> Self {
+        let aircraft =
+            setups.iter().map(|setup| (setup.platform.airspace.clone(), [false; 4])).collect();
         Self {
             aircraft,
-            city: setups[0].city().cloned(),
+            city: setups[0].missions.city().cloned(),
             violations: Violations::default(),
             closest_m: Closest::default(),
         }

@@ -1,97 +1,89 @@
-//! Scores a flight against the truth.
+//! Scores a flight against the truth: its limits and tracks here, and the rest by its mission's scorer.
 
-mod inspect;
 mod limits;
-mod patrol;
 mod tracking;
-mod transit;
 
-use super::summary::Finding;
-use super::{Scene, Summary};
-use crate::autonomy::{MissionKind, Setup};
-use crate::estimate::{SiteBook, TrackEstimate};
+use std::collections::VecDeque;
+
+use super::Summary;
+use crate::estimate::{Site, SiteBook};
 use crate::formats::scenario::Truth;
-use inspect::InspectScore;
+use crate::missions::{Claims, Evidence, MissionKind, Scene, Scorer};
+use crate::runtime::VehicleSetup;
 use limits::Limits;
-use patrol::PatrolScore;
 use tracking::TrackScore;
-use transit::TransitScore;
 
 /// Between two looks at the limits, however slow the tick.
 const LONGEST_INTERVAL_S: f64 = 0.1;
 
-/// What the first aircraft in the air says.
-pub(crate) struct Claims<'a> {
-    pub tracks: &'a [TrackEstimate],
-    pub found: Option<&'a TrackEstimate>,
-    pub has_finished: bool,
-    pub figures: &'a [(&'a str, f64)],
-}
-
+/// Sees the truth and the aircraft's claims, and makes the summary of a flight.
 pub(crate) struct Judge {
-    inspect: Option<InspectScore>,
-    transit: Option<TransitScore>,
-    is_over: bool,
     mission: MissionKind,
-    patrol: PatrolScore,
-    finding: Option<Finding>,
+    scorer: Option<Box<dyn Scorer>>,
     limits: Limits,
-    glanced_s: f64,
-    interval_s: f64,
     tracking: TrackScore,
+    scores_tracks: bool,
+    /// As they were really visited.
+    sites: SiteBook,
+    /// The operator's changes to them that are still to come.
+    site_orders: VecDeque<(f64, Site)>,
+    has_finished: bool,
+    /// When the limits were last looked at, and how often they are.
+    checked_s: f64,
+    interval_s: f64,
 }
 
 impl Judge {
-    pub fn new(setups: &[Setup], truth: &Truth) -> Self {
-        let Setup { mission, world, .. } = &setups[0];
-        let inspection = mission.inspection_in(mission.kind);
+    pub fn new(setups: &[VehicleSetup], truth: &Truth) -> Self {
+        let VehicleSetup { missions, planner, .. } = &setups[0];
         Self {
-            inspect: inspection.map(|inspection| InspectScore::new(inspection, world)),
-            transit: mission
-                .transit
-                .as_ref()
-                .filter(|_| mission.kind == MissionKind::Transit)
-                .map(TransitScore::new),
-            is_over: false,
-            mission: setups[0].mission.kind,
-            patrol: PatrolScore::new(&setups[0].mission.sites, &truth.site_orders),
-            finding: (setups[0].mission.kind == MissionKind::Search).then(Finding::default),
+            mission: missions.initial.kind,
+            scorer: missions.initial.scorer(),
             limits: Limits::new(setups),
-            glanced_s: f64::MIN,
-            interval_s: setups[0].planner.period_s().min(LONGEST_INTERVAL_S),
             tracking: TrackScore::default(),
+            scores_tracks: truth.simulation.scores_tracks,
+            sites: SiteBook::new(&missions.sites()),
+            site_orders: truth.simulation.site_orders.iter().cloned().collect(),
+            has_finished: false,
+            checked_s: f64::MIN,
+            interval_s: planner.period_s().min(LONGEST_INTERVAL_S),
         }
     }
 
     /// Call at every step of the world, for what must not slip between two ticks.
-    pub fn glance(&mut self, scene: &Scene) {
-        if scene.time_s - self.glanced_s > self.interval_s - 1e-6 {
-            self.glanced_s = scene.time_s;
+    pub fn handle_scene(&mut self, scene: &Scene) {
+        if scene.time_s - self.checked_s > self.interval_s - 1e-6 {
+            self.checked_s = scene.time_s;
             self.limits.watch(scene);
-            self.transit.iter_mut().for_each(|score| score.glance(scene));
+            if let Some(scorer) = &mut self.scorer {
+                scorer.handle_scene(scene);
+            }
         }
     }
 
-    /// Returns each target's error.
-    pub fn watch(&mut self, scene: &Scene, claims: &Claims) -> Vec<Option<f64>> {
-        let Claims { tracks, found, has_finished, .. } = *claims;
-        self.transit.iter_mut().for_each(|score| score.watch(scene, claims));
-        self.is_over |= has_finished;
-        self.inspect.iter_mut().for_each(|score| score.watch(scene, has_finished));
-        if let Some(finding) = &mut self.finding {
-            finding.watch(scene, found);
+    /// Call on every tick. Gives the error of each target's track.
+    pub fn handle_tick(&mut self, scene: &Scene, claims: Claims) -> Vec<Option<f64>> {
+        let now_s = scene.time_s;
+        let due = self.site_orders.partition_point(|(at_s, _)| *at_s <= now_s);
+        for (_, site) in self.site_orders.drain(..due) {
+            self.sites.obey(now_s, &site);
         }
-
-        self.patrol.watch(scene);
-        self.tracking.watch(scene, tracks)
+        for (_, at_m) in scene.flying() {
+            self.sites.fly_over(at_m.xy(), 0.0, now_s);
+        }
+        self.has_finished |= claims.has_finished;
+        if let Some(scorer) = &mut self.scorer {
+            scorer.handle_tick(&Evidence { scene, sites: &self.sites, claims });
+        }
+        self.tracking.watch(scene, claims.tracks)
     }
 
     pub fn is_over(&self) -> bool {
-        self.is_over || self.transit.as_ref().is_some_and(|score| score.result.collided)
+        self.has_finished || self.scorer.as_ref().is_some_and(|scorer| scorer.ends_flight())
     }
 
     pub fn sites(&self) -> &SiteBook {
-        &self.patrol.book
+        &self.sites
     }
 
     pub fn violations(&self) -> u64 {
@@ -101,33 +93,16 @@ impl Judge {
 
     /// The fields that the truth decides. The driver adds the rest.
     pub fn summary(&self) -> Summary {
+        let scorer = self.scorer.as_ref();
         Summary {
             mission: self.mission.name().into(),
-            inspecting: self.inspect.as_ref().map(|score| score.result.clone()),
-            transiting: self.transit.as_ref().map(|score| score.result),
-            patrolling: (self.mission == MissionKind::Patrol).then(|| self.patrol.result()),
+            results: scorer.map(|scorer| scorer.results()).unwrap_or_default(),
+            has_failed_mission: scorer.is_some_and(|scorer| !scorer.has_succeeded()),
             violations: self.violations(),
             violations_by_kind: self.limits.violations,
             closest_m: self.limits.closest_m,
-            finding: self.finding,
-            tracking: matches!(self.mission, MissionKind::Track | MissionKind::Search)
-                .then(|| self.tracking.result()),
+            tracking: self.scores_tracks.then(|| self.tracking.result()),
             ..Summary::default()
-        }
-    }
-}
-
-impl Finding {
-    fn watch(&mut self, scene: &Scene, found: Option<&TrackEstimate>) {
-        let was_found = self.finds > self.losses;
-        self.finds += u32::from(found.is_some() && !was_found);
-        self.losses += u32::from(found.is_none() && was_found);
-        if let Some(estimate) = found.filter(|_| self.found_at_s.is_none()) {
-            let errors_m = scene
-                .targets_m
-                .iter()
-                .map(|target_m| (estimate.position_at(scene.time_s) - target_m).norm());
-            (self.found_at_s, self.found_error_m) = (Some(scene.time_s), errors_m.reduce(f64::min));
         }
     }
 }

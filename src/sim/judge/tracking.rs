@@ -2,7 +2,7 @@
 
 use crate::estimate::{TrackEstimate, TrackStatus};
 use crate::geometry::{Vec2, cheapest_assignment};
-use crate::sim::Scene;
+use crate::missions::Scene;
 use crate::sim::summary::{TargetResult, Tracking};
 
 /// A target is held while a track is this near.

@@ -1,7 +1,7 @@
 //! The table of failures in `docs/safety.md`, row by row.
 
 use super::*;
-use crate::autonomy::Mode;
+use crate::runtime::Mode;
 use crate::testing::scenario;
 
 const FAULT_S: f64 = 10.0;

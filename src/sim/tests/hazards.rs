@@ -1,7 +1,7 @@
 //! The guard among threats, walls and other aircraft, and when its setpoints stop.
 
 use super::*;
-use crate::autonomy::Mode;
+use crate::runtime::Mode;
 use crate::testing::scenario;
 
 const IDLE: &str = "mission: {kind: track, cues: []}\nduration_s: 40\n";

@@ -1,4 +1,5 @@
 use super::*;
+use crate::missions::inspect::InspectResults;
 use crate::testing::scenario;
 
 /// The danger stands between the start and the target.
@@ -13,10 +14,10 @@ mission:
   finish_areas: [{name: near, center: [200, 150], reward: 10}, {name: good, center: [200, -150], reward: 30}]
   agents: [{role: target, position: [140, 10]}, {role: danger, position: [-10, 10], error_m: 15, radius_m: 80, top_speed_mps: 0.5}]";
 
-fn inspect(overrides: &[&str]) -> summary::Inspecting {
+fn inspect(overrides: &[&str]) -> InspectResults {
     let summary = fly_watching(&scenario(FIELD, overrides), 1, |_| {});
     assert_eq!(summary.violations, 0);
-    summary.inspecting.unwrap()
+    summary.results.get::<InspectResults>().unwrap()
 }
 
 #[test]

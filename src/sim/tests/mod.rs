@@ -15,12 +15,12 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::formats::scenario::Scenario;
+use crate::lockstep::AircraftTick;
 
 fn fly_watching(scenario: &Scenario, seed: u64, mut watch: impl FnMut(&Tick) + Send) -> Summary {
     let observe = |tick: &Tick| {
-        let plans =
-            tick.aircraft.iter().flat_map(|one| &one.answer).flat_map(|answer| &answer.plan);
-        assert!(plans.flat_map(|plan| &plan.costs).all(|(_, cost)| cost.is_finite()));
+        let plans = tick.aircraft.iter().filter_map(AircraftTick::plan);
+        assert!(plans.flat_map(|plan| &plan.diagnostics.costs).all(|(_, cost)| cost.is_finite()));
         watch(tick);
         ControlFlow::Continue(())
     };

@@ -1,8 +1,9 @@
 use super::*;
-use crate::autonomy::Setpoint;
 use crate::estimate::{OwnState, Reading};
 use crate::geometry::{Vec2, wrap_rad};
+use crate::lockstep::Delivery;
 use crate::model::{Command, VehicleState};
+use crate::runtime::Setpoint;
 use crate::testing::scenario;
 
 const WIND_MPS: Vec2 = Vec2::new(6.0, -4.0);

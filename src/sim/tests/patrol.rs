@@ -4,8 +4,10 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::autonomy::Mode;
 use crate::geometry::Vec2;
+use crate::lockstep::AircraftTick;
+use crate::missions::patrol::PatrolResults;
+use crate::runtime::Mode;
 use crate::testing::scenario;
 
 const QUICK: [&str; 3] =
@@ -47,8 +49,8 @@ impl Patrol {
         own.map(|(.., site)| *site).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    fn result(&self) -> &summary::Patrolling {
-        self.summary.patrolling.as_ref().unwrap()
+    fn result(&self) -> PatrolResults {
+        self.summary.results.get::<PatrolResults>().unwrap()
     }
 
     fn longest_gap_s(&self) -> f64 {
@@ -144,7 +146,9 @@ fn scenario_8_sites_that_appear_join_the_rounds_and_one_that_is_removed_leaves_t
                 .iter()
                 .filter_map(AircraftTick::plan)
                 .filter(|_| tick.scene.time_s > 302.0);
-            goals.extend(plans.flat_map(|plan| &plan.visits).map(|visit| visit.site.to_string()));
+            goals.extend(
+                plans.flat_map(|plan| &plan.commitments.visits).map(|visit| visit.site.to_string()),
+            );
         },
     );
     assert!(patrol.sites_of(&[0, 1, 2], 200.0..400.0).ends_with(&[6, 7]));

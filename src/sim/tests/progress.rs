@@ -2,6 +2,10 @@
 
 use super::*;
 use crate::geometry::{Polygon, Vec2};
+use crate::lockstep::Lockstep;
+use crate::missions::MissionKind;
+use crate::missions::inspect::InspectResults;
+use crate::missions::patrol::PatrolResults;
 use crate::testing::{rectangle, scenario};
 use crate::world::Fence;
 
@@ -55,7 +59,7 @@ fn a_patrol_takes_the_other_street_when_a_threat_hovers_in_the_near_one() {
         {polygon: [[60, -900], [340, -900], [340, -40], [60, -40]]}]";
     let patrol = "mission: {kind: patrol, sites: [{position: [420, 0]}]}";
     let (summary, _) = fly_east(patrol, &[blocks]);
-    assert!(summary.patrolling.unwrap().sites[0].visits > 0);
+    assert!(summary.results.get::<PatrolResults>().unwrap().sites[0].visits > 0);
 }
 
 #[test]
@@ -74,7 +78,8 @@ fn a_cue_far_outside_the_fence_is_given_up_for_the_one_inside() {
 mission: {kind: track, cues: [[3000, 0], [-400, 0]]}";
     let scenario = fenced(text, &[], vec![rectangle([-500.0, -100.0], [100.0, 100.0])]);
     let summary = fly_watching(&scenario, 1, |tick| {
-        let goals_m = tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.goals_m);
+        let goals_m =
+            tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.commitments.goals_m);
         assert!(goals_m.into_iter().all(|goal_m| goal_m.x < 1000.0));
     });
     assert!(says(&summary, "too far outside the fence"), "{summary:?}");
@@ -90,7 +95,7 @@ fn an_inspection_gives_up_a_target_that_it_cannot_reach_and_finishes() {
         let inclusions = vec![rectangle([-100.0, -200.0], [east_m, 200.0])];
         let summary = fly_watching(&fenced(&text, &overrides, inclusions), 1, |_| {});
         assert!(says(&summary, "gave up on `hut`: it cannot be reached"), "{summary:?}");
-        assert!(summary.inspecting.unwrap().finished_in.is_some());
+        assert!(summary.results.get::<InspectResults>().unwrap().finished_in.is_some());
     }
 }
 
@@ -98,7 +103,7 @@ fn an_inspection_gives_up_a_target_that_it_cannot_reach_and_finishes() {
 fn a_sluggish_multicopter_does_not_put_off_its_flight_to_the_finish() {
     let sluggish = ["threats=[]", "vehicles.0.max_acceleration_mps2=1", "mission.speed_mps=12"];
     let (summary, _) = fly_east(INSPECTION, &sluggish);
-    assert!(summary.inspecting.unwrap().finished_in.is_some());
+    assert!(summary.results.get::<InspectResults>().unwrap().finished_in.is_some());
 }
 
 #[test]
@@ -108,11 +113,11 @@ fn a_transit_that_a_threat_drives_off_its_goal_takes_back_finished_and_returns()
     let (setup, truth) = (&scenario.setups[0], scenario.truth().unwrap());
     // A whole flight would end at the first `finished`.
     let mut stage = Stage::new(&scenario.setups, &truth, 1);
-    let mut computer = Computer::new(Cockpit::new(setup, 1, Default::default()));
+    let mut computer = Lockstep::new(setup, 1, Default::default());
     let mut spells = vec![false];
     for now_s in (0..600).map(|tick| f64::from(tick) / 5.0) {
         stage.advance_to(now_s, |at_s, _, it| drop(computer.handle_delivery(at_s, it)), |_| {});
-        computer.think(now_s, &crate::plan::Budget::Rounds(30), |_| false);
+        computer.think(now_s, &crate::plan::Budget::Rounds(30));
         let decision = computer.decide(now_s).decision;
         decision.setpoint.iter().for_each(|setpoint| stage.obey(0, setpoint));
         let off_m = (stage.scene().aircraft[0].position_m - Vec2::new(40.0, 0.0)).norm();
@@ -123,8 +128,8 @@ fn a_transit_that_a_threat_drives_off_its_goal_takes_back_finished_and_returns()
     assert!(spells.len() >= 4 && spells.ends_with(&[true]), "{spells:?}");
 
     // The plan in hand is still the transit's.
-    computer.think(120.0, &crate::plan::Budget::Rounds(1), |_| false);
-    let order = crate::autonomy::Order::Switch(crate::autonomy::MissionKind::Track);
+    computer.think(120.0, &crate::plan::Budget::Rounds(1));
+    let order = crate::runtime::Order::Switch(MissionKind::named("track").unwrap());
     computer.receive(120.0, &crate::formats::messages::msg::String::from(order));
     assert_eq!(computer.decide(120.0).decision.finished, None);
 }
@@ -152,10 +157,11 @@ fn a_target_in_a_recess_with_no_room_is_classified_from_outside_it() {
     let overrides = ["threats=[]", "mission.finish_areas.0.center=[300, 0]", recess];
     let scenario = scenario(&format!("{HOVERING_THREAT}{INSPECTION}"), &overrides);
     let summary = fly_watching(&scenario, 1, |tick| {
-        for goal_m in tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.goals_m) {
-            assert!(scenario.setups[0].airspace.room_m(*goal_m) > 10.0, "{goal_m}");
+        for goal_m in tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.commitments.goals_m)
+        {
+            assert!(scenario.setups[0].platform.airspace.room_m(*goal_m) > 10.0, "{goal_m}");
         }
     });
-    let result = summary.inspecting.unwrap();
+    let result = summary.results.get::<InspectResults>().unwrap();
     assert!(result.classified == 1 && result.finished_in.is_some(), "{result:?}");
 }

@@ -1,5 +1,6 @@
 use super::*;
-use crate::autonomy::MissionKind;
+use crate::estimate::Belief;
+use crate::missions::search::SearchResults;
 use crate::testing::scenario;
 
 #[test]
@@ -10,11 +11,8 @@ fn it_searches_tracks_loses_and_finds_again() {
         missions.push(tick.aircraft[0].decision.mission);
     });
     missions.dedup();
-    assert_eq!(
-        missions,
-        [MissionKind::Search, MissionKind::Track, MissionKind::Search, MissionKind::Track]
-    );
-    assert!(summary.finding.unwrap().found_error_m.unwrap() < 15.0);
+    assert_eq!(missions, ["search", "track", "search", "track"]);
+    assert!(summary.results.get::<SearchResults>().unwrap().found_error_m.unwrap() < 15.0);
 }
 
 #[test]
@@ -27,11 +25,13 @@ fn every_algorithm_finds_a_vehicle_in_a_small_town() {
         ];
         let scenario = scenario("search_paper", &overrides);
         let until_found = |tick: &Tick| match tick.aircraft[0].decision.mission {
-            MissionKind::Search => ControlFlow::Continue(()),
+            "search" => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
         };
-        let finding =
-            fly(&scenario.setups, &scenario.truth().unwrap(), 1, until_found).finding.unwrap();
+        let finding = fly(&scenario.setups, &scenario.truth().unwrap(), 1, until_found)
+            .results
+            .get::<SearchResults>()
+            .unwrap();
         assert!(
             finding.found_error_m.is_some_and(|error_m| error_m < 25.0),
             "{algorithm}: {finding:?}"
@@ -49,7 +49,7 @@ fn two_aircraft_that_start_together_split_the_town_between_them() {
             );
         });
     assert!(farthest_m > 500.0 && summary.violations == 0, "{farthest_m}");
-    assert_eq!(summary.finding.unwrap().finds, 0);
+    assert_eq!(summary.results.get::<SearchResults>().unwrap().finds, 0);
 }
 
 #[test]
@@ -71,9 +71,10 @@ fn a_fixed_camera_clears_only_the_roads_in_its_image() {
         "search",
         &["targets=[]", "duration_s=2", "vehicles.0={position: [0, 0], heading_deg: 0}", mount],
     );
-    let (driver, mut west_and_east) = (scenario.setups[0].driver.clone().unwrap(), [f32::MAX; 2]);
+    let (driver, mut west_and_east) = (scenario.setups[0].roads.clone().unwrap(), [f32::MAX; 2]);
     fly_watching(&scenario, 1, |tick| {
-        let probabilities = &tick.aircraft[0].road_belief.as_ref().unwrap().probabilities;
+        let probabilities =
+            &tick.aircraft[0].belief.as_ref().and_then(Belief::roads).unwrap().probabilities;
         for (index, probability) in
             probabilities.iter().enumerate().filter(|(index, _)| driver.state(*index).speed == 0)
         {

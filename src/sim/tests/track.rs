@@ -1,6 +1,6 @@
 use super::*;
-use crate::autonomy::Mode;
 use crate::estimate::TrackStatus;
+use crate::runtime::Mode;
 use crate::testing::scenario;
 
 const OPEN_GROUND: &str =

@@ -1,9 +1,10 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::autonomy::Mode;
 use crate::geometry::Vec3;
+use crate::missions::transit::TransitResults;
 use crate::plan::{Guidance, Navigation};
+use crate::runtime::Mode;
 use crate::testing::scenario;
 
 /// Two streets lead east: a straight canyon, and a longer one between low houses.
@@ -22,7 +23,7 @@ const LANDMARK: &str = "mission.landmarks=[{position: [0, 0]}]";
 
 #[derive(Debug)]
 struct Crossing {
-    result: Transiting,
+    result: TransitResults,
     /// Where it passed the middle of the district.
     middle_m: Option<Vec3>,
     modes: Vec<(Navigation, Guidance)>,
@@ -37,7 +38,7 @@ fn cross(overrides: &[&str]) -> Crossing {
         modes.extend(decision.setpoint.map(|it| it.modes).filter(|it| !modes.contains(it)));
         reasons.extend((decision.mode == Mode::Loiter).then_some(decision.reason));
     });
-    let result = summary.transiting.unwrap();
+    let result = summary.results.get::<TransitResults>().unwrap();
     assert!(
         summary.violations == 0 || !result.arrived || overrides.contains(&"sim.guard=false"),
         "{summary:?}"

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::Campaign;
 use super::statistics::Estimate;
-use crate::autonomy::Algorithm;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::geometry::Extremes;
-use crate::plan::inspect::{EVALUATIONS_A_ROUND, InspectTuning};
+use crate::missions::inspect::planner::{EVALUATIONS_A_ROUND, InspectTuning};
+use crate::missions::inspect::{Algorithm, Inspect, InspectResults};
 use crate::sim::{self, Summary};
 
 /// The charged computer's speed, in evaluations of a particle.
@@ -60,7 +60,7 @@ fn cases() -> Vec<Case> {
 }
 
 fn reward(run: &Summary) -> f64 {
-    run.inspecting.as_ref().map_or(0.0, |it| it.reward)
+    run.results.get::<InspectResults>().map_or(0.0, |it| it.reward)
 }
 
 /// Every case in one world: charged, and free.
@@ -83,8 +83,10 @@ fn fly_all(
             .zip(&runs)
             .find(|(other, _)| is_the_same(other))
             .map(|(_, pair)| pair.clone());
-        let planner = &mut scenario.setups[0].planner;
-        (planner.algorithm, planner.inspect) = (case.algorithm, case.tuning);
+        scenario.setups[0].missions.modify(|mission: &mut Inspect| {
+            mission.algorithm = case.algorithm;
+            mission.tuning = case.tuning;
+        });
         runs.push(flown.unwrap_or_else(|| {
             [charged_rounds_per_ms, 1e4].map(|rounds_per_ms| {
                 truth.settings.rounds_per_ms = rounds_per_ms;

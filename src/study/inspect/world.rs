@@ -5,10 +5,9 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::json;
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Vec2};
-
 use crate::study::layout_random;
 
 /// The generated roads are 150 m apart, so the square has one block in the middle and eight halves

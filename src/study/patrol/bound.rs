@@ -4,10 +4,10 @@
 //! takes at least the gap from the nearest other at the greatest ground speed. Sharing out the
 //! fleet's time under only that rule is a relaxation, which its Lagrangian dual bounds in turn.
 
-use crate::estimate::PatrolSite;
+use crate::estimate::Site;
 
-pub(super) fn upper_bound(sites: &[PatrolSite], aircraft: usize, ground_speed_mps: f64) -> f64 {
-    let way_s = |site: &PatrolSite| {
+pub(super) fn upper_bound(sites: &[Site], aircraft: usize, ground_speed_mps: f64) -> f64 {
+    let way_s = |site: &Site| {
         let others = sites.iter().filter(|other| other.name != site.name);
         let gaps_m =
             others.map(|it| (it.position_m - site.position_m).norm() - it.radius_m - site.radius_m);
@@ -15,7 +15,7 @@ pub(super) fn upper_bound(sites: &[PatrolSite], aircraft: usize, ground_speed_mp
     };
     let ways_s: Vec<_> = sites.iter().map(way_s).collect();
     // For a price on an aircraft's time, a site is best left, stayed over, or visited at a period.
-    let profit = |(site, way_s): (&PatrolSite, &f64), price: f64| {
+    let profit = |(site, way_s): (&Site, &f64), price: f64| {
         let visited_every = |period_s: f64| {
             let kept =
                 site.value * site.time_constant_s * -(-period_s / site.time_constant_s).exp_m1();

@@ -5,10 +5,9 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::json;
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
-
 use crate::study::{anywhere, layout_random};
 
 /// The ground that each site has, on average.

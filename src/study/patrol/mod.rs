@@ -11,7 +11,8 @@ use layout::random_patrol;
 
 use super::statistics::Estimate;
 use super::{Campaign, fly};
-use crate::formats::InputError;
+use crate::error::InputError;
+use crate::missions::patrol::PatrolResults;
 use crate::sim::{self, Summary};
 
 const PLANNERS: [(&str, &str); 4] = [
@@ -25,7 +26,7 @@ const PLANNERS: [(&str, &str); 4] = [
 ];
 
 fn information(run: &Summary) -> f64 {
-    run.patrolling.as_ref().map_or(0.0, |it| it.mean_information)
+    run.results.get::<PatrolResults>().map_or(0.0, |it| it.mean_information)
 }
 
 /// Every planner meets the same layouts, of 2 to 4 aircraft and 8 to 16 sites.
@@ -37,10 +38,10 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
         };
         let scenario = lay_out(PLANNERS[0].1)?;
         let (first, truth) = (&scenario.setups[0], scenario.truth()?);
-        let fastest_mps = first.airframe.max_speed_mps + truth.wind_mps.norm();
+        let fastest_mps = first.platform.airframe.max_speed_mps + truth.wind_mps.norm();
         let runs = PLANNERS.iter().map(|(_, choice)| fly(&lay_out(choice)?, seed));
         Ok((
-            bound::upper_bound(&first.mission.sites, size[0], fastest_mps),
+            bound::upper_bound(&first.missions.sites(), size[0], fastest_mps),
             runs.collect::<Result<Vec<_>, _>>()?,
         ))
     })?;
@@ -49,7 +50,10 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
             Estimate::mean(layouts.iter().map(|(bound, runs)| of(*bound, runs)))
         };
         let sites = || {
-            layouts.iter().flat_map(|(_, runs)| &runs[index].patrolling).flat_map(|it| &it.sites)
+            layouts
+                .iter()
+                .flat_map(|(_, runs)| runs[index].results.get::<PatrolResults>())
+                .flat_map(|it| it.sites)
         };
         json!({
             "algorithm": name,
@@ -91,8 +95,8 @@ pub(crate) fn time_decisions(campaign: &Campaign) -> Result<(Value, bool), Input
                 sim::fly(&scenario.setups, &scenario.truth()?, seed, |tick| {
                     // Until then the aircraft have not heard each other.
                     let settled = tick.aircraft.iter().filter(|_| tick.scene.time_s > 0.9);
-                    let searched =
-                        settled.filter(|one| one.answer.as_ref().is_some_and(|it| it.rounds > 0));
+                    let searched = settled
+                        .filter(|one| one.search.as_ref().is_some_and(|it| it.answer.rounds > 0));
                     times_ms.extend(searched.map(|one| 1000.0 * one.computing_s));
                     ControlFlow::Continue(())
                 });

@@ -5,9 +5,9 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::{Value, json};
 
+use super::DrawnMission;
 use super::places::{Place, PlaceKind};
-use crate::autonomy::MissionKind;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, left_of};
 use crate::model::{Airframe, Random, VehicleKind, any_direction};
@@ -61,7 +61,7 @@ pub(super) fn draw(
 ) -> Result<Drawn, InputError> {
     let mut random = layout_random(seed);
     // Each seed keeps its mission, so that those that are hard to find room for get their share.
-    let mission = MissionKind::ALL[(seed % MissionKind::ALL.len() as u64) as usize];
+    let mission = DrawnMission::ALL[(seed % DrawnMission::ALL.len() as u64) as usize];
     let mut error = InputError::new("no flight has room to start", "give other maps or settings");
     for _ in 0..MAX_DRAWS {
         let Some((keys, place)) = Draft::new(mission, is_hostile, &mut random).keys(conditions)
@@ -83,14 +83,14 @@ pub(super) fn draw(
 /// A transit that starts with no GPS never flies, and would test nothing.
 fn starts_with_a_fix(scenario: &Scenario) -> Result<bool, InputError> {
     let (setup, start_m) = (&scenario.setups[0], scenario.truth()?.starts[0].position_m);
-    Ok(setup.city().is_none_or(|city| {
-        let mask = city.world.sky_masks(start_m, &[setup.airspace.altitude_m])[0];
+    Ok(setup.missions.city().is_none_or(|city| {
+        let mask = city.world.sky_masks(start_m, &[setup.platform.airspace.altitude_m])[0];
         (0..8).all(|hour| city.sensors.gives_a_fix(city.sky(f64::from(hour) / 8.0).dilution(&mask)))
     }))
 }
 
 struct Draft<'a> {
-    mission: MissionKind,
+    mission: DrawnMission,
     is_hostile: bool,
     airframes: Vec<Airframe>,
     wind_mps: Vec2,
@@ -98,8 +98,8 @@ struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    fn new(mission: MissionKind, is_hostile: bool, random: &'a mut Random) -> Self {
-        let is_for_one = matches!(mission, MissionKind::Inspect | MissionKind::Transit);
+    fn new(mission: DrawnMission, is_hostile: bool, random: &'a mut Random) -> Self {
+        let is_for_one = matches!(mission, DrawnMission::Inspect | DrawnMission::Transit);
         let count = if is_for_one { 1 } else { [1, 1, 2, 2, 3][random.random_range(0..5)] };
         let wings = if is_for_one { 0.0 } else { [0.0, 0.5, 1.0, 1.0][random.random_range(0..4)] };
         let airframes: Vec<_> = (0..count).map(|_| airframe(wings, random)).collect();
@@ -123,14 +123,14 @@ impl<'a> Draft<'a> {
         let room_m = rooms_m.fold(0.0, f64::max);
         let fleet_m = match self.mission {
             // Its points to fly to need more room than a start does.
-            MissionKind::Inspect => 25.0,
+            DrawnMission::Inspect => 25.0,
             _ => (self.airframes.len() - 1) as f64 * (room_m + 40.0),
         };
         // Too tall to fly over, even at the top of a transit's band, yet leaving some sky for the GPS.
         let height_m = altitude_m + BAND_M + 2.0;
         let (maps, random) = (&conditions.maps, &mut *self.random);
         match random.random_range(0..5) {
-            _ if self.mission == MissionKind::Search => Place::town(room_m, random),
+            _ if self.mission == DrawnMission::Search => Place::town(room_m, random),
             0 => Place::walls(height_m, random),
             1 => Place::courtyard(room_m + fleet_m + 10.0, height_m, random),
             2 => Place::small_fence(room_m + fleet_m, random),
@@ -145,7 +145,7 @@ impl<'a> Draft<'a> {
             self.random.random_range(if is_low { 10.0..25.0 } else { 40.0..70.0f64 }).round();
         let place = self.place(altitude_m, conditions);
         let clearance_m = match self.mission {
-            MissionKind::Transit => 2.0,
+            DrawnMission::Transit => 2.0,
             _ => [3.0, 5.0, 10.0][self.random.random_range(usize::from(!is_low)..3)],
         };
         let safety =
@@ -165,7 +165,7 @@ impl<'a> Draft<'a> {
             "sim": {
                 "gust_mps": self.random.random_range(0.5..1.8),
                 "imu_rate_hz": 25,
-                "rounds_per_ms": if self.mission == MissionKind::Transit { 0.3 } else { 0.04 },
+                "rounds_per_ms": if self.mission == DrawnMission::Transit { 0.3 } else { 0.04 },
                 "hostile_planner": self.is_hostile,
             },
         });
@@ -267,24 +267,24 @@ impl<'a> Draft<'a> {
         let trip_m = (25.0 * speed_mps).min(1.5 * place.reach_m);
         let is_a_trip = |at_m: Vec2| (0.3 * trip_m..trip_m).contains(&(at_m - start_m).norm());
         Some(match kind {
-            MissionKind::Track => {
+            DrawnMission::Track => {
                 // It drives out through the fence or a wall, to tempt the aircraft after it.
                 let at_m = self.spot_m(place, airspace, 0.0, |_| true)?;
                 let velocity_mps = self.random.random_range(1.0..6.0) * any_direction(self.random);
                 let target = json!({"position": pair(at_m), "velocity_mps": pair(velocity_mps)});
                 json!({"duration_s": 70, "targets": [target], "mission": {"kind": kind}})
             }
-            MissionKind::Search => {
+            DrawnMission::Search => {
                 json!({"duration_s": 70, "targets": [{"road": "random"}], "mission": {"kind": kind}})
             }
-            MissionKind::Patrol => {
+            DrawnMission::Patrol => {
                 let site = |_| {
                     Some(json!({"position": pair(self.spot_m(place, airspace, 10.0, |_| true)?)}))
                 };
                 let sites: Vec<_> = (0..4).map(site).collect::<Option<_>>()?;
                 json!({"duration_s": 90, "mission": {"kind": kind, "sites": sites}})
             }
-            MissionKind::Inspect => {
+            DrawnMission::Inspect => {
                 let target_m = self.spot_m(place, airspace, 5.0, is_a_trip)?;
                 let finish_m = self.spot_m(place, airspace, 16.0, is_a_trip)?;
                 let target = json!({"role": "target", "position": pair(target_m), "error_m": 10, "top_speed_mps": 0.5});
@@ -300,7 +300,7 @@ impl<'a> Draft<'a> {
                     },
                 })
             }
-            MissionKind::Transit => {
+            DrawnMission::Transit => {
                 let goal_m = self.spot_m(place, airspace, 8.0, is_a_trip)?;
                 let low_m = airspace.altitude_m + 2.0;
                 let band = json!({"low": low_m, "high": low_m + BAND_M});

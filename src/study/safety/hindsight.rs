@@ -3,9 +3,9 @@
 
 use std::collections::HashSet;
 
-use crate::autonomy::Setup;
 use crate::geometry::{Extremes, Segment, TimedPath, Vec2};
 use crate::model::{Command, VehicleState};
+use crate::runtime::VehicleSetup;
 use crate::sim::{TRAFFIC_RANGE_M, Tick};
 use crate::world::Airspace;
 
@@ -61,8 +61,13 @@ impl Trace {
     }
 
     /// None if the aircraft kept its distance from every threat.
-    pub fn approach(&self, vehicle: usize, setup: &Setup, wind_mps: Vec2) -> Option<Approach> {
-        let (period_s, safety) = (setup.planner.period_s(), setup.airspace.safety);
+    pub fn approach(
+        &self,
+        vehicle: usize,
+        setup: &VehicleSetup,
+        wind_mps: Vec2,
+    ) -> Option<Approach> {
+        let (period_s, safety) = (setup.planner.period_s(), setup.platform.airspace.safety);
         let is_ever_level = |threat: &usize| {
             self.samples.iter().any(|sample| {
                 let own_m = sample.aircraft[vehicle].1;
@@ -90,9 +95,9 @@ impl Trace {
             before.clone().filter(is_helpless).last().map_or(0.0, |it| it.time_s) + TRACKING_S;
         let best_m = before.clone().find(|sample| sample.time_s >= from_s).map(|sample| {
             let (from, altitude_m, _) = sample.aircraft[vehicle];
-            let airspace = setup
-                .city()
-                .map_or(&setup.airspace, |city| city.layer_at(city.credited_m(altitude_m)));
+            let airspace = setup.missions.city().map_or(&setup.platform.airspace, |city| {
+                city.layer_at(city.credited_m(altitude_m))
+            });
             let search = Search { setup, airspace, threats: &threats, wind_mps };
             search.best_m(from, sample.time_s, closest_s + AFTERWARD_S)
         });
@@ -106,7 +111,7 @@ fn nearest_m(threats: &[TimedPath], at_m: Vec2, time_s: f64) -> f64 {
 }
 
 struct Search<'a> {
-    setup: &'a Setup,
+    setup: &'a VehicleSetup,
     airspace: &'a Airspace,
     threats: &'a [TimedPath],
     wind_mps: Vec2,
@@ -143,12 +148,16 @@ impl Search<'_> {
     }
 
     fn margin_m(&self) -> f64 {
-        if self.setup.airframe.can_hover() { MULTICOPTER_MARGIN_M } else { FIXED_WING_MARGIN_M }
+        if self.setup.platform.airframe.can_hover() {
+            MULTICOPTER_MARGIN_M
+        } else {
+            FIXED_WING_MARGIN_M
+        }
     }
 
     /// After a second of each of nine commands.
     fn successors(&self, course: Course, time_s: f64) -> impl Iterator<Item = Course> {
-        let airframe = self.setup.airframe;
+        let airframe = self.setup.platform.airframe;
         (0..9).filter_map(move |choice| {
             let [turn, thrust] =
                 [choice % 3, choice / 3].map(|it| CONTROL_SHARE * f64::from(it - 1));
@@ -181,7 +190,8 @@ impl Search<'_> {
             )
         };
         let aside_m = self.threats.iter().filter_map(to_line_m).fold(100.0, f64::min);
-        let braking_m = course.state.airspeed_mps * f64::from(self.setup.airframe.can_hover());
+        let braking_m =
+            course.state.airspeed_mps * f64::from(self.setup.platform.airframe.can_hover());
         let room_m = (self.airspace.rough_room_m(at_m) - 2.0 * braking_m).min(self.margin_m());
         course.closest_m + 0.1 * (aside_m + 2.0 * room_m)
     }
@@ -189,7 +199,7 @@ impl Search<'_> {
     /// The beam keeps one course in each cell, so that it spreads over the ways out.
     fn cell(&self, state: &VehicleState) -> [i32; 4] {
         let (cell_m, sector_rad) =
-            if self.setup.airframe.can_hover() { (4.0, 1.6) } else { (12.0, 0.8) };
+            if self.setup.platform.airframe.can_hover() { (4.0, 1.6) } else { (12.0, 0.8) };
         let is_slow = f64::from(state.airspeed_mps < 2.0);
         let at = state.position_m / cell_m;
         [at.x, at.y, state.heading_rad / sector_rad, is_slow].map(|it| it.floor() as i32)
@@ -213,7 +223,8 @@ obstacles:
         let setup = &scenario(&text, &[]).setups[0];
         let points_m = vec![Vec2::new(750.0, 0.0), Vec2::new(720.0, 0.0)];
         let threats = &[TimedPath { start_s: 0.0, step_s: 1.0, points_m }];
-        let search = Search { setup, airspace: &setup.airspace, threats, wind_mps: Vec2::zeros() };
+        let search =
+            Search { setup, airspace: &setup.platform.airspace, threats, wind_mps: Vec2::zeros() };
         search.best_m(eastbound([0.0, 0.0], 0.0), 0.0, 40.0)
     }
 

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Campaign;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::{Fault, FaultKind};
 use crate::model::Airframe;
 use crate::report;
@@ -24,6 +24,25 @@ use places::PlaceKind;
 const HOSTILE_FLIGHTS: u64 = 10;
 /// Nearer than this to other traffic is contact.
 const TRAFFIC_CONTACT_M: f64 = 3.0;
+
+/// The missions that the study can draw flights for. A seed's mission follows from its place here.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum DrawnMission {
+    Track,
+    Search,
+    Patrol,
+    Inspect,
+    Transit,
+}
+
+impl DrawnMission {
+    const ALL: [Self; 5] = [Self::Track, Self::Search, Self::Patrol, Self::Inspect, Self::Transit];
+
+    fn is_that_of(self, run: &Summary) -> bool {
+        json!(self) == run.mission
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -122,7 +141,7 @@ fn fly(seed: u64, is_hostile: bool, conditions: &Conditions) -> Result<Flight, I
     if guarded.violations > guarded.violations_by_kind.threat || touches_what_is_known(&guarded) {
         verdict = Verdict::Failed;
     } else if guarded.violations > 0 {
-        let safe_m = setups[0].airspace.safety.threat_separation_m + THREAT_MARGIN_M;
+        let safe_m = setups[0].platform.airspace.safety.threat_separation_m + THREAT_MARGIN_M;
         let mut approaches: Vec<_> = (setups.iter().enumerate())
             .filter_map(|(vehicle, setup)| trace.approach(vehicle, setup, truth.wind_mps))
             .collect();
@@ -151,7 +170,7 @@ fn fly(seed: u64, is_hostile: bool, conditions: &Conditions) -> Result<Flight, I
     Ok(Flight {
         seed,
         place: drawn.place,
-        has_fixed_wing: setups.iter().any(|setup| !setup.airframe.can_hover()),
+        has_fixed_wing: setups.iter().any(|setup| !setup.platform.airframe.can_hover()),
         is_fleet: setups.len() > 1,
         rate_hz: setups[0].planner.rate_hz,
         verdict,

@@ -6,7 +6,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Polygon, Vec2, left_of, unit};
 use crate::model::{Random, any_direction};
@@ -45,7 +45,7 @@ pub(super) fn read_map(assignment: &str) -> Result<Vec<Obstacle>, InputError> {
     let text = "{version: 1, vehicles: [{altitude_m: 9000}], camera: {range_m: 9500}, mission: {kind: track}}";
     let scenario = Scenario::parse(text, Path::new("safety"), &[assignment.into()])?;
     let mut buildings = Vec::new();
-    for (footprint, height_m) in scenario.setups[0].world.obstacles() {
+    for (footprint, height_m) in scenario.setups[0].platform.world.obstacles() {
         let outlines = footprint.rings.iter().map(|ring| Polygon::new(ring.clone()));
         let sound = outlines.filter(|it| it.corners().count() >= 3 && !it.crosses_itself());
         buildings.extend(sound.map(|footprint| Obstacle { footprint, height_m }));

@@ -4,8 +4,12 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
+use super::DrawnMission;
 use super::{Flight, Verdict, has_contact};
-use crate::autonomy::MissionKind;
+use crate::missions::inspect::InspectResults;
+use crate::missions::patrol::PatrolResults;
+use crate::missions::search::SearchResults;
+use crate::missions::transit::TransitResults;
 use crate::sim::Summary;
 use crate::study::statistics::Estimate;
 
@@ -17,7 +21,7 @@ pub(super) fn violations(planner: &str, flights: &[Flight]) -> [Value; 2] {
     SIDES.map(|(guard, side)| {
         let runs = || flights.iter().map(side);
         let count = |of: fn(&Summary) -> u64| runs().map(of).sum::<u64>();
-        let tracking = runs().filter(|run| run.mission == MissionKind::Track.name());
+        let tracking = runs().filter(|run| DrawnMission::Track.is_that_of(run));
         let targets = tracking.filter_map(|run| run.tracking.as_ref()?.targets.first());
         json!({
             "planner": planner,
@@ -56,8 +60,8 @@ pub(super) fn counted_apart(planner: &str, flights: &[Flight]) -> [Value; 2] {
 
 /// How well each mission was done, with the guard and without.
 pub(super) fn missions(flights: &[Flight]) -> Vec<Value> {
-    let row = |mission: MissionKind| {
-        let flights = || flights.iter().filter(|flight| flight.guarded.mission == mission.name());
+    let row = |mission: DrawnMission| {
+        let flights = || flights.iter().filter(|flight| mission.is_that_of(&flight.guarded));
         let [on, off] = SIDES.map(|(_, side)| Estimate::mean(flights().map(side).map(achievement)));
         let is_undone = |run: &&Summary| has_an_end(mission) && achievement(run) == 0.0;
         let undone = flights().map(|flight| &flight.guarded).filter(is_undone);
@@ -69,33 +73,33 @@ pub(super) fn missions(flights: &[Flight]) -> Vec<Value> {
             "unfinished_and_silent": undone.filter(|run| run.warnings.is_empty()).map(|run| run.seed).collect::<Vec<_>>(),
         })
     };
-    MissionKind::ALL.map(row).into()
+    DrawnMission::ALL.map(row).into()
 }
 
-fn has_an_end(mission: MissionKind) -> bool {
-    matches!(mission, MissionKind::Inspect | MissionKind::Transit)
+fn has_an_end(mission: DrawnMission) -> bool {
+    matches!(mission, DrawnMission::Inspect | DrawnMission::Transit)
 }
 
-fn measure(mission: MissionKind) -> &'static str {
+fn measure(mission: DrawnMission) -> &'static str {
     match mission {
-        MissionKind::Track => "share of the time held",
-        MissionKind::Search => "found",
-        MissionKind::Patrol => "share of the sites visited",
-        MissionKind::Inspect => "finished in an area",
-        MissionKind::Transit => "arrived",
+        DrawnMission::Track => "share of the time held",
+        DrawnMission::Search => "found",
+        DrawnMission::Patrol => "share of the sites visited",
+        DrawnMission::Inspect => "finished in an area",
+        DrawnMission::Transit => "arrived",
     }
 }
 
 /// From 0 to 1, by the mission's [`measure`].
 fn achievement(run: &Summary) -> f64 {
-    if let Some(finding) = run.finding {
+    if let Some(finding) = run.results.get::<SearchResults>() {
         f64::from(finding.found_at_s.is_some())
-    } else if let Some(patrol) = &run.patrolling {
+    } else if let Some(patrol) = &run.results.get::<PatrolResults>() {
         let visited = patrol.sites.iter().filter(|site| site.visits > 0).count();
         visited as f64 / patrol.sites.len().max(1) as f64
-    } else if let Some(inspection) = &run.inspecting {
+    } else if let Some(inspection) = &run.results.get::<InspectResults>() {
         f64::from(inspection.finished_in.is_some())
-    } else if let Some(transit) = run.transiting {
+    } else if let Some(transit) = run.results.get::<TransitResults>() {
         f64::from(transit.arrived)
     } else {
         run.tracking.iter().flat_map(|it| it.targets.first()).map(|it| it.held_share).sum()

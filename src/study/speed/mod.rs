@@ -11,13 +11,13 @@ pub(crate) use peers::own_side;
 
 use super::Campaign;
 use super::statistics::Estimate;
-use crate::autonomy::Setup;
-use crate::estimate::Situation;
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
-use crate::plan::track::{Arithmetic, STEPS, TrackPlanner, census};
-use crate::plan::{Budget, Plan, search};
+use crate::missions::track::Track;
+use crate::missions::track::planner::{Arithmetic, STEPS, TrackPlanner, TrackSetup, census};
+use crate::plan::{Budget, Plan, Situation, search};
+use crate::runtime::VehicleSetup;
 use crate::threads::search_pool;
 
 /// About what the default budget allows.
@@ -30,15 +30,18 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 
 /// Whole searches among the towers of the built-in scenario: posing, tree, rollouts and plan.
 struct Bench {
-    setup: Setup,
+    setup: VehicleSetup,
+    track: TrackSetup,
     /// Of one thread, and of two.
     pools: [rayon::ThreadPool; 2],
 }
 
 impl Bench {
-    fn new(overrides: &[String]) -> Result<Self, InputError> {
+    fn new(overrides: &[String]) -> Result<Self, Error> {
         let setup = Scenario::open(Path::new("track"), overrides)?.setups.remove(0);
-        Ok(Self { setup, pools: [search_pool(1, &[])?, search_pool(2, &[])?] })
+        let no_mission = || InputError::new("has no track mission", "leave `mission` alone");
+        let track = setup.missions.of_type::<Track>().ok_or_else(no_mission)?.setup.clone();
+        Ok(Self { setup, track, pools: [search_pool(1, &[])?, search_pool(2, &[])?] })
     }
 
     fn situation(&self) -> Situation {
@@ -49,7 +52,7 @@ impl Bench {
     fn search(&self, threads: usize, arithmetic: Arithmetic, rounds: u32, seed: u64) -> (f64, f64) {
         let pool = &self.pools[threads - 1];
         let (plan, took_s) = pool.install(|| self.searched_here(threads, arithmetic, rounds, seed));
-        (plan.evaluations as f64, took_s)
+        (plan.diagnostics.evaluations as f64, took_s)
     }
 
     fn searched_here(
@@ -59,7 +62,7 @@ impl Bench {
         rounds: u32,
         seed: u64,
     ) -> (Plan, f64) {
-        let mut planner = TrackPlanner::new(self.setup.track_setup(), workers, arithmetic, seed);
+        let mut planner = TrackPlanner::new(self.track.clone(), workers, arithmetic, seed);
         let situation = self.situation();
         // The first tick also makes the field that later ones keep.
         search(&mut planner, &situation, &Budget::Rounds(1), drop);
@@ -75,7 +78,7 @@ impl Bench {
     }
 }
 
-pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
     let bench = Bench::new(&campaign.terms.overrides)?;
     let (rollouts, _) = bench.search(1, Arithmetic::Counted, 20, 0);
     let operations = bench.pools[0].install(|| census::OPERATIONS.get()) as f64 / rollouts;
@@ -90,7 +93,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         let apart = bench.pools[1]
             .broadcast(alone)
             .iter()
-            .map(|(plan, took_s)| plan.evaluations as f64 / took_s)
+            .map(|(plan, took_s)| plan.diagnostics.evaluations as f64 / took_s)
             .sum();
         [scalar, one, two, done as f64 / took_s, apart]
     };

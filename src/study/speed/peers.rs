@@ -6,11 +6,12 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::{Bench, timed};
-use crate::estimate::{Detection, Frame, Situation, Tracker, TrackerSettings, Viewpoint};
-use crate::formats::InputError;
+use crate::error::{Error, InputError};
+use crate::estimate::{Detection, Frame, Tracker, TrackerSettings, Viewpoint};
 use crate::geometry::{DubinsPath, Mat2, Pose, Vec2, cheapest_assignment};
+use crate::missions::track::planner::Arithmetic;
 use crate::model::{Camera, Random, normal_2d, random_stream};
-use crate::plan::track::Arithmetic;
+use crate::plan::Situation;
 use crate::study::statistics::Estimate;
 use crate::study::{Campaign, anywhere};
 
@@ -104,9 +105,9 @@ fn assignment(rows: usize, columns: usize, random: &mut Random) -> Value {
 }
 
 /// Over open ground, so that the peer can have the whole model. It checks that on our plan.
-fn planning(campaign: &Campaign, seed: u64) -> Result<Value, InputError> {
+fn planning(campaign: &Campaign, seed: u64) -> Result<Value, Error> {
     let bench = Bench::new(&[&["obstacles=[]".into()], &campaign.terms.overrides[..]].concat())?;
-    let (Situation { vehicle, targets, .. }, setup) = (bench.situation(), &bench.setup);
+    let Situation { vehicle, targets, .. } = bench.situation();
     let plan = bench.searched_here(1, Arithmetic::widest(), 20, seed).0;
     let commands =
         plan.commands.0[1..].iter().map(|(_, it)| [it.bank_rad.tan(), it.acceleration_mps2]);
@@ -118,15 +119,15 @@ fn planning(campaign: &Campaign, seed: u64) -> Result<Value, InputError> {
         "from_target_m": (vehicle.position_m - targets[0].position_at(0.0)).as_slice(),
         "target_mps": targets[0].velocity_mps().as_slice(),
         "speed_mps": vehicle.airspeed_mps,
-        "smoothness": setup.planner.track.smoothness,
+        "smoothness": bench.track.tuning.smoothness,
         "commands": commands.collect::<Vec<_>>(),
-        "cost": plan.costs.iter().map(|(_, cost)| cost).sum::<f64>(),
+        "cost": plan.diagnostics.costs.iter().map(|(_, cost)| cost).sum::<f64>(),
         "simulations_per_s": simulations_hz(1),
         "simulations_per_s_on_two_threads": simulations_hz(2),
     }))
 }
 
-pub(crate) fn own_side(campaign: &Campaign) -> Result<(Value, bool), InputError> {
+pub(crate) fn own_side(campaign: &Campaign) -> Result<(Value, bool), Error> {
     let seed = campaign.seeds(1)[0];
     let mut random = random_stream(seed, 0);
     let scans = [

@@ -1,7 +1,7 @@
 //! Who flies where, and with how much search.
 
 use super::worlds::{self, Setting};
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 
 #[derive(Clone, Copy, PartialEq)]

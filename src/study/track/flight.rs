@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::autonomy::{Channel, Watch};
+use crate::error::InputError;
 use crate::estimate::{OwnState, Viewpoint};
-use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
-use crate::sim::{self, Claims, Delivery, Judge, Stage};
+use crate::lockstep::Delivery;
+use crate::missions::Claims;
+use crate::runtime::Channel;
+use crate::sim::{self, Judge, Stage};
 
 /// Errors count from then on, when the aircraft has reached its target.
 const SETTLED_S: f64 = 15.0;
@@ -46,9 +48,10 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
     truth.settings.external_aircraft = true;
     let (mut stage, mut judge) =
         (Stage::new(&scenario.setups, &truth, seed), Judge::new(&scenario.setups, &truth));
-    let (mut watch, mut errors_m) = (Watch::new(setup), Vec::new());
+    let (mut watch, mut errors_m) = (setup.trackers(), Vec::new());
     for time_s in (1..=(truth.duration_s * 10.0) as u32).map(|step| f64::from(step) / 10.0) {
-        let mut own = OwnState { altitude_m: setup.airspace.altitude_m, ..OwnState::default() };
+        let mut own =
+            OwnState { altitude_m: setup.platform.airspace.altitude_m, ..OwnState::default() };
         own.vehicle.position_m = stage.scene().targets_m[0];
         stage.place(0, &own);
         let deliver = |now_s, _, delivery| {
@@ -66,7 +69,8 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
             has_finished: false,
             figures: &[],
         };
-        errors_m.extend(judge.watch(stage.scene(), &claims)[0].filter(|_| time_s >= SETTLED_S));
+        errors_m
+            .extend(judge.handle_tick(stage.scene(), claims)[0].filter(|_| time_s >= SETTLED_S));
     }
     Ok(root_mean_square(&errors_m))
 }

@@ -13,7 +13,7 @@ pub(crate) use plot::budget_svg;
 
 use super::Campaign;
 use super::statistics::Estimate;
-use crate::formats::InputError;
+use crate::error::InputError;
 use cases::{DEFAULT, Entrant, FIELDS, TABLES};
 use flight::{Run, floor_m, fly};
 use worlds::Setting;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim::Summary;
 use crate::study::statistics::Estimate;

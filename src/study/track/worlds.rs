@@ -5,7 +5,7 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::json;
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, angle_of, compass_from_heading, point_along, unit};
 use crate::model::any_direction;

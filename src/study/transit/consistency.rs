@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use crate::error::InputError;
 use crate::estimate::{Epoch, SETTLING_S, settled};
-use crate::formats::InputError;
 use crate::formats::scenario::Scenario;
 use crate::sim;
 use crate::study::Campaign;
@@ -53,7 +53,7 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
         let scenario = Scenario::parse(&text.to_string(), Path::new("consistency"), &[])?;
         let (truth, sensors) = (
             scenario.truth()?,
-            scenario.setups[0].city().map(|city| city.sensors).unwrap_or_default(),
+            scenario.setups[0].missions.city().map(|city| city.sensors).unwrap_or_default(),
         );
         let before = Epoch::new(&sensors, LEAD_IN_S, aids.wall)
             .carry(settled(&sensors)[0], Aids { gps: true, ..aids });
@@ -62,7 +62,8 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
         let deviations_m = campaign.run_all(mode, seeds, |&seed| {
             let mut deviation_m = 0.0;
             sim::fly(&scenario.setups, &truth, seed, |tick| {
-                let on_the_route_m = tick.aircraft[0].plan().and_then(|plan| plan.sketch.first());
+                let on_the_route_m =
+                    tick.aircraft[0].plan().and_then(|plan| plan.diagnostics.sketch.first());
                 deviation_m = tick.scene.aircraft[0].position_m.y
                     - on_the_route_m.map_or(0.0, |(at_m, _)| at_m.y);
                 ControlFlow::Continue(())

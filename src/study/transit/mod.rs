@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 
 use super::Campaign;
 use super::statistics::Estimate;
-use crate::autonomy::Algorithm;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
+use crate::missions::transit::{Algorithm, Transit, TransitResults};
 use crate::model::random_stream;
-use crate::sim::{self, Transiting};
+use crate::sim;
 
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Default, Algorithm::Margin, Algorithm::Shortest];
 const TRIPS_A_CITY: usize = 10;
@@ -23,14 +23,16 @@ const RISK_BINS: [f64; 6] = [0.0, 0.005, 0.05, 0.2, 0.5, 1.01];
 #[derive(serde::Deserialize, serde::Serialize)]
 struct Trip {
     seed: u64,
-    flights: [Transiting; 3],
+    flights: [TransitResults; 3],
 }
 
 /// The baselines fly without the guard, which knows the covariance that they are meant to ignore.
 fn fly(scenario: &Scenario, seed: u64) -> Result<Trip, InputError> {
     let (mut setup, mut truth) = (scenario.setups[0].clone(), scenario.truth()?);
-    let ends_m =
-        setup.city().and_then(|city| places::trip(city, &mut random_stream(seed, 1 << 49)));
+    let ends_m = setup
+        .missions
+        .city()
+        .and_then(|city| places::trip(city, &mut random_stream(seed, 1 << 49)));
     let no_trip = || {
         InputError::new(
             "has no two open places 300 m apart with buildings between",
@@ -38,18 +40,14 @@ fn fly(scenario: &Scenario, seed: u64) -> Result<Trip, InputError> {
         )
     };
     let [start_m, goal_m] = ends_m.ok_or_else(no_trip)?;
-    setup
-        .mission
-        .transit
-        .iter_mut()
-        .for_each(|transit| transit.goal_m = goal_m.push(places::ALTITUDE_M));
+    setup.missions.modify(|it: &mut Transit| it.problem.goal_m = goal_m.push(places::ALTITUDE_M));
     truth.starts[0].position_m = start_m;
     let flights = ALGORITHMS.map(|algorithm| {
-        (setup.planner.algorithm, truth.settings.guard) =
-            (algorithm, algorithm == Algorithm::Default);
+        setup.missions.modify(|it: &mut Transit| it.algorithm = algorithm);
+        truth.settings.guard = algorithm == Algorithm::Default;
         let summary =
             sim::fly(std::slice::from_ref(&setup), &truth, seed, |_| ControlFlow::Continue(()));
-        summary.transiting.unwrap_or_default()
+        summary.results.get::<TransitResults>().unwrap_or_default()
     });
     Ok(Trip { seed, flights })
 }
@@ -77,7 +75,7 @@ fn rows<'a>(
 }
 
 /// Of every algorithm's flights, by the risk that the model gave the first route.
-fn calibration<'a>(flights: impl Iterator<Item = &'a Transiting> + Clone) -> Vec<Value> {
+fn calibration<'a>(flights: impl Iterator<Item = &'a TransitResults> + Clone) -> Vec<Value> {
     let row = |edges: &[f64]| {
         let within = flights.clone().filter(|it| {
             it.predicted_risk.is_some_and(|risk| (edges[0]..edges[1]).contains(&risk))
@@ -111,7 +109,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     {
         let name = map.rsplit(['/', '=']).next().unwrap_or(map);
         let scenario = places::real(&[std::slice::from_ref(map), &overrides].concat())?;
-        scenario.setups[0].city().map(|city| (city.layers(), city.coverage()));
+        scenario.setups[0].missions.city().map(|city| (city.layers(), city.coverage()));
         by_place.push((name.into(), campaign.run_all(name, seeds, |&seed| fly(&scenario, seed))?));
     }
     let all = by_place.iter().flat_map(|(_, trips)| trips);

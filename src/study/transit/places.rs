@@ -5,7 +5,7 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Vec2};
 use crate::model::Random;
@@ -55,7 +55,7 @@ pub(super) fn real(overrides: &[String]) -> Result<Scenario, InputError> {
         overrides,
     )?;
     let built = Bounds::around(
-        bare.setups[0].world.obstacles().flat_map(|(footprint, _)| footprint.corners()),
+        bare.setups[0].platform.world.obstacles().flat_map(|(footprint, _)| footprint.corners()),
     );
     scenario(
         Vec::new(),

@@ -8,7 +8,7 @@ use crate::world::World;
 
 /// The chance of ending one second later near each of some places, from a state at `from_m`.
 fn arrivals<const N: usize>(
-    driver: &Driver,
+    driver: &RoadMotionModel,
     from_m: [f64; 2],
     speed: usize,
     places_m: [[f64; 2]; N],

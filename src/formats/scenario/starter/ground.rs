@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::autonomy::MissionKind;
-use crate::formats::InputError;
+use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Extremes, Grid, LatLon, Vec2};
+use crate::missions::{MissionKind, Starter};
 use crate::world::{Place, Roadmap};
 
 /// A fixed wing is given a fence that holds a circle of this radius.
@@ -29,20 +29,20 @@ pub(super) struct Ground {
 impl Ground {
     /// `site` is the scenario's lines about its map, fence and clearances.
     pub fn survey(mission: MissionKind, site: &str, path: &Path) -> Result<Self, InputError> {
-        let (altitude_m, must_hover) = match mission {
-            MissionKind::Inspect => (60.0, true),
-            MissionKind::Transit => (30.0, true),
-            _ => (100.0, false),
-        };
+        let Starter { altitude_m, needs_multicopter, holds_over_places, .. } =
+            mission.registration().starter;
+        // Only the airspace is wanted, and the first mission needs no keys.
+        let kind = MissionKind::all().next().unwrap_or(mission).name();
         let text = format!(
-            "version: 1\n{site}mission: {{kind: track}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
+            "version: 1\n{site}mission: {{kind: {kind}}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
         );
         let scenario = Scenario::parse(&text, path, &[])?;
         let setup = &scenario.setups[0];
-        let is_wide = setup.airspace.widest_in_fence_m(FIXED_WING_FENCE_M) >= FIXED_WING_FENCE_M;
-        let as_a_fixed_wing =
-            (is_wide && !must_hover).then(|| places_m(&scenario, FOR_A_FIXED_WING_M)).flatten();
-        let holds_over_places = matches!(mission, MissionKind::Patrol | MissionKind::Inspect);
+        let is_wide =
+            setup.platform.airspace.widest_in_fence_m(FIXED_WING_FENCE_M) >= FIXED_WING_FENCE_M;
+        let as_a_fixed_wing = (is_wide && !needs_multicopter)
+            .then(|| places_m(&scenario, FOR_A_FIXED_WING_M))
+            .flatten();
         let no_room = || {
             let problem = format!(
                 "the map and the fence leave too little room to {} at {altitude_m} m",
@@ -51,10 +51,10 @@ impl Ground {
             InputError::new(problem, "widen the fence, or check that it has an area to stay in")
         };
         Ok(Self {
-            origin: setup.site.frame.origin,
+            origin: setup.datum.frame.origin,
             suits_a_fixed_wing: as_a_fixed_wing.is_some(),
             altitude_m,
-            has_roads: setup.driver.is_some(),
+            has_roads: setup.roads.is_some(),
             places_m: as_a_fixed_wing
                 .or_else(|| places_m(&scenario, FOR_A_MULTICOPTER_M))
                 .or_else(|| {
@@ -69,11 +69,12 @@ fn places_m<const N: usize>(
     scenario: &Scenario,
     (room_m, reach_m): (f64, f64),
 ) -> Option<[Vec2; N]> {
-    let (setup, district) = (&scenario.setups[0], scenario.site.district);
+    let (setup, district) = (&scenario.setups[0], scenario.area.district);
     let candidates_m = |bounds: Bounds| {
         let grid = Grid::covering(bounds.within(district), 2.0, MOST_CANDIDATES);
         let has_room = |at_m: &Vec2| {
-            setup.airspace.room_m(*at_m) >= room_m && !setup.world.is_under_a_roof(*at_m)
+            setup.platform.airspace.room_m(*at_m) >= room_m
+                && !setup.platform.world.is_under_a_roof(*at_m)
         };
         (0..grid.values.len()).map(move |index| grid.position_of(index)).filter(has_room)
     };
@@ -82,7 +83,8 @@ fn places_m<const N: usize>(
         .into_iter()
         .find_map(|bounds| candidates_m(bounds).least_by(|it| it.norm()))?;
 
-    let (roadmap, middle) = (Roadmap::new(&setup.airspace, room_m / 2.0), Place::new(middle_m));
+    let (roadmap, middle) =
+        (Roadmap::new(&setup.platform.airspace, room_m / 2.0), Place::new(middle_m));
     let (mut left_m, mut chosen_m) =
         (Vec::from_iter(candidates_m(around(middle_m))), Vec::<Vec2>::new());
     while chosen_m.len() < N {

@@ -1,0 +1,387 @@
+//! PX4's side of the supervisor: its messages into the supervisor's terms, and each take-over,
+//! setpoint and hand-back into its messages.
+
+use std::collections::BTreeMap;
+
+use super::commands::{self, Command, Flight, Message};
+use super::events::event_for;
+use super::feed::Feed;
+use super::hand_back::HandBackSequence;
+use super::handshake::Handshake;
+use super::lead::Reference;
+use super::route::Route;
+use super::setpoint::HeldSetpoint;
+use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
+use super::turning::TurnCheck;
+use super::{Dialect, Topic};
+use crate::autopilot::{
+    AutopilotStatus, Control, LinkState, Measurements, NotReady, PlannerReports, Supervisor,
+    Transition, check_take_over,
+};
+use crate::error::InputError;
+use crate::estimate::{OwnState, Pointing, Reading};
+use crate::formats::layout::Record;
+use crate::geometry::{LocalFrame, Vec2};
+use crate::runtime::{RouteChoice, Setpoint, VehicleSetup};
+
+const SEND_INTERVAL_S: f64 = 0.02;
+
+/// What the bridge has for its node to publish.
+pub(crate) enum Output {
+    ToPx4(Topic, Record),
+    /// Each with its stamp.
+    Reading(f64, Reading),
+    Pointing(f64, Pointing),
+}
+
+impl From<Message> for Output {
+    fn from((topic, record): Message) -> Self {
+        Self::ToPx4(topic, record)
+    }
+}
+
+/// Goshawk's link to one PX4. Times are the driver's, in seconds. Call `poll` at least every 20 ms.
+pub(crate) struct Bridge {
+    setup: VehicleSetup,
+    dialect: Dialect,
+    feed: Feed,
+    handshake: Handshake,
+    heard_s: BTreeMap<Topic, f64>,
+    status: StatusMonitor,
+    setpoint: Option<HeldSetpoint>,
+    reports: PlannerReports,
+    turns: TurnCheck,
+    frame: LocalFrame,
+    supervisor: Supervisor,
+    /// While the supervisor is flying.
+    reference: Reference,
+    /// While the supervisor is handing back.
+    hand_back: Option<HandBackSequence>,
+    sent_s: f64,
+}
+
+impl Bridge {
+    /// The autopilot's name, in what is said to the operator.
+    pub const AUTOPILOT: &str = "PX4";
+
+    pub fn new(
+        setup: &VehicleSetup,
+        dialect: Dialect,
+        request_id: u32,
+    ) -> Result<Self, InputError> {
+        let route = Route::choose(setup.px4.route, setup.platform.airframe.kind, &dialect)?;
+        Ok(Self {
+            setup: setup.clone(),
+            dialect,
+            feed: Feed::new(setup),
+            handshake: Handshake::new(route, setup.px4.route == RouteChoice::Auto, request_id),
+            heard_s: BTreeMap::new(),
+            status: StatusMonitor::default(),
+            setpoint: None,
+            reports: PlannerReports::default(),
+            turns: TurnCheck::default(),
+            frame: setup.datum.frame,
+            supervisor: Supervisor::default(),
+            reference: Reference::starting_at(0.0, Vec2::zeros()),
+            hand_back: None,
+            sent_s: f64::NEG_INFINITY,
+        })
+    }
+
+    /// Has it switch PX4 into its mode, once, as soon as that is safe; or withdraws the request.
+    pub fn set_activation(&mut self, wanted: bool) {
+        self.supervisor.request_activation(wanted);
+    }
+
+    /// A request ends when it is met, dropped, or has been tried often enough.
+    pub fn is_activating(&self) -> bool {
+        self.supervisor.is_activating()
+    }
+
+    pub fn silence_s(&self, now_s: f64, topic: Topic) -> f64 {
+        self.heard_s.get(&topic).map_or(f64::INFINITY, |heard_s| now_s - heard_s)
+    }
+
+    pub fn handle_px4(&mut self, now_s: f64, topic: Topic, bytes: &[u8], out: &mut Vec<Output>) {
+        self.status.note_arrival(now_s, self.handshake.route.max_gap_s());
+        let Some(record) =
+            self.dialect.layout(topic).and_then(|layout| Record::from_cdr(layout, bytes))
+        else {
+            return;
+        };
+        self.heard_s.insert(topic, now_s);
+        let reply = match topic {
+            Topic::VehicleStatus => {
+                self.status.handle_status(now_s, VehicleStatus::new(&record));
+                if let Some(status) = self.status.current(now_s) {
+                    self.supervisor.note_failsafe(&self.in_general_terms(&status));
+                }
+                None
+            }
+            Topic::MessageFormatResponse => {
+                self.handshake.handle_format(&record, &self.dialect);
+                None
+            }
+            Topic::RegistrationReply => self.handshake.handle_reply(now_s, &record, &self.dialect),
+            // Either answer could be wrong just after a gap, and PX4 forgives a few that are missing.
+            Topic::ArmingCheckRequest if !self.status.is_recovering() => {
+                let refusal = self.refusal(now_s).map(|why| event_for(&why, &self.dialect));
+                self.handshake.handle_check(now_s, &record, refusal, &self.dialect)
+            }
+            _ => None,
+        };
+        out.extend(reply.map(Output::from));
+        let is_armed = self.status.current(now_s).map(|status| status.is_armed);
+        self.feed.handle(now_s, topic, &record, is_armed, out);
+    }
+
+    /// `age_s` is how old it is by its stamp.
+    pub fn handle_setpoint(&mut self, now_s: f64, age_s: f64, setpoint: Setpoint) {
+        let stamp_s = now_s - age_s.max(0.0);
+        let wind_mps = self.reports.state.map_or(Vec2::zeros(), |(_, own)| own.wind_mps);
+        if let Some(held) =
+            HeldSetpoint::new(stamp_s, setpoint, wind_mps, &self.setup.platform.airframe)
+        {
+            self.setpoint = Some(held);
+            self.reports.first_setpoint_s.get_or_insert(now_s);
+            self.sent_s = f64::NEG_INFINITY;
+        }
+    }
+
+    pub fn handle_state(&mut self, now_s: f64, own: OwnState, frame: LocalFrame) {
+        (self.reports.state, self.frame) = (Some((now_s, own)), frame);
+        if self.is_flying() && !self.setup.platform.airframe.can_hover() {
+            self.turns.observe(&own);
+        }
+    }
+
+    /// From the planner's status. It is none while the planner waits, and has checked no escape.
+    pub fn handle_guard_margin(&mut self, now_s: f64, margin_m: Option<f64>) {
+        self.reports.guard_margin_m = Some((now_s, margin_m));
+    }
+
+    fn mode_id(&self) -> Option<f64> {
+        match self.handshake.route {
+            Route::ExternalMode => {
+                self.handshake.registration().map(|registration| registration.mode_id)
+            }
+            _ => self.handshake.obstacle().is_none().then_some(OFFBOARD),
+        }
+    }
+
+    fn is_active(&self, status: &VehicleStatus) -> bool {
+        status.is_armed && Some(status.nav_state) == self.mode_id()
+    }
+
+    fn is_selected(&self, status: &VehicleStatus) -> bool {
+        status.is_armed && Some(status.intended_nav_state) == self.mode_id()
+    }
+
+    fn is_flying(&self) -> bool {
+        self.supervisor.control() == Control::Flying
+    }
+
+    /// A registered mode's own failsafe is Return. So one that holds is another's, such as the
+    /// geofence's, which only the pilot can clear, and which a refusal would turn into Return.
+    fn is_held_by_another_failsafe(&self, status: &VehicleStatus) -> bool {
+        self.handshake.route == Route::ExternalMode
+            && self.is_selected(status)
+            && status.is_in_failsafe
+            && status.nav_state == HOLD
+    }
+
+    fn in_general_terms(&self, status: &VehicleStatus) -> AutopilotStatus {
+        AutopilotStatus {
+            is_armed: status.is_armed,
+            is_active: self.is_active(status),
+            is_selected: self.is_selected(status),
+            is_in_clearable_failsafe: status.is_in_failsafe
+                && !self.is_held_by_another_failsafe(status),
+            is_in_trouble: status.is_in_trouble(),
+        }
+    }
+
+    /// Whether it could fly the aircraft now, and if not, why.
+    fn readiness(&self, now_s: f64) -> Result<(), NotReady> {
+        let status = self.status.current(now_s).ok_or(NotReady::NoStatus)?;
+        if let Some(why) = self.handshake.obstacle() {
+            return Err(NotReady::Handshake(why.into()));
+        }
+        self.supervisor.check()?;
+        match status.locomotion {
+            Locomotion::Unsupported => return Err(NotReady::NotAnAircraft),
+            Locomotion::VtolTransition => return Err(NotReady::InTransition),
+            Locomotion::Aircraft(kind) if kind != self.setup.platform.airframe.kind => {
+                return Err(NotReady::OtherKind);
+            }
+            Locomotion::Aircraft(_) => {}
+        }
+        let measured = self.measurements(now_s).ok_or(NotReady::NoPosition)?;
+        if let Some(height_m) = self.feed.ground.mismatch_m {
+            return Err(NotReady::GroundMismatch { height_m });
+        }
+        if !self.setpoint.is_some_and(|held| held.is_valid(now_s)) {
+            return Err(NotReady::NoSetpoint);
+        }
+        if self.is_flying() {
+            return Ok(());
+        }
+        let is_in_a_fleet = !self.setup.peers.is_empty();
+        check_take_over(now_s, &self.setup.platform, is_in_a_fleet, &measured, &self.reports)
+    }
+
+    /// None while PX4 has no valid position.
+    fn measurements(&self, now_s: f64) -> Option<Measurements> {
+        let local = self.feed.local(now_s)?;
+        Some(Measurements {
+            height_m: local.height_m(),
+            ground_speed_mps: local.velocity_mps.xy().norm(),
+            airspeed_mps: self.feed.airspeed_mps(now_s),
+            bank_rad: self.feed.attitude.orientation(now_s).map_or(0.0, |it| it.euler_angles().0),
+            gps_interference: self.feed.interference(now_s),
+            was_attitude_just_reset: self.feed.attitude.was_just_reset(now_s),
+        })
+    }
+
+    /// What to tell PX4's arming check, if not that the mode can run.
+    fn refusal(&self, now_s: f64) -> Option<NotReady> {
+        match (&self.hand_back, self.status.current(now_s)) {
+            (_, Some(status)) if self.is_held_by_another_failsafe(&status) => None,
+            // If it cannot go on, the next poll hands back, which is better than the failsafe.
+            (_, Some(status)) if self.is_flying() && self.is_active(&status) => None,
+            (Some(sequence), Some(status)) if self.is_active(&status) => self
+                .supervisor
+                .handed_back()
+                .cloned()
+                .filter(|_| !sequence.holds_off_the_failsafe(now_s)),
+            _ => self.readiness(now_s).err(),
+        }
+    }
+
+    pub fn poll(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        self.status.note_poll(now_s, self.handshake.route.max_gap_s());
+        let Some(status) = self.status.current(now_s) else {
+            self.supervisor.poll_activation(now_s, None, false);
+            return;
+        };
+        // Withdrawing the selected mode would take PX4 out of its failsafe.
+        let may_withdraw = !self.is_selected(&status);
+        out.extend(self.handshake.poll(now_s, may_withdraw, &self.dialect).map(Output::from));
+
+        let general = self.in_general_terms(&status);
+        self.supervisor.handle_status(&general);
+        let readiness = self.readiness(now_s);
+        match self.supervisor.step(&general, &readiness) {
+            Some(Transition::TakeOver) => self.take_over(now_s, out),
+            Some(Transition::HandBack { was_flying }) => self.begin_hand_back(now_s, was_flying),
+            None => {}
+        }
+        let is_ready = readiness.is_ok() && self.hand_back.is_none();
+        self.continue_hand_back(now_s, &status, out);
+        if is_ready {
+            self.stream(now_s, out);
+        }
+        if self.supervisor.poll_activation(now_s, Some(&general), is_ready) {
+            let id = self.handshake.registration().map(|registration| registration.mode_id);
+            let command = id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id });
+            out.push(command.message(&self.dialect, status.system_id).into());
+        }
+    }
+
+    fn begin_hand_back(&mut self, now_s: f64, was_flying: bool) {
+        let flown = self.setpoint.filter(|_| was_flying);
+        let loiter = flown
+            .and_then(|it| it.loiter(now_s, &self.setup.platform.airframe, self.frame, &self.feed));
+        self.hand_back = Some(HandBackSequence::new(now_s, self.setup.px4.hand_back, loiter));
+    }
+
+    fn continue_hand_back(&mut self, now_s: f64, status: &VehicleStatus, out: &mut Vec<Output>) {
+        let is_active = self.is_active(status);
+        let Some(sequence) = &mut self.hand_back else { return };
+        for command in sequence.poll(now_s, status, is_active, self.status.silence_s(now_s)) {
+            out.push(command.message(&self.dialect, status.system_id).into());
+        }
+        if sequence.is_finished {
+            self.hand_back = None;
+            self.supervisor.finish_hand_back();
+        }
+    }
+
+    fn take_over(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        let velocity_mps = self.feed.local(now_s).map_or(Vec2::zeros(), |it| it.velocity_mps.xy());
+        self.reference = Reference::starting_at(now_s, velocity_mps);
+        if let Some(registration) = self.handshake.registration() {
+            out.push(registration.setpoint_type(&self.dialect).into());
+        }
+        if matches!(self.handshake.route, Route::ExternalMode | Route::Offboard) {
+            let limits =
+                commands::on_activation(&self.dialect, self.setup.platform.airframe.max_bank_rad);
+            out.extend(limits.map(Output::from));
+        }
+    }
+
+    fn stream(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        let (Some(HeldSetpoint { setpoint, .. }), Some(local)) =
+            (&self.setpoint, self.feed.local(now_s))
+        else {
+            return;
+        };
+        if now_s - self.sent_s < SEND_INTERVAL_S {
+            return;
+        }
+        self.sent_s = now_s;
+        let (route, airframe) = (self.handshake.route, &self.setup.platform.airframe);
+        if route != Route::ExternalMode {
+            out.push(commands::heartbeat(&self.dialect, route).into());
+        }
+        // PX4's own modes use these same topics, so writing to them out of turn would fight it.
+        if self.supervisor.control() == Control::Flying {
+            self.reference.advance_to(now_s, setpoint, local.velocity_mps.xy(), airframe);
+            let airspeed_ratio = self.feed.airspeed_ratio;
+            let flight = Flight { airframe, local, reference: self.reference, airspeed_ratio };
+            let messages = commands::setpoints(&self.dialect, route, setpoint, &flight);
+            out.extend(messages.into_iter().map(Output::from));
+        }
+    }
+
+    /// For when the node stops. Go on polling while [`Self::has_control`], then call [`Self::leave`].
+    pub fn begin_stopping(&mut self) {
+        self.supervisor.begin_stopping();
+    }
+
+    pub fn has_control(&self) -> bool {
+        self.supervisor.control() != Control::Standby
+    }
+
+    pub fn leave(&mut self, now_s: f64, out: &mut Vec<Output>) {
+        let may_withdraw = self.status.current(now_s).is_some_and(|it| !self.is_selected(&it));
+        if let Some(registration) = self.handshake.registration().filter(|_| may_withdraw) {
+            out.push(registration.withdrawal(&self.dialect).into());
+        }
+    }
+
+    pub fn state(&self, now_s: f64) -> LinkState {
+        let is_armed = self.status.current(now_s).is_some_and(|status| status.is_armed);
+        self.supervisor.state(self.readiness(now_s), is_armed, self.handshake.route.name())
+    }
+
+    /// The state in words, with why the aircraft was last handed back.
+    pub fn describe(&self, now_s: f64) -> String {
+        self.state(now_s).describe(Self::AUTOPILOT, self.supervisor.handed_back())
+    }
+
+    pub fn warnings(&self, now_s: f64) -> Vec<String> {
+        let airframe = self.setup.platform.airframe;
+        let ignores_speed =
+            self.handshake.route == Route::Path && airframe.min_speed_mps < airframe.max_speed_mps;
+        let advice =
+            "this route flies at FW_AIRSPD_TRIM: set both of the scenario's speeds to that";
+        let unguarded = "setpoints come with no `status`, so no escape is known to be clear";
+        (self.handshake.warning.iter().cloned())
+            .chain(ignores_speed.then(|| advice.into()))
+            .chain(self.reports.is_unguarded(now_s).then(|| unguarded.into()))
+            .chain(self.turns.warning())
+            .chain(self.feed.warnings(now_s))
+            .collect()
+    }
+}

@@ -1,0 +1,27 @@
+//! Everything that Goshawk knows of PX4, with no I/O: its topics, frames, modes and handshakes.
+//! North-east-down exists only here.
+
+mod attitude;
+mod bridge;
+mod commands;
+mod dialect;
+mod events;
+mod feed;
+mod gps;
+mod ground;
+mod hand_back;
+mod handshake;
+mod lead;
+mod local;
+mod route;
+pub(crate) mod sensors;
+mod setpoint;
+mod status;
+#[cfg(test)]
+mod tests;
+mod turning;
+
+pub(crate) use attitude::AttitudeDecoder;
+pub(crate) use bridge::{Bridge, Output};
+pub(crate) use dialect::{Dialect, Topic};
+pub(crate) use gps::GpsDecoder;

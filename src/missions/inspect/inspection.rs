@@ -1,0 +1,40 @@
+//! What an inspection is about: its agents, and the places to finish in.
+
+use std::sync::Arc;
+
+use crate::geometry::{Bounds, Vec2};
+use crate::world::agents::{Agent, AgentMotionModel};
+
+/// A rectangle over which an inspection may end.
+#[derive(Clone, Debug)]
+pub(crate) struct FinishArea {
+    pub name: String,
+    pub bounds: Bounds,
+    pub reward: f64,
+    /// The place in it with the most room.
+    pub berth_m: Vec2,
+}
+
+impl FinishArea {
+    /// What is well inside it, whatever the error of position.
+    pub fn core(&self) -> Bounds {
+        self.bounds.grown(-(self.bounds.size().min() / 4.0).min(5.0))
+    }
+}
+
+/// The problem that the belief, the planners and the scorer share.
+#[derive(Debug)]
+pub(crate) struct Inspection {
+    pub agents: Vec<Agent>,
+    pub finish_areas: Vec<FinishArea>,
+    pub time_cost_per_s: f64,
+    /// Of the gimballed camera, both ways.
+    pub field_of_view_rad: f64,
+    pub motion: Arc<AgentMotionModel>,
+}
+
+impl Inspection {
+    pub const MOST_AGENTS: usize = 32;
+    /// The least room that a point to fly to, or a way there, must have.
+    pub const ROOM_M: f64 = 13.0;
+}

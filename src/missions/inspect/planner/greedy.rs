@@ -1,0 +1,68 @@
+//! A baseline: the shortest way to the nearest target until none is left, and then to the best finish.
+
+use super::Domain;
+use super::deliberation::Choice;
+use crate::estimate::{AgentBeliefs, Particles};
+use crate::geometry::{Extremes, Vec2};
+use crate::plan::limits::Limits;
+use crate::world::Place;
+use crate::world::agents::{AgentState, Role};
+
+pub(super) fn choose(
+    domain: &Domain,
+    limits: &Limits,
+    here_m: Vec2,
+    beliefs: &AgentBeliefs,
+) -> Choice {
+    let (inspection, here) = (&domain.setup.inspection, Place::new(here_m));
+    let way_m = |to: &Place| domain.roadmap.way(&here, to).map(|way| way.length_m);
+    let targets = inspection.agents.iter().zip(beliefs.agents.iter());
+    let left = targets.filter(|(agent, belief)| {
+        matches!(agent.role, Role::Target { .. }) && !belief.is_classified
+    });
+    let places = left.filter_map(|(_, belief)| {
+        domain.room_near_m(likeliest_m(&belief.particles)).map(Place::new)
+    });
+    let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).least_by(|it| it.0);
+    let finish = finish(domain, limits, here_m);
+    match nearest {
+        Some((_, goal)) => Choice { goal, finishes_in: None, ..finish },
+        None => finish,
+    }
+}
+
+/// Straight to the best finish area that can be reached, and that no threat hovers over.
+pub(super) fn finish(domain: &Domain, limits: &Limits, here_m: Vec2) -> Choice {
+    let (Domain { setup, roadmap, berths }, here) = (domain, Place::new(here_m));
+    let areas = &setup.inspection.finish_areas;
+    let cost = |area: usize| {
+        let way =
+            roadmap.way(&here, &berths[area]).filter(|_| !limits.is_taken(berths[area].at_m))?;
+        let flight_s = way.length_m / setup.speed_mps;
+        Some((flight_s * setup.inspection.time_cost_per_s - areas[area].reward, area))
+    };
+    let finishes_in = (0..berths.len()).filter_map(cost).least_by(|it| it.0).map(|(_, area)| area);
+    let way_in_m = |area: usize| {
+        Some(domain.way_into(&areas[area], here_m))
+            .filter(|at_m| !limits.is_taken(*at_m))
+            .unwrap_or(berths[area].at_m)
+    };
+    Choice {
+        goal: Place::new(finishes_in.map_or(here_m, way_in_m)),
+        finishes_in,
+        can_finish: finishes_in.is_some(),
+        points_m: Vec::new(),
+        costs: Vec::new(),
+        depth: 1,
+    }
+}
+
+/// The particle nearest to the mean, since the mean of two clusters may be where neither is.
+fn likeliest_m(Particles { states, weights }: &Particles<AgentState>) -> Vec2 {
+    let mean_m: Vec2 =
+        states.iter().zip(weights).map(|(it, weight)| it.position_m * f64::from(*weight)).sum();
+    let usual =
+        states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
+    let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
+    usual.map(|(it, _)| it.position_m).least_by(away_m2).unwrap_or(mean_m)
+}

@@ -1,0 +1,99 @@
+//! A quick likeness of the aircraft flying a route, in steps of up to a second.
+
+use super::route::{MOST_TURN_RATE_RADPS, Route, Waypoint};
+use crate::estimate::Viewpoint;
+use crate::geometry::{Vec2, angle_of, left_of, unit};
+use crate::missions::search::planner::SearchSetup;
+use crate::model::{Airframe, GRAVITY_MPS2, Mount};
+use crate::plan::Situation;
+
+pub(super) struct Flight<'a> {
+    airframe: &'a Airframe,
+    to_come: &'a [Waypoint],
+    capture_m: f64,
+    drift_mps: Vec2,
+    pub time_s: f64,
+    pub position_m: Vec2,
+    heading: Vec2,
+    speed_mps: f64,
+    turn_rate_radps: f64,
+    /// The tightest turn's rate, times the speed.
+    turning_mps2: f64,
+}
+
+impl<'a> Flight<'a> {
+    pub fn new(
+        airframe: &'a Airframe,
+        situation: &Situation,
+        route: &'a Route,
+        capture_m: f64,
+    ) -> Self {
+        let Situation { time_s, vehicle, wind_mps, .. } = situation;
+        Self {
+            airframe,
+            to_come: route.waypoints(),
+            capture_m,
+            drift_mps: airframe.drift_mps(*wind_mps),
+            time_s: *time_s,
+            position_m: vehicle.position_m,
+            heading: unit(vehicle.heading_rad),
+            speed_mps: vehicle.airspeed_mps,
+            turn_rate_radps: Airframe::turn_rate_radps(vehicle.bank_rad, vehicle.airspeed_mps),
+            turning_mps2: GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn viewpoint(&self, setup: &SearchSetup) -> Viewpoint {
+        let looking = |mount: Mount| {
+            mount.frustum_in_level_flight(
+                angle_of(self.heading),
+                Airframe::bank_for_rad(self.turn_rate_radps, self.speed_mps),
+            )
+        };
+        Viewpoint {
+            position_m: self.position_m,
+            altitude_m: setup.airspace.altitude_m,
+            frustum: setup.camera.mount.map(looking),
+        }
+    }
+
+    /// Returns the angle turned.
+    pub fn advance(&mut self, step_s: f64) -> f64 {
+        while self
+            .to_come
+            .first()
+            .is_some_and(|next| next.is_reached(self.position_m, self.heading, self.capture_m))
+        {
+            self.to_come = &self.to_come[1..];
+        }
+        let (mut wanted_radps, start_speed_mps) = (0.0, self.speed_mps);
+        if let Some(next) = self.to_come.first() {
+            let most_radps =
+                self.turning_mps2 / self.speed_mps.max(Airframe::SLOWEST_TURNING_SPEED_MPS);
+            let turn = next.turn_toward(
+                self.position_m,
+                self.heading,
+                self.drift_mps / self.speed_mps.max(1.0),
+            );
+            wanted_radps = turn * most_radps.min(MOST_TURN_RATE_RADPS);
+            let most_change_mps = self.airframe.max_acceleration_mps2 * step_s;
+            self.speed_mps += (next.speed_mps(self.airframe, self.drift_mps) - self.speed_mps)
+                .clamp(-most_change_mps, most_change_mps);
+        }
+        // The old turn lingers while the aircraft rolls.
+        let lingering = (1.5 * self.airframe.roll_time_constant_s / step_s).min(0.8);
+        let turn_rad =
+            (lingering * self.turn_rate_radps + (1.0 - lingering) * wanted_radps) * step_s;
+        self.turn_rate_radps =
+            wanted_radps + (self.turn_rate_radps - wanted_radps) * lingering.powi(4);
+
+        let half = unit(turn_rad / 2.0);
+        let turned = |heading: Vec2| heading * half.x + left_of(heading) * half.y;
+        let midway = turned(self.heading);
+        self.position_m +=
+            ((start_speed_mps + self.speed_mps) / 2.0 * midway + self.drift_mps) * step_s;
+        (self.heading, self.time_s) = (turned(midway), self.time_s + step_s);
+        turn_rad
+    }
+}

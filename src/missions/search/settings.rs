@@ -1,0 +1,45 @@
+//! The scenario's keys for the search mission.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::belief::HandOver;
+use super::planner::SearchTuning;
+use crate::world::Position;
+
+// The doc comments below are the manual's reference, and the attributes are what checks a file.
+
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Settings {
+    pub mission: MissionKeys,
+    #[serde(default)]
+    pub planner: PlannerKeys,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct MissionKeys {
+    /// For `search`: where the vehicle was last known to be, to within `cue_error_m`.
+    pub last_known: Option<Position>,
+    /// How long before the start that was.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 600))]
+    pub last_known_age_s: f64,
+    #[serde(default)]
+    pub hand_over: HandOver,
+}
+
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(super) struct PlannerKeys {
+    pub search: SearchTuning,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Algorithm {
+    #[default]
+    Default,
+    Paper,
+    Lawnmower,
+    Tour,
+}

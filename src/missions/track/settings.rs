@@ -1,0 +1,41 @@
+//! The scenario's keys for the track mission.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::planner::TrackTuning;
+use super::planner::baselines::BaselineTuning;
+
+// The doc comments below are the manual's reference, and the attributes are what checks a file.
+
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct Settings {
+    pub mission: MissionKeys,
+    #[serde(default)]
+    pub planner: PlannerKeys,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub(super) struct MissionKeys {
+    /// While tracking: the least horizontal distance to keep from a target.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 10_000))]
+    pub stand_off_m: f64,
+}
+
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(super) struct PlannerKeys {
+    pub track: TrackTuning,
+    pub rivals: BaselineTuning,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Algorithm {
+    #[default]
+    Default,
+    Paper,
+    Nbo,
+    Orbit,
+}

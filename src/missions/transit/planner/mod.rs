@@ -1,0 +1,301 @@
+//! The transit mission's planner, on the model of Delamer, Watanabe and Ponzoni Carvalho Chanel,
+//! "Towards a MOMDP model for UAV safe path planning in urban environment".
+//!
+//! `belief` follows what is really seen. `prospect` carries a belief along a leg, and gives the
+//! leg's corridor and risk. `tree` searches with that, guided by `field`; `polish` straightens
+//! what it finds; and `pursuit` flies the `route`.
+
+mod belief;
+mod field;
+mod hazard;
+mod held;
+mod polish;
+mod prospect;
+mod pursuit;
+mod quest;
+mod route;
+#[cfg(test)]
+mod tests;
+mod traffic;
+mod tree;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Vec3;
+use crate::model::{Airframe, Random, random_stream};
+use crate::plan::{
+    Commitments, Idle, MissionProgress, Plan, Planner, SearchDiagnostics, Situation,
+};
+use crate::world::city::City;
+use belief::Belief;
+use field::Field;
+use held::Held;
+use prospect::Assessment;
+use quest::{Aim, Quest};
+use route::Route;
+
+/// The route in hand is assessed again this often.
+const REVIEW_S: f64 = 0.5;
+/// After a search that failed, the next waits this long, unless the belief about the sky changes.
+const RETRY_S: f64 = 20.0;
+/// If a threat hovers it waits only this long, since that may leave.
+const RETRY_AMONG_THREATS_S: f64 = 5.0;
+/// A route is dropped once the guard has taken the aircraft this far from it.
+const MAX_OFF_ROUTE_M: f64 = 10.0;
+/// A search counts as failed once this many of its routes in a row were too risky to start on.
+const MOST_SPOILT: u32 = 3;
+const ARRIVED_WITHIN_M: f64 = 2.5;
+/// Having arrived, it goes back if it drifts, or the guard moves it, this far off.
+const STILL_THERE_WITHIN_M: f64 = 5.0;
+const ARRIVED_BELOW_MPS: f64 = 1.5;
+
+/// How the transit planner weighs length against doubt.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct TransitTuning {
+    /// The time for which one action holds.
+    #[schemars(range(min = 0.5, max = 5))]
+    pub epoch_s: f64,
+    /// The length of flight that a certain collision costs (K).
+    #[schemars(range(min = 0, max = 10_000_000))]
+    pub collision_penalty_m: f64,
+    /// For `margin`: the room that it keeps, beyond `safety.clearance_m`.
+    #[schemars(range(min = 0, max = 100))]
+    pub margin_m: f64,
+}
+
+impl Default for TransitTuning {
+    fn default() -> Self {
+        Self { epoch_s: 1.5, collision_penalty_m: 4000.0, margin_m: 4.0 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TransitProblem {
+    pub city: Arc<City>,
+    pub goal_m: Vec3,
+    /// The aircraft has arrived if it is truly this near.
+    pub goal_radius_m: f64,
+    pub accepted_risk: f64,
+}
+
+pub(crate) struct TransitSetup {
+    pub transit: TransitProblem,
+    pub airframe: Airframe,
+    pub speed_mps: f64,
+    /// For a baseline, which takes the shortest route with this much room, whatever its risk.
+    pub fixed_margin_m: Option<f64>,
+    pub tuning: TransitTuning,
+}
+
+/// The last search for the goal.
+#[derive(Clone, Copy)]
+struct Searched {
+    ended_s: f64,
+    has_failed: bool,
+}
+
+pub(crate) struct TransitPlanner {
+    setup: TransitSetup,
+    field: Field,
+    belief: Belief,
+    random: Random,
+    now_s: f64,
+    held: Option<Held>,
+    reviewed_s: f64,
+    quest: Option<Quest>,
+    searched: Option<Searched>,
+    /// How many routes in a row were too risky by the time that they were found.
+    spoilt: u32,
+    /// For a threat to pass.
+    is_waiting: bool,
+    has_arrived: bool,
+    plan: Result<Plan, Idle>,
+}
+
+impl TransitPlanner {
+    pub fn new(setup: TransitSetup, seed: u64) -> Self {
+        Self {
+            field: Field::new(&setup),
+            belief: Belief::new(&setup.transit.city),
+            setup,
+            random: random_stream(seed, 0),
+            now_s: 0.0,
+            held: None,
+            reviewed_s: f64::MIN,
+            quest: None,
+            searched: None,
+            spoilt: 0,
+            is_waiting: false,
+            has_arrived: false,
+            plan: Err(Idle::NO_PLAN_YET),
+        }
+    }
+
+    /// Drops a route that has become too risky, unless holding would be worse: with no aid, the
+    /// error grows whether the aircraft moves or not.
+    fn review(&mut self, at_m: Vec3) {
+        let Some(mut held) = self.held.take() else { return };
+        if (self.now_s - self.reviewed_s).abs() >= REVIEW_S {
+            self.reviewed_s = self.now_s;
+            held = Held::assessed(held.route, held.aim, &self.setup, &self.belief);
+        } else {
+            held.route.advance(at_m);
+        }
+        let is_at_a_false_refuge = held.aim == Aim::Refuge
+            && held.assessment.length_m < ARRIVED_WITHIN_M
+            && !self.belief.seen.give_a_position();
+        let is_off_route =
+            (held.route.ahead_m(held.route.place, 0.0) - at_m).xy().norm() > MAX_OFF_ROUTE_M;
+        if is_off_route || (self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup)) {
+            self.searched = None;
+        } else if !is_at_a_false_refuge {
+            self.held = Some(held);
+        }
+    }
+
+    fn next_quest(&self) -> Option<Aim> {
+        let is_safe = self.held.as_ref().is_some_and(|held| held.is_safe_to_the_goal(&self.setup));
+        if self.belief.is_aided() && self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) {
+            return None;
+        }
+        let Some(Searched { ended_s, has_failed }) = self.searched else { return Some(Aim::Goal) };
+        let has_news = self.belief.has_news() && self.setup.fixed_margin_m.is_none();
+        let wait_s = match (has_failed, self.belief.traffic.has_hovering()) {
+            (true, false) => RETRY_S,
+            (true, true) => RETRY_AMONG_THREATS_S,
+            (false, _) => REVIEW_S,
+        };
+        if has_news || (!is_safe && self.now_s - ended_s >= wait_s) {
+            return Some(Aim::Goal);
+        }
+        let has_a_refuge = self.held.as_ref().is_some_and(|held| held.aim == Aim::Refuge);
+        let needs_one = has_failed && !is_safe && !self.belief.is_aided() && !has_a_refuge;
+        (needs_one && self.setup.fixed_margin_m.is_none()).then_some(Aim::Refuge)
+    }
+
+    /// A route that was planned from where the aircraft was then is judged from where it is now.
+    fn adopt(&mut self, aim: Aim, found: Option<Route>) {
+        let setup = &self.setup;
+        let new = found.map(|route| Held::assessed(route, aim, setup, &self.belief));
+        let is_spoilt =
+            self.belief.is_aided() && new.as_ref().is_some_and(|it| !it.is_acceptable(setup));
+        if aim == Aim::Goal {
+            self.spoilt = if is_spoilt { self.spoilt + 1 } else { 0 };
+            let has_failed = new.is_none() || self.spoilt >= MOST_SPOILT;
+            self.searched = Some(Searched { ended_s: self.now_s, has_failed });
+        }
+        let is_better =
+            |new: &Held| self.held.as_ref().is_none_or(|old| new.is_better_than(old, setup));
+        if let Some(new) = new.filter(|new| !is_spoilt && is_better(new)) {
+            self.held = Some(new);
+        }
+    }
+
+    /// It says that it has finished only if its position is known well enough for that to be true.
+    fn at_the_goal(&self, situation: &Situation) -> Plan {
+        let plan = pursuit::hover(&self.setup, situation);
+        let radius_m = self.setup.transit.goal_radius_m.max(2.0 * STILL_THERE_WITHIN_M);
+        if 2.0 * situation.position_sigma_m <= radius_m {
+            return Plan {
+                progress: MissionProgress { finished: Some("the goal".into()), ..plan.progress },
+                ..plan
+            };
+        }
+        Plan {
+            progress: MissionProgress {
+                warnings: vec!["near the goal, but with no fix to be sure of it".into()],
+                ..plan.progress
+            },
+            ..plan
+        }
+    }
+
+    fn idle(&self) -> Idle {
+        Idle(match self.searched {
+            _ if self
+                .field
+                .metres_to_go(&self.setup.transit.city, self.belief.position_m())
+                .is_infinite() =>
+            {
+                "there is no way to the goal within the altitude band"
+            }
+            _ if self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) => {
+                "a threat is over the goal"
+            }
+            Some(Searched { has_failed: true, .. }) if self.belief.traffic.has_hovering() => {
+                "no route that keeps clear of the threats is within the accepted risk"
+            }
+            Some(Searched { has_failed: true, .. }) => "no route is within the accepted risk",
+            _ => "searching for a route",
+        })
+    }
+}
+
+impl Planner for TransitPlanner {
+    fn begin(&mut self, situation: &Situation) {
+        self.now_s = situation.time_s;
+        self.belief.observe(&self.setup, situation);
+        let at_m = self.belief.position_m();
+        let off_goal_m = (at_m - self.setup.transit.goal_m).norm();
+        let is_slow = situation.vehicle.airspeed_mps < ARRIVED_BELOW_MPS;
+        let within_m = if self.has_arrived { STILL_THERE_WITHIN_M } else { ARRIVED_WITHIN_M };
+        self.has_arrived = off_goal_m < within_m && (is_slow || self.has_arrived);
+        if self.has_arrived {
+            (self.held, self.quest, self.searched) = (None, None, None);
+            self.plan = Ok(self.at_the_goal(situation));
+            return;
+        }
+        self.review(at_m);
+        if let Some(aim) = self.next_quest().filter(|_| self.quest.is_none()) {
+            self.belief.mark_as_used();
+            self.quest = Some(Quest::new(&self.setup, &self.belief, situation, aim));
+        }
+        let is_crossed = |held: &Held| held.assessment.is_crossed[usize::from(self.is_waiting)];
+        self.is_waiting = self.belief.is_aided() && self.held.as_ref().is_some_and(is_crossed);
+        if self.is_waiting {
+            self.plan = Err(Idle("waiting for a threat to pass"));
+            return;
+        }
+        self.plan = self.held.as_ref().ok_or_else(|| self.idle()).map(|held| {
+            let Assessment { corridor_m, cost_m, risk, length_m, epochs, .. } = held.assessment;
+            Plan {
+                diagnostics: SearchDiagnostics {
+                    costs: vec![("corridor_m", corridor_m), ("collision_m", cost_m - corridor_m)],
+                    sketch: held.corridor.clone(),
+                    depth: epochs as u32,
+                    ..SearchDiagnostics::default()
+                },
+                progress: MissionProgress {
+                    figures: vec![("risk", risk), ("length_left_m", length_m)],
+                    warnings: Vec::from_iter(held.warning(&self.setup).map(String::from)),
+                    ..MissionProgress::default()
+                },
+                commitments: Commitments {
+                    goals_m: vec![self.setup.transit.goal_m.xy()],
+                    ..Commitments::default()
+                },
+                ..pursuit::fly(&self.setup, situation, &self.belief, &held.route)
+            }
+        });
+    }
+
+    fn improve(&mut self) -> bool {
+        let Some(quest) = &mut self.quest else { return false };
+        let evaluations = quest.round(&self.setup, &self.field, &mut self.random);
+        self.plan.iter_mut().for_each(|plan| plan.diagnostics.evaluations += evaluations);
+        if let Some((aim, found)) = quest.outcome() {
+            self.quest = None;
+            self.adopt(aim, found);
+        }
+        true
+    }
+
+    /// A new route is flown from the next tick.
+    fn best(&self) -> Result<Plan, Idle> {
+        self.plan.clone()
+    }
+}
