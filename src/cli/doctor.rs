@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Outcome, Overrides};
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::scenario::Scenario;
 
 const PLAIN_SCENARIO: &str = "{version: 1, vehicles: [{}], mission: {kind: track}}";

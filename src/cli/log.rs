@@ -13,10 +13,10 @@ pub(super) fn start() {
 /// many do. Keep what this gives until the end.
 #[cfg(feature = "ros")]
 pub(super) fn start_without_blocking() -> impl Drop {
-    const MOST_WAITING_LINES: usize = 1000;
+    const MAX_WAITING_LINES: usize = 1000;
     let builder = tracing_appender::non_blocking::NonBlockingBuilder::default();
     let (writer, flusher) =
-        builder.buffered_lines_limit(MOST_WAITING_LINES).finish(std::io::stderr());
+        builder.buffered_lines_limit(MAX_WAITING_LINES).finish(std::io::stderr());
     start_with(writer);
     // A panic that is caught must not wait for the terminal either.
     std::panic::set_hook(Box::new(|panic| tracing::error!("{panic}")));

@@ -22,13 +22,13 @@ const VELOCITY_GAIN: f64 = 1.1;
 const DISTURBANCE: f64 = 0.08;
 /// After so long with GPS the navigator is as good as it gets.
 pub(crate) const SETTLING_S: f64 = 120.0;
-const LONGEST_STEP_S: f64 = 0.75;
+const MAX_STEP_S: f64 = 0.75;
 const ALTIMETER_ERROR_M: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spread(Matrix6<f64>);
+pub(crate) struct ClosedLoopCovariance(Matrix6<f64>);
 
-impl Spread {
+impl ClosedLoopCovariance {
     /// The standard deviation of the aircraft from its path.
     pub fn deviation_m(&self) -> f64 {
         self.0[(DEVIATION, DEVIATION)].sqrt()
@@ -76,7 +76,7 @@ pub(crate) struct Epoch<'a> {
 impl<'a> Epoch<'a> {
     /// Under wall-relative guidance the velocity that is steered by is the wall sensor's own.
     pub fn new(sensors: &'a NavigationSettings, span_s: f64, is_wall_relative: bool) -> Self {
-        let steps = (span_s / LONGEST_STEP_S).ceil().max(1.0);
+        let steps = (span_s / MAX_STEP_S).ceil().max(1.0);
         let (step_s, mut transition, mut noise) =
             (span_s / steps, Matrix6::identity(), Matrix6::zeros());
         let (errors, error_noise) = axis_model(step_s, ImuGrade::of(sensors), sensors.gps_error_m);
@@ -108,7 +108,7 @@ impl<'a> Epoch<'a> {
     }
 
     /// Carries a spread through the epoch, with these aids all the way.
-    pub fn carry(&self, spread: Spread, aids: Aids<bool>) -> Spread {
+    pub fn carry(&self, spread: ClosedLoopCovariance, aids: Aids<bool>) -> ClosedLoopCovariance {
         let sensors = self.sensors;
         let fix_variance = sensors.gps_error_m.powi(2) * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE);
         self.carry_with(
@@ -123,7 +123,11 @@ impl<'a> Epoch<'a> {
     }
 
     /// Each measurement: whether it is made, of the sum of which states, and with what variance.
-    fn carry_with(&self, mut spread: Spread, measurements: &[(bool, &[usize], f64)]) -> Spread {
+    fn carry_with(
+        &self,
+        mut spread: ClosedLoopCovariance,
+        measurements: &[(bool, &[usize], f64)],
+    ) -> ClosedLoopCovariance {
         for _ in 0..self.steps {
             spread.0 = self.transition * spread.0 * self.transition.transpose() + self.noise;
             for (_, observed, variance) in measurements.iter().filter(|(is_made, ..)| *is_made) {
@@ -135,10 +139,10 @@ impl<'a> Epoch<'a> {
 }
 
 /// Level and upward, after a long flight with GPS and an altimeter.
-pub(crate) fn settled(sensors: &NavigationSettings) -> [Spread; 2] {
+pub(crate) fn settled(sensors: &NavigationSettings) -> [ClosedLoopCovariance; 2] {
     let epoch = Epoch::new(sensors, SETTLING_S, false);
     let gps_bias = GPS_BIAS_SHARE_OF_VARIANCE * sensors.gps_error_m.powi(2);
-    let start = Spread(Matrix6::from_diagonal(
+    let start = ClosedLoopCovariance(Matrix6::from_diagonal(
         &[1.0, 1.0, 100.0, 1.0, sensors.imu_bias_mps2.powi(2), gps_bias].into(),
     ));
     let level = epoch.carry(start, Aids { gps: true, ..Aids::default() });

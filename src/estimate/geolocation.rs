@@ -10,7 +10,7 @@ use crate::model::{Camera, Frustum, Lens};
 
 const HISTORY_S: f64 = 3.0;
 /// A pose is carried this far beyond the newest that there is.
-const LONGEST_EXTRAPOLATION_S: f64 = 0.3;
+const MAX_EXTRAPOLATION_S: f64 = 0.3;
 /// How far the ground may be from flat, and a target's middle above it.
 const RELIEF_M: f64 = 1.5;
 /// How well the capture time is known, even after the offset is applied.
@@ -34,18 +34,20 @@ impl<T> Default for History<T> {
 }
 
 impl<T> History<T> {
-    const MOST_SAMPLES: usize = 2000;
+    const MAX_SAMPLES: usize = 2000;
 
     /// A step back in time of more than a moment starts it again.
     pub fn push(&mut self, time_s: f64, value: T) {
-        if self.0.back().is_some_and(|(last_s, _)| {
-            time_s <= *last_s && time_s > last_s - LONGEST_EXTRAPOLATION_S
-        }) || !time_s.is_finite()
+        if self
+            .0
+            .back()
+            .is_some_and(|(last_s, _)| time_s <= *last_s && time_s > last_s - MAX_EXTRAPOLATION_S)
+            || !time_s.is_finite()
         {
             return;
         }
         self.0.retain(|(at_s, _)| (time_s - HISTORY_S..time_s).contains(at_s));
-        self.0.drain(..self.0.len().saturating_sub(Self::MOST_SAMPLES));
+        self.0.drain(..self.0.len().saturating_sub(Self::MAX_SAMPLES));
         self.0.push_back((time_s, value));
     }
 
@@ -59,7 +61,7 @@ impl<T> History<T> {
             .min(self.0.len().checked_sub(1)?);
         let ((from_s, from), (to_s, to)) = (&self.0[next.saturating_sub(1)], &self.0[next]);
         let is_covered =
-            (from_s - LONGEST_EXTRAPOLATION_S..=to_s + LONGEST_EXTRAPOLATION_S).contains(&time_s);
+            (from_s - MAX_EXTRAPOLATION_S..=to_s + MAX_EXTRAPOLATION_S).contains(&time_s);
         is_covered.then(|| {
             (from, to, if to_s > from_s { (time_s - from_s) / (to_s - from_s) } else { 0.0 })
         })

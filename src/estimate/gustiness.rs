@@ -5,7 +5,7 @@ use crate::model::Airframe;
 
 /// The average's memory grows from one to the other.
 const FIRST_MEMORY_S: f64 = 6.0;
-const LONGEST_MEMORY_S: f64 = 25.0;
+const MAX_MEMORY_S: f64 = 25.0;
 /// On the rough side, until the air has been felt.
 const FIRST_GUESS_MPS: f64 = 1.2;
 /// More than this is a wind that has not been learnt yet, not a gust.
@@ -29,7 +29,7 @@ impl Gustiness {
         let expected_mps = own.vehicle.ground_velocity_mps(airframe.drift_mps(own.wind_mps));
         let gust_mps = (own.velocity_mps.xy() - expected_mps).norm().min(STRONGEST_MPS);
         self.variance += (gust_mps * gust_mps / 2.0 - self.variance) * span_s / self.memory_s;
-        self.memory_s = (self.memory_s + span_s).min(LONGEST_MEMORY_S);
+        self.memory_s = (self.memory_s + span_s).min(MAX_MEMORY_S);
     }
 
     /// Along any one axis.

@@ -7,7 +7,7 @@ const PARTS: usize = 2;
 /// Of each part. They come in opposite pairs.
 const SAMPLES: u32 = 64;
 const EM_ITERATIONS: usize = 8;
-const LEAST_VARIANCE: f64 = 0.01;
+const MIN_VARIANCE: f64 = 0.01;
 
 /// The weights sum to one.
 #[derive(Clone, Debug)]
@@ -77,7 +77,7 @@ impl Mixture {
             };
             let Gaussian { mean, covariance } =
                 Gaussian::merged(&samples.iter().enumerate().map(point).collect::<Vec<_>>());
-            (total, Gaussian { mean, covariance: covariance + Mat2::identity() * LEAST_VARIANCE })
+            (total, Gaussian { mean, covariance: covariance + Mat2::identity() * MIN_VARIANCE })
         };
         let (_, whole) = fit(&|_| 1.0);
         let along = unit(Ellipse::of(&whole.covariance).angle_rad);

@@ -31,7 +31,7 @@ pub(crate) use belief::{
     AgentBelief, AgentBeliefs, Belief, Classification, RoadBelief, are_probabilities,
 };
 pub(crate) use checks::{FindingKind, MIN_HEADWAY_MPS, SUSPECT_YAW_S, SensorFinding, StreamClock};
-pub(crate) use closed_loop::{Epoch, SETTLING_S, Spread, settled};
+pub(crate) use closed_loop::{ClosedLoopCovariance, Epoch, SETTLING_S, settled};
 pub(crate) use datum::Datum;
 pub(crate) use geolocation::{Exposure, History, Pointing};
 pub(crate) use gustiness::Gustiness;

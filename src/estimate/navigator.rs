@@ -15,7 +15,7 @@ use super::reading::{GpsFix, ImuSample, Reading};
 use super::streams::{IMU_LIFETIME_S, LIFETIME_S, Streams};
 use super::wind::WindFilter;
 use crate::geometry::{
-    FARTHEST_FROM_ORIGIN_M, LatLon, LocalFrame, Vec2, Vec3, angle_of, unit, wrap_rad,
+    LatLon, LocalFrame, MAX_DISTANCE_FROM_ORIGIN_M, Vec2, Vec3, angle_of, unit, wrap_rad,
 };
 use crate::model::{Airframe, GRAVITY_MPS2, Label, VehicleState};
 use crate::world::city::City;
@@ -25,10 +25,10 @@ const VELOCITY_SIGMA_MPS: f64 = 0.3;
 const UNMEASURED_SIGMA_MPS: f64 = 1e3;
 const DEFAULT_WIND_VARIANCE: f64 = 1.0;
 /// After disagreeing with the GPS for this long, it is the filter that is wrong.
-const LONGEST_DISAGREEMENT_S: f64 = 2.0;
+const MAX_DISAGREEMENT_S: f64 = 2.0;
 const SETTLING_S: f64 = 4.0;
 /// After a gap this long, as when the clock leaps, nothing of the old state is worth keeping.
-const LONGEST_GAP_S: f64 = 30.0;
+const MAX_GAP_S: f64 = 30.0;
 /// No state is given until the velocity is known this well.
 const READY_VELOCITY_SIGMA_MPS: f64 = 3.0;
 /// The variance that the velocity gains in a second when the acceleration is only roughly known.
@@ -121,7 +121,8 @@ impl Navigator {
 
     /// How far off the last fix was, if that was too far to use it.
     pub fn origin_mismatch_m(&self) -> Option<f64> {
-        Some(self.distance_from_origin_m).filter(|&distance_m| distance_m > FARTHEST_FROM_ORIGIN_M)
+        Some(self.distance_from_origin_m)
+            .filter(|&distance_m| distance_m > MAX_DISTANCE_FROM_ORIGIN_M)
     }
 
     /// What is wrong with the sensors, or only assumed, as of the newest reading.
@@ -268,7 +269,7 @@ impl Navigator {
             return;
         }
         if std::mem::take(&mut self.site.origin_is_provisional)
-            && self.site.frame.to_map(fix.place).norm() > FARTHEST_FROM_ORIGIN_M / 4.0
+            && self.site.frame.to_map(fix.place).norm() > MAX_DISTANCE_FROM_ORIGIN_M / 4.0
         {
             self.site.frame.origin = fix.place;
         }
@@ -295,7 +296,7 @@ impl Navigator {
             .is_some_and(|inertial| inertial.correct_position(stamp_s, position_m, sigma_m));
         if !used {
             let disagreed_s = stamp_s - *self.disagrees_since_s.get_or_insert(stamp_s);
-            if self.inertial.is_some() && disagreed_s < LONGEST_DISAGREEMENT_S {
+            if self.inertial.is_some() && disagreed_s < MAX_DISAGREEMENT_S {
                 self.dropped.invalid += 1;
                 self.refused_fix_s = stamp_s;
                 return;
@@ -360,7 +361,7 @@ impl Navigator {
 
     fn advanced_to(&mut self, time_s: f64) -> Option<&mut InertialFilter> {
         let motion = self.motion_until(time_s);
-        self.inertial.take_if(|inertial| time_s - inertial.time_s > LONGEST_GAP_S);
+        self.inertial.take_if(|inertial| time_s - inertial.time_s > MAX_GAP_S);
         let inertial = self.inertial.as_mut()?;
         inertial.advance_to(time_s, &motion);
         Some(inertial)
@@ -422,7 +423,7 @@ impl Navigator {
         // A filter that has only just begun may have begun on a jump, and cannot outvote the fixes.
         let is_contested = self
             .disagrees_since_s
-            .is_some_and(|since_s| since_s - self.begun_s < LONGEST_DISAGREEMENT_S);
+            .is_some_and(|since_s| since_s - self.begun_s < MAX_DISAGREEMENT_S);
         self.estimate()
             .filter(|_| self.has_started && !is_contested && !self.checks.awaits_course())
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::geometry::{FARTHEST_FROM_ORIGIN_M, Vec2};
+use crate::geometry::{MAX_DISTANCE_FROM_ORIGIN_M, Vec2};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Site {
@@ -26,7 +26,7 @@ pub(crate) struct Site {
 
 impl Site {
     /// An aircraft counts a visit only this far inside the edge.
-    pub const DOUBT_M: f64 = 4.0;
+    pub const POSITION_TOLERANCE_M: f64 = 4.0;
 
     /// The order to remove one.
     pub fn removal(name: &str) -> Self {
@@ -43,9 +43,9 @@ impl Site {
         self.value * self.last_visit_s.map_or(0.0, left)
     }
 
-    /// Whether an aircraft is over it, even if that is wrong about itself by `doubt_m`.
-    pub fn covers(&self, position_m: Vec2, doubt_m: f64, time_s: f64) -> bool {
-        let sure_m = (self.radius_m - doubt_m).max(0.6 * self.radius_m);
+    /// Whether an aircraft is over it, even if that is wrong about itself by `uncertainty_m`.
+    pub fn covers(&self, position_m: Vec2, uncertainty_m: f64, time_s: f64) -> bool {
+        let sure_m = (self.radius_m - uncertainty_m).max(0.6 * self.radius_m);
         (self.position_at(time_s) - position_m).norm_squared() <= sure_m * sure_m
     }
 
@@ -53,7 +53,7 @@ impl Site {
     pub fn check(&self) -> Result<(), &'static str> {
         let rules = [
             (
-                self.position_m.norm() < FARTHEST_FROM_ORIGIN_M,
+                self.position_m.norm() < MAX_DISTANCE_FROM_ORIGIN_M,
                 "`position` must be within 200 km of the origin",
             ),
             (self.velocity_mps.norm() < 500.0, "`velocity` must be under 500 m/s"),
@@ -97,7 +97,7 @@ pub(crate) struct SiteBook {
 }
 
 impl SiteBook {
-    pub const MOST_SITES: usize = 2000;
+    pub const MAX_SITES: usize = 2000;
 
     pub fn new(sites: &[Site]) -> Self {
         let mut book = Self::default();
@@ -145,8 +145,10 @@ impl SiteBook {
         self.active().map(|(_, site)| site.information_at(time_s)).sum()
     }
 
-    pub fn fly_over(&mut self, position_m: Vec2, doubt_m: f64, time_s: f64) {
-        for site in self.sites.iter_mut().filter(|site| site.covers(position_m, doubt_m, time_s)) {
+    pub fn fly_over(&mut self, position_m: Vec2, uncertainty_m: f64, time_s: f64) {
+        for site in
+            self.sites.iter_mut().filter(|site| site.covers(position_m, uncertainty_m, time_s))
+        {
             site.last_visit_s = Some(time_s);
         }
     }
@@ -154,7 +156,7 @@ impl SiteBook {
     /// Takes in another aircraft's word on a site.
     pub fn merge(&mut self, heard: &Site) {
         let Some(number) = self.number_of(&heard.name) else {
-            if self.sites.len() < Self::MOST_SITES {
+            if self.sites.len() < Self::MAX_SITES {
                 Arc::make_mut(&mut self.numbers).insert(heard.name.clone(), self.sites.len());
                 self.sites.push(heard.clone());
             }
@@ -175,7 +177,7 @@ impl SiteBook {
             known if site.is_removed && known.is_none_or(|it| it.is_removed) => {
                 Err("there is no site of that name")
             }
-            None if self.sites.len() >= Self::MOST_SITES => {
+            None if self.sites.len() >= Self::MAX_SITES => {
                 Err("too many names have been used in this flight: use a removed one again")
             }
             _ => site.check(),

@@ -7,8 +7,8 @@ use crate::geometry::{Mat2, Vec2, is_a_place};
 use crate::model::Camera;
 
 pub(crate) const LATEST_FRAME_S: f64 = 2.0;
-const MOST_DETECTIONS: usize = 500;
-const MOST_SOURCES: usize = 128;
+const MAX_DETECTIONS: usize = 500;
+const MAX_SOURCES: usize = 128;
 /// A source that has been silent for this long is forgotten when a new one turns up.
 const FORGOTTEN_AFTER_S: f64 = 10.0;
 
@@ -26,7 +26,7 @@ impl Sources {
     pub fn admit(&mut self, now_s: f64, frame: &Frame, camera: &Camera) -> Option<(Frame, f64)> {
         if !self.known.contains_key(&frame.source) {
             self.known.retain(|_, (intake, _)| intake.silence_s(now_s) < FORGOTTEN_AFTER_S);
-            if self.known.len() < MOST_SOURCES {
+            if self.known.len() < MAX_SOURCES {
                 self.known.insert(frame.source.clone(), (Intake::new(LATEST_FRAME_S), None));
             }
         }
@@ -63,7 +63,7 @@ impl Sources {
             }
         };
         let plausible = all.iter().filter(|detection| detection.is_plausible());
-        let usable: Vec<_> = plausible.take(MOST_DETECTIONS).map(completed).collect();
+        let usable: Vec<_> = plausible.take(MAX_DETECTIONS).map(completed).collect();
         self.dropped.invalid += (all.len() - usable.len()) as u64;
         usable
     }

@@ -124,7 +124,9 @@ impl Refinement {
                 self.update_altitude(frame.altitudes_m.get(index).copied().flatten());
             }
         }
-        if let Some((position_m, covariance)) = nearby.iter().least_by(|it| (it.0 - at_m).norm()) {
+        if let Some((position_m, covariance)) =
+            nearby.iter().min_by_score(|it| (it.0 - at_m).norm())
+        {
             self.steady.update(&Matrix2x4::identity(), position_m, covariance, f64::INFINITY);
         }
         if is_manoeuvring(&self.steady, track) {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::text::{MEGABYTE, parse_number, read_text};
 use crate::error::InputError;
-use crate::geometry::{FARTHEST_FROM_ORIGIN_M, Grid, Vec2};
+use crate::geometry::{Grid, MAX_DISTANCE_FROM_ORIGIN_M, Vec2};
 
-const LARGEST_FILE: u64 = 100 * MEGABYTE;
+const MAX_FILE_BYTES: u64 = 100 * MEGABYTE;
 const KEYS: [&str; 8] = [
     "ncols",
     "nrows",
@@ -21,7 +21,7 @@ const KEYS: [&str; 8] = [
 
 /// Its coordinates are metres from the origin. A cell with no data is NaN.
 pub(crate) fn read(path: &Path) -> Result<Grid, InputError> {
-    parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
+    parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn parse(text: &str) -> Result<Grid, InputError> {
@@ -74,7 +74,7 @@ pub(super) fn parse(text: &str) -> Result<Grid, InputError> {
             .or_else(|_| Ok(field(&format!("{axis}llcorner"))? + spacing_m / 2.0))
     };
     let corner_m = Vec2::new(first_m('x')?, first_m('y')?);
-    if !(corner_m.norm() < FARTHEST_FROM_ORIGIN_M && (0.1..1e4).contains(&spacing_m)) {
+    if !(corner_m.norm() < MAX_DISTANCE_FROM_ORIGIN_M && (0.1..1e4).contains(&spacing_m)) {
         return Err(InputError::new("seems to be in degrees, or in a national grid", remedy));
     }
     if columns.min(rows) < 1.0 || columns.fract() != 0.0 || columns * rows != values.len() as f64 {

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Bounds what a definition can ask for.
-const LARGEST_MESSAGE: usize = 1 << 16;
+const MAX_MESSAGE_BYTES: usize = 1 << 16;
 const DEEPEST: usize = 8;
 const MAX_PREFIX_BYTES: usize = 32;
 
@@ -49,16 +49,16 @@ pub(crate) struct Allowance(Cell<usize>);
 impl Default for Allowance {
     fn default() -> Self {
         /// In bytes of definitions: a hundred times what all of PX4's topics take.
-        const MOST_READ: usize = 50 << 20;
-        Self(Cell::new(MOST_READ))
+        const MAX_READ: usize = 50 << 20;
+        Self(Cell::new(MAX_READ))
     }
 }
 
 impl Allowance {
     /// The text, while there is any allowance left.
     pub fn spend_on<'a>(&self, text: &'a str) -> Option<&'a str> {
-        const LEAST_COST: usize = 100;
-        self.0.set(self.0.get().saturating_sub(text.len().max(LEAST_COST)));
+        const MIN_COST: usize = 100;
+        self.0.set(self.0.get().saturating_sub(text.len().max(MIN_COST)));
         (self.0.get() > 0).then_some(text)
     }
 }
@@ -108,7 +108,7 @@ impl Layout {
                         .strip_suffix(']')?
                         .parse()
                         .ok()
-                        .filter(|count| *count <= LARGEST_MESSAGE)?,
+                        .filter(|count| *count <= MAX_MESSAGE_BYTES)?,
                 ),
                 None => (kind, 1),
             };
@@ -138,7 +138,7 @@ impl Layout {
             } else {
                 self.size
             };
-            self.size = Some(offset + count * width).filter(|size| *size <= LARGEST_MESSAGE)?;
+            self.size = Some(offset + count * width).filter(|size| *size <= MAX_MESSAGE_BYTES)?;
             if let Some(prefix) = prefix {
                 self.slots
                     .insert(format!("{prefix}{field}"), Slot { offset, count, width, number });

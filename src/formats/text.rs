@@ -11,19 +11,18 @@ use crate::geometry::{Extremes, LatLon};
 
 pub(super) const MEGABYTE: u64 = 1 << 20;
 /// In a JSON or XML file that is held whole, where each takes up to about 100 bytes.
-const MOST_VALUES: u32 = 8_000_000;
+const MAX_VALUES: u32 = 8_000_000;
 
 /// The whole file as UTF-8, with plain newlines.
-pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<String, InputError> {
+pub(super) fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
     let unreadable = |cause| InputError::unreadable(path, &cause);
     let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
-    let too_large = file.metadata().map_err(unreadable)?.len() > most_bytes
-        || file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
-            > most_bytes;
+    let too_large = file.metadata().map_err(unreadable)?.len() > max_bytes
+        || file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > max_bytes;
     if too_large {
         let problem =
-            format!("is larger than the limit of {} MB for its kind", most_bytes / MEGABYTE);
+            format!("is larger than the limit of {} MB for its kind", max_bytes / MEGABYTE);
         return Err(InputError::new(problem, "cut it down to what the flight needs").in_file(path));
     }
     let empty = || InputError::new("is empty", "save or copy it again").in_file(path);
@@ -106,7 +105,7 @@ pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputErro
     }
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
-        nodes_limit: MOST_VALUES,
+        nodes_limit: MAX_VALUES,
         ..Default::default()
     };
     roxmltree::Document::parse_with_options(text.trim_start(), options).map_err(|cause| match cause
@@ -118,7 +117,7 @@ pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputErro
 
 fn too_many_values() -> InputError {
     InputError::new(
-        format!("has more than the limit of {MOST_VALUES} values"),
+        format!("has more than the limit of {MAX_VALUES} values"),
         "cut it down to what the flight needs",
     )
 }
@@ -128,7 +127,7 @@ pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
 }
 
 pub(super) fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
-    if text.bytes().filter(|byte| b",[{".contains(byte)).count() > MOST_VALUES as usize {
+    if text.bytes().filter(|byte| b",[{".contains(byte)).count() > MAX_VALUES as usize {
         return Err(too_many_values());
     }
     serde_json::from_str(text).map_err(|cause| {
@@ -155,7 +154,7 @@ pub(crate) fn closest<'a>(
     options: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let likeness = |option: &str| strsim::jaro_winkler(&word.to_lowercase(), option);
-    let best = options.into_iter().most_by(|option| likeness(option));
+    let best = options.into_iter().max_by_score(|option| likeness(option));
     best.filter(|option| likeness(option) > 0.8)
 }
 

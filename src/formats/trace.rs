@@ -7,12 +7,12 @@ use super::times::parse_times_s;
 use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame};
 
-const LARGEST_FILE: u64 = 100 * MEGABYTE;
+const MAX_FILE_BYTES: u64 = 100 * MEGABYTE;
 /// Two days at 5 Hz.
-const MOST_FIXES: usize = 1_000_000;
+const MAX_FIXES: usize = 1_000_000;
 /// No ground vehicle is this fast; the receiver jumped.
 const JUMP_MPS: f64 = 100.0;
-const MOST_WARNINGS: usize = 5;
+const MAX_WARNINGS: usize = 5;
 
 const TIME_NAMES: [&str; 8] =
     ["time", "times", "t", "timestamp", "datetime", "utc", "timeutc", "seconds"];
@@ -31,7 +31,7 @@ pub(crate) struct Trace {
 
 impl Trace {
     fn warn(&mut self, line: u64, what: &str) {
-        if self.warnings.len() < MOST_WARNINGS {
+        if self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(format!("line {line}: {what}"));
         }
     }
@@ -46,16 +46,16 @@ struct Row {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Trace, InputError> {
-    parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
+    parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn parse(text: &str) -> Result<Trace, InputError> {
     let mut trace = Trace::default();
     let is_xml = text.trim_start().starts_with('<');
     let rows = if is_xml { gpx_rows(text)? } else { csv_rows(text, &mut trace)? };
-    if rows.len() > MOST_FIXES {
+    if rows.len() > MAX_FIXES {
         return Err(InputError::new(
-            format!("has more than the limit of {MOST_FIXES} fixes"),
+            format!("has more than the limit of {MAX_FIXES} fixes"),
             "thin it out",
         ));
     }
@@ -180,7 +180,7 @@ fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
             Ok(Row { line, time: in_seconds.unwrap_or(time), latitude, longitude })
         };
         let data = records.filter(says_something).enumerate().filter_map(if_data);
-        return data.take(MOST_FIXES + 1).map(row).collect();
+        return data.take(MAX_FIXES + 1).map(row).collect();
     }
     Err(InputError::new(
         "has no header that names time, latitude and longitude",

@@ -15,9 +15,9 @@ pub(crate) struct Grid {
 
 impl Grid {
     /// Zeros over `bounds`, as finely as `finest_m` and about `most_points` allow.
-    pub fn covering(bounds: Bounds, finest_m: f64, most_points: usize) -> Self {
+    pub fn covering(bounds: Bounds, finest_m: f64, max_points: usize) -> Self {
         let size = bounds.size();
-        let spacing_m = finest_m.max((size.x * size.y / most_points as f64).sqrt());
+        let spacing_m = finest_m.max((size.x * size.y / max_points as f64).sqrt());
         let count = |length_m: f64| ((length_m / spacing_m).ceil() as usize + 1).max(2);
         let (columns, rows) = (count(size.x), count(size.y));
         Self { corner_m: bounds.low, spacing_m, columns, rows, values: vec![0.0; columns * rows] }

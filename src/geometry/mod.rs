@@ -29,11 +29,11 @@ pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 pub(crate) type Mat2 = nalgebra::Matrix2<f64>;
 
 /// The flat map is not trusted beyond this.
-pub(crate) const FARTHEST_FROM_ORIGIN_M: f64 = 200_000.0;
+pub(crate) const MAX_DISTANCE_FROM_ORIGIN_M: f64 = 200_000.0;
 
 /// A check on what is sent to us, with room for what is seen from the map's edge. False for NaN.
 pub(crate) fn is_a_place(position_m: Vec2) -> bool {
-    position_m.norm() < 5.0 * FARTHEST_FROM_ORIGIN_M
+    position_m.norm() < 5.0 * MAX_DISTANCE_FROM_ORIGIN_M
 }
 
 /// Symmetric but for rounding, and positive definite. False for NaN.

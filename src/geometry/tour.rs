@@ -5,14 +5,14 @@ use super::Extremes;
 /// The order to visit some stops in, starting with the first: nearest neighbours, improved until
 /// neither reversing a stretch nor moving a stop shortens it. Lengths are the same both ways.
 pub(crate) fn short_tour(stops: usize, length: impl Fn(usize, usize) -> f64) -> Vec<usize> {
-    const MOST_PASSES: usize = 20;
+    const MAX_PASSES: usize = 20;
     let mut order: Vec<_> = (0..stops).collect();
     for next in 1..stops {
         let from_last = |place: &usize| length(order[next - 1], order[*place]);
-        let nearest = (next..stops).least_by(from_last);
+        let nearest = (next..stops).min_by_score(from_last);
         order.swap(next, nearest.unwrap_or(next));
     }
-    for _ in 0..MOST_PASSES {
+    for _ in 0..MAX_PASSES {
         let before = order.clone();
         for (first, last) in
             (1..stops).flat_map(|first| (first + 1..stops).map(move |last| (first, last)))

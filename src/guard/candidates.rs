@@ -50,7 +50,7 @@ pub(super) fn elsewhere(around: &Surroundings, from: &VehicleState, attempt: u32
     let (airframe, input) = (around.airframe, around.input);
     let speed_mps = airframe.loiter_speed_mps(input.wind_mps).max(airframe.cruise_speed_mps());
     let mut lengths_m = LOITER_AFTER_S.map(|after_s| after_s * speed_mps).to_vec();
-    let aside_m = 1.5 * sidestep_m + 2.0 * Escape::least_radius_m(airframe, input);
+    let aside_m = 1.5 * sidestep_m + 2.0 * Escape::min_radius_m(airframe, input);
     if around.has_threats() && lengths_m.iter().all(|length_m| *length_m < aside_m) {
         lengths_m.push(aside_m);
     }
@@ -75,8 +75,8 @@ fn turns_off_the_line(
 fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
     let (stop_m, _) = Escape::start(PI, around.airframe, from, around.input);
     let slope = |along: Vec2| {
-        around.airspace.room_m(stop_m + along).min(1e6)
-            - around.airspace.room_m(stop_m - along).min(1e6)
+        around.airspace.clearance_m(stop_m + along).min(1e6)
+            - around.airspace.clearance_m(stop_m - along).min(1e6)
     };
     let away = Vec2::new(slope(Vec2::x()), slope(Vec2::y()));
     let turn_rad = |by_rad: f64| wrap_rad(angle_of(away) + by_rad - from.heading_rad);
@@ -90,9 +90,9 @@ fn turns_by_the_wall(around: &Surroundings, from: &VehicleState) -> Vec<f64> {
 /// Each as long as one of `LEGS_M` or `reach_m`, or as there is room for.
 fn straight_legs(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shape> {
     let buffer_m = around.buffer_m;
-    let run_m = |turn_rad, room_m| {
+    let run_m = |turn_rad, clearance_m| {
         let (start_m, course_rad) = Escape::start(turn_rad, around.airframe, from, around.input);
-        around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m)
+        around.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m)
     };
     let turns_rad = turns_by_the_wall(around, from)
         .into_iter()
@@ -133,10 +133,10 @@ fn swerves(around: &Surroundings, from: &VehicleState, reach_m: f64) -> Vec<Shap
     if from.airspeed_mps <= PIVOT_MPS {
         return Vec::new();
     }
-    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
+    let clearance_m = around.buffer_m + LEG_ALLOWANCE_M;
     let swerve = |turn_rad: f64| {
         let (start_m, course_rad) = Escape::start_after_swerve(turn_rad, around.airframe, from);
-        let length_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
+        let length_m = around.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
         Shape { first: Move { turn_rad, length_m }, swerves: true, ..Shape::in_place(1.0) }
     };
     let turns_rad = turns_off_the_line(around, from).chain(TURNS_DEG.map(f64::to_radians));
@@ -155,18 +155,18 @@ fn round_corners(
     const GOLDEN_RATIO: f64 = 0.618_034;
     /// The metres from a threat that a metre more of flight is worth.
     const LENGTH_WEIGHT: f64 = 0.1;
-    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
+    let clearance_m = around.buffer_m + LEG_ALLOWANCE_M;
     let offset = (f64::from(attempt) * GOLDEN_RATIO).fract();
     let fan_rad = (0..CORNER_DIRECTIONS)
         .map(|index| wrap_rad(TAU * (f64::from(index) + offset) / f64::from(CORNER_DIRECTIONS)));
     let merit = |end_m: Vec2, length_m: f64| {
-        margin_to_traffic_m(around, end_m, 0.0).min(room_m) - LENGTH_WEIGHT * length_m
+        margin_to_traffic_m(around, end_m, 0.0).min(clearance_m) - LENGTH_WEIGHT * length_m
     };
 
     let mut found: Vec<(f64, Shape)> = Vec::new();
     for turn_rad in turns_by_the_wall(around, from).into_iter().chain([0.0, PI]).chain(fan_rad) {
         let (start_m, course_rad) = Escape::start(turn_rad, around.airframe, from, around.input);
-        let run_m = around.airspace.free_run_m(start_m, unit(course_rad), room_m, reach_m);
+        let run_m = around.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
         let mut best: Option<(f64, Shape)> = None;
         let spacing_m = CORNER_SPACING_M.max(reach_m / 40.0);
         for length_m in (1..=(run_m / spacing_m) as u32).map(|it| f64::from(it) * spacing_m) {
@@ -175,7 +175,8 @@ fn round_corners(
             let skew_rad = if attempt.is_multiple_of(2) { 0.0 } else { offset - 0.5 };
             for corner_rad in [FRAC_PI_2 + skew_rad, -FRAC_PI_2 + skew_rad] {
                 let onward = unit(course_rad + corner_rad);
-                let onward_m = around.airspace.free_run_m(corner_m, onward, room_m, reach_m / 2.0);
+                let onward_m =
+                    around.airspace.free_run_m(corner_m, onward, clearance_m, reach_m / 2.0);
                 let merit = merit(corner_m + onward_m * onward, length_m + onward_m);
                 if onward_m > CORNER_SPACING_M && best.is_none_or(|(best, _)| merit > best) {
                     let first = Move { turn_rad, length_m };
@@ -211,7 +212,7 @@ fn between_threats(
     let stop = Shape { first: Move { turn_rad: PI, length_m: 0.0 }, ..Shape::in_place(1.0) };
     let furthest = places.into_iter().take(MAX_WAITING_PLACES).map(|(_, leg)| leg);
 
-    let room_m = around.buffer_m + LEG_ALLOWANCE_M;
+    let clearance_m = around.buffer_m + LEG_ALLOWANCE_M;
     let mut shapes = Vec::new();
     for shape in [stop].into_iter().chain(furthest) {
         let (place_m, course_rad) = end_of(&shape);
@@ -219,7 +220,7 @@ fn between_threats(
         let way_on = |index: u32| {
             let turn_rad = wrap_rad(TAU * f64::from(index) / f64::from(CORNER_DIRECTIONS));
             let onward = unit(course_rad + turn_rad);
-            let length_m = around.airspace.free_run_m(place_m, onward, room_m, reach_m / 2.0);
+            let length_m = around.airspace.free_run_m(place_m, onward, clearance_m, reach_m / 2.0);
             let margin_m =
                 margin_to_traffic_m(around, place_m + length_m * onward, passes_in_s + LEG_S);
             (margin_m, Move { turn_rad, length_m })

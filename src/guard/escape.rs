@@ -147,7 +147,7 @@ impl Escape {
             let legs = [first, second].into_iter().filter(|leg| leg.length_m > 0.0).collect();
             return Self { shape, legs, loiter: None };
         }
-        let radius_m = shape.widening * Self::least_radius_m(airframe, input);
+        let radius_m = shape.widening * Self::min_radius_m(airframe, input);
         // A near circle is joined on its tangent, and a far one is flown at head on.
         let aside_m = (radius_m - first.length_m / 6.0).max(0.0);
         let centre_m = first.end_m() + shape.sense * aside_m * left_of(unit(course_rad));
@@ -196,7 +196,7 @@ impl Escape {
     }
 
     /// The tightest circle over the ground that can be held where the wind is from behind.
-    pub fn least_radius_m(airframe: &Airframe, input: &GuardInput) -> f64 {
+    pub fn min_radius_m(airframe: &Airframe, input: &GuardInput) -> f64 {
         let tailwind_mps = input.wind_mps.norm() + GUST_MPS + input.wind_sigma_mps.min(3.0);
         let ground_speed_mps = airframe.loiter_speed_mps(input.wind_mps) + tailwind_mps;
         ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
@@ -204,8 +204,8 @@ impl Escape {
 
     /// False once the wind has outgrown its loiter.
     pub fn can_be_held(&self, airframe: &Airframe, input: &GuardInput) -> bool {
-        let least_radius_m = Self::least_radius_m(airframe, input);
-        self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * least_radius_m)
+        let min_radius_m = Self::min_radius_m(airframe, input);
+        self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * min_radius_m)
     }
 
     /// Whether the autopilot would fly something else after a hand-back: it only ever stops.

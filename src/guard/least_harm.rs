@@ -44,10 +44,10 @@ impl Guard {
         around: &Surroundings,
         trial: &Trial,
     ) -> Result<(Escape, Outcome), Blocked> {
-        let least_radius_m = Escape::least_radius_m(&self.airframe, around.input);
+        let min_radius_m = Escape::min_radius_m(&self.airframe, around.input);
         // After a restart the tightest circle stays inside the one that the others last heard of.
         let radius_m = if around.input.traffic.awaits_peers { 0.0 } else { LEISURELY_RADIUS_M };
-        let widening = (radius_m / least_radius_m).max(1.0);
+        let widening = (radius_m / min_radius_m).max(1.0);
         let shapes = candidates::in_place(trial.vehicle(), self.airframe.can_hover());
         self.first_clear(around, trial, shapes.map(|shape| Shape { widening, ..shape }))
     }

@@ -75,15 +75,14 @@ pub(crate) struct Ruling {
 }
 
 /// The radius of the least clear circle that an aircraft can be kept in, in a known wind.
-pub(crate) fn room_needed_m(airframe: &Airframe, wind_mps: Vec2) -> f64 {
+pub(crate) fn required_clearance_m(airframe: &Airframe, wind_mps: Vec2) -> f64 {
     let input = GuardInput {
         wind_mps,
         position_sigma_m: 1.5,
         wind_sigma_mps: 0.5,
         ..GuardInput::default()
     };
-    let turning_m =
-        if airframe.can_hover() { 0.0 } else { Escape::least_radius_m(airframe, &input) };
+    let turning_m = if airframe.can_hover() { 0.0 } else { Escape::min_radius_m(airframe, &input) };
     BufferRule::Wide.buffer_m(&input) + turning_m
 }
 

@@ -163,7 +163,7 @@ impl<'a> Surroundings<'a> {
         let passings = (0..self.threats.len()).map(|index| (index, self.passing(index, here_m)));
         let coming =
             passings.filter(|(_, (ahead_s, apart_m))| *ahead_s > 0.0 && *apart_m < within_m);
-        let first = coming.clone().least_by(|(_, (ahead_s, _))| *ahead_s);
+        let first = coming.clone().min_by_score(|(_, (ahead_s, _))| *ahead_s);
         first.filter(|_| coming.count() > 1).map(|(index, _)| index)
     }
 
@@ -194,13 +194,13 @@ impl<'a> Surroundings<'a> {
             true => (BOUNDARY_SIGMAS * self.input.position_sigma_m).min(buffer_m),
             false => 0.0,
         };
-        let encounter = |kind: HazardKind, room_m: f64, contact_depth_m| Encounter {
+        let encounter = |kind: HazardKind, clearance_m: f64, contact_depth_m| Encounter {
             source: kind.into(),
             contact_depth_m,
-            limit_depth_m: -room_m,
+            limit_depth_m: -clearance_m,
             limit_reserve_m: limit_error_m.max(RESERVED_SHARE * buffer_m),
             limit_error_m,
-            margin_m: room_m - buffer_m,
+            margin_m: clearance_m - buffer_m,
             buffer_m,
         };
         let obstacle_m = self.airspace.obstacle_distance_m(position_m).clamp(-1e6, 1e6);
@@ -209,9 +209,9 @@ impl<'a> Surroundings<'a> {
         let error_m = BufferRule::narrow_m(self.input.position_sigma_m).max(buffer_m / 2.0);
         let touching_m =
             (Airframe::RADIUS_M + error_m).min(self.airspace.safety.clearance_m + buffer_m);
-        let room_m = obstacle_m - self.airspace.safety.clearance_m;
+        let clearance_m = obstacle_m - self.airspace.safety.clearance_m;
         [
-            encounter(HazardKind::Obstacle, room_m, touching_m - obstacle_m),
+            encounter(HazardKind::Obstacle, clearance_m, touching_m - obstacle_m),
             encounter(HazardKind::Fence, fence_m, f64::MIN),
         ]
     }
@@ -220,7 +220,7 @@ impl<'a> Surroundings<'a> {
     pub fn at_escapes(&self, position_m: Vec2) -> impl Iterator<Item = Encounter> {
         self.peers.iter().enumerate().map(move |(index, peer)| {
             let enough_m =
-                self.airspace.safety.separation_m + peer.buffer_m + Airspace::AMPLE_ROOM_M;
+                self.airspace.safety.separation_m + peer.buffer_m + Airspace::AMPLE_CLEARANCE_M;
             self.with_peer(index, peer.distance_m(position_m, enough_m)).as_contingency()
         })
     }
@@ -283,8 +283,9 @@ impl<'a> Surroundings<'a> {
         // Further ahead than it takes to get clear, there is still time to answer a surprise.
         let exposed_s = ahead_s.min(self.evasion_s);
         let manoeuvre_m = (MANOEUVRE_MPS * exposed_s).min(MAX_MANOEUVRE_M);
-        let doubt_m = (2.0 * threat.sigma_m(exposed_s)).clamp(manoeuvre_m, MAX_THREAT_BUFFER_M);
-        let buffer_m = doubt_m + self.buffer_m;
+        let uncertainty_m =
+            (2.0 * threat.sigma_m(exposed_s)).clamp(manoeuvre_m, MAX_THREAT_BUFFER_M);
+        let buffer_m = uncertainty_m + self.buffer_m;
         // The noise of a track must not be reported as a broken limit.
         let surely_within_m = distance_m + threat.sigma_m(ahead_s);
         // Yet a course that would only just keep the limit gives way to one that keeps it with room.

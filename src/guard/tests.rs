@@ -36,7 +36,7 @@ fn fly_under(
         let (before, ruling) = (input.clone(), guard.rule(&input, policy, wanted(tick)));
         input.vehicle = real.step(&input.vehicle, ruling.command, input.wind_mps, PERIOD_S);
         input.time_s += PERIOD_S;
-        (before, ruling, airspace.room_m(input.vehicle.position_m))
+        (before, ruling, airspace.clearance_m(input.vehicle.position_m))
     };
     (0..ticks).map(tick).collect()
 }
@@ -45,8 +45,8 @@ fn cruising(wind_mps: Vec2) -> GuardInput {
     GuardInput { vehicle: eastbound([0.0, 0.0], 18.0), wind_mps, ..GuardInput::default() }
 }
 
-fn least_room_m(flight: &[(GuardInput, Ruling, f64)]) -> f64 {
-    flight.iter().map(|(.., room_m)| *room_m).fold(f64::MAX, f64::min)
+fn min_clearance_m(flight: &[(GuardInput, Ruling, f64)]) -> f64 {
+    flight.iter().map(|(.., clearance_m)| *clearance_m).fold(f64::MAX, f64::min)
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn a_dash_at_a_wall_is_allowed_until_late_and_then_stopped() {
         let refused =
             flight.iter().find(|(_, ruling, _)| ruling.action == Action::Escaped).unwrap();
         assert!(refused.0.vehicle.position_m.x > 350.0);
-        assert!((0.0..60.0).contains(&least_room_m(&flight)), "{}", least_room_m(&flight));
+        assert!((0.0..60.0).contains(&min_clearance_m(&flight)), "{}", min_clearance_m(&flight));
     }
 }
 
@@ -96,9 +96,9 @@ fn a_multicopters_stop_keeps_a_metre_in_hand_for_each_second_of_full_braking() {
         SafetyPolicy::OPEN_AIR,
         None,
     );
-    let spare_m = airspace.room_m(ruling.hold.centre_m) - BufferRule::Wide.buffer_m(&input);
+    let margin_m = airspace.clearance_m(ruling.hold.centre_m) - BufferRule::Wide.buffer_m(&input);
     // Four seconds at 3 m/s², before the braking fades; the last of the stop makes some of it good.
-    assert!((1.0..4.5).contains(&(spare_m - ruling.margin_m)), "{spare_m} {}", ruling.margin_m);
+    assert!((1.0..4.5).contains(&(margin_m - ruling.margin_m)), "{margin_m} {}", ruling.margin_m);
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn an_alley_too_narrow_to_turn_in_is_entered_only_if_it_leads_out() {
         let flight = fly(plane(), &world_of(walls, 500.0), cruising(Vec2::zeros()), 300, |_| {
             Some(STRAIGHT_ON)
         });
-        assert!(least_room_m(&flight) > 0.0);
+        assert!(min_clearance_m(&flight) > 0.0);
         flight.iter().map(|(input, ..)| input.vehicle.position_m.x).fold(0.0, f64::max)
     };
     assert!(farthest_m(sides.to_vec()) > 600.0);
@@ -204,7 +204,7 @@ fn from_outside_the_fence_it_says_that_nothing_is_clear_and_flies_back_in() {
     let flight =
         fly(plane(), &World::new(Vec::new(), fence), cruising(Vec2::zeros()), 900, |_| None);
     assert!(flight[0].1.margin_m < -400.0);
-    assert!(least_room_m(&flight[700..]) > 0.0);
+    assert!(min_clearance_m(&flight[700..]) > 0.0);
 }
 
 fn guard_in(world: &World, period_s: f64) -> Guard {
@@ -268,7 +268,7 @@ proptest! {
         world.fence.inclusions.push(rectangle([-600.0, -500.0], [600.0, 500.0]));
         let wanted = |tick: usize| Some(Command { bank_rad: banks[tick / 100], ..STRAIGHT_ON });
         let flight = fly(plane(), &world, cruising(wind.0 * unit(wind.1)), 1200, wanted);
-        prop_assert!(least_room_m(&flight) > 0.0, "{}", least_room_m(&flight));
+        prop_assert!(min_clearance_m(&flight) > 0.0, "{}", min_clearance_m(&flight));
     }
 }
 
@@ -286,7 +286,9 @@ fn in_a_street_the_narrow_buffer_is_not_given_up_for_a_metre_from_a_threat() {
         ..GuardInput::default()
     };
     let multicopter = Airframe::default_for(VehicleKind::Multicopter);
-    let least_m =
-        least_room_m(&fly_under(SafetyPolicy::STREET, multicopter, &world, input, 120, |_| None));
-    assert!(least_m > 3.0, "{least_m}");
+    let min_m =
+        min_clearance_m(&fly_under(SafetyPolicy::STREET, multicopter, &world, input, 120, |_| {
+            None
+        }));
+    assert!(min_m > 3.0, "{min_m}");
 }

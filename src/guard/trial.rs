@@ -56,7 +56,7 @@ pub(super) struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// For escapes that begin now.
     pub fn new(around: &'a Surroundings<'a>, acceleration_mps2: f64, held_s: f64) -> Self {
-        let (vehicle, mut tally) = (around.input.vehicle, Tally::new(Airspace::AMPLE_ROOM_M));
+        let (vehicle, mut tally) = (around.input.vehicle, Tally::new(Airspace::AMPLE_CLEARANCE_M));
         let at_m = vehicle.position_m;
         let fixed = around.at_boundaries(at_m, 0.0).into_iter().chain(around.at_escapes(at_m));
         fixed.chain(around.at_traffic(at_m, 0.0)).for_each(|it| tally.start_from(&it));

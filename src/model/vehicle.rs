@@ -81,7 +81,7 @@ pub(crate) struct Airframe {
 
 impl Airframe {
     /// Below this speed a bank turns the path no faster, or a hover would spin.
-    pub const SLOWEST_TURNING_SPEED_MPS: f64 = 5.0;
+    pub const MIN_TURNING_SPEED_MPS: f64 = 5.0;
 
     /// Nearer to a wall than this is a collision.
     pub const RADIUS_M: f64 = 0.5;
@@ -126,7 +126,7 @@ impl Airframe {
 
     /// Anticlockwise, so a right bank gives a negative rate.
     pub fn turn_rate_radps(bank_rad: f64, airspeed_mps: f64) -> f64 {
-        -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS)
+        -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS)
     }
 
     pub fn tightest_turn_radps(&self, airspeed_mps: f64) -> f64 {
@@ -174,7 +174,7 @@ impl Airframe {
     }
 
     pub fn bank_for_rad(turn_rate_radps: f64, airspeed_mps: f64) -> f64 {
-        (-turn_rate_radps * airspeed_mps.max(Self::SLOWEST_TURNING_SPEED_MPS) / GRAVITY_MPS2).atan()
+        (-turn_rate_radps * airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS) / GRAVITY_MPS2).atan()
     }
 
     /// The nearest command within the limits. Acceleration fades as a speed limit comes near, and

@@ -76,12 +76,12 @@ impl Bypass {
             // It goes as near as it may, and looks from there. The helm would only skirt the threat.
             let rings_m = keep_outs.iter().flat_map(ThreatDisc::ring_m);
             let is_in_reach = |at_m: &Vec2| {
-                let is_clear =
-                    roadmap.room_m(*at_m) >= roadmap.margin_m && roadmap.is_clear(here_m, *at_m);
+                let is_clear = roadmap.clearance_m(*at_m) >= roadmap.margin_m
+                    && roadmap.is_clear(here_m, *at_m);
                 is_clear && is_open(Segment { from: here_m, to: *at_m })
             };
             let length_m = |at_m: &Vec2| (at_m - here_m).norm() + 1.5 * (end_m - at_m).norm();
-            let nearest_m = rings_m.filter(is_in_reach).least_by(length_m);
+            let nearest_m = rings_m.filter(is_in_reach).min_by_score(length_m);
             course.waypoints = Vec::from_iter(nearest_m.map(|at_m| Waypoint::corner(at_m, 0.0)));
         }
         course

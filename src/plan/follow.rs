@@ -18,7 +18,7 @@ pub(crate) fn follow(
 ) -> Plan {
     let step_s = 1.0 / STEPS_PER_S as f64;
     // A whole reversal takes four roll time constants, which the airframe could barely better.
-    let most_roll_rad = airframe.max_bank_rad * step_s / (2.0 * airframe.roll_time_constant_s);
+    let max_roll_rad = airframe.max_bank_rad * step_s / (2.0 * airframe.roll_time_constant_s);
     let (mut state, mut command) = (situation.vehicle, situation.command);
     let mut commands = vec![(situation.time_s, command)];
     let mut path =
@@ -26,7 +26,7 @@ pub(crate) fn follow(
     for step in 1..=span_s * STEPS_PER_S {
         let wanted = steer(&state, (step - 1) as f64 * step_s);
         let bank_rad = command.bank_rad
-            + (wanted.bank_rad - command.bank_rad).clamp(-most_roll_rad, most_roll_rad);
+            + (wanted.bank_rad - command.bank_rad).clamp(-max_roll_rad, max_roll_rad);
         command = Command { bank_rad, ..wanted };
         state = airframe.step(&state, command, situation.wind_mps, step_s);
         if step <= COMMANDS_S * STEPS_PER_S {

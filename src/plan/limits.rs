@@ -10,8 +10,8 @@ use crate::world::Airspace;
 /// Plans keep this much more room than the guard demands, so that it seldom has to step in.
 const GUARD_ALLOWANCE_M: f64 = 4.0;
 /// How doubt about a threat's path grows.
-const THREAT_DOUBT_MPS: f64 = 2.0;
-const THREAT_DOUBT_GROWS_FOR_S: f64 = 10.0;
+const THREAT_UNCERTAINTY_MPS: f64 = 2.0;
+const THREAT_UNCERTAINTY_GROWS_FOR_S: f64 = 10.0;
 /// A goal may lie this far inside a threat's keep-out, most of which is for doubt about the future.
 const GRAZING_M: f64 = 15.0;
 
@@ -54,15 +54,16 @@ impl MovingKeepOut {
     }
 
     pub fn radius_m(&self, time_s: f64) -> f64 {
-        let doubt_m = THREAT_DOUBT_MPS * (time_s - self.path.start_s).min(THREAT_DOUBT_GROWS_FOR_S);
-        self.radius_m + if self.is_threat { doubt_m } else { 0.0 }
+        let uncertainty_m = THREAT_UNCERTAINTY_MPS
+            * (time_s - self.path.start_s).min(THREAT_UNCERTAINTY_GROWS_FOR_S);
+        self.radius_m + if self.is_threat { uncertainty_m } else { 0.0 }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
     airspace: Arc<Airspace>,
-    pub least_room_m: f64,
+    pub min_clearance_m: f64,
     pub traffic: Vec<MovingKeepOut>,
     hover_horizon_s: f64,
 }
@@ -97,7 +98,7 @@ impl Limits {
         Self {
             airspace: airspace.clone(),
             hover_horizon_s: situation.margins.hover_horizon_s,
-            least_room_m: situation.margins.buffer_m + GUARD_ALLOWANCE_M,
+            min_clearance_m: situation.margins.buffer_m + GUARD_ALLOWANCE_M,
             traffic: situation
                 .traffic
                 .threats
@@ -114,7 +115,7 @@ impl Limits {
             let (now_s, centre_m) = (threat.path.start_s, threat.centre_m(threat.path.start_s));
             let is_hovering =
                 (threat.centre_m(now_s + 1.0) - centre_m).norm() < TrackEstimate::HOVERING_MPS;
-            let radius_m = threat.radius_m(now_s + THREAT_DOUBT_GROWS_FOR_S);
+            let radius_m = threat.radius_m(now_s + THREAT_UNCERTAINTY_GROWS_FOR_S);
             is_hovering.then_some(ThreatDisc { centre_m, radius_m })
         })
     }
@@ -125,8 +126,8 @@ impl Limits {
     }
 
     /// How far a position is from the nearest limit at a time; negative past it.
-    pub fn spare_m(&self, position_m: Vec2, time_s: f64) -> f64 {
-        let room_m = self.airspace.rough_room_m(position_m);
+    pub fn margin_m(&self, position_m: Vec2, time_s: f64) -> f64 {
+        let clearance_m = self.airspace.approximate_clearance_m(position_m);
         let from_traffic = self
             .traffic
             .iter()
@@ -141,6 +142,6 @@ impl Limits {
                 - self.airspace.safety.threat_separation_m
                 - GUARD_ALLOWANCE_M
         });
-        from_traffic.chain(from_their_ways).fold(room_m - self.least_room_m, f64::min)
+        from_traffic.chain(from_their_ways).fold(clearance_m - self.min_clearance_m, f64::min)
     }
 }

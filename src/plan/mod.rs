@@ -3,15 +3,15 @@
 //! A search is a number of rounds, each a bounded and repeatable piece of work. A clock only ever
 //! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
 
-pub(crate) mod abreast;
 pub(crate) mod bypass;
 pub(crate) mod course;
 pub(crate) mod follow;
-pub(crate) mod helm;
 pub(crate) mod limits;
+pub(crate) mod parallel_round;
 mod schedule;
 mod settings;
 mod situation;
+pub(crate) mod waypoint_follower;
 
 use crate::estimate::Visit;
 use crate::geometry::{TimedPath, Vec2};

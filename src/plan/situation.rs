@@ -32,7 +32,7 @@ pub(crate) struct Situation {
 
 impl Situation {
     pub fn is_over(&self, site: &Site) -> bool {
-        site.covers(self.vehicle.position_m, Site::DOUBT_M, self.time_s)
+        site.covers(self.vehicle.position_m, Site::POSITION_TOLERANCE_M, self.time_s)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::formats::recording::{BagWriter, Entry};
 use crate::formats::scenario::{Portable, Scenario};
 
 /// About half a minute of one aircraft's messages.
-const LONGEST_BACKLOG: usize = 8192;
+const MAX_BACKLOG: usize = 8192;
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 
 /// What to do when the disk falls behind.
@@ -70,7 +70,7 @@ impl Recorder {
             Err(cause) if !when_behind.goes_on_after(&cause) => return Err(unwritable(cause)),
             writer => writer,
         };
-        let (entries, entries_received) = crossbeam_channel::bounded(LONGEST_BACKLOG);
+        let (entries, entries_received) = crossbeam_channel::bounded(MAX_BACKLOG);
         let queue = Arc::new(RecorderQueue { entries, when_behind, stopped: OnceLock::new() });
         let journal = |member: &Member| Journal {
             queue: Some(queue.clone()),

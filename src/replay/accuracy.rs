@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::geometry::Vec2;
 
 /// The truth is not interpolated across a longer gap.
-const LONGEST_GAP_S: f64 = 0.5;
+const MAX_GAP_S: f64 = 0.5;
 /// How many positions are kept, true or estimated.
 const MEMORY: usize = 512;
 
@@ -65,8 +65,7 @@ impl Scorer {
         let next = self.truths.partition_point(|(at_s, _)| *at_s < time_s);
         let ((from_s, from_m), (to_s, to_m)) =
             (self.truths.get(next.checked_sub(1)?)?, self.truths.get(next)?);
-        (to_s - from_s <= LONGEST_GAP_S)
-            .then(|| from_m.lerp(to_m, (time_s - from_s) / (to_s - from_s)))
+        (to_s - from_s <= MAX_GAP_S).then(|| from_m.lerp(to_m, (time_s - from_s) / (to_s - from_s)))
     }
 
     pub fn accuracy(&self) -> Option<Accuracy> {

@@ -17,7 +17,7 @@ use crate::runtime::{Channel, Geolocator, VehicleSetup};
 use crate::sim::Tick;
 
 /// No ticks are run through the rest of a longer silence.
-const LONGEST_GAP_S: f64 = 10.0;
+const MAX_GAP_S: f64 = 10.0;
 
 #[derive(Default)]
 struct Px4Decoders {
@@ -154,7 +154,7 @@ fn readings(sensor: Sensor, event: &Event, px4: &mut Px4Decoders) -> Option<Vec<
 impl<F: FnMut(&Tick)> Flight<'_, F> {
     fn advance_to(&mut self, time_s: f64) {
         let planner = self.setup.planner;
-        if time_s - self.now_s > LONGEST_GAP_S {
+        if time_s - self.now_s > MAX_GAP_S {
             self.assumptions.gaps += u64::from(self.now_s.is_finite());
             (self.tick_s, self.is_thinking) = (time_s, false);
         }

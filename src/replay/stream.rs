@@ -11,7 +11,7 @@ use crate::geometry::Extremes;
 
 /// How far out of order the messages of one pass may be.
 const WINDOW_S: f64 = 3.0;
-const MOST_WAITING: usize = 20_000;
+const MAX_WAITING: usize = 20_000;
 /// Stamps whose lags differ by more than this are not on one clock.
 const SAME_CLOCK_S: f64 = 2.0;
 
@@ -114,7 +114,7 @@ impl<'a> Stream<'a> {
             let next = || {
                 let times_s =
                     passes.iter_mut().filter_map(|pass| Some((pass.peek()?.time_s, pass)));
-                times_s.least_by(|it| it.0)?.1.next()
+                times_s.min_by_score(|it| it.0)?.1.next()
             };
             let _ = std::iter::from_fn(next).try_for_each(&mut visit);
         });
@@ -142,8 +142,7 @@ impl<'a> Stream<'a> {
             count += 1;
             let event = Event { time_s, stamp_s, role, topic: topic.clone(), bytes: bytes.into() };
             waiting.insert(((time_s * 1e6) as i64, count), event);
-            while let (is_full, Some(oldest)) =
-                (waiting.len() > MOST_WAITING, waiting.first_entry())
+            while let (is_full, Some(oldest)) = (waiting.len() > MAX_WAITING, waiting.first_entry())
                 && (is_full || oldest.get().time_s < time_s - WINDOW_S)
                 && flow.is_continue()
             {

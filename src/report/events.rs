@@ -7,7 +7,7 @@ use crate::formats::scenario::Fault;
 use crate::runtime::{Mode, VehicleSetup};
 use crate::sim::Tick;
 
-const MOST_EVENTS: usize = 2000;
+const MAX_EVENTS: usize = 2000;
 
 #[derive(Serialize)]
 struct Event {
@@ -51,7 +51,7 @@ impl Events {
                 continue;
             }
             doing.clone_from(&text);
-            if self.events.len() < MOST_EVENTS {
+            if self.events.len() < MAX_EVENTS {
                 let (time_s, kind) = (tick.scene.time_s, decision.mode.name());
                 self.events.push(Event { time_s, vehicle: Some(vehicle), kind, text });
             } else {

@@ -7,7 +7,7 @@ use crate::missions::Overlay;
 use crate::runtime::{Mode, VehicleSetup};
 use crate::sim::Tick;
 
-const MOST_SAMPLES: f64 = 1500.0;
+const MAX_SAMPLES: f64 = 1500.0;
 const AIRCRAFT_COLOURS: [&str; 4] = ["#1565c0", "#00897b", "#6a1b9a", "#5d4037"];
 const TARGET_COLOUR: &str = "#ef6c00";
 const THREAT_COLOUR: &str = "#c62828";
@@ -34,7 +34,7 @@ impl Picture {
     pub fn new(setups: &[VehicleSetup], duration_s: f64) -> Self {
         Self {
             setup: setups[0].clone(),
-            interval_s: (duration_s / MOST_SAMPLES).max(0.2),
+            interval_s: (duration_s / MAX_SAMPLES).max(0.2),
             next_s: 0.0,
             names: setups.iter().map(|setup| printable_line(&setup.platform.name)).collect(),
             aircraft: Vec::new(),

@@ -7,7 +7,7 @@ use crate::runtime::VehicleSetup;
 use crate::world::agents::Agent;
 use crate::world::city::{CASES, City};
 
-const MOST_GPS_CELLS: usize = 100_000;
+const MAX_GPS_CELLS: usize = 100_000;
 
 /// To a decimetre.
 pub(super) fn point(at_m: Vec2) -> [f64; 2] {
@@ -25,7 +25,7 @@ fn rings<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Value {
 
 /// For each level, a digit for each cell, from the south-west: the ninths of the day with no fix.
 fn gps(city: &City) -> Value {
-    let (lattice, coverage) = (Grid::covering(city.area, 5.0, MOST_GPS_CELLS), city.coverage());
+    let (lattice, coverage) = (Grid::covering(city.area, 5.0, MAX_GPS_CELLS), city.coverage());
     let digits = |level: usize| -> String {
         let digit = |index| {
             char::from(

@@ -17,12 +17,12 @@ use crate::world::agents::AgentState;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
 /// For a lone aircraft; a fleet shares them.
-const MOST_FRAMES: usize = 4800;
-const MOST_HEAT_MAPS: usize = 300;
-const MOST_SITE_MAPS: usize = 600;
-const MOST_HEAT_SPOTS: usize = 4000;
-const MOST_PARTICLES: usize = 360;
-const MOST_TRACKS: usize = 24;
+const MAX_FRAMES: usize = 4800;
+const MAX_HEAT_MAPS: usize = 300;
+const MAX_SITE_MAPS: usize = 600;
+const MAX_HEAT_SPOTS: usize = 4000;
+const MAX_PARTICLES: usize = 360;
+const MAX_TRACKS: usize = 24;
 
 /// Keeps one in every so many, and one in twice as many each time that it is full.
 struct Thinned {
@@ -73,12 +73,12 @@ impl Timeline {
     pub fn new(setups: &[VehicleSetup]) -> Self {
         Self {
             driver: setups[0].roads.clone(),
-            frames: Thinned::new((MOST_FRAMES / setups.len()).max(300)),
-            heat_maps: Thinned::new(MOST_HEAT_MAPS),
+            frames: Thinned::new((MAX_FRAMES / setups.len()).max(300)),
+            heat_maps: Thinned::new(MAX_HEAT_MAPS),
             belief_s: f64::NAN,
-            site_maps: Thinned::new(MOST_SITE_MAPS),
+            site_maps: Thinned::new(MAX_SITE_MAPS),
             sites_s: 0.0,
-            sketches: Thinned::new(MOST_HEAT_MAPS),
+            sketches: Thinned::new(MAX_HEAT_MAPS),
             sketch_s: 0.0,
             longest_s: vec![0.0; setups.len()],
         }
@@ -90,7 +90,7 @@ impl Timeline {
             *longest_s = longest_s.max(one.computing_s);
         }
         let tracks =
-            |all: &[TrackEstimate]| all.iter().take(MOST_TRACKS).map(track).collect::<Vec<_>>();
+            |all: &[TrackEstimate]| all.iter().take(MAX_TRACKS).map(track).collect::<Vec<_>>();
         let frame = || {
             let each = scene.aircraft.iter().zip(aircraft).zip(&self.longest_s);
             let fliers = each.map(|((state, one), took_s)| flier(state, one, *took_s));
@@ -201,7 +201,7 @@ fn site(site: &Site, time_s: f64) -> Value {
 
 /// For each agent, some equally likely places.
 fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
-    let count = MOST_PARTICLES / beliefs.agents.len().max(3);
+    let count = MAX_PARTICLES / beliefs.agents.len().max(3);
     let places = |Particles { states, weights }: &Particles<AgentState>| {
         systematic_sample(weights, count, 0.5)
             .map(|index| point(states[index].position_m))
@@ -211,7 +211,7 @@ fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
 }
 
 fn spot_stride(driver: &RoadMotionModel) -> usize {
-    driver.network.points_m.len().div_ceil(MOST_HEAT_SPOTS).max(1)
+    driver.network.points_m.len().div_ceil(MAX_HEAT_SPOTS).max(1)
 }
 
 /// A letter from `a` to `z` for each spot: `k` is an even belief, and every three letters double it.

@@ -4,7 +4,7 @@ use super::bus::{Inbox, Outbox};
 use super::executor::Component;
 use super::frames::FrameIntake;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::messages::msg;
 use crate::missions::{BeliefEstimator, MissionKind};
 use crate::runtime::{Channel, VehicleSetup};

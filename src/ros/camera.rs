@@ -4,7 +4,7 @@ use super::bus::{Inbox, Outbox};
 use super::executor::Component;
 use super::host::Host;
 use super::token_bucket::TokenBucket;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Dropped, LATEST_FRAME_S, SensorFinding, StreamClock};
 use crate::formats::messages::msg;
 use crate::runtime::{Geolocator, VehicleSetup};

@@ -5,7 +5,7 @@ use std::panic;
 use std::process::Command;
 
 use super::transport;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 
 const NO_LOG_FILE: &str = "--disable-external-lib-logs";
 

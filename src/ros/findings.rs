@@ -2,7 +2,7 @@
 
 use super::bus::Outbox;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::SensorFinding;
 use crate::formats::messages::msg;
 use crate::record::Input;

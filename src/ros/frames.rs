@@ -3,7 +3,7 @@
 use super::bus::Inbox;
 use super::host::Host;
 use super::token_bucket::TokenBucket;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Dropped, Frame, History, OwnState};
 use crate::formats::messages::msg;
 use crate::runtime::{Channel, FrameClocks, VehicleSetup};

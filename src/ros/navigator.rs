@@ -4,13 +4,13 @@ use super::bus::{Inbox, Outbox};
 use super::executor::Component;
 use super::findings::FindingsPublisher;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::Navigator;
 use crate::formats::messages::{Sensor, msg};
 use crate::runtime::{Reporter, VehicleSetup};
 
 /// However fast the IMU is, the state goes out no more often than this.
-const SHORTEST_INTERVAL_S: f64 = 0.009;
+const MIN_INTERVAL_S: f64 = 0.009;
 
 pub(super) struct NavigatorNode {
     setup: VehicleSetup,
@@ -53,7 +53,7 @@ impl Component for NavigatorNode {
         }
         self.findings.update(now_s, self.navigator.findings());
         let own = self.navigator.state();
-        if let Some(own) = own.filter(|own| own.time_s >= self.published_s + SHORTEST_INTERVAL_S) {
+        if let Some(own) = own.filter(|own| own.time_s >= self.published_s + MIN_INTERVAL_S) {
             self.findings.repeat_any_distrust(now_s);
             self.state.send(&msg::State::new(
                 &own,

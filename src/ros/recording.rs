@@ -6,7 +6,7 @@ use super::bus::Inbox;
 use super::executor::Component;
 use super::host::Host;
 use super::token_bucket::MAX_MESSAGE_BYTES;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::messages::{Kind, Message, Sensor, msg};
 use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};

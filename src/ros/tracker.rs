@@ -6,13 +6,13 @@ use super::executor::Component;
 use super::findings::FindingsPublisher;
 use super::frames::FrameIntake;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::messages::msg;
 use crate::runtime::{Channel, Reporter, Trackers, VehicleSetup};
 
 /// Tracks go out after every frame, within these.
-const SHORTEST_INTERVAL_S: f64 = 0.01;
-const LONGEST_INTERVAL_S: f64 = 0.2;
+const MIN_INTERVAL_S: f64 = 0.01;
+const MAX_INTERVAL_S: f64 = 0.2;
 
 pub(super) struct TrackerNode {
     setup: VehicleSetup,
@@ -58,7 +58,7 @@ impl Component for TrackerNode {
         });
         let of_camera = self.camera.iter().flat_map(|camera| camera.findings(now_s));
         self.findings.update(now_s, self.frames.clocks.findings(now_s).chain(of_camera));
-        let interval_s = if self.has_news { SHORTEST_INTERVAL_S } else { LONGEST_INTERVAL_S };
+        let interval_s = if self.has_news { MIN_INTERVAL_S } else { MAX_INTERVAL_S };
         // Simulated time stands at zero until the first `/clock`.
         if now_s > 0.0 && now_s - self.published_s >= interval_s {
             let mut tracks = self.watch.tracks(now_s);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::executor::Component;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::Belief;
 use crate::formats::messages::{Message, msg};
 use crate::runtime::VehicleSetup;

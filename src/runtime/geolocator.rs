@@ -68,7 +68,7 @@ impl Geolocator {
         let class_id = |it: &ImageBox| {
             it.results
                 .iter()
-                .most_by(|it| it.1)
+                .max_by_score(|it| it.1)
                 .map_or_else(String::new, |(class, _)| class.clone())
         };
         let (detections, class_ids) = wanted

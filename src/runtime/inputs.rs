@@ -9,7 +9,7 @@ use crate::estimate::{
 };
 use crate::missions::{ActiveMission, MissionKind, MissionSet};
 
-const OLDEST_S: f64 = 3.0;
+const MAX_AGE_S: f64 = 3.0;
 /// An aircraft that has not been heard for this long has gone silent.
 const SILENT_AFTER_S: f64 = 2.0;
 
@@ -21,7 +21,7 @@ struct Latest<T> {
 }
 
 impl<T> Latest<T> {
-    const NOTHING: Self = Self { intake: Intake::new(OLDEST_S), message: None };
+    const NOTHING: Self = Self { intake: Intake::new(MAX_AGE_S), message: None };
 
     /// Gives the message if it was admitted.
     fn offer(
@@ -36,7 +36,7 @@ impl<T> Latest<T> {
     }
 
     fn fresh(&self, now_s: f64) -> Option<&T> {
-        self.message.as_ref().filter(|_| self.intake.silence_s(now_s) < OLDEST_S)
+        self.message.as_ref().filter(|_| self.intake.silence_s(now_s) < MAX_AGE_S)
     }
 }
 
@@ -159,7 +159,7 @@ impl Inputs {
             .is_some()
         {
             self.sites.begin(now_s);
-            self.sites.fly_over(own.vehicle.position_m, Site::DOUBT_M, own.time_s);
+            self.sites.fly_over(own.vehicle.position_m, Site::POSITION_TOLERANCE_M, own.time_s);
         }
     }
 
@@ -192,7 +192,7 @@ impl Inputs {
     /// One from this aircraft, or from one that the scenario does not name, is ignored.
     fn handle_intent(&mut self, now_s: f64, intent: Intent) {
         let Some(latest) = self.peers.get_mut(&intent.vehicle) else { return };
-        let valid = is_sound_intent(&intent, now_s + OLDEST_S);
+        let valid = is_sound_intent(&intent, now_s + MAX_AGE_S);
         if let Some(intent) =
             latest.offer(now_s, intent.path.start_s, valid, intent, &mut self.dropped)
         {

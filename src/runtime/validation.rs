@@ -4,10 +4,10 @@ use crate::estimate::{Intent, OwnState, TrackEstimate};
 use crate::geometry::{TimedPath, is_a_place};
 
 /// Bounds the work of a tick, whatever is sent.
-const MOST_ITEMS: usize = 1000;
+const MAX_ITEMS: usize = 1000;
 
 pub(super) fn are_sound(tracks: &[TrackEstimate]) -> bool {
-    tracks.len() <= MOST_ITEMS && tracks.iter().all(TrackEstimate::is_sound)
+    tracks.len() <= MAX_ITEMS && tracks.iter().all(TrackEstimate::is_sound)
 }
 
 pub(super) fn is_sound_state(own: &OwnState) -> bool {
@@ -29,14 +29,14 @@ pub(super) fn is_sound_state(own: &OwnState) -> bool {
 pub(super) fn is_sound_intent(intent: &Intent, latest_s: f64) -> bool {
     let is_path = |path: &TimedPath| {
         (0.01..100.0).contains(&path.step_s)
-            && (1..=MOST_ITEMS).contains(&path.points_m.len())
+            && (1..=MAX_ITEMS).contains(&path.points_m.len())
             && path.points_m.iter().all(|at_m| is_a_place(*at_m))
     };
     let Intent { altitude_m, bound_for_m, hold, goals_m, visits, sites, .. } = intent;
     is_path(&intent.path)
         && is_path(&intent.escape)
         && (altitude_m + bound_for_m + hold.centre_m.sum() + hold.radius_m).is_finite()
-        && goals_m.len().max(visits.len()).max(sites.len()) <= MOST_ITEMS
+        && goals_m.len().max(visits.len()).max(sites.len()) <= MAX_ITEMS
         && visits.iter().all(|visit| visit.after_s.is_finite())
         && sites.iter().all(|site| site.check().is_ok() && site.last_visit_s < Some(latest_s))
 }

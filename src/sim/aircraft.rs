@@ -102,9 +102,9 @@ impl Aircraft {
         let share = |lag_s: f64| 1.0 - (-step_s / lag_s).exp();
 
         let state = &mut self.state;
-        let most_roll_rad = SATURATING_BANK_ERROR_RAD / self.roll_lag_s * step_s;
+        let max_roll_rad = SATURATING_BANK_ERROR_RAD / self.roll_lag_s * step_s;
         state.bank_rad += ((command.bank_rad - state.bank_rad) * share(self.roll_lag_s))
-            .clamp(-most_roll_rad, most_roll_rad);
+            .clamp(-max_roll_rad, max_roll_rad);
         self.thrust_mps2 +=
             (command.acceleration_mps2 - self.thrust_mps2) * share(self.speed_lag_s);
         state.airspeed_mps =

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::link::{Link, Signal};
-use super::{Judge, Stage, Summary, Timing, injection};
+use super::{Judge, SimWorld, Summary, Timing, injection};
 use crate::estimate::{Belief, SiteBook};
 use crate::formats::messages::msg;
 use crate::formats::scenario::{Fault, FaultKind, Truth};
@@ -27,7 +27,7 @@ pub(crate) struct Tick<'a> {
 
 struct Flight<'a> {
     truth: &'a Truth,
-    stage: Stage,
+    sim_world: SimWorld,
     judge: Judge,
     computers: Vec<Lockstep>,
     link: Link<'a>,
@@ -63,7 +63,7 @@ pub(crate) fn fly_recorded(
         ticks += 1;
         flight.advance_to(start_s);
         flight.give_orders(start_s);
-        let scene = flight.stage.scene().clone();
+        let scene = flight.sim_world.scene().clone();
         (0..setups.len()).for_each(|vehicle| flight.think(vehicle, start_s, &budget));
         // The world moves on while the planners think: they are charged the whole budget.
         flight.advance_to(start_s + planner.budget_s());
@@ -128,7 +128,7 @@ impl<'a> Flight<'a> {
         let computers = setups.iter().enumerate().map(boot).collect();
         Self {
             truth,
-            stage: Stage::new(setups, truth, seed),
+            sim_world: SimWorld::new(setups, truth, seed),
             computers,
             judge: Judge::new(setups, truth),
             link: Link::new(truth, seed),
@@ -137,7 +137,7 @@ impl<'a> Flight<'a> {
     }
 
     fn advance_to(&mut self, time_s: f64) {
-        let Self { stage, judge, computers, link, truth, .. } = self;
+        let Self { sim_world, judge, computers, link, truth, .. } = self;
         let is_running =
             |vehicle, now_s| !Fault::any_stops_the_computer(&truth.faults, vehicle, now_s);
         let deliver = |now_s, vehicle: usize, delivery| {
@@ -147,7 +147,7 @@ impl<'a> Flight<'a> {
                 link.broadcast(now_s, vehicle, &Signal::Frame(frame));
             }
         };
-        stage.advance_to(time_s, deliver, |scene| judge.handle_scene(scene));
+        sim_world.advance_to(time_s, deliver, |scene| judge.handle_scene(scene));
         while let Some((vehicle, signal)) = link.mail.collect(time_s) {
             let computer = &mut computers[vehicle];
             match signal {
@@ -159,7 +159,7 @@ impl<'a> Flight<'a> {
     }
 
     fn give_orders(&mut self, now_s: f64) {
-        let Some((first, _)) = self.stage.scene().flying().next() else { return };
+        let Some((first, _)) = self.sim_world.scene().flying().next() else { return };
         for (_, site) in self.truth.simulation.site_orders[self.orders_given..]
             .iter()
             .take_while(|(at_s, _)| *at_s <= now_s)
@@ -195,10 +195,10 @@ impl<'a> Flight<'a> {
     }
 
     fn act(&mut self, vehicle: usize) -> AircraftTick {
-        let now_s = self.stage.scene().time_s;
+        let now_s = self.sim_world.scene().time_s;
         let tick = self.computers[vehicle].decide(now_s);
         if let Some(setpoint) = &tick.decision.setpoint {
-            self.stage.obey(vehicle, setpoint);
+            self.sim_world.obey(vehicle, setpoint);
         }
         if let Some(intent) = tick.decision.intent.clone() {
             self.link.broadcast(now_s, vehicle, &Signal::Intent(intent));

@@ -66,13 +66,14 @@ impl HostilePlanner {
         let airspace = self.setup.missions.city().map_or(&self.setup.platform.airspace, |city| {
             city.layer_at(self.altitude_m.unwrap_or(situation.altitude_m))
         });
-        let reach_m = airspace.room_m(vehicle.position_m).clamp(3.0, 2000.0);
+        let reach_m = airspace.clearance_m(vehicle.position_m).clamp(3.0, 2000.0);
         let course_rad = |index| {
             vehicle.heading_rad + std::f64::consts::TAU * f64::from(index) / f64::from(DIRECTIONS)
         };
-        let room_m =
-            |course_rad: &f64| airspace.room_m(vehicle.position_m + reach_m * unit(*course_rad));
-        (0..DIRECTIONS).map(course_rad).least_by(room_m).unwrap_or_default()
+        let clearance_m = |course_rad: &f64| {
+            airspace.clearance_m(vehicle.position_m + reach_m * unit(*course_rad))
+        };
+        (0..DIRECTIONS).map(course_rad).min_by_score(clearance_m).unwrap_or_default()
     }
 
     /// To where the nearest will be when the aircraft could get there.
@@ -89,7 +90,7 @@ impl HostilePlanner {
         let peers = situation.traffic.level_peers.iter().filter_map(|it| it.path.at(now_s + 2.0));
         let silent = situation.traffic.silent_peers.iter().map(|it| it.hold.centre_m);
         let nearest_m =
-            threats.chain(peers).chain(silent).least_by(|at_m| (at_m - here_m).norm())?;
+            threats.chain(peers).chain(silent).min_by_score(|at_m| (at_m - here_m).norm())?;
         Some(angle_of(nearest_m - here_m))
     }
 

@@ -86,7 +86,7 @@ fn cast(
     driver: Option<&Arc<RoadMotionModel>>,
     random: &mut Random,
 ) -> Way {
-    const MOST_WALKS: usize = 400;
+    const MAX_WALKS: usize = 400;
     const STRIDE_M: f64 = 2.0;
     let agent = &agents[number];
     let start_m = ground.scatter(agent, agent.start_m, 1, random)[0].position_m;
@@ -94,7 +94,7 @@ fn cast(
         return on_the_road(driver, Some(start_m), random);
     }
     let mut points = vec![(0.0, start_m)];
-    for _ in (0..MOST_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
+    for _ in (0..MAX_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
         let (time_s, from_m) = points[points.len() - 1];
         let (stride_m, most) = (STRIDE_M * any_direction(random), random.random_range(10..40));
         let strides = (1..=most)
@@ -120,8 +120,8 @@ fn on_the_road(driver: &Arc<RoadMotionModel>, near_m: Option<Vec2>, random: &mut
         .collect();
     if let Some(near_m) = near_m {
         let distance_m = |cell: &usize| (network.position_m(*cell) - near_m).norm();
-        let least_m = cells.iter().map(distance_m).fold(f64::MAX, f64::min);
-        cells.retain(|cell| distance_m(cell) == least_m);
+        let min_m = cells.iter().map(distance_m).fold(f64::MAX, f64::min);
+        cells.retain(|cell| distance_m(cell) == min_m);
     }
     let cell = cells[random.random_range(0..cells.len())];
     let speed = random.random_range(driver.speeds.clone());

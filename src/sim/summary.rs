@@ -106,8 +106,8 @@ pub(crate) struct Timing(Option<Histogram<u64>>);
 
 impl Default for Timing {
     fn default() -> Self {
-        const LONGEST_US: u64 = 3_600_000_000;
-        Self(Histogram::new_with_max(LONGEST_US, 3).ok())
+        const MAX_DURATION_US: u64 = 3_600_000_000;
+        Self(Histogram::new_with_max(MAX_DURATION_US, 3).ok())
     }
 }
 

@@ -22,7 +22,7 @@ use crate::threads::{Urgency, adopt};
 
 const RATES_HZ: [f64; 2] = [50.0, 10.0];
 /// The bare timer is watched for no longer than this.
-const LONGEST_FLOOR_S: f64 = 30.0;
+const MAX_FLOOR_S: f64 = 30.0;
 /// The ticks of a flight's last moments are left out, since the simulator has stopped sending.
 const WINDING_DOWN_S: f64 = 0.6;
 /// Until the first setpoint, on a busy machine. Even the shortest flight must outlast it.
@@ -162,7 +162,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
             let floor = Record::of_a_bare_timer(
                 &given,
                 rate_hz,
-                ticks.min((LONGEST_FLOOR_S * rate_hz) as usize),
+                ticks.min((MAX_FLOOR_S * rate_hz) as usize),
             );
             rows.push(floor.row("bare timer", rate_hz, machine));
             for mission in MissionKind::all() {

@@ -12,7 +12,7 @@ use crate::sim;
 
 const HOUR_S: f64 = 3600.0;
 /// Of the memory after the first hour.
-const MOST_GROWTH: f64 = 1.05;
+const MAX_GROWTH: f64 = 1.05;
 /// Each is made to go on for ever. A transit cannot be: it arrives, and then only hovers.
 const FLIGHTS: [(&str, &[&str]); 4] = [
     ("track", &["map={generate: dense}", "obstacles=[]", "targets=[{road: random}]"]),
@@ -59,8 +59,8 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
                 }
                 ControlFlow::Continue(())
             });
-        is_flat &= hourly_mb.len() == hours
-            && hourly_mb.iter().all(|it| *it <= MOST_GROWTH * hourly_mb[0]);
+        is_flat &=
+            hourly_mb.len() == hours && hourly_mb.iter().all(|it| *it <= MAX_GROWTH * hourly_mb[0]);
         rows.push(json!({
             "mission": name,
             "hours": summary.duration_s / HOUR_S,

@@ -17,7 +17,7 @@ use std::thread::JoinHandle;
 
 pub(crate) use priority::{Urgency, adopt, lock_memory};
 
-use crate::error::{Error, InputError};
+use crate::error::Error;
 
 /// Those of the asked-for processors that this thread may use; failing that, all that it may.
 fn usable_cpus(whose: &str, asked: &[usize]) -> Vec<usize> {

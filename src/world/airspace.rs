@@ -53,15 +53,15 @@ pub(crate) struct Airspace {
     obstacles: Outlines,
     inclusions: Vec<Outlines>,
     exclusions: Outlines,
-    /// [`Self::room_m`] for planners, up to [`Self::AMPLE_ROOM_M`]; none under an empty sky.
-    pub room_grid: Option<Grid>,
+    /// [`Self::clearance_m`] for planners, up to [`Self::AMPLE_CLEARANCE_M`]; none under an empty sky.
+    pub clearance_grid: Option<Grid>,
 }
 
 impl Airspace {
     /// More room than this makes no difference to a plan.
-    pub const AMPLE_ROOM_M: f64 = 120.0;
+    pub const AMPLE_CLEARANCE_M: f64 = 120.0;
     const FINEST_GRID_M: f64 = 5.0;
-    const MOST_GRID_POINTS: usize = 2_000_000;
+    const MAX_GRID_POINTS: usize = 2_000_000;
 
     pub fn new(world: &World, altitude_m: f64, safety: Safety) -> Self {
         Self::with_grid(world, altitude_m, safety, Self::FINEST_GRID_M)
@@ -78,9 +78,9 @@ impl Airspace {
             obstacles: Outlines::new(in_the_way.map(|(footprint, _)| footprint.clone()).collect()),
             inclusions: world.fence.inclusions.iter().map(alone).collect(),
             exclusions: Outlines::new(world.fence.exclusions.clone()),
-            room_grid: None,
+            clearance_grid: None,
         };
-        airspace.room_grid = airspace.sample_room(finest_m);
+        airspace.clearance_grid = airspace.sample_clearance(finest_m);
         airspace
     }
 
@@ -96,31 +96,31 @@ impl Airspace {
     }
 
     /// How far the aircraft could move before it broke a limit; negative if it has.
-    pub fn room_m(&self, position_m: Vec2) -> f64 {
+    pub fn clearance_m(&self, position_m: Vec2) -> f64 {
         (self.obstacle_distance_m(position_m) - self.safety.clearance_m)
             .min(self.fence_distance_m(position_m))
     }
 
-    /// From the grid: quick, and never more than [`Self::AMPLE_ROOM_M`].
+    /// From the grid: quick, and never more than [`Self::AMPLE_CLEARANCE_M`].
     #[inline]
-    pub fn rough_room_m(&self, position_m: Vec2) -> f64 {
-        self.room_grid.as_ref().map_or(Self::AMPLE_ROOM_M, |grid| grid.sample(position_m))
+    pub fn approximate_clearance_m(&self, position_m: Vec2) -> f64 {
+        self.clearance_grid.as_ref().map_or(Self::AMPLE_CLEARANCE_M, |grid| grid.sample(position_m))
     }
 
-    /// How far a straight line keeps `room_m`, by the grid, up to `reach_m`. From a start with less
+    /// How far a straight line keeps `clearance_m`, by the grid, up to `reach_m`. From a start with less
     /// room, it runs for as long as the room does not shrink.
-    pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, room_m: f64, reach_m: f64) -> f64 {
+    pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, clearance_m: f64, reach_m: f64) -> f64 {
         let finest_m = (reach_m / 200.0).max(1.0);
         let (mut free_m, mut along_m, mut needed_m) = (0.0, 0.0, f64::MIN);
         loop {
-            let here_m = self.rough_room_m(from_m + along_m * direction);
+            let here_m = self.approximate_clearance_m(from_m + along_m * direction);
             if here_m < needed_m || here_m.is_nan() {
                 return free_m;
             }
             if along_m >= reach_m {
                 return reach_m;
             }
-            needed_m = needed_m.max(here_m - 0.2).min(room_m);
+            needed_m = needed_m.max(here_m - 0.2).min(clearance_m);
             free_m = along_m;
             along_m = reach_m.min(along_m + (here_m - needed_m).max(finest_m));
         }
@@ -152,7 +152,7 @@ impl Airspace {
         widest_m
     }
 
-    fn sample_room(&self, finest_m: f64) -> Option<Grid> {
+    fn sample_clearance(&self, finest_m: f64) -> Option<Grid> {
         let extent = |sets: &[&Outlines]| {
             Bounds::around(sets.iter().flat_map(|set| set.polygons()).flat_map(Polygon::corners))
         };
@@ -160,28 +160,29 @@ impl Airspace {
             Some(fence) => extent(&[fence]),
             None => extent(&[&self.obstacles, &self.exclusions]),
         }?;
-        let bounds = bounds.grown(Self::AMPLE_ROOM_M + self.safety.clearance_m);
-        let mut grid = Grid::covering(bounds, finest_m, Self::MOST_GRID_POINTS);
+        let bounds = bounds.grown(Self::AMPLE_CLEARANCE_M + self.safety.clearance_m);
+        let mut grid = Grid::covering(bounds, finest_m, Self::MAX_GRID_POINTS);
         let Grid { corner_m, spacing_m, columns, .. } = grid;
         for (row, values) in grid.values.chunks_mut(columns).enumerate() {
-            let room_at = |column: usize| {
-                self.room_m(corner_m + spacing_m * Vec2::new(column as f64, row as f64))
+            let clearance_at = |column: usize| {
+                self.clearance_m(corner_m + spacing_m * Vec2::new(column as f64, row as f64))
             };
-            let (mut column, mut room_m) = (0, room_at(0));
-            values[0] = room_m.min(Self::AMPLE_ROOM_M) as f32;
+            let (mut column, mut clearance_m) = (0, clearance_at(0));
+            values[0] = clearance_m.min(Self::AMPLE_CLEARANCE_M) as f32;
             while column + 1 < columns {
                 // Room changes no faster than position, so an open sky needs few queries. Nor does
                 // the depth of a large obstacle, where a plan needs only the slope.
-                let spare_m = room_m.abs() - Self::AMPLE_ROOM_M;
-                let stride_m = if room_m > 0.0 { spare_m } else { spare_m / 4.0 };
+                let margin_m = clearance_m.abs() - Self::AMPLE_CLEARANCE_M;
+                let stride_m = if clearance_m > 0.0 { margin_m } else { margin_m / 4.0 };
                 let stride = ((stride_m / spacing_m) as usize).clamp(1, columns - 1 - column);
-                let next_m = room_at(column + stride);
-                let [from_m, to_m] = [room_m, next_m].map(|it| it.min(Self::AMPLE_ROOM_M));
+                let next_m = clearance_at(column + stride);
+                let [from_m, to_m] =
+                    [clearance_m, next_m].map(|it| it.min(Self::AMPLE_CLEARANCE_M));
                 for step in 1..=stride {
                     values[column + step] =
                         (from_m + (to_m - from_m) * step as f64 / stride as f64) as f32;
                 }
-                (column, room_m) = (column + stride, next_m);
+                (column, clearance_m) = (column + stride, next_m);
             }
         }
         Some(grid)
@@ -199,11 +200,11 @@ mod tests {
     #[test]
     fn a_roof_is_in_the_way_until_the_vertical_clearance_is_above_it() {
         let world = world_of([rectangle([0.0, 0.0], [50.0, 50.0])], 60.0);
-        let room_at = |altitude_m| {
-            Airspace::new(&world, altitude_m, Safety::default()).room_m(Vec2::new(80.0, 25.0))
+        let clearance_at = |altitude_m| {
+            Airspace::new(&world, altitude_m, Safety::default()).clearance_m(Vec2::new(80.0, 25.0))
         };
-        assert_eq!(room_at(69.0), 20.0);
-        assert_eq!(room_at(70.0), f64::INFINITY);
+        assert_eq!(clearance_at(69.0), 20.0);
+        assert_eq!(clearance_at(70.0), f64::INFINITY);
     }
 
     #[test]
@@ -213,11 +214,11 @@ mod tests {
             exclusions: vec![rectangle([100.0, 100.0], [200.0, 200.0])],
         };
         let airspace = Airspace::new(&World::new(Vec::new(), fence), 100.0, Safety::default());
-        let grid = airspace.room_grid.as_ref().unwrap();
-        for (east_m, room_m) in [(-20.0, -20.0), (30.0, 30.0), (110.0, -10.0), (260.0, 60.0)] {
-            assert_abs_diff_eq!(airspace.room_m(Vec2::new(east_m, 150.0)), room_m);
-            assert_abs_diff_eq!(grid.sample(Vec2::new(east_m, 150.0)), room_m, epsilon = 0.01);
+        let grid = airspace.clearance_grid.as_ref().unwrap();
+        for (east_m, clearance_m) in [(-20.0, -20.0), (30.0, 30.0), (110.0, -10.0), (260.0, 60.0)] {
+            assert_abs_diff_eq!(airspace.clearance_m(Vec2::new(east_m, 150.0)), clearance_m);
+            assert_abs_diff_eq!(grid.sample(Vec2::new(east_m, 150.0)), clearance_m, epsilon = 0.01);
         }
-        assert_eq!(grid.sample(Vec2::new(500.0, 500.0)), Airspace::AMPLE_ROOM_M);
+        assert_eq!(grid.sample(Vec2::new(500.0, 500.0)), Airspace::AMPLE_CLEARANCE_M);
     }
 }

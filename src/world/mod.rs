@@ -10,7 +10,7 @@ pub(crate) mod roads;
 mod sight;
 
 pub(crate) use airspace::{Airspace, Safety};
-pub(crate) use position::{FARTHEST_POSITION_M, Position, Speed, near_the_origin};
+pub(crate) use position::{MAX_POSITION_M, Position, Speed, near_the_origin};
 pub(crate) use roadmap::{Place, Roadmap, Way};
 pub(crate) use sight::SightRing;
 

@@ -7,7 +7,7 @@ use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame, Vec2};
 
 /// From the origin.
-pub(crate) const FARTHEST_POSITION_M: f64 = 100_000.0;
+pub(crate) const MAX_POSITION_M: f64 = 100_000.0;
 
 // These types have plain comments, since a doc comment would become part of the scenario's schema.
 
@@ -40,11 +40,11 @@ pub(crate) fn near_the_origin(
     key: &str,
 ) -> Result<Vec2, InputError> {
     let position_m = frame.to_map(place);
-    if position_m.norm() <= FARTHEST_POSITION_M {
+    if position_m.norm() <= MAX_POSITION_M {
         return Ok(position_m);
     }
     let swapped = LatLon::new(place.lon_deg, place.lat_deg);
-    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= FARTHEST_POSITION_M {
+    let remedy = if swapped.is_valid() && frame.to_map(swapped).norm() <= MAX_POSITION_M {
         "latitude and longitude are swapped, here or in the origin"
     } else {
         "origin, map, fence and positions must be of one place, within 100 km"

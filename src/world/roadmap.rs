@@ -11,9 +11,9 @@ use super::Airspace;
 use crate::geometry::{Bounds, Extremes, Segment, Vec2, shortest_distances, unit};
 
 const DIRECTIONS: u32 = 16;
-const MOST_NODES: usize = 3000;
+const MAX_NODES: usize = 3000;
 /// With more nodes than this, only near ones are joined.
-const MOST_NEIGHBOURS: f64 = 600.0;
+const MAX_NEIGHBOURS: f64 = 600.0;
 /// How fast a line must gain room, from an end that lacks it.
 const RECOVERY: f64 = 0.3;
 
@@ -59,13 +59,13 @@ impl Roadmap {
         let mut nodes_m = corner_nodes(airspace, margin_m);
         loop {
             nodes_m = thinned(nodes_m, spacing_m);
-            if nodes_m.len() <= MOST_NODES {
+            if nodes_m.len() <= MAX_NODES {
                 break;
             }
             spacing_m *= 1.3;
         }
         let across_m = Bounds::around(nodes_m.iter().copied()).map_or(0.0, |it| it.size().norm());
-        let share = MOST_NEIGHBOURS / nodes_m.len() as f64;
+        let share = MAX_NEIGHBOURS / nodes_m.len() as f64;
         let reach_m = if share < 1.0 { 0.5 * across_m * share.sqrt() } else { f64::INFINITY };
         let mut edges = vec![Vec::new(); nodes_m.len()];
         let roadmap =
@@ -79,25 +79,25 @@ impl Roadmap {
         Self { edges, ..roadmap }
     }
 
-    pub fn room_m(&self, at_m: Vec2) -> f64 {
-        self.airspace.rough_room_m(at_m)
+    pub fn clearance_m(&self, at_m: Vec2) -> f64 {
+        self.airspace.approximate_clearance_m(at_m)
     }
 
     /// Whether the line keeps the margin, but for getting away from an end that does not.
     pub fn is_clear(&self, from_m: Vec2, to_m: Vec2) -> bool {
         const FINEST_M: f64 = 2.0;
         let length_m = (to_m - from_m).norm();
-        let (first_m, last_m) = (self.room_m(from_m), self.room_m(to_m));
-        let (mut along_m, mut room_m) = (0.0, first_m);
-        while self.airspace.room_grid.is_some() {
-            along_m += (room_m - self.margin_m).max(FINEST_M);
+        let (first_m, last_m) = (self.clearance_m(from_m), self.clearance_m(to_m));
+        let (mut along_m, mut clearance_m) = (0.0, first_m);
+        while self.airspace.clearance_grid.is_some() {
+            along_m += (clearance_m - self.margin_m).max(FINEST_M);
             if along_m >= length_m || along_m.is_nan() {
                 break;
             }
-            room_m = self.room_m(from_m.lerp(&to_m, along_m / length_m));
+            clearance_m = self.clearance_m(from_m.lerp(&to_m, along_m / length_m));
             let from_an_end_m =
                 (first_m + RECOVERY * along_m).min(last_m + RECOVERY * (length_m - along_m));
-            if room_m < self.margin_m.min(from_an_end_m - 1.0) {
+            if clearance_m < self.margin_m.min(from_an_end_m - 1.0) {
                 return false;
             }
         }
@@ -135,7 +135,7 @@ impl Roadmap {
     fn best_step(&self, steps: &[(usize, f32)], to: &Place) -> Option<(usize, f32)> {
         let onward_m = self.prepare(to);
         let whole = steps.iter().map(|&(node, length_m)| (node, length_m + onward_m[node]));
-        whole.filter(|(_, length_m)| length_m.is_finite()).least_by(|it| it.1)
+        whole.filter(|(_, length_m)| length_m.is_finite()).min_by_score(|it| it.1)
     }
 
     /// None if there is no way.
@@ -157,7 +157,7 @@ impl Roadmap {
         is_open: impl Fn(Segment) -> bool,
     ) -> Option<Vec<Vec2>> {
         const MAX_MORE: usize = 100;
-        let more_m = more_m.filter(|at_m| self.room_m(*at_m) >= self.margin_m).take(MAX_MORE);
+        let more_m = more_m.filter(|at_m| self.clearance_m(*at_m) >= self.margin_m).take(MAX_MORE);
         let own = self.nodes_m.len();
         let nodes_m: Vec<_> =
             self.nodes_m.iter().copied().chain([from_m, to_m]).chain(more_m).collect();
@@ -181,7 +181,8 @@ impl Roadmap {
             steps(node).for_each(|(next, length_m)| tell(next, length_m));
         });
         let next = |&node: &usize| {
-            let (next, _) = steps(node).least_by(|(next, length_m)| length_m + to_go_m[*next])?;
+            let (next, _) =
+                steps(node).min_by_score(|(next, length_m)| length_m + to_go_m[*next])?;
             (next != own + 1).then_some(next)
         };
         let way = std::iter::successors(Some(own), next).skip(1).take(nodes_m.len());
@@ -201,12 +202,13 @@ impl Roadmap {
 
 /// Far enough outside the margin that the line between two neighbours keeps it.
 fn corner_nodes(airspace: &Airspace, margin_m: f64) -> Vec<Vec2> {
-    let room_m = margin_m + 0.12 * (margin_m + airspace.safety.clearance_m) + 2.0;
-    let around = |(corner_m, clearance_m): (Vec2, f64)| {
+    let clearance_m = margin_m + 0.12 * (margin_m + airspace.safety.clearance_m) + 2.0;
+    let around = |(corner_m, limit_m): (Vec2, f64)| {
         let direction = |index| unit(TAU * f64::from(index) / f64::from(DIRECTIONS));
-        (0..DIRECTIONS).map(move |index| corner_m + (room_m + clearance_m) * direction(index))
+        (0..DIRECTIONS).map(move |index| corner_m + (clearance_m + limit_m) * direction(index))
     };
-    let is_outside = |at_m: &Vec2| airspace.rough_room_m(*at_m) > 0.98 * room_m - 0.5;
+    let is_outside =
+        |at_m: &Vec2| airspace.approximate_clearance_m(*at_m) > 0.98 * clearance_m - 0.5;
     airspace.corners_m().flat_map(around).filter(is_outside).collect()
 }
 
@@ -241,7 +243,7 @@ mod tests {
             [from.at_m].into_iter().chain(roadmap.corners_m(way, &to)).chain([to.at_m]).collect();
         for leg in corners_m.windows(2) {
             let places_m = (0..=100).map(|step| leg[0].lerp(&leg[1], f64::from(step) / 100.0));
-            assert!(places_m.into_iter().all(|at_m| airspace.room_m(at_m) > 19.0));
+            assert!(places_m.into_iter().all(|at_m| airspace.clearance_m(at_m) > 19.0));
         }
         let walked_m: f64 = corners_m.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
         assert!((walked_m - way.length_m).abs() < 0.1);

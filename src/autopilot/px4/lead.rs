@@ -10,7 +10,7 @@ const AIRSPEED_TIME_CONSTANT_S: f64 = 5.0;
 const DEEPEST_SAG_M: f64 = 4.0;
 /// How far a multicopter's reference may get from its velocity, as when drag holds it back.
 const LEASH_MPS: f64 = 4.0;
-const LONGEST_STEP_S: f64 = 0.1;
+const MAX_STEP_S: f64 = 0.1;
 
 /// For a fixed wing. At full throttle PX4 buys speed with height, so a lead upward fades as it sinks.
 pub(super) fn airspeed_mps(setpoint: &Setpoint, height_m: f64, airframe: &Airframe) -> f64 {
@@ -42,7 +42,7 @@ impl Reference {
         measured_mps: Vec2,
         airframe: &Airframe,
     ) {
-        let step_s = (time_s - self.time_s).clamp(0.0, LONGEST_STEP_S);
+        let step_s = (time_s - self.time_s).clamp(0.0, MAX_STEP_S);
         let acceleration_mps2 = (setpoint.velocity_mps - measured_mps) / Setpoint::LEAD_S;
         let told_mps = self.velocity_mps + acceleration_mps2 * step_s;
         let fastest_mps = airframe.max_speed_mps.max(setpoint.velocity_mps.norm());
@@ -88,7 +88,7 @@ mod tests {
 
     /// PX4's velocity loop with its default gains, on a point with drag. It is asked for its top
     /// speed for a minute, and then to stop. Gives the speed that it reached, and the distance.
-    fn stop(drag_hz: f64, most_thrust_mps2: f64) -> (f64, f64) {
+    fn stop(drag_hz: f64, max_thrust_mps2: f64) -> (f64, f64) {
         const STEP_S: f64 = 0.02;
         let airframe = scenario("px4_quad", &[]).setups[0].platform.airframe;
         let (mut speed_mps, mut integral_mps2, mut time_s) = (0.0, 0.0, 0.0);
@@ -108,7 +108,7 @@ mod tests {
             assert!(reference.velocity_mps.x < airframe.max_speed_mps + 0.2);
             let error_mps = reference.velocity_mps.x - speed_mps;
             let wanted_mps2 = reference.acceleration_mps2.x + 1.8 * error_mps + integral_mps2;
-            let thrust_mps2 = wanted_mps2.min(most_thrust_mps2);
+            let thrust_mps2 = wanted_mps2.min(max_thrust_mps2);
             integral_mps2 += 0.4 * (error_mps - 2.0 / 1.8 * (wanted_mps2 - thrust_mps2)) * STEP_S;
             speed_mps += (thrust_mps2 - drag_hz * speed_mps) / 1.2 * STEP_S;
         }
@@ -121,8 +121,8 @@ mod tests {
             let (cruise_mps, braked_m) = stop(drag_hz, f64::INFINITY);
             assert!((cruise_mps - 10.0).abs() < 0.01);
             // At exactly 2 m/s² it is 25 m.
-            let most_m = 27.0 + 8.0 * drag_hz;
-            assert!((24.0..most_m).contains(&braked_m), "{braked_m} m with a drag of {drag_hz}");
+            let max_m = 27.0 + 8.0 * drag_hz;
+            assert!((24.0..max_m).contains(&braked_m), "{braked_m} m with a drag of {drag_hz}");
         }
     }
 

@@ -7,7 +7,7 @@ use crate::model::Airframe;
 use crate::runtime::Setpoint;
 
 /// No setpoint is believed for longer, whatever it says.
-const LONGEST_VALIDITY_S: f64 = 3.0;
+const MAX_VALIDITY_S: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct HeldSetpoint {
@@ -31,7 +31,7 @@ impl HeldSetpoint {
             && (airspeed_mps + altitude_m + heading_rad + velocity_mps.sum()).is_finite();
         is_finite.then(|| Self {
             setpoint: Setpoint { command: airframe.limit(command, airspeed_mps), ..setpoint },
-            expires_s: stamp_s + setpoint.valid_for_s.min(LONGEST_VALIDITY_S),
+            expires_s: stamp_s + setpoint.valid_for_s.min(MAX_VALIDITY_S),
             wind_mps,
         })
     }
@@ -48,7 +48,7 @@ impl HeldSetpoint {
         frame: LocalFrame,
         feed: &Feed,
     ) -> Option<Loiter> {
-        let orbit = self.setpoint.hold.filter(|_| now_s < self.expires_s + LONGEST_VALIDITY_S)?;
+        let orbit = self.setpoint.hold.filter(|_| now_s < self.expires_s + MAX_VALIDITY_S)?;
         let airspeed_mps = Loiter::airspeed_mps(airframe, orbit.radius_m, self.wind_mps);
         let loiter = Loiter {
             centre: frame.to_globe(orbit.centre_m),

@@ -8,9 +8,9 @@ const INTERVAL_S: f64 = 0.5;
 /// The weight of each interval, for a memory of some twenty seconds.
 const GAIN: f64 = 0.025;
 /// With less turning than this, in the mean square, there is nothing to judge by.
-const LEAST_RATE_RADPS: f64 = 0.1;
+const MIN_RATE_RADPS: f64 = 0.1;
 /// Or a roll into the first turn, in which the yaw lags, would be all that it judged by.
-const LEAST_INTERVALS: u64 = 20;
+const MIN_INTERVALS: u64 = 20;
 const USUAL_RATIOS: std::ops::Range<f64> = 0.7..1.4;
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl TurnCheck {
         let implied =
             Airframe::turn_rate_radps((before.bank_rad + after.bank_rad) / 2.0, after.airspeed_mps);
         if (0.0..2.0 * INTERVAL_S).contains(&span_s) && (measured * implied).is_finite() {
-            self.intervals += u64::from(implied.abs() > LEAST_RATE_RADPS);
+            self.intervals += u64::from(implied.abs() > MIN_RATE_RADPS);
             for (mean, rate) in self.products.iter_mut().zip([measured, implied]) {
                 *mean += GAIN * (implied * rate - *mean);
             }
@@ -43,7 +43,7 @@ impl TurnCheck {
         let ratio = self.products[0] / self.products[1];
         let how = if ratio > 1.0 { "faster" } else { "slower" };
         let can_judge =
-            self.intervals >= LEAST_INTERVALS && self.products[1] > LEAST_RATE_RADPS.powi(2);
+            self.intervals >= MIN_INTERVALS && self.products[1] > MIN_RATE_RADPS.powi(2);
         (can_judge && !USUAL_RATIOS.contains(&ratio))
             .then(|| format!("the aircraft turns much {how} than its bank implies: check its airspeed and yaw tuning"))
     }

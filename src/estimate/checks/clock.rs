@@ -123,12 +123,12 @@ impl StreamClock {
         }
         // An age that grows has its least at the block's start, so the newest is looked at too.
         let tolerance_s = MAX_JITTER_S + MAX_DRIFT * span_s;
-        let least_s = block.min_age_s;
-        if (least_s - block.previous_age_s).abs().max(age_s - least_s) > tolerance_s {
-            *block = Block::after(now_s, least_s);
+        let min_s = block.min_age_s;
+        if (min_s - block.previous_age_s).abs().max(age_s - min_s) > tolerance_s {
+            *block = Block::after(now_s, min_s);
             return;
         }
-        (self.offset_s, self.mistimed) = (least_s - self.latency_s, None);
+        (self.offset_s, self.mistimed) = (min_s - self.latency_s, None);
         let problem = format!(
             "its stamps keep {:.1} s {} this node's clock, so they are re-timed to their arrival, which hides any true delay",
             self.offset_s.abs(),

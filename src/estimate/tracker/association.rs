@@ -7,8 +7,8 @@
 use petgraph::unionfind::UnionFind;
 
 /// The most joint events that are enumerated for one cluster.
-const MOST_EVENTS: f64 = 20_000.0;
-const MOST_PROPAGATION_ROUNDS: usize = 50;
+const MAX_EVENTS: f64 = 20_000.0;
+const MAX_PROPAGATION_ROUNDS: usize = 50;
 
 /// What may have happened to one track in a frame.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +46,7 @@ pub(super) fn associate(tracks: &mut [Hypotheses], detections: usize) {
         let mut cluster: Vec<&mut Hypotheses> =
             cluster.iter_mut().map(|(_, track)| &mut **track).collect();
         let events: f64 = cluster.iter().map(|track| 1.0 + track.detected.len() as f64).product();
-        if events <= MOST_EVENTS {
+        if events <= MAX_EVENTS {
             enumerate(&mut cluster, detections);
         } else {
             propagate(&mut cluster, detections);
@@ -95,7 +95,7 @@ fn propagate(cluster: &mut [&mut Hypotheses], detections: usize) {
     let mut messages: Vec<Vec<(f64, f64)>> =
         cluster.iter().map(|track| vec![(1.0, 0.0); track.detected.len()]).collect();
     let mut demand = vec![0.0; detections];
-    for _ in 0..MOST_PROPAGATION_ROUNDS {
+    for _ in 0..MAX_PROPAGATION_ROUNDS {
         demand.fill(0.0);
         for (track, messages) in cluster.iter().zip(&mut messages) {
             let offers = track.detected.iter().zip(messages.iter());
@@ -149,7 +149,7 @@ mod tests {
         let link = |index: usize| track(0.5, &[(index, 2.0 + index as f64), (index + 1, 3.0)]);
         let mut approximate: Vec<_> = (0..12).map(link).collect();
         let mut exact = approximate.clone();
-        assert!(3f64.powi(12) > MOST_EVENTS);
+        assert!(3f64.powi(12) > MAX_EVENTS);
         associate(&mut approximate, 13);
         enumerate(&mut exact.iter_mut().collect::<Vec<_>>(), 13);
         for (approximate, exact) in approximate.iter().zip(&mut exact) {

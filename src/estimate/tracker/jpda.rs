@@ -8,7 +8,7 @@ use crate::estimate::kalman::{Gaussian, Innovation};
 use crate::geometry::Mat2;
 
 /// Bounds the work in a crowd: a track considers only this many of its likeliest detections.
-const MOST_IN_A_GATE: usize = 16;
+const MAX_IN_A_GATE: usize = 16;
 
 /// What is the same for every track in a frame.
 pub(super) struct Scan<'a> {
@@ -70,9 +70,9 @@ impl Scan<'_> {
             (surprise <= threshold).then_some((index, surprise))
         });
         let mut inside: Vec<_> = surprises.collect();
-        if inside.len() > MOST_IN_A_GATE {
-            inside.select_nth_unstable_by(MOST_IN_A_GATE, |a, b| a.1.total_cmp(&b.1));
-            inside.truncate(MOST_IN_A_GATE);
+        if inside.len() > MAX_IN_A_GATE {
+            inside.select_nth_unstable_by(MAX_IN_A_GATE, |a, b| a.1.total_cmp(&b.1));
+            inside.truncate(MAX_IN_A_GATE);
         }
         let fit = |(index, _): (usize, f64)| {
             let Detection { position_m, covariance } = self.detections[index];

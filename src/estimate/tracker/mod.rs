@@ -21,16 +21,16 @@ use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
 use jpda::Scan;
 use track::{Stage, Track};
-use unseen::Whereabouts;
+use unseen::OccludedTargetFilter;
 
 const GATE_PROBABILITY: f64 = 0.9999;
-const MOST_TENTATIVE: usize = 500;
-const MOST_CONFIRMED: usize = 250;
+const MAX_TENTATIVE: usize = 500;
+const MAX_CONFIRMED: usize = 250;
 /// The map and the estimate are both inexact, so a target thought hidden may yet be detected.
 const CHANCE_WHEN_HIDDEN: f64 = 0.05;
 const UNSEEN_STEP_S: f64 = 0.5;
 /// Bounds the time that one frame spends on particles; the rest wait for the next.
-const MOST_UNSEEN_STEPS: usize = 4;
+const MAX_UNSEEN_STEPS: usize = 4;
 const DEFAULT_CUE_SIGMA_M: f64 = 50.0;
 /// A cue for the very same place is a new one only after this long without it.
 const CUE_REPEAT_S: f64 = 10.0;
@@ -104,7 +104,7 @@ impl Tracker {
         self.strays_per_frame += 0.02 * (strays.len() as f64 - self.strays_per_frame);
         let new = self.update(frame, &strays, |stage| matches!(stage, Stage::Tentative { .. }));
         let tentative = self.tracks.len() - self.confirmed_count();
-        for detection in new.iter().take(MOST_TENTATIVE.saturating_sub(tentative)) {
+        for detection in new.iter().take(MAX_TENTATIVE.saturating_sub(tentative)) {
             let (stage, sigma_mps) =
                 (Stage::Tentative { score: 0.0 }, self.settings.max_speed_mps / 3.0);
             let mut track = Track::new(stage, frame.stamp_s, detection, sigma_mps);
@@ -131,7 +131,7 @@ impl Tracker {
             let mut confirmed = self.tracks.iter().filter(|track| track.id != 0);
             confirmed.all(|track| track.mismatch(cue.position_m, &cue.covariance) > 16.0)
         });
-        for cue in cues.iter().take(MOST_CONFIRMED.saturating_sub(self.confirmed_count())) {
+        for cue in cues.iter().take(MAX_CONFIRMED.saturating_sub(self.confirmed_count())) {
             let stage = Stage::Unseen { whereabouts: None, cued: true };
             let track = Track::new(stage, frame.stamp_s, cue, self.settings.max_speed_mps / 6.0);
             self.last_id += 1;
@@ -143,7 +143,7 @@ impl Tracker {
     fn note_cue(&mut self, now_s: f64, position_m: Vec2) -> bool {
         self.recent_cues.retain(|(_, sent_s)| now_s - sent_s < CUE_REPEAT_S);
         let last = self.recent_cues.iter().position(|(at_m, _)| *at_m == position_m);
-        if let Some(spare) = last.or((self.recent_cues.len() == MOST_CONFIRMED).then_some(0)) {
+        if let Some(spare) = last.or((self.recent_cues.len() == MAX_CONFIRMED).then_some(0)) {
             self.recent_cues.remove(spare);
         }
         self.recent_cues.push((position_m, now_s));
@@ -221,13 +221,13 @@ impl Tracker {
                 |lost: &Track| lost.mismatch(found.position_m(), &found.position_covariance());
             let lost = (self.tracks.iter_mut())
                 .filter(|lost| lost.could_have_become(&found, &self.settings))
-                .least_by(|lost| mismatch(lost));
+                .min_by_score(|lost| mismatch(lost));
             found.stage = Stage::Seen;
             if let Some(lost) = lost {
                 (found.id, found.born_s) = (lost.id, lost.born_s);
                 found.usual_speed_mps = lost.usual_speed_mps;
                 *lost = found;
-            } else if self.confirmed_count() < MOST_CONFIRMED {
+            } else if self.confirmed_count() < MAX_CONFIRMED {
                 self.last_id += 1;
                 self.tracks.push(found.with_id(self.last_id));
             }
@@ -272,7 +272,7 @@ impl Tracker {
             .filter(|track| now_s - last_step_s(track) >= UNSEEN_STEP_S)
             .collect();
         due.sort_by(|a, b| last_step_s(a).total_cmp(&last_step_s(b)));
-        for track in due.into_iter().take(MOST_UNSEEN_STEPS) {
+        for track in due.into_iter().take(MAX_UNSEEN_STEPS) {
             let last_estimate_m = track.position_m();
             match &mut track.stage {
                 Stage::Unseen { whereabouts: Some(whereabouts), .. } => {
@@ -281,7 +281,8 @@ impl Tracker {
                 }
                 Stage::Unseen { whereabouts, .. } => {
                     let (last, speed_mps) = (&track.belief, track.usual_speed_mps);
-                    *whereabouts = Some(Whereabouts::new(now_s, last, speed_mps, &mut self.random));
+                    *whereabouts =
+                        Some(OccludedTargetFilter::new(now_s, last, speed_mps, &mut self.random));
                 }
                 _ => {}
             }

@@ -209,6 +209,6 @@ fn bad_input_is_counted_and_harms_no_track() {
 fn a_flood_of_detections_cannot_grow_the_tracker_without_bound() {
     let mut tracker = tracker();
     watch(&mut tracker, 0..30, 5000, |_| Vec::new());
-    assert!(tracker.tracks.len() <= MOST_TENTATIVE + MOST_CONFIRMED);
+    assert!(tracker.tracks.len() <= MAX_TENTATIVE + MAX_CONFIRMED);
     assert_eq!(tracker.dropped().invalid, 30 * 4500);
 }

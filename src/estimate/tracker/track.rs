@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::jpda::Outcome;
-use super::unseen::Whereabouts;
+use super::unseen::OccludedTargetFilter;
 use super::{Detection, TrackEstimate, TrackStatus, TrackerSettings};
 use crate::estimate::Gaussian;
 use crate::geometry::{Mat2, Vec2, largest_sigma};
@@ -13,7 +13,7 @@ const CONFIRMING_SCORE: f64 = 14.0;
 const REFUTING_SCORE: f64 = -5.0;
 const FEWEST_HITS: u32 = 3;
 /// A track that has stayed hidden against these odds is of nothing.
-const LEAST_PLAUSIBILITY: f64 = 1e-6;
+const MIN_PLAUSIBILITY: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Stage {
@@ -25,7 +25,7 @@ pub(super) enum Stage {
     /// Takes no single detection, since its gate is wide enough to be sure of catching clutter.
     /// It hands its id to a new track that is confirmed where its target could be.
     Unseen {
-        whereabouts: Option<Whereabouts>,
+        whereabouts: Option<OccludedTargetFilter>,
         cued: bool,
     },
 }
@@ -131,7 +131,7 @@ impl Track {
                     now_s - self.last_hit_s > settings.forget_after_s.min(earned_s)
                 };
                 overdue
-                    || whereabouts.as_ref().is_some_and(|all| all.plausibility < LEAST_PLAUSIBILITY)
+                    || whereabouts.as_ref().is_some_and(|all| all.plausibility < MIN_PLAUSIBILITY)
             }
         }
     }
@@ -151,9 +151,10 @@ impl Track {
             Stage::Seen if self.frames_since_hit >= FEWEST_HITS - 1 => false,
             _ => return false,
         };
-        let doubt_m = largest_sigma(&found.position_covariance())
+        let uncertainty_m = largest_sigma(&found.position_covariance())
             + if cued { largest_sigma(&self.position_covariance()) } else { 0.0 };
-        let reach_m = settings.max_speed_mps * (found.time_s - self.last_hit_s) + 4.0 * doubt_m;
+        let reach_m =
+            settings.max_speed_mps * (found.time_s - self.last_hit_s) + 4.0 * uncertainty_m;
         (found.position_m() - self.last_hit_m).norm() < reach_m
     }
 

@@ -34,7 +34,7 @@ struct Particle {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Whereabouts {
+pub(super) struct OccludedTargetFilter {
     pub time_s: f64,
     /// The chance that a real target would have stayed unseen so far.
     pub plausibility: f64,
@@ -46,7 +46,7 @@ pub(super) struct Whereabouts {
     first_particles: Vec<Particle>,
 }
 
-impl Whereabouts {
+impl OccludedTargetFilter {
     pub fn new(time_s: f64, last: &Gaussian<6>, usual_speed_mps: f64, random: &mut Random) -> Self {
         let mut draw = |first: usize| {
             let covariance: Mat2 = last.covariance.fixed_view::<2, 2>(first, first).into();
@@ -128,9 +128,9 @@ impl Particle {
                 self.heading_rad += 1.3 * normal(random);
             }
         }
-        let most_change_mps = ACCELERATION_MPS2 * step_s;
+        let max_change_mps = ACCELERATION_MPS2 * step_s;
         self.speed_mps +=
-            (self.wanted_speed_mps - self.speed_mps).clamp(-most_change_mps, most_change_mps);
+            (self.wanted_speed_mps - self.speed_mps).clamp(-max_change_mps, max_change_mps);
         self.heading_rad += 0.05 * step_s.sqrt() * normal(random);
         // The jitter keeps copies of a stopped particle from staying one.
         self.position_m += self.speed_mps * step_s * unit(self.heading_rad)

@@ -10,9 +10,9 @@ use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame, Polygon};
 use crate::world::Fence;
 
-const LARGEST_FILE: u64 = 20 * MEGABYTE;
-const MOST_INCLUSIONS: usize = 100;
-const MOST_CORNERS: usize = 20_000;
+const MAX_FILE_BYTES: u64 = 20 * MEGABYTE;
+const MAX_INCLUSIONS: usize = 100;
+const MAX_CORNERS: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Area {
@@ -32,7 +32,7 @@ pub(crate) struct FenceFile {
 }
 
 pub(crate) fn read(path: &Path) -> Result<FenceFile, InputError> {
-    parse(&read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))
+    parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn parse(text: &str) -> Result<FenceFile, InputError> {
@@ -114,13 +114,13 @@ impl FenceFile {
                 "give a polygon three corners or more, and a circle a radius",
             ));
         }
-        if matches!(&area, Area::Rings(rings) if rings.iter().map(Vec::len).sum::<usize>() > MOST_CORNERS)
+        if matches!(&area, Area::Rings(rings) if rings.iter().map(Vec::len).sum::<usize>() > MAX_CORNERS)
         {
-            let problem = format!("an area has more than the limit of {MOST_CORNERS} corners");
+            let problem = format!("an area has more than the limit of {MAX_CORNERS} corners");
             return Err(InputError::new(problem, "simplify its outline"));
         }
-        if is_inclusion && self.inclusions.len() == MOST_INCLUSIONS {
-            let problem = format!("has more than the limit of {MOST_INCLUSIONS} areas to stay in");
+        if is_inclusion && self.inclusions.len() == MAX_INCLUSIONS {
+            let problem = format!("has more than the limit of {MAX_INCLUSIONS} areas to stay in");
             return Err(InputError::new(
                 problem,
                 "mark those to stay out of with `\"inclusion\": false`",

@@ -18,7 +18,7 @@ use crate::world::Obstacle;
 use crate::world::roads::RoadLine;
 use tags::{RoadKind, Structure, Tags};
 
-const LARGEST_TEXT_FILE: u64 = 500 * MEGABYTE;
+const MAX_TEXT_FILE_BYTES: u64 = 500 * MEGABYTE;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Building {
@@ -47,7 +47,7 @@ pub(crate) fn read(path: &Path) -> Result<MapFile, InputError> {
         if is_pbf(path).map_err(|cause| InputError::unreadable(path, &cause))? {
             return pbf::read(path).map(osm::Elements::assemble);
         }
-        parse(&read_text(path, LARGEST_TEXT_FILE)?)
+        parse(&read_text(path, MAX_TEXT_FILE_BYTES)?)
     };
     let map = read_any().map_err(|error| error.in_file(path))?;
     if map.buildings.is_empty() && map.roads.is_empty() {

@@ -8,7 +8,7 @@ use crate::error::InputError;
 use crate::geometry::LatLon;
 
 /// A large city's worth, in about half a gigabyte.
-pub(super) const MOST_NODES: usize = 10_000_000;
+pub(super) const MAX_NODES: usize = 10_000_000;
 
 /// A way's nodes, or a relation's ways.
 pub(super) struct Group {
@@ -32,7 +32,7 @@ impl Elements {
                 "export the area again",
             ));
         }
-        if self.nodes.len() == MOST_NODES {
+        if self.nodes.len() == MAX_NODES {
             return Err(too_large("nodes"));
         }
         self.nodes.push((id, place));
@@ -103,7 +103,7 @@ impl Elements {
 }
 
 pub(super) fn too_large(what: &str) -> InputError {
-    let problem = format!("has more than the limit of {MOST_NODES} {what}");
+    let problem = format!("has more than the limit of {MAX_NODES} {what}");
     InputError::new(problem, "cut out the district, as with `osmium extract --bbox`")
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use osmpbf::{BlobDecode, BlobReader, Element, RelMemberType};
 
-use super::osm::{Elements, Group, MOST_NODES, too_large};
+use super::osm::{Elements, Group, MAX_NODES, too_large};
 use crate::error::InputError;
 use crate::geometry::LatLon;
 
@@ -23,7 +23,7 @@ pub(super) fn read(path: &Path) -> Result<Elements, InputError> {
                 Element::Relation(relation) => 1 + relation.members().len(),
                 _ => 0,
             };
-            if listed / 2 > MOST_NODES {
+            if listed / 2 > MAX_NODES {
                 return Err(too_large("nodes' worth of ways"));
             }
             match element {

@@ -105,7 +105,7 @@ impl msg::Detection2DArray {
     }
 
     pub fn boxes(&self) -> Vec<ImageBox> {
-        const MOST_BOXES: usize = 1000;
+        const MAX_BOXES: usize = 1000;
         let image_box = |msg::Detection2D { bbox, results, .. }: &msg::Detection2D| ImageBox {
             centre_px: Vec2::new(bbox.center.position.x, bbox.center.position.y),
             size_px: Vec2::new(bbox.size_x, bbox.size_y),
@@ -114,7 +114,7 @@ impl msg::Detection2DArray {
                 .map(|result| (result.hypothesis.class_id.clone(), result.hypothesis.score))
                 .collect(),
         };
-        self.detections.iter().take(MOST_BOXES).map(image_box).collect()
+        self.detections.iter().take(MAX_BOXES).map(image_box).collect()
     }
 }
 

@@ -12,7 +12,7 @@ use crate::runtime::VehicleSetup;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
 /// In one marker. More would slow the node, and the viewer.
-const MOST_POINTS: usize = 40_000;
+const MAX_POINTS: usize = 40_000;
 const ELLIPSE_SIDES: u32 = 24;
 /// What moves vanishes this long after its last drawing.
 const LIFETIME_S: f64 = 3.0;
@@ -46,7 +46,7 @@ impl msg::Marker {
             },
             scale: Vec3::repeat(width_m).into(),
             color: colour(rgb, 1.0),
-            points: sound.flatten().take(MOST_POINTS).map(Into::into).collect(),
+            points: sound.flatten().take(MAX_POINTS).map(Into::into).collect(),
             ..Default::default()
         }
     }
@@ -144,7 +144,7 @@ impl msg::Marker {
             (msg::Point::from(*at_m), colour([0.85, 0.2, 0.7], share.sqrt() as f32))
         };
         let (points, colors) =
-            shares.filter(|(_, share)| *share > 0.01).take(MOST_POINTS).map(cube).unzip();
+            shares.filter(|(_, share)| *share > 0.01).take(MAX_POINTS).map(cube).unzip();
         let plain = Self::lines("belief", [1.0; 3], CELL_M, std::iter::empty());
         Self { r#type: Self::CUBE_LIST, points, colors, ..plain }.fleeting()
     }

@@ -11,14 +11,14 @@ use super::{Item, Outcome, Topic, Visit, cannot_be_read, open_plain, seconds};
 use crate::formats::layout::Allowance;
 
 /// Room for the largest map as an attachment. A damaged length asks for more.
-const LARGEST_RECORD: usize = 600 << 20;
+const MAX_RECORD_BYTES: usize = 600 << 20;
 const WANTED: [u8; 4] = [op::SCHEMA, op::CHANNEL, op::MESSAGE, op::ATTACHMENT];
 
 pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     let mut file = open_plain(path).map_err(cannot_be_read)?;
     let options = LinearReaderOptions::default()
         .with_validate_chunk_crcs(true)
-        .with_record_length_limit(LARGEST_RECORD);
+        .with_record_length_limit(MAX_RECORD_BYTES);
     let mut reader = LinearReader::new_with_options(options);
     let (mut schemas, mut topics) = (HashMap::<_, (String, Option<String>)>::new(), HashMap::new());
     let (allowance, no_schema) = (Allowance::default(), Default::default());

@@ -23,7 +23,7 @@ pub(crate) use writer::{BagWriter, Entry};
 
 const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
 /// Bounds what one compressed message can grow to.
-const LARGEST_MESSAGE: u64 = 256 << 20;
+const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Storage {
@@ -215,7 +215,7 @@ fn open_plain(path: &Path) -> std::io::Result<Box<dyn Read>> {
 
 fn decompress(bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     let mut plain = Vec::new();
-    zstd::Decoder::with_buffer(bytes)?.take(LARGEST_MESSAGE).read_to_end(&mut plain)?;
+    zstd::Decoder::with_buffer(bytes)?.take(MAX_MESSAGE_BYTES).read_to_end(&mut plain)?;
     Ok(plain)
 }
 

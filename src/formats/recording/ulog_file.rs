@@ -11,7 +11,7 @@ use crate::formats::layout::{Allowance, Layout, Packing};
 
 const FILE_HEADER: usize = 16;
 const RECORD_HEADER: usize = 3;
-const LONGEST_RECORD: usize = RECORD_HEADER + u16::MAX as usize;
+const MAX_RECORD: usize = RECORD_HEADER + u16::MAX as usize;
 /// The letters of the records that carry nothing we use.
 const OTHER_RECORDS: &[u8] = b"BCILMOQRS";
 
@@ -28,7 +28,7 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     let (mut log, mut buffer, mut at) = (Log::default(), Vec::new(), 0);
     let (mut skipped, mut is_lost, mut failure) = (0, false, None);
     loop {
-        if buffer.len() - at < LONGEST_RECORD && failure.is_none() {
+        if buffer.len() - at < MAX_RECORD && failure.is_none() {
             buffer.drain(..std::mem::take(&mut at));
             let got = file.by_ref().take(1 << 20).read_to_end(&mut buffer);
             failure = (!got.as_ref().is_ok_and(|got| *got > 0)).then_some(got.err());
@@ -55,12 +55,12 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
 impl Log {
     fn is_sound(&self, letter: u8, body: &[u8]) -> bool {
         /// Padding at the end of a message is not logged.
-        const MOST_PADDING: usize = 7;
+        const MAX_PADDING: usize = 7;
         match (letter, body) {
             (b'D', [low, high, data @ ..]) => {
                 self.topics.get(&u16::from_le_bytes([*low, *high])).is_some_and(|topic| {
                     topic.layout.as_ref().is_none_or(|layout| {
-                        (data.len()..=data.len() + MOST_PADDING).contains(&layout.size())
+                        (data.len()..=data.len() + MAX_PADDING).contains(&layout.size())
                     })
                 })
             }

@@ -15,11 +15,11 @@ use crate::model::FalseAlarms;
 use crate::world::roads::{
     CELL_M, DriverSettings, GeneratedCity, RoadLine, RoadMotionModel, RoadNetwork,
 };
-use crate::world::{FARTHEST_POSITION_M, Fence, Obstacle, Position, World, near_the_origin};
+use crate::world::{Fence, MAX_POSITION_M, Obstacle, Position, World, near_the_origin};
 
 /// Where PX4's simulator starts, so that the two agree when neither is told a place.
 const DEFAULT_ORIGIN: LatLon = LatLon::new(47.397742, 8.545594);
-const MOST_ROAD_POINTS: usize = 100_000;
+const MAX_ROAD_POINTS: usize = 100_000;
 
 /// The map, the fence and the obstacles, in `map`.
 pub(super) struct OperatingArea {
@@ -94,10 +94,10 @@ impl OperatingArea {
     /// Where there are no roads the error names no key, so that the caller can name the one that asked.
     pub fn road_model(&self, settings: DriverSettings) -> Result<Arc<RoadMotionModel>, InputError> {
         let network =
-            RoadNetwork::new(&self.roads, self.district, MOST_ROAD_POINTS).map_err(|length_m| {
-                let most_km = MOST_ROAD_POINTS as f64 * CELL_M / 1000.0;
+            RoadNetwork::new(&self.roads, self.district, MAX_ROAD_POINTS).map_err(|length_m| {
+                let max_km = MAX_ROAD_POINTS as f64 * CELL_M / 1000.0;
                 let problem = format!(
-                    "has {:.0} km of road, and the limit is {most_km} km",
+                    "has {:.0} km of road, and the limit is {max_km} km",
                     length_m / 1000.0
                 );
                 InputError::new(problem, "give a smaller map, or a `district` within it")
@@ -125,7 +125,7 @@ fn district(
     buildings: &[Obstacle],
     fence: &Fence,
 ) -> Result<Bounds, InputError> {
-    let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(FARTHEST_POSITION_M);
+    let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(MAX_POSITION_M);
     if let Some(corners) = &spec.district {
         return Ok(
             Bounds::around(Position::all_on_map(corners, frame, "district")?).unwrap_or(everywhere)

@@ -134,7 +134,7 @@ fn members(platforms: &[Platform], climb_on_lost_link: bool) -> Arc<[Member]> {
 }
 
 pub(super) fn check_fence(platform: &Platform, wind_mps: Vec2) -> Result<(), InputError> {
-    let needed_m = guard::room_needed_m(&platform.airframe, wind_mps);
+    let needed_m = guard::required_clearance_m(&platform.airframe, wind_mps);
     let widest_m = platform.airspace.widest_in_fence_m(needed_m);
     if widest_m >= needed_m {
         return Ok(());
@@ -217,7 +217,7 @@ fn airframe(spec: &VehicleSpec, key: &str) -> Result<Airframe, InputError> {
         let problem = format!("the least speed, {least} m/s, is above the greatest, {most} m/s");
         return refuse(name, problem, "make `min_speed_mps` no more than `max_speed_mps`");
     }
-    if !airframe.can_hover() && least < Airframe::SLOWEST_TURNING_SPEED_MPS {
+    if !airframe.can_hover() && least < Airframe::MIN_TURNING_SPEED_MPS {
         let problem = format!("{least} m/s is too slow for a fixed wing");
         return refuse("min_speed_mps", problem, "give at least 5, or set `kind: multicopter`");
     }

@@ -34,7 +34,7 @@ pub(crate) use starter::starter;
 pub(crate) use truth::{Motion, Truth};
 
 const FORMAT_VERSION: u64 = 1;
-const LARGEST_FILE: u64 = 4 * MEGABYTE;
+const MAX_FILE_BYTES: u64 = 4 * MEGABYTE;
 
 /// A scenario file that has been read and checked.
 pub(crate) struct Scenario {
@@ -67,7 +67,7 @@ impl Scenario {
         match built_in::find(name) {
             Some(text) if !name.is_file() => Self::parse(text, name, overrides),
             _ if !name.exists() => Err(built_in::neither_file_nor_name(name)),
-            _ => Self::parse(&read_text(name, LARGEST_FILE)?, name, overrides),
+            _ => Self::parse(&read_text(name, MAX_FILE_BYTES)?, name, overrides),
         }
     }
 

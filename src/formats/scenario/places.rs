@@ -7,7 +7,7 @@ use crate::world::{Fence, Obstacle};
 
 const WIDEST_MAP_M: f64 = 50_000.0;
 /// A fence may lie beside a map's last building by this much, as a field beside a town does.
-const FARTHEST_FROM_MAP_M: f64 = 1000.0;
+const MAX_DISTANCE_FROM_MAP_M: f64 = 1000.0;
 
 /// A map of somewhere else would leave the aircraft blind to the real buildings.
 pub(super) fn check_map(
@@ -35,7 +35,7 @@ pub(super) fn check_map(
     let gap_m = mapped
         .zip(fenced)
         .map_or(0.0, |(mapped, fenced)| mapped.within(fenced).size().inf(&Vec2::zeros()).norm());
-    if gap_m > FARTHEST_FROM_MAP_M {
+    if gap_m > MAX_DISTANCE_FROM_MAP_M {
         let problem = format!("lies {:.1} km from the nearest part of the map", gap_m / 1000.0);
         return Err(
             InputError::new(problem, "give the map and the fence of one place").at_key("fence")

@@ -138,12 +138,15 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
                 let apart_m = |at: Vec2| {
                     starts.iter().map(|it| (it.position_m - at).norm()).fold(f64::MAX, f64::min)
                 };
-                let room_m = |at: &Vec2| {
-                    airspace.room_m(*at).min(apart_m(*at) - airspace.safety.separation_m).min(100.0)
+                let clearance_m = |at: &Vec2| {
+                    airspace
+                        .clearance_m(*at)
+                        .min(apart_m(*at) - airspace.safety.separation_m)
+                        .min(100.0)
                 };
                 // From the outside in, so that the nearest wins a tie.
                 let places = sunflower(2000, 30.0).rev();
-                places.most_by(room_m).unwrap_or_default()
+                places.max_by_score(clearance_m).unwrap_or_default()
             }
         };
         let refuse = |problem: &str, remedy| Err(InputError::new(problem, remedy).at_key(&key));

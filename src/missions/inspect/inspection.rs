@@ -34,7 +34,7 @@ pub(crate) struct Inspection {
 }
 
 impl Inspection {
-    pub const MOST_AGENTS: usize = 32;
+    pub const MAX_AGENTS: usize = 32;
     /// The least room that a point to fly to, or a way there, must have.
-    pub const ROOM_M: f64 = 13.0;
+    pub const MIN_CLEARANCE_M: f64 = 13.0;
 }

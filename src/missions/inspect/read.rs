@@ -123,12 +123,16 @@ fn finish_area(
     let places_m = (0..grid.values.len())
         .map(|index| area.core().nearest(grid.position_of(index)))
         .chain([centre_m]);
-    let room_m = |at_m: &Vec2| airspace.rough_room_m(*at_m).min(2.0 * Inspection::ROOM_M);
-    let berth_m = places_m.most_by(room_m).filter(|it| room_m(it) >= Inspection::ROOM_M);
-    let needed_m = Inspection::ROOM_M + airspace.safety.clearance_m;
+    let clearance_m = |at_m: &Vec2| {
+        airspace.approximate_clearance_m(*at_m).min(2.0 * Inspection::MIN_CLEARANCE_M)
+    };
+    let berth_m = places_m
+        .max_by_score(clearance_m)
+        .filter(|it| clearance_m(it) >= Inspection::MIN_CLEARANCE_M);
+    let needed_m = Inspection::MIN_CLEARANCE_M + airspace.safety.clearance_m;
     let remedy = format!(
         "move it, so that part of it is {needed_m} m from any obstacle and {} m inside the fence",
-        Inspection::ROOM_M
+        Inspection::MIN_CLEARANCE_M
     );
     let no_room = || {
         InputError::new(
@@ -146,7 +150,8 @@ pub(super) fn check_reach(
     airspace: &Arc<Airspace>,
     start_m: Vec2,
 ) -> Result<Vec<String>, InputError> {
-    let (roadmap, start) = (Roadmap::new(airspace, Inspection::ROOM_M), Place::new(start_m));
+    let (roadmap, start) =
+        (Roadmap::new(airspace, Inspection::MIN_CLEARANCE_M), Place::new(start_m));
     let cut_off = inspection
         .finish_areas
         .iter()

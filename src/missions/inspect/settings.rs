@@ -23,7 +23,7 @@ pub(super) struct Settings {
 pub(super) struct MissionKeys {
     /// For `inspect`. The simulator moves them itself, unless `targets` does, in the same order.
     #[serde(default)]
-    #[schemars(length(max = Inspection::MOST_AGENTS))]
+    #[schemars(length(max = Inspection::MAX_AGENTS))]
     pub agents: Vec<AgentSpec>,
     /// For `inspect`: where it may end.
     #[serde(default)]

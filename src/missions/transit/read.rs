@@ -120,7 +120,7 @@ fn check_goal(city: &City, goal_m: Vec3) -> Result<(), InputError> {
             format!("move it {needed_m:.0} m inside"),
         ));
     }
-    if airspace.room_m(at_m) < needed_m {
+    if airspace.clearance_m(at_m) < needed_m {
         let problem =
             format!("is too near a building: it needs {:.0} m", needed_m + city.safety.clearance_m);
         return Err(InputError::new(

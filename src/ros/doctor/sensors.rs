@@ -1,7 +1,7 @@
 //! The sensors' checks of each other: by a navigator of the doctor's own, and by the running nodes.
 
 use super::{Finding, Level};
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Navigator, SensorFinding};
 use crate::formats::messages::{Sensor, msg};
 use crate::record::Input;

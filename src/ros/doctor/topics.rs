@@ -1,7 +1,7 @@
 //! Whether each input is published, of the right type, often enough and on the right clock.
 
 use super::{Finding, Level};
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::Reading;
 use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::LatLon;
@@ -20,7 +20,7 @@ struct Watched {
     topic: &'static str,
     message_type: &'static str,
     /// Zero for one that may be absent.
-    least_hz: f64,
+    min_hz: f64,
     /// A message older than this on arrival is dropped or re-timed.
     oldest_s: f64,
     remedy: &'static str,
@@ -36,11 +36,11 @@ pub(super) struct Listener {
 
 impl Listener {
     pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
-        let sensor = |sensor: Sensor, least_hz, oldest_s| {
+        let sensor = |sensor: Sensor, min_hz, oldest_s| {
             (
                 sensor.topic(),
                 sensor.message_type(),
-                least_hz,
+                min_hz,
                 oldest_s,
                 "start its driver or the px4 node, or remap it",
             )
@@ -72,11 +72,11 @@ impl Listener {
                 "start `goshawk node onboard`; `status` says what it waits for",
             ),
         ];
-        let watch = |(topic, message_type, least_hz, oldest_s, remedy)| {
+        let watch = |(topic, message_type, min_hz, oldest_s, remedy)| {
             Ok(Watched {
                 topic,
                 message_type,
-                least_hz,
+                min_hz,
                 oldest_s,
                 remedy,
                 inbox: host.inbox_of(topic, message_type)?,
@@ -110,7 +110,7 @@ impl Listener {
     /// Whether a topic that is needed has not been heard for long enough to tell its rate.
     pub fn awaits_a_topic(&self) -> bool {
         const MIN_SPAN_S: f64 = 1.0;
-        self.watched.iter().filter(|watched| watched.least_hz > 0.0).any(|watched| {
+        self.watched.iter().filter(|watched| watched.min_hz > 0.0).any(|watched| {
             !matches!(watched.heard[..], [(first_s, _), .., (last_s, _)] if last_s - first_s >= MIN_SPAN_S)
         })
     }
@@ -151,7 +151,7 @@ impl Watched {
         let [(first_s, _), .., (last_s, _)] = self.heard[..] else {
             let similar = self.lookalike(graph);
             return match (publishers.is_empty(), similar) {
-                _ if self.least_hz == 0.0 => None,
+                _ if self.min_hz == 0.0 => None,
                 (_, Some(similar)) => error(
                     format!("is silent, but there is {similar}"),
                     "check the namespace, or remap it",
@@ -178,10 +178,10 @@ impl Watched {
                 ),
                 "stop one, or give each aircraft a namespace of its own",
             )
-        } else if rate_hz < self.least_hz {
+        } else if rate_hz < self.min_hz {
             error(
                 format!("comes at {rate_hz:.1} Hz"),
-                &format!("publish it at {:.0} Hz or more", self.least_hz.ceil()),
+                &format!("publish it at {:.0} Hz or more", self.min_hz.ceil()),
             )
         } else if !(-0.5..self.oldest_s).contains(&age_s) {
             // A sensor with a steady offset is re-timed. A setpoint is not.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::autopilot::px4::{Dialect, Topic};
-use crate::error::{Error, InputError};
+use crate::error::InputError;
 use crate::formats::recording::installed_px4_definition;
 use crate::ros::graph::Graph;
 
@@ -17,8 +17,8 @@ pub(in crate::ros) fn installed_dialect() -> Result<Dialect, InputError> {
 }
 
 /// How many of the simulator's instances, and of a message's versions, are looked for.
-const MOST_INSTANCES: usize = 10;
-const MOST_VERSIONS: usize = 9;
+const MAX_INSTANCES: usize = 10;
+const MAX_VERSIONS: usize = 9;
 /// The highest `UXRCE_DDS_NS_IDX` that is looked for.
 const MAX_NAMESPACE_INDEX: usize = 16;
 
@@ -34,7 +34,7 @@ fn indexed_namespace(index: usize) -> String {
 fn usual_namespaces(graph: &Graph) -> BTreeSet<String> {
     let own = graph.namespace.trim_end_matches('/').to_owned();
     let indexed = (0..=MAX_NAMESPACE_INDEX).map(indexed_namespace);
-    (0..MOST_INSTANCES).map(simulated_namespace).chain(indexed).chain([own]).collect()
+    (0..MAX_INSTANCES).map(simulated_namespace).chain(indexed).chain([own]).collect()
 }
 
 /// The names under which this topic is published in a namespace, of any version.
@@ -42,7 +42,7 @@ fn versions(graph: &Graph, namespace: &str, topic: Topic) -> impl Iterator<Item 
     let plain = format!("{namespace}/fmu/{}", topic.path());
     let name =
         move |version| if version == 0 { plain.clone() } else { format!("{plain}_v{version}") };
-    (0..=MOST_VERSIONS).map(name).filter(|name| graph.is_published(name))
+    (0..=MAX_VERSIONS).map(name).filter(|name| graph.is_published(name))
 }
 
 /// The namespace of our PX4, if it is on the network: our own, else that of the PX4 with our

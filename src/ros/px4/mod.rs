@@ -12,7 +12,7 @@ use super::executor::run_on_this_thread;
 use super::host::Host;
 use crate::autopilot::px4::{Bridge, Dialect, Output, Topic};
 use crate::autopilot::{LinkState, NotReady};
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::messages::{Sensor, msg};
 use crate::runtime::{Mode, VehicleSetup};
 use crate::threads::{self, Urgency};

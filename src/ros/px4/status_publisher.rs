@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::autopilot::LinkPhase;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::formats::messages::msg;
 use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;

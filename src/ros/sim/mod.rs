@@ -8,22 +8,22 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::executor::Component;
 use super::host::Host;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Dropped, TrackEstimate, Tracks};
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
 use crate::missions::Claims;
-use crate::sim::{FindingLog, Judge, Punctuality, Stage, Summary, Timing};
+use crate::sim::{FindingLog, Judge, Punctuality, SimWorld, Summary, Timing};
 use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
-const LONGEST_WAIT: Duration = Duration::from_secs(20);
+const MAX_WAIT: Duration = Duration::from_secs(20);
 const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
 
 pub(super) struct SimNode {
-    stage: Stage,
+    sim_world: SimWorld,
     judge: Judge,
     duration_s: f64,
     warnings: Vec<String>,
@@ -56,7 +56,7 @@ impl SimNode {
             }
         };
         Ok(Self {
-            stage: Stage::new(setups, &truth, seed),
+            sim_world: SimWorld::new(setups, &truth, seed),
             judge: Judge::new(setups, &truth),
             duration_s: truth.duration_s,
             warnings: truth.warnings.clone(),
@@ -82,7 +82,7 @@ impl SimNode {
         let statuses = || self.aircraft.iter().map(|wiring| &wiring.last_status);
         Summary {
             seed: self.seed,
-            duration_s: self.stage.scene().time_s,
+            duration_s: self.sim_world.scene().time_s,
             ticks: self.statuses / self.aircraft.len() as u64,
             guard_interventions: statuses().map(|status| status.guard_interventions).sum(),
             tick_ms: self.computing.percentiles_ms(),
@@ -106,7 +106,7 @@ impl SimNode {
             if let Some(inbox) = &mut wiring.state
                 && let Some(own) = inbox.take().last().map(|state| state.own_state())
             {
-                self.stage.place(index, &own);
+                self.sim_world.place(index, &own);
                 wiring.has_state = true;
                 if let Some(error_m) = wiring.altitude.error_m(own.time_s, own.altitude_m) {
                     let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
@@ -114,10 +114,10 @@ impl SimNode {
                 }
             }
             for (_, findings) in wiring.findings.take().filter_map(|it| it.findings()) {
-                self.findings.add(self.stage.scene().time_s, index, &findings);
+                self.findings.add(self.sim_world.scene().time_s, index, &findings);
             }
             for setpoint in wiring.setpoint.take() {
-                self.stage.obey(index, &setpoint.setpoint());
+                self.sim_world.obey(index, &setpoint.setpoint());
                 wiring.altitude.ask_for(setpoint.altitude);
                 let gap = wiring
                     .last_setpoint
@@ -157,10 +157,7 @@ impl Component for SimNode {
     fn poll(&mut self, now_s: f64) {
         self.listen(self.start.map(|(_, epoch_s)| epoch_s));
         if self.start.is_none()
-            && self
-                .aircraft
-                .iter()
-                .all(|wiring| wiring.is_ready(self.created.elapsed() > LONGEST_WAIT))
+            && self.aircraft.iter().all(|wiring| wiring.is_ready(self.created.elapsed() > MAX_WAIT))
         {
             tracing::info!("flying for {} s", self.duration_s);
             self.start = Some((
@@ -172,14 +169,14 @@ impl Component for SimNode {
 
         let time_s = began.elapsed().as_secs_f64().min(self.duration_s);
         // This node hears its own `/clock`, and would otherwise never rest.
-        if time_s - self.stage.scene().time_s < 0.004 && time_s < self.duration_s {
+        if time_s - self.sim_world.scene().time_s < 0.004 && time_s < self.duration_s {
             return;
         }
         if let Some(clock) = &self.clock {
             clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
         }
         let send = |_, index: usize, delivery| self.aircraft[index].send(epoch_s, delivery);
-        self.stage.advance_to(time_s, send, |scene| self.judge.handle_scene(scene));
+        self.sim_world.advance_to(time_s, send, |scene| self.judge.handle_scene(scene));
         if time_s >= self.judged_s + JUDGING_INTERVAL_S {
             self.judged_s += JUDGING_INTERVAL_S;
             let status = &self.aircraft[0].last_status;
@@ -188,7 +185,7 @@ impl Component for SimNode {
                 &Vec::from_iter(status.figures.iter().map(|it| (it.name.as_str(), it.value))),
             );
             self.judge.handle_tick(
-                self.stage.scene(),
+                self.sim_world.scene(),
                 Claims {
                     tracks: &self.tracks.1.targets,
                     found: self.found.1.as_ref(),
@@ -200,7 +197,7 @@ impl Component for SimNode {
     }
 
     fn is_finished(&self) -> bool {
-        self.stage.scene().time_s >= self.duration_s - 1e-6 || self.judge.is_over()
+        self.sim_world.scene().time_s >= self.duration_s - 1e-6 || self.judge.is_over()
     }
 
     fn patience(&self) -> Duration {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::altitude::AltitudeHold;
 use crate::autopilot::LinkPhase;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Classification, Frame};
 use crate::formats::messages::{Sensor, msg};
 use crate::lockstep::Delivery;

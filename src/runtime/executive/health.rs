@@ -9,7 +9,7 @@ use crate::runtime::Inputs;
 
 /// The last setpoint is flown until it expires, so the escape must begin before the hand-back.
 const LOITER_WITHOUT_STATE_S: f64 = 0.3;
-const OLDEST_STATE_S: f64 = 0.5;
+const MAX_STATE_AGE_S: f64 = 0.5;
 const LOITER_WITHOUT_GPS_S: f64 = 2.5;
 const HAND_BACK_WITHOUT_GPS_S: f64 = 6.0;
 /// An aircraft that may fly without GPS is handed back only when its position is this uncertain.
@@ -53,7 +53,7 @@ pub(super) fn fit_state<'a>(
     let own = inputs.own().ok_or("no state yet: it needs GPS fixes and an IMU that agree")?;
     let flies_without_gps = inputs.mission.safety_policy().flies_without_gps;
     let headway_mps = airframe.max_speed_mps - own.wind_mps.norm();
-    if (now_s - own.time_s).abs() > OLDEST_STATE_S {
+    if (now_s - own.time_s).abs() > MAX_STATE_AGE_S {
         Err("the state is stale: the IMU or the navigator has stopped")
     } else if flies_without_gps && own.position_sigma_m() > LOST_SIGMA_M {
         Err("the position is too uncertain to fly on")

@@ -15,8 +15,8 @@ use crate::world::Safety;
 /// Refuges are this many vertical separations apart.
 const SPACING: f64 = 1.25;
 /// What is taken of a silent aircraft.
-const SLOWEST_CLIMB_MPS: f64 = 1.0;
-const LONGEST_CLIMB_DELAY_S: f64 = 10.0;
+const MIN_CLIMB_MPS: f64 = 1.0;
+const MAX_CLIMB_DELAY_S: f64 = 10.0;
 
 const CLIMBING: Hold = Hold::brief("the link is lost: climbing to a level of its own");
 
@@ -114,7 +114,7 @@ impl Levels {
     pub fn meets_silent(&self, measured_m: f64, peer: &Intent, now_s: f64) -> bool {
         let is_climbing = |refuge_m: &f64| {
             now_s - peer.path.start_s
-                < (refuge_m - peer.altitude_m) / SLOWEST_CLIMB_MPS + LONGEST_CLIMB_DELAY_S
+                < (refuge_m - peer.altitude_m) / MIN_CLIMB_MPS + MAX_CLIMB_DELAY_S
         };
         let top_m = self.refuge_m(peer).filter(is_climbing).unwrap_or(peer.altitude_m);
         self.overlap(self.span_m(measured_m), (peer.altitude_m, top_m.max(peer.altitude_m)))

@@ -71,11 +71,11 @@ impl Limits {
                     &mut closest.threat,
                 ),
             ];
-            for ((distance_m, least_m, count, closest_m), breaking) in
+            for ((distance_m, min_m, count, closest_m), breaking) in
                 limits.into_iter().zip(&mut self.aircraft[index].1)
             {
-                *count += u64::from(distance_m < least_m && !*breaking);
-                *breaking = distance_m < least_m;
+                *count += u64::from(distance_m < min_m && !*breaking);
+                *breaking = distance_m < min_m;
                 keep_least(closest_m, distance_m);
             }
             keep_least(&mut closest.target, nearest_m(&scene.targets_m));
@@ -83,8 +83,8 @@ impl Limits {
     }
 }
 
-fn keep_least(least_m: &mut Option<f64>, distance_m: f64) {
-    if distance_m < least_m.unwrap_or(f64::INFINITY) {
-        *least_m = Some(distance_m);
+fn keep_least(min_m: &mut Option<f64>, distance_m: f64) {
+    if distance_m < min_m.unwrap_or(f64::INFINITY) {
+        *min_m = Some(distance_m);
     }
 }

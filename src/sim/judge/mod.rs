@@ -14,7 +14,7 @@ use limits::Limits;
 use tracking::TrackScore;
 
 /// Between two looks at the limits, however slow the tick.
-const LONGEST_INTERVAL_S: f64 = 0.1;
+const MAX_INTERVAL_S: f64 = 0.1;
 
 /// Sees the truth and the aircraft's claims, and makes the summary of a flight.
 pub(crate) struct Judge {
@@ -46,7 +46,7 @@ impl Judge {
             site_orders: truth.simulation.site_orders.iter().cloned().collect(),
             has_finished: false,
             checked_s: f64::MIN,
-            interval_s: planner.period_s().min(LONGEST_INTERVAL_S),
+            interval_s: planner.period_s().min(MAX_INTERVAL_S),
         }
     }
 

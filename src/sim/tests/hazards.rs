@@ -27,14 +27,14 @@ fn fly_listening(text: &str, overrides: &[&str], seed: u64) -> (Summary, String)
 #[test]
 fn in_a_courtyard_it_keeps_every_limit_that_can_be_kept_and_never_gives_up_a_wall() {
     // Staying put would do; only the far side will; and nothing will.
-    for (north_m, threat_violations, least_m) in [(58, 0, 58.0), (42, 0, 50.0), (3, 1, 8.0)] {
+    for (north_m, threat_violations, min_m) in [(58, 0, 58.0), (42, 0, 50.0), (3, 1, 8.0)] {
         for seed in 0..3 {
             let threat =
                 format!("threats=[{{position: [-250, {north_m}], velocity_mps: [10, 0]}}]");
             let (summary, said) = fly_listening(&format!("{IDLE}{COURTYARD}"), &[&threat], seed);
             let counts = (summary.violations, summary.violations_by_kind.threat);
             assert_eq!(counts, (threat_violations, threat_violations), "{summary:?}");
-            assert!(summary.closest_m.threat.unwrap() >= least_m, "{summary:?}");
+            assert!(summary.closest_m.threat.unwrap() >= min_m, "{summary:?}");
             assert!(summary.guard_interventions > 0 && said.contains("keeping clear of threat 1"));
             assert!(threat_violations == 0 || said.contains("no course keeps a safe distance"));
         }

@@ -18,19 +18,19 @@ fn navigate(
         "mission: {kind: track}\nvehicles: [{position: [1500, 0]}]\nwind_mps: [6, -4]",
         overrides,
     );
-    let mut stage = Stage::new(&scenario.setups, &scenario.truth().unwrap(), seed);
+    let mut sim_world = SimWorld::new(&scenario.setups, &scenario.truth().unwrap(), seed);
     let mut navigator = scenario.setups[0].navigator();
     let second = |time_s: f64| {
         let command = Command { bank_rad: 0.5 * (time_s / 8.0).cos(), acceleration_mps2: 0.0 };
-        stage.obey(0, &Setpoint { command, valid_for_s: 2.0, ..Setpoint::default() });
+        sim_world.obey(0, &Setpoint { command, valid_for_s: 2.0, ..Setpoint::default() });
         let deliver = |now_s, _, delivery| {
             if let Delivery::Reading { stamp_s, mut reading } = delivery {
                 tamper(stamp_s, &mut reading);
                 navigator.handle_reading(now_s, stamp_s, &reading);
             }
         };
-        stage.advance_to(time_s, deliver, |_| ());
-        (navigator.state().unwrap(), stage.scene().aircraft[0])
+        sim_world.advance_to(time_s, deliver, |_| ());
+        (navigator.state().unwrap(), sim_world.scene().aircraft[0])
     };
     let mut samples: Vec<_> = (2..60).map(f64::from).map(second).collect();
     samples.split_off(20)

@@ -112,15 +112,15 @@ fn a_transit_that_a_threat_drives_off_its_goal_takes_back_finished_and_returns()
     let scenario = scenario(&text, &["threats=[{position: [40, -700], velocity_mps: [0, 15]}]"]);
     let (setup, truth) = (&scenario.setups[0], scenario.truth().unwrap());
     // A whole flight would end at the first `finished`.
-    let mut stage = Stage::new(&scenario.setups, &truth, 1);
+    let mut sim_world = SimWorld::new(&scenario.setups, &truth, 1);
     let mut computer = Lockstep::new(setup, 1, Default::default());
     let mut spells = vec![false];
     for now_s in (0..600).map(|tick| f64::from(tick) / 5.0) {
-        stage.advance_to(now_s, |at_s, _, it| drop(computer.handle_delivery(at_s, it)), |_| {});
+        sim_world.advance_to(now_s, |at_s, _, it| drop(computer.handle_delivery(at_s, it)), |_| {});
         computer.think(now_s, &crate::plan::Budget::Rounds(30));
         let decision = computer.decide(now_s).decision;
-        decision.setpoint.iter().for_each(|setpoint| stage.obey(0, setpoint));
-        let off_m = (stage.scene().aircraft[0].position_m - Vec2::new(40.0, 0.0)).norm();
+        decision.setpoint.iter().for_each(|setpoint| sim_world.obey(0, setpoint));
+        let off_m = (sim_world.scene().aircraft[0].position_m - Vec2::new(40.0, 0.0)).norm();
         assert!(decision.finished.is_none() || off_m < 10.0, "{off_m} m off at {now_s} s");
         spells.push(decision.finished.is_some());
     }
@@ -159,7 +159,7 @@ fn a_target_in_a_recess_with_no_room_is_classified_from_outside_it() {
     let summary = fly_watching(&scenario, 1, |tick| {
         for goal_m in tick.aircraft[0].plan().into_iter().flat_map(|plan| &plan.commitments.goals_m)
         {
-            assert!(scenario.setups[0].platform.airspace.room_m(*goal_m) > 10.0, "{goal_m}");
+            assert!(scenario.setups[0].platform.airspace.clearance_m(*goal_m) > 10.0, "{goal_m}");
         }
     });
     let result = summary.results.get::<InspectResults>().unwrap();

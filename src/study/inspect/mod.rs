@@ -105,7 +105,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     let mean =
         |of: &dyn Fn(&[[Summary; 2]]) -> f64| Estimate::mean(worlds.iter().map(|runs| of(runs)));
     let free = |case: usize| mean(&|runs| reward(&runs[case][1]));
-    let best_free = (0..cases.len()).most_by(|it| free(*it).value).unwrap_or(0);
+    let best_free = (0..cases.len()).max_by_score(|it| free(*it).value).unwrap_or(0);
     let row = |(index, Case { experiment, tuning, .. }): (usize, &Case)| {
         let shown = |value: usize| (index > 1).then_some(value);
         json!({

@@ -23,11 +23,13 @@ pub(super) fn random_patrol(
     let radius_m = (sites as f64 * AREA_A_SITE_M2 / std::f64::consts::PI).sqrt();
     let zone = |_| (radius_m * anywhere(&mut random), random.random_range(60.0..180.0));
     let zones: Vec<(Vec2, f64)> = (0..(sites / 2).min(20)).map(zone).collect();
-    let mut scatter = |count: usize, room_m: f64| {
+    let mut scatter = |count: usize, clearance_m: f64| {
         let mut places_m: Vec<Vec2> = Vec::new();
         while places_m.len() < count {
             let at_m = radius_m * anywhere(&mut random);
-            if zones.iter().all(|(centre_m, size_m)| (at_m - centre_m).norm() > size_m + room_m)
+            if zones
+                .iter()
+                .all(|(centre_m, size_m)| (at_m - centre_m).norm() > size_m + clearance_m)
                 && places_m.iter().all(|other_m| (at_m - other_m).norm() > 250.0)
             {
                 places_m.push(at_m);

@@ -109,7 +109,7 @@ impl<'a> Draft<'a> {
     }
 
     /// What an aircraft needs round its start, to turn in once it knows where it is.
-    fn start_room_m(&self, airframe: &Airframe) -> f64 {
+    fn start_clearance_m(&self, airframe: &Airframe) -> f64 {
         let speed_mps = airframe.cruise_speed_mps() + self.wind_mps.norm();
         if airframe.can_hover() {
             8.0
@@ -119,23 +119,25 @@ impl<'a> Draft<'a> {
     }
 
     fn place(&mut self, altitude_m: f64, conditions: &Conditions) -> Place {
-        let rooms_m = self.airframes.iter().map(|it| self.start_room_m(it));
-        let room_m = rooms_m.fold(0.0, f64::max);
+        let clearances_m = self.airframes.iter().map(|it| self.start_clearance_m(it));
+        let clearance_m = clearances_m.fold(0.0, f64::max);
         let fleet_m = match self.mission {
             // Its points to fly to need more room than a start does.
             DrawnMission::Inspect => 25.0,
-            _ => (self.airframes.len() - 1) as f64 * (room_m + 40.0),
+            _ => (self.airframes.len() - 1) as f64 * (clearance_m + 40.0),
         };
         // Too tall to fly over, even at the top of a transit's band, yet leaving some sky for the GPS.
         let height_m = altitude_m + BAND_M + 2.0;
         let (maps, random) = (&conditions.maps, &mut *self.random);
         match random.random_range(0..5) {
-            _ if self.mission == DrawnMission::Search => Place::town(room_m, random),
+            _ if self.mission == DrawnMission::Search => Place::town(clearance_m, random),
             0 => Place::walls(height_m, random),
-            1 => Place::courtyard(room_m + fleet_m + 10.0, height_m, random),
-            2 => Place::small_fence(room_m + fleet_m, random),
-            _ if maps.is_empty() => Place::town(room_m, random),
-            _ => Place::real_streets(&maps[random.random_range(0..maps.len())], room_m, random),
+            1 => Place::courtyard(clearance_m + fleet_m + 10.0, height_m, random),
+            2 => Place::small_fence(clearance_m + fleet_m, random),
+            _ if maps.is_empty() => Place::town(clearance_m, random),
+            _ => {
+                Place::real_streets(&maps[random.random_range(0..maps.len())], clearance_m, random)
+            }
         }
     }
 
@@ -183,24 +185,24 @@ impl<'a> Draft<'a> {
         &mut self,
         place: &Place,
         airspace: &Airspace,
-        room_m: f64,
+        clearance_m: f64,
         suits: impl Fn(Vec2) -> bool,
     ) -> Option<Vec2> {
         let spots_m = std::iter::repeat_with(|| place.reach_m * anywhere(self.random));
-        spots_m.take(300).find(|at_m| suits(*at_m) && airspace.room_m(*at_m) >= room_m)
+        spots_m.take(300).find(|at_m| suits(*at_m) && airspace.clearance_m(*at_m) >= clearance_m)
     }
 
     fn starts_m(&mut self, place: &Place, airspace: &Airspace) -> Option<Vec<Vec2>> {
         let mut starts: Vec<(Vec2, f64)> = Vec::new();
         for airframe in self.airframes.clone() {
-            let room_m = self.start_room_m(&airframe);
+            let clearance_m = self.start_clearance_m(&airframe);
             let is_apart = |at_m: Vec2| {
                 starts
                     .iter()
-                    .all(|(other_m, its_m)| (other_m - at_m).norm() > its_m + room_m + 50.0)
+                    .all(|(other_m, its_m)| (other_m - at_m).norm() > its_m + clearance_m + 50.0)
             };
-            let at_m = self.spot_m(place, airspace, room_m, is_apart)?;
-            starts.push((at_m, room_m));
+            let at_m = self.spot_m(place, airspace, clearance_m, is_apart)?;
+            starts.push((at_m, clearance_m));
         }
         Some(starts.into_iter().map(|(at_m, _)| at_m).collect())
     }

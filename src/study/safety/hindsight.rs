@@ -81,7 +81,7 @@ impl Trace {
         let own = self.path(period_s, |sample| sample.aircraft[vehicle].0.position_m);
         let apart_m = |time_s: f64| nearest_m(&threats, own.at(time_s).unwrap_or_default(), time_s);
         let times_s = (0..=(10.0 * (own.end_s() + period_s)) as u32).map(|it| f64::from(it) / 10.0);
-        let closest_s = times_s.least_by(|time_s| apart_m(*time_s))?;
+        let closest_s = times_s.min_by_score(|time_s| apart_m(*time_s))?;
         let flown_m =
             Some(apart_m(closest_s)).filter(|it| *it < safety.threat_separation_m + 0.5)?;
 
@@ -130,7 +130,8 @@ impl Search<'_> {
     /// The greatest distance from the threats that a course keeps, inside every other limit.
     fn best_m(&self, from: VehicleState, from_s: f64, to_s: f64) -> f64 {
         let enough_m = self.airspace.safety.threat_separation_m + THREAT_MARGIN_M;
-        let needed_m = self.airspace.rough_room_m(from.position_m).min(self.margin_m()) - 1.0;
+        let needed_m =
+            self.airspace.approximate_clearance_m(from.position_m).min(self.margin_m()) - 1.0;
         let mut beam = vec![Course { state: from, closest_m: enough_m, needed_m }];
         for time_s in (0..(to_s - from_s).ceil() as u32).map(|second| from_s + f64::from(second)) {
             let next = beam.iter().flat_map(|course| self.successors(*course, time_s));
@@ -169,9 +170,9 @@ impl Search<'_> {
             for after_s in [0.5, 1.0] {
                 next.state = airframe.step(&next.state, command, self.wind_mps, 0.5);
                 let at_m = next.state.position_m;
-                let room_m =
-                    Some(self.airspace.rough_room_m(at_m)).filter(|it| *it >= next.needed_m)?;
-                next.needed_m = next.needed_m.max(room_m - 1.0).min(self.margin_m());
+                let clearance_m = Some(self.airspace.approximate_clearance_m(at_m))
+                    .filter(|it| *it >= next.needed_m)?;
+                next.needed_m = next.needed_m.max(clearance_m - 1.0).min(self.margin_m());
                 next.closest_m =
                     next.closest_m.min(nearest_m(self.threats, at_m, time_s + after_s));
             }
@@ -192,8 +193,9 @@ impl Search<'_> {
         let aside_m = self.threats.iter().filter_map(to_line_m).fold(100.0, f64::min);
         let braking_m =
             course.state.airspeed_mps * f64::from(self.setup.platform.airframe.can_hover());
-        let room_m = (self.airspace.rough_room_m(at_m) - 2.0 * braking_m).min(self.margin_m());
-        course.closest_m + 0.1 * (aside_m + 2.0 * room_m)
+        let clearance_m =
+            (self.airspace.approximate_clearance_m(at_m) - 2.0 * braking_m).min(self.margin_m());
+        course.closest_m + 0.1 * (aside_m + 2.0 * clearance_m)
     }
 
     /// The beam keeps one course in each cell, so that it spreads over the ways out.

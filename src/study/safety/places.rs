@@ -89,20 +89,23 @@ impl Place {
         Self::new(PlaceKind::Walls, walls, Some(dented(RADIUS_M, random)), 0.7 * RADIUS_M)
     }
 
-    /// `room_m` is what the aircraft needs round its start.
-    pub fn town(room_m: f64, random: &mut Random) -> Self {
+    /// `clearance_m` is what the aircraft needs round its start.
+    pub fn town(clearance_m: f64, random: &mut Random) -> Self {
         let (size_m, seed) = (2.0 * DISTRICT_M + 50.0, random.random_range(0..1000));
         let buildings = GeneratedCity::generate(Density::Dense, size_m, seed).buildings;
-        let fence = square(DISTRICT_M + 40.0 + 2.0 * room_m);
+        let fence = square(DISTRICT_M + 40.0 + 2.0 * clearance_m);
         let keys = json!({"map": {"generate": "dense", "seed": seed, "size_m": size_m}});
-        Self { keys, ..Self::new(PlaceKind::Town, buildings, Some(fence), DISTRICT_M + room_m) }
+        Self {
+            keys,
+            ..Self::new(PlaceKind::Town, buildings, Some(fence), DISTRICT_M + clearance_m)
+        }
     }
 
     /// The streets round one of a map's buildings.
-    pub fn real_streets(map: &[Obstacle], room_m: f64, random: &mut Random) -> Self {
+    pub fn real_streets(map: &[Obstacle], clearance_m: f64, random: &mut Random) -> Self {
         let chosen = &map[random.random_range(0..map.len())];
         let centre_m = chosen.footprint.corners().next().unwrap_or_default();
-        let half_m = DISTRICT_M + room_m;
+        let half_m = DISTRICT_M + clearance_m;
         let is_near = |it: &&Obstacle| {
             it.footprint.corners().any(|at| (at - centre_m).amax() < half_m + 30.0)
         };
@@ -115,9 +118,9 @@ impl Place {
     }
 
     /// Half of them have a gateway.
-    pub fn courtyard(room_m: f64, height_m: f64, random: &mut Random) -> Self {
+    pub fn courtyard(clearance_m: f64, height_m: f64, random: &mut Random) -> Self {
         const THICK_M: f64 = 15.0;
-        let half_m = Vec2::from_fn(|_, _| room_m + random.random_range(3.0..60.0));
+        let half_m = Vec2::from_fn(|_, _| clearance_m + random.random_range(3.0..60.0));
         let gate_m =
             if random.random_bool(0.5) { random.random_range(0.3..0.9) * half_m.y } else { 0.0 };
         let (outer_m, along) = (half_m.add_scalar(THICK_M), any_direction(random));
@@ -136,8 +139,8 @@ impl Place {
         Self::new(PlaceKind::Courtyard, sides.map(wall).into(), None, half_m.min())
     }
 
-    pub fn small_fence(room_m: f64, random: &mut Random) -> Self {
-        let radius_m = 1.3 * room_m + random.random_range(5.0..100.0);
+    pub fn small_fence(clearance_m: f64, random: &mut Random) -> Self {
+        let radius_m = 1.3 * clearance_m + random.random_range(5.0..100.0);
         let fence =
             if random.random_bool(0.5) { square(radius_m) } else { dented(radius_m, random) };
         Self::new(PlaceKind::SmallFence, Vec::new(), Some(fence), radius_m)

@@ -6,7 +6,7 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::{Bench, timed};
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::estimate::{Detection, Frame, Tracker, TrackerSettings, Viewpoint};
 use crate::geometry::{DubinsPath, Mat2, Pose, Vec2, cheapest_assignment};
 use crate::missions::track::planner::Arithmetic;
@@ -77,7 +77,7 @@ fn tracking(targets: usize, spacing_m: f64, clutter: usize, random: &mut Random)
 }
 
 /// Of several tries, as `timeit` does.
-fn least_s(mut work: impl FnMut()) -> f64 {
+fn min_s(mut work: impl FnMut()) -> f64 {
     (0..15).map(|_| timed(&mut work).1).fold(f64::MAX, f64::min)
 }
 
@@ -85,7 +85,7 @@ fn dubins(random: &mut Random) -> Value {
     let mut pose =
         || Pose { position_m: 5.0 * anywhere(random), heading_rad: random.random_range(-3.1..3.1) };
     let pairs: Vec<_> = (0..2000).map(|_| [pose(), pose()]).collect();
-    let took_s = least_s(|| {
+    let took_s = min_s(|| {
         pairs.iter().for_each(|&[from, to]| {
             _ = black_box(DubinsPath::shortest(from, to, black_box(1.0)).length_m())
         })
@@ -98,7 +98,7 @@ fn dubins(random: &mut Random) -> Value {
 fn assignment(rows: usize, columns: usize, random: &mut Random) -> Value {
     const REPEATS: usize = 20;
     let costs: Vec<f64> = (0..rows * columns).map(|_| random.random()).collect();
-    let took_s = least_s(|| {
+    let took_s = min_s(|| {
         (0..REPEATS).for_each(|_| _ = black_box(cheapest_assignment(black_box(&costs), rows)))
     });
     json!({"costs": costs.chunks(columns).collect::<Vec<_>>(), "each_s": took_s / REPEATS as f64})

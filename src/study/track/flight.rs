@@ -10,7 +10,7 @@ use crate::formats::scenario::Scenario;
 use crate::lockstep::Delivery;
 use crate::missions::Claims;
 use crate::runtime::Channel;
-use crate::sim::{self, Judge, Stage};
+use crate::sim::{self, Judge, SimWorld};
 
 /// Errors count from then on, when the aircraft has reached its target.
 const SETTLED_S: f64 = 15.0;
@@ -46,14 +46,14 @@ pub(super) fn fly(scenario: &Scenario, seed: u64) -> Result<Run, InputError> {
 pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError> {
     let (setup, mut truth) = (&scenario.setups[0], scenario.truth()?);
     truth.settings.external_aircraft = true;
-    let (mut stage, mut judge) =
-        (Stage::new(&scenario.setups, &truth, seed), Judge::new(&scenario.setups, &truth));
+    let (mut sim_world, mut judge) =
+        (SimWorld::new(&scenario.setups, &truth, seed), Judge::new(&scenario.setups, &truth));
     let (mut watch, mut errors_m) = (setup.trackers(), Vec::new());
     for time_s in (1..=(truth.duration_s * 10.0) as u32).map(|step| f64::from(step) / 10.0) {
         let mut own =
             OwnState { altitude_m: setup.platform.airspace.altitude_m, ..OwnState::default() };
-        own.vehicle.position_m = stage.scene().targets_m[0];
-        stage.place(0, &own);
+        own.vehicle.position_m = sim_world.scene().targets_m[0];
+        sim_world.place(0, &own);
         let deliver = |now_s, _, delivery| {
             if let Delivery::Frame { channel, mut frame } = delivery {
                 frame.viewpoint =
@@ -62,15 +62,16 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
                 watch.handle_frame(now_s, channel, &frame);
             }
         };
-        stage.advance_to(time_s, deliver, |_| ());
+        sim_world.advance_to(time_s, deliver, |_| ());
         let claims = Claims {
             tracks: &watch.tracks(time_s).targets,
             found: None,
             has_finished: false,
             figures: &[],
         };
-        errors_m
-            .extend(judge.handle_tick(stage.scene(), claims)[0].filter(|_| time_s >= SETTLED_S));
+        errors_m.extend(
+            judge.handle_tick(sim_world.scene(), claims)[0].filter(|_| time_s >= SETTLED_S),
+        );
     }
     Ok(root_mean_square(&errors_m))
 }

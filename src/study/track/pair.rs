@@ -15,7 +15,7 @@ pub(crate) fn pair(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let scenario = Scenario::open(Path::new("track_pair"), &campaign.terms.overrides)?;
     let runs = campaign.run_all("pair", &campaign.seeds(50), |&seed| fly(&scenario, seed))?;
     let held = |run: &Summary| run.tracking.as_ref().is_some_and(|tracking| tracking.tracks_held);
-    let least_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);
+    let min_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);
     let failed: Vec<_> =
         runs.iter().filter(|run| !held(run) || run.violations > 0).map(|run| run.seed).collect();
     let errors_m = runs.iter().filter_map(|run| run.tracking.as_ref()?.track_rmse_m);
@@ -29,10 +29,10 @@ pub(crate) fn pair(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         "track_rmse_m": Estimate::mean(errors_m),
         "guard_interventions": Estimate::mean(interventions),
         "closest_m": {
-            "obstacle": least_m(|run| run.closest_m.obstacle),
-            "aircraft": least_m(|run| run.closest_m.aircraft),
-            "threat": least_m(|run| run.closest_m.threat),
-            "target": least_m(|run| run.closest_m.target),
+            "obstacle": min_m(|run| run.closest_m.obstacle),
+            "aircraft": min_m(|run| run.closest_m.aircraft),
+            "threat": min_m(|run| run.closest_m.threat),
+            "target": min_m(|run| run.closest_m.target),
         },
     });
     Ok((result, failed.is_empty()))

@@ -15,7 +15,7 @@ use crate::world::city::City;
 pub(super) const ALTITUDE_M: f64 = 15.0;
 const TRIP_M: std::ops::Range<f64> = 300.0..550.0;
 /// A trip's ends have this much room, and GPS at any time of day: places to take off from.
-const PAD_ROOM_M: f64 = 9.0;
+const PAD_CLEARANCE_M: f64 = 9.0;
 
 /// Each trip has a goal of its own. `outside_m` is a stand-in, clear of every building.
 fn scenario(
@@ -106,12 +106,14 @@ pub(super) fn trip(city: &City, random: &mut Random) -> Option<[Vec2; 2]> {
     let is_a_pad = |at_m: &Vec2| {
         let around_m =
             [[4.0, 4.0], [4.0, -4.0], [-4.0, 4.0], [-4.0, -4.0]].map(|it| at_m + Vec2::from(it));
-        layer.rough_room_m(*at_m) >= PAD_ROOM_M
+        layer.approximate_clearance_m(*at_m) >= PAD_CLEARANCE_M
             && around_m.iter().all(|it| city.aids_at(it.push(ALTITUDE_M)).gps == u32::MAX)
     };
     let is_built_up = |[from_m, to_m]: &[Vec2; 2]| {
         (0..20)
-            .filter(|step| layer.rough_room_m(from_m.lerp(to_m, f64::from(*step) / 20.0)) < 0.0)
+            .filter(|step| {
+                layer.approximate_clearance_m(from_m.lerp(to_m, f64::from(*step) / 20.0)) < 0.0
+            })
             .count()
             >= 8
     };

@@ -12,7 +12,7 @@ use crate::world::{SightRing, World};
 
 const RAYS: usize = 64;
 const FINEST_M: f64 = 3.0;
-const MOST_CELLS: usize = 150_000;
+const MAX_CELLS: usize = 150_000;
 /// The standard deviation that a free agent's velocity gains in a second, over its top speed.
 const MANOEUVRE: f64 = 0.3;
 const ROAD_SPEED_CHANGES_HZ: f64 = 0.2;
@@ -45,7 +45,7 @@ impl AgentMotionModel {
         driver: Option<Arc<RoadMotionModel>>,
         [altitude_m, farthest_m]: [f64; 2],
     ) -> Self {
-        let lattice = Grid::covering(area, FINEST_M, MOST_CELLS);
+        let lattice = Grid::covering(area, FINEST_M, MAX_CELLS);
         let rings = lattice.values.iter().map(|_| OnceLock::new()).collect();
         Self { area, world: world.clone(), driver, altitude_m, farthest_m, lattice, rings }
     }
@@ -95,9 +95,9 @@ impl AgentMotionModel {
             let away_m2 = |cell| {
                 near_m.map_or(0.0, |(at_m, _)| (roads.position_m(cell) - at_m).norm_squared())
             };
-            let least_m2 = (0..roads.cell_count()).map(away_m2).fold(f64::MAX, f64::min);
+            let min_m2 = (0..roads.cell_count()).map(away_m2).fold(f64::MAX, f64::min);
             let variance_m2 = near_m.map_or(1.0, |(_, sigma_m)| sigma_m.max(CELL_M / 2.0).powi(2));
-            let weight = |cell| ((least_m2 - away_m2(cell)) / (2.0 * variance_m2)).exp();
+            let weight = |cell| ((min_m2 - away_m2(cell)) / (2.0 * variance_m2)).exp();
             let weights: Vec<_> = (0..roads.cell_count()).map(weight).collect();
             let cells: Vec<_> =
                 crate::model::systematic_sample(&weights, count, random.random()).collect();

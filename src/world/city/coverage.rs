@@ -11,7 +11,7 @@ use crate::geometry::{Grid, Vec2};
 
 pub(crate) const CASES: usize = 32;
 const FINEST_M: f64 = 5.0;
-const MOST_CELLS: usize = 200_000;
+const MAX_CELLS: usize = 200_000;
 /// The wall sensor fades out over the last of its range.
 const WALL_FADE_M: f64 = 3.0;
 
@@ -49,7 +49,7 @@ fn cases_for(probability: f64, order: u32) -> Cases {
 
 impl Coverage {
     pub(super) fn new(city: &City) -> Self {
-        let (lattice, sensors) = (Grid::covering(city.area, FINEST_M, MOST_CELLS), &city.sensors);
+        let (lattice, sensors) = (Grid::covering(city.area, FINEST_M, MAX_CELLS), &city.sensors);
         let skies: Vec<_> =
             (0..CASES).map(|case| city.sky((case as f64 * 0.618_034).fract())).collect();
         let gps = |mask| {

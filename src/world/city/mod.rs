@@ -17,7 +17,7 @@ use super::{Airspace, Safety, World};
 use crate::geometry::{Bounds, Extremes, Grid, Vec2, Vec3};
 use crate::model::Label;
 
-const MOST_LEVELS: f64 = 5.0;
+const MAX_LEVELS: f64 = 5.0;
 const CLOSEST_LEVELS_M: f64 = 6.0;
 /// An aircraft this little under a level counts as being at it.
 const LEVEL_TOLERANCE_M: f64 = 1.0;
@@ -132,7 +132,7 @@ pub(crate) struct City {
 impl City {
     /// Evenly through a band, with one at each altitude that must be flown at.
     pub fn choose_levels_m([low_m, high_m]: [f64; 2], needed_m: [f64; 2]) -> Vec<f64> {
-        let gaps = ((high_m - low_m) / CLOSEST_LEVELS_M).floor().clamp(1.0, MOST_LEVELS - 1.0);
+        let gaps = ((high_m - low_m) / CLOSEST_LEVELS_M).floor().clamp(1.0, MAX_LEVELS - 1.0);
         let even_m = (0..=gaps as usize).map(|gap| low_m + (high_m - low_m) * gap as f64 / gaps);
         let is_apart = |level_m: &f64| {
             needed_m.iter().all(|it| (it - level_m).abs() >= CLOSEST_LEVELS_M / 2.0)
@@ -195,7 +195,8 @@ impl City {
 
     /// That a place is inside an obstacle, given the map's error.
     pub fn obstacle_probability(&self, at_m: Vec3) -> f64 {
-        let outside_m = self.layer_at(at_m.z).rough_room_m(at_m.xy()) + self.safety.clearance_m;
+        let outside_m =
+            self.layer_at(at_m.z).approximate_clearance_m(at_m.xy()) + self.safety.clearance_m;
         libm::erfc(outside_m / (self.sensors.map_error_m * std::f64::consts::SQRT_2)) / 2.0
     }
 
@@ -218,6 +219,6 @@ impl City {
             away_m2(it) <= self.sensors.landmark_range_m.powi(2)
                 && self.world.is_in_sight(it.position_m, eye_m.xy(), eye_m.z)
         };
-        self.landmarks.iter().filter(is_in_sight).least_by(|it| away_m2(it))
+        self.landmarks.iter().filter(is_in_sight).min_by_score(|it| away_m2(it))
     }
 }

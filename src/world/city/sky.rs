@@ -15,7 +15,7 @@ const CUT_OFF_SLOPE: f32 = 0.18;
 /// A little under its square.
 const UNDER_CUT_OFF_SLOPE_2: f64 = 0.03;
 /// The most that `navigation.wall_range_m` can be.
-const FARTHEST_WALL_M: f64 = 30.0;
+const MAX_WALL_DISTANCE_M: f64 = 30.0;
 /// One more than a fix needs, so that a receiver can check it.
 const FEWEST_SATELLITES: usize = 5;
 const EARTH_RADIUS_KM: f64 = 6371.0;
@@ -44,7 +44,7 @@ impl World {
         let mut masks = vec![open; altitudes_m.len()];
         let matters = |distance_m2: f64, height_m: f64| {
             height_m > altitudes_m[0]
-                && (distance_m2 < FARTHEST_WALL_M.powi(2)
+                && (distance_m2 < MAX_WALL_DISTANCE_M.powi(2)
                     || (height_m - altitudes_m[0]).powi(2) > UNDER_CUT_OFF_SLOPE_2 * distance_m2)
         };
         self.cast_rays::<RAYS>(at_m, REACH_M, matters, |ray, distance_m, height_m| {

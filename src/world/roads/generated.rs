@@ -14,7 +14,7 @@ use crate::world::Obstacle;
 const TILE_M: f64 = 150.0;
 const SETBACK_M: f64 = 15.0;
 /// A large city is never all connected by chance. After this many tries, its largest part is kept.
-const MOST_TRIES: usize = 200;
+const MAX_TRIES: usize = 200;
 /// A tile has a bit for each side that a road leaves by: west, south, east and north.
 const SIDES: [[f64; 2]; 4] = [[-1.0, 0.0], [0.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
 
@@ -65,7 +65,7 @@ impl GeneratedCity {
         };
 
         let mut tiles = Vec::new();
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             tiles = lay_tiles(density, side, &mut random);
             let was_whole = keep_largest_part(&mut tiles, side);
             // A lone corner of road is connected too, but is no city.

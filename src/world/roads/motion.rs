@@ -223,7 +223,7 @@ fn turns(network: &RoadNetwork, from: usize) -> Vec<Turn> {
     // With no legal way on or back, as where the district cuts off a one-way street, any will do.
     let is_trapped = !lanes[from].exits.iter().any(|&exit| lanes[exit].is_legal);
     let allowed: Vec<_> = onward().filter(|&exit| lanes[exit].is_legal || is_trapped).collect();
-    let straight = allowed.iter().copied().least_by(bend_rad);
+    let straight = allowed.iter().copied().min_by_score(bend_rad);
     let straight = straight.filter(|exit| bend_rad(exit) < STRAIGHT_RAD && allowed.len() > 1);
 
     let weight = |exit: usize, speed: usize| {

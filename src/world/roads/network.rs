@@ -52,13 +52,13 @@ struct Piece {
 
 impl RoadNetwork {
     /// Keeps what lies in `district`. Fails with the roads' length if they pass `most_points`.
-    pub fn new(lines: &[RoadLine], district: Bounds, most_points: usize) -> Result<Self, f64> {
+    pub fn new(lines: &[RoadLine], district: Bounds, max_points: usize) -> Result<Self, f64> {
         let (corners_m, pieces) = split(lines, district);
         let length_m: f64 = pieces
             .iter()
             .map(|piece| (corners_m[piece.ends[0]] - corners_m[piece.ends[1]]).norm())
             .sum();
-        if length_m > most_points as f64 * CELL_M {
+        if length_m > max_points as f64 * CELL_M {
             return Err(length_m);
         }
         let mut roads = join(corners_m.len(), &pieces);

@@ -8,8 +8,8 @@ use crate::world::{SightRing, World};
 
 const FINEST_CELL_M: f64 = 10.0;
 /// A camera of longer reach gets coarser cells, so that time and memory do not grow with it.
-const MOST_CELLS_IN_RANGE: f64 = 40.0;
-const MOST_CELLS: f64 = 2e6;
+const MAX_CELLS_IN_RANGE: f64 = 40.0;
+const MAX_CELLS: f64 = 2e6;
 const RAYS: usize = 1024;
 
 /// Road points, as the words of a bit set that are not zero, each with its place.
@@ -105,8 +105,8 @@ impl RoadVisibility {
         let bounds =
             roads.unwrap_or(Bounds { low: Vec2::zeros(), high: Vec2::zeros() }).grown(range_m);
         let cell_m = FINEST_CELL_M
-            .max(range_m / MOST_CELLS_IN_RANGE)
-            .max((bounds.size().product() / MOST_CELLS).sqrt());
+            .max(range_m / MAX_CELLS_IN_RANGE)
+            .max((bounds.size().product() / MAX_CELLS).sqrt());
         let [columns, rows] =
             [bounds.size().x, bounds.size().y].map(|length_m| (length_m / cell_m) as usize + 1);
         let mut visibility = Self { altitude_m, cell_m, corner_m: bounds.low, levels: Vec::new() };

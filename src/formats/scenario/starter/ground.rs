@@ -15,7 +15,7 @@ const FOR_A_FIXED_WING_M: (f64, f64) = (90.0, 500.0);
 const FOR_A_MULTICOPTER_M: (f64, f64) = (16.0, 170.0);
 /// Only for the missions that have no places to hold over.
 const AT_A_PINCH_M: (f64, f64) = (8.0, 170.0);
-const MOST_CANDIDATES: usize = 10_000;
+const MAX_CANDIDATES: usize = 10_000;
 
 pub(super) struct Ground {
     pub origin: LatLon,
@@ -67,13 +67,13 @@ impl Ground {
 
 fn places_m<const N: usize>(
     scenario: &Scenario,
-    (room_m, reach_m): (f64, f64),
+    (clearance_m, reach_m): (f64, f64),
 ) -> Option<[Vec2; N]> {
     let (setup, district) = (&scenario.setups[0], scenario.area.district);
     let candidates_m = |bounds: Bounds| {
-        let grid = Grid::covering(bounds.within(district), 2.0, MOST_CANDIDATES);
+        let grid = Grid::covering(bounds.within(district), 2.0, MAX_CANDIDATES);
         let has_room = |at_m: &Vec2| {
-            setup.platform.airspace.room_m(*at_m) >= room_m
+            setup.platform.airspace.clearance_m(*at_m) >= clearance_m
                 && !setup.platform.world.is_under_a_roof(*at_m)
         };
         (0..grid.values.len()).map(move |index| grid.position_of(index)).filter(has_room)
@@ -81,10 +81,10 @@ fn places_m<const N: usize>(
     let around = |at_m: Vec2| Bounds { low: at_m, high: at_m }.grown(reach_m);
     let middle_m = [around(Vec2::zeros()), district]
         .into_iter()
-        .find_map(|bounds| candidates_m(bounds).least_by(|it| it.norm()))?;
+        .find_map(|bounds| candidates_m(bounds).min_by_score(|it| it.norm()))?;
 
     let (roadmap, middle) =
-        (Roadmap::new(&setup.platform.airspace, room_m / 2.0), Place::new(middle_m));
+        (Roadmap::new(&setup.platform.airspace, clearance_m / 2.0), Place::new(middle_m));
     let (mut left_m, mut chosen_m) =
         (Vec::from_iter(candidates_m(around(middle_m))), Vec::<Vec2>::new());
     while chosen_m.len() < N {
@@ -92,7 +92,7 @@ fn places_m<const N: usize>(
         let apart_m = |index: &usize| {
             others_m.iter().map(|it| (it - left_m[*index]).norm()).fold(f64::MAX, f64::min)
         };
-        let farthest = (0..left_m.len()).most_by(apart_m)?;
+        let farthest = (0..left_m.len()).max_by_score(apart_m)?;
         let at_m = left_m.swap_remove(farthest);
         chosen_m.extend(roadmap.way(&Place::new(at_m), &middle).map(|_| at_m));
     }

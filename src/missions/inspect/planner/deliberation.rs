@@ -16,7 +16,7 @@ const FIRST_FAITH: f64 = 0.9;
 /// So a target that is never found is in the end given up.
 const FAITH_TIME_CONSTANT_S: f64 = 600.0;
 /// What keeping to the last goal is worth.
-const LEAST_STEADINESS_S: f64 = 4.0;
+const MIN_STEADINESS_S: f64 = 4.0;
 /// Or this share of the time to cross the district: the longer a flight, the noisier its price.
 const STEADINESS_SHARE: f64 = 0.08;
 
@@ -69,7 +69,7 @@ impl Deliberation {
             let kept_m = incumbent_m.into_iter().chain(challenger_m);
             chooser = chooser.with_hints(domain, from_m, kept_m, start.leads);
             let crossing_s = inspection.motion.area.size().norm() / domain.setup.speed_mps;
-            let steadiness_s = LEAST_STEADINESS_S.max(STEADINESS_SHARE * crossing_s);
+            let steadiness_s = MIN_STEADINESS_S.max(STEADINESS_SHARE * crossing_s);
             forward.favourite =
                 incumbent_m.map(|at_m| (at_m, steadiness_s * inspection.time_cost_per_s));
         }

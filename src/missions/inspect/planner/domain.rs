@@ -22,7 +22,7 @@ impl Domain {
     pub fn new(setup: InspectSetup) -> Self {
         let berths =
             setup.inspection.finish_areas.iter().map(|area| Place::new(area.berth_m)).collect();
-        Self { roadmap: Roadmap::new(&setup.airspace, Inspection::ROOM_M), berths, setup }
+        Self { roadmap: Roadmap::new(&setup.airspace, Inspection::MIN_CLEARANCE_M), berths, setup }
     }
 
     /// The finish areas most worth flying straight to, in the scenario's order.
@@ -41,13 +41,17 @@ impl Domain {
     /// The nearest point of a finish area, if there is room there.
     pub fn way_into(&self, area: &FinishArea, from_m: Vec2) -> Vec2 {
         let nearest_m = area.core().nearest(from_m);
-        if self.roadmap.room_m(nearest_m) >= Inspection::ROOM_M { nearest_m } else { area.berth_m }
+        if self.roadmap.clearance_m(nearest_m) >= Inspection::MIN_CLEARANCE_M {
+            nearest_m
+        } else {
+            area.berth_m
+        }
     }
 
     /// The nearest place with room for the aircraft, along a spiral.
-    pub fn room_near_m(&self, at_m: Vec2) -> Option<Vec2> {
+    pub fn clearance_near_m(&self, at_m: Vec2) -> Option<Vec2> {
         let mut spiral_m = sunflower(100, 4.0).map(|off_m| at_m + off_m);
-        spiral_m.find(|at_m| self.roadmap.room_m(*at_m) >= Inspection::ROOM_M)
+        spiral_m.find(|at_m| self.roadmap.clearance_m(*at_m) >= Inspection::MIN_CLEARANCE_M)
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use crate::model::Random;
 use crate::world::agents::AgentState;
 
 /// From then on the particles are left where they are: they have spread all that they will.
-const MOST_STEPS: usize = 60;
+const MAX_STEPS: usize = 60;
 
 /// One agent's particles at one time.
 #[derive(Clone)]
@@ -53,7 +53,7 @@ impl Forecast {
     pub fn new(beliefs: &AgentBeliefs, count: usize, step_s: f64, random: &mut Random) -> Self {
         let roamers: Vec<_> =
             beliefs.agents.iter().map(|agent| agent.particles.sample(count, random)).collect();
-        let clouds = vec![roamers.iter().map(|it| Cloud::of(it)).collect(); MOST_STEPS + 1];
+        let clouds = vec![roamers.iter().map(|it| Cloud::of(it)).collect(); MAX_STEPS + 1];
         Self { clouds, roamers, last_step: 0, step_s }
     }
 
@@ -65,7 +65,7 @@ impl Forecast {
         random: &mut Random,
         work: &mut u64,
     ) -> &[Cloud] {
-        let step = ((after_s / self.step_s).round() as usize).min(MOST_STEPS);
+        let step = ((after_s / self.step_s).round() as usize).min(MAX_STEPS);
         while self.last_step < step {
             self.last_step += 1;
             let each = self.roamers.iter_mut().zip(&inspection.agents);

@@ -48,7 +48,7 @@ pub(super) fn best_aim_m(
         .step_by(PARTICLES_COUNTED / PARTICLES_AIMED_AT)
         .map(|&(aim_m, _)| (aim_m, seen(aim_m)));
     let aims = aims.chain(last_m.map(|aim_m| (aim_m, STEADINESS * seen(aim_m))));
-    let (aim_m, _) = aims.filter(|(_, seen)| *seen > 0.0).most_by(|it| it.1)?;
+    let (aim_m, _) = aims.filter(|(_, seen)| *seen > 0.0).max_by_score(|it| it.1)?;
     // The middle of what is in view keeps it there as both move.
     let middle_m =
         in_view(aim_m).map(|(at_m, relevance)| at_m * *relevance).sum::<Vec2>() / seen(aim_m);

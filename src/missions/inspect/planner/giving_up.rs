@@ -132,8 +132,9 @@ fn can_reach(
     let likely =
         states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
     let spacing_m = USEFUL_RADIUS * agent.radius_m / f64::from(SPOTS - 1).sqrt();
-    let has_room =
-        |at_m: &Vec2| domain.roadmap.room_m(*at_m) >= Inspection::ROOM_M && !limits.is_taken(*at_m);
+    let has_room = |at_m: &Vec2| {
+        domain.roadmap.clearance_m(*at_m) >= Inspection::MIN_CLEARANCE_M && !limits.is_taken(*at_m)
+    };
     let tried = likely.step_by((states.len() / PARTICLES_TRIED).max(1));
     let wanted = tried.clone().count().div_ceil(4);
     let spots_m = tried.filter_map(|(state, _)| {

@@ -21,9 +21,9 @@ pub(super) fn choose(
         matches!(agent.role, Role::Target { .. }) && !belief.is_classified
     });
     let places = left.filter_map(|(_, belief)| {
-        domain.room_near_m(likeliest_m(&belief.particles)).map(Place::new)
+        domain.clearance_near_m(likeliest_m(&belief.particles)).map(Place::new)
     });
-    let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).least_by(|it| it.0);
+    let nearest = places.filter_map(|place| Some((way_m(&place)?, place))).min_by_score(|it| it.0);
     let finish = finish(domain, limits, here_m);
     match nearest {
         Some((_, goal)) => Choice { goal, finishes_in: None, ..finish },
@@ -41,7 +41,8 @@ pub(super) fn finish(domain: &Domain, limits: &Limits, here_m: Vec2) -> Choice {
         let flight_s = way.length_m / setup.speed_mps;
         Some((flight_s * setup.inspection.time_cost_per_s - areas[area].reward, area))
     };
-    let finishes_in = (0..berths.len()).filter_map(cost).least_by(|it| it.0).map(|(_, area)| area);
+    let finishes_in =
+        (0..berths.len()).filter_map(cost).min_by_score(|it| it.0).map(|(_, area)| area);
     let way_in_m = |area: usize| {
         Some(domain.way_into(&areas[area], here_m))
             .filter(|at_m| !limits.is_taken(*at_m))
@@ -64,5 +65,5 @@ fn likeliest_m(Particles { states, weights }: &Particles<AgentState>) -> Vec2 {
     let usual =
         states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
     let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
-    usual.map(|(it, _)| it.position_m).least_by(away_m2).unwrap_or(mean_m)
+    usual.map(|(it, _)| it.position_m).min_by_score(away_m2).unwrap_or(mean_m)
 }

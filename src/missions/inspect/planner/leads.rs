@@ -85,7 +85,7 @@ impl Leads {
                 (belief.particles.sample(CANDIDATES, random).into_iter())
                     .filter_map(|it| lead_on(it.position_m))
                     .filter(is_ahead)
-                    .most_by(|it| it.first_chance / ((it.at_m - from_m).norm() + spread_m))
+                    .max_by_score(|it| it.first_chance / ((it.at_m - from_m).norm() + spread_m))
             };
             *lead = lead.filter(is_warm).map(|it| Lead { spread_m, ..it }).or_else(next);
         }
@@ -97,7 +97,7 @@ fn viewpoint_m(domain: &Domain, agent: &Agent, ground_m: Vec2) -> Option<Vec2> {
     let spacing_m = agent.radius_m / f64::from(VIEWPOINTS).sqrt();
     sunflower(VIEWPOINTS, spacing_m).map(|off_m| ground_m + off_m).find(|at_m| {
         domain.setup.inspection.motion.is_in_sight(ground_m, *at_m)
-            && domain.roadmap.room_m(*at_m) >= Inspection::ROOM_M
+            && domain.roadmap.clearance_m(*at_m) >= Inspection::MIN_CLEARANCE_M
     })
 }
 

@@ -34,8 +34,8 @@ use crate::geometry::Vec2;
 use crate::model::{Airframe, Random, random_stream};
 use crate::plan::bypass::Bypass;
 use crate::plan::course::{Course, Ending, Waypoint};
-use crate::plan::helm::Helm;
 use crate::plan::limits::Limits;
+use crate::plan::waypoint_follower::WaypointFollower;
 use crate::plan::{Idle, MissionProgress, Plan, Planner, Situation};
 use crate::world::agents::Role;
 use crate::world::{Airspace, Place};
@@ -123,7 +123,7 @@ pub(crate) struct InspectSetup {
 pub(crate) struct InspectPlanner {
     domain: Domain,
     algorithm: Algorithm,
-    helm: Helm,
+    waypoint_follower: WaypointFollower,
     bypass: Bypass,
     giving_up: GivingUp,
     stall: Stall,
@@ -144,7 +144,7 @@ pub(crate) struct InspectPlanner {
 impl InspectPlanner {
     pub fn new(setup: InspectSetup, algorithm: Algorithm, seed: u64) -> Self {
         Self {
-            helm: Helm::new(setup.airframe, &setup.airspace),
+            waypoint_follower: WaypointFollower::new(setup.airframe, &setup.airspace),
             bypass: Bypass::default(),
             giving_up: GivingUp::default(),
             stall: Stall::default(),
@@ -267,7 +267,7 @@ impl Planner for InspectPlanner {
             gaze::best_aim_m(&self.domain.setup, vehicle.position_m, beliefs, self.look_at_m);
         let course = self.course(vehicle.position_m);
         let course = self.bypass.reroute(&self.domain.roadmap, &limits, situation, course);
-        let mut plan = self.helm.fly(situation, &course);
+        let mut plan = self.waypoint_follower.fly(situation, &course);
         plan.progress.warnings =
             self.giving_up.warnings(&inspection, beliefs, self.finished.is_some());
         plan.progress

@@ -16,7 +16,7 @@ use crate::world::agents::Role;
 
 const STRIDES_M: [f64; 3] = [5.0, 10.0, 20.0];
 const RESTARTS: usize = 3;
-const MOST_STRIDES: usize = 12;
+const MAX_STRIDES: usize = 12;
 
 /// Where a climb has got to.
 #[derive(Clone, Copy)]
@@ -114,7 +114,7 @@ impl PointChooser {
     pub fn utility(&self, domain: &Domain, at_m: Vec2, work: &mut u64) -> f64 {
         let inspection = &*domain.setup.inspection;
         *work += 1;
-        if domain.roadmap.room_m(at_m) < Inspection::ROOM_M
+        if domain.roadmap.clearance_m(at_m) < Inspection::MIN_CLEARANCE_M
             || !inspection.motion.area.contains(at_m)
         {
             return f64::NEG_INFINITY;
@@ -154,7 +154,7 @@ impl PointChooser {
             return;
         };
         let away_m = |area: &&FinishArea| (area.berth_m - here.at_m).norm();
-        let closest = inspection.finish_areas.iter().least_by(away_m);
+        let closest = inspection.finish_areas.iter().min_by_score(away_m);
         let neighbours_m =
             neighbours_m(here.at_m).chain(closest.map(|area| domain.way_into(area, here.at_m)));
         let footholds = neighbours_m.map(|at_m| Foothold {
@@ -163,8 +163,8 @@ impl PointChooser {
             strides: here.strides + 1,
         });
         self.climb = footholds
-            .most_by(|it| it.utility)
-            .filter(|next| next.utility > here.utility && next.strides <= MOST_STRIDES);
+            .max_by_score(|it| it.utility)
+            .filter(|next| next.utility > here.utility && next.strides <= MAX_STRIDES);
         if self.climb.is_none() {
             let (best, climbs) = self.best.take().unwrap_or((here, 0));
             let best = if here.utility > best.utility { here } else { best };
@@ -185,12 +185,13 @@ impl PointChooser {
         };
         for _ in 0..2 {
             let around_m = neighbours_m(at_m).filter(|it| !is_in_an_area(it)).chain([at_m]);
-            let best = around_m.map(|it| (it, self.utility(domain, it, work))).most_by(|it| it.1);
+            let best =
+                around_m.map(|it| (it, self.utility(domain, it, work))).max_by_score(|it| it.1);
             at_m = best.map_or(at_m, |(at_m, _)| at_m);
         }
         self.chosen_m = chosen_m;
         // The aircraft would swerve away from a goal with no room each time that it drew near.
-        self.chosen_m.extend(domain.room_near_m(at_m));
+        self.chosen_m.extend(domain.clearance_near_m(at_m));
     }
 }
 

@@ -39,7 +39,7 @@ impl Stall {
             self.deadline = Some((done, now_s + GRACE_S + allowed_s.fold(0.0, f64::max)));
         }
         let is_late = self.deadline.is_some_and(|(_, due_s)| now_s > due_s);
-        let nearest = wanted.filter(|_| is_late).least_by(|it| mean_distance_m(it.1, here_m));
+        let nearest = wanted.filter(|_| is_late).min_by_score(|it| mean_distance_m(it.1, here_m));
         self.warning = nearest.map(|(agent, belief, _)| {
             format!("no progress: `{}` {}", agent.name, cause(domain, agent, belief))
         });

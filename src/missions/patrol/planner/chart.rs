@@ -15,16 +15,16 @@ use crate::world::{Airspace, Place, Roadmap, Way};
 const FIXED_WING_MARGIN_M: f64 = 35.0;
 const MULTICOPTER_MARGIN_M: f64 = 16.0;
 /// With less room than this anywhere over it, the guard would never let a site be visited.
-const LEAST_ROOM_M: f64 = 14.0;
+const MIN_CLEARANCE_M: f64 = 14.0;
 /// The ways to a moving site are found again once it has gone this far.
 const STALE_AFTER_M: f64 = 25.0;
-const MOST_REFRESHED_A_TICK: usize = 8;
+const MAX_REFRESHED_A_TICK: usize = 8;
 /// A site is given up after this many times the time expected, and a minute more.
 const GIVING_UP_RATIO: f64 = 3.0;
 const GIVEN_UP_FOR_S: f64 = 300.0;
 /// One that a threat bars the way to is tried again sooner, since the threat may leave.
 const PUT_OFF_FOR_S: f64 = 60.0;
-const MOST_NAMED: usize = 10;
+const MAX_NAMED: usize = 10;
 
 struct Entry {
     /// The site's centre and radius when this was made.
@@ -98,7 +98,7 @@ impl Chart {
                     || radius_m != site.radius_m)
         };
         let in_turn = (0..sites.len()).map(|index| (self.refreshing + index) % sites.len());
-        let stale: Vec<_> = in_turn.filter(is_stale).take(MOST_REFRESHED_A_TICK).collect();
+        let stale: Vec<_> = in_turn.filter(is_stale).take(MAX_REFRESHED_A_TICK).collect();
         for &number in &stale {
             let given_up_until_s = self.entries[number].given_up_until_s;
             self.entries[number] = Entry { given_up_until_s, ..make(&sites[number]) };
@@ -180,7 +180,7 @@ impl Chart {
 
     pub fn warnings(&self, sites: &SiteBook) -> Vec<String> {
         let lost = sites.active().filter(|(number, _)| !self.can_reach(*number));
-        lost.take(MOST_NAMED)
+        lost.take(MAX_NAMED)
             .map(|(_, site)| format!("site `{}` cannot be reached", site.name))
             .collect()
     }
@@ -198,8 +198,8 @@ impl Chart {
 /// The place is the centre, unless part of the site has more of the room that a way needs.
 fn entry(roadmap: &Roadmap, centre_m: Vec2, radius_m: f64) -> Entry {
     let spiral = sunflower(40, 0.75 * radius_m / 39f64.sqrt()).rev().map(|off_m| centre_m + off_m);
-    let room_m = |at_m: &Vec2| roadmap.room_m(*at_m).min(roadmap.margin_m + 1.0);
-    let roomiest_m = spiral.most_by(room_m);
-    let place = roomiest_m.filter(|at_m| room_m(at_m) >= LEAST_ROOM_M).map(Place::new);
+    let clearance_m = |at_m: &Vec2| roadmap.clearance_m(*at_m).min(roadmap.margin_m + 1.0);
+    let clearest_m = spiral.max_by_score(clearance_m);
+    let place = clearest_m.filter(|at_m| clearance_m(at_m) >= MIN_CLEARANCE_M).map(Place::new);
     Entry { made_for: (centre_m, radius_m), place, way: None, given_up_until_s: f64::MIN }
 }

@@ -72,7 +72,7 @@ impl CyclePlanner {
             Some((places.iter().enumerate().filter_map(way_m).sum::<f64>(), place(places[own?]?)))
         };
         let tries = (0..self.tour.len().div_ceil(count)).filter_map(share_out);
-        tries.least_by(|it| it.0).map_or(0, |(_, place)| place)
+        tries.min_by_score(|it| it.0).map_or(0, |(_, place)| place)
     }
 
     /// The share of its usual speed that evens out the gaps ahead and behind.

@@ -10,14 +10,14 @@ use crate::geometry::{Extremes, Segment, Vec2, unit};
 use crate::model::{Airframe, Orbit};
 use crate::plan::bypass::Bypass;
 use crate::plan::course::{Course, Ending, Waypoint};
-use crate::plan::helm::Helm;
 use crate::plan::limits::Limits;
+use crate::plan::waypoint_follower::WaypointFollower;
 use crate::plan::{Commitments, MissionProgress, Plan, SearchDiagnostics, Situation};
 
 pub(super) struct Passage {
     pub setup: PatrolSetup,
     pub chart: Chart,
-    helm: Helm,
+    waypoint_follower: WaypointFollower,
     bypass: Bypass,
     /// The site that a fixed wing stays at, and its circle from the site's centre.
     circling: Option<(usize, Orbit)>,
@@ -25,8 +25,9 @@ pub(super) struct Passage {
 
 impl Passage {
     pub fn new(setup: PatrolSetup) -> Self {
-        let (chart, helm) = (Chart::new(&setup), Helm::new(setup.airframe, &setup.airspace));
-        Self { setup, chart, helm, bypass: Bypass::default(), circling: None }
+        let (chart, waypoint_follower) =
+            (Chart::new(&setup), WaypointFollower::new(setup.airframe, &setup.airspace));
+        Self { setup, chart, waypoint_follower, bypass: Bypass::default(), circling: None }
     }
 
     pub fn timetable<'a>(&'a self, situation: &'a Situation) -> Timetable<'a> {
@@ -63,7 +64,7 @@ impl Passage {
             let cut_m = after_m.map(|after_m| cut_corner(site, centre_m, before_m, after_m));
             let is_clear = |at_m: &Vec2| {
                 let roadmap = &self.chart.roadmap;
-                roadmap.room_m(*at_m) >= roadmap.margin_m && roadmap.is_clear(before_m, *at_m)
+                roadmap.clearance_m(*at_m) >= roadmap.margin_m && roadmap.is_clear(before_m, *at_m)
             };
             waypoints.push(Waypoint {
                 at_m: cut_m.filter(is_clear).unwrap_or(centre_m + self.chart.offset_m(number)),
@@ -112,13 +113,13 @@ impl Passage {
         let around = |off_m: f64| {
             (0..8).map(move |it| off_m * unit(vehicle.heading_rad + TAU * f64::from(it + 2) / 8.0))
         };
-        let room_m = |centre_m: &Vec2| {
-            let rooms_m =
-                around(radius_m).map(|out_m| self.chart.roadmap.room_m(at_m + centre_m + out_m));
-            rooms_m.fold(self.chart.roadmap.margin_m, f64::min)
+        let clearance_m = |centre_m: &Vec2| {
+            let clearances_m = around(radius_m)
+                .map(|out_m| self.chart.roadmap.clearance_m(at_m + centre_m + out_m));
+            clearances_m.fold(self.chart.roadmap.margin_m, f64::min)
         };
         let centres_m = around(off_m).chain(around(radius_m));
-        let centre_m = centres_m.least_by(|it| -room_m(it)).unwrap_or_default();
+        let centre_m = centres_m.min_by_score(|it| -clearance_m(it)).unwrap_or_default();
         let sense =
             1f64.copysign(unit(vehicle.heading_rad).perp(&(at_m + centre_m - vehicle.position_m)));
         Orbit { centre_m, radius_m, sense }
@@ -136,7 +137,7 @@ impl Passage {
         let goals_m: Vec<_> =
             route.iter().map(|&site| sites.all()[site].position_at(situation.time_s)).collect();
         let depth = visits.len() as u32;
-        let plan = self.helm.fly(situation, course);
+        let plan = self.waypoint_follower.fly(situation, course);
         Plan {
             look_at_m: goals_m.first().copied(),
             commitments: Commitments { goals_m, visits },

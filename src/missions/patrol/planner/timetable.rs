@@ -111,9 +111,7 @@ impl<'a> Timetable<'a> {
 impl PatrolSetup {
     /// Never so slow that the wind holds it back.
     pub(super) fn speed_in(&self, wind_mps: Vec2) -> f64 {
-        let least_mps = self.airframe.drift_mps(wind_mps).norm() + 5.0;
-        self.speed_mps
-            .max(least_mps)
-            .clamp(self.airframe.min_speed_mps, self.airframe.max_speed_mps)
+        let min_mps = self.airframe.drift_mps(wind_mps).norm() + 5.0;
+        self.speed_mps.max(min_mps).clamp(self.airframe.min_speed_mps, self.airframe.max_speed_mps)
     }
 }

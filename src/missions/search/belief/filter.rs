@@ -22,7 +22,7 @@ const WRONG_WAY_SHARE: f32 = 1e-3;
 /// Keeps the arithmetic away from subnormal numbers, which are a hundred times slower.
 const NEGLIGIBLE: f32 = 1e-20;
 /// After a longer gap than this the rest is skipped, to bound the time of one call.
-const MOST_SECONDS_AT_ONCE: f64 = 600.0;
+const MAX_SECONDS_AT_ONCE: f64 = 600.0;
 
 pub(crate) struct RoadFilter {
     driver: Arc<RoadMotionModel>,
@@ -135,7 +135,7 @@ impl RoadFilter {
     fn predict(&mut self, span_s: f64) {
         // Frames meant to be a second apart must not stray into the next one by rounding.
         const HAIR_S: f64 = 0.02;
-        let mut left_s = span_s.min(MOST_SECONDS_AT_ONCE);
+        let mut left_s = span_s.min(MAX_SECONDS_AT_ONCE);
         while left_s > 0.0 {
             if self.phase >= 1.0 {
                 if self.phase + left_s < 1.0 + HAIR_S {
@@ -169,8 +169,8 @@ impl RoadFilter {
     }
 
     /// The belief as one Gaussian, if its variance along the roads and in speed is small enough.
-    pub fn localised(&self, most_variance: f64) -> Option<TrackEstimate> {
-        found::is_localised(&self.driver, &self.probabilities, most_variance)
+    pub fn localised(&self, max_variance: f64) -> Option<TrackEstimate> {
+        found::is_localised(&self.driver, &self.probabilities, max_variance)
             .then(|| self.estimate())
     }
 

@@ -8,12 +8,12 @@ use crate::geometry::Vec2;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
 /// By then the bounds differ by too little to matter.
-const MOST_EXACT_POINTS: usize = 24;
+const MAX_EXACT_POINTS: usize = 24;
 
 pub(super) fn is_localised(
     driver: &RoadMotionModel,
     probabilities: &[f32],
-    most_variance: f64,
+    max_variance: f64,
 ) -> bool {
     let network = &driver.network;
     let (mut masses, mut speed_moments) = (driver.by_point(probabilities), [0.0; 2]);
@@ -28,7 +28,7 @@ pub(super) fn is_localised(
     let total: f64 = masses.iter().sum();
     masses.iter_mut().for_each(|mass| *mass /= total);
     let allowed_m2 =
-        most_variance - 2.0 * (speed_moments[1] / total - (speed_moments[0] / total).powi(2));
+        max_variance - 2.0 * (speed_moments[1] / total - (speed_moments[0] / total).powi(2));
     let expect = |of: &dyn Fn(usize) -> f64| {
         masses.iter().enumerate().map(|(point, mass)| mass * of(point)).sum::<f64>()
     };
@@ -51,7 +51,7 @@ pub(super) fn is_localised(
     let (mean_via_m, mean_via_m2) = (expect(&via_m), expect(&|point| via_m(point).powi(2)));
     let mut upper_m2 = 2.0 * (mean_via_m2 + mean_via_m.powi(2));
 
-    for &point in order.iter().take(MOST_EXACT_POINTS) {
+    for &point in order.iter().take(MAX_EXACT_POINTS) {
         if upper_m2 <= allowed_m2 || lower_m2 > allowed_m2 {
             break;
         }

@@ -8,14 +8,14 @@ use crate::model::{Camera, FalseAlarms};
 use crate::world::World;
 use crate::world::roads::{RoadNetwork, RoadVisibility};
 
-const MOST_DETECTIONS: usize = 64;
+const MAX_DETECTIONS: usize = 64;
 /// However many frames come, a second of misses cannot make a point less likely than this: frames
 /// so close together miss for the same reasons.
-const LEAST_MISS_PER_S: f64 = 0.03;
+const MIN_MISS_PER_S: f64 = 0.03;
 /// How much of the chance of detection a point keeps when the map says that it is hidden.
 const HIDDEN_SHARE: f64 = 1e-3;
 /// A vehicle is seldom at the very middle of its cell.
-const LEAST_VARIANCE_M2: f64 = 4.0;
+const MIN_VARIANCE_M2: f64 = 4.0;
 const TYPICAL_SPEED_MPS: f64 = 10.0;
 
 pub(super) struct RoadSensor {
@@ -48,7 +48,7 @@ impl RoadSensor {
         // The paper's sensor reports a false alarm instead of the vehicle, so one says no miss.
         let one_at_most = false_alarms == FalseAlarms::OnRoadInstead;
         if !one_at_most || frame.detections.is_empty() {
-            let miss = (1.0 - detection).max(LEAST_MISS_PER_S.powf(interval_s.min(2.0))) as f32;
+            let miss = (1.0 - detection).max(MIN_MISS_PER_S.powf(interval_s.min(2.0))) as f32;
             in_view.iter().flatten().for_each(|&point| likelihoods[point] = miss);
         }
         let rate = false_alarms_per_frame.max(0.01).max(frame.detections.len() as f64 - 1.0);
@@ -57,9 +57,9 @@ impl RoadSensor {
             in_view.as_ref().is_none_or(|points| points.binary_search(&point).is_ok())
         };
 
-        for seen in frame.detections.iter().take(MOST_DETECTIONS) {
+        for seen in frame.detections.iter().take(MAX_DETECTIONS) {
             let [_, narrower_m] = Ellipse::of(&seen.covariance).sigmas_m;
-            let shortfall_m2 = (LEAST_VARIANCE_M2 - narrower_m.powi(2)).max(0.0);
+            let shortfall_m2 = (MIN_VARIANCE_M2 - narrower_m.powi(2)).max(0.0);
             let covariance = seen.covariance
                 + Mat2::identity() * (shortfall_m2 + (late_s * TYPICAL_SPEED_MPS).powi(2));
             let Some(inverse) = covariance.try_inverse() else { continue };

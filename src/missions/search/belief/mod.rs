@@ -24,8 +24,8 @@ use filter::RoadFilter;
 /// A track this near the belief's estimate is the vehicle's.
 const SAME_VEHICLE_M: f64 = 40.0;
 /// Between two beliefs to the planner.
-const SHORTEST_INTERVAL_S: f64 = 0.49;
-const LONGEST_INTERVAL_S: f64 = 1.5;
+const MIN_INTERVAL_S: f64 = 0.49;
+const MAX_INTERVAL_S: f64 = 1.5;
 
 /// When the search mission hands over to tracking, and back.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -130,7 +130,7 @@ impl BeliefEstimator for RoadBeliefEstimator {
 
     fn poll_belief(&mut self, now_s: f64) -> Option<Belief> {
         self.found = self.found.filter(|(_, seen_s)| now_s - seen_s < self.rules.lost_after_s);
-        let interval_s = if self.has_news { SHORTEST_INTERVAL_S } else { LONGEST_INTERVAL_S };
+        let interval_s = if self.has_news { MIN_INTERVAL_S } else { MAX_INTERVAL_S };
         if self.reported.is_some_and(|(at_s, was_found)| {
             now_s - at_s < interval_s && was_found == self.found.is_some()
         }) {
@@ -140,9 +140,8 @@ impl BeliefEstimator for RoadBeliefEstimator {
         if self.filter.time_s().is_some() {
             self.filter.advance_to(now_s - LATEST_FRAME_S);
         }
-        if let Some((track, _)) = self
-            .found
-            .filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < SHORTEST_INTERVAL_S)
+        if let Some((track, _)) =
+            self.found.filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < MIN_INTERVAL_S)
         {
             self.filter.seed_from_track(&track);
         }

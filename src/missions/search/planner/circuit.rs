@@ -5,8 +5,8 @@ use crate::geometry::{DubinsPath, Extremes, Pose, Segment, Vec2, angle_of};
 use crate::model::{course_along, steer};
 use crate::plan::course::{Course, Ending, Waypoint};
 use crate::plan::follow::follow;
-use crate::plan::helm::Helm;
 use crate::plan::limits::Limits;
+use crate::plan::waypoint_follower::WaypointFollower;
 use crate::plan::{Idle, Plan, Planner, SearchDiagnostics, Situation};
 
 const POINT_SPACING_M: f64 = 8.0;
@@ -27,14 +27,14 @@ pub(crate) struct CircuitPlanner {
     reached: usize,
     /// Whether it has left the circuit to go round a threat, and is making for `reached`.
     is_rejoining: bool,
-    helm: Helm,
+    waypoint_follower: WaypointFollower,
     plan: Result<Plan, Idle>,
 }
 
 impl CircuitPlanner {
     pub fn new(setup: SearchSetup, layout: Layout) -> Self {
         Self {
-            helm: Helm::new(setup.airframe, &setup.airspace),
+            waypoint_follower: WaypointFollower::new(setup.airframe, &setup.airspace),
             is_rejoining: false,
             setup,
             layout: Some(layout),
@@ -90,7 +90,7 @@ impl CircuitPlanner {
         let ahead =
             std::iter::successors(Some(from), |&point| Some(self.after(point))).take(SEARCH_WINDOW);
         let distance = |point: &usize| self.leg(*point).distance_squared(position_m);
-        ahead.least_by(distance).unwrap_or(from)
+        ahead.min_by_score(distance).unwrap_or(from)
     }
 }
 
@@ -103,7 +103,7 @@ impl Planner for CircuitPlanner {
             return;
         }
         if let Some(course) = self.course_past_a_threat(situation) {
-            self.plan = Ok(self.helm.fly(situation, &course));
+            self.plan = Ok(self.waypoint_follower.fly(situation, &course));
             return;
         }
         self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);

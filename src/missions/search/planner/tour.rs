@@ -11,7 +11,7 @@ use crate::geometry::{DubinsPath, Extremes, Pose, Vec2, unit};
 use crate::model::{Random, random_stream};
 
 /// As many as a bit mask holds. A larger district gets a wider grid.
-const MOST_REGIONS: usize = 128;
+const MAX_REGIONS: usize = 128;
 const SAMPLES_PER_REGION: usize = 6;
 const ANNEALING_STEPS: usize = 30_000;
 
@@ -38,7 +38,7 @@ pub(crate) fn tour(setup: &SearchSetup, turn_radius_m: f64, start: Pose) -> Vec<
         anneal(stops, &samples, turn_radius_m).iter().map(|stop| stop.pose).collect();
     let way_in_m =
         |index: &usize| DubinsPath::shortest(start, poses[*index], turn_radius_m).length_m();
-    let nearest = (0..poses.len()).least_by(way_in_m);
+    let nearest = (0..poses.len()).min_by_score(way_in_m);
     poses.rotate_left(nearest.unwrap_or(0));
     poses
 }
@@ -67,7 +67,7 @@ fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
         nearest.into_values().map(|(_, point)| point).collect::<Vec<_>>()
     };
     let mut grids = (0..).map(|widening| anchors_at(camera.range_m / 2.0 * 1.2f64.powi(widening)));
-    let anchors = grids.find(|anchors| anchors.len() <= MOST_REGIONS).unwrap_or_default();
+    let anchors = grids.find(|anchors| anchors.len() <= MAX_REGIONS).unwrap_or_default();
 
     let stop = |position_m: Vec2| {
         let seen = anchors.iter().enumerate().filter(|(_, point)| {
@@ -92,7 +92,7 @@ fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
             samples.extend(inside.get(inside.len() * 2 / 3).copied().map(stop));
         }
     }
-    samples.retain(|sample| airspace.room_m(sample.pose.position_m) > 0.0);
+    samples.retain(|sample| airspace.clearance_m(sample.pose.position_m) > 0.0);
     samples
 }
 

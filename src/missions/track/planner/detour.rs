@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::geometry::{Bounds, Grid, Vec2};
 
-const MOST_POINTS: usize = 10_000;
+const MAX_POINTS: usize = 10_000;
 /// How much slower the way is where there is no room. It is finite so that every point has a way.
 const BLOCKED_SLOWNESS: f32 = 60.0;
 
@@ -23,7 +23,7 @@ impl Detours {
     pub fn new(fine_room: &Grid) -> Self {
         let far_corner_m = fine_room.position_of(fine_room.values.len() - 1);
         let bounds = Bounds { low: fine_room.corner_m, high: far_corner_m };
-        let mut room = Grid::covering(bounds, 10.0, MOST_POINTS);
+        let mut room = Grid::covering(bounds, 10.0, MAX_POINTS);
         for index in 0..room.values.len() {
             room.values[index] = fine_room.sample(room.position_of(index)) as f32;
         }
@@ -32,22 +32,22 @@ impl Detours {
 
     /// The field is made again only once the goal has moved by a couple of cells, or the room
     /// needed has changed by half of one.
-    pub fn to(&mut self, goal_m: Vec2, least_room_m: f32) -> Arc<Grid> {
+    pub fn to(&mut self, goal_m: Vec2, min_clearance_m: f32) -> Arc<Grid> {
         let cell_m = self.room.spacing_m;
-        let still_good = |(last_m, room_m, _): &(Vec2, f32, _)| {
+        let still_good = |(last_m, clearance_m, _): &(Vec2, f32, _)| {
             (goal_m - last_m).norm() < 2.0 * cell_m
-                && f64::from(least_room_m - room_m).abs() < cell_m / 2.0
+                && f64::from(min_clearance_m - clearance_m).abs() < cell_m / 2.0
         };
         let last = self.last.take().filter(still_good);
-        let make = || (goal_m, least_room_m, Arc::new(self.solve(goal_m, least_room_m)));
+        let make = || (goal_m, min_clearance_m, Arc::new(self.solve(goal_m, min_clearance_m)));
         let current = last.unwrap_or_else(make);
         self.last.insert(current).2.clone()
     }
 
-    fn solve(&self, goal_m: Vec2, least_room_m: f32) -> Grid {
+    fn solve(&self, goal_m: Vec2, min_clearance_m: f32) -> Grid {
         // A coarse grid must not step over a thin wall.
-        let least_room_m = least_room_m.max(self.room.spacing_m as f32 / 2.0);
-        let is_free = |index: usize| self.room.values[index] >= least_room_m;
+        let min_clearance_m = min_clearance_m.max(self.room.spacing_m as f32 / 2.0);
+        let is_free = |index: usize| self.room.values[index] >= min_clearance_m;
         let starts = self.starts(goal_m, is_free);
         let around =
             self.march(&starts, |index| if is_free(index) { 1.0 } else { BLOCKED_SLOWNESS });
@@ -151,7 +151,7 @@ mod tests {
     fn the_detour_is_the_way_round_a_wall_and_nothing_in_the_open() {
         let world = world_of([rectangle([-5.0, -300.0], [5.0, 300.0])], f64::INFINITY);
         let airspace = Airspace::new(&world, 100.0, Safety::default());
-        let mut detours = Detours::new(airspace.room_grid.as_ref().unwrap());
+        let mut detours = Detours::new(airspace.clearance_grid.as_ref().unwrap());
         for goal_east_m in [100.0, 2000.0] {
             let field = detours.to(Vec2::new(goal_east_m, 0.0), 10.0);
             // Past the corners of the wall, grown by 20 m.
@@ -168,9 +168,10 @@ mod tests {
         let walls =
             [rectangle([-5.0, 25.0], [5.0, 300.0]), rectangle([-5.0, -300.0], [5.0, -25.0])];
         let airspace = Airspace::new(&world_of(walls, f64::INFINITY), 100.0, Safety::default());
-        let mut detours = Detours::new(airspace.room_grid.as_ref().unwrap());
-        let [open_m, closed_m] = [5.0, 25.0]
-            .map(|room_m| detours.to(Vec2::new(100.0, 0.0), room_m).sample(Vec2::new(-100.0, 0.0)));
+        let mut detours = Detours::new(airspace.clearance_grid.as_ref().unwrap());
+        let [open_m, closed_m] = [5.0, 25.0].map(|clearance_m| {
+            detours.to(Vec2::new(100.0, 0.0), clearance_m).sample(Vec2::new(-100.0, 0.0))
+        });
         assert!(open_m < 5.0 && closed_m > 400.0, "{open_m} {closed_m}");
     }
 }

@@ -35,12 +35,12 @@ pub(super) fn own_targets(situation: &Situation, last_goals_m: &[Vec2]) -> Vec<u
         theirs
             .iter()
             .position(|&taken| taken == Some(target))
-            .or_else(|| (0..aircraft.len()).least_by(|&it| distance_m(it, target)))
+            .or_else(|| (0..aircraft.len()).min_by_score(|&it| distance_m(it, target)))
     };
     let mut own: Vec<usize> =
         (0..targets.len()).filter(|&target| owner(target) == Some(0)).collect();
     if own.is_empty() {
-        own.extend((0..targets.len()).least_by(|&it| distance_m(0, it)));
+        own.extend((0..targets.len()).min_by_score(|&it| distance_m(0, it)));
     }
 
     // The target in hand is kept until it has been seen well and another has grown far vaguer.

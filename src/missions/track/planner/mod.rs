@@ -26,7 +26,7 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::plan::abreast::abreast;
+use crate::plan::parallel_round::parallel_round;
 use crate::plan::{Idle, MissionProgress, Plan, Planner, SearchDiagnostics, Situation};
 pub(crate) use lanes::Arithmetic;
 use pose::Poser;
@@ -123,7 +123,7 @@ impl Planner for TrackPlanner {
     fn improve(&mut self) -> bool {
         let Some(problem) = &self.problem else { return false };
         let incumbent = self.best;
-        abreast(&mut self.workers, |worker| worker.round(problem, &incumbent));
+        parallel_round(&mut self.workers, |worker| worker.round(problem, &incumbent));
         for worker in &self.workers {
             self.best.keep_better(&worker.best);
         }

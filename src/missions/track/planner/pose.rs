@@ -19,14 +19,14 @@ use crate::world::{Airspace, World};
 /// The far future counts for less: by this time, 1/e.
 const DISCOUNT_S: f64 = 20.0;
 /// A step that has shrunk to this share is merged into the next.
-const SHORTEST_STEP: f64 = 0.25;
+const MIN_STEP: f64 = 0.25;
 /// Plans leave a little bank unused, for the guard and for gusts.
 const USABLE_TURN: f64 = 0.95;
 const STAND_OFF_BAND_M: f64 = 20.0;
 /// For another aircraft's targets, and for the rest while the goal is out of sight: they are worth
 /// a look in passing, but must not hold the aircraft back.
 const LESSER_WEIGHT: f32 = 0.05;
-const MOST_KEEP_OUTS: usize = 24;
+const MAX_KEEP_OUTS: usize = 24;
 
 #[derive(Clone)]
 pub(crate) struct TrackSetup {
@@ -47,7 +47,7 @@ pub(super) struct Poser {
 
 impl Poser {
     pub fn new(setup: TrackSetup) -> Self {
-        let detours = setup.airspace.room_grid.as_ref().map(Detours::new);
+        let detours = setup.airspace.clearance_grid.as_ref().map(Detours::new);
         Self { setup, sights: Sights::default(), detours }
     }
 
@@ -83,7 +83,7 @@ impl Poser {
             own.iter().position(|own| own.id == target.id).unwrap_or(usize::MAX)
         });
         self.sights.begin_tick();
-        for (rank, target) in watched.into_iter().take(MOST_TARGETS).enumerate() {
+        for (rank, target) in watched.into_iter().take(MAX_TARGETS).enumerate() {
             let counts_fully = rank == 0 || (rank < own.len() && goal.status == TrackStatus::Seen);
             let target = self.target(
                 &problem,
@@ -100,7 +100,7 @@ impl Poser {
         let TrackSetup { airframe, camera, airspace, tuning, .. } = &self.setup;
         let Situation { time_s, vehicle, command, .. } = *situation;
         let step_s = tuning.horizon_s / STEPS as f64;
-        let first_knot = (time_s / step_s + SHORTEST_STEP).floor() as i64 + 1;
+        let first_knot = (time_s / step_s + MIN_STEP).floor() as i64 + 1;
         let first_step_s = first_knot as f64 * step_s - time_s;
         let step = |index: usize| {
             let duration_s = if index == 0 { first_step_s } else { step_s };
@@ -146,8 +146,8 @@ impl Poser {
             goals_m: Vec::new(),
             keep_outs: Vec::new(),
             airspace: airspace.clone(),
-            least_room_m: limits.least_room_m as f32,
-            room_band_m: tuning.obstacle_margin_m as f32,
+            min_clearance_m: limits.min_clearance_m as f32,
+            clearance_band_m: tuning.obstacle_margin_m as f32,
             smoothness: tuning.smoothness as f32,
             roll_rate_cost: ROLL_RATE_COST,
         }
@@ -155,7 +155,7 @@ impl Poser {
 
     fn goal(&mut self, problem: &Problem, goal: &TrackEstimate) -> Goal {
         let stand_off_m = self.setup.stand_off_m;
-        let least_orbit_m = if stand_off_m > 0.0 { stand_off_m + STAND_OFF_BAND_M } else { 0.0 };
+        let min_orbit_m = if stand_off_m > 0.0 { stand_off_m + STAND_OFF_BAND_M } else { 0.0 };
         let middle_m = problem.goals_m.iter().sum::<Vec2>() / problem.goals_m.len() as f64;
         // An aircraft with several targets is left free to find the best place between them.
         let sharing_m = if problem.goals_m.len() > 1 && goal.status == TrackStatus::Seen {
@@ -169,13 +169,13 @@ impl Poser {
         Goal {
             positions_m: along(problem, |time_s| goal.position_at(time_s)),
             velocity_mps: point(goal.velocity_mps()),
-            near_enough_m: sharing_m.max((least_orbit_m + near_m) as f32),
-            least_orbit_m: least_orbit_m as f32,
+            near_enough_m: sharing_m.max((min_orbit_m + near_m) as f32),
+            min_orbit_m: min_orbit_m as f32,
             to_the_others_m: point(middle_m - goal.position_at(problem.start_s)),
             detour: self
                 .detours
                 .as_mut()
-                .map(|detours| detours.to(soon_m, problem.least_room_m + 5.0)),
+                .map(|detours| detours.to(soon_m, problem.min_clearance_m + 5.0)),
         }
     }
 
@@ -253,10 +253,10 @@ impl Poser {
                 .fold(f32::MAX, f32::min)
         };
         all.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));
-        if all.len() > MOST_KEEP_OUTS {
+        if all.len() > MAX_KEEP_OUTS {
             // Traffic matters more than any stand-off, however near.
             all.sort_by_key(|it| matches!(it.hazard, Hazard::StandOff));
-            all.truncate(MOST_KEEP_OUTS);
+            all.truncate(MAX_KEEP_OUTS);
         }
         all
     }

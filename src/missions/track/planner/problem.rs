@@ -9,7 +9,7 @@ use crate::model::Camera;
 use crate::world::Airspace;
 
 pub(crate) const STEPS: usize = 24;
-pub(super) const MOST_TARGETS: usize = 8;
+pub(super) const MAX_TARGETS: usize = 8;
 
 // What each thing costs for a second, in metres of track error.
 /// At the inner edge of the band beside a limit. It rises as the square across the band.
@@ -137,7 +137,7 @@ pub(super) struct Goal {
     /// Within this distance, getting nearer earns nothing but what the camera gains.
     pub near_enough_m: f32,
     /// The closest that a rollout should circle it.
-    pub least_orbit_m: f32,
+    pub min_orbit_m: f32,
     /// From the goal to the middle of all the targets that this aircraft has.
     pub to_the_others_m: Point,
     /// How much longer than a straight line the way to it is; none under an empty sky.
@@ -166,8 +166,8 @@ pub(super) struct Problem {
     pub keep_outs: Vec<KeepOut>,
     pub airspace: Arc<Airspace>,
     /// The room that the guard will insist on, and a little more.
-    pub least_room_m: f32,
-    pub room_band_m: f32,
+    pub min_clearance_m: f32,
+    pub clearance_band_m: f32,
     pub smoothness: f32,
     pub roll_rate_cost: f32,
 }

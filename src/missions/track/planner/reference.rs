@@ -152,16 +152,17 @@ fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<
     problem.steps.iter().enumerate().map(filter_step).collect()
 }
 
-fn limit_cost(spare_m: f64, band_m: f32) -> f64 {
-    let depth = -spare_m / f64::from(band_m);
+fn limit_cost(margin_m: f64, band_m: f32) -> f64 {
+    let depth = -margin_m / f64::from(band_m);
     f64::from(BAND_COST) * (depth + 1.0).max(0.0).powi(2)
         + f64::from(BREACH_COST) * depth.max(0.0).powi(2)
 }
 
 fn obstacle_cost(problem: &Problem, position_m: Vec2) -> f64 {
-    problem.airspace.room_grid.as_ref().map_or(0.0, |room| {
-        let spare_m = room.sample(problem.origin_m + position_m) - f64::from(problem.least_room_m);
-        limit_cost(spare_m, problem.room_band_m)
+    problem.airspace.clearance_grid.as_ref().map_or(0.0, |room| {
+        let margin_m =
+            room.sample(problem.origin_m + position_m) - f64::from(problem.min_clearance_m);
+        limit_cost(margin_m, problem.clearance_band_m)
     })
 }
 

@@ -11,9 +11,9 @@ pub(super) const RAYS: usize = 64;
 /// Points on the ground this close together share a ring.
 const CELL_M: f64 = 6.0;
 const WIDEST_SPREAD_M: f64 = 40.0;
-const MOST_RINGS: usize = 8192;
+const MAX_RINGS: usize = 8192;
 /// Bounds the time that one tick spends on new rings. The rest are filled in on later ticks.
-const MOST_NEW_RINGS: usize = 40;
+const MAX_NEW_RINGS: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sight {
@@ -44,7 +44,7 @@ pub(super) struct Sights {
 impl Sights {
     pub fn begin_tick(&mut self) {
         self.new_rings = 0;
-        if self.rings.len() > MOST_RINGS {
+        if self.rings.len() > MAX_RINGS {
             self.rings.clear();
         }
     }
@@ -70,7 +70,7 @@ impl Sights {
         for point_m in (0..AROUND).map(|index| centre_m + offset(index)).chain([centre_m]) {
             let cell = point_m.map(|metres| (metres / cell_m).round() * cell_m / CELL_M);
             let key = (cell.x as i32, cell.y as i32);
-            if self.new_rings < MOST_NEW_RINGS && !self.rings.contains_key(&key) {
+            if self.new_rings < MAX_NEW_RINGS && !self.rings.contains_key(&key) {
                 self.rings.insert(key, world.sight_ring(cell * CELL_M, altitude_m, farthest_m));
                 self.new_rings += 1;
             }

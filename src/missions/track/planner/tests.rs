@@ -104,7 +104,7 @@ fn steps_down_the_gradient_lower_the_cost() {
     batch.script_all(&plan);
     for _ in 0..5 {
         batch.score(&problem, Arithmetic::widest());
-        let best = (0..LANES).least_by(|&it| batch.cost[it]).unwrap();
+        let best = (0..LANES).min_by_score(|&it| batch.cost[it]).unwrap();
         let cost = batch.cost[best];
         plan = batch.controls(best);
         costs.push(cost);

@@ -86,7 +86,7 @@ impl Tree {
                 + self.exploration * (log_visits / visits as f32).sqrt()
         };
         let bounds = [bound(0), bound(1), bound(2)];
-        (0..3).most_by(|&it| bounds[it]).unwrap_or(0)
+        (0..3).max_by_score(|&it| bounds[it]).unwrap_or(0)
     }
 
     pub fn back_up(&mut self, branch: &Branch, cost: f32) {

@@ -96,7 +96,7 @@ fn draw_policies(batch: &mut Batch, problem: &Problem, random: &mut Random) {
                 sharing * goal.to_the_others_m[axis] + scatter_m * signed(random);
         }
         batch.orbit_radius_m[lane] =
-            goal.least_orbit_m + 1.5 * scale_m * random.random::<f32>().powi(2);
+            goal.min_orbit_m + 1.5 * scale_m * random.random::<f32>().powi(2);
         batch.orbit_sense[lane] = 1f32.copysign(signed(random));
     }
 }

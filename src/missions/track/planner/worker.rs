@@ -122,7 +122,7 @@ impl Worker {
         self.rollouts += LANES as u64;
         let costs = &self.batch.cost;
         let lanes = (0..LANES).filter(|&lane| costs[lane].is_finite());
-        let best = lanes.least_by(|&it| costs[it]);
+        let best = lanes.min_by_score(|&it| costs[it]);
         best.map_or(Candidate::NONE, |lane| Candidate {
             controls: self.batch.controls(lane),
             cost: costs[lane],

@@ -5,7 +5,7 @@
 
 use super::TransitSetup;
 use super::traffic::RouteThreats;
-use crate::estimate::{Epoch, Mixture, Spread, settled};
+use crate::estimate::{ClosedLoopCovariance, Epoch, Mixture, settled};
 use crate::geometry::{Vec2, Vec3};
 use crate::plan::Situation;
 use crate::world::city::{Aids, CASES, Cases, City};
@@ -24,9 +24,9 @@ const STEADY_S: f64 = 1.0;
 
 #[derive(Clone)]
 pub(super) struct Belief {
-    pub spread: Spread,
+    pub spread: ClosedLoopCovariance,
     /// With GPS, in the long run: level and upward.
-    pub settled: [Spread; 2],
+    pub settled: [ClosedLoopCovariance; 2],
     pub case_weights: [f64; CASES],
     pub seen: Aids<bool>,
     pub traffic: RouteThreats,

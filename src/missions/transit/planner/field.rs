@@ -8,7 +8,7 @@ use crate::guard::BufferRule;
 use crate::world::city::{CASES, City};
 
 const FINEST_M: f64 = 4.0;
-const MOST_CELLS: usize = 300_000;
+const MAX_CELLS: usize = 300_000;
 /// The lattice may miss the middle of a passage by about this much.
 const SLACK_M: f64 = 1.5;
 /// What it adds to the cost of a metre to have no aid.
@@ -28,7 +28,7 @@ pub(super) struct Field {
 impl Field {
     pub fn new(setup: &TransitSetup) -> Self {
         let (city, goal_m) = (&*setup.transit.city, setup.transit.goal_m);
-        let lattice = Grid::covering(city.area, FINEST_M, MOST_CELLS);
+        let lattice = Grid::covering(city.area, FINEST_M, MAX_CELLS);
         let (cells, columns, levels) = (lattice.values.len(), lattice.columns, city.levels_m.len());
         let needed_m = setup
             .fixed_margin_m
@@ -36,13 +36,13 @@ impl Field {
         let (layers, coverage) = (city.layers(), city.coverage());
         let slowness = |node: usize| {
             let (level, at_m) = (node / cells, lattice.position_of(node % cells));
-            let spare_m = layers[level].rough_room_m(at_m) - needed_m;
-            if spare_m < -SLACK_M || setup.fixed_margin_m.is_some() {
-                return if spare_m < -SLACK_M { f32::INFINITY } else { 1.0 };
+            let margin_m = layers[level].approximate_clearance_m(at_m) - needed_m;
+            if margin_m < -SLACK_M || setup.fixed_margin_m.is_some() {
+                return if margin_m < -SLACK_M { f32::INFINITY } else { 1.0 };
             }
             let aids = coverage.at(at_m, level);
             let unaided = (aids.gps | aids.landmark).count_zeros() as f32 / CASES as f32;
-            let narrowness = (1.0 - spare_m / OPEN_M).clamp(0.0, 1.0) as f32
+            let narrowness = (1.0 - margin_m / OPEN_M).clamp(0.0, 1.0) as f32
                 * if aids.wall == 0 { 1.0 } else { 0.3 };
             1.0 + unaided.sqrt()
                 * (UNAIDED_IN_THE_OPEN + (UNAIDED_AT_WORST - UNAIDED_IN_THE_OPEN) * narrowness)

@@ -28,13 +28,13 @@ pub(super) struct Leeway([f32; SECTORS]);
 impl Leeway {
     pub const AMPLE: Self = Self([f32::INFINITY; SECTORS]);
 
-    /// Narrows it to that round one more place. The distance to touching is the room and `spare_m`.
-    pub fn narrow(&mut self, layer: &Airspace, at_m: Vec2, spare_m: f64, farthest_m: f64) {
-        let first_m = layer.rough_room_m(at_m) + spare_m;
+    /// Narrows it to that round one more place. The distance to touching is the room and `margin_m`.
+    pub fn narrow(&mut self, layer: &Airspace, at_m: Vec2, margin_m: f64, farthest_m: f64) {
+        let first_m = layer.approximate_clearance_m(at_m) + margin_m;
         for (leeway_m, direction) in self.0.iter_mut().zip(&*DIRECTIONS) {
             let mut along_m = first_m.max(0.0);
             while along_m < farthest_m.min(f64::from(*leeway_m)) {
-                let free_m = layer.rough_room_m(at_m + along_m * direction) + spare_m;
+                let free_m = layer.approximate_clearance_m(at_m + along_m * direction) + margin_m;
                 if free_m < 0.1 {
                     *leeway_m = (along_m + free_m).max(0.0) as f32;
                     break;

@@ -46,7 +46,7 @@ const RETRY_AMONG_THREATS_S: f64 = 5.0;
 /// A route is dropped once the guard has taken the aircraft this far from it.
 const MAX_OFF_ROUTE_M: f64 = 10.0;
 /// A search counts as failed once this many of its routes in a row were too risky to start on.
-const MOST_SPOILT: u32 = 3;
+const MAX_SPOILT: u32 = 3;
 const ARRIVED_WITHIN_M: f64 = 2.5;
 /// Having arrived, it goes back if it drifts, or the guard moves it, this far off.
 const STILL_THERE_WITHIN_M: f64 = 5.0;
@@ -185,7 +185,7 @@ impl TransitPlanner {
             self.belief.is_aided() && new.as_ref().is_some_and(|it| !it.is_acceptable(setup));
         if aim == Aim::Goal {
             self.spoilt = if is_spoilt { self.spoilt + 1 } else { 0 };
-            let has_failed = new.is_none() || self.spoilt >= MOST_SPOILT;
+            let has_failed = new.is_none() || self.spoilt >= MAX_SPOILT;
             self.searched = Some(Searched { ended_s: self.now_s, has_failed });
         }
         let is_better =

@@ -71,8 +71,8 @@ impl Polish {
         }
         let best = self.assessment.get_or_insert_with(|| forecaster.assess(&self.corners, drop));
         let tried = forecaster.assess(trial, drop);
-        let most_risk = best.risk.max(forecaster.setup.transit.accepted_risk);
-        let is_safe = tried.risk <= most_risk && tried.meets_a_threat <= best.meets_a_threat;
+        let max_risk = best.risk.max(forecaster.setup.transit.accepted_risk);
+        let is_safe = tried.risk <= max_risk && tried.meets_a_threat <= best.meets_a_threat;
         let is_kept = is_safe && tried.cost_m < best.cost_m + bonus_m;
         if is_kept {
             self.corners.clone_from(trial);

@@ -6,7 +6,7 @@ use super::TransitSetup;
 use super::belief::Belief;
 use super::hazard::{Exposure, Leeway, REACH};
 use super::route::{Corner, Pace};
-use crate::estimate::{Epoch, Spread};
+use crate::estimate::{ClosedLoopCovariance, Epoch};
 use crate::geometry::{Extremes, Vec2, Vec3};
 use crate::guard::BufferRule;
 use crate::model::Airframe;
@@ -15,7 +15,7 @@ use crate::world::city::{Aids, Cases};
 /// The corridor is this many standard deviations wide, round its core.
 const CORRIDOR_SIGMAS: f64 = 2.0;
 const CORE_RADIUS_M: f64 = 6.0;
-const MOST_BRANCHES: usize = 6;
+const MAX_BRANCHES: usize = 6;
 const CHECK_EVERY_M: f64 = 3.0;
 /// The room beyond the guard's that a new route leaves.
 const NEW_ALLOWANCE_M: f64 = 1.0;
@@ -33,7 +33,7 @@ const BASELINE_DELAY_WEIGHT: f64 = 0.03;
 struct Branch {
     cases: Cases,
     probability: f64,
-    spread: Spread,
+    spread: ClosedLoopCovariance,
     exposure: Exposure,
     /// The chance that it has come this far.
     survival: f64,
@@ -53,7 +53,7 @@ impl Branch {
 /// What is believed at the end of some legs, and what they have cost.
 #[derive(Clone)]
 pub(super) struct Prospect {
-    branches: ArrayVec<Branch, MOST_BRANCHES>,
+    branches: ArrayVec<Branch, MAX_BRANCHES>,
     pub length_m: f64,
     /// The corridor's volume, as the length of a corridor with GPS all the way.
     pub corridor_m: f64,
@@ -93,7 +93,7 @@ pub(super) struct Forecaster<'a> {
     pub setup: &'a TransitSetup,
     belief: &'a Belief,
     start_m: Vec3,
-    start_room_m: f64,
+    start_clearance_m: f64,
     allowance_m: f64,
     /// A baseline's search takes no account of doubt.
     is_blind: bool,
@@ -101,12 +101,13 @@ pub(super) struct Forecaster<'a> {
 
 impl<'a> Forecaster<'a> {
     pub fn searching(setup: &'a TransitSetup, belief: &'a Belief, start_m: Vec3) -> Self {
-        let start_room_m = setup.transit.city.layer_at(start_m.z).rough_room_m(start_m.xy());
+        let start_clearance_m =
+            setup.transit.city.layer_at(start_m.z).approximate_clearance_m(start_m.xy());
         Self {
             setup,
             belief,
             start_m,
-            start_room_m,
+            start_clearance_m,
             allowance_m: NEW_ALLOWANCE_M,
             is_blind: setup.fixed_margin_m.is_some(),
         }
@@ -162,7 +163,8 @@ impl<'a> Forecaster<'a> {
         let mut places_m =
             (1..checks).map(|check| from_m.lerp(&to_m, check as f64 / checks as f64));
         places_m.all(|at_m| {
-            city.layer_at(at_m.z).rough_room_m(at_m.xy()) > self.start_room_m.min(0.0) - 1.0
+            city.layer_at(at_m.z).approximate_clearance_m(at_m.xy())
+                > self.start_clearance_m.min(0.0) - 1.0
         })
     }
 
@@ -173,13 +175,13 @@ impl<'a> Forecaster<'a> {
         let checks = (length_m / CHECK_EVERY_M).ceil().max(1.0);
         let places_m =
             (1..=checks as usize).map(|check| from_m.lerp(&to.at_m, check as f64 / checks));
-        let room_m = |at_m: &Vec3| city.layer_at(at_m.z).rough_room_m(at_m.xy());
-        let (mut least_room_m, mut tightest_m) = (f64::MAX, f64::MAX);
-        for (at_m, room_m) in places_m.clone().map(|at_m| (at_m, room_m(&at_m))) {
-            let is_getting_clear =
-                room_m >= self.start_room_m + RECOVERY * (at_m - self.start_m).xy().norm() - 0.5;
-            least_room_m = least_room_m.min(room_m);
-            tightest_m = if is_getting_clear { tightest_m } else { tightest_m.min(room_m) };
+        let clearance_m = |at_m: &Vec3| city.layer_at(at_m.z).approximate_clearance_m(at_m.xy());
+        let (mut min_clearance_m, mut tightest_m) = (f64::MAX, f64::MAX);
+        for (at_m, clearance_m) in places_m.clone().map(|at_m| (at_m, clearance_m(&at_m))) {
+            let is_getting_clear = clearance_m
+                >= self.start_clearance_m + RECOVERY * (at_m - self.start_m).xy().norm() - 0.5;
+            min_clearance_m = min_clearance_m.min(clearance_m);
+            tightest_m = if is_getting_clear { tightest_m } else { tightest_m.min(clearance_m) };
         }
         let delay_m = self.delay_m(length_m, span_s);
         let mut after =
@@ -204,11 +206,11 @@ impl<'a> Forecaster<'a> {
 
         let sigma_m = |branch: &Branch| branch.spread.deviation_m().hypot(city.sensors.map_error_m);
         let farthest_m = REACH * after.branches.iter().map(sigma_m).fold(0.0, f64::max);
-        let (spare_m, mut leeway) = (city.safety.clearance_m - Airframe::RADIUS_M, Leeway::AMPLE);
+        let (margin_m, mut leeway) = (city.safety.clearance_m - Airframe::RADIUS_M, Leeway::AMPLE);
         for at_m in places_m.filter(|at_m| {
-            least_room_m + spare_m < farthest_m && room_m(at_m) + spare_m < farthest_m
+            min_clearance_m + margin_m < farthest_m && clearance_m(at_m) + margin_m < farthest_m
         }) {
-            leeway.narrow(city.layer_at(at_m.z), at_m.xy(), spare_m, farthest_m);
+            leeway.narrow(city.layer_at(at_m.z), at_m.xy(), margin_m, farthest_m);
         }
         let mut section = 0.0;
         for branch in &mut after.branches {
@@ -225,7 +227,7 @@ impl<'a> Forecaster<'a> {
         after
     }
 
-    fn section_m2(&self, level: &Spread) -> f64 {
+    fn section_m2(&self, level: &ClosedLoopCovariance) -> f64 {
         let radii_m = [level, &self.belief.settled[1]]
             .map(|it| CORE_RADIUS_M + CORRIDOR_SIGMAS * it.deviation_m());
         std::f64::consts::PI * radii_m[0] * radii_m[1]
@@ -238,7 +240,7 @@ impl<'a> Forecaster<'a> {
         branches: &[Branch],
         aids: Aids<Cases>,
         epoch: &Epoch,
-    ) -> ArrayVec<Branch, MOST_BRANCHES> {
+    ) -> ArrayVec<Branch, MAX_BRANCHES> {
         let (none, unplaced) = (Aids::default(), !aids.gps & !aids.landmark);
         let modes = [
             (aids.landmark, Aids { landmark: true, ..none }),
@@ -247,7 +249,7 @@ impl<'a> Forecaster<'a> {
             (unplaced & !aids.wall, none),
         ];
         // The first two modes give one each.
-        let mut after = ArrayVec::<Branch, { 2 + 2 * MOST_BRANCHES }>::new();
+        let mut after = ArrayVec::<Branch, { 2 + 2 * MAX_BRANCHES }>::new();
         for (cases, mode) in modes {
             let first = after.len();
             for branch in branches.iter().filter(|branch| branch.cases & cases != 0) {
@@ -267,12 +269,12 @@ impl<'a> Forecaster<'a> {
                 .iter_mut()
                 .for_each(|branch| branch.spread = epoch.carry(branch.spread, mode));
         }
-        while after.len() > MOST_BRANCHES {
+        while after.len() > MAX_BRANCHES {
             after.sort_by(|a, b| a.spread.deviation_m().total_cmp(&b.spread.deviation_m()));
             let ratio = |index: &usize| {
                 after[*index].spread.deviation_m() / after[index - 1].spread.deviation_m()
             };
-            let index = (1..after.len()).least_by(ratio).unwrap_or(1);
+            let index = (1..after.len()).min_by_score(ratio).unwrap_or(1);
             let twin = after.remove(index);
             after[index - 1].absorb(&twin);
         }

@@ -11,7 +11,7 @@ use crate::plan::{Guidance, Navigation, Plan, SearchDiagnostics, Situation};
 const SPAN_S: usize = 9;
 /// How far ahead the point steered for is.
 const LEAD_S: f64 = 1.2;
-const LEAST_LEAD_M: f64 = 3.5;
+const MIN_LEAD_M: f64 = 3.5;
 /// The speed asked for is reached about this much later.
 const SPEED_LAG_S: f64 = 1.2;
 /// The altitude is about this far behind the one asked for, in a climb or a descent.
@@ -43,9 +43,9 @@ pub(super) fn fly(
         let at_m = (state.position_m + shift_m).push(altitude_m);
         place = route.nearest(place, at_m);
         let (command, wanted_m) = pursue(setup, situation, route, place, state, at_m);
-        let most_m =
+        let max_m =
             setup.airframe.climb_rate_mps * (ahead_s - std::mem::replace(&mut last_s, ahead_s));
-        altitude_m += (wanted_m - altitude_m).clamp(-most_m, most_m);
+        altitude_m += (wanted_m - altitude_m).clamp(-max_m, max_m);
         first_altitude_m.get_or_insert(wanted_m);
         command
     });
@@ -80,7 +80,7 @@ fn pursue(
     state: &VehicleState,
     at_m: Vec3,
 ) -> (Command, f64) {
-    let lead_m = (LEAD_S * state.airspeed_mps).max(LEAST_LEAD_M);
+    let lead_m = (LEAD_S * state.airspeed_mps).max(MIN_LEAD_M);
     let aim_m = route.ahead_m(place, lead_m);
     // It descends late, and climbs so early that a roof ahead is no longer where it would stop.
     let heights_m = [ALTITUDE_LAG_M, lead_m, lead_m + CLIMB_LEAD_S * setup.speed_mps]
@@ -145,10 +145,10 @@ fn allowed_mps(setup: &TransitSetup, route: &Route, place: Place, present_mps: f
             next if next == legs => 0.0,
             next => pace(next).corner_mps(route.way_m(leg), route.way_m(next)).min(level_mps(next)),
         };
-        let room_m = (away_m - SPEED_LAG_S * present_mps).max(0.0);
-        let braking_mps = (there_mps.powi(2) + 2.0 * braking_mps2 * room_m).sqrt();
+        let clearance_m = (away_m - SPEED_LAG_S * present_mps).max(0.0);
+        let braking_mps = (there_mps.powi(2) + 2.0 * braking_mps2 * clearance_m).sqrt();
         allowed_mps = allowed_mps.min(braking_mps.min(there_mps + 0.4 * away_m + 0.5));
-        if room_m > setup.speed_mps.powi(2) / braking_mps2 {
+        if clearance_m > setup.speed_mps.powi(2) / braking_mps2 {
             break;
         }
     }

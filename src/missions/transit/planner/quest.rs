@@ -14,7 +14,7 @@ use crate::plan::Situation;
 const EPOCHS_A_ROUND: usize = 100;
 /// A hovering aircraft with a fix has time to polish its route for this many tries a corner.
 const NUDGES_A_CORNER: usize = 6;
-const MOST_NUDGES: usize = 200;
+const MAX_NUDGES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Aim {
@@ -63,7 +63,7 @@ impl Quest {
                         Step::Found(corners) => {
                             let nudges =
                                 (usize::from(self.is_at_leisure) * NUDGES_A_CORNER * corners.len())
-                                    .min(MOST_NUDGES);
+                                    .min(MAX_NUDGES);
                             self.stage = Stage::Polishing(Polish::new(corners, nudges as u32));
                         }
                         Step::Failed => self.stage = Stage::Failed,

@@ -3,7 +3,7 @@
 use super::TransitSetup;
 use crate::geometry::{Vec3, point_along};
 
-const SLOWEST_CORNER_MPS: f64 = 2.5;
+const MIN_CORNER_MPS: f64 = 2.5;
 /// The shares of the airframe's limits that a route counts on.
 const ACCELERATION_SHARE: f64 = 0.5;
 const CLIMB_SHARE: f64 = 0.8;
@@ -24,10 +24,10 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(setup: &TransitSetup, is_by_wall: bool) -> Self {
-        let most_mps =
+        let max_mps =
             if is_by_wall { 0.9 * setup.transit.city.sensors.wall_speed_mps } else { f64::MAX };
         Self {
-            speed_mps: setup.speed_mps.min(most_mps),
+            speed_mps: setup.speed_mps.min(max_mps),
             climb_mps: CLIMB_SHARE * setup.airframe.climb_rate_mps,
             acceleration_mps2: ACCELERATION_SHARE * setup.airframe.max_acceleration_mps2,
         }
@@ -42,7 +42,7 @@ impl Pace {
         let cosine = before_m.xy().dot(&after_m.xy())
             / (before_m.xy().norm() * after_m.xy().norm()).max(0.01);
         let turn_rad = cosine.clamp(-1.0, 1.0).acos();
-        (SLOWEST_CORNER_MPS * (1.6 / turn_rad).max(1.0)).min(self.speed_mps)
+        (MIN_CORNER_MPS * (1.6 / turn_rad).max(1.0)).min(self.speed_mps)
     }
 
     /// What slowing for it and speeding up again lose.

@@ -25,11 +25,11 @@ const GREED: f64 = 1.15;
 const CELL_SHARE: f64 = 0.4;
 /// A place is searched from again only by a node with less than this share of the doubt.
 const LESS_DOUBT: f64 = 0.8;
-const MOST_NODES: usize = 30_000;
+const MAX_NODES: usize = 30_000;
 /// A node offers about 30. Room is reserved for them all, so the search never has to copy.
-const MOST_ACTIONS: usize = 32 * MOST_NODES;
+const MAX_ACTIONS: usize = 32 * MAX_NODES;
 /// From a hover: every direction with three climbs and the goal, in two modes; and straight up and down.
-const MOST_OFFERED: usize = 2 * (3 * DIRECTIONS as usize + 1) + 2;
+const MAX_OFFERED: usize = 2 * (3 * DIRECTIONS as usize + 1) + 2;
 /// A refuge is a place with at least this chance of a fix or a landmark.
 const SURE: f64 = 0.95;
 
@@ -62,14 +62,14 @@ impl Tree {
     pub fn new(forecaster: &Forecaster, at_m: Vec3, velocity_mps: Vec3, aim: Aim) -> Self {
         let corner = Corner { at_m, is_by_wall: false };
         let root = Node { parent: 0, corner, way_m: velocity_mps, prospect: forecaster.start() };
-        let mut nodes = Vec::with_capacity(MOST_NODES);
+        let mut nodes = Vec::with_capacity(MAX_NODES);
         nodes.push(root);
         Self {
             aim,
             nodes,
-            actions: Vec::with_capacity(MOST_ACTIONS),
-            open: BinaryHeap::with_capacity(MOST_ACTIONS),
-            closed: HashMap::with_capacity(MOST_NODES),
+            actions: Vec::with_capacity(MAX_ACTIONS),
+            open: BinaryHeap::with_capacity(MAX_ACTIONS),
+            closed: HashMap::with_capacity(MAX_NODES),
         }
     }
 
@@ -79,7 +79,7 @@ impl Tree {
             self.expand(forecaster, field, 0);
         }
         let has_room =
-            self.nodes.len() < MOST_NODES && self.actions.len() + MOST_OFFERED <= MOST_ACTIONS;
+            self.nodes.len() < MAX_NODES && self.actions.len() + MAX_OFFERED <= MAX_ACTIONS;
         let Some(Reverse((_, action))) = self.open.pop().filter(|_| has_room) else {
             return Step::Failed;
         };
@@ -89,22 +89,22 @@ impl Tree {
         let place = [corner.at_m.x / cell_m, corner.at_m.y / cell_m, corner.at_m.z / 2.0]
             .map(|it| it.round() as i32);
         let (from, is_goal) = (&self.nodes[parent as usize], corner.at_m == setup.transit.goal_m);
-        let least_doubt_m = self
+        let min_uncertainty_m = self
             .closed
             .get(&place)
             .filter(|_| !is_goal)
             .map_or(f64::INFINITY, |it| LESS_DOUBT * f64::from(*it));
         // Doubt seldom falls in one epoch by as much as it would have to.
-        if 0.7 * from.prospect.sigma_m().min(forecaster.settled_m()) >= least_doubt_m {
+        if 0.7 * from.prospect.sigma_m().min(forecaster.settled_m()) >= min_uncertainty_m {
             return Step::Searching;
         }
         let way_m = corner.at_m - from.corner.at_m;
         let span_s = pace.leg_s(way_m) + pace.turn_delay_s(from.way_m, way_m);
         let prospect = forecaster.fly(&from.prospect, from.corner.at_m, corner, span_s);
-        let most_risk = if self.aim == Aim::Goal { setup.transit.accepted_risk } else { 0.999 };
+        let max_risk = if self.aim == Aim::Goal { setup.transit.accepted_risk } else { 0.999 };
         // On the way to a refuge, a threat is left to the guard.
         let is_barred = prospect.meets_a_threat && self.aim == Aim::Goal;
-        if is_barred || prospect.risk > most_risk || prospect.sigma_m() >= least_doubt_m {
+        if is_barred || prospect.risk > max_risk || prospect.sigma_m() >= min_uncertainty_m {
             return Step::Searching;
         }
         self.closed.insert(place, prospect.sigma_m() as f32);
@@ -150,7 +150,8 @@ impl Tree {
                 Aim::Refuge => 0.0,
             };
             if to_go_m.is_finite()
-                && city.layer_at(to_m.z).rough_room_m(to_m.xy()) > -city.safety.clearance_m
+                && city.layer_at(to_m.z).approximate_clearance_m(to_m.xy())
+                    > -city.safety.clearance_m
             {
                 let delay_m = forecaster.delay_m(
                     way_m.norm(),

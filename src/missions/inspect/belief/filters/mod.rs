@@ -15,12 +15,12 @@ use crate::model::{Camera, Random, random_stream};
 use crate::world::agents::{Agent, AgentState, Role};
 
 /// A detection that is less likely than this many times the floor has no particles near it.
-const LEAST_SUPPORT: f64 = 3.0;
+const MIN_SUPPORT: f64 = 3.0;
 /// An agent that is not seen has some of its particles scattered afresh.
 const SCATTERED_SHARE: f64 = 0.01;
 const SCATTERING_INTERVAL_S: f64 = 2.0;
-const LONGEST_STEP_S: f64 = 1.0;
-const LONGEST_GAP_S: f64 = 10.0;
+const MAX_STEP_S: f64 = 1.0;
+const MAX_GAP_S: f64 = 10.0;
 /// A verdict that names no agent is about the likeliest target this near it.
 const VERDICT_REACH_M: f64 = 25.0;
 
@@ -110,8 +110,8 @@ impl AgentFilters {
 
     /// Time never goes back.
     pub fn advance_to(&mut self, time_s: f64) {
-        let span_s = (time_s - *self.time_s.get_or_insert(time_s)).min(LONGEST_GAP_S);
-        let steps = (span_s / LONGEST_STEP_S).ceil();
+        let span_s = (time_s - *self.time_s.get_or_insert(time_s)).min(MAX_GAP_S);
+        let steps = (span_s / MAX_STEP_S).ceil();
         for _ in 0..steps as usize {
             for ((belief, _), agent) in self.agents.iter_mut().zip(&self.inspection.agents) {
                 for roamer in &mut belief.particles.states {
@@ -152,7 +152,7 @@ impl AgentFilters {
             *noted_s = noted_s.min(stamp_s);
             // The particles have lost it, or may have. Half are kept, as the detection may be wrong.
             let renewal = match seen {
-                Some(seen) if probability < LEAST_SUPPORT * settings.floor => {
+                Some(seen) if probability < MIN_SUPPORT * settings.floor => {
                     Some((Some((seen.position_m, largest_sigma(&seen.covariance))), 0.5))
                 }
                 None if stamp_s - *noted_s >= SCATTERING_INTERVAL_S => {
@@ -186,12 +186,12 @@ impl AgentFilters {
 
     /// For each agent, its detection: one that names it, or else one where it is likely to be.
     fn associate(&self, detections: &[(Detection, &str)]) -> Vec<Option<Detection>> {
-        const MOST_DETECTIONS: usize = 40;
-        const LEAST_SHARE: f64 = 0.01;
+        const MAX_DETECTIONS: usize = 40;
+        const MIN_SHARE: f64 = 0.01;
         let (named, others): (Vec<_>, Vec<_>) =
             detections.iter().partition(|(_, class_id)| self.named(class_id).is_some());
         let considered: Vec<&(Detection, &str)> =
-            named.into_iter().chain(others).take(MOST_DETECTIONS).collect();
+            named.into_iter().chain(others).take(MAX_DETECTIONS).collect();
         let reach_m = self.settings.peak / self.settings.slope_per_m;
         let merit =
             |agent: usize, (detection, class_id): &(Detection, &str)| match self.named(class_id) {
@@ -204,7 +204,7 @@ impl AgentFilters {
         let costs: Vec<_> =
             agents.flat_map(|agent| considered.iter().map(move |it| -merit(agent, it))).collect();
         let worthwhile = |(agent, index): (usize, Option<usize>)| {
-            let is_likely = |index: &usize| -costs[agent * considered.len() + index] > LEAST_SHARE;
+            let is_likely = |index: &usize| -costs[agent * considered.len() + index] > MIN_SHARE;
             Some(considered[index.filter(is_likely)?].0)
         };
         cheapest_assignment(&costs, self.agents.len())
@@ -221,7 +221,7 @@ impl AgentFilters {
         let support = |agent| (agent, self.support(agent, verdict.position_m, VERDICT_REACH_M));
         let supports =
             (0..self.agents.len()).filter(is_target).map(support).filter(|it| it.1 > 0.05);
-        let likeliest = supports.most_by(|it| it.1).map(|(agent, _)| agent);
+        let likeliest = supports.max_by_score(|it| it.1).map(|(agent, _)| agent);
         let target = self.named(&verdict.class_id).or(likeliest).filter(is_target);
         target.inspect(|&target| self.agents[target].0.is_classified = true).is_some()
     }

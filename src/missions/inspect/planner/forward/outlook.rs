@@ -72,7 +72,7 @@ impl Imagination<'_> {
         let mut rewards = Rewards::new(0.0, 0.0, -inspection.time_cost_per_s * span_s, 0.0);
         let mut draw = |weights| systematic_sample(weights, 1, self.random.random()).next();
         let sampled = outlook.weights.chunks(count).filter(|_| looks);
-        let truths: ArrayVec<_, { Inspection::MOST_AGENTS }> =
+        let truths: ArrayVec<_, { Inspection::MAX_AGENTS }> =
             sampled.filter_map(&mut draw).collect();
         let steps = (span_s / self.size.step_s).ceil().max(1.0);
         let step_s = span_s / steps;

@@ -111,7 +111,7 @@ impl Prospects {
                 None => imagination.mean_distance_m(number, at_m),
             };
             let off_m: Vec<_> = graph.nodes.iter().map(|node| node.place.at_m).map(off_m).collect();
-            let nearest = (0..off_m.len()).least_by(|it| off_m[*it]).unwrap_or(0);
+            let nearest = (0..off_m.len()).min_by_score(|it| off_m[*it]).unwrap_or(0);
             let at_m = graph.nodes[nearest].place.at_m;
             let arrival = now.after((at_m - graph.nodes[0].place.at_m).norm() / setup.speed_mps);
             let staying =

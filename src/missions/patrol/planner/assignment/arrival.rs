@@ -52,7 +52,7 @@ impl Flier<'_> {
         let roadmap = &self.chart.roadmap;
         let if_clear = |curve: DubinsPath| {
             let is_clear =
-                curve.points(step_m).all(|at_m| roadmap.room_m(at_m) > roadmap.margin_m / 2.0);
+                curve.points(step_m).all(|at_m| roadmap.clearance_m(at_m) > roadmap.margin_m / 2.0);
             curve.points(step_m).filter(move |_| is_clear)
         };
         Some(if_clear(onto).chain(corners_m).chain(into.into_iter().flat_map(if_clear)).collect())

@@ -35,8 +35,9 @@ impl History {
         }
         for &(name, at_m) in fleet {
             let record = self.aircraft.entry(name.into()).or_default();
-            for (number, _) in
-                sites.active().filter(|(_, site)| site.covers(at_m, Site::DOUBT_M, now_s))
+            for (number, _) in sites
+                .active()
+                .filter(|(_, site)| site.covers(at_m, Site::POSITION_TOLERANCE_M, now_s))
             {
                 if record.visits_s.insert(number, now_s).is_none_or(|last_s| now_s - last_s > 2.0) {
                     record.arrivals.push_front(number);

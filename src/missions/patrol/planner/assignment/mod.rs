@@ -115,7 +115,7 @@ impl AssignmentPlanner {
             let position_m = at_m(site);
             let onward_m =
                 free_m.iter().map(|other_m| other_m - position_m).filter(|it| *it != Vec2::zeros());
-            let nearest_m = onward_m.least_by(|it| it.norm_squared());
+            let nearest_m = onward_m.min_by_score(|it| it.norm_squared());
             let heading_rad =
                 angle_of(nearest_m.unwrap_or(position_m - situation.vehicle.position_m));
             (site, Pose { position_m, heading_rad })
@@ -278,7 +278,7 @@ impl Planner for AssignmentPlanner {
             // Until the first assignment is solved, the nearest site will do.
             let away_m =
                 |(_, end): &&(usize, Pose)| (end.position_m - situation.vehicle.position_m).norm();
-            let nearest = problem.columns.iter().least_by(away_m);
+            let nearest = problem.columns.iter().min_by_score(away_m);
             self.goal = self.goal.or(nearest.copied().filter(|_| is_first));
         }
         let Some((site, end)) = self.goal else {

@@ -13,7 +13,7 @@ use super::passage::Passage;
 use super::timetable::{STAY_S, there_after_s};
 use crate::model::{Random, random_stream};
 use crate::plan::{Idle, Plan, Planner, Situation};
-use worth::{Appraiser, MOST_VISITS, Outlook};
+use worth::{Appraiser, MAX_VISITS, Outlook};
 
 /// Longer than news takes to get round.
 const TURN_S: f64 = 0.7;
@@ -167,7 +167,7 @@ impl Planner for RotaPlanner {
             route = if appraiser.value(&afresh) > appraiser.value(&route) { afresh } else { route };
         }
         let value = appraiser.value(&route);
-        self.found = (Vec::with_capacity(MOST_VISITS), value);
+        self.found = (Vec::with_capacity(MAX_VISITS), value);
         self.found.0.extend(route.sites());
         self.flown = if is_resting { Vec::new() } else { self.found.0.clone() };
         self.evaluations = 1;

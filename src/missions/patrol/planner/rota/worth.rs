@@ -11,7 +11,7 @@ use crate::missions::patrol::planner::timetable::{Arrival, Timetable, there_afte
 use crate::missions::patrol::planner::{PatrolSetup, PatrolTuning};
 use crate::plan::Situation;
 
-pub(super) const MOST_VISITS: usize = 16;
+pub(super) const MAX_VISITS: usize = 16;
 /// A site that is overdue by this long draws as much again as a usual one.
 const NEGLECT_S: f64 = 60.0;
 
@@ -107,8 +107,8 @@ impl Outlook {
 /// A route as it is built up, visit by visit.
 #[derive(Clone, Copy)]
 pub(super) struct Route {
-    sites: [usize; MOST_VISITS],
-    times_s: [f64; MOST_VISITS],
+    sites: [usize; MAX_VISITS],
+    times_s: [f64; MAX_VISITS],
     count: usize,
     end: Arrival,
     total: f64,
@@ -137,25 +137,20 @@ impl Appraiser<'_> {
     }
 
     fn is_full(&self, route: &Route) -> bool {
-        route.count == MOST_VISITS || route.end.after_s > 2.0 * self.outlook.tuning.horizon_s
+        route.count == MAX_VISITS || route.end.after_s > 2.0 * self.outlook.tuning.horizon_s
     }
 
     /// Visits these sites as far as it can, and then whichever gains fastest, up to the horizon.
     pub fn complete(&self, sites: &[usize]) -> Route {
         let (end, mut given) = (self.timetable.start(), sites.iter().copied());
-        let mut route = Route {
-            sites: [0; MOST_VISITS],
-            times_s: [0.0; MOST_VISITS],
-            count: 0,
-            end,
-            total: 0.0,
-        };
+        let mut route =
+            Route { sites: [0; MAX_VISITS], times_s: [0.0; MAX_VISITS], count: 0, end, total: 0.0 };
         while !self.is_full(&route) {
             let step = |site: usize| Some((site, self.step(&route, site)?));
             let rate = |(_, (arrival, worth)): &(usize, (Arrival, f64))| {
                 worth / (arrival.after_s - route.end.after_s)
             };
-            let fastest = || self.pool.iter().copied().filter_map(step).most_by(rate);
+            let fastest = || self.pool.iter().copied().filter_map(step).max_by_score(rate);
             let Some((site, (arrival, worth))) = given.find_map(step).or_else(fastest) else {
                 break;
             };

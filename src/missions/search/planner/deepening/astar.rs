@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use super::graph::{Graph, Motion};
 
 /// Bounds the memory of one search, in probabilities kept.
-const MOST_KEPT: usize = 20_000_000;
+const MAX_KEPT: usize = 20_000_000;
 
 #[derive(Clone, Debug)]
 pub(super) struct Route {
@@ -47,7 +47,7 @@ impl AStar {
     }
 
     pub fn step(&mut self, graph: &mut Graph) -> Progress {
-        let is_full = self.vectors.len() * graph.belief.len() > MOST_KEPT;
+        let is_full = self.vectors.len() * graph.belief.len() > MAX_KEPT;
         let parent = match self.open.pop().map(|(_, _, index)| index.0) {
             None if self.vectors.len() == 1 => None,
             Some(index) if self.nodes[index].level + 1 == self.depth => {

@@ -93,13 +93,13 @@ impl Graph {
     /// The motions that lead from a configuration to `level`, and keep the limits.
     pub fn motions(&self, from: &Configuration, level: usize) -> Vec<Motion> {
         let (airframe, seconds) = (&self.setup.airframe, self.seconds_of(level));
-        let most_change_mps = airframe.max_acceleration_mps2 * seconds as f64;
+        let max_change_mps = airframe.max_acceleration_mps2 * seconds as f64;
         let speeds_mps = [airframe.max_speed_mps, airframe.min_speed_mps].map(|limit_mps| {
-            from.speed_mps + (limit_mps - from.speed_mps).clamp(-most_change_mps, most_change_mps)
+            from.speed_mps + (limit_mps - from.speed_mps).clamp(-max_change_mps, max_change_mps)
         });
         let start_s = self.start_s + self.seconds_before(level) as f64;
         // An aircraft that is already past a limit may do anything that does not make it worse.
-        let least_spare_m = self.limits.spare_m(from.pose.position_m, start_s).min(0.0);
+        let min_margin_m = self.limits.margin_m(from.pose.position_m, start_s).min(0.0);
         let mut motions = Vec::new();
         for (speed_mps, turn) in
             speeds_mps.into_iter().flat_map(|speed_mps| TURNS.map(|turn| (speed_mps, turn)))
@@ -117,8 +117,8 @@ impl Graph {
             };
             let is_clear = (1..=seconds).all(|second| {
                 motion.end.pose.position_m = self.part_way(from, &motion, seconds, second as f64);
-                self.limits.spare_m(motion.end.pose.position_m, start_s + second as f64)
-                    >= least_spare_m
+                self.limits.margin_m(motion.end.pose.position_m, start_s + second as f64)
+                    >= min_margin_m
             });
             if is_clear && !motions.contains(&motion) {
                 motions.push(motion);

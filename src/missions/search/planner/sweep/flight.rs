@@ -1,6 +1,6 @@
 //! A quick likeness of the aircraft flying a route, in steps of up to a second.
 
-use super::route::{MOST_TURN_RATE_RADPS, Route, Waypoint};
+use super::route::{MAX_TURN_RATE_RADPS, Route, Waypoint};
 use crate::estimate::Viewpoint;
 use crate::geometry::{Vec2, angle_of, left_of, unit};
 use crate::missions::search::planner::SearchSetup;
@@ -69,17 +69,16 @@ impl<'a> Flight<'a> {
         }
         let (mut wanted_radps, start_speed_mps) = (0.0, self.speed_mps);
         if let Some(next) = self.to_come.first() {
-            let most_radps =
-                self.turning_mps2 / self.speed_mps.max(Airframe::SLOWEST_TURNING_SPEED_MPS);
+            let max_radps = self.turning_mps2 / self.speed_mps.max(Airframe::MIN_TURNING_SPEED_MPS);
             let turn = next.turn_toward(
                 self.position_m,
                 self.heading,
                 self.drift_mps / self.speed_mps.max(1.0),
             );
-            wanted_radps = turn * most_radps.min(MOST_TURN_RATE_RADPS);
-            let most_change_mps = self.airframe.max_acceleration_mps2 * step_s;
+            wanted_radps = turn * max_radps.min(MAX_TURN_RATE_RADPS);
+            let max_change_mps = self.airframe.max_acceleration_mps2 * step_s;
             self.speed_mps += (next.speed_mps(self.airframe, self.drift_mps) - self.speed_mps)
-                .clamp(-most_change_mps, most_change_mps);
+                .clamp(-max_change_mps, max_change_mps);
         }
         // The old turn lingers while the aircraft rolls.
         let lingering = (1.5 * self.airframe.roll_time_constant_s / step_s).min(0.8);

@@ -16,8 +16,8 @@ use super::SearchSetup;
 use crate::estimate::Belief;
 use crate::geometry::Bounds;
 use crate::model::{Random, random_stream};
-use crate::plan::abreast::abreast;
 use crate::plan::follow::follow;
+use crate::plan::parallel_round::parallel_round;
 use crate::plan::{Commitments, Idle, Plan, Planner, SearchDiagnostics, Situation};
 use futures::Futures;
 use route::Route;
@@ -27,7 +27,7 @@ const ROUTES_PER_ROUND: usize = 16;
 /// A route that starts another way must be this much better than the one being flown.
 const WORTH_TURNING: f64 = 0.04;
 /// A search that has gained nothing in this many rounds will not.
-const MOST_FRUITLESS_ROUNDS: u32 = 24;
+const MAX_FRUITLESS_ROUNDS: u32 = 24;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -97,12 +97,12 @@ impl Planner for SweepPlanner {
 
     fn improve(&mut self) -> bool {
         let Some(scorer) =
-            self.scorer.as_ref().filter(|_| self.fruitless_rounds < MOST_FRUITLESS_ROUNDS)
+            self.scorer.as_ref().filter(|_| self.fruitless_rounds < MAX_FRUITLESS_ROUNDS)
         else {
             return false;
         };
         let incumbent = self.best;
-        abreast(&mut self.workers, |worker| worker.round(scorer, incumbent));
+        parallel_round(&mut self.workers, |worker| worker.round(scorer, incumbent));
         for worker in &self.workers {
             if worker.best.value > self.best.value {
                 self.best = worker.best;

@@ -6,9 +6,9 @@ use super::score::Scorer;
 use crate::geometry::{Vec2, left_of, unit};
 use crate::model::{Airframe, Command, Random, VehicleState, normal_2d};
 
-const MOST_WAYPOINTS: usize = 6;
+const MAX_WAYPOINTS: usize = 6;
 /// A slow multicopter could turn faster, but steering by steps of a second would not be stable.
-pub(super) const MOST_TURN_RATE_RADPS: f64 = 0.8;
+pub(super) const MAX_TURN_RATE_RADPS: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Waypoint {
@@ -20,7 +20,7 @@ pub(super) struct Waypoint {
 /// After its last waypoint, the aircraft flies straight on.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Route {
-    waypoints: [Waypoint; MOST_WAYPOINTS],
+    waypoints: [Waypoint; MAX_WAYPOINTS],
     count: usize,
 }
 
@@ -65,10 +65,10 @@ impl Route {
 
     /// A full route loses its last.
     fn insert(&mut self, index: usize, waypoint: Waypoint) {
-        let index = index.min(MOST_WAYPOINTS - 1);
+        let index = index.min(MAX_WAYPOINTS - 1);
         self.waypoints[index..].rotate_right(1);
         self.waypoints[index] = waypoint;
-        self.count = MOST_WAYPOINTS.min(self.count + 1);
+        self.count = MAX_WAYPOINTS.min(self.count + 1);
     }
 
     pub fn drop_reached(&mut self, state: &VehicleState, capture_m: f64) {
@@ -85,7 +85,7 @@ impl Route {
         else {
             return Command::default();
         };
-        let most_radps = airframe.tightest_turn_radps(state.airspeed_mps);
+        let max_radps = airframe.tightest_turn_radps(state.airspeed_mps);
         let turn = next.turn_toward(
             state.position_m,
             unit(state.heading_rad),
@@ -93,7 +93,7 @@ impl Route {
         );
         let command = Command {
             bank_rad: Airframe::bank_for_rad(
-                turn * most_radps.min(MOST_TURN_RATE_RADPS),
+                turn * max_radps.min(MAX_TURN_RATE_RADPS),
                 state.airspeed_mps,
             ),
             acceleration_mps2: next.speed_mps(airframe, drift_mps) - state.airspeed_mps,

@@ -116,7 +116,7 @@ impl Scorer {
             while flight.time_s < time_s - 1e-3 {
                 let step_s = (time_s - flight.time_s).min(1.0);
                 score.turned_rad += discount * flight.advance(step_s).abs();
-                let depth = -self.limits.spare_m(flight.position_m, flight.time_s) / LIMIT_BAND_M;
+                let depth = -self.limits.margin_m(flight.position_m, flight.time_s) / LIMIT_BAND_M;
                 let cost = BAND_COST * (depth + 1.0).max(0.0).powi(2)
                     + BREACH_COST * depth.max(0.0).powi(2);
                 score.limits += discount * step_s * cost;

@@ -3,7 +3,7 @@
 
 const PROBE: f64 = 1e-4;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
-const MOST_HALVINGS: usize = 12;
+const MAX_HALVINGS: usize = 12;
 
 pub(super) struct Descent {
     pub point: Vec<f64>,
@@ -51,7 +51,7 @@ impl Descent {
             .map(|(at, slope)| (at - scale * slope).clamp(-1.0, 1.0))
             .collect();
         let direction = difference(&aim, &self.point);
-        for share in (0..MOST_HALVINGS).map(|halvings| 0.5f64.powi(halvings as i32)) {
+        for share in (0..MAX_HALVINGS).map(|halvings| 0.5f64.powi(halvings as i32)) {
             let point: Vec<_> =
                 self.point.iter().zip(&direction).map(|(at, along)| at + share * along).collect();
             let cost = cost_at(&point);

@@ -13,7 +13,7 @@ use crate::plan::follow::follow;
 use crate::plan::{Commitments, Plan, SearchDiagnostics, Situation};
 
 const PENALTY_WITHIN_M: f64 = 100.0;
-const MOST_TARGETS: usize = 2;
+const MAX_TARGETS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Nominal {
@@ -21,7 +21,7 @@ pub(super) struct Nominal {
     position_m: Vec2,
     heading_rad: f64,
     speed_mps: f64,
-    covariances: [Matrix4<f64>; MOST_TARGETS],
+    covariances: [Matrix4<f64>; MAX_TARGETS],
 }
 
 /// One tick's problem.
@@ -54,7 +54,7 @@ impl Model {
     pub fn begin(&mut self, situation: &Situation) {
         let own = own_targets(situation, &self.goals_m());
         self.targets =
-            own.into_iter().take(MOST_TARGETS).map(|index| situation.targets[index]).collect();
+            own.into_iter().take(MAX_TARGETS).map(|index| situation.targets[index]).collect();
         self.situation = situation.clone();
     }
 
@@ -110,7 +110,8 @@ impl Model {
         let threat_m = threats
             .map(|it| (it.position_at(time_s) - belief.position_m).norm())
             .fold(f64::MAX, f64::min);
-        let obstacle_m = airspace.rough_room_m(belief.position_m) + airspace.safety.clearance_m;
+        let obstacle_m =
+            airspace.approximate_clearance_m(belief.position_m) + airspace.safety.clearance_m;
         cost + [obstacle_m, threat_m]
             .map(|away_m| self.tuning.penalty * (PENALTY_WITHIN_M - away_m).max(0.0).powi(2))
             .iter()

@@ -52,10 +52,10 @@ impl PUavPlanner {
     }
 
     fn children_of(&mut self, parent: usize) -> [Node; 3] {
-        let most_rad = BANK_RAD.min(self.model.setup.airframe.max_bank_rad);
+        let max_rad = BANK_RAD.min(self.model.setup.airframe.max_bank_rad);
         self.evaluations += 3;
         [-1.0, 0.0, 1.0].map(|side: f64| {
-            let bank_rad = most_rad
+            let bank_rad = max_rad
                 * match self.model.tuning.sampling {
                     Sampling::Groups => side * self.random.random::<f64>(),
                     Sampling::Uniform => self.random.random_range(-1.0..1.0),
@@ -127,7 +127,7 @@ impl Planner for PUavPlanner {
         });
         (0..DESCENTS).for_each(|_| self.descend());
         let firsts = self.nodes[1..4].iter().map(|node| (node.action, node.mean_cost));
-        self.best = firsts.chain(self.best).least_by(|it| it.1);
+        self.best = firsts.chain(self.best).min_by_score(|it| it.1);
         true
     }
 

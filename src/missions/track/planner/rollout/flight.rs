@@ -30,7 +30,7 @@ impl<L: Lanes> Flight<L> {
     #[inline(always)]
     pub fn turn_gain_radps(speed_mps: L) -> L {
         speed_mps.filled(-GRAVITY_MPS2 as f32)
-            / speed_mps.at_least(Airframe::SLOWEST_TURNING_SPEED_MPS as f32)
+            / speed_mps.at_least(Airframe::MIN_TURNING_SPEED_MPS as f32)
     }
 
     /// Flies one step, with the commands ramping to the ones given.

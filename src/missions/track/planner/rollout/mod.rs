@@ -105,7 +105,7 @@ struct Path<L> {
 #[inline(always)]
 fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) -> Path<L> {
     let Problem { aircraft, goal, .. } = problem;
-    let room = Field::new(problem.airspace.room_grid.as_ref(), problem.origin_m, 1e6);
+    let room = Field::new(problem.airspace.clearance_grid.as_ref(), problem.origin_m, 1e6);
     let detour = Field::new(goal.detour.as_deref(), problem.origin_m, 0.0);
     let policy = Policy::load(zero, batch, first);
     let scripted_steps = zero.load(&batch.scripted_steps[first..]);
@@ -143,7 +143,8 @@ fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) ->
 
         flight.advance(aircraft, step, turn, acceleration);
         here = [room.at(flight.position_m), detour.at(flight.position_m)];
-        let obstacles = limit_cost(here[0].value - problem.least_room_m, problem.room_band_m);
+        let obstacles =
+            limit_cost(here[0].value - problem.min_clearance_m, problem.clearance_band_m);
         let straight_m = flight.position_m.minus(goal.positions_m[index]).length();
         let approach =
             ((straight_m - goal.near_enough_m).at_least(0.0) + here[1].value) * APPROACH_COST;
@@ -156,10 +157,10 @@ fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) ->
     path
 }
 
-/// The cost of being `spare_m` from a limit.
+/// The cost of being `margin_m` from a limit.
 #[inline(always)]
-fn limit_cost<L: Lanes>(spare_m: L, band_m: f32) -> L {
-    let depth = -(spare_m * band_m.recip());
+fn limit_cost<L: Lanes>(margin_m: L, band_m: f32) -> L {
+    let depth = -(margin_m * band_m.recip());
     (depth + 1.0).at_least(0.0).squared() * BAND_COST + depth.at_least(0.0).squared() * BREACH_COST
 }
 
@@ -172,9 +173,9 @@ fn keep_out_cost<L: Lanes>(
 ) -> L {
     let mut cost = zero;
     for (index, step) in problem.steps.iter().enumerate() {
-        let spare_m =
+        let margin_m =
             path[index].minus(keep_out.centres_m[index]).length() - keep_out.radii_m[index];
-        cost = cost + limit_cost(spare_m, keep_out.band_m) * step.weight_s;
+        cost = cost + limit_cost(margin_m, keep_out.band_m) * step.weight_s;
     }
     cost
 }

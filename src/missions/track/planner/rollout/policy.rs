@@ -13,7 +13,7 @@ use crate::missions::track::planner::problem::Problem;
 /// The closing speed for each metre off the circle.
 const CLOSING_HZ: f32 = 0.2;
 /// With less room than this, the policy leans away from what is near.
-const WARY_ROOM_M: f32 = 60.0;
+const WARY_CLEARANCE_M: f32 = 60.0;
 
 pub(super) struct Policy<L> {
     aim_m: Pair<L>,
@@ -56,7 +56,7 @@ impl<L: Lanes> Policy<L> {
         let circling = away
             .times(near - far)
             .plus(away.left().times(self.sense * distance_m * self.radius_m * 2.0));
-        let wariness = (-room.value * WARY_ROOM_M.recip() + 1.0).within(0.0, 1.0) * 1.5;
+        let wariness = (-room.value * WARY_CLEARANCE_M.recip() + 1.0).within(0.0, 1.0) * 1.5;
         let way =
             circling.times((far + near).inverse()).plus(room.gradient.times(wariness)).direction();
 

@@ -38,13 +38,13 @@ impl Attempt {
     }
 }
 
-pub(crate) struct Helm {
+pub(crate) struct WaypointFollower {
     airframe: Airframe,
     airspace: Arc<Airspace>,
     swerve: Option<Swerve>,
 }
 
-impl Helm {
+impl WaypointFollower {
     pub fn new(airframe: Airframe, airspace: &Arc<Airspace>) -> Self {
         Self { airframe, airspace: airspace.clone(), swerve: None }
     }
@@ -102,7 +102,7 @@ impl Helm {
         });
         let depth_m = |half: usize| {
             let time_s = situation.time_s + half as f64 / 2.0;
-            plan.path.at(time_s).map_or(0.0, |at_m| (-limits.spare_m(at_m, time_s)).max(0.0))
+            plan.path.at(time_s).map_or(0.0, |at_m| (-limits.margin_m(at_m, time_s)).max(0.0))
         };
         let intrusion_s = INTRUSION_WEIGHT * (1..=2 * SPAN_S).map(depth_m).sum::<f64>() / 2.0;
         let cost_s = progress.time_left_s(&last, SPAN_S as f64) + intrusion_s + extra_s;

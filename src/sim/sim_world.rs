@@ -4,9 +4,9 @@ use super::aircraft::Aircraft;
 use super::camera::{self, TRAFFIC_PERIOD_S};
 use super::mail::Mail;
 use super::mover::Mover;
-use super::rig::Rig;
 use super::sensor_faults::spoil;
 use super::sensors::{Metronome, Sensors};
+use super::sim_vehicle::SimVehicle;
 use crate::estimate::{Detection, Frame, OwnState};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::lockstep::Delivery;
@@ -14,14 +14,14 @@ use crate::missions::Scene;
 use crate::model::{VehicleState, random_stream};
 use crate::runtime::{Channel, Setpoint, VehicleSetup};
 
-const LONGEST_STEP_S: f64 = 0.01;
+const MAX_STEP_S: f64 = 0.01;
 /// Cues are sent once a second for this long, for nodes that start late.
 const CUEING_S: f64 = 5.0;
 
 /// The aircraft, their sensors, the targets and the threats, as they really are.
-pub(crate) struct Stage {
+pub(crate) struct SimWorld {
     scene: Scene,
-    rigs: Vec<Rig>,
+    vehicles: Vec<SimVehicle>,
     targets: Vec<Mover>,
     threats: Vec<Mover>,
     cues: Vec<Detection>,
@@ -31,13 +31,13 @@ pub(crate) struct Stage {
     mail: Mail<(usize, Delivery)>,
 }
 
-impl Stage {
+impl SimWorld {
     pub fn new(setups: &[VehicleSetup], truth: &Truth, seed: u64) -> Self {
         // Far above the streams that the planners take from the same seed.
         let mut streams = 1 << 32..;
         let mut random = || random_stream(seed, streams.next().unwrap_or_default());
         let agents = truth.simulation.agents.as_ref().map(|it| it.agents.clone());
-        let rig = |(setup, start): (&VehicleSetup, &VehicleState)| Rig {
+        let sim_vehicle = |(setup, start): (&VehicleSetup, &VehicleState)| SimVehicle {
             setup: setup.clone(),
             aircraft: Aircraft::new(
                 setup.platform.airframe,
@@ -53,13 +53,13 @@ impl Stage {
             camera_random: random(),
             classifier: truth.simulation.gimbal_field_of_view_rad.zip(agents.clone()),
         };
-        let mut stage = Self {
+        let mut sim_world = Self {
             scene: Scene {
                 classified: vec![false; truth.targets.len()],
                 threat_altitudes_m: truth.threat_altitudes_m.clone(),
                 ..Scene::default()
             },
-            rigs: setups.iter().zip(&truth.starts).map(rig).collect(),
+            vehicles: setups.iter().zip(&truth.starts).map(sim_vehicle).collect(),
             targets: truth.targets.iter().map(|motion| Mover::new(motion, random())).collect(),
             threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
             cues: Vec::new(),
@@ -68,18 +68,18 @@ impl Stage {
             faults: truth.faults.clone(),
             mail: Mail::new(),
         };
-        stage.update_scene(0.0);
+        sim_world.update_scene(0.0);
         if let Some(error_m) = truth.cue_error_m {
             let mut random = random();
-            stage.cues = stage
+            sim_world.cues = sim_world
                 .scene
                 .targets_m
                 .iter()
                 .map(|&at| camera::blurred(at, error_m, &mut random))
                 .collect();
         }
-        stage.sense();
-        stage
+        sim_world.sense();
+        sim_world
     }
 
     pub fn scene(&self) -> &Scene {
@@ -87,12 +87,12 @@ impl Stage {
     }
 
     pub fn obey(&mut self, vehicle: usize, setpoint: &Setpoint) {
-        self.rigs[vehicle].aircraft.obey(self.scene.time_s, setpoint);
+        self.vehicles[vehicle].aircraft.obey(self.scene.time_s, setpoint);
     }
 
     /// For an aircraft that something else flies.
     pub fn place(&mut self, vehicle: usize, own: &OwnState) {
-        let aircraft = &mut self.rigs[vehicle].aircraft;
+        let aircraft = &mut self.vehicles[vehicle].aircraft;
         (aircraft.state, aircraft.altitude_m) = (own.vehicle, own.altitude_m.max(1.0));
     }
 
@@ -113,12 +113,12 @@ impl Stage {
             if now_s >= time_s - 1e-9 {
                 return;
             }
-            let next_s = (now_s + LONGEST_STEP_S).min(time_s);
-            let rigs = self.rigs.iter_mut().zip(&self.scene.altitudes_m);
-            for (rig, _) in
-                rigs.filter(|(_, altitude_m)| altitude_m.is_some() && !self.is_flown_elsewhere)
+            let next_s = (now_s + MAX_STEP_S).min(time_s);
+            let vehicles = self.vehicles.iter_mut().zip(&self.scene.altitudes_m);
+            for (sim_vehicle, _) in
+                vehicles.filter(|(_, altitude_m)| altitude_m.is_some() && !self.is_flown_elsewhere)
             {
-                rig.aircraft.step(now_s, next_s - now_s);
+                sim_vehicle.aircraft.step(now_s, next_s - now_s);
             }
             self.update_scene(next_s);
             self.sense();
@@ -129,14 +129,14 @@ impl Stage {
         let positions = |movers: &mut [Mover]| {
             movers.iter_mut().map(|mover| mover.position_at(time_s)).collect()
         };
-        let altitude_m = |(vehicle, rig): (usize, &Rig)| {
+        let altitude_m = |(vehicle, sim_vehicle): (usize, &SimVehicle)| {
             (!Fault::any(&self.faults, FaultKind::Absent, vehicle, time_s))
-                .then_some(rig.aircraft.altitude_m)
+                .then_some(sim_vehicle.aircraft.altitude_m)
         };
         self.scene = Scene {
-            altitudes_m: self.rigs.iter().enumerate().map(altitude_m).collect(),
+            altitudes_m: self.vehicles.iter().enumerate().map(altitude_m).collect(),
             time_s,
-            aircraft: self.rigs.iter().map(|rig| rig.aircraft.state).collect(),
+            aircraft: self.vehicles.iter().map(|sim_vehicle| sim_vehicle.aircraft.state).collect(),
             targets_m: positions(&mut self.targets),
             threats_m: positions(&mut self.threats),
             threat_altitudes_m: std::mem::take(&mut self.scene.threat_altitudes_m),
@@ -157,9 +157,9 @@ impl Stage {
             .iter()
             .zip(&self.targets)
             .map(|(at_m, mover)| (!mover.is_underground()).then_some(*at_m));
-        for (vehicle, rig) in self.rigs.iter_mut().enumerate() {
+        for (vehicle, sim_vehicle) in self.vehicles.iter_mut().enumerate() {
             let suffers = |kind| Fault::any(&self.faults, kind, vehicle, stamp_s);
-            rig.sensors.read(stamp_s, &rig.aircraft, |delay_s, reading| {
+            sim_vehicle.sensors.read(stamp_s, &sim_vehicle.aircraft, |delay_s, reading| {
                 let spoilt = spoil(&self.faults, vehicle, stamp_s, reading);
                 let arrival_s = stamp_s + delay_s;
                 if let Some((stamp_s, reading)) = spoilt.filter(|_| !self.is_flown_elsewhere) {
@@ -172,21 +172,23 @@ impl Stage {
                 channel,
                 frame: Frame { stamp_s, detections, ..Frame::default() },
             };
-            if !self.cues.is_empty() && stamp_s < CUEING_S && rig.cue_clock.is_due(stamp_s) {
+            if !self.cues.is_empty() && stamp_s < CUEING_S && sim_vehicle.cue_clock.is_due(stamp_s)
+            {
                 post(0.0, frame(Channel::Cues, self.cues.clone()));
             }
-            if rig.camera_clock.is_due(stamp_s) && !suffers(FaultKind::CameraLost) {
-                let (frame, verdicts) = rig.photograph(stamp_s, in_the_open.clone());
+            if sim_vehicle.camera_clock.is_due(stamp_s) && !suffers(FaultKind::CameraLost) {
+                let (frame, verdicts) = sim_vehicle.photograph(stamp_s, in_the_open.clone());
                 post(self.camera_delay_s, Delivery::Frame { channel: Channel::Targets, frame });
                 for (target, verdict) in verdicts {
                     classified[target] = true;
                     post(self.camera_delay_s, Delivery::Classification(verdict));
                 }
             }
-            if !threats_m.is_empty() && rig.traffic_clock.is_due(stamp_s) {
+            if !threats_m.is_empty() && sim_vehicle.traffic_clock.is_due(stamp_s) {
                 let threats = threats_m.iter().copied().zip(threat_altitudes_m.iter().copied());
-                let from_m = rig.aircraft.state.position_m;
-                let frame = camera::sense_traffic(stamp_s, from_m, threats, &mut rig.camera_random);
+                let from_m = sim_vehicle.aircraft.state.position_m;
+                let frame =
+                    camera::sense_traffic(stamp_s, from_m, threats, &mut sim_vehicle.camera_random);
                 post(self.camera_delay_s, Delivery::Frame { channel: Channel::Threats, frame });
             }
         }

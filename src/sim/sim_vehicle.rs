@@ -11,7 +11,7 @@ use crate::model::{Frustum, Random};
 use crate::runtime::VehicleSetup;
 use crate::world::agents::Agent;
 
-pub(super) struct Rig {
+pub(super) struct SimVehicle {
     pub setup: VehicleSetup,
     pub aircraft: Aircraft,
     pub sensors: Sensors,
@@ -23,7 +23,7 @@ pub(super) struct Rig {
     pub classifier: Option<(f64, Arc<[Agent]>)>,
 }
 
-impl Rig {
+impl SimVehicle {
     /// A frame, and the targets that it classifies.
     pub fn photograph(
         &mut self,
