@@ -47,8 +47,9 @@ fn each_mission_fits_a_bent_fence_whose_centre_is_outside_it() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn each_mission_fits_a_real_map_and_a_small_real_fence() {
-    let Some(data) = real_data("init on real files") else { return };
+    let data = real_data();
     let (map, fence) = (data.join("maps/rome_esquilino.osm.pbf"), data.join("fences/lake.plan"));
     let (on_the_map, in_the_fence) =
         (["--map", map.to_str().unwrap()], ["--fence", fence.to_str().unwrap()]);

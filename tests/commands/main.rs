@@ -48,10 +48,10 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// The folder of real maps and logs, which is not part of the project.
-fn real_data(test: &str) -> Option<PathBuf> {
+///
+/// A test that calls this is marked `#[ignore]`, so that it counts as skipped rather than passed.
+/// `scripts/test` passes `--include-ignored` where the folder exists.
+fn real_data() -> PathBuf {
     let folder = in_project("../shared/data");
-    if !folder.is_dir() {
-        eprintln!("skipped {test}: there is no ../shared/data");
-    }
-    folder.canonicalize().ok()
+    folder.canonicalize().unwrap_or_else(|error| panic!("{}: {error}", folder.display()))
 }

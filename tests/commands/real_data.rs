@@ -3,8 +3,9 @@
 use super::*;
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn real_maps_give_their_roads_and_buildings() {
-    let Some(data) = real_data("real maps") else { return };
+    let data = real_data();
     // The last number is how many roads or buildings the extract has clipped.
     let maps = [
         ("austin_capitol.osm", 274, 312, 0),
@@ -24,8 +25,9 @@ fn real_maps_give_their_roads_and_buildings() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn real_fences_give_their_shapes() {
-    let Some(data) = real_data("real fences") else { return };
+    let data = real_data();
     let fences = [
         ("zurich_avoid.plan", 1, 2),
         ("lake.plan", 1, 0),
@@ -43,8 +45,9 @@ fn real_fences_give_their_shapes() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn a_real_drive_is_tracked_among_real_buildings_below_their_roofs() {
-    let Some(data) = real_data("a real drive") else { return };
+    let data = real_data();
     let scenario = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/scenarios/austin.yaml");
     let ran = goshawk(&data, &["run", scenario]);
     let target = &ran.json["targets"][0];
@@ -61,8 +64,9 @@ fn a_real_drive_is_tracked_among_real_buildings_below_their_roofs() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data"]
 fn a_fence_too_small_to_turn_in_and_a_start_outside_are_refused_before_flight() {
-    let Some(data) = real_data("a small fence") else { return };
+    let data = real_data();
     let check = |vehicle: &str| {
         let set = ["--set", "fence=lake.plan", "--set", "obstacles=[]", "--set", vehicle];
         goshawk(&data.join("fences"), &[&["check", "track"], &set[..]].concat())

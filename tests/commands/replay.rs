@@ -127,8 +127,9 @@ fn what_is_no_recording_is_refused() {
 
 /// The counts are those of the `rosbags` and `pyulog` packages.
 #[test]
+#[ignore = "needs ../shared/data"]
 fn real_bags_and_logs_replay_whole() {
-    let Some(data) = real_data("real_bags_and_logs_replay_whole") else { return };
+    let data = real_data();
     let recordings = [
         ("bags/husky_mcap", 500, 6003),
         ("bags/husky_sqlite3", 500, 6003),
