@@ -10,7 +10,7 @@ use super::Campaign;
 use super::statistics::Estimate;
 use crate::error::InputError;
 use crate::geometry::Extremes;
-use crate::missions::inspect::planner::{EVALUATIONS_A_ROUND, InspectTuning};
+use crate::missions::inspect::planner::{EVALUATIONS_PER_ROUND, InspectTuning};
 use crate::missions::inspect::{Algorithm, Inspect, InspectResults};
 use crate::sim::{self, Summary};
 
@@ -72,7 +72,7 @@ fn fly_all(
     let mut scenario = world::random_inspection(seed, overrides)?;
     let (mut truth, planner) = (scenario.truth()?, scenario.setups[0].planner);
     let charged_rounds_per_ms = CHARGED_RATE_HZ * planner.period_s()
-        / EVALUATIONS_A_ROUND as f64
+        / EVALUATIONS_PER_ROUND as f64
         / (1000.0 * planner.budget_s());
     let mut runs: Vec<[Summary; 2]> = Vec::new();
     for case in cases {

@@ -15,7 +15,7 @@ use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
 use crate::missions::track::Track;
-use crate::missions::track::planner::{Arithmetic, STEPS, TrackPlanner, TrackSetup, census};
+use crate::missions::track::planner::{Arithmetic, STEPS, TrackPlanner, TrackSetup, flop_count};
 use crate::plan::{Budget, Plan, Situation, search};
 use crate::runtime::VehicleSetup;
 use crate::threads::search_pool;
@@ -66,7 +66,7 @@ impl Bench {
         let situation = self.situation();
         // The first tick also makes the field that later ones keep.
         search(&mut planner, &situation, &Budget::Rounds(1), drop);
-        census::OPERATIONS.set(0);
+        flop_count::OPERATIONS.set(0);
         timed(|| {
             search(&mut planner, &situation, &Budget::Rounds(rounds), drop).plan.unwrap_or_default()
         })
@@ -81,9 +81,9 @@ impl Bench {
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
     let bench = Bench::new(&campaign.terms.overrides)?;
     let (rollouts, _) = bench.search(1, Arithmetic::Counted, 20, 0);
-    let operations = bench.pools[0].install(|| census::OPERATIONS.get()) as f64 / rollouts;
+    let operations = bench.pools[0].install(|| flop_count::OPERATIONS.get()) as f64 / rollouts;
     let measure = |seed| {
-        let (done, took_s) = timed(|| census::work_at_peak(5_000_000));
+        let (done, took_s) = timed(|| flop_count::work_at_peak(5_000_000));
         let cases = [(1, Arithmetic::Scalar), (1, Arithmetic::widest()), (2, Arithmetic::widest())];
         let [scalar, one, two] =
             cases.map(|(threads, arithmetic)| bench.rollouts_hz(threads, arithmetic, seed));

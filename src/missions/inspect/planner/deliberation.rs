@@ -5,7 +5,7 @@ use super::graph::Graph;
 use super::leads::Leads;
 use super::points::PointChooser;
 use super::resolve::Resolve;
-use super::{Algorithm, Domain, EVALUATIONS_A_ROUND, InspectTuning};
+use super::{Algorithm, Domain, EVALUATIONS_PER_ROUND, InspectTuning};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::Vec2;
 use crate::model::{Random, VehicleState};
@@ -88,7 +88,7 @@ impl Deliberation {
     /// Gives the choice once it is made.
     pub fn round(&mut self, domain: &Domain, random: &mut Random) -> Option<Choice> {
         self.rounds += 1;
-        while self.work < self.rounds * EVALUATIONS_A_ROUND {
+        while self.work < self.rounds * EVALUATIONS_PER_ROUND {
             let (joined, points_m) = (self.graph.nodes.len(), &self.chooser.chosen_m);
             if !self.chooser.is_done() {
                 self.chooser.step(domain, random, &mut self.work);

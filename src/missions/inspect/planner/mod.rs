@@ -48,7 +48,7 @@ use resolve::Resolve;
 use stall::Stall;
 
 /// A round looks at a particle about this many times.
-pub(crate) const EVALUATIONS_A_ROUND: u64 = 4000;
+pub(crate) const EVALUATIONS_PER_ROUND: u64 = 4000;
 /// A goal this near is no longer kept to, so that the next is chosen before the aircraft slows.
 const NEARLY_THERE_S: f64 = 3.5;
 const SAME_GOAL_M: f64 = 15.0;

@@ -5,9 +5,9 @@
 //! and polishes the best plans with `variations`, scoring batches of them in the `rollout` kernel.
 
 pub(crate) mod baselines;
-pub(crate) mod census;
 mod detour;
 mod duty;
+pub(crate) mod flop_count;
 mod gradient;
 mod lanes;
 mod pose;

@@ -14,7 +14,7 @@ mod policy;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
-use super::census::Counted;
+use super::flop_count::Counted;
 use super::lanes::{Arithmetic, Lanes, Pair};
 use super::problem::*;
 use covariance::Covariance;
