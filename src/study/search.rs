@@ -157,7 +157,7 @@ pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError>
     let runs =
         campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;
     let violations: u64 = runs.iter().map(|run| run.summary.violations).sum();
-    let road_km = roads.map(|it| it.driver.network.points_m.len() as f64 * CELL_M / 1000.0);
+    let road_km = roads.map(|it| it.motion_model.network.points_m.len() as f64 * CELL_M / 1000.0);
     let result = json!({
         "study": "district",
         "runs": runs.len(),

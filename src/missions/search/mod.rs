@@ -63,7 +63,7 @@ impl Search {
             airframe,
             camera,
             airspace,
-            driver: self.roads.clone(),
+            motion_model: self.roads.clone(),
             visibility: self.visibility().clone(),
             tuning: self.tuning,
         }

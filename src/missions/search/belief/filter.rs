@@ -25,7 +25,7 @@ const NEGLIGIBLE: f32 = 1e-20;
 const MAX_SECONDS_AT_ONCE: f64 = 600.0;
 
 pub(crate) struct RoadFilter {
-    driver: Arc<RoadMotionModel>,
+    motion_model: Arc<RoadMotionModel>,
     sensor: RoadSensor,
     probabilities: Vec<f32>,
     /// Even over the legal lanes and all speeds.
@@ -39,20 +39,21 @@ pub(crate) struct RoadFilter {
 
 impl RoadFilter {
     pub fn new(
-        driver: Arc<RoadMotionModel>,
+        motion_model: Arc<RoadMotionModel>,
         world: Arc<World>,
         visibility: Arc<RoadVisibility>,
         camera: Camera,
     ) -> Self {
-        let network = &driver.network;
-        let is_legal = |index| network.lanes[network.lane_of(driver.state(index).cell)].is_legal;
-        let mut uniform: Vec<f32> = (0..driver.state_count())
+        let network = &motion_model.network;
+        let is_legal =
+            |index| network.lanes[network.lane_of(motion_model.state(index).cell)].is_legal;
+        let mut uniform: Vec<f32> = (0..motion_model.state_count())
             .map(|index| if is_legal(index) { 1.0 } else { WRONG_WAY_SHARE })
             .collect();
         normalise(&mut uniform);
         let sensor = RoadSensor { world, visibility, camera };
         Self {
-            driver,
+            motion_model,
             sensor,
             probabilities: uniform.clone(),
             uniform,
@@ -89,7 +90,7 @@ impl RoadFilter {
     }
 
     fn seed(&mut self, mean: Vector4<f64>, covariance: Matrix4<f64>) {
-        let network = &self.driver.network;
+        let network = &self.motion_model.network;
         let off_road_m2 = network
             .points_m
             .iter()
@@ -108,11 +109,11 @@ impl RoadFilter {
             let surprise = off_m.dot(&(by_position * off_m));
             let legality =
                 if network.lanes[network.lane_of(cell)].is_legal { 1.0 } else { WRONG_WAY_SHARE };
-            for speed in self.driver.speeds.clone().filter(|_| surprise < 50.0) {
+            for speed in self.motion_model.speeds.clone().filter(|_| surprise < 50.0) {
                 let off_mps = speed as f64 * CELL_M * unit(network.heading_rad(cell))
                     - mean.fixed_rows::<2>(2);
                 let surprise = surprise + off_mps.dot(&(by_velocity * off_mps)).min(30.0);
-                let index = self.driver.index(RoadState { cell, speed });
+                let index = self.motion_model.index(RoadState { cell, speed });
                 self.probabilities[index] = legality * (-surprise / 2.0).exp() as f32;
             }
         }
@@ -142,12 +143,12 @@ impl RoadFilter {
                     self.phase += left_s;
                     return;
                 }
-                self.driver.change_speeds(&mut self.probabilities, &mut self.spare);
+                self.motion_model.change_speeds(&mut self.probabilities, &mut self.spare);
                 self.mix_in_uniform(LEAK);
                 self.phase = self.phase.fract();
             }
             let until = (self.phase + left_s).min(1.0);
-            self.driver.drive(&mut self.probabilities, self.phase..until, &mut self.spare);
+            self.motion_model.drive(&mut self.probabilities, self.phase..until, &mut self.spare);
             left_s = if until < 1.0 { 0.0 } else { left_s - (1.0 - self.phase) };
             self.phase = until;
         }
@@ -157,7 +158,8 @@ impl RoadFilter {
     pub fn update(&mut self, frame: &Frame, interval_s: f64) {
         self.advance_to(frame.stamp_s);
         let late_s = self.time_s.map_or(0.0, |time_s| time_s - frame.stamp_s);
-        let by_point = self.sensor.likelihoods(&self.driver.network, frame, interval_s, late_s);
+        let by_point =
+            self.sensor.likelihoods(&self.motion_model.network, frame, interval_s, late_s);
         for layer in self.probabilities.chunks_exact_mut(2 * by_point.len()) {
             let by_cell = by_point.iter().chain(by_point.iter().rev());
             layer
@@ -170,16 +172,16 @@ impl RoadFilter {
 
     /// The belief as one Gaussian, if its variance along the roads and in speed is small enough.
     pub fn localised(&self, max_variance: f64) -> Option<TrackEstimate> {
-        found::is_localised(&self.driver, &self.probabilities, max_variance)
+        found::is_localised(&self.motion_model, &self.probabilities, max_variance)
             .then(|| self.estimate())
     }
 
     fn estimate(&self) -> TrackEstimate {
-        let network = &self.driver.network;
+        let network = &self.motion_model.network;
         let likely =
             self.probabilities.iter().enumerate().filter(|(_, probability)| **probability > 1e-5);
         let weighted = likely.map(|(index, &probability)| {
-            let state = self.driver.state(index);
+            let state = self.motion_model.state(index);
             let (at, velocity) = (
                 network.position_m(state.cell),
                 state.speed as f64 * CELL_M * unit(network.heading_rad(state.cell)),

@@ -11,14 +11,14 @@ use crate::world::roads::{CELL_M, RoadMotionModel};
 const MAX_EXACT_POINTS: usize = 24;
 
 pub(super) fn is_localised(
-    driver: &RoadMotionModel,
+    motion_model: &RoadMotionModel,
     probabilities: &[f32],
     max_variance: f64,
 ) -> bool {
-    let network = &driver.network;
-    let (mut masses, mut speed_moments) = (driver.by_point(probabilities), [0.0; 2]);
+    let network = &motion_model.network;
+    let (mut masses, mut speed_moments) = (motion_model.by_point(probabilities), [0.0; 2]);
     for (speed, layer) in
-        driver.speeds.clone().zip(probabilities.chunks_exact(network.cell_count()))
+        motion_model.speeds.clone().zip(probabilities.chunks_exact(network.cell_count()))
     {
         let total: f64 = layer.iter().copied().map(f64::from).sum();
         let speed_mps = speed as f64 * CELL_M;

@@ -17,7 +17,7 @@ use crate::world::roads::{
 /// It sees 200 m over the ground.
 const ABOVE: Viewpoint = Viewpoint::all_round(Vec2::new(0.0, 0.0), 150.0);
 
-fn sensor(driver: &RoadMotionModel, false_alarms: FalseAlarms) -> RoadSensor {
+fn sensor(motion_model: &RoadMotionModel, false_alarms: FalseAlarms) -> RoadSensor {
     let camera = Camera {
         range_m: 250.0,
         detection_probability: 0.8,
@@ -25,14 +25,15 @@ fn sensor(driver: &RoadMotionModel, false_alarms: FalseAlarms) -> RoadSensor {
         false_alarms,
         ..Camera::default()
     };
-    let visibility = RoadVisibility::new(&Default::default(), &driver.network, 150.0, 200.0).into();
+    let visibility =
+        RoadVisibility::new(&Default::default(), &motion_model.network, 150.0, 200.0).into();
     RoadSensor { world: Arc::default(), visibility, camera }
 }
 
 fn filter_on(roads: &[RoadLine]) -> (RoadFilter, Arc<RoadMotionModel>) {
-    let driver = Arc::new(driver_on(roads, 15.0));
-    let RoadSensor { world, visibility, camera } = sensor(&driver, FalseAlarms::Anywhere);
-    (RoadFilter::new(driver.clone(), world, visibility, camera), driver)
+    let motion_model = Arc::new(driver_on(roads, 15.0));
+    let RoadSensor { world, visibility, camera } = sensor(&motion_model, FalseAlarms::Anywhere);
+    (RoadFilter::new(motion_model.clone(), world, visibility, camera), motion_model)
 }
 
 fn frame(stamp_s: f64, seen_m: &[Vec2]) -> Frame {
@@ -46,17 +47,24 @@ fn frame(stamp_s: f64, seen_m: &[Vec2]) -> Frame {
     }
 }
 
-fn share_near(filter: &RoadFilter, driver: &RoadMotionModel, place_m: Vec2, within_m: f64) -> f32 {
+fn share_near(
+    filter: &RoadFilter,
+    motion_model: &RoadMotionModel,
+    place_m: Vec2,
+    within_m: f64,
+) -> f32 {
     let is_near = |index: &usize| {
-        (driver.network.position_m(driver.state(*index).cell) - place_m).norm() < within_m
+        (motion_model.network.position_m(motion_model.state(*index).cell) - place_m).norm()
+            < within_m
     };
-    (0..driver.state_count()).filter(is_near).map(|index| filter.probabilities()[index]).sum()
+    (0..motion_model.state_count()).filter(is_near).map(|index| filter.probabilities()[index]).sum()
 }
 
 #[test]
 fn the_likelihoods_are_the_papers_equations_19_and_20() {
-    let driver = driver_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])], 15.0);
-    let (sensor, network) = (sensor(&driver, FalseAlarms::OnRoadInstead), &driver.network);
+    let motion_model = driver_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])], 15.0);
+    let (sensor, network) =
+        (sensor(&motion_model, FalseAlarms::OnRoadInstead), &motion_model.network);
     let (near, far) = (80, 0);
     assert_relative_eq!(network.points_m[near].x, 2.5, epsilon = 1e-9);
 
@@ -100,15 +108,15 @@ fn a_vehicle_is_found_among_false_alarms_at_any_frame_rate() {
 #[test]
 fn seeing_nothing_moves_the_belief_out_of_view_and_into_a_tunnel() {
     let tunnel = RoadLine { covered: true, ..road(&[[50.0, 0.0], [150.0, 0.0]]) };
-    let (mut filter, driver) = filter_on(&[road(&[[-150.0, 0.0], [50.0, 0.0]]), tunnel]);
+    let (mut filter, motion_model) = filter_on(&[road(&[[-150.0, 0.0], [50.0, 0.0]]), tunnel]);
     (0..4).for_each(|second| filter.update(&frame(second.into(), &[]), 1.0));
-    assert!(share_near(&filter, &driver, Vec2::new(100.0, 0.0), 50.0) > 0.85);
+    assert!(share_near(&filter, &motion_model, Vec2::new(100.0, 0.0), 50.0) > 0.85);
 }
 
 #[test]
 fn it_recovers_when_the_vehicle_leaps_to_another_road_and_drives_the_wrong_way() {
     let one_way = RoadLine { one_way: true, ..road(&[[-190.0, 60.0], [190.0, 60.0]]) };
-    let (mut filter, driver) = filter_on(&[road(&[[-190.0, 0.0], [190.0, 0.0]]), one_way]);
+    let (mut filter, motion_model) = filter_on(&[road(&[[-190.0, 0.0], [190.0, 0.0]]), one_way]);
     let at = |time_s: f64| {
         if time_s < 12.0 {
             Vec2::new(15.0 * time_s - 180.0, 0.0)
@@ -119,39 +127,40 @@ fn it_recovers_when_the_vehicle_leaps_to_another_road_and_drives_the_wrong_way()
     for time_s in (0..28).map(f64::from) {
         filter.update(&frame(time_s, &[at(time_s)]), 1.0);
         if time_s == 11.0 || time_s == 27.0 {
-            assert!(share_near(&filter, &driver, at(time_s), 12.0) > 0.95, "at {time_s} s");
+            assert!(share_near(&filter, &motion_model, at(time_s), 12.0) > 0.95, "at {time_s} s");
         }
     }
 }
 
 #[test]
 fn a_last_known_position_spreads_along_the_roads_with_its_age() {
-    let (mut filter, driver) = filter_on(&GeneratedCity::generate(Density::Dense, 1500.0, 1).roads);
+    let (mut filter, motion_model) =
+        filter_on(&GeneratedCity::generate(Density::Dense, 1500.0, 1).roads);
     let place = Detection {
-        position_m: driver.network.points_m[500],
+        position_m: motion_model.network.points_m[500],
         covariance: Mat2::identity() * 100.0,
     };
     filter.seed_from_position(&place, 20.0);
-    assert!(share_near(&filter, &driver, place.position_m, 340.0) > 0.99);
-    assert!(share_near(&filter, &driver, place.position_m, 60.0) < 0.2);
+    assert!(share_near(&filter, &motion_model, place.position_m, 340.0) > 0.99);
+    assert!(share_near(&filter, &motion_model, place.position_m, 60.0) < 0.2);
 }
 
 #[test]
 fn the_found_test_decides_as_the_sum_over_all_pairs_does() {
     // A hairpin, whose two sides are near each other but a long drive apart.
-    let driver = driver_on(
+    let motion_model = driver_on(
         &[
             road(&[[0.0, 0.0], [100.0, 0.0], [100.0, 6.0], [0.0, 6.0]]),
             road(&[[100.0, 0.0], [150.0, 0.0]]),
         ],
         15.0,
     );
-    let (network, mut random) = (&driver.network, random(4));
+    let (network, mut random) = (&motion_model.network, random(4));
     let distances_m: Vec<_> =
         (0..network.points_m.len()).map(|point| network.distances_m(point)).collect();
     assert!(distances_m.iter().flatten().any(|distance_m| *distance_m > 190.0));
     for _ in 0..200 {
-        let mut probabilities = vec![0.0f32; driver.state_count()];
+        let mut probabilities = vec![0.0f32; motion_model.state_count()];
         let centre = random.random_range(2..network.cell_count() - 2);
         for (cell, most) in [
             (centre, 1.0),
@@ -159,14 +168,15 @@ fn the_found_test_decides_as_the_sum_over_all_pairs_does() {
             (centre - 2, 0.02),
             (random.random_range(0..network.cell_count()), 1e-3),
         ] {
-            probabilities[driver.index(RoadState { cell, speed: random.random_range(2..=3) })] +=
+            probabilities
+                [motion_model.index(RoadState { cell, speed: random.random_range(2..=3) })] +=
                 most * random.random::<f32>();
         }
         let total: f32 = probabilities.iter().sum();
         let held: Vec<_> =
             (0..probabilities.len()).filter(|&index| probabilities[index] > 0.0).collect();
         let pair = |(a, b): (usize, usize)| {
-            let (one, other) = (driver.state(a), driver.state(b));
+            let (one, other) = (motion_model.state(a), motion_model.state(b));
             let apart_m =
                 f64::from(distances_m[network.point_of(one.cell)][network.point_of(other.cell)]);
             f64::from(probabilities[a] * probabilities[b] / total / total)
@@ -175,8 +185,8 @@ fn the_found_test_decides_as_the_sum_over_all_pairs_does() {
         let exact: f64 =
             held.iter().flat_map(|&a| held.iter().map(move |&b| (a, b))).map(pair).sum();
         assert!(
-            is_localised(&driver, &probabilities, exact * 1.01 + 1e-6)
-                && !is_localised(&driver, &probabilities, exact * 0.99 - 1e-6)
+            is_localised(&motion_model, &probabilities, exact * 1.01 + 1e-6)
+                && !is_localised(&motion_model, &probabilities, exact * 0.99 - 1e-6)
         );
     }
 }
@@ -186,12 +196,16 @@ fn a_thin_ellipse_beside_the_road_counts_the_same_at_any_bearing() {
     let [along_an_axis, slanted] = [0.0, 45f64.to_radians()].map(|bearing_rad| {
         let turn = nalgebra::Rotation2::new(bearing_rad).into_inner();
         let end_m = turn * Vec2::new(100.0, 0.0);
-        let driver = driver_on(&[road(&[(-end_m).into(), end_m.into()])], 15.0);
+        let motion_model = driver_on(&[road(&[(-end_m).into(), end_m.into()])], 15.0);
         let covariance = turn * Mat2::new(100.0, 0.0, 0.0, 0.25) * turn.transpose();
         let detections = vec![Detection { position_m: turn * Vec2::new(0.0, 3.0), covariance }];
         let frame = Frame { detections, ..frame(0.0, &[]) };
-        let all =
-            sensor(&driver, FalseAlarms::Anywhere).likelihoods(&driver.network, &frame, 1.0, 0.0);
+        let all = sensor(&motion_model, FalseAlarms::Anywhere).likelihoods(
+            &motion_model.network,
+            &frame,
+            1.0,
+            0.0,
+        );
         all.into_iter().fold(0.0, f32::max)
     });
     assert_relative_eq!(slanted, along_an_axis, max_relative = 0.02);

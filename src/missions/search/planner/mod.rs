@@ -55,7 +55,7 @@ pub(crate) struct SearchSetup {
     pub airframe: Airframe,
     pub camera: Camera,
     pub airspace: Arc<Airspace>,
-    pub driver: Arc<RoadMotionModel>,
+    pub motion_model: Arc<RoadMotionModel>,
     pub visibility: Arc<RoadVisibility>,
     pub tuning: SearchTuning,
 }
@@ -74,7 +74,7 @@ impl SearchSetup {
             let stretches =
                 run.clone().step_by(STRETCH).map(|start| start..run.end.min(start + STRETCH));
             let middle_m = |stretch: &Range<usize>| {
-                self.driver.network.points_m[(stretch.start + stretch.end) / 2]
+                self.motion_model.network.points_m[(stretch.start + stretch.end) / 2]
             };
             stretches
                 .filter(|stretch| from.centrality(middle_m(stretch)) > 0.0)

@@ -50,8 +50,8 @@ fn covered_by(stops: &[Stop]) -> u128 {
 /// The middle of each region, and places two thirds of the way to its edge. A tour that only grazed
 /// the edges would be shorter, but would see nothing for long enough to find it.
 fn sample_regions(setup: &SearchSetup) -> Vec<Stop> {
-    let SearchSetup { visibility, driver, camera, airspace, .. } = setup;
-    let points_m = &driver.network.points_m;
+    let SearchSetup { visibility, motion_model, camera, airspace, .. } = setup;
+    let points_m = &motion_model.network.points_m;
     let anchors_at = |spacing_m: f64| {
         let mut nearest: BTreeMap<[i64; 2], (f64, usize)> = BTreeMap::new();
         for (point, &point_m) in points_m

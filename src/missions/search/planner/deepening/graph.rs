@@ -69,7 +69,7 @@ impl Graph {
             start,
             belief: belief.to_vec(),
             spare: Vec::new(),
-            union: vec![0; setup.driver.network.points_m.len().div_ceil(64)],
+            union: vec![0; setup.motion_model.network.points_m.len().div_ceil(64)],
         }
     }
 
@@ -143,8 +143,10 @@ impl Graph {
 
     /// Equation 23: takes out what is in view from a configuration at a level, or at the start.
     pub fn observe(&self, unobserved: &mut [f32], from: &Configuration, level: Option<usize>) {
-        let (cells, left) =
-            (self.setup.driver.network.cell_count(), 1.0 - self.setup.tuning.exploration as f32);
+        let (cells, left) = (
+            self.setup.motion_model.network.cell_count(),
+            1.0 - self.setup.tuning.exploration as f32,
+        );
         self.setup.runs_in_view(
             &self.viewpoint(from),
             level.map_or(0, |level| self.pooling(level)),
@@ -161,8 +163,8 @@ impl Graph {
     /// Equation 24: lets the vehicle drive on until `level`.
     pub fn propagate(&mut self, unobserved: &mut [f32], level: usize) -> Masses {
         (0..self.seconds_of(level))
-            .for_each(|_| self.setup.driver.propagate(unobserved, &mut self.spare));
-        let cells = self.setup.driver.network.cell_count();
+            .for_each(|_| self.setup.motion_model.propagate(unobserved, &mut self.spare));
+        let cells = self.setup.motion_model.network.cell_count();
         self.spare.clear();
         self.spare.resize(cells, 0.0);
         for layer in unobserved.chunks_exact(cells) {

@@ -45,7 +45,7 @@ fn a_star_finds_what_exhaustive_search_does_and_its_heuristic_is_admissible() {
             .of_type::<Search>()
             .unwrap()
             .planner_setup();
-        let belief: Vec<f32> = (0..setup.driver.state_count())
+        let belief: Vec<f32> = (0..setup.motion_model.state_count())
             .map(|_| random.random::<f32>().powi(8) / 300.0)
             .collect();
         let position_m = Vec2::from_fn(|_, _| random.random_range(-150.0..150.0));

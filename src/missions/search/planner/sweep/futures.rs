@@ -87,10 +87,10 @@ pub(super) struct Futures {
 impl Futures {
     /// The same seed for every belief, so that a small change in the belief is a small one here.
     pub fn draw(setup: &SearchSetup, belief: &RoadBelief, horizon_s: usize, seed: u64) -> Self {
-        let (driver, network, mut random) =
-            (&setup.driver, &setup.driver.network, random_stream(seed, 0));
+        let (motion_model, network, mut random) =
+            (&setup.motion_model, &setup.motion_model.network, random_stream(seed, 0));
         let starts = systematic_sample(&belief.probabilities, FUTURES, 0.5);
-        let mut states: Vec<_> = starts.map(|index| driver.state(index)).collect();
+        let mut states: Vec<_> = starts.map(|index| motion_model.state(index)).collect();
         let places_m = states.iter().map(|state| network.position_m(state.cell)).collect();
 
         let mut moments: Vec<Moment> = Vec::new();
@@ -100,7 +100,7 @@ impl Futures {
             let span_s = 1 + second / 16;
             second += span_s;
             for state in &mut states {
-                (0..span_s).for_each(|_| *state = driver.sample(*state, &mut random, drop));
+                (0..span_s).for_each(|_| *state = motion_model.sample(*state, &mut random, drop));
             }
             let frames = setup.camera.rate_hz * span_s as f64;
             let chance = (1.0 - (1.0 - setup.camera.detection_probability).powf(frames)).min(0.95);

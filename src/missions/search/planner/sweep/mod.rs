@@ -56,7 +56,7 @@ pub(crate) struct SweepPlanner {
 
 impl SweepPlanner {
     pub fn new(setup: SearchSetup, workers: usize, seed: u64) -> Self {
-        let district = Bounds::around(setup.driver.network.points_m.iter().copied());
+        let district = Bounds::around(setup.motion_model.network.points_m.iter().copied());
         let crossing_s =
             district.map_or(0.0, |bounds| bounds.size().max()) / setup.airframe.max_speed_mps;
         let best = Candidate { route: Route::default(), value: f64::NEG_INFINITY };
