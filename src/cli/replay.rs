@@ -8,7 +8,7 @@ use super::{Outcome, Overrides};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::lockstep::Lockstep;
-use crate::record::{Journal, Manifest, Member};
+use crate::record::{Journal, Manifest, RecordedVehicle};
 use crate::replay::{Sources, Summary, Survey, Tolerance, replay_exactly, replay_sensors};
 use crate::report::Report;
 use crate::runtime::VehicleSetup;
@@ -144,8 +144,11 @@ fn from_sensors(
         .or(member.map(|it| &it.name).filter(|_| scenario.setups.len() > 1));
     let setup = name.map_or(Ok(&scenario.setups[0]), |name| setup_named(&scenario, name))?;
     let setup = &sources.with_default_datum(survey, setup);
-    let members =
-        [Member { name: setup.platform.name.clone(), namespace: String::new(), planner_seed: 0 }];
+    let members = [RecordedVehicle {
+        name: setup.platform.name.clone(),
+        namespace: String::new(),
+        planner_seed: 0,
+    }];
     reported(arguments, survey, &scenario, &members, |journals, observe| {
         let computer = Lockstep::new(setup, 0, journals[0].clone());
         replay_sensors(survey, &sources, computer, &scenario.offline_budget(), observe)
@@ -178,7 +181,7 @@ fn reported(
     arguments: &Arguments,
     survey: &Survey,
     scenario: &Scenario,
-    members: &[Member],
+    members: &[RecordedVehicle],
     replay: impl FnOnce(&[Journal], &mut dyn FnMut(&Tick)) -> Summary,
 ) -> Result<Summary, InputError> {
     let source = survey.recording.files[0].0.canonicalize().unwrap_or_default();

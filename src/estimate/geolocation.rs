@@ -97,7 +97,7 @@ impl History<Pointing> {
 }
 
 /// A camera at the moment of capture.
-pub(crate) struct Exposure<'a> {
+pub(crate) struct CameraAtCapture<'a> {
     pub camera: &'a Camera,
     pub lens: &'a Lens,
     pub own: OwnState,
@@ -106,7 +106,7 @@ pub(crate) struct Exposure<'a> {
     pub angular_velocity_radps: Vec3,
 }
 
-impl Exposure<'_> {
+impl CameraAtCapture<'_> {
     pub fn viewpoint(&self) -> Viewpoint {
         let frustum = Frustum {
             map_from_camera: self.map_from_camera,

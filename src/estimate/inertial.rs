@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Matrix4, SMatrix, SVector, UnitQuaternion};
 
 use super::kalman::Gaussian;
 use crate::geometry::Vec3;
-use crate::model::Autoregressive;
+use crate::model::GaussMarkov;
 use crate::world::city::NavigationSettings;
 
 const STATES: usize = 12;
@@ -30,27 +30,25 @@ type Observation = SMatrix<f64, 3, STATES>;
 pub(crate) struct ImuGrade {
     /// The variance that the velocity gains in a second.
     pub noise_density: f64,
-    pub bias: Autoregressive,
+    pub bias: GaussMarkov,
 }
 
 impl ImuGrade {
     /// With GPS at hand, little is lost by assuming the worst.
     pub const UNKNOWN: Self =
-        Self { noise_density: 0.3, bias: Autoregressive { sigma: 0.3, time_constant_s: 200.0 } };
+        Self { noise_density: 0.3, bias: GaussMarkov { sigma: 0.3, time_constant_s: 200.0 } };
 
     pub fn of(sensors: &NavigationSettings) -> Self {
-        let bias = Autoregressive {
-            sigma: sensors.imu_bias_mps2,
-            time_constant_s: sensors.imu_bias_time_s,
-        };
+        let bias =
+            GaussMarkov { sigma: sensors.imu_bias_mps2, time_constant_s: sensors.imu_bias_time_s };
         Self { noise_density: sensors.imu_noise_mps.powi(2), bias }
     }
 }
 
 /// The slow part of a GPS error of this size. The rest is new in every fix.
-pub(crate) fn gps_wander(error_m: f64) -> Autoregressive {
+pub(crate) fn gps_wander(error_m: f64) -> GaussMarkov {
     let sigma = error_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
-    Autoregressive { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S }
+    GaussMarkov { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S }
 }
 
 /// The transition and the noise of one axis: position, velocity, accelerometer bias and GPS bias.

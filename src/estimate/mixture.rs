@@ -11,9 +11,9 @@ const MIN_VARIANCE: f64 = 0.01;
 
 /// The weights sum to one.
 #[derive(Clone, Debug)]
-pub(crate) struct Mixture(Vec<(f64, Gaussian<2>)>);
+pub(crate) struct GaussianMixture(Vec<(f64, Gaussian<2>)>);
 
-impl Mixture {
+impl GaussianMixture {
     pub fn round(sigma: f64) -> Self {
         Self(vec![(1.0, Gaussian::independent(Vec2::zeros(), [sigma; 2]))])
     }
@@ -105,7 +105,7 @@ mod tests {
 
     #[test]
     fn cut_in_half_it_has_the_half_normals_probability_mean_and_variance() {
-        let mut belief = Mixture::round(2.0);
+        let mut belief = GaussianMixture::round(2.0);
         assert!(
             (belief.condition(|at| f64::from(at.y > 1e-9 || (at.y.abs() <= 1e-9 && at.x > 0.0)))
                 - 0.5)
@@ -122,7 +122,7 @@ mod tests {
 
     #[test]
     fn a_building_in_the_middle_leaves_a_part_on_either_side() {
-        let mut belief = Mixture::round(10.0);
+        let mut belief = GaussianMixture::round(10.0);
         belief.condition(|at| f64::from(at.x.abs() > 7.0));
         let sides: Vec<_> = belief.0.iter().map(|(weight, part)| (*weight, part.mean.x)).collect();
         // The mean of a normal beyond 0.7σ is 1.29σ.
@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn an_even_likelihood_changes_nothing_and_a_step_scales_and_widens() {
-        let mut belief = Mixture::round(2.0);
+        let mut belief = GaussianMixture::round(2.0);
         assert!((belief.condition(|_| 0.3) - 0.3).abs() < 1e-12);
         belief.predict(1.5, 1.0);
         assert_eq!(belief.moments(), (Vec2::zeros(), Mat2::identity() * 10.0));

@@ -8,8 +8,8 @@ use nalgebra::{Matrix3, UnitQuaternion};
 use super::checks::{Altitudes, SensorChecks, SensorFinding, turning_mps2};
 use super::datum::Datum;
 use super::inertial::{ImuGrade, InertialFilter, Motion};
-use super::intake::Dropped;
 use super::kalman::Gaussian;
+use super::message_gate::Dropped;
 use super::own_state::OwnState;
 use super::reading::{GpsFix, ImuSample, Reading};
 use super::streams::{IMU_LIFETIME_S, LIFETIME_S, Streams};
@@ -98,7 +98,7 @@ impl Navigator {
     }
 
     /// With the grade of its IMU, and the landmarks.
-    pub fn within(self, city: Option<Arc<City>>) -> Self {
+    pub fn with_city(self, city: Option<Arc<City>>) -> Self {
         Self { city, ..self }
     }
 
@@ -132,7 +132,7 @@ impl Navigator {
 
     /// Whether the first state waits for a suspicion to be settled.
     #[cfg(feature = "ros")]
-    pub fn is_in_doubt(&self) -> bool {
+    pub fn awaits_sensor_checks(&self) -> bool {
         !self.has_started && self.checks.is_in_doubt()
     }
 

@@ -145,7 +145,7 @@ impl SiteBook {
         self.active().map(|(_, site)| site.information_at(time_s)).sum()
     }
 
-    pub fn fly_over(&mut self, position_m: Vec2, uncertainty_m: f64, time_s: f64) {
+    pub fn record_visits(&mut self, position_m: Vec2, uncertainty_m: f64, time_s: f64) {
         for site in
             self.sites.iter_mut().filter(|site| site.covers(position_m, uncertainty_m, time_s))
         {
@@ -184,7 +184,7 @@ impl SiteBook {
         }
     }
 
-    pub fn obey(&mut self, now_s: f64, site: &Site) {
+    pub fn apply_order(&mut self, now_s: f64, site: &Site) {
         if self.check_order(site).is_ok() {
             let known = self.number_of(&site.name).map_or(0, |number| self.sites[number].revision);
             let revision = known.saturating_add(1);
@@ -194,7 +194,7 @@ impl SiteBook {
 
     /// What to tell the others: the last sites to change or be visited, and the rest in turn. So
     /// a message is no longer for a large patrol.
-    pub fn news(&self, turn: usize) -> Vec<Site> {
+    pub fn gossip(&self, turn: usize) -> Vec<Site> {
         const LATEST: usize = 4;
         const IN_TURN: usize = 8;
         let (count, mut numbers) = (self.sites.len(), Vec::from_iter(0..self.sites.len()));
@@ -219,9 +219,9 @@ mod tests {
     #[test]
     fn information_is_full_over_a_site_and_falls_by_e_in_a_time_constant() {
         let mut book = SiteBook::new(&[Site { value: 3.0, ..site_at("a", [0.0, 0.0]) }]);
-        book.fly_over(Vec2::new(49.0, 0.0), 3.0, 5.0);
+        book.record_visits(Vec2::new(49.0, 0.0), 3.0, 5.0);
         assert_eq!(book.information_at(5.0), 0.0);
-        book.fly_over(Vec2::new(46.0, 0.0), 3.0, 6.0);
+        book.record_visits(Vec2::new(46.0, 0.0), 3.0, 6.0);
         assert_eq!([6.0, 106.0].map(|at_s| book.information_at(at_s)), [3.0, 3.0 * (-1f64).exp()]);
     }
 
@@ -234,13 +234,13 @@ mod tests {
             book.begin(start_s);
             book
         });
-        books[0].obey(10.0, &Site { is_removed: true, ..sites[3].clone() });
-        books[1].obey(20.0, &site_at("new", [0.0, 900.0]));
-        books[0].fly_over(Vec2::new(1000.0, 0.0), 0.0, 30.0);
-        books[1].fly_over(Vec2::new(1000.0, 0.0), 0.0, 40.0);
+        books[0].apply_order(10.0, &Site { is_removed: true, ..sites[3].clone() });
+        books[1].apply_order(20.0, &site_at("new", [0.0, 900.0]));
+        books[0].record_visits(Vec2::new(1000.0, 0.0), 0.0, 30.0);
+        books[1].record_visits(Vec2::new(1000.0, 0.0), 0.0, 40.0);
         for turn in 0..12 {
             for (from, to) in [(2, 1), (1, 0), (0, 1), (1, 2)] {
-                books[from].news(turn).iter().for_each(|site| books[to].merge(site));
+                books[from].gossip(turn).iter().for_each(|site| books[to].merge(site));
             }
         }
         assert!(books.iter().all(|book| book.all() == books[0].all()));

@@ -1,6 +1,6 @@
 //! The navigator's streams of readings: each is re-timed if it must be, and then passes its intake.
 
-use super::{Dropped, Intake, Reading, SensorFinding, StreamClock};
+use super::{Dropped, MessageGate, Reading, SensorFinding, StreamClock};
 
 /// An IMU sample says nothing about the motion after this long.
 pub(super) const IMU_LIFETIME_S: f64 = 0.5;
@@ -14,7 +14,7 @@ const MAX_WIND_AGE_S: f64 = 2.0;
 #[derive(Debug)]
 struct Stream {
     clock: StreamClock,
-    intake: Intake,
+    intake: MessageGate,
 }
 
 #[derive(Debug)]
@@ -31,7 +31,7 @@ pub(super) struct Streams {
 
 impl Default for Streams {
     fn default() -> Self {
-        let stream = |clock, lifetime_s| Stream { clock, intake: Intake::new(lifetime_s) };
+        let stream = |clock, lifetime_s| Stream { clock, intake: MessageGate::new(lifetime_s) };
         let plain = |topic| stream(StreamClock::new(topic, LIFETIME_S), LIFETIME_S);
         Self {
             fix: stream(StreamClock::new("gps/fix", LIFETIME_S).required(), LIFETIME_S),
@@ -65,7 +65,7 @@ impl Streams {
             Reading::WallVelocity { .. } => &mut self.wall_velocity,
             Reading::Landmark { .. } => {
                 // One frame may hold several, which then share a stamp.
-                self.landmarks.intake = Intake::new(LIFETIME_S);
+                self.landmarks.intake = MessageGate::new(LIFETIME_S);
                 &mut self.landmarks
             }
             // It is too rare for its clock to be learnt, and means "just now".

@@ -7,11 +7,11 @@ use nalgebra::{Matrix1, Matrix1x5, Matrix2x5, Matrix5, Vector5};
 
 use super::kalman::Gaussian;
 use crate::geometry::{Mat2, Vec2, left_of, unit};
-use crate::model::Autoregressive;
+use crate::model::GaussMarkov;
 
 /// The wind is the sum of two autoregressive processes, one slow and one fast.
-const STEADY: Autoregressive = Autoregressive { sigma: 7.0, time_constant_s: 5000.0 };
-const GUST: Autoregressive = Autoregressive { sigma: 1.0, time_constant_s: 4.0 };
+const STEADY: GaussMarkov = GaussMarkov { sigma: 7.0, time_constant_s: 5000.0 };
+const GUST: GaussMarkov = GaussMarkov { sigma: 1.0, time_constant_s: 4.0 };
 const AIRSPEED: usize = 4;
 const AIRSPEED_NOISE_DENSITY: f64 = 2.0;
 const AIRSPEED_SENSOR_SIGMA_MPS: f64 = 0.5;

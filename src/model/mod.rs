@@ -15,7 +15,7 @@ pub(crate) use camera::{Camera, FalseAlarms};
 pub(crate) use lens::{Distortion, Lens};
 pub(crate) use mount::{Frustum, Mount};
 pub(crate) use noise::{
-    Autoregressive, Random, any_direction, normal, normal_2d, normal_3d, random_stream,
+    GaussMarkov, Random, any_direction, normal, normal_2d, normal_3d, random_stream,
 };
 pub(crate) use sampling::systematic_sample;
 pub(crate) use steering::{Orbit, course_along, steer};

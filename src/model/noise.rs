@@ -33,13 +33,13 @@ pub(crate) fn normal_3d(random: &mut Random) -> Vec3 {
 
 /// A first-order autoregressive process: `next = coefficient * now + noise`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Autoregressive {
+pub(crate) struct GaussMarkov {
     /// The standard deviation that it settles to.
     pub sigma: f64,
     pub time_constant_s: f64,
 }
 
-impl Autoregressive {
+impl GaussMarkov {
     pub fn coefficient(self, step_s: f64) -> f64 {
         (-step_s / self.time_constant_s).exp()
     }

@@ -8,7 +8,7 @@ use crate::error::InputError;
 const FORMAT: u64 = 1;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-pub(crate) struct Member {
+pub(crate) struct RecordedVehicle {
     pub name: String,
     /// Of its topics: empty, or as in `/uav1`.
     pub namespace: String,
@@ -22,14 +22,14 @@ pub(crate) struct Manifest {
     pub made_by: String,
     /// Its map and fence are attachments, named after their keys.
     pub scenario: Value,
-    pub vehicles: Vec<Member>,
+    pub vehicles: Vec<RecordedVehicle>,
 }
 
 impl Manifest {
     /// The attachment's name.
     pub const NAME: &str = "goshawk.json";
 
-    pub fn new(scenario: Value, vehicles: Vec<Member>) -> Self {
+    pub fn new(scenario: Value, vehicles: Vec<RecordedVehicle>) -> Self {
         Self { format: FORMAT, made_by: Self::this_build(), scenario, vehicles }
     }
 

@@ -7,5 +7,5 @@ mod recorder;
 
 pub(crate) use input::{Input, REBOOT, arrival_in};
 pub(crate) use journal::Journal;
-pub(crate) use manifest::{Manifest, Member};
+pub(crate) use manifest::{Manifest, RecordedVehicle};
 pub(crate) use recorder::{Recorder, WhenBehind, unused_name};

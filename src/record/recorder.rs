@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::journal::RecorderQueue;
-use super::{Journal, Manifest, Member};
+use super::{Journal, Manifest, RecordedVehicle};
 use crate::error::InputError;
 use crate::formats::recording::{BagWriter, Entry};
 use crate::formats::scenario::{Portable, Scenario};
@@ -60,7 +60,7 @@ impl Recorder {
     pub fn start(
         folder: &Path,
         scenario: &Scenario,
-        members: Vec<Member>,
+        members: Vec<RecordedVehicle>,
         when_behind: WhenBehind,
     ) -> Result<Self, InputError> {
         let unwritable = |cause| InputError::unwritable(folder, &cause);
@@ -72,7 +72,7 @@ impl Recorder {
         };
         let (entries, entries_received) = crossbeam_channel::bounded(MAX_BACKLOG);
         let queue = Arc::new(RecorderQueue { entries, when_behind, stopped: OnceLock::new() });
-        let journal = |member: &Member| Journal {
+        let journal = |member: &RecordedVehicle| Journal {
             queue: Some(queue.clone()),
             namespace: member.namespace.clone(),
         };

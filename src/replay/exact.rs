@@ -8,7 +8,7 @@ use super::{Summary, Survey, Tally, Tolerance};
 use crate::formats::messages::{Message, msg, recorded_kind};
 use crate::formats::recording::Item;
 use crate::lockstep::AircraftTick;
-use crate::record::{Journal, Member, arrival_in};
+use crate::record::{Journal, RecordedVehicle, arrival_in};
 use crate::runtime::{Setpoint, VehicleSetup};
 use crate::sim::Tick;
 
@@ -26,17 +26,18 @@ struct Aircraft {
 /// The members, setups and journals are in step. The journals get the same inputs, with the new decisions.
 pub(crate) fn replay_exactly(
     survey: &Survey,
-    (members, setups, journals): (&[Member], &[VehicleSetup], &[Journal]),
+    (members, setups, journals): (&[RecordedVehicle], &[VehicleSetup], &[Journal]),
     tolerance: Tolerance,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let start = |((member, setup), journal): ((&Member, &VehicleSetup), &Journal)| Aircraft {
-        name: setup.platform.name.clone(),
-        prefix: format!("{}/", member.namespace),
-        rerun: Rerun::new(setup, member.planner_seed, journal.clone()),
-        setpoint: None,
-        took_s: 0.0,
-    };
+    let start =
+        |((member, setup), journal): ((&RecordedVehicle, &VehicleSetup), &Journal)| Aircraft {
+            name: setup.platform.name.clone(),
+            prefix: format!("{}/", member.namespace),
+            rerun: Rerun::new(setup, member.planner_seed, journal.clone()),
+            setpoint: None,
+            took_s: 0.0,
+        };
     let mut fleet: Vec<_> = members.iter().zip(setups).zip(journals).map(start).collect();
     let (mut tally, mut comparison) = (Tally::new(observe), Comparison::default());
     let mut round = Vec::new();

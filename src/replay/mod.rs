@@ -20,7 +20,7 @@ use serde::Serialize;
 use crate::estimate::Dropped;
 use crate::lockstep::AircraftTick;
 use crate::missions::Scene;
-use crate::sim::{FindingLog, LoggedFinding, Percentiles, Tick, Timing};
+use crate::sim::{DurationHistogram, FindingLog, LoggedFinding, Percentiles, Tick};
 pub(crate) use comparison::Tolerance;
 pub(crate) use exact::replay_exactly;
 pub(crate) use from_sensors::replay_sensors;
@@ -59,7 +59,7 @@ impl Summary {
 struct Tally<F> {
     observe: F,
     start_s: Option<f64>,
-    timing: Timing,
+    timing: DurationHistogram,
     findings: FindingLog,
     summary: Summary,
 }
@@ -69,7 +69,7 @@ impl<F: FnMut(&Tick)> Tally<F> {
         Self {
             observe,
             start_s: None,
-            timing: Timing::default(),
+            timing: DurationHistogram::default(),
             findings: FindingLog::default(),
             summary: Summary::default(),
         }

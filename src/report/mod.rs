@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 use crate::error::InputError;
 use crate::formats::scenario::{Fault, Scenario};
 use crate::formats::{make_folder, write_text};
-use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
+use crate::record::{Journal, RecordedVehicle, Recorder, WhenBehind, unused_name};
 use crate::runtime::VehicleSetup;
 use crate::sim::{self, Summary, Tick};
 use events::Events;
@@ -33,7 +33,7 @@ pub(crate) fn fly(
     out: Option<&Path>,
 ) -> Result<Summary, InputError> {
     let (setups, truth) = (&scenario.setups, scenario.whole_truth()?);
-    let member = |(index, setup): (usize, &VehicleSetup)| Member {
+    let member = |(index, setup): (usize, &VehicleSetup)| RecordedVehicle {
         name: setup.platform.name.clone(),
         namespace: if setups.len() > 1 {
             format!("/{}", setup.platform.name)
@@ -82,7 +82,7 @@ impl Report {
         folder: &Path,
         source: &Path,
         scenario: &Scenario,
-        members: &[Member],
+        members: &[RecordedVehicle],
         duration_s: f64,
     ) -> Result<Self, InputError> {
         make_folder(folder)?;

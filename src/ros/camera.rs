@@ -5,7 +5,7 @@ use super::executor::Component;
 use super::host::Host;
 use super::token_bucket::TokenBucket;
 use crate::error::Error;
-use crate::estimate::{Dropped, LATEST_FRAME_S, SensorFinding, StreamClock};
+use crate::estimate::{Dropped, MAX_FRAME_AGE_S, SensorFinding, StreamClock};
 use crate::formats::messages::msg;
 use crate::runtime::{Geolocator, VehicleSetup};
 
@@ -37,8 +37,8 @@ impl CameraNode {
             orientation: host.inbox("camera/orientation")?,
             boxes: TokenBucket::new(boxes),
             detections: host.outbox("detections")?,
-            boxes_clock: StreamClock::new("camera/detections", LATEST_FRAME_S),
-            orientation_clock: StreamClock::new("camera/orientation", LATEST_FRAME_S),
+            boxes_clock: StreamClock::new("camera/detections", MAX_FRAME_AGE_S),
+            orientation_clock: StreamClock::new("camera/orientation", MAX_FRAME_AGE_S),
             complaint: "",
         }))
     }

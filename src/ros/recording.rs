@@ -9,7 +9,7 @@ use super::token_bucket::MAX_MESSAGE_BYTES;
 use crate::error::Error;
 use crate::formats::messages::{Kind, Message, Sensor, msg};
 use crate::formats::scenario::Scenario;
-use crate::record::{Journal, Member, Recorder, WhenBehind, unused_name};
+use crate::record::{Journal, RecordedVehicle, Recorder, WhenBehind, unused_name};
 use crate::runtime::{Channel, VehicleSetup};
 
 /// A folder that is in use is left alone, since a node restarted in flight must still start.
@@ -29,7 +29,7 @@ pub(super) fn start(
         );
     }
     let namespace = host.namespace.trim_end_matches('/').into();
-    let member = Member { name: setup.platform.name.clone(), namespace, planner_seed };
+    let member = RecordedVehicle { name: setup.platform.name.clone(), namespace, planner_seed };
     Ok(Recorder::start(&unused, scenario, vec![member], WhenBehind::Stop)?)
 }
 

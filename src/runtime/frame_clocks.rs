@@ -1,7 +1,7 @@
 //! Re-times this aircraft's own frames, as the navigator does its readings.
 
 use super::Channel;
-use crate::estimate::{Frame, LATEST_FRAME_S, SensorFinding, StreamClock};
+use crate::estimate::{Frame, MAX_FRAME_AGE_S, SensorFinding, StreamClock};
 
 /// Sources beyond this many keep their stamps.
 const MAX_CLOCKS: usize = 8;
@@ -18,7 +18,7 @@ impl FrameClocks {
         }
         let is_its = |it: &(Channel, String, StreamClock)| it.0 == channel && it.1 == frame.source;
         if self.0.len() < MAX_CLOCKS && !self.0.iter().any(is_its) {
-            let clock = StreamClock::new(channel.topic(), LATEST_FRAME_S);
+            let clock = StreamClock::new(channel.topic(), MAX_FRAME_AGE_S);
             self.0.push((channel, frame.source.clone(), clock));
         }
         if let Some((.., clock)) = self.0.iter_mut().find(|it| is_its(it)) {

@@ -1,7 +1,7 @@
 //! Turns a detector's boxes into frames of detections on the ground.
 
 use super::DetectorSettings;
-use crate::estimate::{Exposure, Frame, History, OwnState, Pointing};
+use crate::estimate::{CameraAtCapture, Frame, History, OwnState, Pointing};
 use crate::geometry::{Extremes, Vec2};
 use crate::model::{Camera, Lens};
 
@@ -59,8 +59,13 @@ impl Geolocator {
         let earlier =
             pose_at(stamp_s - RATE_STEP_S).map_or(map_from_camera, |(_, earlier)| earlier);
         let angular_velocity_radps = (map_from_camera / earlier).scaled_axis() / RATE_STEP_S;
-        let exposure =
-            Exposure { camera: &self.camera, lens, own, map_from_camera, angular_velocity_radps };
+        let exposure = CameraAtCapture {
+            camera: &self.camera,
+            lens,
+            own,
+            map_from_camera,
+            angular_velocity_radps,
+        };
 
         let wanted = boxes.iter().filter(|it| {
             self.detector.accepts(it.results.iter().map(|(class, score)| (class.as_str(), *score)))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::validation::{are_sound, is_sound_intent, is_sound_state};
 use super::{Findings, Reporter};
 use crate::estimate::{
-    Belief, Dropped, Intake, Intent, OwnState, SensorFinding, Site, SiteBook, Tracks,
+    Belief, Dropped, Intent, MessageGate, OwnState, SensorFinding, Site, SiteBook, Tracks,
 };
 use crate::missions::{ActiveMission, MissionKind, MissionSet};
 
@@ -16,12 +16,12 @@ const SILENT_AFTER_S: f64 = 2.0;
 /// The last message admitted from one stream.
 #[derive(Clone, Debug)]
 struct Latest<T> {
-    intake: Intake,
+    intake: MessageGate,
     message: Option<T>,
 }
 
 impl<T> Latest<T> {
-    const NOTHING: Self = Self { intake: Intake::new(MAX_AGE_S), message: None };
+    const NOTHING: Self = Self { intake: MessageGate::new(MAX_AGE_S), message: None };
 
     /// Gives the message if it was admitted.
     fn offer(
@@ -113,7 +113,7 @@ impl Inputs {
             Arrival::Tracks(tracks) => self.handle_tracks(now_s, tracks),
             Arrival::Belief(belief, dropped) => self.handle_belief(now_s, *belief, dropped),
             Arrival::Intent(intent) => self.handle_intent(now_s, *intent),
-            Arrival::Site(site) => self.sites.obey(now_s, &site),
+            Arrival::Site(site) => self.sites.apply_order(now_s, &site),
             Arrival::Order(order) => self.handle_order(now_s, order),
             Arrival::Findings(reporter, findings) => self.findings.replace(reporter, findings),
             // The runtime replaces its inputs whole.
@@ -159,7 +159,11 @@ impl Inputs {
             .is_some()
         {
             self.sites.begin(now_s);
-            self.sites.fly_over(own.vehicle.position_m, Site::POSITION_TOLERANCE_M, own.time_s);
+            self.sites.record_visits(
+                own.vehicle.position_m,
+                Site::POSITION_TOLERANCE_M,
+                own.time_s,
+            );
         }
     }
 

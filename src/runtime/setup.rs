@@ -35,7 +35,7 @@ pub(crate) struct VehicleSetup {
 
 impl VehicleSetup {
     pub fn navigator(&self) -> Navigator {
-        Navigator::new(self.platform.airframe, self.datum).within(self.missions.city().cloned())
+        Navigator::new(self.platform.airframe, self.datum).with_city(self.missions.city().cloned())
     }
 
     pub fn trackers(&self) -> Trackers {

@@ -2,7 +2,7 @@
 
 use crate::formats::scenario::Truth;
 use crate::geometry::{Vec2, Vec3, unit, wrap_rad};
-use crate::model::{Airframe, Autoregressive, Command, Random, VehicleState, steer};
+use crate::model::{Airframe, Command, GaussMarkov, Random, VehicleState, steer};
 use crate::runtime::Setpoint;
 
 /// The roll rate is limited to that which the lag would give for this error.
@@ -27,7 +27,7 @@ pub(super) struct Aircraft {
     airframe: Airframe,
     roll_lag_s: f64,
     speed_lag_s: f64,
-    gusts: Autoregressive,
+    gusts: GaussMarkov,
     gust_mps: Vec2,
     felt_gust_mps: Vec2,
     thrust_mps2: f64,
@@ -55,10 +55,7 @@ impl Aircraft {
             airframe,
             roll_lag_s: airframe.roll_time_constant_s * truth.settings.roll_lag_ratio,
             speed_lag_s: truth.settings.speed_lag_s,
-            gusts: Autoregressive {
-                sigma: gust_mps * share,
-                time_constant_s: GUST_TIME_CONSTANT_S,
-            },
+            gusts: GaussMarkov { sigma: gust_mps * share, time_constant_s: GUST_TIME_CONSTANT_S },
             gust_mps: Vec2::zeros(),
             felt_gust_mps: Vec2::zeros(),
             thrust_mps2: 0.0,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::link::{Link, Signal};
-use super::{Judge, SimWorld, Summary, Timing, injection};
+use super::{DurationHistogram, Judge, SimWorld, Summary, injection};
 use crate::estimate::{Belief, SiteBook};
 use crate::formats::messages::msg;
 use crate::formats::scenario::{Fault, FaultKind, Truth};
@@ -54,7 +54,8 @@ pub(crate) fn fly_recorded(
 ) -> Summary {
     let planner = setups[0].planner;
     let budget = truth.settings.budget(&planner);
-    let (mut flight, mut timing) = (Flight::new(setups, truth, seed, journals), Timing::default());
+    let (mut flight, mut timing) =
+        (Flight::new(setups, truth, seed, journals), DurationHistogram::default());
 
     let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
     let mut findings = super::FindingLog::default();

@@ -25,4 +25,4 @@ pub(crate) use finding_log::{FindingLog, LoggedFinding};
 pub(crate) use flight::{Tick, fly, fly_recorded, planner_seed};
 pub(crate) use judge::Judge;
 pub(crate) use sim_world::SimWorld;
-pub(crate) use summary::{Percentiles, Punctuality, Summary, Timing};
+pub(crate) use summary::{DurationHistogram, Percentiles, Punctuality, Summary};

@@ -7,7 +7,7 @@ use super::street::Street;
 use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading, gps_wander};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3, VerticalDatum};
-use crate::model::{Airframe, Autoregressive, GRAVITY_MPS2, Random, normal, normal_2d, normal_3d};
+use crate::model::{Airframe, GRAVITY_MPS2, GaussMarkov, Random, normal, normal_2d, normal_3d};
 use crate::runtime::VehicleSetup;
 
 const HEIGHT_NOISE_M: f64 = 0.2;
@@ -40,7 +40,7 @@ pub(super) struct Sensors {
     /// Above the ellipsoid.
     ground_m: f64,
     gps_noise_m: f64,
-    gps_wander: Autoregressive,
+    gps_wander: GaussMarkov,
     gps_velocity_noise_mps: f64,
     imu_clock: Metronome,
     gps_clock: Metronome,
@@ -63,7 +63,7 @@ impl Sensors {
         // A transit's risk is predicted from the navigator's model of the GPS, so there it holds.
         let gps_wander = match setup.missions.city() {
             Some(_) => gps_wander(gps_noise_m),
-            None => Autoregressive { sigma: 0.8 * gps_noise_m, time_constant_s: 45.0 },
+            None => GaussMarkov { sigma: 0.8 * gps_noise_m, time_constant_s: 45.0 },
         };
         Self {
             gps_noise_m,

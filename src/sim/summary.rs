@@ -102,16 +102,16 @@ pub(crate) struct Percentiles {
 }
 
 /// Durations, in fixed memory.
-pub(crate) struct Timing(Option<Histogram<u64>>);
+pub(crate) struct DurationHistogram(Option<Histogram<u64>>);
 
-impl Default for Timing {
+impl Default for DurationHistogram {
     fn default() -> Self {
         const MAX_DURATION_US: u64 = 3_600_000_000;
         Self(Histogram::new_with_max(MAX_DURATION_US, 3).ok())
     }
 }
 
-impl Timing {
+impl DurationHistogram {
     pub fn record(&mut self, duration_s: f64) {
         if let Some(histogram) = &mut self.0 {
             histogram.saturating_record((duration_s * 1e6) as u64);

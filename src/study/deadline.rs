@@ -17,7 +17,7 @@ use crate::formats::messages::{Message, msg};
 use crate::formats::recording::{Item, Recording};
 use crate::formats::scenario::Scenario;
 use crate::missions::MissionKind;
-use crate::sim::Timing;
+use crate::sim::DurationHistogram;
 use crate::threads::{Urgency, adopt};
 
 const RATES_HZ: [f64; 2] = [50.0, 10.0];
@@ -54,8 +54,8 @@ impl Drop for Process {
 struct Record {
     ticks: usize,
     missed_ticks: u64,
-    lateness: Timing,
-    sensor_delay: Option<Timing>,
+    lateness: DurationHistogram,
+    sensor_delay: Option<DurationHistogram>,
 }
 
 impl Record {

@@ -11,7 +11,7 @@ mod sight;
 
 pub(crate) use airspace::{Airspace, Safety};
 pub(crate) use position::{MAX_POSITION_M, Position, Speed, near_the_origin};
-pub(crate) use roadmap::{Place, Roadmap, Way};
+pub(crate) use roadmap::{Place, Roadmap, RoadmapPath};
 pub(crate) use sight::SightRing;
 
 use crate::geometry::{Polygon, Segment, Vec2, Vec3};

@@ -41,13 +41,13 @@ impl Place {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
+pub(crate) struct RoadmapPath {
     pub length_m: f64,
     /// None for a straight line.
     first_node: Option<usize>,
 }
 
-impl Way {
+impl RoadmapPath {
     pub fn is_straight(&self) -> bool {
         self.first_node.is_none()
     }
@@ -139,12 +139,12 @@ impl Roadmap {
     }
 
     /// None if there is no way.
-    pub fn way(&self, from: &Place, to: &Place) -> Option<Way> {
+    pub fn way(&self, from: &Place, to: &Place) -> Option<RoadmapPath> {
         if self.is_clear(from.at_m, to.at_m) {
-            return Some(Way { length_m: (to.at_m - from.at_m).norm(), first_node: None });
+            return Some(RoadmapPath { length_m: (to.at_m - from.at_m).norm(), first_node: None });
         }
         let (node, length_m) = self.best_step(self.in_sight(from), to)?;
-        Some(Way { length_m: length_m.into(), first_node: Some(node) })
+        Some(RoadmapPath { length_m: length_m.into(), first_node: Some(node) })
     }
 
     /// The corners of the shortest way between two places whose every leg `is_open` too. It may
@@ -190,7 +190,7 @@ impl Roadmap {
     }
 
     /// Those between its ends.
-    pub fn corners_m(&self, way: Way, to: &Place) -> impl Iterator<Item = Vec2> {
+    pub fn corners_m(&self, way: RoadmapPath, to: &Place) -> impl Iterator<Item = Vec2> {
         let next = move |&node: &usize| {
             let is_last = self.in_sight(to).binary_search_by_key(&node, |(it, _)| *it).is_ok();
             if is_last { None } else { Some(self.best_step(&self.edges[node], to)?.0) }

@@ -13,7 +13,7 @@ use super::route::Route;
 use super::setpoint::HeldSetpoint;
 use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
 use super::turning::TurnCheck;
-use super::{Dialect, Topic};
+use super::{MessageSet, Topic};
 use crate::autopilot::{
     AutopilotStatus, Control, LinkState, Measurements, NotReady, PlannerReports, Supervisor,
     Transition, check_take_over,
@@ -43,7 +43,7 @@ impl From<Message> for Output {
 /// Goshawk's link to one PX4. Times are the driver's, in seconds. Call `poll` at least every 20 ms.
 pub(crate) struct Bridge {
     setup: VehicleSetup,
-    dialect: Dialect,
+    dialect: MessageSet,
     feed: Feed,
     handshake: Handshake,
     heard_s: BTreeMap<Topic, f64>,
@@ -66,7 +66,7 @@ impl Bridge {
 
     pub fn new(
         setup: &VehicleSetup,
-        dialect: Dialect,
+        dialect: MessageSet,
         request_id: u32,
     ) -> Result<Self, InputError> {
         let route = Route::choose(setup.px4.route, setup.platform.airframe.kind, &dialect)?;

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::lead::{self, Reference};
 use super::local::LocalPosition;
 use super::route::Route;
-use super::{Dialect, Topic};
+use super::{MessageSet, Topic};
 use crate::formats::layout::Record;
 use crate::geometry::{LatLon, angle_of, unit, wrap_rad};
 use crate::model::{Airframe, GRAVITY_MPS2};
@@ -27,7 +27,7 @@ pub(super) struct Flight<'a> {
 }
 
 pub(super) fn setpoints(
-    dialect: &Dialect,
+    dialect: &MessageSet,
     route: Route,
     setpoint: &Setpoint,
     flight: &Flight,
@@ -76,14 +76,14 @@ pub(super) fn setpoints(
 }
 
 /// What keeps Offboard alive, and says which controllers it uses.
-pub(super) fn heartbeat(dialect: &Dialect, route: Route) -> Message {
+pub(super) fn heartbeat(dialect: &MessageSet, route: Route) -> Message {
     // With `position`, PX4's own path follower would write over our lateral setpoints.
     let flag = if route == Route::Offboard { "velocity" } else { "position" };
     (Topic::OffboardControlMode, dialect.blank(Topic::OffboardControlMode).with(flag, true))
 }
 
 /// Clears the limits that the previous mode left in force.
-pub(super) fn on_activation(dialect: &Dialect, max_bank_rad: f64) -> [Message; 2] {
+pub(super) fn on_activation(dialect: &MessageSet, max_bank_rad: f64) -> [Message; 2] {
     let unused = [
         "pitch_min",
         "pitch_max",
@@ -124,7 +124,7 @@ pub(super) enum Command {
 }
 
 impl Command {
-    pub fn message(&self, dialect: &Dialect, system_id: f64) -> Message {
+    pub fn message(&self, dialect: &MessageSet, system_id: f64) -> Message {
         const SET_MODE: f64 = 176.0;
         const SET_NAVIGATION_STATE: f64 = 100_001.0;
         const CHANGE_SPEED: f64 = 178.0;

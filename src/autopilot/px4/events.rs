@@ -1,12 +1,12 @@
 //! Tells PX4's arming check why the mode cannot run.
 
-use super::{Dialect, Topic};
+use super::{MessageSet, Topic};
 use crate::autopilot::NotReady;
 use crate::estimate::Interference;
 
 /// A ground station can show only the events in the firmware's own list, so this names the
 /// nearest of PX4's.
-pub(super) fn event_for(why: &NotReady, dialect: &Dialect) -> &'static str {
+pub(super) fn event_for(why: &NotReady, dialect: &MessageSet) -> &'static str {
     match why {
         NotReady::NoSetpoint | NotReady::GuardUnheard | NotReady::Stopping => {
             // The event was renamed in 1.18.

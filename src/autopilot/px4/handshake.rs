@@ -2,7 +2,7 @@
 
 use super::commands::Message;
 use super::route::Route;
-use super::{Dialect, Topic};
+use super::{MessageSet, Topic};
 use crate::formats::layout::{Record, fnv1a};
 
 const MODE_NAME: &str = "Goshawk";
@@ -99,7 +99,12 @@ impl Handshake {
     }
 
     /// Call while PX4 is being heard. Gives the request that is due, if any.
-    pub fn poll(&mut self, now_s: f64, may_withdraw: bool, dialect: &Dialect) -> Option<Message> {
+    pub fn poll(
+        &mut self,
+        now_s: f64,
+        may_withdraw: bool,
+        dialect: &MessageSet,
+    ) -> Option<Message> {
         let running_s = now_s - *self.first_poll_s.get_or_insert(now_s);
         if self.stage == Stage::Registering && running_s < SLOT_FREED_AFTER_S {
             return None;
@@ -174,7 +179,7 @@ impl Handshake {
         self.asked_s = now_s;
     }
 
-    pub fn handle_format(&mut self, response: &Record, dialect: &Dialect) {
+    pub fn handle_format(&mut self, response: &Record, dialect: &MessageSet) {
         let Stage::Formats(topics) = &mut self.stage else { return };
         let Some(topic) =
             topics.pop_if(|topic| response.text("topic_name") == format!("fmu/{}", topic.path()))
@@ -200,7 +205,7 @@ impl Handshake {
         &mut self,
         now_s: f64,
         reply: &Record,
-        dialect: &Dialect,
+        dialect: &MessageSet,
     ) -> Option<Message> {
         let is_ours =
             reply.number("request_id") == self.request_id && reply.text("name") == MODE_NAME;
@@ -237,7 +242,7 @@ impl Handshake {
         now_s: f64,
         request: &Record,
         refusal: Option<&str>,
-        dialect: &Dialect,
+        dialect: &MessageSet,
     ) -> Option<Message> {
         let Stage::Done(Some(registration)) = &mut self.stage else { return None };
         let valid = request.number("valid_registrations_mask");
@@ -276,7 +281,7 @@ fn with_event(reply: Record, name: &str) -> Record {
 
 impl Registration {
     /// Tells PX4 which of its controllers the mode uses. From 1.18 it is needed at each activation.
-    pub fn setpoint_type(&self, dialect: &Dialect) -> Message {
+    pub fn setpoint_type(&self, dialect: &MessageSet) -> Message {
         const LATERAL_AND_LONGITUDINAL: u8 = 3;
         if dialect.layout(Topic::SetpointConfig).is_some() {
             let config = dialect
@@ -306,7 +311,7 @@ impl Registration {
         )
     }
 
-    pub fn withdrawal(&self, dialect: &Dialect) -> Message {
+    pub fn withdrawal(&self, dialect: &MessageSet) -> Message {
         let record = (dialect.blank(Topic::Unregistration).with_text("name", MODE_NAME))
             .with("arming_check_id", self.check_id)
             .with("mode_id", self.mode_id)

@@ -4,7 +4,6 @@
 mod attitude;
 mod bridge;
 mod commands;
-mod dialect;
 mod events;
 mod feed;
 mod gps;
@@ -13,6 +12,7 @@ mod hand_back;
 mod handshake;
 mod lead;
 mod local;
+mod message_set;
 mod route;
 pub(crate) mod sensors;
 mod setpoint;
@@ -23,5 +23,5 @@ mod turning;
 
 pub(crate) use attitude::AttitudeDecoder;
 pub(crate) use bridge::{Bridge, Output};
-pub(crate) use dialect::{Dialect, Topic};
 pub(crate) use gps::GpsDecoder;
+pub(crate) use message_set::{MessageSet, Topic};

@@ -1,6 +1,6 @@
 //! The ways of getting a bank and a speed into PX4, and which suits an airframe and a release.
 
-use super::{Dialect, Topic};
+use super::{MessageSet, Topic};
 use crate::error::InputError;
 use crate::model::VehicleKind;
 use crate::runtime::RouteChoice;
@@ -23,7 +23,7 @@ impl Route {
     pub fn choose(
         choice: RouteChoice,
         kind: VehicleKind,
-        dialect: &Dialect,
+        dialect: &MessageSet,
     ) -> Result<Self, InputError> {
         let refuse = |problem: String, remedy: &str| {
             Err(InputError::new(problem, remedy).at_key("px4.route"))

@@ -14,8 +14,8 @@ pub(crate) use types::{
     Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Tracks, Viewpoint,
 };
 
-use super::intake::{Dropped, Intake};
-use super::sources::{LATEST_FRAME_S, Sources};
+use super::frame_gate::{FrameGate, MAX_FRAME_AGE_S};
+use super::message_gate::{Dropped, MessageGate};
 use crate::geometry::{Extremes, Mat2, Vec2};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
@@ -42,8 +42,8 @@ pub(crate) struct Tracker {
     world: Arc<World>,
     /// Whether seeing nothing somewhere counts against a target being there.
     reasons_about_hiding: bool,
-    sources: Sources,
-    cue_intake: Intake,
+    sources: FrameGate,
+    cue_intake: MessageGate,
     /// Each with when it was last sent.
     recent_cues: Vec<(Vec2, f64)>,
     tracks: Vec<Track>,
@@ -61,8 +61,8 @@ impl Tracker {
             camera,
             world,
             reasons_about_hiding: true,
-            sources: Sources::default(),
-            cue_intake: Intake::new(60.0),
+            sources: FrameGate::default(),
+            cue_intake: MessageGate::new(60.0),
             recent_cues: Vec::new(),
             tracks: Vec::new(),
             time_s: f64::NEG_INFINITY,
@@ -153,8 +153,8 @@ impl Tracker {
     /// Every confirmed track, predicted to the present. Tracks age here too, so that they do not
     /// outlive a camera that has stopped.
     pub fn estimates(&mut self, now_s: f64) -> Vec<TrackEstimate> {
-        if now_s - self.time_s > LATEST_FRAME_S + UNSEEN_STEP_S {
-            self.advance_to(now_s - LATEST_FRAME_S);
+        if now_s - self.time_s > MAX_FRAME_AGE_S + UNSEEN_STEP_S {
+            self.advance_to(now_s - MAX_FRAME_AGE_S);
             self.age(self.time_s);
         }
         let estimates =

@@ -164,7 +164,7 @@ pub(super) fn read_orders(
         };
         book.check_order(&site)
             .map_err(|why| InputError::new(why, "see `mission.sites`").at_key(key))?;
-        book.obey(order.at_s, &site);
+        book.apply_order(order.at_s, &site);
         orders.push((order.at_s, site));
     }
     Ok(orders)

@@ -59,14 +59,14 @@ impl CrossCheck {
     pub fn is_undecided(&self, now_s: f64) -> bool {
         let is_early = self.first_heard_s.is_some_and(|first_s| now_s - first_s < MIN_LISTENING_S);
         let has_named_a_fault = self.seen.iter().any(|finding| finding.distrusts_state);
-        is_early || self.navigator.is_in_doubt() && !has_named_a_fault
+        is_early || self.navigator.awaits_sensor_checks() && !has_named_a_fault
     }
 
     pub fn findings(mut self) -> Vec<Finding> {
         if self.seen.is_empty() {
             return match self.navigator.state() {
                 Some(_) => vec![Finding::ok("sensors", "none contradicts another")],
-                None if self.navigator.is_in_doubt() => vec![Finding::new(
+                None if self.navigator.awaits_sensor_checks() => vec![Finding::new(
                     Level::Error,
                     "imu",
                     "it seems to contradict the GPS or gravity, as a wrong frame would",

@@ -2,18 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use crate::autopilot::px4::{Dialect, Topic};
+use crate::autopilot::px4::{MessageSet, Topic};
 use crate::error::InputError;
 use crate::formats::recording::installed_px4_definition;
 use crate::ros::graph::Graph;
 
-pub(in crate::ros) fn installed_dialect() -> Result<Dialect, InputError> {
+pub(in crate::ros) fn installed_dialect() -> Result<MessageSet, InputError> {
     if installed_px4_definition(Topic::VehicleStatus.message()).is_none() {
         let remedy =
             "put the branch of the firmware's release in the workspace, build, and source it";
         return Err(InputError::new("px4_msgs is not installed", remedy));
     }
-    Ok(Dialect::new(&installed_px4_definition))
+    Ok(MessageSet::new(&installed_px4_definition))
 }
 
 /// How many of the simulator's instances, and of a message's versions, are looked for.
@@ -72,7 +72,7 @@ pub(in crate::ros) fn explain_silence(
     graph: &Graph,
     namespace: &str,
     topic: Topic,
-    dialect: &Dialect,
+    dialect: &MessageSet,
 ) -> String {
     let expected = format!("{namespace}/{}", dialect.path(topic));
     let mut namespaces = usual_namespaces(graph);

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::bus::{Inbox, Outbox};
 use super::executor::run_on_this_thread;
 use super::host::Host;
-use crate::autopilot::px4::{Bridge, Dialect, Output, Topic};
+use crate::autopilot::px4::{Bridge, MessageSet, Output, Topic};
 use crate::autopilot::{LinkState, NotReady};
 use crate::error::Error;
 use crate::formats::messages::{Sensor, msg};
@@ -113,7 +113,7 @@ async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Resu
 async fn await_px4(
     host: &mut Host,
     status_publisher: &mut StatusPublisher,
-    dialect: &Dialect,
+    dialect: &MessageSet,
     vehicle: usize,
     is_alone: bool,
 ) -> Option<String> {
@@ -157,7 +157,7 @@ async fn await_px4(
 }
 
 impl Wires {
-    fn new(host: &mut Host, dialect: &Dialect, namespace: String) -> Result<Self, Error> {
+    fn new(host: &mut Host, dialect: &MessageSet, namespace: String) -> Result<Self, Error> {
         let (mut from_px4, mut to_px4) = (Vec::new(), BTreeMap::new());
         let unbuilt = |mut error: Error| {
             if let Error::Ros(failure) = &mut error {

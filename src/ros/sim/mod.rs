@@ -13,7 +13,7 @@ use crate::estimate::{Dropped, TrackEstimate, Tracks};
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
 use crate::missions::Claims;
-use crate::sim::{FindingLog, Judge, Punctuality, SimWorld, Summary, Timing};
+use crate::sim::{DurationHistogram, FindingLog, Judge, Punctuality, SimWorld, Summary};
 use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
@@ -40,8 +40,8 @@ pub(super) struct SimNode {
     judged_s: f64,
     punctuality: Punctuality,
     statuses: u64,
-    lateness: Timing,
-    computing: Timing,
+    lateness: DurationHistogram,
+    computing: DurationHistogram,
 }
 
 impl SimNode {
@@ -73,8 +73,8 @@ impl SimNode {
             judged_s: 0.0,
             punctuality: Punctuality::default(),
             statuses: 0,
-            lateness: Timing::default(),
-            computing: Timing::default(),
+            lateness: DurationHistogram::default(),
+            computing: DurationHistogram::default(),
         })
     }
 

@@ -303,7 +303,7 @@ impl Executive {
             hold: ruling.hold,
             goals_m: announced.map_or_else(Vec::new, |plan| plan.commitments.goals_m.clone()),
             visits: announced.map_or_else(Vec::new, |plan| plan.commitments.visits.clone()),
-            sites: inputs.sites.news(self.ticks),
+            sites: inputs.sites.gossip(self.ticks),
         };
         // A search that began before the last order was still on the mission before it.
         let is_current =

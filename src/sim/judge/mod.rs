@@ -66,10 +66,10 @@ impl Judge {
         let now_s = scene.time_s;
         let due = self.site_orders.partition_point(|(at_s, _)| *at_s <= now_s);
         for (_, site) in self.site_orders.drain(..due) {
-            self.sites.obey(now_s, &site);
+            self.sites.apply_order(now_s, &site);
         }
         for (_, at_m) in scene.flying() {
-            self.sites.fly_over(at_m.xy(), 0.0, now_s);
+            self.sites.record_visits(at_m.xy(), 0.0, now_s);
         }
         self.has_finished |= claims.has_finished;
         if let Some(scorer) = &mut self.scorer {

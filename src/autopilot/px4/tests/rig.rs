@@ -14,8 +14,8 @@ pub(super) const RETURN: f64 = 5.0;
 pub(super) const OFFBOARD: f64 = 14.0;
 
 /// 1.17's, with the changes that matter here for the other releases.
-pub(super) fn dialect(release: u32) -> Dialect {
-    Dialect::new(&|name| {
+pub(super) fn dialect(release: u32) -> MessageSet {
+    MessageSet::new(&|name| {
         let fields = crate::formats::recording::built_in_px4_definition(name);
         match (release, name) {
             (18, "SetpointConfig") => {
@@ -38,7 +38,7 @@ pub(super) fn dialect(release: u32) -> Dialect {
 /// A bridge, and just enough of a PX4 to answer it. Once armed, it is flying east at 100 m.
 pub(super) struct Rig {
     pub bridge: Bridge,
-    pub dialect: Dialect,
+    pub dialect: MessageSet,
     pub now_s: f64,
     pub status: Record,
     pub local: Record,

@@ -4,8 +4,8 @@ mod filters;
 
 use super::{Inspect, Inspection};
 use crate::estimate::{
-    AgentBelief, AgentBeliefs, Belief, Classification, Dropped, Frame, Intake, LATEST_FRAME_S,
-    Sources, are_probabilities,
+    AgentBelief, AgentBeliefs, Belief, Classification, Dropped, Frame, FrameGate, MAX_FRAME_AGE_S,
+    MessageGate, are_probabilities,
 };
 use crate::geometry::is_a_place;
 use crate::missions::BeliefEstimator;
@@ -23,7 +23,7 @@ const MAX_PARTICLES: usize = 10_000;
 /// The agents' particle filters, and the checks on what reaches them.
 pub(super) struct AgentBeliefEstimator {
     camera: Camera,
-    sources: Sources,
+    sources: FrameGate,
     filters: AgentFilters,
     /// When the next belief is to be sent.
     due_s: f64,
@@ -33,7 +33,7 @@ impl AgentBeliefEstimator {
     pub fn new(mission: &Inspect) -> Self {
         let camera = mission.platform.camera;
         let filters = AgentFilters::new(&mission.inspection, mission.particles, camera);
-        Self { camera, sources: Sources::default(), filters, due_s: f64::MIN }
+        Self { camera, sources: FrameGate::default(), filters, due_s: f64::MIN }
     }
 }
 
@@ -47,7 +47,7 @@ impl BeliefEstimator for AgentBeliefEstimator {
 
     fn handle_classification(&mut self, now_s: f64, classification: &Classification) {
         // Classifications of several things may come in any order, so each has an intake of its own.
-        let is_admitted = Intake::new(MAX_CLASSIFICATION_AGE_S).admits(
+        let is_admitted = MessageGate::new(MAX_CLASSIFICATION_AGE_S).admits(
             now_s,
             classification.stamp_s,
             is_a_place(classification.position_m),
@@ -64,7 +64,7 @@ impl BeliefEstimator for AgentBeliefEstimator {
         }
         self.due_s = now_s + INTERVAL_S;
         // The agents move on when no camera reports.
-        self.filters.advance_to(now_s - LATEST_FRAME_S);
+        self.filters.advance_to(now_s - MAX_FRAME_AGE_S);
         Some(Belief::Agents(self.filters.beliefs(now_s)))
     }
 

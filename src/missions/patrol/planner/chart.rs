@@ -9,7 +9,7 @@ use crate::estimate::{Site, SiteBook};
 use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::plan::limits::Limits;
 use crate::plan::{Idle, Situation};
-use crate::world::{Airspace, Place, Roadmap, Way};
+use crate::world::{Airspace, Place, Roadmap, RoadmapPath};
 
 /// The room that ways keep.
 const FIXED_WING_MARGIN_M: f64 = 35.0;
@@ -32,7 +32,7 @@ struct Entry {
     /// None if there is no room over it.
     place: Option<Place>,
     /// From the aircraft.
-    way: Option<Way>,
+    way: Option<RoadmapPath>,
     given_up_until_s: f64,
 }
 
@@ -139,7 +139,7 @@ impl Chart {
         way.map_or_else(Vec::new, |(way, to)| self.roadmap.corners_m(way, to).collect())
     }
 
-    fn way(&self, from: Option<usize>, to: usize) -> Option<Way> {
+    fn way(&self, from: Option<usize>, to: usize) -> Option<RoadmapPath> {
         let Some(from) = from else { return self.entries[to].way };
         self.roadmap.way(self.place(from)?, self.place(to)?)
     }
@@ -151,7 +151,7 @@ impl Chart {
         })
     }
 
-    pub fn leg_of(&self, way: Way, from_m: Vec2, to: &Place) -> Leg {
+    pub fn leg_of(&self, way: RoadmapPath, from_m: Vec2, to: &Place) -> Leg {
         let mut corners_m = self.roadmap.corners_m(way, to);
         let first_m = corners_m.next();
         let ends =

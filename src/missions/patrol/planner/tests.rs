@@ -31,7 +31,7 @@ const TWO: &str =
 fn of_two_equal_sites_it_goes_to_the_stale_one() {
     for (fresh_m, stale) in [(1000.0, "south"), (-1000.0, "north")] {
         assert_eq!(
-            first(plan(TWO, &[], |it| it.sites.fly_over(Vec2::new(0.0, fresh_m), 0.0, 0.0))).0,
+            first(plan(TWO, &[], |it| it.sites.record_visits(Vec2::new(0.0, fresh_m), 0.0, 0.0))).0,
             stale
         );
     }

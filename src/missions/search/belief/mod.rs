@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Search;
 use crate::estimate::{
-    Belief, Dropped, Frame, LATEST_FRAME_S, RoadBelief, Sources, TrackEstimate, TrackStatus, Tracks,
+    Belief, Dropped, Frame, FrameGate, MAX_FRAME_AGE_S, RoadBelief, TrackEstimate, TrackStatus,
+    Tracks,
 };
 use crate::missions::BeliefEstimator;
 use crate::model::Camera;
@@ -53,7 +54,7 @@ impl Default for HandOver {
 pub(super) struct RoadBeliefEstimator {
     rules: HandOver,
     camera: Camera,
-    sources: Sources,
+    sources: FrameGate,
     filter: RoadFilter,
     /// With when it was last in sight.
     found: Option<(TrackEstimate, f64)>,
@@ -74,7 +75,7 @@ impl RoadBeliefEstimator {
         Self {
             rules: search.hand_over,
             camera,
-            sources: Sources::default(),
+            sources: FrameGate::default(),
             filter,
             found: None,
             steadiest: None,
@@ -138,7 +139,7 @@ impl BeliefEstimator for RoadBeliefEstimator {
         }
         // The vehicle drives on when no camera reports.
         if self.filter.time_s().is_some() {
-            self.filter.advance_to(now_s - LATEST_FRAME_S);
+            self.filter.advance_to(now_s - MAX_FRAME_AGE_S);
         }
         if let Some((track, _)) =
             self.found.filter(|(track, seen_s)| track.id != 0 && now_s - seen_s < MIN_INTERVAL_S)

@@ -5,7 +5,7 @@
 
 use super::TransitSetup;
 use super::traffic::RouteThreats;
-use crate::estimate::{ClosedLoopCovariance, Epoch, Mixture, settled};
+use crate::estimate::{ClosedLoopCovariance, Epoch, GaussianMixture, settled};
 use crate::geometry::{Vec2, Vec3};
 use crate::plan::Situation;
 use crate::world::city::{Aids, CASES, Cases, City};
@@ -31,7 +31,7 @@ pub(super) struct Belief {
     pub seen: Aids<bool>,
     pub traffic: RouteThreats,
     /// The aircraft's position less the navigator's.
-    error_m: Mixture,
+    error_m: GaussianMixture,
     /// The navigator's own, when that was fitted.
     fitted_sigma_m: f64,
     navigated_m: Vec3,
@@ -50,7 +50,7 @@ impl Belief {
             case_weights: even,
             seen: Aids::default(),
             traffic: RouteThreats::default(),
-            error_m: Mixture::round(1.0),
+            error_m: GaussianMixture::round(1.0),
             fitted_sigma_m: 1.0,
             navigated_m: Vec3::zeros(),
             used_weights: even,
@@ -78,7 +78,7 @@ impl Belief {
             Epoch::new(&city.sensors, step_s, self.seen.wall).carry(self.spread, self.seen);
         self.spread = self.spread.at_least(sigma_m);
         if has_a_position {
-            (self.error_m, self.fitted_sigma_m) = (Mixture::round(sigma_m), sigma_m);
+            (self.error_m, self.fitted_sigma_m) = (GaussianMixture::round(sigma_m), sigma_m);
         }
         if (now_s - self.epoch_began_s).abs() >= setup.tuning.epoch_s
             && setup.fixed_margin_m.is_none()

@@ -30,12 +30,12 @@ impl std::iter::Sum for Dropped {
 
 /// Watches one stream.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Intake {
+pub(crate) struct MessageGate {
     oldest_s: f64,
     last_stamp_s: f64,
 }
 
-impl Intake {
+impl MessageGate {
     /// Clocks on different computers disagree a little.
     const FUTURE_TOLERANCE_S: f64 = 0.5;
 
@@ -70,7 +70,7 @@ mod tests {
 
     #[test]
     fn each_refusal_is_counted_by_its_cause_and_blocks_nothing_after_it() {
-        let (mut intake, mut dropped) = (Intake::new(1.0), Dropped::default());
+        let (mut intake, mut dropped) = (MessageGate::new(1.0), Dropped::default());
         let stamps = [9.5, 9.4, 9.5, 8.0, 99.0, f64::NAN, 9.6];
         let admitted = stamps.map(|stamp_s| intake.admits(10.0, stamp_s, true, &mut dropped));
         assert_eq!(admitted, [true, false, false, false, false, false, true]);

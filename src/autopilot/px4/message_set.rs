@@ -83,9 +83,9 @@ impl Topic {
 
 /// It lacks the topics whose messages its release lacks.
 #[derive(Clone, Debug)]
-pub(crate) struct Dialect(BTreeMap<Topic, Arc<Layout>>);
+pub(crate) struct MessageSet(BTreeMap<Topic, Arc<Layout>>);
 
-impl Dialect {
+impl MessageSet {
     pub fn new(definition_of: &dyn Fn(&str) -> Option<String>) -> Self {
         let layout = |&topic: &Topic| {
             Some((topic, Layout::parse(topic.message(), Packing::Aligned, definition_of)?.into()))

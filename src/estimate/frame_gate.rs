@@ -2,32 +2,32 @@
 
 use std::collections::BTreeMap;
 
-use super::{Detection, Dropped, Frame, Intake, Viewpoint};
+use super::{Detection, Dropped, Frame, MessageGate, Viewpoint};
 use crate::geometry::{Mat2, Vec2, is_a_place};
 use crate::model::Camera;
 
-pub(crate) const LATEST_FRAME_S: f64 = 2.0;
+pub(crate) const MAX_FRAME_AGE_S: f64 = 2.0;
 const MAX_DETECTIONS: usize = 500;
 const MAX_SOURCES: usize = 128;
 /// A source that has been silent for this long is forgotten when a new one turns up.
 const FORGOTTEN_AFTER_S: f64 = 10.0;
 
 #[derive(Debug, Default)]
-pub(crate) struct Sources {
+pub(crate) struct FrameGate {
     /// Each with where it last looked from.
-    known: BTreeMap<String, (Intake, Option<Viewpoint>)>,
+    known: BTreeMap<String, (MessageGate, Option<Viewpoint>)>,
     newest_s: Option<f64>,
     pub dropped: Dropped,
 }
 
-impl Sources {
+impl FrameGate {
     /// The frame with only its usable detections, each with a covariance; and the time that it
     /// stands for, which is since that source's last frame but at most one of the camera's periods.
     pub fn admit(&mut self, now_s: f64, frame: &Frame, camera: &Camera) -> Option<(Frame, f64)> {
         if !self.known.contains_key(&frame.source) {
             self.known.retain(|_, (intake, _)| intake.silence_s(now_s) < FORGOTTEN_AFTER_S);
             if self.known.len() < MAX_SOURCES {
-                self.known.insert(frame.source.clone(), (Intake::new(LATEST_FRAME_S), None));
+                self.known.insert(frame.source.clone(), (MessageGate::new(MAX_FRAME_AGE_S), None));
             }
         }
         let Some((intake, viewpoint)) = self.known.get_mut(&frame.source) else {
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn a_refused_frame_from_a_stranger_does_not_end_the_cameras_silence() {
-        let (mut sources, camera) = (Sources::default(), Camera::default());
+        let (mut sources, camera) = (FrameGate::default(), Camera::default());
         let from = |source: &str| Frame { stamp_s: 1.0, source: source.into(), ..Frame::default() };
         assert!(sources.admit(1.0, &from("own"), &camera).is_some());
         assert!(sources.admit(21.0, &from("stranger"), &camera).is_none());
@@ -100,7 +100,7 @@ mod tests {
         let (detections, class_ids) =
             (vec![at(f64::NAN), at(5.0)], vec!["dog".into(), "herd".into()]);
         let frame = Frame { detections, class_ids, ..Frame::default() };
-        let (frame, _) = Sources::default().admit(0.0, &frame, &Camera::default()).unwrap();
+        let (frame, _) = FrameGate::default().admit(0.0, &frame, &Camera::default()).unwrap();
         assert_eq!((frame.detections[0].position_m.x, frame.class_ids), (5.0, vec!["herd".into()]));
     }
 }
