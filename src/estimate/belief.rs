@@ -7,7 +7,7 @@ use super::{Particles, TrackEstimate};
 use crate::geometry::Vec2;
 use crate::world::agents::AgentState;
 
-/// What the belief node tells the planner.
+/// What the belief estimator gives the planner.
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "there is one at a time, and it is sent boxed")]
 pub(crate) enum Belief {
@@ -41,9 +41,10 @@ impl Belief {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RoadBelief {
     pub time_s: f64,
-    /// For each state of the road motion model.
+    /// The probability of each state of the road motion model.
     pub probabilities: Arc<[f32]>,
-    /// Set while the vehicle counts as found. Its id is that of its track, or 0 before it has one.
+    /// The vehicle's estimate, while it counts as found. The id is that of its track, or 0 before
+    /// it has one.
     pub found: Option<TrackEstimate>,
 }
 
@@ -86,7 +87,7 @@ impl AgentBeliefs {
     }
 }
 
-/// A classifier's word on something that the camera looked at.
+/// A classifier's result for something that the camera looked at.
 #[derive(Clone, Debug)]
 pub(crate) struct Classification {
     pub stamp_s: f64,
@@ -94,7 +95,7 @@ pub(crate) struct Classification {
     pub class_id: String,
 }
 
-/// False if any is out of range or is not a number.
+/// Whether every value is a probability, but for rounding. NaN fails.
 pub(crate) fn are_probabilities(all: &[f32]) -> bool {
     all.iter().all(|probability| (0.0..=1.01).contains(probability))
 }

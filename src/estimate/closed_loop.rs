@@ -1,5 +1,5 @@
-//! How far a multicopter strays from its path when it steers by the navigator's estimate: the
-//! transit paper's equations 4 to 14.
+//! Closed-loop covariance analysis: how far a multicopter strays from its path when it steers by
+//! the navigator's estimate. These are equations 4 to 14 of the paper in `docs/transit.md`.
 //!
 //! The three axes are alike and independent, so one stands for each. Its states are the aircraft's
 //! deviation in position and velocity, and then the navigator's errors in its own four.
@@ -25,6 +25,7 @@ pub(crate) const SETTLING_S: f64 = 120.0;
 const MAX_STEP_S: f64 = 0.75;
 const ALTIMETER_ERROR_M: f64 = 0.3;
 
+/// The joint covariance of the path deviation and the navigation error, on one axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ClosedLoopCovariance(Matrix6<f64>);
 
@@ -34,20 +35,20 @@ impl ClosedLoopCovariance {
         self.0[(DEVIATION, DEVIATION)].sqrt()
     }
 
-    /// And of the navigator's position from the aircraft.
+    /// The standard deviation of the navigator's position error.
     pub fn navigation_m(&self) -> f64 {
         self.0[(POSITION_ERROR, POSITION_ERROR)].sqrt()
     }
 
-    /// With at least this error in the navigator. What is added is an offset that GPS shares, and
-    /// that the aircraft has already followed.
+    /// Inflates the navigation error to at least this. What is added is an offset that GPS shares,
+    /// and that the aircraft has already followed.
     pub fn at_least(self, navigation_m: f64) -> Self {
         let offset = nalgebra::Vector6::new(1.0, 0.0, 1.0, 0.0, 0.0, -1.0);
         let lacking_m2 = (navigation_m.powi(2) - self.0[(POSITION_ERROR, POSITION_ERROR)]).max(0.0);
         Self(self.0 + offset * offset.transpose() * lacking_m2)
     }
 
-    /// Of a mixture in which the other has this share.
+    /// The covariance of a mixture in which `other` has this share.
     pub fn blended(self, other: &Self, share: f64) -> Self {
         Self(self.0 + (other.0 - self.0) * share)
     }
@@ -67,7 +68,7 @@ impl ClosedLoopCovariance {
 pub(crate) struct Epoch<'a> {
     sensors: &'a NavigationSettings,
     steps: usize,
-    /// The measurements of each aid in one step.
+    /// How many measurements each aid gives in one step.
     readings: f64,
     transition: Matrix6<f64>,
     noise: Matrix6<f64>,
@@ -107,12 +108,16 @@ impl<'a> Epoch<'a> {
         }
     }
 
-    /// Carries a spread through the epoch, with these aids all the way.
-    pub fn carry(&self, spread: ClosedLoopCovariance, aids: Aids<bool>) -> ClosedLoopCovariance {
+    /// Propagates a covariance through the epoch, with these aids all the way.
+    pub fn carry(
+        &self,
+        covariance: ClosedLoopCovariance,
+        aids: Aids<bool>,
+    ) -> ClosedLoopCovariance {
         let sensors = self.sensors;
         let fix_variance = sensors.gps_error_m.powi(2) * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE);
         self.carry_with(
-            spread,
+            covariance,
             &[
                 (aids.gps, &[POSITION_ERROR, GPS_BIAS_ERROR], fix_variance),
                 (aids.gps, &[VELOCITY_ERROR], sensors.gps_velocity_error_mps.powi(2)),
@@ -122,23 +127,25 @@ impl<'a> Epoch<'a> {
         )
     }
 
-    /// Each measurement: whether it is made, of the sum of which states, and with what variance.
+    /// Each measurement says whether it is made, which states it is the sum of, and its variance.
     fn carry_with(
         &self,
-        mut spread: ClosedLoopCovariance,
+        mut covariance: ClosedLoopCovariance,
         measurements: &[(bool, &[usize], f64)],
     ) -> ClosedLoopCovariance {
         for _ in 0..self.steps {
-            spread.0 = self.transition * spread.0 * self.transition.transpose() + self.noise;
+            covariance.0 =
+                self.transition * covariance.0 * self.transition.transpose() + self.noise;
             for (_, observed, variance) in measurements.iter().filter(|(is_made, ..)| *is_made) {
-                spread.correct(observed, variance / self.readings.max(1e-6));
+                covariance.correct(observed, variance / self.readings.max(1e-6));
             }
         }
-        spread
+        covariance
     }
 }
 
-/// Level and upward, after a long flight with GPS and an altimeter.
+/// The steady-state covariances, horizontal and vertical, after a long flight with GPS and an
+/// altimeter.
 pub(crate) fn settled(sensors: &NavigationSettings) -> [ClosedLoopCovariance; 2] {
     let epoch = Epoch::new(sensors, SETTLING_S, false);
     let gps_bias = GPS_BIAS_SHARE_OF_VARIANCE * sensors.gps_error_m.powi(2);
@@ -154,7 +161,7 @@ mod tests {
     use nalgebra::UnitQuaternion;
 
     use super::*;
-    use crate::estimate::inertial::{InertialFilter, Motion, gps_wander};
+    use crate::estimate::inertial::{InertialFilter, InertialInput, gps_wander};
     use crate::geometry::Vec3;
     use crate::model::{Random, normal_3d};
     use crate::testing::random;
@@ -183,7 +190,7 @@ mod tests {
                 (grade.bias.next(bias, STEP_S, random), wander.next(gps_bias_m, STEP_S, random));
             let measured =
                 acceleration + bias + (grade.noise_density / STEP_S).sqrt() * normal_3d(random);
-            let motion = Motion {
+            let motion = InertialInput {
                 acceleration_mps2: measured,
                 noise_density: grade.noise_density,
                 map_from_body: Some(UnitQuaternion::identity()),

@@ -1,4 +1,4 @@
-//! The intake for frames, which come from several cameras, each in its own order.
+//! Validation of camera frames, which come from several sources, each in its own order.
 
 use std::collections::BTreeMap;
 
@@ -6,39 +6,44 @@ use super::{Detection, Dropped, Frame, MessageGate, Viewpoint};
 use crate::geometry::{Mat2, Vec2, is_a_place};
 use crate::model::Camera;
 
+/// An older frame is dropped as stale.
 pub(crate) const MAX_FRAME_AGE_S: f64 = 2.0;
 const MAX_DETECTIONS: usize = 500;
 const MAX_SOURCES: usize = 128;
 /// A source that has been silent for this long is forgotten when a new one turns up.
 const FORGOTTEN_AFTER_S: f64 = 10.0;
 
+/// A [`MessageGate`] for each camera, which also drops implausible detections.
 #[derive(Debug, Default)]
 pub(crate) struct FrameGate {
-    /// Each with where it last looked from.
+    /// Each source's gate and last viewpoint.
     known: BTreeMap<String, (MessageGate, Option<Viewpoint>)>,
     newest_s: Option<f64>,
     pub dropped: Dropped,
 }
 
 impl FrameGate {
-    /// The frame with only its usable detections, each with a covariance; and the time that it
-    /// stands for, which is since that source's last frame but at most one of the camera's periods.
+    /// Returns the frame with only its usable detections, each with a covariance. With it comes the
+    /// time that it covers: the time since that source's last frame but at most one of the camera's
+    /// periods.
     pub fn admit(&mut self, now_s: f64, frame: &Frame, camera: &Camera) -> Option<(Frame, f64)> {
         if !self.known.contains_key(&frame.source) {
-            self.known.retain(|_, (intake, _)| intake.silence_s(now_s) < FORGOTTEN_AFTER_S);
+            self.known.retain(|_, (gate, _)| gate.silence_s(now_s) < FORGOTTEN_AFTER_S);
             if self.known.len() < MAX_SOURCES {
                 self.known.insert(frame.source.clone(), (MessageGate::new(MAX_FRAME_AGE_S), None));
             }
         }
-        let Some((intake, viewpoint)) = self.known.get_mut(&frame.source) else {
+        let Some((gate, viewpoint)) = self.known.get_mut(&frame.source) else {
             self.dropped.invalid += 1;
             return None;
         };
-        let interval_s = intake.silence_s(frame.stamp_s).min(1.0 / camera.rate_hz);
+        let interval_s = gate.silence_s(frame.stamp_s).min(1.0 / camera.rate_hz);
         let valid = frame
             .viewpoint
             .is_none_or(|from| is_a_place(from.position_m) && from.altitude_m.abs() < 1e5);
-        intake.admits(now_s, frame.stamp_s, valid, &mut self.dropped).then_some(())?;
+        if !gate.admits(now_s, frame.stamp_s, valid, &mut self.dropped) {
+            return None;
+        }
         *viewpoint = frame.viewpoint;
         self.newest_s = Some(self.newest_s.map_or(frame.stamp_s, |it| it.max(frame.stamp_s)));
         let detections = self.usable(&frame.detections, |position_m| match frame.viewpoint {
@@ -73,9 +78,9 @@ impl FrameGate {
         self.newest_s.map_or(0.0, |newest_s| (now_s - newest_s).max(1e-9))
     }
 
-    /// Of the cameras that are looking now.
+    /// The viewpoints of the cameras that are sending frames now.
     pub fn viewpoints(&self, now_s: f64) -> Vec<Viewpoint> {
-        let looking = self.known.values().filter(|(intake, _)| intake.silence_s(now_s) < 1.0);
+        let looking = self.known.values().filter(|(gate, _)| gate.silence_s(now_s) < 1.0);
         looking.filter_map(|(_, viewpoint)| *viewpoint).collect()
     }
 }
@@ -86,11 +91,11 @@ mod tests {
 
     #[test]
     fn a_refused_frame_from_a_stranger_does_not_end_the_cameras_silence() {
-        let (mut sources, camera) = (FrameGate::default(), Camera::default());
+        let (mut frame_gate, camera) = (FrameGate::default(), Camera::default());
         let from = |source: &str| Frame { stamp_s: 1.0, source: source.into(), ..Frame::default() };
-        assert!(sources.admit(1.0, &from("own"), &camera).is_some());
-        assert!(sources.admit(21.0, &from("stranger"), &camera).is_none());
-        assert_eq!(sources.silence_s(21.0), 20.0);
+        assert!(frame_gate.admit(1.0, &from("own"), &camera).is_some());
+        assert!(frame_gate.admit(21.0, &from("stranger"), &camera).is_none());
+        assert_eq!(frame_gate.silence_s(21.0), 20.0);
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! From a box in an image to a place on the ground, and how sure that is.
+//! Geolocation: from a bounding box in an image to a position on the ground, with its covariance.
 
 use std::collections::VecDeque;
 
@@ -23,7 +23,7 @@ pub(crate) enum Pointing {
     OnBody(UnitQuaternion<f64>),
 }
 
-/// The last seconds of something that changes, to look up as it was when a frame was captured.
+/// A buffer of the last seconds of a signal, to interpolate at the time a frame was captured.
 #[derive(Clone, Debug)]
 pub(crate) struct History<T>(VecDeque<(f64, T)>);
 
@@ -36,7 +36,7 @@ impl<T> Default for History<T> {
 impl<T> History<T> {
     const MAX_SAMPLES: usize = 2000;
 
-    /// A step back in time of more than a moment starts it again.
+    /// Adds a sample. A step back in time of more than a moment starts the history again.
     pub fn push(&mut self, time_s: f64, value: T) {
         if self
             .0
@@ -68,7 +68,7 @@ impl<T> History<T> {
     }
 }
 
-/// The short way from one rotation to another; no further than the second.
+/// Interpolates two rotations by slerp, without extrapolating.
 fn blend(from: &UnitQuaternion<f64>, to: &UnitQuaternion<f64>, share: f64) -> UnitQuaternion<f64> {
     from.try_slerp(to, share.clamp(0.0, 1.0), 1e-9).unwrap_or(*to)
 }
@@ -86,7 +86,7 @@ impl History<OwnState> {
 }
 
 impl History<Pointing> {
-    /// `map` from the camera.
+    /// The rotation from the camera's frame to `map`, at the time of `own`.
     pub fn at(&self, own: &OwnState) -> Option<UnitQuaternion<f64>> {
         let on_map = |pointing: &Pointing| match pointing {
             Pointing::OnMap(turn) => *turn,
@@ -102,7 +102,7 @@ pub(crate) struct CameraAtCapture<'a> {
     pub lens: &'a Lens,
     pub own: OwnState,
     pub map_from_camera: UnitQuaternion<f64>,
-    /// Of the camera, in `map`.
+    /// The camera's angular velocity, in `map`.
     pub angular_velocity_radps: Vec3,
 }
 
@@ -119,7 +119,8 @@ impl CameraAtCapture<'_> {
         }
     }
 
-    /// None if the box's middle is at the sky, or at ground beyond the camera's range.
+    /// Intersects the ray through a box's centre with the ground. None if it points at the sky, or
+    /// beyond the camera's range.
     pub fn locate(&self, centre_px: Vec2, size_px: Vec2) -> Option<Detection> {
         let ray = (self.map_from_camera * self.lens.ray(centre_px)?).normalize();
         let slant_m = Some(self.own.altitude_m / -ray.z)

@@ -1,4 +1,5 @@
-//! Position and velocity from an accelerometer, corrected by GPS, landmarks and walls.
+//! Loosely coupled GPS/INS: position and velocity from an accelerometer, corrected by GPS,
+//! landmarks and walls.
 
 use nalgebra::{Matrix3, Matrix4, SMatrix, SVector, UnitQuaternion};
 
@@ -10,7 +11,7 @@ use crate::world::city::NavigationSettings;
 const STATES: usize = 12;
 const POSITION: usize = 0;
 const VELOCITY: usize = 3;
-/// In the body frame.
+/// The bias is in the body frame.
 const ACCELEROMETER_BIAS: usize = 6;
 /// The slowly wandering part of the GPS's error. Without it the filter would take a hundred fixes
 /// for a hundred independent ones, and claim an accuracy that it does not have.
@@ -19,7 +20,8 @@ const GPS_BIAS: usize = 9;
 pub(super) const GPS_BIAS_SHARE_OF_VARIANCE: f64 = 0.7;
 const GPS_BIAS_TIME_CONSTANT_S: f64 = 60.0;
 const UNKNOWN_SPEED_MPS: f64 = 30.0;
-/// Six standard deviations: a jump, not noise.
+/// The innovation gate is six standard deviations, squared. Beyond it a reading is a jump, not
+/// noise.
 const GATE: f64 = 36.0;
 
 type Matrix = SMatrix<f64, STATES, STATES>;
@@ -34,7 +36,8 @@ pub(crate) struct ImuGrade {
 }
 
 impl ImuGrade {
-    /// With GPS at hand, little is lost by assuming the worst.
+    /// The grade of an IMU that the scenario does not describe. With GPS at hand, little is lost by
+    /// assuming the worst.
     pub const UNKNOWN: Self =
         Self { noise_density: 0.3, bias: GaussMarkov { sigma: 0.3, time_constant_s: 200.0 } };
 
@@ -45,7 +48,7 @@ impl ImuGrade {
     }
 }
 
-/// The slow part of a GPS error of this size. The rest is new in every fix.
+/// The Gauss-Markov part of a GPS error of this size. The rest is white noise.
 pub(crate) fn gps_wander(error_m: f64) -> GaussMarkov {
     let sigma = error_m * GPS_BIAS_SHARE_OF_VARIANCE.sqrt();
     GaussMarkov { sigma, time_constant_s: GPS_BIAS_TIME_CONSTANT_S }
@@ -71,24 +74,25 @@ pub(super) fn axis_model(step_s: f64, grade: ImuGrade, gps_sigma_m: f64) -> (Mat
     (transition, noise)
 }
 
-/// What drives the filter between fixes.
+/// The input to the filter's prediction step.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Motion {
-    /// In `map`, without gravity.
+pub(super) struct InertialInput {
+    /// The acceleration in `map`, without gravity.
     pub acceleration_mps2: Vec3,
     /// The variance that the velocity gains in a second.
     pub noise_density: f64,
-    /// Present when the acceleration came from the accelerometer, and so carries its bias.
+    /// This is present when the acceleration came from the accelerometer, and so carries its bias.
     pub map_from_body: Option<UnitQuaternion<f64>>,
 }
 
+/// A Kalman filter of twelve states: position, velocity, accelerometer bias and GPS bias.
 #[derive(Clone, Debug)]
 pub(super) struct InertialFilter {
     pub time_s: f64,
     belief: Gaussian<STATES>,
     grade: ImuGrade,
     gps_sigma_m: Vec3,
-    /// The latest, as measured: its bias is still in it.
+    /// The latest acceleration, as measured: its bias is still in it.
     acceleration_mps2: Vec3,
     bias_to_map: Matrix3<f64>,
 }
@@ -117,7 +121,7 @@ impl InertialFilter {
         filter
     }
 
-    pub fn advance_to(&mut self, time_s: f64, motion: &Motion) {
+    pub fn advance_to(&mut self, time_s: f64, motion: &InertialInput) {
         let step_s = time_s - self.time_s;
         if step_s <= 0.0 {
             return;
@@ -174,13 +178,13 @@ impl InertialFilter {
         let observation = observation + part(GPS_BIAS);
         let white = sigma_m.map(|sigma| sigma * sigma * (1.0 - GPS_BIAS_SHARE_OF_VARIANCE));
         self.gps_sigma_m = sigma_m;
-        self.forget_an_outgrown_bias();
+        self.reset_stale_gps_bias();
         self.belief.update(&observation, &measured, &Matrix3::from_diagonal(&white), GATE)
     }
 
     /// Once the GPS has become much better, its old error says nothing of its new one. Kept, it would
     /// hold the position off by tens of metres for a minute.
-    fn forget_an_outgrown_bias(&mut self) {
+    fn reset_stale_gps_bias(&mut self) {
         let Gaussian { mean, covariance } = &mut self.belief;
         for (state, sigma_m) in (GPS_BIAS..).zip(&self.gps_sigma_m) {
             let variance_m2 = GPS_BIAS_SHARE_OF_VARIANCE * sigma_m * sigma_m;
@@ -239,7 +243,7 @@ mod tests {
     fn late_velocities_do_not_make_a_hovering_aircraft_creep_by_its_accelerometer_bias() {
         let (grade, delay_s) = (ImuGrade::of(&NavigationSettings::default()), 0.2);
         let mut filter = InertialFilter::at_fix(0.0, Vec3::zeros(), Vec3::repeat(1.5), grade);
-        let motion = Motion {
+        let motion = InertialInput {
             acceleration_mps2: Vec3::new(0.1, -0.1, 0.05),
             noise_density: grade.noise_density,
             map_from_body: Some(UnitQuaternion::from_euler_angles(0.0, 0.0, 1.0)),

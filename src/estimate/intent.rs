@@ -11,15 +11,15 @@ pub(crate) struct Intent {
     pub altitude_m: f64,
     /// The altitude that it is climbing to.
     pub bound_for_m: f64,
-    /// What it means to fly. It starts at the time of the message.
+    /// The path that it plans to fly, from the time of the message.
     pub path: TimedPath,
-    /// What it flies if its guard takes over.
+    /// The path that it flies if its guard takes over.
     pub escape: TimedPath,
-    /// The loiter that the escape ends on; of no radius for a stop.
+    /// The loiter that the escape ends on. For a stop, its radius is zero.
     pub hold: Orbit,
     pub goals_m: Vec<Vec2>,
     pub visits: Vec<Visit>,
-    /// Some of its book of sites.
+    /// A part of its [`super::SiteBook`], for the others to merge.
     pub sites: Vec<Site>,
 }
 

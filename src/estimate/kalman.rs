@@ -2,6 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
+/// A multivariate normal distribution: the state of a Kalman filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gaussian<const N: usize> {
     pub mean: SVector<f64, N>,
@@ -13,8 +14,8 @@ pub(crate) struct Innovation<const N: usize, const M: usize> {
     gain: SMatrix<f64, N, M>,
     residual: SVector<f64, M>,
     covariance: SMatrix<f64, M, M>,
-    /// The squared Mahalanobis distance.
-    pub surprise: f64,
+    /// The squared Mahalanobis distance, or normalised innovation squared.
+    pub mahalanobis_squared: f64,
     /// The probability density of the measurement.
     pub likelihood: f64,
 }
@@ -29,7 +30,8 @@ impl<const N: usize> Gaussian<N> {
         self.covariance = transition * self.covariance * transition.transpose() + noise;
     }
 
-    /// None if the measurement's covariance leaves it impossible to weigh.
+    /// Compares a measurement with its prediction. None if the innovation's covariance is not
+    /// positive definite.
     pub fn innovation<const M: usize>(
         &self,
         observation: &SMatrix<f64, M, N>,
@@ -41,14 +43,14 @@ impl<const N: usize> Gaussian<N> {
         let factor = covariance.cholesky()?;
         let inverse = factor.inverse();
         let residual = measured - observation * self.mean;
-        let surprise = residual.dot(&(inverse * residual));
+        let mahalanobis_squared = residual.dot(&(inverse * residual));
         let volume = (std::f64::consts::TAU.powi(M as i32) * factor.determinant()).sqrt();
-        let likelihood = (-surprise / 2.0).exp() / volume;
-        (surprise.is_finite() && likelihood.is_finite()).then(|| Innovation {
+        let likelihood = (-mahalanobis_squared / 2.0).exp() / volume;
+        (mahalanobis_squared.is_finite() && likelihood.is_finite()).then(|| Innovation {
             gain: cross * inverse,
             residual,
             covariance,
-            surprise,
+            mahalanobis_squared,
             likelihood,
         })
     }
@@ -62,7 +64,8 @@ impl<const N: usize> Gaussian<N> {
         }
     }
 
-    /// Uses a measurement unless it is more surprising than `gate`, and says whether it did.
+    /// Applies a measurement unless its squared Mahalanobis distance exceeds `gate`, and returns
+    /// whether it did.
     pub fn update<const M: usize>(
         &mut self,
         observation: &SMatrix<f64, M, N>,
@@ -71,11 +74,15 @@ impl<const N: usize> Gaussian<N> {
         gate: f64,
     ) -> bool {
         let innovation = self.innovation(observation, measured, noise);
-        let accepted = innovation.filter(|innovation| innovation.surprise <= gate);
-        accepted.map(|innovation| *self = self.corrected(&innovation)).is_some()
+        let Some(innovation) = innovation.filter(|it| it.mahalanobis_squared <= gate) else {
+            return false;
+        };
+        *self = self.corrected(&innovation);
+        true
     }
 
-    /// The Gaussian with the mean and covariance of a mixture whose weights sum to one.
+    /// Moment matching: the Gaussian with the mean and covariance of a mixture whose weights sum to
+    /// one.
     pub fn merged(parts: &[(f64, Self)]) -> Self {
         let mean: SVector<f64, N> = parts.iter().map(|(weight, part)| *weight * part.mean).sum();
         let spread = |(weight, part): &(f64, Self)| {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Messages refused, by cause.
+/// Counts of the messages that were refused, by cause.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub(crate) struct Dropped {
     pub invalid: u64,
@@ -28,7 +28,7 @@ impl std::iter::Sum for Dropped {
     }
 }
 
-/// Watches one stream.
+/// Drops one stream's messages that are invalid, stale or out of order.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MessageGate {
     oldest_s: f64,
@@ -43,6 +43,7 @@ impl MessageGate {
         Self { oldest_s, last_stamp_s: f64::NEG_INFINITY }
     }
 
+    /// Returns whether to use a message, and counts it in `dropped` if not.
     pub fn admits(&mut self, now_s: f64, stamp_s: f64, valid: bool, dropped: &mut Dropped) -> bool {
         let count = if !valid || !stamp_s.is_finite() {
             &mut dropped.invalid
@@ -70,9 +71,9 @@ mod tests {
 
     #[test]
     fn each_refusal_is_counted_by_its_cause_and_blocks_nothing_after_it() {
-        let (mut intake, mut dropped) = (MessageGate::new(1.0), Dropped::default());
+        let (mut gate, mut dropped) = (MessageGate::new(1.0), Dropped::default());
         let stamps = [9.5, 9.4, 9.5, 8.0, 99.0, f64::NAN, 9.6];
-        let admitted = stamps.map(|stamp_s| intake.admits(10.0, stamp_s, true, &mut dropped));
+        let admitted = stamps.map(|stamp_s| gate.admits(10.0, stamp_s, true, &mut dropped));
         assert_eq!(admitted, [true, false, false, false, false, false, true]);
         assert_eq!(dropped, Dropped { invalid: 1, stale: 2, out_of_order: 2 });
     }

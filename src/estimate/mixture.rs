@@ -4,16 +4,17 @@ use super::kalman::Gaussian;
 use crate::geometry::{Ellipse, Mat2, Vec2, unit};
 
 const PARTS: usize = 2;
-/// Of each part. They come in opposite pairs.
+/// The number of samples of each component. They come in antithetic pairs.
 const SAMPLES: u32 = 64;
 const EM_ITERATIONS: usize = 8;
 const MIN_VARIANCE: f64 = 0.01;
 
-/// The weights sum to one.
+/// Weighted Gaussian components, whose weights sum to one.
 #[derive(Clone, Debug)]
 pub(crate) struct GaussianMixture(Vec<(f64, Gaussian<2>)>);
 
 impl GaussianMixture {
+    /// A single isotropic Gaussian about zero.
     pub fn round(sigma: f64) -> Self {
         Self(vec![(1.0, Gaussian::independent(Vec2::zeros(), [sigma; 2]))])
     }
@@ -23,7 +24,7 @@ impl GaussianMixture {
         (mean, covariance)
     }
 
-    /// The transit paper's equation 23, for a linear step.
+    /// Predicts through a linear step: equation 23 of the paper in `docs/transit.md`.
     pub fn predict(&mut self, growth: f64, noise_variance: f64) {
         self.0.iter_mut().for_each(|(_, part)| {
             part.predict(&(Mat2::identity() * growth), &(Mat2::identity() * noise_variance))
@@ -47,8 +48,8 @@ impl GaussianMixture {
         self.0.iter().flat_map(of_part).collect()
     }
 
-    /// Equations 24 and 25: gives the observation's probability, and becomes the mixture that fits
-    /// what is then believed. A likelihood that is nearly even changes nothing.
+    /// Refits the mixture to the posterior, and returns the observation's probability (equations 24
+    /// and 25). A likelihood that is nearly even changes nothing.
     pub fn condition(&mut self, likelihood: impl Fn(Vec2) -> f64) -> f64 {
         let prior = self.samples();
         let mut posterior: Vec<_> =
@@ -63,7 +64,8 @@ impl GaussianMixture {
         probability
     }
 
-    /// By expectation-maximisation, from two parts either side of the mean along the longer axis.
+    /// Fits by expectation-maximisation, starting from two components either side of the mean along
+    /// the longer axis.
     fn fitted(samples: &[(f64, Vec2)]) -> Self {
         let fit = |share: &dyn Fn(usize) -> f64| {
             let total: f64 = samples

@@ -9,6 +9,7 @@ use crate::world::city::Aids;
 /// An aid is being seen if it was used this lately.
 const AID_LIFETIME_S: f64 = 0.7;
 
+/// The navigator's estimate of the aircraft and the wind, in `map`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct OwnState {
     pub time_s: f64,
@@ -17,14 +18,14 @@ pub(crate) struct OwnState {
     pub velocity_mps: Vec3,
     pub position_covariance: Matrix3<f64>,
     pub velocity_covariance: Matrix3<f64>,
-    /// `map` from the body frame.
+    /// The rotation from the body frame to `map`.
     pub orientation: UnitQuaternion<f64>,
     pub wind_mps: Vec2,
     pub wind_variance: f64,
     pub gps_age_s: f64,
     pub landmark_age_s: f64,
     pub wall_age_s: f64,
-    /// Of the last from the wind topic; zero if there never was one.
+    /// The age of the last message on the wind topic; zero if there never was one.
     pub wind_age_s: f64,
 }
 

@@ -4,10 +4,11 @@ use rand::RngExt;
 
 use crate::model::{Random, systematic_sample};
 
+/// A weighted set of particles.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Particles<T> {
     pub states: Vec<T>,
-    /// They sum to one.
+    /// The weights sum to one.
     pub weights: Vec<f32>,
 }
 
@@ -16,7 +17,8 @@ impl<T: Copy> Particles<T> {
         Self { weights: vec![1.0 / states.len() as f32; states.len()], states }
     }
 
-    /// Gives the measurement's probability. If that is nothing, the weights are left alone.
+    /// Multiplies the weights by a likelihood, and returns the measurement's probability. If that
+    /// is zero, the weights are left alone.
     pub fn weigh(&mut self, likelihood: impl Fn(&T) -> f64) -> f64 {
         let each = self.states.iter().zip(&self.weights);
         let products: Vec<_> =
@@ -28,14 +30,15 @@ impl<T: Copy> Particles<T> {
         total
     }
 
-    /// Equally likely states.
+    /// Draws equally likely states, by systematic resampling.
     pub fn sample(&self, count: usize, random: &mut Random) -> Vec<T> {
         systematic_sample(&self.weights, count, random.random())
             .map(|index| self.states[index])
             .collect()
     }
 
-    /// Only once the effective number has halved, since each resampling loses variety.
+    /// Resamples, but only once the effective sample size has halved, since each resampling loses
+    /// diversity.
     pub fn resample(&mut self, random: &mut Random) {
         let squares: f32 = self.weights.iter().map(|weight| weight * weight).sum();
         if squares * self.states.len() as f32 > 2.0 {

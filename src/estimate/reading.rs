@@ -5,17 +5,19 @@ use nalgebra::{Matrix3, UnitQuaternion};
 use crate::geometry::{LatLon, Vec2, Vec3, is_covariance};
 use crate::model::Label;
 
+/// A position from a GPS receiver.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GpsFix {
     pub place: LatLon,
-    /// Above the ellipsoid. NaN where the receiver gives none.
+    /// The altitude is above the ellipsoid, and NaN where the receiver gives none.
     pub altitude_m: f64,
     pub sigma_m: Option<Vec3>,
 }
 
+/// One message from an IMU. Its vectors are in the body frame: forward, left and up.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ImuSample {
-    /// True east-north-up from the body frame.
+    /// The rotation from the body frame to true east-north-up.
     pub orientation: Option<UnitQuaternion<f64>>,
     pub angular_velocity_radps: Vec3,
     /// What an accelerometer reads: `g` upward at rest.
@@ -33,7 +35,7 @@ pub(crate) enum Interference {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Reading {
     Fix(GpsFix),
-    /// In place of a fix, which counts as lost.
+    /// The receiver disowns its fix, which counts as lost.
     FlaggedFix(Interference),
     /// The IMU's orientation has just been set anew, and may step although the body has not turned.
     AttitudeReset,
@@ -41,7 +43,7 @@ pub(crate) enum Reading {
         velocity_mps: Vec3,
     },
     Imu(ImuSample),
-    /// Above the ground at the origin.
+    /// The height above the ground at the origin.
     Height {
         height_m: f64,
     },
@@ -52,13 +54,14 @@ pub(crate) enum Reading {
         wind_mps: Vec2,
         variance: Option<f64>,
     },
-    /// From the aircraft to the landmark, along the axes of `map`. A covariance of zero is none.
+    /// The offset from the aircraft to a landmark, along the axes of `map`. A covariance of zero
+    /// means that none was given.
     Landmark {
         name: Label,
         offset_m: Vec3,
         covariance: Matrix3<f64>,
     },
-    /// The aircraft's own, against a wall, along the axes of `map`.
+    /// The aircraft's velocity, measured against a wall, along the axes of `map`.
     WallVelocity {
         velocity_mps: Vec3,
         sigma_mps: Option<f64>,
@@ -66,7 +69,7 @@ pub(crate) enum Reading {
 }
 
 impl Reading {
-    /// Every comparison here is false for NaN.
+    /// Whether every number is in range. NaN fails each comparison here.
     pub fn is_plausible(&self) -> bool {
         match *self {
             Self::Fix(GpsFix { place, altitude_m, sigma_m }) => {

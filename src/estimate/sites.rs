@@ -1,23 +1,25 @@
 //! The sites that a fleet keeps visiting, and when each was last visited.
 //!
-//! Every aircraft keeps its own book. Merging is the same in any order and any number of times, so
-//! books agree again however long they have been apart, and whatever was lost on the way.
+//! Every aircraft keeps its own [`SiteBook`], a conflict-free replicated data type (CRDT) that is
+//! spread by gossip. Merging is commutative and idempotent, so the copies agree again however long
+//! they have been apart, and whatever was lost on the way.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::geometry::{MAX_DISTANCE_FROM_ORIGIN_M, Vec2};
 
+/// A disc on the ground whose information decays until it is visited again.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Site {
     pub name: Arc<str>,
-    /// At `changed_s`.
+    /// The position at `changed_s`.
     pub position_m: Vec2,
     pub velocity_mps: Vec2,
     pub radius_m: f64,
     pub value: f64,
     pub time_constant_s: f64,
-    /// Zero as the scenario has it, and one more for each order about it.
+    /// The revision is zero as the scenario has the site, and one more for each order about it.
     pub revision: u32,
     pub changed_s: f64,
     pub last_visit_s: Option<f64>,
@@ -28,7 +30,7 @@ impl Site {
     /// An aircraft counts a visit only this far inside the edge.
     pub const POSITION_TOLERANCE_M: f64 = 4.0;
 
-    /// The order to remove one.
+    /// The order that removes the site of this name.
     pub fn removal(name: &str) -> Self {
         Self { name: name.into(), is_removed: true, ..Self::default() }
     }
@@ -37,19 +39,20 @@ impl Site {
         self.position_m + self.velocity_mps * (time_s - self.changed_s)
     }
 
-    /// Equation 7 of the patrol paper.
+    /// The site's value, decayed exponentially since its last visit: equation 7 of the paper in
+    /// `docs/patrol.md`.
     pub fn information_at(&self, time_s: f64) -> f64 {
         let left = |visit_s: f64| ((visit_s - time_s).min(0.0) / self.time_constant_s).exp();
         self.value * self.last_visit_s.map_or(0.0, left)
     }
 
-    /// Whether an aircraft is over it, even if that is wrong about itself by `uncertainty_m`.
+    /// Whether an aircraft is over the site, even if its position is wrong by `uncertainty_m`.
     pub fn covers(&self, position_m: Vec2, uncertainty_m: f64, time_s: f64) -> bool {
         let sure_m = (self.radius_m - uncertainty_m).max(0.6 * self.radius_m);
         (self.position_at(time_s) - position_m).norm_squared() <= sure_m * sure_m
     }
 
-    /// Every comparison here is false for NaN.
+    /// Returns the first rule that the site breaks. NaN fails each comparison here.
     pub fn check(&self) -> Result<(), &'static str> {
         let rules = [
             (
@@ -68,7 +71,8 @@ impl Site {
         broken.map_or(Ok(()), |(_, rule)| Err(rule))
     }
 
-    /// The scenario's moving sites set off when the first aircraft starts; of orders, the last holds.
+    /// Whether this version wins a merge. The scenario's moving sites set off when the first
+    /// aircraft starts; among orders, the last writer wins.
     fn outranks(&self, other: &Self) -> bool {
         let rank = |it: &Self| {
             (
@@ -88,7 +92,8 @@ pub(crate) struct Visit {
     pub after_s: f64,
 }
 
-/// A site keeps its number for good. One that is removed stays, so that old news cannot revive it.
+/// One aircraft's replica of the fleet's sites. A site keeps its index for good. A removed one
+/// stays as a tombstone, so that an old message cannot revive it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SiteBook {
     sites: Vec<Site>,
@@ -113,13 +118,13 @@ impl SiteBook {
         }
     }
 
-    /// For when the clock has jumped back.
+    /// Forgets every visit, for when the clock has jumped back.
     pub fn forget_visits(&mut self) {
         self.has_begun = false;
         self.sites.iter_mut().for_each(|site| site.last_visit_s = None);
     }
 
-    /// With its times counted from another.
+    /// The same sites, with their times counted from `epoch_s`.
     pub fn since(mut self, epoch_s: f64) -> Self {
         for site in &mut self.sites {
             site.changed_s -= epoch_s;
@@ -132,7 +137,7 @@ impl SiteBook {
         &self.sites
     }
 
-    /// Those that are not removed, with their numbers.
+    /// The sites that are not removed, with their indices.
     pub fn active(&self) -> impl Iterator<Item = (usize, &Site)> + Clone {
         self.sites.iter().enumerate().filter(|(_, site)| !site.is_removed)
     }
@@ -145,6 +150,7 @@ impl SiteBook {
         self.active().map(|(_, site)| site.information_at(time_s)).sum()
     }
 
+    /// Marks each site that an aircraft at this position is over as visited.
     pub fn record_visits(&mut self, position_m: Vec2, uncertainty_m: f64, time_s: f64) {
         for site in
             self.sites.iter_mut().filter(|site| site.covers(position_m, uncertainty_m, time_s))
@@ -153,7 +159,7 @@ impl SiteBook {
         }
     }
 
-    /// Takes in another aircraft's word on a site.
+    /// Merges another aircraft's version of a site.
     pub fn merge(&mut self, heard: &Site) {
         let Some(number) = self.number_of(&heard.name) else {
             if self.sites.len() < Self::MAX_SITES {
@@ -192,8 +198,8 @@ impl SiteBook {
         }
     }
 
-    /// What to tell the others: the last sites to change or be visited, and the rest in turn. So
-    /// a message is no longer for a large patrol.
+    /// The sites to send to the others: the last to change or be visited, and the rest in rotation.
+    /// That bounds a message's size, however many sites there are.
     pub fn gossip(&self, turn: usize) -> Vec<Site> {
         const LATEST: usize = 4;
         const IN_TURN: usize = 8;

@@ -1,37 +1,38 @@
-//! The navigator's streams of readings: each is re-timed if it must be, and then passes its intake.
+//! The navigator's streams of readings: each is re-timed if it must be, and then passes its gate.
 
 use super::{Dropped, MessageGate, Reading, SensorFinding, StreamClock};
 
 /// An IMU sample says nothing about the motion after this long.
 pub(super) const IMU_LIFETIME_S: f64 = 0.5;
 pub(crate) const WIND_LIFETIME_S: f64 = 5.0;
-/// Of any other reading.
+/// Any other reading is stale after this long.
 pub(super) const LIFETIME_S: f64 = 1.0;
 /// Steadily older than these, a state would always be late, and a wind would soon count as stopped.
 const MAX_IMU_AGE_S: f64 = 0.3;
 const MAX_WIND_AGE_S: f64 = 2.0;
 
 #[derive(Debug)]
-struct Stream {
+struct SensorStream {
     clock: StreamClock,
-    intake: MessageGate,
+    gate: MessageGate,
 }
 
+/// The clock estimate and the message gate of each of the navigator's topics.
 #[derive(Debug)]
-pub(super) struct Streams {
-    fix: Stream,
-    gps_velocity: Stream,
-    imu: Stream,
-    airspeed: Stream,
-    wind: Stream,
-    height: Stream,
-    landmarks: Stream,
-    wall_velocity: Stream,
+pub(super) struct SensorStreams {
+    fix: SensorStream,
+    gps_velocity: SensorStream,
+    imu: SensorStream,
+    airspeed: SensorStream,
+    wind: SensorStream,
+    height: SensorStream,
+    landmarks: SensorStream,
+    wall_velocity: SensorStream,
 }
 
-impl Default for Streams {
+impl Default for SensorStreams {
     fn default() -> Self {
-        let stream = |clock, lifetime_s| Stream { clock, intake: MessageGate::new(lifetime_s) };
+        let stream = |clock, lifetime_s| SensorStream { clock, gate: MessageGate::new(lifetime_s) };
         let plain = |topic| stream(StreamClock::new(topic, LIFETIME_S), LIFETIME_S);
         Self {
             fix: stream(StreamClock::new("gps/fix", LIFETIME_S).required(), LIFETIME_S),
@@ -46,7 +47,7 @@ impl Default for Streams {
     }
 }
 
-impl Streams {
+impl SensorStreams {
     /// The reading's time by the node's clock; none if it is dropped.
     pub fn admit(
         &mut self,
@@ -65,18 +66,19 @@ impl Streams {
             Reading::WallVelocity { .. } => &mut self.wall_velocity,
             Reading::Landmark { .. } => {
                 // One frame may hold several, which then share a stamp.
-                self.landmarks.intake = MessageGate::new(LIFETIME_S);
+                self.landmarks.gate = MessageGate::new(LIFETIME_S);
                 &mut self.landmarks
             }
             // It is too rare for its clock to be learnt, and means "just now".
             Reading::AttitudeReset => return Some(now_s),
         };
         let stamp_s = stream.clock.retime(now_s, stamp_s);
-        stream.intake.admits(now_s, stamp_s, reading.is_plausible(), dropped).then_some(stamp_s)
+        let is_admitted = stream.gate.admits(now_s, stamp_s, reading.is_plausible(), dropped);
+        is_admitted.then_some(stamp_s)
     }
 
     pub fn wind_silence_s(&self, now_s: f64) -> f64 {
-        self.wind.intake.silence_s(now_s)
+        self.wind.gate.silence_s(now_s)
     }
 
     pub fn findings(&self, now_s: f64) -> impl Iterator<Item = &SensorFinding> {

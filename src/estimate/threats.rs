@@ -23,7 +23,7 @@ const GATE_SIGMAS: f64 = 4.5;
 /// After a report that disagrees, the altitude is unknown for this long.
 const DISAGREEMENT_S: f64 = 2.0;
 
-/// Of a threat, above the origin.
+/// A threat's altitude above the origin, and its rate of climb.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Altitude {
     pub altitude_m: f64,
@@ -50,10 +50,11 @@ struct Refinement {
     disagreed_s: f64,
 }
 
+/// A [`Tracker`] of other traffic, with a smoothing filter and an altitude filter on each track.
 #[derive(Debug)]
 pub(crate) struct ThreatTracker {
     tracker: Tracker,
-    /// By the track's id.
+    /// The refinements are keyed by track id.
     refinements: BTreeMap<u32, Refinement>,
 }
 
@@ -169,7 +170,7 @@ impl Refinement {
             Altitude { altitude_m: mean.x + climb_mps * (track.time_s - self.time_s), climb_mps }
         });
         let steady = self.steady_at(track.time_s);
-        // Once the reports stop, only the tracker's own doubt allows for a turn.
+        // Once the reports stop, only the tracker's own covariance allows for a turn.
         let covariance =
             if track.unseen_for_s < 2.0 { steady.covariance } else { track.covariance };
         if is_manoeuvring(&steady, &track) {

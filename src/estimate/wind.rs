@@ -9,17 +9,18 @@ use super::kalman::Gaussian;
 use crate::geometry::{Mat2, Vec2, left_of, unit};
 use crate::model::GaussMarkov;
 
-/// The wind is the sum of two autoregressive processes, one slow and one fast.
+/// The wind is the sum of two Gauss-Markov processes, one slow and one fast.
 const STEADY: GaussMarkov = GaussMarkov { sigma: 7.0, time_constant_s: 5000.0 };
 const GUST: GaussMarkov = GaussMarkov { sigma: 1.0, time_constant_s: 4.0 };
 const AIRSPEED: usize = 4;
 const AIRSPEED_NOISE_DENSITY: f64 = 2.0;
 const AIRSPEED_SENSOR_SIGMA_MPS: f64 = 0.5;
-/// Six standard deviations, squared.
+/// The innovation gate is six standard deviations, squared.
 const AIRSPEED_GATE: f64 = 36.0;
-/// Compass error and sideslip together.
+/// This covers compass error and sideslip together.
 const HEADING_SIGMA_RAD: f64 = 0.03;
 
+/// A Kalman filter of the steady wind, the gust and the airspeed.
 #[derive(Clone, Debug)]
 pub(super) struct WindFilter {
     /// Steady wind (2), gust (2) and airspeed.
@@ -59,7 +60,7 @@ impl WindFilter {
         self.belief.update(&observation, &ground_mps.mean, &noise, f64::INFINITY);
     }
 
-    /// False if it is refused, as too far from what is believed.
+    /// Applies a measured airspeed. Returns false if it is outside the innovation gate.
     pub fn observe_airspeed(&mut self, time_s: f64, airspeed_mps: f64) -> bool {
         self.advance_to(time_s);
         let observation = Matrix1x5::new(0.0, 0.0, 0.0, 0.0, 1.0);

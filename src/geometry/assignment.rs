@@ -3,8 +3,8 @@
 //! The `lsap` crate solves it too, in about twice SciPy's time. This reads each row in order, and
 //! so takes less than SciPy.
 
-/// For each row its column, at the least total cost. The costs are row by row. With more rows than
-/// columns some go without, as does a row that only an infinite or NaN cost could place.
+/// Assigns a column to each row, at the least total cost. `costs` is row-major. A row gets none if
+/// there are more rows than columns, or if only an infinite or NaN cost could place it.
 pub(crate) fn cheapest_assignment(costs: &[f64], rows: usize) -> Vec<Option<usize>> {
     let columns = costs.len() / rows.max(1);
     if rows <= columns {
@@ -14,14 +14,15 @@ pub(crate) fn cheapest_assignment(costs: &[f64], rows: usize) -> Vec<Option<usiz
     place_rows(&by_column.copied().collect::<Vec<_>>(), columns, rows).1
 }
 
-/// Each row's column, and each column's row.
+/// Solves a problem with no more rows than columns. Returns each row's column, and each column's
+/// row.
 fn place_rows(
     costs: &[f64],
     rows: usize,
     columns: usize,
 ) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
     let (mut column_of, mut row_of) = (vec![None; rows], vec![None::<usize>; columns]);
-    // Net of these prices, every row that is placed has its cheapest column.
+    // The dual variables. Net of these prices, every row that is placed has its cheapest column.
     let mut prices = vec![0.0; columns];
     let (mut distances, mut reached_from) = (vec![0.0; columns], vec![0; columns]);
     let mut settled = Vec::new();

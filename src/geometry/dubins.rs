@@ -1,9 +1,10 @@
-//! Shortest paths with a bounded turn, after Dubins: an arc, a line or an arc, and an arc.
+//! Dubins paths, the shortest with a bounded turn radius: an arc, a line or an arc, and an arc.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::{Vec2, angle_of, left_of, unit};
 
+/// A position and a heading in the plane. The heading is anticlockwise from east.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pose {
     pub position_m: Vec2,
@@ -11,7 +12,7 @@ pub(crate) struct Pose {
 }
 
 impl Pose {
-    /// After a length of arc. The curvature is positive to the left, and zero for a line.
+    /// The pose after a length of arc. The curvature is positive to the left, and zero for a line.
     pub fn advanced(self, length_m: f64, curvature_per_m: f64) -> Self {
         let half_rad = length_m * curvature_per_m / 2.0;
         let chord_m =
@@ -23,11 +24,11 @@ impl Pose {
     }
 }
 
-/// Its length is not a metric: the way back is another path.
+/// The shortest path between two poses. Its length is not a metric: the way back is another path.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DubinsPath {
     start: Pose,
-    /// Each one's length and curvature.
+    /// Each piece's length and curvature.
     pieces: [(f64, f64); 3],
 }
 
@@ -97,7 +98,7 @@ impl DubinsPath {
     }
 }
 
-/// The same angle, from zero to a whole turn. `rem_euclid` would take longer than all the rest.
+/// Wraps an angle to [0, 2π). `rem_euclid` would take longer than all the rest.
 fn turn_rad(angle_rad: f64) -> f64 {
     let part_rad = angle_rad - TAU * ((angle_rad * TAU.recip()) as i64 as f64);
     // Rounding must not turn no turn into a whole one.

@@ -1,6 +1,7 @@
-//! The best of some candidates, by a score that is a float.
+//! Argmin and argmax over an iterator, by a score that is a float.
 
-/// Of equals, `least_by` gives the first and `most_by` the last.
+/// Picks an iterator's best item. On a tie, `min_by_score` gives the first and `max_by_score` the
+/// last.
 pub(crate) trait Extremes: Iterator + Sized {
     fn min_by_score<S: Into<f64>>(
         self,

@@ -1,4 +1,4 @@
-//! Between the globe and the map.
+//! Conversions between WGS 84 coordinates and the `map` frame.
 
 use std::sync::LazyLock;
 
@@ -8,6 +8,7 @@ use super::{Polygon, Vec2, wrap_rad};
 
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
+/// A geodetic position on WGS 84.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LatLon {
     pub lat_deg: f64,

@@ -5,12 +5,13 @@ use serde::Deserialize;
 
 use super::LatLon;
 
+// The surface that an altitude is measured from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum VerticalDatum {
-    // As on maps, and in PX4.
+    // Maps and PX4 use this.
     SeaLevel,
-    // Of WGS 84, as in a `NavSatFix`.
+    // A `NavSatFix` uses the WGS 84 ellipsoid.
     Ellipsoid,
 }
 

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Dijkstra's algorithm, from the nearest of some starts, each with its own distance. `edges` is
-/// given a node, and tells each neighbour and the length to it. What is never reached is infinite.
+/// Multi-source Dijkstra, where each start has its own initial distance. `edges` is called with a
+/// node, and reports each neighbour and the edge's length. An unreachable node's distance is
+/// infinite.
 pub(crate) fn shortest_distances(
     nodes: usize,
     starts: impl IntoIterator<Item = (usize, f32)>,

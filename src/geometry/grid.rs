@@ -2,6 +2,7 @@
 
 use super::{Bounds, Vec2};
 
+/// A scalar field on a square lattice in `map`.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
     /// Where the first value lies.
@@ -9,12 +10,12 @@ pub(crate) struct Grid {
     pub spacing_m: f64,
     pub columns: usize,
     pub rows: usize,
-    /// Row by row, from the south-west.
+    /// The samples are row-major, from the south-west.
     pub values: Vec<f32>,
 }
 
 impl Grid {
-    /// Zeros over `bounds`, as finely as `finest_m` and about `most_points` allow.
+    /// A grid of zeros over `bounds`, as fine as `finest_m` and about `max_points` allow.
     pub fn covering(bounds: Bounds, finest_m: f64, max_points: usize) -> Self {
         let size = bounds.size();
         let spacing_m = finest_m.max((size.x * size.y / max_points as f64).sqrt());
@@ -37,7 +38,7 @@ impl Grid {
         round(cell.y, self.rows) * self.columns + round(cell.x, self.columns)
     }
 
-    /// The bilinear value. Beyond the grid, that at its nearest edge.
+    /// Interpolates bilinearly. A position outside the grid gets the value at the nearest edge.
     #[inline]
     pub fn sample(&self, position_m: Vec2) -> f64 {
         let cell = (position_m - self.corner_m) / self.spacing_m;

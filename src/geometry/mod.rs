@@ -24,25 +24,29 @@ pub(crate) use path::{TimedPath, point_along};
 pub(crate) use polygon::{Bounds, Polygon, Segment};
 pub(crate) use tour::short_tour;
 
+/// East and north, unless its name says otherwise.
 pub(crate) type Vec2 = nalgebra::Vector2<f64>;
+/// East, north and up, unless its name says otherwise.
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
+/// A 2×2 matrix, most often the covariance of a [`Vec2`].
 pub(crate) type Mat2 = nalgebra::Matrix2<f64>;
 
 /// The flat map is not trusted beyond this.
 pub(crate) const MAX_DISTANCE_FROM_ORIGIN_M: f64 = 200_000.0;
 
-/// A check on what is sent to us, with room for what is seen from the map's edge. False for NaN.
+/// Whether a received position is plausible. The bound allows for what is seen from the map's edge.
+/// NaN fails.
 pub(crate) fn is_a_place(position_m: Vec2) -> bool {
     position_m.norm() < 5.0 * MAX_DISTANCE_FROM_ORIGIN_M
 }
 
-/// Symmetric but for rounding, and positive definite. False for NaN.
+/// Whether a matrix is symmetric, but for rounding, and positive definite. NaN fails.
 pub(crate) fn is_covariance<const N: usize>(matrix: &nalgebra::SMatrix<f64, N, N>) -> bool {
     (matrix - matrix.transpose()).norm() <= 2e-3 * matrix.trace()
         && matrix.symmetric_part().cholesky().is_some()
 }
 
-/// The same angle, in [-π, π).
+/// Wraps an angle to [-π, π).
 pub(crate) fn wrap_rad(angle_rad: f64) -> f64 {
     (angle_rad + PI).rem_euclid(TAU) - PI
 }
@@ -58,7 +62,8 @@ pub(crate) fn angle_of(vector: Vec2) -> f64 {
     vector.y.atan2(vector.x)
 }
 
-/// Points spread evenly outward from the origin, as a sunflower's seeds are. The second is `spacing_m` out.
+/// Vogel's spiral: points spread evenly outward from the origin. The second point is `spacing_m`
+/// out.
 pub(crate) fn sunflower(
     count: u32,
     spacing_m: f64,
@@ -86,11 +91,11 @@ pub(crate) fn largest_sigma(covariance: &Mat2) -> f64 {
     (covariance.trace() / 2.0 + half_difference.hypot(covariance.m12)).max(0.0).sqrt()
 }
 
-/// A covariance's axes.
+/// The one-sigma error ellipse of a covariance.
 pub(crate) struct Ellipse {
-    /// The longer first.
+    /// The semi-axes, the major first.
     pub sigmas_m: [f64; 2],
-    /// Of the longer, anticlockwise from east.
+    /// The direction of the major axis, anticlockwise from east.
     pub angle_rad: f64,
 }
 

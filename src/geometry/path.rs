@@ -1,10 +1,10 @@
-//! Positions at even steps of time, and along a line of corners.
+//! Polylines, and trajectories sampled at even steps of time.
 
 use nalgebra::SVector;
 
 use super::{Pose, Vec2, angle_of};
 
-/// The point this far along some corners, or the last of them.
+/// The point `along_m` along a polyline, or its last corner if it is shorter than that.
 pub(crate) fn point_along<const N: usize>(
     corners_m: impl IntoIterator<Item = SVector<f64, N>>,
     mut along_m: f64,
@@ -21,6 +21,7 @@ pub(crate) fn point_along<const N: usize>(
     from_m
 }
 
+/// A trajectory in the plane, sampled every `step_s` from `start_s`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct TimedPath {
     pub start_s: f64,
@@ -39,7 +40,7 @@ impl TimedPath {
         Some(self.points_m[leg].lerp(&self.points_m[leg + 1], steps - leg as f64))
     }
 
-    /// Facing along it. An empty path is at the origin.
+    /// The pose at a time, facing along the path. An empty path is at the origin.
     pub fn pose_at(&self, time_s: f64) -> Pose {
         let [position_m, next_m] =
             [time_s, time_s + 0.1].map(|at_s| self.at(at_s).unwrap_or_default());

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Vec2, unit};
 
+/// An axis-aligned bounding box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
     pub low: Vec2,
@@ -40,17 +41,17 @@ impl Bounds {
         )
     }
 
-    /// Each share runs from 0 to 1.
+    /// The point at these fractions of the box's width and height, each from 0 to 1.
     pub fn at(self, shares: Vec2) -> Vec2 {
         self.low + self.size().component_mul(&shares)
     }
 
-    /// What the two have in common. Its size is negative if that is nothing.
+    /// The intersection of two boxes. Its size is negative if they do not overlap.
     pub fn within(self, other: Self) -> Self {
         Self { low: self.low.sup(&other.low), high: self.high.inf(&other.high) }
     }
 
-    /// The part of a segment that is inside. An end that is inside stays exactly as it is.
+    /// Clips a segment to the box, by Liang-Barsky. An end that is inside stays exactly as it is.
     pub fn clip(self, segment: Segment) -> Option<Segment> {
         let (along, mut enter, mut leave) = (segment.to - segment.from, 0.0f64, 1.0f64);
         for axis in 0..2 {
@@ -65,6 +66,7 @@ impl Bounds {
     }
 }
 
+/// A line segment.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Segment {
     pub from: Vec2,
@@ -137,7 +139,7 @@ impl Polygon {
         Self::new((0..sides).map(corner).collect())
     }
 
-    /// Edges that only touch do not cross.
+    /// Whether any two edges cross. Edges that only touch do not count.
     pub fn crosses_itself(&self) -> bool {
         let straddles = |line: &Segment, other: &Segment| {
             let side = |point: Vec2| (line.to - line.from).perp(&(point - line.from));
@@ -163,6 +165,7 @@ impl Polygon {
         })
     }
 
+    /// Tests a point by the even-odd rule.
     pub fn contains(&self, point: Vec2) -> bool {
         self.edges().filter(|edge| edge.passes_east_of(point)).count() % 2 == 1
     }

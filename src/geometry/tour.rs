@@ -1,9 +1,9 @@
-//! A short closed tour.
+//! A heuristic for the symmetric travelling salesman problem.
 
 use super::Extremes;
 
-/// The order to visit some stops in, starting with the first: nearest neighbours, improved until
-/// neither reversing a stretch nor moving a stop shortens it. Lengths are the same both ways.
+/// The order in which to visit the stops, from stop 0. A nearest-neighbour tour is improved by
+/// 2-opt and Or-opt moves until neither shortens it. `length` must be symmetric.
 pub(crate) fn short_tour(stops: usize, length: impl Fn(usize, usize) -> f64) -> Vec<usize> {
     const MAX_PASSES: usize = 20;
     let mut order: Vec<_> = (0..stops).collect();

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Mount;
 use crate::geometry::{Mat2, Vec2};
 
+// Where a detector's false alarms fall.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FalseAlarms {
@@ -62,8 +63,9 @@ impl Camera {
         (self.range_m.powi(2) - altitude_m.powi(2)).max(0.0).sqrt()
     }
 
-    /// The error of a detection `offset_m` over the ground from the aircraft. It grows with slant
-    /// range, and is stretched along the line of sight where that meets the ground at a low angle.
+    /// The covariance of a detection `offset_m` over the ground from the aircraft. It grows with
+    /// slant range, and is stretched along the line of sight where that meets the ground at a low
+    /// angle.
     pub fn covariance(&self, offset_m: Vec2, altitude_m: f64) -> Mat2 {
         let height_squared = altitude_m.max(1.0).powi(2);
         let slant_squared = offset_m.norm_squared() + height_squared;

@@ -2,13 +2,16 @@
 
 use crate::geometry::{Vec2, Vec3};
 
+/// A lens's distortion model, with its coefficients.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Distortion {
     /// k1, k2, p1, p2, k3, and for the rational model k4, k5 and k6.
     Radial([f64; 8]),
+    /// k1 to k4 of the equidistant model.
     Fisheye([f64; 4]),
 }
 
+/// A pinhole camera's intrinsics and distortion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lens {
     pub size_px: Vec2,
@@ -18,7 +21,8 @@ pub(crate) struct Lens {
 }
 
 impl Lens {
-    /// Where a direction lands in the image, given as tangents rightward and downward.
+    /// Projects a direction into the image. The direction is given as tangents rightward and
+    /// downward.
     pub fn pixel(&self, tangents: Vec2) -> Vec2 {
         let (r2, [x, y]) = (tangents.norm_squared(), tangents.into());
         let series = |of: f64, terms: &[f64]| {
@@ -45,7 +49,8 @@ impl Lens {
         self.centre_px + self.focal_px.component_mul(&distorted)
     }
 
-    /// The direction that a pixel sees, as forward, left and up; none if no direction lands there.
+    /// Back-projects a pixel to a direction (forward, left, up), by Newton's method. None if no
+    /// direction lands there.
     pub fn ray(&self, pixel: Vec2) -> Option<Vec3> {
         const NUDGE: f64 = 1e-6;
         let mut tangents = (pixel - self.centre_px).component_div(&self.focal_px);
@@ -67,7 +72,7 @@ impl Lens {
         None
     }
 
-    /// Of half the field of view, across and down, to the nearer edge.
+    /// The tangents of half the field of view, across and down, to the nearer edge of the image.
     pub fn half_tangents(&self) -> Vec2 {
         let to_the_edge = self.centre_px.inf(&(self.size_px - self.centre_px));
         let along = |axis: usize| {

@@ -22,5 +22,5 @@ pub(crate) use steering::{Orbit, course_along, steer};
 pub(crate) use target::MotionModel;
 pub(crate) use vehicle::{Airframe, Command, GRAVITY_MPS2, VehicleKind, VehicleState};
 
-/// A short name that is copied like a number.
+/// A short name that is `Copy`, so that a reading which holds one needs no allocation.
 pub(crate) type Label = arrayvec::ArrayString<32>;

@@ -31,7 +31,7 @@ impl Default for Mount {
 }
 
 impl Mount {
-    /// For an airframe with this orientation.
+    /// The camera's frustum when the airframe has this orientation.
     pub fn frustum(&self, map_from_body: UnitQuaternion<f64>) -> Frustum {
         let body_from_camera = UnitQuaternion::from_euler_angles(
             0.0,
@@ -50,16 +50,17 @@ impl Mount {
     }
 }
 
+/// The pyramid that a camera has in view.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Frustum {
     /// The camera's axes are forward, left and up.
     pub map_from_camera: UnitQuaternion<f64>,
-    /// Of half the field of view, across and down.
+    /// The tangents of half the field of view, across and down.
     pub half_tangents: Vec2,
 }
 
 impl Frustum {
-    /// Of a square image on a gimbal.
+    /// The frustum of a gimballed camera with a square image, pointed along `direction`.
     pub fn aimed(direction: Vec3, field_of_view_rad: f64) -> Self {
         let (down_rad, yaw_rad) =
             ((-direction.z).atan2(direction.xy().norm()), direction.y.atan2(direction.x));

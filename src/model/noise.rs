@@ -1,4 +1,4 @@
-//! Seeded randomness, and noise that has a memory.
+//! Seeded random numbers, and time-correlated noise.
 
 use nalgebra::SVector;
 use rand::{RngExt, SeedableRng};
@@ -6,6 +6,7 @@ use rand_distr::StandardNormal;
 
 use crate::geometry::{Vec2, Vec3, unit};
 
+/// The one random generator. ChaCha gives the same draws on every platform.
 pub(crate) type Random = rand_chacha::ChaCha8Rng;
 
 /// One of a seed's independent streams, so that one user's draws never shift another's.
@@ -31,10 +32,10 @@ pub(crate) fn normal_3d(random: &mut Random) -> Vec3 {
     normal_2d(random).push(normal(random))
 }
 
-/// A first-order autoregressive process: `next = coefficient * now + noise`.
+/// A first-order Gauss-Markov process, or AR(1): `next = coefficient * now + noise`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct GaussMarkov {
-    /// The standard deviation that it settles to.
+    /// The steady-state standard deviation.
     pub sigma: f64,
     pub time_constant_s: f64,
 }

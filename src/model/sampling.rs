@@ -1,7 +1,7 @@
-//! Drawing from weights.
+//! Systematic resampling, which every particle filter here uses.
 
-/// Systematic sampling: `count` indices at even steps through the weights' running total, starting
-/// `offset` of a step in. It has far less noise than independent draws.
+/// Draws `count` indices at even steps through the weights' running total, starting `offset` of a
+/// step in. It has far less noise than independent draws.
 pub(crate) fn systematic_sample<W: Copy + Into<f64>>(
     weights: &[W],
     count: usize,

@@ -1,4 +1,4 @@
-//! Following a ground track in wind.
+//! Vector-field guidance: following a line or a circle over the ground in wind.
 
 use super::{Airframe, Command, VehicleState};
 use crate::geometry::{Vec2, angle_of, left_of, unit, wrap_rad};
@@ -16,12 +16,12 @@ pub(crate) struct Orbit {
 }
 
 impl Orbit {
-    /// The radius is positive for anticlockwise.
+    /// Makes an orbit from a signed radius, which is positive for anticlockwise.
     pub fn signed(centre_m: Vec2, radius_m: f64) -> Self {
         Self { centre_m, radius_m: radius_m.abs(), sense: 1f64.copysign(radius_m) }
     }
 
-    /// From a position to the disc that the circle encloses.
+    /// The distance from a position to the circle; negative inside it.
     pub fn distance_m(&self, position_m: Vec2) -> f64 {
         (position_m - self.centre_m).norm() - self.radius_m
     }
@@ -33,8 +33,8 @@ impl Orbit {
         angle_of(outward) + self.sense * (std::f64::consts::FRAC_PI_2 + inward_rad)
     }
 
-    /// The same as PX4's guidance has it: straight at the circle, and onto its tangent over the
-    /// last seconds. An aircraft that turns slowly is given longer.
+    /// The course that PX4's guidance would fly: straight at the circle, and onto its tangent over
+    /// the last seconds. An aircraft that turns slowly is given longer.
     pub fn autopilot_course_rad(
         &self,
         airframe: &Airframe,
@@ -57,7 +57,8 @@ pub(crate) fn course_along(start_m: Vec2, line_rad: f64, position_m: Vec2, speed
     line_rad - (to_the_left_m / (CAPTURE_S * speed_mps)).atan()
 }
 
-/// The command that holds `airspeed_mps` and, wherever the aircraft is, the course asked for there.
+/// The command that holds `airspeed_mps` and follows the vector field `course_at`. It crabs into
+/// the wind, and feeds the field's turn rate forward.
 pub(crate) fn steer(
     airframe: &Airframe,
     state: &VehicleState,

@@ -4,8 +4,10 @@ use nalgebra::{Matrix2, Matrix3, Matrix6};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// A transition or covariance matrix over the six states.
 pub(crate) type TargetMatrix = Matrix6<f64>;
 
+// The kinematic model of a target, driven by white noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum MotionModel {
@@ -15,7 +17,7 @@ pub(crate) enum MotionModel {
 }
 
 impl MotionModel {
-    /// A negative step looks back in time.
+    /// The state transition over a step. A negative step looks back in time.
     pub fn transition(self, step_s: f64) -> TargetMatrix {
         let t = step_s;
         both_axes(match self {

@@ -7,6 +7,7 @@ use crate::geometry::{Pose, Vec2, angle_of, unit, wrap_rad};
 
 pub(crate) const GRAVITY_MPS2: f64 = 9.80665;
 
+// The class of an airframe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum VehicleKind {
@@ -15,23 +16,25 @@ pub(crate) enum VehicleKind {
     Multicopter,
 }
 
+/// The control input that planners choose and the guard checks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Command {
     /// Positive is right wing down, a right turn.
     pub bank_rad: f64,
-    /// Along the path.
+    /// The acceleration along the path.
     pub acceleration_mps2: f64,
 }
 
 impl Command {
-    /// How long one stays valid: three ticks, but at least half a second, and at most half a second
-    /// more than one tick. Every moment of it is room that the guard must keep.
+    /// How long a command stays valid: three ticks, but at least half a second, and at most half a
+    /// second more than one tick. A longer time would make the guard keep more clearance.
     pub fn valid_for_s(period_s: f64) -> f64 {
         const GRACE_S: f64 = 0.5;
         (3.0 * period_s).max(GRACE_S).min(period_s + GRACE_S)
     }
 
-    /// How long one may be flown if no other follows it, with the autopilot's latency at its worst.
+    /// How long a command may be flown if no other follows it, with the autopilot's latency at its
+    /// worst.
     pub fn held_s(period_s: f64) -> f64 {
         const LATENCY_S: f64 = 0.2;
         Self::valid_for_s(period_s) + LATENCY_S
@@ -42,12 +45,13 @@ impl Command {
     }
 }
 
+/// The state of the planar flight model.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct VehicleState {
     pub position_m: Vec2,
-    /// Anticlockwise from east.
+    /// The heading is anticlockwise from east.
     pub heading_rad: f64,
-    /// A multicopter's is over the ground, since its autopilot cancels the wind.
+    /// For a multicopter this is the ground speed, since its autopilot cancels the wind.
     pub airspeed_mps: f64,
     pub bank_rad: f64,
 }
@@ -57,7 +61,7 @@ impl VehicleState {
         Pose { position_m: self.position_m, heading_rad: self.heading_rad }
     }
 
-    /// Over the ground; in a hover, the heading.
+    /// The direction of motion over the ground, or the heading in a hover.
     pub fn course_rad(&self, drift_mps: Vec2) -> f64 {
         let velocity_mps = self.ground_velocity_mps(drift_mps);
         if velocity_mps.norm() > 1.0 { angle_of(velocity_mps) } else { self.heading_rad }
@@ -68,6 +72,7 @@ impl VehicleState {
     }
 }
 
+/// An aircraft's limits and lags, and the flight model that follows from them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Airframe {
     pub kind: VehicleKind,
@@ -124,7 +129,7 @@ impl Airframe {
         if self.can_hover() { Vec2::zeros() } else { wind_mps }
     }
 
-    /// Anticlockwise, so a right bank gives a negative rate.
+    /// The rate of a coordinated turn. It is anticlockwise, so a right bank gives a negative rate.
     pub fn turn_rate_radps(bank_rad: f64, airspeed_mps: f64) -> f64 {
         -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS)
     }
@@ -133,12 +138,12 @@ impl Airframe {
         Self::turn_rate_radps(-self.max_bank_rad, airspeed_mps)
     }
 
-    /// Of the tightest turn through the air.
+    /// The radius of the tightest turn through the air.
     pub fn turn_radius_m(&self, airspeed_mps: f64) -> f64 {
         airspeed_mps / self.tightest_turn_radps(airspeed_mps)
     }
 
-    /// Stops a multicopter.
+    /// The command that stops a multicopter.
     pub fn brake(&self, airspeed_mps: f64) -> Command {
         self.limit(
             Command { bank_rad: 0.0, acceleration_mps2: -self.max_acceleration_mps2 },
@@ -146,7 +151,7 @@ impl Airframe {
         )
     }
 
-    /// Of a multicopter that brakes fully, from a steady speed.
+    /// How far a multicopter travels under full braking, from a steady speed.
     pub fn stopping_distance_m(&self, speed_mps: f64) -> f64 {
         // The braking fades over the last second.
         let fading_m = speed_mps.min(self.max_acceleration_mps2) / 2.0;

@@ -15,13 +15,14 @@ const MULTICOPTER_GUST_SHARE: f64 = 0.1;
 const CLIMB_GAIN_HZ: f64 = 0.8;
 const CLIMB_LAG_S: f64 = 0.3;
 /// The autopilot flies straight on for this long before a first setpoint is due.
-const PATIENCE_S: f64 = 2.0;
+const FIRST_SETPOINT_TIMEOUT_S: f64 = 2.0;
 
-pub(super) struct Aircraft {
+/// The true dynamics of one aircraft and its autopilot, with lags and gusts.
+pub(super) struct AircraftDynamics {
     pub state: VehicleState,
     pub altitude_m: f64,
     pub velocity_mps: Vec3,
-    /// Over the ground, during the last step.
+    /// The acceleration over the ground during the last step.
     pub acceleration_mps2: Vec3,
     pub steady_wind_mps: Vec2,
     airframe: Airframe,
@@ -36,7 +37,7 @@ pub(super) struct Aircraft {
     random: Random,
 }
 
-impl Aircraft {
+impl AircraftDynamics {
     pub fn new(
         airframe: Airframe,
         start: VehicleState,
@@ -60,12 +61,12 @@ impl Aircraft {
             felt_gust_mps: Vec2::zeros(),
             thrust_mps2: 0.0,
             setpoint: Setpoint { altitude_m, ..Setpoint::default() },
-            command_expires_s: PATIENCE_S,
+            command_expires_s: FIRST_SETPOINT_TIMEOUT_S,
             random,
         }
     }
 
-    pub fn obey(&mut self, now_s: f64, setpoint: &Setpoint) {
+    pub fn set_setpoint(&mut self, now_s: f64, setpoint: &Setpoint) {
         if setpoint.command.is_finite() && setpoint.altitude_m.is_finite() {
             (self.setpoint, self.command_expires_s) = (*setpoint, now_s + setpoint.valid_for_s);
         }

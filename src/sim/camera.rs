@@ -15,15 +15,16 @@ pub(crate) const TRAFFIC_RANGE_M: f64 = 1500.0;
 const TRAFFIC_NOISE_M: f64 = 5.0;
 const TRAFFIC_DETECTION_PROBABILITY: f64 = 0.95;
 
-/// A target is None while it is in a tunnel. Each detection comes with the number of its target.
-pub(super) fn look(
+/// Simulates one frame's detections, each with the index of its target, or None for a false alarm.
+/// A target's position is None while it is in a tunnel.
+pub(super) fn detect_targets(
     setup: &VehicleSetup,
     from: Viewpoint,
     targets_m: impl Iterator<Item = Option<Vec2>>,
     random: &mut Random,
 ) -> Vec<(Detection, Option<usize>)> {
     let Platform { camera, world, .. } = &setup.platform;
-    let driver = &setup.roads;
+    let road_model = &setup.roads;
     let covariance =
         |position_m: Vec2| camera.covariance(position_m - from.position_m, from.altitude_m);
     let measured = |at_m: Vec2, noise: Vec2| {
@@ -31,7 +32,7 @@ pub(super) fn look(
     };
     let mut seen_m = Vec::new();
     for (target, target_m) in targets_m.enumerate() {
-        // Drawn whether it is in view or not, so that two planners meet the same luck.
+        // Drawn whether it is in view or not, so that two planners get the same random numbers.
         let (detected, noise) =
             (random.random_bool(camera.detection_probability), normal_2d(random));
         seen_m.extend(
@@ -40,19 +41,19 @@ pub(super) fn look(
                 .and_then(|at_m| Some((measured(at_m, noise)?, Some(target)))),
         );
     }
-    if let (FalseAlarms::OnRoadInstead, Some(driver)) = (camera.false_alarms, driver) {
-        let (luck, place, noise) =
+    if let (FalseAlarms::OnRoadInstead, Some(road_model)) = (camera.false_alarms, road_model) {
+        let (draw, place, noise) =
             (random.random::<f64>(), random.random::<f64>(), normal_2d(random));
-        let open = driver
+        let open = road_model
             .network
             .points_m
             .iter()
-            .zip(&driver.network.covered)
+            .zip(&road_model.network.covered)
             .filter(|(_, covered)| !**covered);
-        let is_fooled = luck < camera.false_alarms_per_frame;
+        let has_false_alarm = draw < camera.false_alarms_per_frame;
         let visible: Vec<_> = open
             .map(|(at_m, _)| *at_m)
-            .filter(|&at_m| is_fooled && from.sees(world, camera, at_m))
+            .filter(|&at_m| has_false_alarm && from.sees(world, camera, at_m))
             .collect();
         if let Some(&at_m) = visible.get((place * visible.len() as f64) as usize) {
             seen_m = measured(at_m, noise).map(|at_m| (at_m, None)).into_iter().collect();
@@ -90,7 +91,8 @@ pub(super) fn classifies(
         && from.sees(&setup.platform.world, &setup.platform.camera, at_m)
 }
 
-/// Each threat comes with its altitude, if it reports one.
+/// Simulates one frame of the traffic sensor. Each threat comes with its altitude, if it reports
+/// one.
 pub(super) fn sense_traffic(
     stamp_s: f64,
     from_m: Vec2,
@@ -100,7 +102,7 @@ pub(super) fn sense_traffic(
     let mut frame = Frame { stamp_s, ..Frame::default() };
     for (threat_m, altitude_m) in threats {
         let is_detected = random.random_bool(TRAFFIC_DETECTION_PROBABILITY);
-        let detection = blurred(threat_m, TRAFFIC_NOISE_M, random);
+        let detection = noisy_detection(threat_m, TRAFFIC_NOISE_M, random);
         let altitude_m = altitude_m.map(|true_m| true_m + TRAFFIC_NOISE_M * normal(random));
         if is_detected && (threat_m - from_m).norm() <= TRAFFIC_RANGE_M {
             frame.detections.push(detection);
@@ -110,7 +112,8 @@ pub(super) fn sense_traffic(
     frame
 }
 
-pub(super) fn blurred(position_m: Vec2, sigma_m: f64, random: &mut Random) -> Detection {
+/// A detection of a position, with Gaussian noise added.
+pub(super) fn noisy_detection(position_m: Vec2, sigma_m: f64, random: &mut Random) -> Detection {
     Detection {
         position_m: position_m + sigma_m * normal_2d(random),
         covariance: Mat2::identity() * sigma_m.powi(2),

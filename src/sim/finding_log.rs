@@ -7,20 +7,21 @@ use crate::estimate::{FindingKind, SensorFinding};
 /// Bounds the summary of a flight whose findings come from elsewhere.
 const MAX_ENTRIES: usize = 1000;
 
-/// One for each vehicle, kind, topic and severity, however often it came and went.
+/// One entry for each vehicle, kind, topic and severity, however often the finding came and went.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct LoggedFinding {
-    /// Its place among the vehicles, from 0.
+    /// The vehicle's index, from 0.
     pub vehicle: usize,
     pub kind: FindingKind,
     pub topic: String,
     pub distrusts_state: bool,
     pub first_at_s: f64,
     pub last_at_s: f64,
-    /// As it was first worded.
+    /// The text is that of the first report.
     pub text: String,
 }
 
+/// The findings of a flight, in the order in which they first appeared.
 #[derive(Debug, Default)]
 pub(crate) struct FindingLog(pub Vec<LoggedFinding>);
 

@@ -1,9 +1,9 @@
-//! A whole flight without ROS: the stage, and every aircraft's computer, on one clock.
+//! A whole flight without ROS: the [`SimWorld`] and every aircraft's onboard code, on one clock.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::link::{Link, Signal};
+use super::link::{LinkMessage, RadioLink};
 use super::{DurationHistogram, Judge, SimWorld, Summary, injection};
 use crate::estimate::{Belief, SiteBook};
 use crate::formats::messages::msg;
@@ -16,25 +16,27 @@ use crate::runtime::{Channel, Mode, Order, Runtime, VehicleSetup};
 
 /// What happened in one tick.
 pub(crate) struct Tick<'a> {
-    /// At the tick's start.
+    /// The truth at the tick's start.
     pub scene: &'a Scene,
     pub aircraft: &'a [AircraftTick],
     pub track_errors_m: &'a [Option<f64>],
     pub sites: &'a SiteBook,
-    /// So far.
+    /// The number of violations so far.
     pub violations: u64,
 }
 
-struct Flight<'a> {
+/// A simulated flight in progress.
+struct SimFlight<'a> {
     truth: &'a Truth,
     sim_world: SimWorld,
     judge: Judge,
-    computers: Vec<Lockstep>,
-    link: Link<'a>,
+    onboard: Vec<Lockstep>,
+    link: RadioLink<'a>,
     orders_given: usize,
 }
 
-/// The same seed gives the same flight. `observe` may end it early.
+/// Flies a scenario. The same seed gives the same flight. `observe` sees each tick, and may end the
+/// flight early.
 pub(crate) fn fly(
     setups: &[VehicleSetup],
     truth: &Truth,
@@ -44,7 +46,7 @@ pub(crate) fn fly(
     fly_recorded(setups, truth, seed, &[], observe)
 }
 
-/// With a journal for each aircraft, or none.
+/// Flies as [`fly`] does, and records. `journals` has one for each aircraft, or is empty.
 pub(crate) fn fly_recorded(
     setups: &[VehicleSetup],
     truth: &Truth,
@@ -55,7 +57,7 @@ pub(crate) fn fly_recorded(
     let planner = setups[0].planner;
     let budget = truth.settings.budget(&planner);
     let (mut flight, mut timing) =
-        (Flight::new(setups, truth, seed, journals), DurationHistogram::default());
+        (SimFlight::new(setups, truth, seed, journals), DurationHistogram::default());
 
     let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
     let mut findings = super::FindingLog::default();
@@ -63,16 +65,19 @@ pub(crate) fn fly_recorded(
         let start_s = ticks as f64 * planner.period_s();
         ticks += 1;
         flight.advance_to(start_s);
-        flight.give_orders(start_s);
+        flight.send_site_orders(start_s);
         let scene = flight.sim_world.scene().clone();
-        (0..setups.len()).for_each(|vehicle| flight.think(vehicle, start_s, &budget));
-        // The world moves on while the planners think: they are charged the whole budget.
+        for vehicle in 0..setups.len() {
+            flight.think(vehicle, start_s, &budget);
+        }
+        // The world moves on while the planners search: they are charged the whole budget.
         flight.advance_to(start_s + planner.budget_s());
-        let aircraft: Vec<_> = (0..setups.len()).map(|vehicle| flight.act(vehicle)).collect();
-
-        aircraft.iter().for_each(|one| timing.record(one.computing_s));
-        for (vehicle, one) in aircraft.iter().enumerate() {
-            findings.add(start_s, vehicle, &one.decision.sensor_findings);
+        let mut aircraft = Vec::with_capacity(setups.len());
+        for vehicle in 0..setups.len() {
+            let tick = flight.act(vehicle);
+            timing.record(tick.computing_s);
+            findings.add(start_s, vehicle, &tick.decision.sensor_findings);
+            aircraft.push(tick);
         }
         let plans = aircraft.iter().filter_map(AircraftTick::plan);
         warnings.extend(plans.flat_map(|plan| plan.progress.warnings.clone()));
@@ -101,7 +106,7 @@ pub(crate) fn fly_recorded(
         }
     }
     let holding = last_reasons.iter().map(|it| format!("holding at the end: {it}"));
-    let runtimes = || flight.computers.iter().map(|computer| &computer.runtime);
+    let runtimes = || flight.onboard.iter().map(|lockstep| &lockstep.runtime);
     Summary {
         seed,
         duration_s: ticks as f64 / planner.rate_hz,
@@ -120,89 +125,93 @@ pub(crate) fn planner_seed(seed: u64, vehicle: usize) -> u64 {
     seed.wrapping_add((vehicle as u64) << 32)
 }
 
-impl<'a> Flight<'a> {
+impl<'a> SimFlight<'a> {
     fn new(setups: &[VehicleSetup], truth: &'a Truth, seed: u64, journals: &[Journal]) -> Self {
         let boot = |(vehicle, setup)| {
             let journal = journals.get(vehicle).cloned().unwrap_or_default();
             injection::boot(setup, &truth.settings, planner_seed(seed, vehicle), journal)
         };
-        let computers = setups.iter().enumerate().map(boot).collect();
+        let onboard = setups.iter().enumerate().map(boot).collect();
         Self {
             truth,
             sim_world: SimWorld::new(setups, truth, seed),
-            computers,
+            onboard,
             judge: Judge::new(setups, truth),
-            link: Link::new(truth, seed),
+            link: RadioLink::new(truth, seed),
             orders_given: 0,
         }
     }
 
     fn advance_to(&mut self, time_s: f64) {
-        let Self { sim_world, judge, computers, link, truth, .. } = self;
+        let Self { sim_world, judge, onboard, link, truth, .. } = self;
         let is_running =
             |vehicle, now_s| !Fault::any_stops_the_computer(&truth.faults, vehicle, now_s);
         let deliver = |now_s, vehicle: usize, delivery| {
             if is_running(vehicle, now_s)
-                && let Some(frame) = computers[vehicle].handle_delivery(now_s, delivery)
+                && let Some(frame) = onboard[vehicle].handle_delivery(now_s, delivery)
             {
-                link.broadcast(now_s, vehicle, &Signal::Frame(frame));
+                link.broadcast(now_s, vehicle, &LinkMessage::Frame(frame));
             }
         };
         sim_world.advance_to(time_s, deliver, |scene| judge.handle_scene(scene));
-        while let Some((vehicle, signal)) = link.mail.collect(time_s) {
-            let computer = &mut computers[vehicle];
+        while let Some((vehicle, signal)) = link.in_flight.pop_due(time_s) {
+            let lockstep = &mut onboard[vehicle];
             match signal {
                 _ if !is_running(vehicle, time_s) => {}
-                Signal::Frame(frame) => computer.handle_frame(time_s, Channel::Targets, &frame),
-                Signal::Intent(intent) => computer.receive(time_s, &msg::Intent::from(&intent)),
+                LinkMessage::Frame(frame) => {
+                    lockstep.handle_frame(time_s, Channel::Targets, &frame)
+                }
+                LinkMessage::Intent(intent) => {
+                    lockstep.receive(time_s, &msg::Intent::from(&intent))
+                }
             }
         }
     }
 
-    fn give_orders(&mut self, now_s: f64) {
+    fn send_site_orders(&mut self, now_s: f64) {
         let Some((first, _)) = self.sim_world.scene().flying().next() else { return };
         for (_, site) in self.truth.simulation.site_orders[self.orders_given..]
             .iter()
             .take_while(|(at_s, _)| *at_s <= now_s)
         {
-            self.computers[first].receive(now_s, &msg::Site::from(site));
+            self.onboard[first].receive(now_s, &msg::Site::from(site));
             self.orders_given += 1;
         }
     }
 
     fn think(&mut self, vehicle: usize, now_s: f64, budget: &Budget) {
         let faults = &self.truth.faults;
-        let suffers = |kind| Fault::any(faults, kind, vehicle, now_s);
+        let has_fault = |kind| Fault::any(faults, kind, vehicle, now_s);
         if Fault::any_stops_the_computer(faults, vehicle, now_s)
-            && self.computers[vehicle].runtime.inputs().own().is_some()
+            && self.onboard[vehicle].runtime.inputs().own().is_some()
         {
-            self.computers[vehicle].restart(now_s);
+            self.onboard[vehicle].restart(now_s);
         }
-        self.excuse_the_absent(vehicle, now_s);
-        injection::think(&mut self.computers[vehicle], now_s, budget, suffers);
+        self.resume_if_awaited_peers_are_absent(vehicle, now_s);
+        injection::think(&mut self.onboard[vehicle], now_s, budget, has_fault);
     }
 
     /// The operator knows which aircraft are not in the air, and tells a planner that waits only
     /// for those to go on.
-    fn excuse_the_absent(&mut self, vehicle: usize, now_s: f64) {
+    fn resume_if_awaited_peers_are_absent(&mut self, vehicle: usize, now_s: f64) {
         let is_absent = |name: &str| {
-            let number = self.computers.iter().position(|it| it.setup.platform.name == name);
+            let number = self.onboard.iter().position(|it| it.setup.platform.name == name);
             number.is_some_and(|it| Fault::any(&self.truth.faults, FaultKind::Absent, it, now_s))
         };
-        let inputs = self.computers[vehicle].runtime.inputs();
+        let inputs = self.onboard[vehicle].runtime.inputs();
         if inputs.awaited_peers().next().is_some() && inputs.awaited_peers().all(is_absent) {
-            self.computers[vehicle].receive(now_s, &msg::String::from(Order::Resume));
+            self.onboard[vehicle].receive(now_s, &msg::String::from(Order::Resume));
         }
     }
 
     fn act(&mut self, vehicle: usize) -> AircraftTick {
         let now_s = self.sim_world.scene().time_s;
-        let tick = self.computers[vehicle].decide(now_s);
+        let tick = self.onboard[vehicle].decide(now_s);
         if let Some(setpoint) = &tick.decision.setpoint {
             self.sim_world.obey(vehicle, setpoint);
         }
         if let Some(intent) = tick.decision.intent.clone() {
-            self.link.broadcast(now_s, vehicle, &Signal::Intent(intent));
+            self.link.broadcast(now_s, vehicle, &LinkMessage::Intent(intent));
         }
         tick
     }

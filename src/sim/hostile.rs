@@ -1,4 +1,4 @@
-//! A planner that tries to break a limit, for testing the guard. It costs no search.
+//! An adversarial planner that tries to break a limit, for testing the guard. It costs no search.
 
 use rand::RngExt;
 
@@ -25,11 +25,12 @@ enum Tactic {
     Abandon,
 }
 
+/// Switches at random between tactics that a guard must withstand.
 pub(super) struct HostilePlanner {
     setup: VehicleSetup,
     random: Random,
     tactic: Tactic,
-    /// For a transit, which chooses its own.
+    /// The level that it asks for, where the aircraft may change altitude.
     altitude_m: Option<f64>,
     until_s: f64,
     plan: Result<Plan, Idle>,
@@ -76,7 +77,7 @@ impl HostilePlanner {
         (0..DIRECTIONS).map(course_rad).min_by_score(clearance_m).unwrap_or_default()
     }
 
-    /// To where the nearest will be when the aircraft could get there.
+    /// The course that intercepts the nearest threat or aircraft.
     fn toward_traffic_rad(&self, situation: &Situation) -> Option<f64> {
         let (here_m, now_s) = (situation.vehicle.position_m, situation.time_s);
         let meeting_s = |at_m: Vec2| {

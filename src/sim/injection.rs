@@ -1,5 +1,5 @@
-//! What the simulator puts into the onboard code to test it: faults of the planner, a hostile
-//! planner, and a guard that is switched off. Flight code has none of these.
+//! Fault injection into the onboard code: faults of the planner, a hostile planner, and a guard
+//! that is switched off. Flight code has none of these.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use crate::record::Journal;
 use crate::runtime::{PlannerSupervisor, Runtime, VehicleSetup};
 use crate::world::Airspace;
 
-/// One aircraft's onboard code, with whatever the settings put into it.
+/// Builds one aircraft's onboard code, with whatever the settings inject into it.
 pub(super) fn boot(
     setup: &VehicleSetup,
     settings: &SimSettings,
@@ -22,7 +22,7 @@ pub(super) fn boot(
 ) -> Lockstep {
     let runtime = match settings.guard {
         true => Runtime::new(setup),
-        false => Runtime::with_safety_filter(setup, |guard| Box::new(SwitchedOff(guard))),
+        false => Runtime::with_safety_filter(setup, |guard| Box::new(DisabledGuard(guard))),
     };
     let mission = &setup.missions.initial;
     let (supervisor, belief) = if settings.hostile_planner {
@@ -34,23 +34,23 @@ pub(super) fn boot(
     Lockstep::from_parts(setup, runtime, supervisor, belief, journal)
 }
 
-/// The first half of a tick, by a planner that suffers from some faults.
+/// Runs the planning half of a tick, with the planner faults for which `has_fault` is true.
 pub(super) fn think(
     onboard: &mut Lockstep,
     now_s: f64,
     budget: &Budget,
-    suffers: impl Fn(FaultKind) -> bool,
+    has_fault: impl Fn(FaultKind) -> bool,
 ) {
     let acceleration_mps2 = onboard.setup.platform.airframe.max_acceleration_mps2;
     onboard.think_with(now_s, |supervisor, request| {
-        if suffers(FaultKind::PlannerStalls) {
+        if has_fault(FaultKind::PlannerStalls) {
             return None;
         }
         let mut answer = supervisor.search(request, budget, drop);
         for (_, command) in answer.plan.iter_mut().flat_map(|plan| &mut plan.commands.0) {
-            if suffers(FaultKind::PlannerNan) {
+            if has_fault(FaultKind::PlannerNan) {
                 command.bank_rad = f64::NAN;
-            } else if suffers(FaultKind::PlannerAstray) {
+            } else if has_fault(FaultKind::PlannerAstray) {
                 *command = Command { bank_rad: 0.0, acceleration_mps2 };
             }
         }
@@ -60,9 +60,9 @@ pub(super) fn think(
 
 /// Passes every command that is a number, to show what the guard is worth. The guard still flies
 /// the loiter when there is no plan.
-struct SwitchedOff(Guard);
+struct DisabledGuard(Guard);
 
-impl SafetyFilter for SwitchedOff {
+impl SafetyFilter for DisabledGuard {
     fn allow_altitude(
         &mut self,
         input: &GuardInput,
@@ -80,7 +80,8 @@ impl SafetyFilter for SwitchedOff {
         policy: SafetyPolicy,
         wanted: Option<Command>,
     ) -> Ruling {
-        // With nothing to be clear of, a position is never too uncertain for the room there is.
+        // With nothing to be clear of, a position is never too uncertain for the clearance there
+        // is.
         let ruling = Ruling { not_clear_of: None, ..self.0.rule(input, policy, wanted) };
         match wanted.filter(|command| command.is_finite()) {
             Some(command) => Ruling { action: Action::Passed, hazard: None, command, ..ruling },

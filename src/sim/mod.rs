@@ -3,22 +3,22 @@
 
 mod aircraft;
 mod camera;
+mod delay_queue;
 mod finding_log;
 mod flight;
 mod hostile;
 mod injection;
 mod judge;
 mod link;
-mod mail;
-mod mover;
+mod navigation_aids;
 mod sensor_faults;
 mod sensors;
 mod sim_vehicle;
 mod sim_world;
-mod street;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod trajectory;
 
 pub(crate) use camera::TRAFFIC_RANGE_M;
 pub(crate) use finding_log::{FindingLog, LoggedFinding};

@@ -8,11 +8,12 @@ use crate::estimate::{ImuSample, Interference, Reading};
 use crate::formats::scenario::{Fault, FaultKind};
 use crate::geometry::Vec2;
 
-/// About 60 m.
+/// A GPS jump is about 60 m of latitude.
 const JUMP_DEG: f64 = 0.00055;
 
-/// The stamp and the reading as they arrive; none if it is lost.
-pub(super) fn spoil(
+/// Applies the active faults to a reading. Returns its stamp and value as they arrive, or None if
+/// it is lost.
+pub(super) fn apply_faults(
     faults: &[Fault],
     vehicle: usize,
     time_s: f64,

@@ -2,8 +2,8 @@
 
 use nalgebra::UnitQuaternion;
 
-use super::aircraft::Aircraft;
-use super::street::Street;
+use super::aircraft::AircraftDynamics;
+use super::navigation_aids::NavigationAids;
 use crate::estimate::{Datum, GpsFix, ImuGrade, ImuSample, Reading, gps_wander};
 use crate::formats::scenario::SimSettings;
 use crate::geometry::{Vec2, Vec3, VerticalDatum};
@@ -14,13 +14,13 @@ const HEIGHT_NOISE_M: f64 = 0.2;
 
 const WIND_PERIOD_S: f64 = 1.0;
 
-/// Says when something periodic is due.
-pub(super) struct Metronome {
+/// A timer on simulated time, which says when something periodic is due.
+pub(super) struct PeriodicTimer {
     period_s: f64,
     next_s: f64,
 }
 
-impl Metronome {
+impl PeriodicTimer {
     pub fn new(period_s: f64) -> Self {
         Self { period_s, next_s: 0.0 }
     }
@@ -34,33 +34,35 @@ impl Metronome {
     }
 }
 
-pub(super) struct Sensors {
+/// One aircraft's simulated navigation sensors, with their biases and noise.
+pub(super) struct SimSensors {
     settings: SimSettings,
-    site: Datum,
-    /// Above the ellipsoid.
+    datum: Datum,
+    /// The ground's altitude above the ellipsoid.
     ground_m: f64,
     gps_noise_m: f64,
     gps_wander: GaussMarkov,
     gps_velocity_noise_mps: f64,
-    imu_clock: Metronome,
-    gps_clock: Metronome,
-    wind_clock: Metronome,
+    imu_timer: PeriodicTimer,
+    gps_timer: PeriodicTimer,
+    wind_timer: PeriodicTimer,
     gps_bias_m: Vec2,
     accelerometer_bias_mps2: Vec3,
     compass_bias_rad: f64,
     random: Random,
     aids_random: Random,
-    /// Only in a transit.
-    street: Option<Street>,
+    /// This is set only where the aircraft may fly without GPS.
+    aids: Option<NavigationAids>,
 }
 
-impl Sensors {
+impl SimSensors {
     pub fn new(settings: SimSettings, setup: &VehicleSetup, mut random: Random) -> Self {
         let mut aids_random = random.clone();
         aids_random.set_stream(!random.get_stream());
         let stated = setup.missions.city().map(|city| city.sensors).unwrap_or_default();
         let gps_noise_m = settings.gps_noise_m.unwrap_or(stated.gps_error_m);
-        // A transit's risk is predicted from the navigator's model of the GPS, so there it holds.
+        // Where GPS may be lost, risk is predicted from the navigator's model of it, so the
+        // simulator follows that model.
         let gps_wander = match setup.missions.city() {
             Some(_) => gps_wander(gps_noise_m),
             None => GaussMarkov { sigma: 0.8 * gps_noise_m, time_constant_s: 45.0 },
@@ -69,14 +71,14 @@ impl Sensors {
             gps_noise_m,
             gps_wander,
             gps_velocity_noise_mps: stated.gps_velocity_error_mps,
-            street: setup.missions.city().map(|city| Street::new(city, &mut aids_random)),
+            aids: setup.missions.city().map(|city| NavigationAids::new(city, &mut aids_random)),
             aids_random,
             settings,
-            site: setup.datum,
+            datum: setup.datum,
             ground_m: setup.datum.ground_above(VerticalDatum::Ellipsoid).unwrap_or(0.0),
-            imu_clock: Metronome::new(1.0 / settings.imu_rate_hz),
-            gps_clock: Metronome::new(1.0 / stated.rate_hz),
-            wind_clock: Metronome::new(WIND_PERIOD_S),
+            imu_timer: PeriodicTimer::new(1.0 / settings.imu_rate_hz),
+            gps_timer: PeriodicTimer::new(1.0 / stated.rate_hz),
+            wind_timer: PeriodicTimer::new(WIND_PERIOD_S),
             gps_bias_m: gps_wander.sigma * normal_2d(&mut random),
             accelerometer_bias_mps2: setup
                 .missions
@@ -89,15 +91,20 @@ impl Sensors {
     }
 
     /// Hands over each reading that is due, with the delay before it arrives.
-    pub fn read(&mut self, now_s: f64, aircraft: &Aircraft, mut send: impl FnMut(f64, Reading)) {
-        let (imu_due, gps_due) = (self.imu_clock.is_due(now_s), self.gps_clock.is_due(now_s));
+    pub fn read(
+        &mut self,
+        now_s: f64,
+        aircraft: &AircraftDynamics,
+        mut send: impl FnMut(f64, Reading),
+    ) {
+        let (imu_due, gps_due) = (self.imu_timer.is_due(now_s), self.gps_timer.is_due(now_s));
         if !imu_due && !gps_due {
             return;
         }
         let north_rad = self
-            .site
+            .datum
             .frame
-            .to_map_with_north(self.site.frame.to_globe(aircraft.state.position_m))
+            .to_map_with_north(self.datum.frame.to_globe(aircraft.state.position_m))
             .1;
         let true_from_map = UnitQuaternion::from_euler_angles(0.0, 0.0, -north_rad);
         if imu_due {
@@ -105,10 +112,12 @@ impl Sensors {
         }
         if gps_due {
             let (fix, delay_s) = (self.fix(aircraft), self.settings.gps_delay_s);
-            let sense = |street: &Street| {
-                street.sense(aircraft, &mut self.aids_random, |reading| send(delay_s, reading))
+            let has_a_fix = match &self.aids {
+                Some(aids) => {
+                    aids.sense(aircraft, &mut self.aids_random, |reading| send(delay_s, reading))
+                }
+                None => true,
             };
-            let has_a_fix = self.street.as_ref().is_none_or(sense);
             if has_a_fix {
                 send(delay_s, Reading::Fix(fix));
             }
@@ -124,25 +133,28 @@ impl Sensors {
                 send(0.0, Reading::Airspeed { airspeed_mps });
             }
         }
-        if self.settings.wind_sensor && self.wind_clock.is_due(now_s) {
+        if self.settings.wind_sensor && self.wind_timer.is_due(now_s) {
             let wind_mps = (true_from_map * aircraft.steady_wind_mps.push(0.0)).xy()
                 + 0.3 * normal_2d(&mut self.random);
             send(0.0, Reading::Wind { wind_mps, variance: Some(0.25) });
         }
     }
 
-    fn imu(&mut self, aircraft: &Aircraft, true_from_map: UnitQuaternion<f64>) -> ImuSample {
+    fn imu(
+        &mut self,
+        aircraft: &AircraftDynamics,
+        true_from_map: UnitQuaternion<f64>,
+    ) -> ImuSample {
         let state = aircraft.state;
         let map_from_body =
             UnitQuaternion::from_euler_angles(state.bank_rad, 0.0, state.heading_rad);
         let turn_radps = Vec3::z() * Airframe::turn_rate_radps(state.bank_rad, state.airspeed_mps);
         let force_mps2 =
             map_from_body.inverse() * (aircraft.acceleration_mps2 + GRAVITY_MPS2 * Vec3::z());
-        // A transit flies on its accelerometer, so there it is as good as the scenario says.
-        let (step_s, grade) = (
-            self.imu_clock.period_s,
-            self.street.as_ref().map(|it| ImuGrade::of(&it.city.sensors)),
-        );
+        // An aircraft without GPS flies on its accelerometer, so there that is as good as the
+        // scenario says.
+        let (step_s, grade) =
+            (self.imu_timer.period_s, self.aids.as_ref().map(|it| ImuGrade::of(&it.city.sensors)));
         let noise_mps2 = grade.map_or(0.2, |grade| (grade.noise_density / step_s).sqrt());
         if let Some(grade) = grade {
             self.accelerometer_bias_mps2 =
@@ -161,14 +173,14 @@ impl Sensors {
         }
     }
 
-    fn fix(&mut self, aircraft: &Aircraft) -> GpsFix {
+    fn fix(&mut self, aircraft: &AircraftDynamics) -> GpsFix {
         // Most of the error wanders slowly, and the rest is new in every fix.
         let (sigma_m, wander) = (self.gps_noise_m, self.gps_wander);
         let white_m = (sigma_m.powi(2) - wander.sigma.powi(2)).sqrt();
-        self.gps_bias_m = wander.next(self.gps_bias_m, self.gps_clock.period_s, &mut self.random);
+        self.gps_bias_m = wander.next(self.gps_bias_m, self.gps_timer.period_s, &mut self.random);
         let error_m = self.gps_bias_m + white_m * normal_2d(&mut self.random);
         GpsFix {
-            place: self.site.frame.to_globe(aircraft.state.position_m + error_m),
+            place: self.datum.frame.to_globe(aircraft.state.position_m + error_m),
             altitude_m: self.ground_m + aircraft.altitude_m + sigma_m * normal(&mut self.random),
             sigma_m: Some(Vec3::new(sigma_m, sigma_m, 2.0 * sigma_m)),
         }

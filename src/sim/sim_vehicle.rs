@@ -2,30 +2,32 @@
 
 use std::sync::Arc;
 
-use super::aircraft::Aircraft;
+use super::aircraft::AircraftDynamics;
 use super::camera;
-use super::sensors::{Metronome, Sensors};
+use super::sensors::{PeriodicTimer, SimSensors};
 use crate::estimate::{Classification, Frame, Viewpoint};
 use crate::geometry::{Vec2, unit};
 use crate::model::{Frustum, Random};
 use crate::runtime::VehicleSetup;
 use crate::world::agents::Agent;
 
+/// One aircraft's dynamics, sensors and sensor timers.
 pub(super) struct SimVehicle {
     pub setup: VehicleSetup,
-    pub aircraft: Aircraft,
-    pub sensors: Sensors,
-    pub camera_clock: Metronome,
-    pub traffic_clock: Metronome,
-    pub cue_clock: Metronome,
+    pub aircraft: AircraftDynamics,
+    pub sensors: SimSensors,
+    pub camera_timer: PeriodicTimer,
+    pub traffic_timer: PeriodicTimer,
+    pub cue_timer: PeriodicTimer,
     pub camera_random: Random,
-    /// For a camera on a gimbal, which names and classifies the agents: its field of view, and them.
+    /// The field of view and the agents, for a gimballed camera that names and classifies them.
     pub classifier: Option<(f64, Arc<[Agent]>)>,
 }
 
 impl SimVehicle {
-    /// A frame, and the targets that it classifies.
-    pub fn photograph(
+    /// Simulates one camera frame. Also returns the classifications that it gives, each with its
+    /// target's index.
+    pub fn capture_frame(
         &mut self,
         stamp_s: f64,
         targets_m: impl Iterator<Item = Option<Vec2>> + Clone,
@@ -41,7 +43,7 @@ impl SimVehicle {
                 Some(Frustum::aimed(toward_m.push(-from.altitude_m), *field_of_view_rad));
         }
         let (detections, targets): (_, Vec<_>) =
-            camera::look(setup, from, targets_m.clone(), random).into_iter().unzip();
+            camera::detect_targets(setup, from, targets_m.clone(), random).into_iter().unzip();
         let frame = Frame { stamp_s, detections, ..Frame::default() };
         let Some((_, agents)) = classifier else { return (frame, Vec::new()) };
 
@@ -50,7 +52,7 @@ impl SimVehicle {
         };
         // A gimbal reports its own attitude, from a position that is no better than the GPS's.
         let reported = Viewpoint {
-            position_m: camera::blurred(from.position_m, 1.5, random).position_m,
+            position_m: camera::noisy_detection(from.position_m, 1.5, random).position_m,
             ..from
         };
         let frame = Frame {
@@ -58,12 +60,16 @@ impl SimVehicle {
             class_ids: targets.into_iter().map(name).collect(),
             ..frame
         };
-        let classify = |(target, (agent, at_m)): (usize, (_, Option<Vec2>))| {
+        let mut classifications = Vec::new();
+        for (target, (agent, at_m)) in agents.iter().zip(targets_m).enumerate() {
+            let Some(at_m) = at_m else { continue };
             let position_m =
-                camera::blurred(at_m?, setup.platform.camera.noise_m, random).position_m;
-            let verdict = Classification { stamp_s, position_m, class_id: name(Some(target)) };
-            camera::classifies(setup, from, agent, at_m?, random).then_some((target, verdict))
-        };
-        (frame, agents.iter().zip(targets_m).enumerate().filter_map(classify).collect())
+                camera::noisy_detection(at_m, setup.platform.camera.noise_m, random).position_m;
+            if camera::classifies(setup, from, agent, at_m, random) {
+                let class_id = name(Some(target));
+                classifications.push((target, Classification { stamp_s, position_m, class_id }));
+            }
+        }
+        (frame, classifications)
     }
 }

@@ -1,12 +1,12 @@
 //! The simulated world: setpoints in, sensor messages out.
 
-use super::aircraft::Aircraft;
+use super::aircraft::AircraftDynamics;
 use super::camera::{self, TRAFFIC_PERIOD_S};
-use super::mail::Mail;
-use super::mover::Mover;
-use super::sensor_faults::spoil;
-use super::sensors::{Metronome, Sensors};
+use super::delay_queue::DelayQueue;
+use super::sensor_faults::apply_faults;
+use super::sensors::{PeriodicTimer, SimSensors};
 use super::sim_vehicle::SimVehicle;
+use super::trajectory::SimTrajectory;
 use crate::estimate::{Detection, Frame, OwnState};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::lockstep::Delivery;
@@ -22,13 +22,13 @@ const CUEING_S: f64 = 5.0;
 pub(crate) struct SimWorld {
     scene: Scene,
     vehicles: Vec<SimVehicle>,
-    targets: Vec<Mover>,
-    threats: Vec<Mover>,
+    targets: Vec<SimTrajectory>,
+    threats: Vec<SimTrajectory>,
     cues: Vec<Detection>,
     camera_delay_s: f64,
     is_flown_elsewhere: bool,
     faults: Vec<Fault>,
-    mail: Mail<(usize, Delivery)>,
+    in_flight: DelayQueue<(usize, Delivery)>,
 }
 
 impl SimWorld {
@@ -39,17 +39,17 @@ impl SimWorld {
         let agents = truth.simulation.agents.as_ref().map(|it| it.agents.clone());
         let sim_vehicle = |(setup, start): (&VehicleSetup, &VehicleState)| SimVehicle {
             setup: setup.clone(),
-            aircraft: Aircraft::new(
+            aircraft: AircraftDynamics::new(
                 setup.platform.airframe,
                 *start,
                 setup.platform.airspace.altitude_m,
                 truth,
                 random(),
             ),
-            sensors: Sensors::new(truth.settings, setup, random()),
-            camera_clock: Metronome::new(1.0 / setup.platform.camera.rate_hz),
-            traffic_clock: Metronome::new(TRAFFIC_PERIOD_S),
-            cue_clock: Metronome::new(1.0),
+            sensors: SimSensors::new(truth.settings, setup, random()),
+            camera_timer: PeriodicTimer::new(1.0 / setup.platform.camera.rate_hz),
+            traffic_timer: PeriodicTimer::new(TRAFFIC_PERIOD_S),
+            cue_timer: PeriodicTimer::new(1.0),
             camera_random: random(),
             classifier: truth.simulation.gimbal_field_of_view_rad.zip(agents.clone()),
         };
@@ -60,13 +60,21 @@ impl SimWorld {
                 ..Scene::default()
             },
             vehicles: setups.iter().zip(&truth.starts).map(sim_vehicle).collect(),
-            targets: truth.targets.iter().map(|motion| Mover::new(motion, random())).collect(),
-            threats: truth.threats.iter().map(|motion| Mover::new(motion, random())).collect(),
+            targets: truth
+                .targets
+                .iter()
+                .map(|motion| SimTrajectory::new(motion, random()))
+                .collect(),
+            threats: truth
+                .threats
+                .iter()
+                .map(|motion| SimTrajectory::new(motion, random()))
+                .collect(),
             cues: Vec::new(),
             camera_delay_s: truth.settings.camera_delay_s,
             is_flown_elsewhere: truth.settings.external_aircraft,
             faults: truth.faults.clone(),
-            mail: Mail::new(),
+            in_flight: DelayQueue::new(),
         };
         sim_world.update_scene(0.0);
         if let Some(error_m) = truth.cue_error_m {
@@ -75,7 +83,7 @@ impl SimWorld {
                 .scene
                 .targets_m
                 .iter()
-                .map(|&at| camera::blurred(at, error_m, &mut random))
+                .map(|&at| camera::noisy_detection(at, error_m, &mut random))
                 .collect();
         }
         sim_world.sense();
@@ -87,27 +95,27 @@ impl SimWorld {
     }
 
     pub fn obey(&mut self, vehicle: usize, setpoint: &Setpoint) {
-        self.vehicles[vehicle].aircraft.obey(self.scene.time_s, setpoint);
+        self.vehicles[vehicle].aircraft.set_setpoint(self.scene.time_s, setpoint);
     }
 
-    /// For an aircraft that something else flies.
+    /// Sets the state of an aircraft that something else flies.
     pub fn place(&mut self, vehicle: usize, own: &OwnState) {
         let aircraft = &mut self.vehicles[vehicle].aircraft;
         (aircraft.state, aircraft.altitude_m) = (own.vehicle, own.altitude_m.max(1.0));
     }
 
     /// Moves the world on, and hands over each message with its time of arrival and its aircraft.
-    /// `glance` is shown every step.
+    /// `observe_step` sees the scene at every step.
     pub fn advance_to(
         &mut self,
         time_s: f64,
         mut deliver: impl FnMut(f64, usize, Delivery),
-        mut glance: impl FnMut(&Scene),
+        mut observe_step: impl FnMut(&Scene),
     ) {
         loop {
-            glance(&self.scene);
+            observe_step(&self.scene);
             let now_s = self.scene.time_s;
-            while let Some((vehicle, delivery)) = self.mail.collect(now_s) {
+            while let Some((vehicle, delivery)) = self.in_flight.pop_due(now_s) {
                 deliver(now_s, vehicle, delivery);
             }
             if now_s >= time_s - 1e-9 {
@@ -126,8 +134,8 @@ impl SimWorld {
     }
 
     fn update_scene(&mut self, time_s: f64) {
-        let positions = |movers: &mut [Mover]| {
-            movers.iter_mut().map(|mover| mover.position_at(time_s)).collect()
+        let positions = |trajectories: &mut [SimTrajectory]| {
+            trajectories.iter_mut().map(|trajectory| trajectory.position_at(time_s)).collect()
         };
         let altitude_m = |(vehicle, sim_vehicle): (usize, &SimVehicle)| {
             (!Fault::any(&self.faults, FaultKind::Absent, vehicle, time_s))
@@ -156,35 +164,38 @@ impl SimWorld {
         let in_the_open = targets_m
             .iter()
             .zip(&self.targets)
-            .map(|(at_m, mover)| (!mover.is_underground()).then_some(*at_m));
+            .map(|(at_m, trajectory)| (!trajectory.is_underground()).then_some(*at_m));
         for (vehicle, sim_vehicle) in self.vehicles.iter_mut().enumerate() {
-            let suffers = |kind| Fault::any(&self.faults, kind, vehicle, stamp_s);
+            let has_fault = |kind| Fault::any(&self.faults, kind, vehicle, stamp_s);
             sim_vehicle.sensors.read(stamp_s, &sim_vehicle.aircraft, |delay_s, reading| {
-                let spoilt = spoil(&self.faults, vehicle, stamp_s, reading);
+                let faulted = apply_faults(&self.faults, vehicle, stamp_s, reading);
                 let arrival_s = stamp_s + delay_s;
-                if let Some((stamp_s, reading)) = spoilt.filter(|_| !self.is_flown_elsewhere) {
-                    self.mail.post(arrival_s, (vehicle, Delivery::Reading { stamp_s, reading }));
+                if let Some((stamp_s, reading)) = faulted.filter(|_| !self.is_flown_elsewhere) {
+                    self.in_flight
+                        .push(arrival_s, (vehicle, Delivery::Reading { stamp_s, reading }));
                 }
             });
-            let mut post =
-                |delay_s: f64, delivery| self.mail.post(stamp_s + delay_s, (vehicle, delivery));
+            let mut post = |delay_s: f64, delivery| {
+                self.in_flight.push(stamp_s + delay_s, (vehicle, delivery))
+            };
             let frame = |channel, detections| Delivery::Frame {
                 channel,
                 frame: Frame { stamp_s, detections, ..Frame::default() },
             };
-            if !self.cues.is_empty() && stamp_s < CUEING_S && sim_vehicle.cue_clock.is_due(stamp_s)
+            if !self.cues.is_empty() && stamp_s < CUEING_S && sim_vehicle.cue_timer.is_due(stamp_s)
             {
                 post(0.0, frame(Channel::Cues, self.cues.clone()));
             }
-            if sim_vehicle.camera_clock.is_due(stamp_s) && !suffers(FaultKind::CameraLost) {
-                let (frame, verdicts) = sim_vehicle.photograph(stamp_s, in_the_open.clone());
+            if sim_vehicle.camera_timer.is_due(stamp_s) && !has_fault(FaultKind::CameraLost) {
+                let (frame, classifications) =
+                    sim_vehicle.capture_frame(stamp_s, in_the_open.clone());
                 post(self.camera_delay_s, Delivery::Frame { channel: Channel::Targets, frame });
-                for (target, verdict) in verdicts {
+                for (target, classification) in classifications {
                     classified[target] = true;
-                    post(self.camera_delay_s, Delivery::Classification(verdict));
+                    post(self.camera_delay_s, Delivery::Classification(classification));
                 }
             }
-            if !threats_m.is_empty() && sim_vehicle.traffic_clock.is_due(stamp_s) {
+            if !threats_m.is_empty() && sim_vehicle.traffic_timer.is_due(stamp_s) {
                 let threats = threats_m.iter().copied().zip(threat_altitudes_m.iter().copied());
                 let from_m = sim_vehicle.aircraft.state.position_m;
                 let frame =

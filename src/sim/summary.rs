@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::estimate::Dropped;
 use crate::missions::Results;
 
+/// The results of one flight.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Summary {
     pub mission: String,
@@ -21,7 +22,7 @@ pub(crate) struct Summary {
     pub closest_m: Closest,
     #[serde(flatten)]
     pub tracking: Option<Tracking>,
-    /// Only for a flight through the nodes.
+    /// Only a flight through the nodes has this.
     #[serde(flatten)]
     pub punctuality: Option<Punctuality>,
     /// The mission's own fields. It is the last that is flattened, since it takes all that are left.
@@ -41,12 +42,13 @@ impl Summary {
     }
 }
 
+/// How well the nodes kept their deadlines.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Punctuality {
-    /// As received by the simulator.
+    /// The number of setpoints that the simulator received.
     pub setpoints: u64,
     pub longest_setpoint_gap_ms: f64,
-    /// As the planners report them.
+    /// This and the next two fields are as the planners report them.
     pub missed_ticks: u64,
     pub lateness_ms: Percentiles,
     pub mean_evaluations: f64,
@@ -55,6 +57,7 @@ pub(crate) struct Punctuality {
     pub altitude_error_m: Option<f64>,
 }
 
+/// How many times each kind of limit was broken.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Violations {
     pub obstacle: u64,
@@ -73,6 +76,7 @@ pub(crate) struct Closest {
     pub target: Option<f64>,
 }
 
+/// How well the targets were tracked.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Tracking {
     pub track_rmse_m: Option<f64>,
@@ -81,10 +85,11 @@ pub(crate) struct Tracking {
     pub targets: Vec<TargetResult>,
 }
 
+/// How well one target was tracked.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct TargetResult {
     pub acquired_at_s: Option<f64>,
-    /// From then on, whether it was in view or not.
+    /// The error from acquisition on, whether the target was in view or not.
     pub rmse_m: Option<f64>,
     /// The share of that time with a track near it.
     pub held_share: f64,
@@ -94,6 +99,7 @@ pub(crate) struct TargetResult {
     pub id_changes: u32,
 }
 
+/// A summary of a distribution of durations.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Percentiles {
     pub p50: f64,
@@ -101,7 +107,7 @@ pub(crate) struct Percentiles {
     pub max: f64,
 }
 
-/// Durations, in fixed memory.
+/// An HDR histogram of durations, which takes fixed memory however long the flight.
 pub(crate) struct DurationHistogram(Option<Histogram<u64>>);
 
 impl Default for DurationHistogram {

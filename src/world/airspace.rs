@@ -46,6 +46,7 @@ impl Safety {
     }
 }
 
+/// The obstacles and the fence at one altitude, with signed distances to them.
 #[derive(Debug)]
 pub(crate) struct Airspace {
     pub altitude_m: f64,
@@ -53,12 +54,13 @@ pub(crate) struct Airspace {
     obstacles: Outlines,
     inclusions: Vec<Outlines>,
     exclusions: Outlines,
-    /// [`Self::clearance_m`] for planners, up to [`Self::AMPLE_CLEARANCE_M`]; none under an empty sky.
+    /// A signed distance field of [`Self::clearance_m`] for planners, capped at
+    /// [`Self::AMPLE_CLEARANCE_M`]. None if there is nothing to keep clear of.
     pub clearance_grid: Option<Grid>,
 }
 
 impl Airspace {
-    /// More room than this makes no difference to a plan.
+    /// More clearance than this makes no difference to a plan.
     pub const AMPLE_CLEARANCE_M: f64 = 120.0;
     const FINEST_GRID_M: f64 = 5.0;
     const MAX_GRID_POINTS: usize = 2_000_000;
@@ -101,14 +103,15 @@ impl Airspace {
             .min(self.fence_distance_m(position_m))
     }
 
-    /// From the grid: quick, and never more than [`Self::AMPLE_CLEARANCE_M`].
+    /// Looks the clearance up in the signed distance field. It is quick, and never more than
+    /// [`Self::AMPLE_CLEARANCE_M`].
     #[inline]
     pub fn approximate_clearance_m(&self, position_m: Vec2) -> f64 {
         self.clearance_grid.as_ref().map_or(Self::AMPLE_CLEARANCE_M, |grid| grid.sample(position_m))
     }
 
-    /// How far a straight line keeps `clearance_m`, by the grid, up to `reach_m`. From a start with less
-    /// room, it runs for as long as the room does not shrink.
+    /// How far a straight line keeps `clearance_m`, up to `reach_m`, by sphere tracing the field.
+    /// From a start with less clearance, it runs for as long as the clearance does not shrink.
     pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, clearance_m: f64, reach_m: f64) -> f64 {
         let finest_m = (reach_m / 200.0).max(1.0);
         let (mut free_m, mut along_m, mut needed_m) = (0.0, 0.0, f64::MIN);
@@ -126,7 +129,7 @@ impl Airspace {
         }
     }
 
-    /// Of the obstacles and the fence, each with the clearance that it needs.
+    /// The corners of the obstacles and the fence, each with the clearance that it needs.
     pub fn corners_m(&self) -> impl Iterator<Item = (Vec2, f64)> {
         let fences = self.inclusions.iter().chain([&self.exclusions]).map(|set| (set, 0.0));
         fences.chain([(&self.obstacles, self.safety.clearance_m)]).flat_map(|(set, clearance_m)| {
@@ -134,7 +137,7 @@ impl Airspace {
         })
     }
 
-    /// The radius of the largest circle that the fence has room for, or some radius over `enough_m`.
+    /// The radius of the largest circle that fits in the fence, or some radius over `enough_m`.
     pub fn widest_in_fence_m(&self, enough_m: f64) -> f64 {
         let corners = self
             .inclusions
@@ -170,8 +173,8 @@ impl Airspace {
             let (mut column, mut clearance_m) = (0, clearance_at(0));
             values[0] = clearance_m.min(Self::AMPLE_CLEARANCE_M) as f32;
             while column + 1 < columns {
-                // Room changes no faster than position, so an open sky needs few queries. Nor does
-                // the depth of a large obstacle, where a plan needs only the slope.
+                // Clearance changes no faster than position, so an open sky needs few queries. Nor
+                // does the depth of a large obstacle, where a plan needs only the slope.
                 let margin_m = clearance_m.abs() - Self::AMPLE_CLEARANCE_M;
                 let stride_m = if clearance_m > 0.0 { margin_m } else { margin_m / 4.0 };
                 let stride = ((stride_m / spacing_m) as usize).clamp(1, columns - 1 - column);

@@ -17,21 +17,22 @@ pub(crate) use sight::SightRing;
 use crate::geometry::{Polygon, Segment, Vec2, Vec3};
 use outlines::Outlines;
 
+/// A vertical prism that blocks flight and sight.
 #[derive(Clone, Debug)]
 pub(crate) struct Obstacle {
     pub footprint: Polygon,
-    /// May be infinite.
+    /// The height may be infinite.
     pub height_m: f64,
 }
 
-/// The aircraft stays inside every inclusion and outside every exclusion.
+/// A geofence. The aircraft stays inside every inclusion and outside every exclusion.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fence {
     pub inclusions: Vec<Polygon>,
     pub exclusions: Vec<Polygon>,
 }
 
-/// The ground is taken to be flat, at the origin's altitude.
+/// The static obstacles and the fence. The ground is taken to be flat, at the origin's altitude.
 #[derive(Debug)]
 pub(crate) struct World {
     footprints: Outlines,
@@ -67,8 +68,8 @@ impl World {
             .fold(0.0, f64::max)
     }
 
-    /// To the nearest obstacle that stands higher than a place: zero inside one, and infinite if
-    /// there is none within reach.
+    /// The distance to the nearest obstacle that stands higher than a place: zero inside one, and
+    /// infinite if there is none within reach.
     pub fn wall_distance_m(&self, at_m: Vec3, reach_m: f64) -> f64 {
         let walls = self
             .footprints

@@ -1,14 +1,15 @@
-//! Polygons, indexed for the questions that are asked of them many times a tick.
+//! Polygons in R-trees, for the distance and ray queries that are made many times a tick.
 
 use rstar::primitives::{GeomWithData, Line, Rectangle};
 use rstar::{AABB, RTree, SelectionFunction};
 
 use crate::geometry::{Bounds, Polygon, Segment, Vec2};
 
-/// Each carries the index of its polygon.
+/// An edge, with the index of its polygon.
 type Edge = GeomWithData<Line<[f64; 2]>, usize>;
 type Extent = GeomWithData<Rectangle<[f64; 2]>, usize>;
 
+/// A set of polygons, with a spatial index of their edges and bounding boxes.
 #[derive(Debug)]
 pub(super) struct Outlines {
     polygons: Vec<Polygon>,
@@ -66,7 +67,7 @@ impl Outlines {
 
     /// How far along the ray it crosses each edge, and whose edge that is.
     pub fn crossings(&self, ray: Segment) -> impl Iterator<Item = (f64, usize)> {
-        let candidates = self.edges.locate_with_selection_function(Along(ray));
+        let candidates = self.edges.locate_with_selection_function(AlongSegment(ray));
         candidates.filter_map(move |edge| Some((ray.crossing_share(&segment_of(edge))?, edge.data)))
     }
 
@@ -83,9 +84,9 @@ fn segment_of(edge: &Edge) -> Segment {
 }
 
 /// Opens only the boxes that a segment passes through.
-struct Along(Segment);
+struct AlongSegment(Segment);
 
-impl SelectionFunction<Edge> for Along {
+impl SelectionFunction<Edge> for AlongSegment {
     fn should_unpack_parent(&self, envelope: &AABB<[f64; 2]>) -> bool {
         let (low, high) = (Vec2::from(envelope.lower()), Vec2::from(envelope.upper()));
         let Segment { from, to } = self.0;

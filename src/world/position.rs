@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame, Vec2};
 
-/// From the origin.
+/// A scenario's positions must be within this distance of the origin.
 pub(crate) const MAX_POSITION_M: f64 = 100_000.0;
 
 // These types have plain comments, since a doc comment would become part of the scenario's schema.

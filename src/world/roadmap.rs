@@ -1,4 +1,5 @@
-//! Short ways round whatever is in an airspace: overlapping, concave or fenced.
+//! A visibility graph, for short paths round whatever is in an airspace: overlapping, concave or
+//! fenced.
 //!
 //! The nodes lie a little outside the margin at every outward corner, and two are joined where the
 //! line between them keeps the margin.
@@ -14,9 +15,10 @@ const DIRECTIONS: u32 = 16;
 const MAX_NODES: usize = 3000;
 /// With more nodes than this, only near ones are joined.
 const MAX_NEIGHBOURS: f64 = 600.0;
-/// How fast a line must gain room, from an end that lacks it.
+/// The clearance that a line must gain in each metre, from an end that lacks the margin.
 const RECOVERY: f64 = 0.3;
 
+/// The visibility graph of one airspace, at one margin.
 #[derive(Debug)]
 pub(crate) struct Roadmap {
     airspace: Arc<Airspace>,
@@ -26,7 +28,8 @@ pub(crate) struct Roadmap {
     edges: Vec<Vec<(usize, f32)>>,
 }
 
-/// A position, with what has so far had to be worked out about it on one roadmap.
+/// A position to be joined to a roadmap. It caches its visible nodes and its distance from every
+/// node, so it must be used with only one roadmap.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
     pub at_m: Vec2,
@@ -40,10 +43,11 @@ impl Place {
     }
 }
 
+/// The shortest path between two places. [`Roadmap::corners_m`] gives its corners.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RoadmapPath {
     pub length_m: f64,
-    /// None for a straight line.
+    /// The first corner's node; None for a straight line.
     first_node: Option<usize>,
 }
 
@@ -104,7 +108,7 @@ impl Roadmap {
         true
     }
 
-    /// Of the first `count` nodes, with the distance to each.
+    /// Which of the first `count` nodes are visible from a position, with the distance to each.
     fn in_sight_among(&self, at_m: Vec2, count: usize, reach_m: f64) -> Vec<(usize, f32)> {
         let seen = |(node, &node_m): (usize, &Vec2)| {
             let length_m = (node_m - at_m).norm();
@@ -121,12 +125,13 @@ impl Roadmap {
         })
     }
 
-    /// Does now the work that the first detour to a place would.
+    /// Computes and caches the distance from every node to a place, which the first path to it
+    /// would otherwise do.
     pub fn prepare<'a>(&self, to: &'a Place) -> &'a [f32] {
         to.from_nodes_m.get_or_init(|| {
             let starts = self.in_sight(to).iter().copied();
-            shortest_distances(self.nodes_m.len(), starts, |node, tell| {
-                self.edges[node].iter().for_each(|&(next, length_m)| tell(next, length_m));
+            shortest_distances(self.nodes_m.len(), starts, |node, relax| {
+                self.edges[node].iter().for_each(|&(next, length_m)| relax(next, length_m));
             })
         })
     }
@@ -138,7 +143,7 @@ impl Roadmap {
         whole.filter(|(_, length_m)| length_m.is_finite()).min_by_score(|it| it.1)
     }
 
-    /// None if there is no way.
+    /// The shortest path between two places; None if there is none.
     pub fn way(&self, from: &Place, to: &Place) -> Option<RoadmapPath> {
         if self.is_clear(from.at_m, to.at_m) {
             return Some(RoadmapPath { length_m: (to.at_m - from.at_m).norm(), first_node: None });
@@ -177,8 +182,8 @@ impl Roadmap {
                 is_open(Segment { from: nodes_m[node], to: nodes_m[*next] })
             })
         };
-        let to_go_m = shortest_distances(nodes_m.len(), [(own + 1, 0.0)], |node, tell| {
-            steps(node).for_each(|(next, length_m)| tell(next, length_m));
+        let to_go_m = shortest_distances(nodes_m.len(), [(own + 1, 0.0)], |node, relax| {
+            steps(node).for_each(|(next, length_m)| relax(next, length_m));
         });
         let next = |&node: &usize| {
             let (next, _) =
@@ -189,7 +194,7 @@ impl Roadmap {
         to_go_m[own].is_finite().then(|| way.map(|node| nodes_m[node]).collect())
     }
 
-    /// Those between its ends.
+    /// The corners of a path, without its two ends.
     pub fn corners_m(&self, way: RoadmapPath, to: &Place) -> impl Iterator<Item = Vec2> {
         let next = move |&node: &usize| {
             let is_last = self.in_sight(to).binary_search_by_key(&node, |(it, _)| *it).is_ok();
@@ -212,6 +217,7 @@ fn corner_nodes(airspace: &Airspace, margin_m: f64) -> Vec<Vec2> {
     airspace.corners_m().flat_map(around).filter(is_outside).collect()
 }
 
+/// Drops each point that is within `spacing_m` of an earlier one.
 fn thinned(mut points_m: Vec<Vec2>, spacing_m: f64) -> Vec<Vec2> {
     let mut kept: BTreeMap<[i64; 2], Vec<Vec2>> = BTreeMap::new();
     points_m.retain(|&at_m| {

@@ -12,7 +12,7 @@ pub(crate) struct SightRing<const RAYS: usize> {
 
 impl<const RAYS: usize> SightRing<RAYS> {
     /// The rays are spaced evenly round a diamond, not a circle, so that finding one takes no
-    /// arctangent. This is the place of a direction among them, from 0 up to `RAYS`.
+    /// arctangent. This is a direction's fractional index among them, from 0 up to `RAYS`.
     pub fn place_of(direction: Vec2) -> f64 {
         let eastness = direction.x / (direction.x.abs() + direction.y.abs() + 1e-9);
         let quarters = if direction.y >= 0.0 { 1.0 - eastness } else { 3.0 + eastness };
@@ -28,7 +28,7 @@ impl<const RAYS: usize> SightRing<RAYS> {
 }
 
 impl World {
-    /// None under a roof. No reach is given as more than `farthest_m`.
+    /// Casts a ring of rays from a point on the ground, out to `farthest_m`. None under a roof.
     pub fn sight_ring<const RAYS: usize>(
         &self,
         ground_m: Vec2,

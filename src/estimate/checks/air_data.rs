@@ -1,12 +1,12 @@
 //! The airspeed and the reported wind, against the motion over the ground.
 
-use super::finding::{FindingKind, Notice, SensorFinding};
+use super::finding::{FindingKind, FindingLatch, SensorFinding};
 use crate::estimate::wind::WindFilter;
 use crate::geometry::{Vec2, unit};
 use crate::model::Airframe;
 
 /// A pitot that is refused for this long is reported, and a plausible one is then believed.
-const AIRSPEED_PATIENCE_S: f64 = 1.0;
+const AIRSPEED_TIMEOUT_S: f64 = 1.0;
 const AIRSPEED_LIFETIME_S: f64 = 1.5;
 /// Below this ground speed a fixed wing that feels no air has landed.
 const STANDSTILL_MPS: f64 = 3.0;
@@ -18,9 +18,9 @@ const MAX_WIND_INNOVATION_MPS: f64 = 8.0;
 /// Well over hurricane force. Only a faster aircraft could be out in more.
 const MAX_WIND_MPS: f64 = 40.0;
 /// With nothing to hold it against, a surprising wind is believed once it has kept coming this long.
-const WIND_PATIENCE_S: f64 = 2.0;
+const WIND_PERSISTENCE_S: f64 = 2.0;
 const WIND_LIFETIME_S: f64 = crate::estimate::WIND_LIFETIME_S;
-const NOTICE_S: f64 = 3.0;
+const LATCH_S: f64 = 3.0;
 
 /// The wind that the triangle implies.
 #[derive(Clone, Copy, Debug)]
@@ -39,17 +39,20 @@ impl ImpliedWind {
     }
 }
 
+/// Rejects airspeeds and reported winds that the wind triangle contradicts.
 #[derive(Debug)]
 pub(super) struct AirDataCheck {
     airframe: Airframe,
+    /// The time and value of the last plausible airspeed.
     airspeed: Option<(f64, f64)>,
     airspeed_refused_since_s: Option<f64>,
-    airspeed_notice: Notice,
+    airspeed_latch: FindingLatch,
     implied: Option<ImpliedWind>,
     accepted_wind: Option<(f64, Vec2)>,
-    /// The first of a run of like winds that have been held back, with the time of the last.
+    /// A run of similar winds that have been held back: the times of the first and the last, and
+    /// the first wind.
     held_wind: Option<(f64, f64, Vec2)>,
-    wind_notice: Notice,
+    wind_latch: FindingLatch,
 }
 
 impl AirDataCheck {
@@ -58,11 +61,11 @@ impl AirDataCheck {
             airframe,
             airspeed: None,
             airspeed_refused_since_s: None,
-            airspeed_notice: Notice::default(),
+            airspeed_latch: FindingLatch::default(),
             implied: None,
             accepted_wind: None,
             held_wind: None,
-            wind_notice: Notice::default(),
+            wind_latch: FindingLatch::default(),
         }
     }
 
@@ -80,7 +83,7 @@ impl AirDataCheck {
         }
         let Airframe { min_speed_mps, max_speed_mps, .. } = self.airframe;
         // A pitot that failed in flight stays refused on the upwind side of a circle too.
-        let flying_mps = if self.airspeed_notice.finding(time_s).is_some() {
+        let flying_mps = if self.airspeed_latch.finding(time_s).is_some() {
             STANDSTILL_MPS
         } else {
             min_speed_mps
@@ -99,7 +102,7 @@ impl AirDataCheck {
         }
         // With no ground speed yet, there is nothing to say which is wrong.
         let Some(ground_speed_mps) = ground_speed_mps else { return false };
-        if time_s - *self.airspeed_refused_since_s.get_or_insert(time_s) < AIRSPEED_PATIENCE_S {
+        if time_s - *self.airspeed_refused_since_s.get_or_insert(time_s) < AIRSPEED_TIMEOUT_S {
             return false;
         }
         let is_flyable = airspeed_mps >= min_speed_mps / 2.0 || ground_speed_mps < STANDSTILL_MPS;
@@ -107,7 +110,7 @@ impl AirDataCheck {
             filter.reset_airspeed(airspeed_mps);
             return true;
         }
-        self.airspeed_notice.post(time_s, NOTICE_S, || {
+        self.airspeed_latch.post(time_s, LATCH_S, || {
             let (cause, remedy) = if is_too_high {
                 ("it is probably in knots or km/h", "publish true airspeed in m/s")
             } else {
@@ -178,7 +181,7 @@ impl AirDataCheck {
     ) -> bool {
         let implied = self.implied_at(time_s);
         let contradiction = implied.filter(|it| it.contradicts(wind_mps));
-        // One may have been believed before there was anything to hold it against.
+        // A wind may have been believed before there was anything to hold it against.
         let is_refuted =
             |(_, last_mps): &mut _| contradiction.is_some_and(|it| it.contradicts(*last_mps));
         if self.accepted_wind.take_if(is_refuted).is_some() {
@@ -204,7 +207,7 @@ impl AirDataCheck {
         } else {
             return false;
         };
-        self.wind_notice.post(time_s, NOTICE_S, || {
+        self.wind_latch.post(time_s, LATCH_S, || {
             let problem = format!(
                 "a wind of {:.0} m/s is not used, since {why}: its estimator has diverged, or it has the wrong sign, frame or unit",
                 wind_mps.norm()
@@ -222,10 +225,10 @@ impl AirDataCheck {
         });
         let (first_s, _, first_mps) = run.unwrap_or((time_s, time_s, wind_mps));
         self.held_wind = Some((first_s, time_s, first_mps));
-        time_s - first_s >= WIND_PATIENCE_S
+        time_s - first_s >= WIND_PERSISTENCE_S
     }
 
     pub fn findings(&self, now_s: f64) -> impl Iterator<Item = &SensorFinding> {
-        [&self.airspeed_notice, &self.wind_notice].into_iter().flat_map(move |it| it.finding(now_s))
+        [&self.airspeed_latch, &self.wind_latch].into_iter().flat_map(move |it| it.finding(now_s))
     }
 }

@@ -18,16 +18,17 @@ const MIN_DRIFTED_S: f64 = 0.3;
 /// A stream that has stopped has no finding.
 const LIFETIME_S: f64 = 5.0;
 
-/// The least age of the messages in a stretch of time, which jitter and backlogs leave alone.
+/// The least age of the messages in a stretch of time. Jitter and backlogs do not change that
+/// minimum.
 #[derive(Clone, Copy, Debug)]
-struct Block {
+struct AgeWindow {
     start_s: f64,
     count: u32,
     min_age_s: f64,
     previous_age_s: f64,
 }
 
-impl Block {
+impl AgeWindow {
     fn after(now_s: f64, previous_age_s: f64) -> Self {
         Self { start_s: now_s, count: 0, min_age_s: f64::INFINITY, previous_age_s }
     }
@@ -47,18 +48,19 @@ struct Drift {
     largest_s: f64,
 }
 
+/// Estimates the offset and drift of one topic's stamps from the node's clock.
 #[derive(Clone, Debug)]
 pub(crate) struct StreamClock {
     topic: &'static str,
     max_age_s: f64,
     is_required: bool,
-    /// Added to each stamp.
+    /// This is added to each stamp.
     offset_s: f64,
     /// The stream's least age lately, which an offset must not swallow.
     latency_s: f64,
-    /// Of the messages in a row that are too old or too new.
-    mistimed: Option<Block>,
-    block: Option<Block>,
+    /// The current run of messages that are too old or too new.
+    mistimed: Option<AgeWindow>,
+    block: Option<AgeWindow>,
     drift: Drift,
     heard_s: f64,
     offset_finding: Option<SensorFinding>,
@@ -83,7 +85,7 @@ impl StreamClock {
         }
     }
 
-    /// The state cannot be trusted if this stream's clock runs at another rate.
+    /// Marks the stream as one whose wrong clock rate makes the state untrustworthy.
     pub fn required(self) -> Self {
         Self { is_required: true, ..self }
     }
@@ -113,7 +115,7 @@ impl StreamClock {
 
     fn watch_offset(&mut self, now_s: f64, age_s: f64) {
         let Some(block) = &mut self.mistimed else {
-            self.mistimed = Some(Block::after(now_s, age_s));
+            self.mistimed = Some(AgeWindow::after(now_s, age_s));
             return;
         };
         block.add(age_s);
@@ -125,7 +127,7 @@ impl StreamClock {
         let tolerance_s = MAX_JITTER_S + MAX_DRIFT * span_s;
         let min_s = block.min_age_s;
         if (min_s - block.previous_age_s).abs().max(age_s - min_s) > tolerance_s {
-            *block = Block::after(now_s, min_s);
+            *block = AgeWindow::after(now_s, min_s);
             return;
         }
         (self.offset_s, self.mistimed) = (min_s - self.latency_s, None);
@@ -140,14 +142,14 @@ impl StreamClock {
     }
 
     fn watch_rate(&mut self, now_s: f64, age_s: f64) {
-        let block = self.block.get_or_insert(Block::after(now_s, age_s));
+        let block = self.block.get_or_insert(AgeWindow::after(now_s, age_s));
         block.add(age_s);
-        let Block { start_s, min_age_s, previous_age_s, .. } = *block;
+        let AgeWindow { start_s, min_age_s, previous_age_s, .. } = *block;
         let span_s = now_s - start_s;
         if span_s < RATE_BLOCK_S {
             return;
         }
-        *block = Block::after(now_s, min_age_s);
+        *block = AgeWindow::after(now_s, min_age_s);
 
         let change_s = min_age_s - previous_age_s;
         if change_s.abs() < MIN_DRIFT * span_s {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// What a finding is about. The names are those in `summary.json` and on `sensor_findings`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FindingKind {
@@ -22,7 +23,7 @@ pub(crate) enum FindingKind {
     StampOffset,
     ClockRate,
     SecondPlanner,
-    /// From a node of a later release.
+    /// A kind that a node of a later release sent.
     #[serde(other)]
     Other,
 }
@@ -84,8 +85,9 @@ impl fmt::Display for SensorFinding {
     }
 }
 
-/// Holds a finding from when its fault has lasted a while until it has been gone a while. The text
-/// is written once, so that a log shows the change and not every new figure.
+/// A debounced fault, with hysteresis in time. It holds a finding from when its fault has lasted a
+/// while until it has been gone a while. The text is written once, so that a log shows the change
+/// and not every new figure.
 #[derive(Clone, Debug)]
 pub(super) struct Alarm {
     raise_after_s: f64,
@@ -106,7 +108,7 @@ impl Alarm {
         is_faulty: bool,
         describe: impl FnOnce() -> SensorFinding,
     ) {
-        if is_faulty { self.observe_fault(time_s, describe) } else { self.observe_sound(time_s) }
+        if is_faulty { self.observe_fault(time_s, describe) } else { self.observe_healthy(time_s) }
     }
 
     pub fn observe_fault(&mut self, time_s: f64, describe: impl FnOnce() -> SensorFinding) {
@@ -117,7 +119,7 @@ impl Alarm {
         }
     }
 
-    pub fn observe_sound(&mut self, time_s: f64) {
+    pub fn observe_healthy(&mut self, time_s: f64) {
         if !self.is_raised()
             || time_s - *self.differs_since_s.get_or_insert(time_s) >= self.clear_after_s
         {
@@ -126,7 +128,7 @@ impl Alarm {
     }
 
     /// A suspicion lapses for want of evidence, but a raised alarm does not.
-    pub fn observe_nothing(&mut self) {
+    pub fn observe_inconclusive(&mut self) {
         if !self.is_raised() {
             self.clear();
         }
@@ -154,12 +156,12 @@ impl Alarm {
     }
 }
 
-/// Holds a finding about an event for long enough to be read.
+/// A latch that holds a finding about a brief event for long enough to be read.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Notice(Option<(f64, SensorFinding)>);
+pub(super) struct FindingLatch(Option<(f64, SensorFinding)>);
 
-impl Notice {
-    /// One that is still shown is prolonged, and keeps its text.
+impl FindingLatch {
+    /// Shows a finding for `span_s`. One that is still shown is prolonged, and keeps its text.
     pub fn post(&mut self, time_s: f64, span_s: f64, describe: impl FnOnce() -> SensorFinding) {
         let shown = self.0.take().filter(|(until_s, _)| time_s < *until_s);
         self.0 = Some((time_s + span_s, shown.map_or_else(describe, |(_, finding)| finding)));

@@ -21,12 +21,13 @@ const WHITE_SHARE: f64 = 0.3;
 const MIN_SAMPLES_FOR_NOISE: usize = 10;
 const MIN_DEGREES_OF_FREEDOM: f64 = 3.0;
 
+/// Two accounts of one quantity, at one time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
+pub(super) struct SamplePair {
     pub time_s: f64,
     pub measured: Vec2,
     pub predicted: Vec2,
-    /// Of `measured`, on each axis.
+    /// The standard deviation of `measured`, on each axis.
     pub sigma: f64,
 }
 
@@ -37,12 +38,13 @@ pub(super) enum Trend {
     Line,
 }
 
+/// A sliding window of samples.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Window(VecDeque<Sample>);
+pub(super) struct Window(VecDeque<SamplePair>);
 
 impl Window {
-    /// False if it comes too soon after the last to be kept.
-    pub fn push(&mut self, sample: Sample) -> bool {
+    /// Adds a sample. Returns false if it comes too soon after the last to be kept.
+    pub fn push(&mut self, sample: SamplePair) -> bool {
         if self.newest().is_some_and(|last| sample.time_s - last.time_s < MIN_INTERVAL_S) {
             return false;
         }
@@ -52,7 +54,7 @@ impl Window {
         true
     }
 
-    pub fn newest(&self) -> Option<&Sample> {
+    pub fn newest(&self) -> Option<&SamplePair> {
         self.0.back()
     }
 
@@ -60,7 +62,7 @@ impl Window {
         self.0.clear();
     }
 
-    /// Over at most the last `span_s`. None if there are too few samples.
+    /// Fits the samples of the last `span_s`. None if there are too few.
     pub fn fit(&self, span_s: f64, trend: Trend) -> Option<Fit> {
         let end_s = self.newest()?.time_s;
         let first = self.0.partition_point(|it| it.time_s < end_s - span_s - 0.1);
@@ -73,9 +75,9 @@ impl Window {
         }
 
         let mean_age_s = samples.clone().map(|it| end_s - it.time_s).sum::<f64>() / count;
-        let centred_s = move |sample: &Sample| sample.time_s - end_s + mean_age_s;
+        let centred_s = move |sample: &SamplePair| sample.time_s - end_s + mean_age_s;
         let spread_s2: f64 = samples.clone().map(|it| centred_s(it).powi(2)).sum();
-        let detrended = |value: fn(&Sample) -> Vec2| {
+        let detrended = |value: fn(&SamplePair) -> Vec2| {
             let mean = samples.clone().map(value).sum::<Vec2>() / count;
             let moment: Vec2 = samples.clone().map(|it| (value(it) - mean) * centred_s(it)).sum();
             let slope = if trend == Trend::Line { moment / spread_s2 } else { Vec2::zeros() };
@@ -106,7 +108,8 @@ impl Window {
     }
 }
 
-/// Sums over a window, with points as complex numbers and the trend taken out.
+/// The result of a Procrustes fit. It holds sums over a window, with points as complex numbers and
+/// the trend taken out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Fit {
     pub span_s: f64,
@@ -117,7 +120,7 @@ pub(super) struct Fit {
     reflection: Complex<f64>,
     /// The part of a residual sum of squares that noise accounts for.
     noise: f64,
-    /// Of one sample, on each axis.
+    /// The noise variance of one sample, on each axis.
     variance: f64,
 }
 
@@ -144,7 +147,7 @@ impl Fit {
         (self.predicted / self.count).sqrt()
     }
 
-    /// Anticlockwise, from the predicted motion to the measured.
+    /// The anticlockwise rotation from the predicted motion to the measured.
     pub fn angle_rad(&self) -> f64 {
         angle_of(Vec2::new(self.rotation.re, self.rotation.im))
     }

@@ -1,16 +1,16 @@
 //! The GPS against itself: its own flags, and its velocity against its fixes.
 
-use super::finding::{Alarm, FindingKind, Notice, SensorFinding};
-use super::fit::{Sample, Trend, Window};
+use super::finding::{Alarm, FindingKind, FindingLatch, SensorFinding};
+use super::fit::{SamplePair, Trend, Window};
 use crate::estimate::Interference;
 use crate::geometry::Vec2;
 
-/// Longer than a slow receiver takes between two messages.
+/// This is longer than a slow receiver takes between two messages.
 const MAX_GAP_S: f64 = 1.5;
 const SPANS_S: [f64; 2] = [2.0, 4.0];
 const MIN_ANGLE_RAD: f64 = 30f64.to_radians();
 const MIN_RATIO: f64 = 1.25;
-/// More than a fix wanders by.
+/// This is more than a fix wanders by.
 const MIN_MISMATCH_MPS: f64 = 1.5;
 const AGREEMENT: f64 = 0.15;
 
@@ -22,10 +22,11 @@ struct Odometry {
     velocity_mps: Vec2,
 }
 
+/// Reports jamming and spoofing flags, and a velocity in the wrong frame or at the wrong scale.
 #[derive(Debug)]
 pub(super) struct GpsCheck {
     is_flagged: bool,
-    flag: Notice,
+    flag: FindingLatch,
     odometry: Option<Odometry>,
     positions: Window,
     frame_alarm: Alarm,
@@ -36,7 +37,7 @@ impl Default for GpsCheck {
     fn default() -> Self {
         Self {
             is_flagged: false,
-            flag: Notice::default(),
+            flag: FindingLatch::default(),
             odometry: None,
             positions: Window::default(),
             // Swapped axes are right for a moment, twice in each circle.
@@ -78,8 +79,8 @@ impl GpsCheck {
         self.is_flagged = false;
         let Some(odometry) = self.odometry.filter(|it| (time_s - it.time_s).abs() < MAX_GAP_S)
         else {
-            self.frame_alarm.observe_sound(time_s);
-            return self.rate_alarm.observe_sound(time_s);
+            self.frame_alarm.observe_healthy(time_s);
+            return self.rate_alarm.observe_healthy(time_s);
         };
         let predicted = odometry.position_m + odometry.velocity_mps * (time_s - odometry.time_s);
         // No frame and no simulator's clock accounts for such a step, so it is a jump of the GPS.
@@ -90,17 +91,22 @@ impl GpsCheck {
         if has_jumped {
             self.positions.clear();
         }
-        if self.positions.push(Sample { time_s, measured: position_m, predicted, sigma: sigma_m }) {
-            self.judge(time_s);
+        if self.positions.push(SamplePair {
+            time_s,
+            measured: position_m,
+            predicted,
+            sigma: sigma_m,
+        }) {
+            self.evaluate(time_s);
         }
     }
 
-    fn judge(&mut self, time_s: f64) {
+    fn evaluate(&mut self, time_s: f64) {
         let fits = SPANS_S.map(|span_s| self.positions.fit(span_s, Trend::Constant));
         let fits = fits.iter().flatten();
         if fits.clone().next_back().is_some_and(|longest| longest.agrees(AGREEMENT)) {
-            self.frame_alarm.observe_sound(time_s);
-            return self.rate_alarm.observe_sound(time_s);
+            self.frame_alarm.observe_healthy(time_s);
+            return self.rate_alarm.observe_healthy(time_s);
         }
         let mut apart =
             fits.filter(|fit| fit.rms_mismatch() > MIN_MISMATCH_MPS * fit.span_s / 12f64.sqrt());
@@ -111,7 +117,7 @@ impl GpsCheck {
                 SensorFinding::warning(FindingKind::GpsVelocity, "gps/velocity", problem, remedy)
             });
         } else {
-            self.frame_alarm.observe_nothing();
+            self.frame_alarm.observe_inconclusive();
         }
         match apart.find(|fit| fit.is_rescaled(MIN_RATIO)) {
             Some(fit) => self.rate_alarm.observe_fault(time_s, || {
@@ -122,7 +128,7 @@ impl GpsCheck {
                 let remedy = "with a simulator, set use_sim_time on every node";
                 SensorFinding::error(FindingKind::ClockRate, "gps/fix", problem, remedy)
             }),
-            None => self.rate_alarm.observe_nothing(),
+            None => self.rate_alarm.observe_inconclusive(),
         }
     }
 

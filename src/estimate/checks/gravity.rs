@@ -5,9 +5,9 @@ use crate::estimate::ImuSample;
 use crate::geometry::Vec3;
 use crate::model::{Airframe, GRAVITY_MPS2};
 
-/// Smooths vibration away.
+/// The low-pass filter's time constant, which smooths vibration away.
 const TIME_CONSTANT_S: f64 = 0.3;
-/// Of the vertical specific force, in g. Level flight at any bank has 1.
+/// The plausible vertical specific force, in g. Level flight at any bank has 1.
 const VERTICAL_LOAD: std::ops::Range<f64> = 0.4..2.0;
 /// Lift and thrust act along the body's z, so this allows for little but a steep climb or a launch.
 const MIN_TILT_LIMIT_RAD: f64 = 60f64.to_radians();
@@ -16,11 +16,12 @@ const OVERTURNED_LOAD: f64 = -0.2;
 const FRAME_REMEDY: &str =
     "publish a forward-left-up body frame, with its orientation in east-north-up";
 
+/// Detects an IMU in the wrong frame or unit, from where it shows gravity.
 #[derive(Debug)]
 pub(super) struct GravityCheck {
     max_tilt_rad: f64,
     time_s: f64,
-    /// In the body frame, and in g.
+    /// The low-passed specific force, in the body frame and in g.
     mean_load: Vec3,
     mean_vertical_load: f64,
     alarm: Alarm,
@@ -42,7 +43,7 @@ impl GravityCheck {
     pub fn handle_imu(&mut self, time_s: f64, sample: &ImuSample) {
         let measured = sample.specific_force_mps2.map(|force| force / GRAVITY_MPS2);
         let Some(load) = measured.or(sample.orientation.map(|it| it.inverse() * Vec3::z())) else {
-            return self.alarm.observe_sound(time_s);
+            return self.alarm.observe_healthy(time_s);
         };
         let vertical_load = match sample.orientation {
             Some(orientation) => (orientation * load).z,

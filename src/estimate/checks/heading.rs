@@ -8,12 +8,12 @@ use std::collections::VecDeque;
 
 use super::MAX_IMU_GAP_S;
 use super::finding::{Alarm, FindingKind, SensorFinding};
-use super::fit::{Fit, Sample, Trend, Window};
+use super::fit::{Fit, SamplePair, Trend, Window};
 use crate::geometry::{Vec2, wrap_rad};
 
 /// Each window's span, and the least error that it reports. A long one can tell a smaller error.
 const MEASURED_WINDOWS: &[(f64, f64)] = &[(2.0, 45.0), (4.0, 45.0), (8.0, 30.0)];
-/// A bank tells nothing of gusts or of a change of speed.
+/// These windows are coarser, since a bank tells nothing of gusts or of a change of speed.
 const INFERRED_WINDOWS: &[(f64, f64)] = &[(4.0, 60.0), (8.0, 60.0)];
 /// What an error of 6° in the tilt, or as much bias, could fake.
 const MIN_MISMATCH_MPS2: f64 = 1.0;
@@ -21,12 +21,12 @@ const MIN_ACCELERATION_MPS2: f64 = 0.7;
 /// Accelerations that differ by this share are within about 20°.
 const AGREEMENT: f64 = 0.35;
 const MAX_HEADING_ERROR_RAD: f64 = 30f64.to_radians();
-/// Longer than a fix may be late.
+/// The history is longer than a fix may be late.
 const HISTORY_S: f64 = 1.5;
 const HISTORY_INTERVAL_S: f64 = 0.015;
 /// The fixes are used when there has been no velocity for this long.
 const VELOCITY_LIFETIME_S: f64 = 1.5;
-/// How long a first state waits for a doubtful course to be explained.
+/// How long a first state waits for a suspect course to be explained.
 const MAX_WAIT_S: f64 = 6.0;
 /// A first state waits for proof of a heading that implies more wind than this: few flights are made in it.
 const UNUSUAL_WIND_MPS: f64 = 13.0;
@@ -35,11 +35,11 @@ const UNUSUAL_WIND_IN_TURN_MPS: f64 = 7.0;
 const COURSE_HYSTERESIS_MPS: f64 = 3.0;
 const REMEDY: &str = "publish the orientation of a forward-left-up body frame in east-north-up, with yaw anticlockwise from east";
 
-/// Horizontal, in `map`.
+/// The horizontal acceleration in `map`, and how it was obtained.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Acceleration {
     Measured(Vec2),
-    /// From the bank of a coordinated turn.
+    /// It is inferred from the bank of a coordinated turn.
     Inferred(Vec2),
 }
 
@@ -65,6 +65,7 @@ impl DeadReckoning {
     }
 }
 
+/// Estimates the IMU's yaw error, and raises an alarm if that is large.
 #[derive(Debug)]
 pub(super) struct HeadingCheck {
     newest: Option<DeadReckoning>,
@@ -77,7 +78,7 @@ pub(super) struct HeadingCheck {
     alarm: Alarm,
     course_alarm: Alarm,
     first_course_s: Option<f64>,
-    doubts_course: bool,
+    is_course_suspect: bool,
 }
 
 impl Default for HeadingCheck {
@@ -93,19 +94,19 @@ impl Default for HeadingCheck {
             alarm: Alarm::new(0.7, 6.0),
             course_alarm: Alarm::new(5.0, 3.0),
             first_course_s: None,
-            doubts_course: false,
+            is_course_suspect: false,
         }
     }
 }
 
 impl HeadingCheck {
-    /// Forgets the motion so far, but not the verdict.
+    /// Forgets the motion so far, but keeps the alarm and the estimated error.
     pub fn restart(&mut self) {
         self.newest = None;
         self.history.clear();
         self.positions.clear();
         self.velocities.clear();
-        self.alarm.observe_nothing();
+        self.alarm.observe_inconclusive();
     }
 
     pub fn handle_imu(&mut self, time_s: f64, acceleration: Option<Acceleration>) {
@@ -142,9 +143,9 @@ impl HeadingCheck {
         };
         let has_velocities =
             self.velocities.newest().is_some_and(|it| time_s - it.time_s < VELOCITY_LIFETIME_S);
-        let sample = Sample { time_s, measured: position_m, predicted, sigma: sigma_m };
+        let sample = SamplePair { time_s, measured: position_m, predicted, sigma: sigma_m };
         if self.positions.push(sample) && !has_velocities {
-            self.judge(time_s, Trend::Line);
+            self.evaluate(time_s, Trend::Line);
         }
     }
 
@@ -152,13 +153,13 @@ impl HeadingCheck {
         let Some(DeadReckoning { velocity_mps: predicted, .. }) = self.reckoned_at(time_s) else {
             return;
         };
-        let sample = Sample { time_s, measured: velocity_mps, predicted, sigma: sigma_mps };
+        let sample = SamplePair { time_s, measured: velocity_mps, predicted, sigma: sigma_mps };
         if self.velocities.push(sample) {
-            self.judge(time_s, Trend::Constant);
+            self.evaluate(time_s, Trend::Constant);
         }
     }
 
-    fn judge(&mut self, time_s: f64, trend: Trend) {
+    fn evaluate(&mut self, time_s: f64, trend: Trend) {
         let (windows, min_mismatch_mps2) = if self.is_inferred {
             (INFERRED_WINDOWS, 2.0 * MIN_MISMATCH_MPS2)
         } else {
@@ -188,8 +189,8 @@ impl HeadingCheck {
                 agreement = Some(fit);
             }
         }
-        let Some(fit) = agreement else { return self.alarm.observe_nothing() };
-        self.alarm.observe_sound(time_s);
+        let Some(fit) = agreement else { return self.alarm.observe_inconclusive() };
+        self.alarm.observe_healthy(time_s);
         if !self.alarm.is_raised() {
             self.error_rad = Some(-fit.angle_rad());
         }
@@ -199,11 +200,11 @@ impl HeadingCheck {
     pub fn handle_jump(&mut self, jump_rad: f64) -> bool {
         self.restart();
         self.error_rad = self.error_rad.map(|error_rad| wrap_rad(error_rad + jump_rad));
-        let is_mended = self.alarm.is_raised() && self.is_verified();
-        if is_mended {
+        let is_corrected = self.alarm.is_raised() && self.is_verified();
+        if is_corrected {
             self.alarm.clear();
         }
-        is_mended
+        is_corrected
     }
 
     /// A step of the yaw has not been taken back. If the old yaw was right, the new one is wrong.
@@ -217,15 +218,16 @@ impl HeadingCheck {
         self.error_rad.is_some_and(|error_rad| error_rad.abs() < MAX_HEADING_ERROR_RAD)
     }
 
-    /// With the wind that would reconcile a fixed wing's heading and course; none if it is not flying.
+    /// `wind` is the speed, with its standard deviation, that would reconcile a fixed wing's
+    /// heading and course. It is None if the aircraft is not flying.
     pub fn handle_course(&mut self, time_s: f64, wind: Option<(f64, f64)>, max_wind_mps: f64) {
         let (wind_mps, sigma_mps) = wind.filter(|_| !self.is_verified()).unwrap_or_default();
         let waited_s = time_s - *self.first_course_s.get_or_insert(time_s);
         let is_turning =
             self.newest.is_some_and(|it| it.acceleration_mps2.norm() > MIN_MISMATCH_MPS2);
         let unusual_mps = if is_turning { UNUSUAL_WIND_IN_TURN_MPS } else { UNUSUAL_WIND_MPS };
-        let is_doubtful = wind_mps > unusual_mps || wind_mps + sigma_mps > max_wind_mps;
-        self.doubts_course = is_doubtful && waited_s < MAX_WAIT_S;
+        let is_suspect = wind_mps > unusual_mps || wind_mps + sigma_mps > max_wind_mps;
+        self.is_course_suspect = is_suspect && waited_s < MAX_WAIT_S;
         let margin_mps =
             if self.course_alarm.is_raised() { COURSE_HYSTERESIS_MPS } else { -sigma_mps };
         self.course_alarm.observe(time_s, wind_mps + margin_mps > max_wind_mps, || {
@@ -237,7 +239,7 @@ impl HeadingCheck {
     }
 
     pub fn is_pending(&self) -> bool {
-        self.doubts_course || self.alarm.is_pending()
+        self.is_course_suspect || self.alarm.is_pending()
     }
 
     pub fn finding(&self) -> Option<&SensorFinding> {

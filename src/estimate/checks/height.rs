@@ -6,7 +6,7 @@ use crate::geometry::{VerticalDatum, geoid_height_m};
 
 /// The ground's altitude by the `height` topic is averaged over this long.
 const TIME_CONSTANT_S: f64 = 10.0;
-/// Besides three standard deviations: a barometer's drift, and a map's error.
+/// The tolerance beyond three standard deviations, for a barometer's drift and a map's error.
 const MAX_MISMATCH_M: f64 = 15.0;
 /// A geoid nearer to the ellipsoid than this is lost in a GPS's error.
 const MIN_GEOID_HEIGHT_M: f64 = 5.0;
@@ -19,23 +19,26 @@ const DATUM_REMEDY: &str =
 
 /// What is known of the height at one fix.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::estimate) struct Altitudes {
-    /// Above the ellipsoid, with its standard deviation. None if the fix has none.
+pub(in crate::estimate) struct HeightEvidence {
+    /// The altitude above the ellipsoid, with its standard deviation. None if the fix has none.
     pub gps_m: Option<(f64, f64)>,
-    /// From the `height` topic.
+    /// The height from the `height` topic.
     pub height_m: Option<f64>,
     pub ground_speed_mps: f64,
 }
 
+/// Estimates the ground's altitude, and reports a vertical datum that is wrong or assumed.
 #[derive(Debug)]
 pub(super) struct HeightCheck {
-    /// Above the ellipsoid, if the scenario's datum is stated or is the GPS's.
+    /// The scenario's ground altitude, taken to be above the ellipsoid unless it states another
+    /// datum.
     scenario_ground_m: Option<f64>,
     /// What that would be off by, if a datum that is not stated were sea level.
     ambiguity_m: f64,
     held_altitude_m: f64,
     can_hover: bool,
-    /// With the time of the last, and for how long it has been averaged.
+    /// The mean measured ground altitude, the time of its last sample, and how long it has been
+    /// averaged.
     measured_ground: Option<(f64, f64, f64)>,
     steady_since: Option<(f64, f64)>,
     is_datum_borne_out: bool,
@@ -44,12 +47,12 @@ pub(super) struct HeightCheck {
 }
 
 impl HeightCheck {
-    pub fn new(site: &Datum, can_hover: bool) -> Self {
-        let is_ambiguous = site.ground_altitude_m.is_some() && site.ground_datum.is_none();
+    pub fn new(datum: &Datum, can_hover: bool) -> Self {
+        let is_ambiguous = datum.ground_altitude_m.is_some() && datum.ground_datum.is_none();
         Self {
-            scenario_ground_m: site.ground_above(VerticalDatum::Ellipsoid),
-            ambiguity_m: if is_ambiguous { geoid_height_m(site.frame.origin) } else { 0.0 },
-            held_altitude_m: site.held_altitude_m,
+            scenario_ground_m: datum.ground_above(VerticalDatum::Ellipsoid),
+            ambiguity_m: if is_ambiguous { geoid_height_m(datum.frame.origin) } else { 0.0 },
+            held_altitude_m: datum.held_altitude_m,
             can_hover,
             measured_ground: None,
             steady_since: None,
@@ -59,12 +62,14 @@ impl HeightCheck {
         }
     }
 
-    /// By the `height` topic, so that the height does not step if that stops.
+    /// The ground's altitude by the `height` topic. It is kept, so that the height does not step if
+    /// the topic stops.
     fn measured_ground_m(&self) -> Option<f64> {
         self.measured_ground.map(|(ground_m, ..)| ground_m)
     }
 
-    /// Above the ellipsoid. A datum that is not stated is whichever the `height` topic bears out.
+    /// The scenario's ground altitude above the ellipsoid. A datum that is not stated is whichever
+    /// the `height` topic bears out.
     pub fn surveyed_ground_m(&self) -> Option<f64> {
         let as_given_m = self.scenario_ground_m?;
         let from_sea_level_m = as_given_m + self.ambiguity_m;
@@ -74,13 +79,13 @@ impl HeightCheck {
         Some(if is_from_sea_level { from_sea_level_m } else { as_given_m })
     }
 
-    /// What to take from the GPS's altitude for a height.
+    /// The altitude to subtract from the GPS's, to get a height.
     pub fn ground_m(&self) -> Option<f64> {
         self.measured_ground_m().or(self.scenario_ground_m)
     }
 
-    pub fn handle_fix(&mut self, time_s: f64, altitudes: Altitudes) {
-        let Altitudes { gps_m, height_m, ground_speed_mps } = altitudes;
+    pub fn handle_fix(&mut self, time_s: f64, altitudes: HeightEvidence) {
+        let HeightEvidence { gps_m, height_m, ground_speed_mps } = altitudes;
         let is_assumed = height_m.is_none() && gps_m.and(self.ground_m()).is_none();
         self.assumed_alarm.observe(time_s, is_assumed, || {
             let (lack, remedy) = match gps_m {
@@ -94,7 +99,7 @@ impl HeightCheck {
             SensorFinding::warning(FindingKind::HeightAssumed, "height", problem, remedy)
         });
 
-        let Some((gps_m, sigma_m)) = gps_m else { return self.datum_alarm.observe_sound(time_s) };
+        let Some((gps_m, sigma_m)) = gps_m else { return self.datum_alarm.observe_healthy(time_s) };
         let tolerance_m = MAX_MISMATCH_M + 3.0 * sigma_m;
         if let Some(height_m) = height_m {
             self.measure_ground(time_s, gps_m - height_m);
@@ -107,7 +112,7 @@ impl HeightCheck {
             });
         } else if let (Some(ground_m), None) = (self.scenario_ground_m, self.measured_ground) {
             let is_parked = !self.can_hover && ground_speed_mps < STANDSTILL_MPS;
-            self.judge_datum(time_s, gps_m - ground_m, tolerance_m, is_parked);
+            self.evaluate_datum(time_s, gps_m - ground_m, tolerance_m, is_parked);
         }
     }
 
@@ -120,7 +125,7 @@ impl HeightCheck {
     }
 
     /// With the GPS alone, a datum is borne out by a height that is the ground's or the scenario's.
-    fn judge_datum(&mut self, time_s: f64, height_m: f64, tolerance_m: f64, is_parked: bool) {
+    fn evaluate_datum(&mut self, time_s: f64, height_m: f64, tolerance_m: f64, is_parked: bool) {
         let near_m = (self.ambiguity_m.abs() / 2.0).min(MAX_MISMATCH_M);
         let is_expected =
             [0.0, self.held_altitude_m].iter().any(|it| (height_m - it).abs() < near_m);
@@ -128,11 +133,11 @@ impl HeightCheck {
         let (since_s, _) = *self.steady_since.insert(steady.unwrap_or((time_s, height_m)));
         self.is_datum_borne_out |= is_expected && time_s - since_s >= STEADY_S;
 
-        let is_in_doubt =
+        let is_datum_suspect =
             self.ambiguity_m.abs() > MIN_GEOID_HEIGHT_M && !self.is_datum_borne_out && !is_expected;
         let is_impossible = height_m < -tolerance_m || is_parked && height_m > tolerance_m;
-        self.datum_alarm.observe(time_s, is_in_doubt || is_impossible, || {
-            let problem = if is_in_doubt {
+        self.datum_alarm.observe(time_s, is_datum_suspect || is_impossible, || {
+            let problem = if is_datum_suspect {
                 format!(
                     "its altitude's datum is the ellipsoid, and that of `origin.altitude_m` is not stated: the height is taken to be {height_m:.0} m, but is {:.0} m if the origin's is above sea level",
                     height_m - self.ambiguity_m

@@ -11,6 +11,7 @@ use crate::model::{Airframe, GRAVITY_MPS2};
 const MAX_CRAB_RAD: f64 = 30f64.to_radians();
 const REMEDY: &str = "publish an orientation, as an attitude filter or the autopilot gives it";
 
+/// Tells a measured orientation from a missing or default one.
 #[derive(Debug)]
 pub(super) struct OrientationCheck {
     airframe: Airframe,
@@ -51,8 +52,8 @@ impl OrientationCheck {
         let orientation = sample.orientation.filter(|_| !self.is_unset);
 
         // A multicopter's course can neither bear its heading out nor contradict it.
-        let is_doubtful = is_default && can_hover;
-        self.alarm.observe(time_s, orientation.is_none() || is_doubtful, || {
+        let is_suspect = is_default && can_hover;
+        self.alarm.observe(time_s, orientation.is_none() || is_suspect, || {
             let problem = match (is_default, orientation) {
                 (false, _) => "it gives no orientation, so the heading is the course and the wind is not estimated",
                 (true, None) => "its orientation is never set (w = 1, level and facing east), so the heading is the course and the wind is not estimated",

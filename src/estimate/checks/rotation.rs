@@ -3,7 +3,7 @@
 use nalgebra::UnitQuaternion;
 
 use super::MAX_IMU_GAP_S;
-use super::finding::{Alarm, FindingKind, Notice, SensorFinding};
+use super::finding::{Alarm, FindingKind, FindingLatch, SensorFinding};
 use crate::geometry::{Vec3, wrap_rad};
 
 /// An orientation may be repeated for this long beside a faster gyro.
@@ -24,7 +24,7 @@ const MIN_DISAGREEMENT_RAD: f64 = 0.5;
 /// From here on the ratio of two turns means something.
 const MIN_TURN_RAD: f64 = 0.2;
 const MAX_TURN_RATIO: f64 = 1.6;
-const NOTICE_S: f64 = 5.0;
+const LATCH_S: f64 = 5.0;
 const SETTLING_S: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
@@ -37,24 +37,25 @@ struct Previous {
     yaw_rate_radps: f64,
 }
 
-/// Sums that forget.
+/// The turns by the orientation and by the gyro, summed with exponential forgetting.
 #[derive(Clone, Copy, Debug, Default)]
 struct Turns {
     by_orientation_rad: f64,
     by_gyro_rad: f64,
-    /// Of the error of integrating so few samples.
+    /// The variance of the error of integrating so few samples.
     variance: f64,
     jumps: f64,
 }
 
+/// Detects jumps of the orientation, and a gyro that disagrees with it.
 #[derive(Debug)]
 pub(super) struct RotationCheck {
     previous: Option<Previous>,
     turns: Turns,
     reset_s: f64,
     alarm: Alarm,
-    yaw_jump: Notice,
-    unsettled: Notice,
+    yaw_jump: FindingLatch,
+    unsettled: FindingLatch,
 }
 
 impl Default for RotationCheck {
@@ -64,8 +65,8 @@ impl Default for RotationCheck {
             turns: Turns::default(),
             reset_s: f64::NEG_INFINITY,
             alarm: Alarm::new(0.5, 2.0),
-            yaw_jump: Notice::default(),
-            unsettled: Notice::default(),
+            yaw_jump: FindingLatch::default(),
+            unsettled: FindingLatch::default(),
         }
     }
 }
@@ -75,7 +76,8 @@ impl RotationCheck {
         self.reset_s = time_s;
     }
 
-    /// Gives the yaw's jump, if it has made one. A gyro of exactly zero is none.
+    /// Gives the yaw's jump, if it has made one. A gyro that reads exactly zero is taken to be
+    /// absent.
     pub fn handle_imu(
         &mut self,
         time_s: f64,
@@ -129,13 +131,13 @@ impl RotationCheck {
             self.turns.by_gyro_rad += gyro_turn_rad;
             let rate_change_radps = yaw_rate_radps - previous.yaw_rate_radps;
             self.turns.variance += (rate_change_radps * step_s / 2.0).powi(2);
-            self.judge(time_s);
+            self.evaluate(time_s);
         }
         None
     }
 
     pub fn report_jump(&mut self, time_s: f64, jump_rad: f64) {
-        self.yaw_jump.post(time_s, NOTICE_S, || {
+        self.yaw_jump.post(time_s, LATCH_S, || {
             let problem = format!(
                 "its yaw jumped by {:.0}° with no turn, as when an autopilot resets to its compass",
                 jump_rad.to_degrees().abs()
@@ -154,18 +156,18 @@ impl RotationCheck {
         }
     }
 
-    fn judge(&mut self, time_s: f64) {
+    fn evaluate(&mut self, time_s: f64) {
         let Turns { by_orientation_rad, by_gyro_rad, variance, .. } = self.turns;
         let difference_rad = (by_orientation_rad - by_gyro_rad).abs() - 3.0 * variance.sqrt();
         let ratio = by_orientation_rad / by_gyro_rad;
         let both_turn = by_orientation_rad.abs().min(by_gyro_rad.abs()) > MIN_TURN_RAD;
         let min_difference_rad = if both_turn { MIN_TURN_RAD } else { MIN_DISAGREEMENT_RAD };
         if (1.0 / MAX_TURN_RATIO..MAX_TURN_RATIO).contains(&ratio) && both_turn {
-            self.alarm.observe_sound(time_s);
+            self.alarm.observe_healthy(time_s);
         } else if difference_rad > min_difference_rad {
             self.alarm.observe_fault(time_s, || describe(ratio));
         } else {
-            self.alarm.observe_nothing();
+            self.alarm.observe_inconclusive();
         }
     }
 

@@ -15,8 +15,9 @@ const MIN_TURNING_MPS2: f64 = 1.0;
 /// In a steeper climb or descent the pitch is the aircraft's own, and a take-off is steered on the rudder.
 const MAX_CLIMB_MPS: f64 = 1.0;
 
+/// Checks that a fixed wing banks into its turns.
 #[derive(Debug)]
-pub(super) struct TurnCheck {
+pub(super) struct BankCheck {
     min_speed_mps: f64,
     /// The last sample's time and yaw.
     previous: Option<(f64, f64)>,
@@ -24,12 +25,12 @@ pub(super) struct TurnCheck {
     /// The sines of the lean forward and to the left.
     lean: Vec2,
     sideways_force_mps2: f64,
-    /// By the navigator.
+    /// The rate of climb, by the navigator.
     pub climb_mps: f64,
     alarm: Alarm,
 }
 
-impl TurnCheck {
+impl BankCheck {
     pub fn new(airframe: &Airframe) -> Self {
         Self {
             min_speed_mps: airframe.min_speed_mps,
@@ -45,7 +46,7 @@ impl TurnCheck {
     /// With no sample, or across a jump, there is no turn to measure.
     pub fn skip(&mut self) {
         self.previous = None;
-        self.alarm.observe_nothing();
+        self.alarm.observe_inconclusive();
     }
 
     pub fn handle_imu(&mut self, time_s: f64, sample: &ImuSample, ground_speed_mps: f64) {
@@ -74,7 +75,7 @@ impl TurnCheck {
             && self.sideways_force_mps2.abs() < needed_mps2 / 2.0
             && self.lean.norm() > (needed_mps2 / GRAVITY_MPS2).atan().sin() / 2.0;
         if !is_coordinated_turn {
-            return self.alarm.observe_nothing();
+            return self.alarm.observe_inconclusive();
         }
         let inward = self.lean.y * self.yaw_rate_radps.signum();
         let is_faulty = inward < (needed_mps2 / GRAVITY_MPS2).atan().sin() / 4.0;
@@ -105,7 +106,7 @@ mod tests {
     #[test]
     fn pitching_through_a_flat_turn_is_a_wrong_frame_only_in_level_flight() {
         let is_found = |climb_mps| {
-            let mut check = TurnCheck { climb_mps, ..TurnCheck::new(&plane()) };
+            let mut check = BankCheck { climb_mps, ..BankCheck::new(&plane()) };
             for time_s in (0..300).map(|sample| f64::from(sample) / 50.0) {
                 let sample = ImuSample {
                     orientation: Some(UnitQuaternion::from_euler_angles(0.0, -0.35, 0.2 * time_s)),

@@ -1,4 +1,4 @@
-//! Joint probabilistic data association: how likely each detection is to be each track's.
+//! Joint probabilistic data association (JPDA): how likely each detection is to be each track's.
 //!
 //! Tracks that share no detection are independent, so each cluster is solved alone: exactly if it
 //! is small, and otherwise by belief propagation (Williams and Lau, "Approximate evaluation of
@@ -55,6 +55,7 @@ pub(super) fn associate(tracks: &mut [Hypotheses], detections: usize) {
     }
 }
 
+/// Computes a cluster's exact marginals, by enumerating its joint events.
 fn enumerate(cluster: &mut [&mut Hypotheses], detections: usize) {
     /// Adds every way to complete an event of weight `so_far` to `sums`. Returns their total
     /// weight, less that factor.
@@ -90,6 +91,7 @@ fn enumerate(cluster: &mut [&mut Hypotheses], detections: usize) {
     visit(&tracks, cluster, &mut vec![false; detections], 1.0);
 }
 
+/// Approximates a cluster's marginals by loopy belief propagation.
 fn propagate(cluster: &mut [&mut Hypotheses], detections: usize) {
     // For each pairing: how free the detection is of other tracks, and how much this one wants it.
     let mut messages: Vec<Vec<(f64, f64)>> =

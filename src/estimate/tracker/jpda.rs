@@ -1,4 +1,4 @@
-//! One frame's update of a set of Kalman filters: gate, associate, and merge the hypotheses.
+//! One frame's JPDA update of a set of Kalman filters: gate, associate, and merge the hypotheses.
 
 use nalgebra::Matrix2x6;
 
@@ -10,27 +10,29 @@ use crate::geometry::Mat2;
 /// Bounds the work in a crowd: a track considers only this many of its likeliest detections.
 const MAX_IN_A_GATE: usize = 16;
 
-/// What is the same for every track in a frame.
+/// One frame's detections, with the measurement model that every track shares.
 pub(super) struct Scan<'a> {
     pub detections: &'a [Detection],
-    /// From a state now to the position when the frame was taken.
+    /// The observation matrix, from a state now to the position when the frame was taken.
     pub observation: Matrix2x6<f64>,
-    /// The doubt that a late frame adds: the target may have manoeuvred since.
+    /// The covariance that a late frame adds: the target may have manoeuvred since.
     pub lateness_noise: Mat2,
     pub clutter_per_m2: f64,
     pub gate_probability: f64,
 }
 
-pub(super) struct Outcome {
+/// What one frame's update gives one track.
+pub(super) struct TrackUpdate {
     pub posterior: Gaussian<6>,
     pub probabilities: Hypotheses,
-    /// How much likelier the frame is if the target exists than if it does not.
+    /// The likelihood ratio: how much likelier the frame is if the target exists than if it does
+    /// not.
     pub evidence: f64,
 }
 
 impl Scan<'_> {
     /// `tracks` holds each prior with the chance that its target was detected.
-    pub fn update(&self, tracks: &[(Gaussian<6>, f64)]) -> Vec<Outcome> {
+    pub fn update(&self, tracks: &[(Gaussian<6>, f64)]) -> Vec<TrackUpdate> {
         let gated: Vec<_> = tracks.iter().map(|(prior, _)| self.gate(prior)).collect();
         let weigh =
             |(gated, (_, chance)): (&Vec<(usize, Innovation<6, 2>)>, &(_, f64))| Hypotheses {
@@ -43,18 +45,18 @@ impl Scan<'_> {
         let evidence: Vec<_> = hypotheses.iter().map(Hypotheses::total).collect();
         associate(&mut hypotheses, self.detections.len());
 
-        let outcome = |(index, probabilities): (usize, Hypotheses)| {
+        let update = |(index, probabilities): (usize, Hypotheses)| {
             let prior = tracks[index].0;
             let corrected = (probabilities.detected.iter().zip(&gated[index]))
                 .map(|((_, weight), (_, fit))| (*weight, prior.corrected(fit)));
             let mixture: Vec<_> = corrected.chain([(probabilities.missed, prior)]).collect();
-            Outcome {
+            TrackUpdate {
                 posterior: Gaussian::merged(&mixture),
                 probabilities,
                 evidence: evidence[index],
             }
         };
-        hypotheses.into_iter().enumerate().map(outcome).collect()
+        hypotheses.into_iter().enumerate().map(update).collect()
     }
 
     fn gate(&self, prior: &Gaussian<6>) -> Vec<(usize, Innovation<6, 2>)> {
@@ -63,13 +65,13 @@ impl Scan<'_> {
         let expected_m = self.observation * prior.mean;
         let spread = self.observation * prior.covariance * self.observation.transpose()
             + self.lateness_noise;
-        let surprises = self.detections.iter().enumerate().filter_map(|(index, detection)| {
+        let gated = self.detections.iter().enumerate().filter_map(|(index, detection)| {
             let (miss, s) = (detection.position_m - expected_m, spread + detection.covariance);
             let adjugate = Mat2::new(s.m22, -s.m12, -s.m21, s.m11);
-            let surprise = miss.dot(&(adjugate * miss)) / s.determinant();
-            (surprise <= threshold).then_some((index, surprise))
+            let mahalanobis_squared = miss.dot(&(adjugate * miss)) / s.determinant();
+            (mahalanobis_squared <= threshold).then_some((index, mahalanobis_squared))
         });
-        let mut inside: Vec<_> = surprises.collect();
+        let mut inside: Vec<_> = gated.collect();
         if inside.len() > MAX_IN_A_GATE {
             inside.select_nth_unstable_by(MAX_IN_A_GATE, |a, b| a.1.total_cmp(&b.1));
             inside.truncate(MAX_IN_A_GATE);

@@ -1,39 +1,43 @@
-//! One track and the stages of its life.
+//! One track and its life cycle.
 
 use nalgebra::Vector6;
 
-use super::jpda::Outcome;
-use super::unseen::OccludedTargetFilter;
+use super::jpda::TrackUpdate;
+use super::occluded::OccludedTargetFilter;
 use super::{Detection, TrackEstimate, TrackStatus, TrackerSettings};
 use crate::estimate::Gaussian;
 use crate::geometry::{Mat2, Vec2, largest_sigma};
 
-/// Log odds at which a tentative track is believed: clutter gets there about once in a million.
+/// A sequential probability ratio test confirms a tentative track at these log odds. Clutter gets
+/// there about once in a million.
 const CONFIRMING_SCORE: f64 = 14.0;
 const REFUTING_SCORE: f64 = -5.0;
-const FEWEST_HITS: u32 = 3;
+const MIN_HITS: u32 = 3;
 /// A track that has stayed hidden against these odds is of nothing.
 const MIN_PLAUSIBILITY: f64 = 1e-6;
 
+/// Where a track is in its life cycle.
 #[derive(Clone, Debug)]
-pub(super) enum Stage {
-    /// May be clutter. The score is the log odds that it is not.
+pub(super) enum TrackPhase {
+    /// The track may be clutter. The score is the log odds that it is not.
     Tentative {
         score: f64,
     },
     Seen,
-    /// Takes no single detection, since its gate is wide enough to be sure of catching clutter.
-    /// It hands its id to a new track that is confirmed where its target could be.
+    /// An unseen track takes no single detection, since its gate is wide enough to be sure of
+    /// catching clutter. It hands its id to a new track that is confirmed where its target could
+    /// be.
     Unseen {
-        whereabouts: Option<OccludedTargetFilter>,
+        filter: Option<OccludedTargetFilter>,
         cued: bool,
     },
 }
 
+/// The tracker's own state for one target. Its id is 0 until it is confirmed.
 #[derive(Clone, Debug)]
 pub(super) struct Track {
     pub id: u32,
-    pub stage: Stage,
+    pub phase: TrackPhase,
     pub time_s: f64,
     pub belief: Gaussian<6>,
     pub born_s: f64,
@@ -46,14 +50,14 @@ pub(super) struct Track {
 }
 
 impl Track {
-    pub fn new(stage: Stage, time_s: f64, first: &Detection, speed_sigma_mps: f64) -> Self {
+    pub fn new(phase: TrackPhase, time_s: f64, first: &Detection, speed_sigma_mps: f64) -> Self {
         let mean = Vector6::new(first.position_m.x, first.position_m.y, 0.0, 0.0, 0.0, 0.0);
         let mut belief =
             Gaussian::independent(mean, [0.0, 0.0, speed_sigma_mps, speed_sigma_mps, 2.0, 2.0]);
         belief.covariance.fixed_view_mut::<2, 2>(0, 0).copy_from(&first.covariance);
         Self {
             id: 0,
-            stage,
+            phase,
             time_s,
             belief,
             born_s: time_s,
@@ -86,13 +90,13 @@ impl Track {
         }
     }
 
-    pub fn absorb(&mut self, outcome: &Outcome, stamp_s: f64) {
-        self.belief = outcome.posterior;
-        if let Stage::Tentative { score } = &mut self.stage {
-            *score += outcome.evidence.ln();
+    pub fn apply_update(&mut self, update: &TrackUpdate, stamp_s: f64) {
+        self.belief = update.posterior;
+        if let TrackPhase::Tentative { score } = &mut self.phase {
+            *score += update.evidence.ln();
         }
         self.frames_since_hit += 1;
-        if outcome.probabilities.missed < 0.5 {
+        if update.probabilities.missed < 0.5 {
             let fading = (-(stamp_s - self.last_hit_s).max(0.0) / 120.0).exp();
             if self.belief.covariance.m33 + self.belief.covariance.m44 < 16.0 {
                 let speed_mps = self.belief.mean.fixed_rows::<2>(2).norm();
@@ -105,39 +109,41 @@ impl Track {
         }
     }
 
-    pub fn has_earned_confirmation(&self) -> bool {
-        matches!(self.stage, Stage::Tentative { score } if score > CONFIRMING_SCORE)
-            && self.hits >= FEWEST_HITS
+    pub fn is_ready_to_confirm(&self) -> bool {
+        matches!(self.phase, TrackPhase::Tentative { score } if score > CONFIRMING_SCORE)
+            && self.hits >= MIN_HITS
     }
 
-    /// Counts frames as well as seconds, so that a slow camera loses no track between two.
+    /// Whether detections have stopped. It counts frames as well as seconds, so that a slow camera
+    /// loses no track between two.
     pub fn has_gone_quiet(&self, now_s: f64) -> bool {
         let quiet_s = now_s - self.last_hit_s;
         (quiet_s > 1.5 && self.frames_since_hit >= 3) || quiet_s > 16.0
     }
 
     pub fn is_dead(&self, now_s: f64, settings: &TrackerSettings) -> bool {
-        match &self.stage {
-            Stage::Tentative { score } => *score < REFUTING_SCORE || self.has_gone_quiet(now_s),
-            Stage::Seen => false,
-            Stage::Unseen { whereabouts, cued } => {
+        match &self.phase {
+            TrackPhase::Tentative { score } => {
+                *score < REFUTING_SCORE || self.has_gone_quiet(now_s)
+            }
+            TrackPhase::Seen => false,
+            TrackPhase::Unseen { filter, cued } => {
                 // Something barely glimpsed is not worth a long search. A cue waits until the
                 // aircraft has been there to look, but not for ever on ground that is under a roof.
                 let earned_s = 5.0 + 20.0 * (self.last_hit_s - self.born_s);
                 let overdue = if *cued {
-                    let looked_for_s = whereabouts.as_ref().and_then(|all| all.looked_for_s);
+                    let looked_for_s = filter.as_ref().and_then(|all| all.looked_for_s);
                     looked_for_s.is_some_and(|since_s| now_s - since_s > settings.forget_after_s)
                 } else {
                     now_s - self.last_hit_s > settings.forget_after_s.min(earned_s)
                 };
-                overdue
-                    || whereabouts.as_ref().is_some_and(|all| all.plausibility < MIN_PLAUSIBILITY)
+                overdue || filter.as_ref().is_some_and(|all| all.plausibility < MIN_PLAUSIBILITY)
             }
         }
     }
 
     /// The squared Mahalanobis distance between this track's position and another estimate.
-    pub fn mismatch(&self, position_m: Vec2, covariance: &Mat2) -> f64 {
+    pub fn mahalanobis_squared_to(&self, position_m: Vec2, covariance: &Mat2) -> f64 {
         let apart_m = position_m - self.position_m();
         let inverse = (self.position_covariance() + covariance).try_inverse();
         inverse.map_or(f64::INFINITY, |inverse| apart_m.dot(&(inverse * apart_m)))
@@ -145,10 +151,10 @@ impl Track {
 
     /// Whether this track's target could be the one that `found` follows.
     pub fn could_have_become(&self, found: &Self, settings: &TrackerSettings) -> bool {
-        let cued = match self.stage {
-            Stage::Unseen { cued, .. } => cued,
+        let cued = match self.phase {
+            TrackPhase::Unseen { cued, .. } => cued,
             // A turn too sharp for the filter leaves it coasting on, while a new track takes over.
-            Stage::Seen if self.frames_since_hit >= FEWEST_HITS - 1 => false,
+            TrackPhase::Seen if self.frames_since_hit >= MIN_HITS - 1 => false,
             _ => return false,
         };
         let uncertainty_m = largest_sigma(&found.position_covariance())
@@ -166,13 +172,13 @@ impl Track {
             && spread.cholesky().is_some_and(|factor| apart.dot(&factor.solve(&apart)) < 0.5)
     }
 
-    /// None while it is tentative.
+    /// The track's estimate, predicted to `now_s`; None while it is tentative.
     pub fn estimate(&self, now_s: f64, settings: &TrackerSettings) -> Option<TrackEstimate> {
-        let status = match self.stage {
-            Stage::Tentative { .. } => return None,
-            Stage::Seen => TrackStatus::Seen,
-            Stage::Unseen { cued: true, .. } => TrackStatus::Cued,
-            Stage::Unseen { cued: false, .. } => TrackStatus::Unseen,
+        let status = match self.phase {
+            TrackPhase::Tentative { .. } => return None,
+            TrackPhase::Seen => TrackStatus::Seen,
+            TrackPhase::Unseen { cued: true, .. } => TrackStatus::Cued,
+            TrackPhase::Unseen { cued: false, .. } => TrackStatus::Unseen,
         };
         let step_s = now_s - self.time_s;
         let noise = settings.model.process_noise(settings.manoeuvre_mps2.powi(2), step_s.abs());

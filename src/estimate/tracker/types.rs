@@ -38,15 +38,16 @@ impl Default for TrackerSettings {
     }
 }
 
+/// A measured position on the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Detection {
     pub position_m: Vec2,
-    /// All zero where the sender gave none.
+    /// The covariance is all zero where the sender gave none.
     pub covariance: Mat2,
 }
 
 impl Detection {
-    /// Every comparison here is false for NaN.
+    /// Whether the position and the covariance are usable. NaN fails each comparison here.
     pub fn is_plausible(&self) -> bool {
         let covariance = &self.covariance;
         let is_given = is_covariance(covariance) && covariance.trace() < 1e8;
@@ -59,7 +60,7 @@ impl Detection {
 pub(crate) struct Viewpoint {
     pub position_m: Vec2,
     pub altitude_m: f64,
-    /// None for a camera that sees all round.
+    /// The frustum is None for a camera that sees all round.
     pub frustum: Option<Frustum>,
 }
 
@@ -68,7 +69,7 @@ impl Viewpoint {
         Self { position_m, altitude_m, frustum: None }
     }
 
-    /// Of an aircraft in level flight, with the camera that the scenario gives it.
+    /// The viewpoint of an aircraft in level flight, with the camera that the scenario gives it.
     pub fn of(camera: &Camera, vehicle: &VehicleState, altitude_m: f64) -> Self {
         let frustum = camera
             .mount
@@ -91,7 +92,7 @@ impl Viewpoint {
     }
 }
 
-/// One look by one sensor.
+/// One sensor's detections at one time.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Frame {
     pub stamp_s: f64,
@@ -105,6 +106,7 @@ pub(crate) struct Frame {
     pub altitudes_m: Vec<Option<f64>>,
 }
 
+/// Whether a track's target has only been cued, is being detected, or has gone out of sight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TrackStatus {
     Cued,
@@ -112,6 +114,7 @@ pub(crate) enum TrackStatus {
     Unseen,
 }
 
+/// A confirmed track, as planners and the guard see it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct TrackEstimate {
     pub id: u32,
@@ -121,7 +124,7 @@ pub(crate) struct TrackEstimate {
     pub mean: Vector4<f64>,
     pub covariance: Matrix4<f64>,
     pub unseen_for_s: f64,
-    /// Only of a threat. Without it, the threat is taken to be at every altitude.
+    /// Only a threat has an altitude. Without one, the threat is taken to be at every altitude.
     pub altitude: Option<Altitude>,
 }
 
@@ -142,7 +145,8 @@ impl TrackEstimate {
         self.mean.xy() + self.velocity_mps() * (time_s - self.time_s)
     }
 
-    /// Carried straight on to another time.
+    /// The estimate extrapolated at constant velocity to another time, with its covariance
+    /// unchanged.
     pub fn moved_to(mut self, time_s: f64) -> Self {
         let position_m = self.position_at(time_s);
         (self.mean.x, self.mean.y, self.time_s) = (position_m.x, position_m.y, time_s);
@@ -163,7 +167,7 @@ pub(crate) struct Tracks {
     pub time_s: f64,
     pub targets: Vec<TrackEstimate>,
     pub threats: Vec<TrackEstimate>,
-    /// Of the newest camera frame; zero before the first.
+    /// The age of the newest camera frame; zero before the first.
     pub frame_age_s: f64,
     pub dropped: Dropped,
 }

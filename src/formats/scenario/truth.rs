@@ -27,14 +27,14 @@ pub(crate) enum Motion {
     Timed(Vec<(f64, Vec2)>),
     /// Without a start, from anywhere.
     Road {
-        driver: Arc<RoadMotionModel>,
+        road_model: Arc<RoadMotionModel>,
         start_m: Option<Vec2>,
     },
     /// One of the mission's agents, from somewhere that its belief allows for.
     Agent {
         agents: SimulatedAgents,
         number: usize,
-        driver: Option<Arc<RoadMotionModel>>,
+        road_model: Option<Arc<RoadMotionModel>>,
     },
 }
 
@@ -102,7 +102,7 @@ impl Truth {
             let agent = |number| Motion::Agent {
                 agents: agents.clone(),
                 number,
-                driver: first.roads.clone(),
+                road_model: first.roads.clone(),
             };
             targets.extend((targets.len()..agents.agents.len()).map(agent));
         }
@@ -186,7 +186,7 @@ fn motion(
                 roads.map_err(|error| error.or_at_key(&format!("{key}.road")))
             };
             Ok(Motion::Road {
-                driver: scenario.setups[0].roads.clone().map_or_else(own, Ok)?,
+                road_model: scenario.setups[0].roads.clone().map_or_else(own, Ok)?,
                 start_m,
             })
         }

@@ -9,16 +9,17 @@ use crate::sim::summary::{Closest, Violations};
 use crate::world::Airspace;
 use crate::world::city::City;
 
-pub(super) struct Limits {
-    /// For each aircraft, with whether it is breaking each kind of limit now.
+/// Measures the true distances to obstacles, the fence and traffic, and counts the violations.
+pub(super) struct ViolationCounter {
+    /// Each aircraft's airspace, and whether it is breaking each kind of limit now.
     aircraft: Vec<(Arc<Airspace>, [bool; 4])>,
-    /// Only for a flight that changes altitude among its obstacles.
+    /// The city is set only for a flight that changes altitude among its obstacles.
     city: Option<Arc<City>>,
     pub violations: Violations,
     pub closest_m: Closest,
 }
 
-impl Limits {
+impl ViolationCounter {
     pub fn new(setups: &[VehicleSetup]) -> Self {
         let aircraft =
             setups.iter().map(|setup| (setup.platform.airspace.clone(), [false; 4])).collect();
@@ -30,7 +31,7 @@ impl Limits {
         }
     }
 
-    pub fn watch(&mut self, scene: &Scene) {
+    pub fn update(&mut self, scene: &Scene) {
         for (index, own_m) in scene.flying() {
             let (airspace, at_m) = (self.aircraft[index].0.clone(), own_m.xy());
             let safety = airspace.safety;
@@ -76,14 +77,14 @@ impl Limits {
             {
                 *count += u64::from(distance_m < min_m && !*breaking);
                 *breaking = distance_m < min_m;
-                keep_least(closest_m, distance_m);
+                keep_min(closest_m, distance_m);
             }
-            keep_least(&mut closest.target, nearest_m(&scene.targets_m));
+            keep_min(&mut closest.target, nearest_m(&scene.targets_m));
         }
     }
 }
 
-fn keep_least(min_m: &mut Option<f64>, distance_m: f64) {
+fn keep_min(min_m: &mut Option<f64>, distance_m: f64) {
     if distance_m < min_m.unwrap_or(f64::INFINITY) {
         *min_m = Some(distance_m);
     }

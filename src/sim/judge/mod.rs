@@ -10,20 +10,20 @@ use crate::estimate::{Site, SiteBook};
 use crate::formats::scenario::Truth;
 use crate::missions::{Claims, Evidence, MissionKind, Scene, Scorer};
 use crate::runtime::VehicleSetup;
-use limits::Limits;
+use limits::ViolationCounter;
 use tracking::TrackScore;
 
-/// Between two looks at the limits, however slow the tick.
+/// The limits are checked at least this often, however slow the tick.
 const MAX_INTERVAL_S: f64 = 0.1;
 
 /// Sees the truth and the aircraft's claims, and makes the summary of a flight.
 pub(crate) struct Judge {
     mission: MissionKind,
     scorer: Option<Box<dyn Scorer>>,
-    limits: Limits,
+    limits: ViolationCounter,
     tracking: TrackScore,
     scores_tracks: bool,
-    /// As they were really visited.
+    /// The sites, as they were really visited.
     sites: SiteBook,
     /// The operator's changes to them that are still to come.
     site_orders: VecDeque<(f64, Site)>,
@@ -39,7 +39,7 @@ impl Judge {
         Self {
             mission: missions.initial.kind,
             scorer: missions.initial.scorer(),
-            limits: Limits::new(setups),
+            limits: ViolationCounter::new(setups),
             tracking: TrackScore::default(),
             scores_tracks: truth.simulation.scores_tracks,
             sites: SiteBook::new(&missions.sites()),
@@ -54,7 +54,7 @@ impl Judge {
     pub fn handle_scene(&mut self, scene: &Scene) {
         if scene.time_s - self.checked_s > self.interval_s - 1e-6 {
             self.checked_s = scene.time_s;
-            self.limits.watch(scene);
+            self.limits.update(scene);
             if let Some(scorer) = &mut self.scorer {
                 scorer.handle_scene(scene);
             }
@@ -75,7 +75,7 @@ impl Judge {
         if let Some(scorer) = &mut self.scorer {
             scorer.handle_tick(&Evidence { scene, sites: &self.sites, claims });
         }
-        self.tracking.watch(scene, claims.tracks)
+        self.tracking.update(scene, claims.tracks)
     }
 
     pub fn is_over(&self) -> bool {
@@ -91,7 +91,7 @@ impl Judge {
         by_kind.obstacle + by_kind.fence + by_kind.separation + by_kind.threat
     }
 
-    /// The fields that the truth decides. The driver adds the rest.
+    /// The fields of the summary that the truth decides. The caller adds the rest.
     pub fn summary(&self) -> Summary {
         let scorer = self.scorer.as_ref();
         Summary {

@@ -31,19 +31,21 @@ struct TargetScore {
     last_estimate_m: Option<Vec2>,
     id: Option<u32>,
     id_changes: u32,
-    /// Starts again on acquisition. For a target that is never found, it is the cue's error.
+    /// These errors start again on acquisition. For a target that is never found, they are the
+    /// cue's.
     errors: SquaredErrors,
     seen_errors: SquaredErrors,
     held: u64,
 }
 
+/// Pairs tracks with true targets on each tick, and accumulates the errors and id changes.
 #[derive(Default)]
 pub(super) struct TrackScore {
     targets: Vec<TargetScore>,
 }
 
 impl TrackScore {
-    pub fn watch(&mut self, scene: &Scene, tracks: &[TrackEstimate]) -> Vec<Option<f64>> {
+    pub fn update(&mut self, scene: &Scene, tracks: &[TrackEstimate]) -> Vec<Option<f64>> {
         self.targets.resize(scene.targets_m.len(), TargetScore::default());
         let distance_m = |target: usize, track: &TrackEstimate| {
             (track.position_at(scene.time_s) - scene.targets_m[target]).norm()
@@ -59,11 +61,12 @@ impl TrackScore {
             .flat_map(|target| tracks.iter().map(move |track| cost(target, track)));
         let paired = cheapest_assignment(&costs.collect::<Vec<_>>(), self.targets.len());
 
-        let score = |(index, score): (usize, &mut TargetScore)| {
+        let mut errors_m = Vec::with_capacity(self.targets.len());
+        for (index, score) in self.targets.iter_mut().enumerate() {
             let track = paired[index].map(|track| &tracks[track]);
-            score.watch(scene.time_s, scene.targets_m[index], track)
-        };
-        self.targets.iter_mut().enumerate().map(score).collect()
+            errors_m.push(score.update(scene.time_s, scene.targets_m[index], track));
+        }
+        errors_m
     }
 
     pub fn result(&self) -> Tracking {
@@ -80,7 +83,12 @@ impl TrackScore {
 }
 
 impl TargetScore {
-    fn watch(&mut self, time_s: f64, target_m: Vec2, track: Option<&TrackEstimate>) -> Option<f64> {
+    fn update(
+        &mut self,
+        time_s: f64,
+        target_m: Vec2,
+        track: Option<&TrackEstimate>,
+    ) -> Option<f64> {
         self.last_estimate_m =
             track.map(|track| track.position_at(time_s)).or(self.last_estimate_m);
         let error_m = (self.last_estimate_m? - target_m).norm();

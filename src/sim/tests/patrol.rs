@@ -14,13 +14,13 @@ const QUICK: [&str; 3] =
     ["planner.rate_hz=4", "camera={rate_hz: 1, false_alarms_per_frame: 0}", "sim.imu_rate_hz=10"];
 const PAPER: &str = "planner.algorithm=paper";
 
-struct Patrol {
+struct VisitLog {
     summary: Summary,
     /// Each tick on which an aircraft was over a site: the time, the aircraft and the site.
     overflights: Vec<(f64, usize, usize)>,
 }
 
-impl Patrol {
+impl VisitLog {
     fn fly(name: &str, overrides: &[&str]) -> Self {
         Self::watch(name, overrides, |_| {})
     }
@@ -61,7 +61,7 @@ impl Patrol {
 #[test]
 fn scenario_1_each_aircraft_takes_a_pair_of_sites() {
     for overrides in [&[][..], &[PAPER]] {
-        let patrol = Patrol::fly("patrol_1_basic", overrides);
+        let patrol = VisitLog::fly("patrol_1_basic", overrides);
         assert_eq!(
             [0, 1].map(|it| patrol.sites_of(&[it], 0.0..400.0)),
             [[0, 1], [2, 3]],
@@ -74,7 +74,7 @@ fn scenario_1_each_aircraft_takes_a_pair_of_sites() {
 fn scenario_2_a_third_aircraft_splits_one_pair_and_raises_the_information() {
     for overrides in [&[][..], &[PAPER]] {
         let [two, three] =
-            ["patrol_1_basic", "patrol_2_more_aircraft"].map(|name| Patrol::fly(name, overrides));
+            ["patrol_1_basic", "patrol_2_more_aircraft"].map(|name| VisitLog::fly(name, overrides));
         assert!(three.result().mean_information > 1.1 * two.result().mean_information);
         let mut shares = [0, 1, 2].map(|it| three.sites_of(&[it], 250.0..400.0));
         shares.sort();
@@ -85,7 +85,7 @@ fn scenario_2_a_third_aircraft_splits_one_pair_and_raises_the_information() {
 #[test]
 fn scenario_3_each_aircraft_stays_with_a_site_of_its_own() {
     for overrides in [&[][..], &[PAPER]] {
-        let patrol = Patrol::fly("patrol_3_one_each", overrides);
+        let patrol = VisitLog::fly("patrol_3_one_each", overrides);
         let mut shares: Vec<_> = (0..5).map(|it| patrol.sites_of(&[it], 120.0..240.0)).collect();
         shares.sort();
         assert_eq!(shares, [[0], [1], [2], [3], [4]], "{overrides:?}");
@@ -96,12 +96,12 @@ fn scenario_3_each_aircraft_stays_with_a_site_of_its_own() {
 #[test]
 fn scenario_4_every_site_is_kept_visited_among_nine_zones() {
     // Long enough for a second visit to the site that happens to come last.
-    let patrol = Patrol::fly("patrol_4_many_zones", &["duration_s=460"]);
+    let patrol = VisitLog::fly("patrol_4_many_zones", &["duration_s=460"]);
     assert!(
         patrol.result().sites.iter().all(|site| site.visits >= 2) && patrol.longest_gap_s() < 200.0
     );
     assert!(
-        Patrol::fly("patrol_4_many_zones", &[PAPER, "duration_s=460"]).result().mean_information
+        VisitLog::fly("patrol_4_many_zones", &[PAPER, "duration_s=460"]).result().mean_information
             < patrol.result().mean_information
     );
 }
@@ -109,7 +109,7 @@ fn scenario_4_every_site_is_kept_visited_among_nine_zones() {
 #[test]
 fn scenario_5_a_shorter_time_constant_draws_more_of_the_fleets_time() {
     let attention = |time_constant_s: u32| {
-        let patrol = Patrol::fly(
+        let patrol = VisitLog::fly(
             "patrol_5_urgent_site",
             &[&format!("mission.sites.5.time_constant_s={time_constant_s}")],
         );
@@ -120,13 +120,13 @@ fn scenario_5_a_shorter_time_constant_draws_more_of_the_fleets_time() {
 
 #[test]
 fn scenario_6_moving_sites_stay_visited() {
-    let patrol = Patrol::fly("patrol_6_moving_sites", &[]);
+    let patrol = VisitLog::fly("patrol_6_moving_sites", &[]);
     assert_eq!(patrol.sites_of(&[0, 1, 2], 250.0..500.0), [0, 1, 2, 3, 4, 5]);
 }
 
 #[test]
 fn scenario_7_the_rest_take_over_the_sites_of_the_aircraft_that_are_lost() {
-    let patrol = Patrol::fly("patrol_7_aircraft_lost", &[]);
+    let patrol = VisitLog::fly("patrol_7_aircraft_lost", &[]);
     assert!(
         patrol.sites_of(&[1, 3], 0.0..200.0).len() >= 3
             && patrol.sites_of(&[1, 3], 201.0..700.0).is_empty()
@@ -137,7 +137,7 @@ fn scenario_7_the_rest_take_over_the_sites_of_the_aircraft_that_are_lost() {
 #[test]
 fn scenario_8_sites_that_appear_join_the_rounds_and_one_that_is_removed_leaves_them() {
     let mut goals = BTreeSet::new();
-    let patrol = Patrol::watch(
+    let patrol = VisitLog::watch(
         "patrol_8_new_sites",
         &["site_orders.2={at_s: 300, remove: site1}"],
         |tick| {
@@ -159,7 +159,7 @@ fn scenario_8_sites_that_appear_join_the_rounds_and_one_that_is_removed_leaves_t
 fn aircraft_that_are_not_needed_stay_out_of_the_way() {
     let crowd = "duration_s: 200\nvehicles: [{position: [-500, 0]}, {position: [500, 0]}, {position: [0, -600]}, {position: [600, -700]}]";
     let mut resting = 0;
-    let patrol = Patrol::watch(
+    let patrol = VisitLog::watch(
         &format!(
             "{crowd}\nmission: {{kind: patrol, sites: [{{position: [0, 500]}}, {{position: [900, 600]}}]}}"
         ),
@@ -179,7 +179,7 @@ fn aircraft_that_are_not_needed_stay_out_of_the_way() {
 fn a_site_inside_the_turning_circle_is_reached_and_not_circled() {
     let tight = "duration_s: 40\nvehicles: [{position: [0, 0], min_speed_mps: 18}]\nmission: {kind: patrol, sites: [{position: [35, 10], radius_m: 10}, {position: [900, 0], value: 0.1}]}";
     for overrides in [&[][..], &["planner.algorithm=tour"]] {
-        assert_eq!(Patrol::fly(tight, overrides).sites_of(&[0], 0.0..30.0), [0], "{overrides:?}");
+        assert_eq!(VisitLog::fly(tight, overrides).sites_of(&[0], 0.0..30.0), [0], "{overrides:?}");
     }
 }
 
@@ -192,7 +192,7 @@ fn it_finds_its_way_into_a_concave_zone_and_reports_a_site_that_is_walled_in() {
     let text = format!(
         "duration_s: 400\nvehicles: [{{position: [0, -100]}}]\n{walls}\nmission: {{kind: patrol, sites: {sites}}}"
     );
-    let patrol = Patrol::watch(&text, &[], |tick| {
+    let patrol = VisitLog::watch(&text, &[], |tick| {
         westmost_m = tick.scene.aircraft[0].position_m.x.min(westmost_m)
     });
     assert!(patrol.sites_of(&[0], 0.0..400.0) == [0, 1] && westmost_m > -150.0);
@@ -203,13 +203,13 @@ fn it_finds_its_way_into_a_concave_zone_and_reports_a_site_that_is_walled_in() {
 fn a_multicopter_hovers_over_a_lone_site() {
     let mut last_m = Vec2::zeros();
     let lone = "duration_s: 60\nvehicles: [{kind: multicopter}]\nmission: {kind: patrol, sites: [{position: [200, 100]}]}";
-    Patrol::watch(lone, &[], |tick| last_m = tick.scene.aircraft[0].position_m);
+    VisitLog::watch(lone, &[], |tick| last_m = tick.scene.aircraft[0].position_m);
     assert!((last_m - Vec2::new(200.0, 100.0)).norm() < 8.0);
 }
 
 #[test]
 fn an_aircraft_that_joins_late_learns_the_visits_and_takes_a_share() {
-    let patrol = Patrol::watch(
+    let patrol = VisitLog::watch(
         "patrol_1_basic",
         &["faults=[{kind: absent, vehicle: 1, at_s: 0, for_s: 100}]"],
         |tick| {
@@ -234,7 +234,7 @@ fn with_loss_delay_and_a_partition_each_group_covers_the_sites_and_they_agree_ag
         "duration_s=800",
         "faults=[{kind: partition, vehicle: 0, at_s: 100, for_s: 550}]",
     ];
-    let patrol = Patrol::watch("patrol", &link, |tick| {
+    let patrol = VisitLog::watch("patrol", &link, |tick| {
         let informations =
             tick.aircraft.iter().map(|one| one.sites.information_at(tick.scene.time_s));
         let spread =

@@ -17,7 +17,7 @@ const MAX_CELLS: usize = 150_000;
 const MANOEUVRE: f64 = 0.3;
 const ROAD_SPEED_CHANGES_HZ: f64 = 0.2;
 
-/// One way that an agent may be.
+/// One hypothesis of an agent's position and velocity: a particle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct AgentState {
     pub position_m: Vec2,
@@ -25,15 +25,17 @@ pub(crate) struct AgentState {
     pub road_cell: Option<u32>,
 }
 
+/// Samples and propagates agents' states, in the open or on the roads. It also caches the lines of
+/// sight to the ground.
 #[derive(Debug)]
 pub(crate) struct AgentMotionModel {
     pub area: Bounds,
     world: Arc<World>,
-    driver: Option<Arc<RoadMotionModel>>,
+    road_model: Option<Arc<RoadMotionModel>>,
     pub altitude_m: f64,
     farthest_m: f64,
     lattice: Grid,
-    /// For each point of the lattice, once it has been asked for. None under a roof.
+    /// A sight ring for each point of the lattice, computed on first use. None under a roof.
     rings: Vec<OnceLock<Option<Box<SightRing<RAYS>>>>>,
 }
 
@@ -42,12 +44,12 @@ impl AgentMotionModel {
     pub fn new(
         area: Bounds,
         world: &Arc<World>,
-        driver: Option<Arc<RoadMotionModel>>,
+        road_model: Option<Arc<RoadMotionModel>>,
         [altitude_m, farthest_m]: [f64; 2],
     ) -> Self {
         let lattice = Grid::covering(area, FINEST_M, MAX_CELLS);
         let rings = lattice.values.iter().map(|_| OnceLock::new()).collect();
-        Self { area, world: world.clone(), driver, altitude_m, farthest_m, lattice, rings }
+        Self { area, world: world.clone(), road_model, altitude_m, farthest_m, lattice, rings }
     }
 
     #[inline]
@@ -76,14 +78,18 @@ impl AgentMotionModel {
     }
 
     fn roads_of(&self, agent: &Agent) -> Option<&RoadNetwork> {
-        self.driver.as_ref().filter(|_| agent.keeps_to_roads).map(|driver| &driver.network)
+        self.road_model
+            .as_ref()
+            .filter(|_| agent.keeps_to_roads)
+            .map(|road_model| &road_model.network)
     }
 
     pub fn road_cells(&self) -> usize {
-        self.driver.as_ref().map_or(0, |driver| driver.network.cell_count())
+        self.road_model.as_ref().map_or(0, |road_model| road_model.network.cell_count())
     }
 
-    /// Ways that an agent may be: round a place, to a standard deviation, or else anywhere.
+    /// Draws `count` states: normally distributed about `near_m` if that is given, and otherwise
+    /// uniformly.
     pub fn scatter(
         &self,
         agent: &Agent,
@@ -118,27 +124,29 @@ impl AgentMotionModel {
         (0..count).map(draw).collect()
     }
 
-    pub fn step(&self, agent: &Agent, roamer: &mut AgentState, step_s: f64, random: &mut Random) {
-        if let Some((roads, cell)) = self.roads_of(agent).zip(roamer.road_cell) {
+    /// Moves one particle on: a random walk in velocity that bounces off buildings, or a drive
+    /// along the roads.
+    pub fn step(&self, agent: &Agent, state: &mut AgentState, step_s: f64, random: &mut Random) {
+        if let Some((roads, cell)) = self.roads_of(agent).zip(state.road_cell) {
             let changes_speed = random.random::<f64>() < ROAD_SPEED_CHANGES_HZ * step_s;
             let new_speed_mps =
                 changes_speed.then(|| agent.top_speed_mps * random.random_range(-0.2..1.3));
             let speed_mps = new_speed_mps
-                .map_or(roamer.velocity_mps.norm(), |it| it.clamp(0.0, agent.top_speed_mps));
+                .map_or(state.velocity_mps.norm(), |it| it.clamp(0.0, agent.top_speed_mps));
             let cells = (speed_mps * step_s / CELL_M + random.random::<f64>()) as usize;
             if cells > 0 || changes_speed {
                 let cell = (0..cells).fold(cell as usize, |cell, _| next_cell(roads, cell, random));
-                *roamer = on_road(roads, cell, speed_mps);
+                *state = on_road(roads, cell, speed_mps);
             }
             return;
         }
         let push_mps = MANOEUVRE * agent.top_speed_mps * step_s.sqrt() * normal_2d(random);
-        roamer.velocity_mps = (roamer.velocity_mps + push_mps).cap_magnitude(agent.top_speed_mps);
-        let next_m = roamer.position_m + roamer.velocity_mps * step_s;
-        if self.is_open(next_m) || !self.is_open(roamer.position_m) {
-            roamer.position_m = next_m;
+        state.velocity_mps = (state.velocity_mps + push_mps).cap_magnitude(agent.top_speed_mps);
+        let next_m = state.position_m + state.velocity_mps * step_s;
+        if self.is_open(next_m) || !self.is_open(state.position_m) {
+            state.position_m = next_m;
         } else {
-            roamer.velocity_mps *= -0.5;
+            state.velocity_mps *= -0.5;
         }
     }
 }

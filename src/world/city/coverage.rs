@@ -15,9 +15,10 @@ const MAX_CELLS: usize = 200_000;
 /// The wall sensor fades out over the last of its range.
 const WALL_FADE_M: f64 = 3.0;
 
-/// A bit for each case.
+/// A set of the [`CASES`] cases, with a bit for each.
 pub(crate) type Cases = u32;
 
+/// One value for each navigation aid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Aids<T> {
     pub gps: T,
@@ -26,22 +27,24 @@ pub(crate) struct Aids<T> {
 }
 
 impl Aids<bool> {
-    /// A wall gives only a velocity.
+    /// Whether any of these aids fixes the position. A wall gives only a velocity.
     pub fn give_a_position(self) -> bool {
         self.gps || self.landmark
     }
 }
 
+/// A map of the cases in which each aid is available.
 #[derive(Debug)]
 pub(crate) struct Coverage {
     pub lattice: Grid,
     levels: usize,
-    /// By cell and then by level. None inside a building.
+    /// The cells are indexed by position and then by level. One inside a building is None.
     cells: Vec<Option<Aids<Cases>>>,
     open_sky: Aids<Cases>,
 }
 
-/// The first cases, in an order that is the aid's own.
+/// A set of cases that has this probability. `order` permutes the cases, to decorrelate one aid
+/// from another.
 fn cases_for(probability: f64, order: u32) -> Cases {
     let count = (probability.clamp(0.0, 1.0) * CASES as f64).round() as u32;
     (0..count).map(|index| 1 << (index * order % CASES as u32)).sum()
@@ -93,7 +96,7 @@ impl Coverage {
         Self { levels: city.levels_m.len(), cells, open_sky, lattice }
     }
 
-    /// Inside a building there are none.
+    /// The cases in which each aid works at a place. Inside a building no aid does.
     pub fn at(&self, position_m: Vec2, level: usize) -> Aids<Cases> {
         let index = self.lattice.nearest(position_m);
         if (self.lattice.position_of(index) - position_m).amax() > self.lattice.spacing_m {

@@ -1,5 +1,5 @@
-//! What a transit knows of the place that it crosses: the buildings at each level of its altitude
-//! band, and where GPS, landmarks and walls can be navigated by.
+//! The map for flight where GPS may be lost: the buildings at each level of an altitude band, and
+//! where GPS, landmarks and walls can be navigated by.
 
 mod coverage;
 mod sky;
@@ -21,7 +21,7 @@ const MAX_LEVELS: f64 = 5.0;
 const CLOSEST_LEVELS_M: f64 = 6.0;
 /// An aircraft this little under a level counts as being at it.
 const LEVEL_TOLERANCE_M: f64 = 1.0;
-/// So obstacles are checked lower still.
+/// A level's obstacles are taken this far below it, to cover that tolerance.
 const CHECKED_BELOW_LEVEL_M: f64 = 1.5;
 const FINEST_GRID_M: f64 = 2.5;
 
@@ -111,26 +111,28 @@ pub(crate) struct Landmark {
     pub position_m: Vec2,
 }
 
+/// The airspace at several levels, with the navigation aids in it.
 #[derive(Debug)]
 pub(crate) struct City {
     pub world: Arc<World>,
     pub safety: Safety,
     pub latitude_deg: f64,
-    /// Beyond it the sky is open.
+    /// Outside this area the sky is open.
     pub area: Bounds,
-    /// From the bottom of the altitude band to its top.
+    /// The flight levels, from the bottom of the altitude band to its top.
     pub levels_m: Vec<f64>,
     pub sensors: NavigationSettings,
     pub landmarks: Vec<Landmark>,
     /// The user's own probabilities of a fix. NaN where there is none.
     pub gps_grid: Option<Grid>,
-    /// These take seconds to make, so only what needs them does.
+    /// The airspace at each level. This and the coverage take seconds to make, so they are made on
+    /// first use.
     pub layers: OnceLock<Vec<Arc<Airspace>>>,
     pub coverage: OnceLock<Coverage>,
 }
 
 impl City {
-    /// Evenly through a band, with one at each altitude that must be flown at.
+    /// Spaces levels evenly through a band, with one at each altitude that must be flown at.
     pub fn choose_levels_m([low_m, high_m]: [f64; 2], needed_m: [f64; 2]) -> Vec<f64> {
         let gaps = ((high_m - low_m) / CLOSEST_LEVELS_M).floor().clamp(1.0, MAX_LEVELS - 1.0);
         let even_m = (0..=gaps as usize).map(|gap| low_m + (high_m - low_m) * gap as f64 / gaps);
@@ -143,7 +145,7 @@ impl City {
         levels_m
     }
 
-    /// That at which a level's obstacles are taken.
+    /// The altitude at which a level's obstacles are taken.
     pub fn checked_altitude_m(level_m: f64) -> f64 {
         level_m - CHECKED_BELOW_LEVEL_M
     }
@@ -193,18 +195,19 @@ impl City {
         self.coverage().at(at_m.xy(), self.level_at(at_m.z))
     }
 
-    /// That a place is inside an obstacle, given the map's error.
+    /// The probability that a place is inside an obstacle, given the map's error.
     pub fn obstacle_probability(&self, at_m: Vec3) -> f64 {
         let outside_m =
             self.layer_at(at_m.z).approximate_clearance_m(at_m.xy()) + self.safety.clearance_m;
         libm::erfc(outside_m / (self.sensors.map_error_m * std::f64::consts::SQRT_2)) / 2.0
     }
 
-    /// `day` is the share of a day that has passed.
+    /// The satellites in the sky when the fraction `day` of a day has passed.
     pub fn sky(&self, day: f64) -> Sky {
         Sky::nominal(self.latitude_deg, self.sensors.constellations, day)
     }
 
+    /// The user's probability of a fix at a place, if their grid has one there.
     pub fn given_gps(&self, at_m: Vec2) -> Option<f64> {
         let grid = self.gps_grid.as_ref()?;
         let index = grid.nearest(at_m);
@@ -212,7 +215,7 @@ impl City {
         Some(f64::from(grid.values[index])).filter(|value| is_on_it && !value.is_nan())
     }
 
-    /// The nearest.
+    /// The nearest landmark that is in range and not hidden.
     pub fn landmark_in_sight(&self, eye_m: Vec3) -> Option<&Landmark> {
         let away_m2 = |landmark: &Landmark| (landmark.position_m.push(0.0) - eye_m).norm_squared();
         let is_in_sight = |it: &&Landmark| {

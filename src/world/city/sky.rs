@@ -12,18 +12,18 @@ const RAYS: usize = 64;
 const REACH_M: f64 = 130.0;
 /// Receivers ignore satellites under about 10°.
 const CUT_OFF_SLOPE: f32 = 0.18;
-/// A little under its square.
+/// A little under the square of [`CUT_OFF_SLOPE`].
 const UNDER_CUT_OFF_SLOPE_2: f64 = 0.03;
 /// The most that `navigation.wall_range_m` can be.
 const MAX_WALL_DISTANCE_M: f64 = 30.0;
-/// One more than a fix needs, so that a receiver can check it.
-const FEWEST_SATELLITES: usize = 5;
+/// A fix needs four satellites, and a receiver needs one more to check it.
+const MIN_SATELLITES: usize = 5;
 const EARTH_RADIUS_KM: f64 = 6371.0;
-/// Of GPS's satellites.
+/// The orbit is that of the GPS satellites.
 const ORBIT_RADIUS_KM: f64 = 26_560.0;
 const ORBIT_INCLINATION_RAD: f64 = 0.96;
 
-/// How high the buildings stand all round a place in the air.
+/// An elevation mask: how high the buildings stand all round a place in the air.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SkyMask {
     /// The tangent of the elevation, along each ray of a [`SightRing`].
@@ -38,7 +38,7 @@ impl SkyMask {
 }
 
 impl World {
-    /// One for each altitude, of which the lowest comes first.
+    /// The elevation mask at each altitude. The lowest altitude must come first.
     pub fn sky_masks(&self, at_m: Vec2, altitudes_m: &[f64]) -> Vec<SkyMask> {
         let open = SkyMask { slopes: [CUT_OFF_SLOPE; RAYS], nearest_wall_m: f64::INFINITY };
         let mut masks = vec![open; altitudes_m.len()];
@@ -63,7 +63,7 @@ impl World {
 /// The satellites above the cut-off at one moment.
 #[derive(Clone, Debug)]
 pub(crate) struct Sky {
-    /// Each one's ray, the tangent of its elevation, and what it adds to the normal matrix.
+    /// Each satellite's ray, the tangent of its elevation, and its term of the normal matrix.
     satellites: Vec<(usize, f32, Matrix4<f32>)>,
 }
 
@@ -105,12 +105,12 @@ impl Sky {
         }
     }
 
-    /// The position's dilution of precision: its error over that of one range. Infinite with no fix.
+    /// The position dilution of precision (PDOP). It is infinite with no fix.
     pub fn dilution(&self, mask: &SkyMask) -> f64 {
         let in_view = self.satellites.iter().filter(|(ray, slope, _)| *slope > mask.slopes[*ray]);
         let (count, normal) =
             in_view.fold((0, Matrix4::zeros()), |(count, sum), (.., part)| (count + 1, sum + part));
-        let covariance = (count >= FEWEST_SATELLITES).then(|| normal.try_inverse()).flatten();
+        let covariance = (count >= MIN_SATELLITES).then(|| normal.try_inverse()).flatten();
         let variance =
             covariance.map(|it| f64::from(it.m11 + it.m22 + it.m33)).filter(|it| *it > 0.0);
         variance.map_or(f64::INFINITY, f64::sqrt)

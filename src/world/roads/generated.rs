@@ -1,5 +1,5 @@
-//! The paper's generated cities: square road tiles that fit their neighbours, and a building in
-//! some of the blocks between them.
+//! Generated cities, after Hague and Wolek: square road tiles that fit their neighbours, and a
+//! building in some of the blocks between them.
 
 use petgraph::unionfind::UnionFind;
 use rand::RngExt;
@@ -18,6 +18,7 @@ const MAX_TRIES: usize = 200;
 /// A tile has a bit for each side that a road leaves by: west, south, east and north.
 const SIDES: [[f64; 2]; 4] = [[-1.0, 0.0], [0.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
 
+// How built-up a generated city is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Density {
@@ -51,13 +52,14 @@ impl Density {
     }
 }
 
+/// The roads and buildings of a random city.
 pub(crate) struct GeneratedCity {
     pub roads: Vec<RoadLine>,
     pub buildings: Vec<Obstacle>,
 }
 
 impl GeneratedCity {
-    /// A square centred on the origin.
+    /// Generates a square city, centred on the origin.
     pub fn generate(density: Density, size_m: f64, seed: u64) -> Self {
         let (side, mut random) = ((size_m / TILE_M).round() as usize, random_stream(seed, 0));
         let centre_m = |column: usize, row: usize| {
@@ -91,7 +93,8 @@ impl GeneratedCity {
     }
 }
 
-/// Collapses the tiles one by one, each to a weighted choice among those that fit so far.
+/// Wave function collapse: sets the tiles one by one, each to a weighted choice among those that
+/// fit so far.
 fn lay_tiles(density: Density, side: usize, random: &mut Random) -> Vec<u8> {
     let mut tiles: Vec<u8> = Vec::new();
     for index in 0..side * side {
@@ -100,18 +103,22 @@ fn lay_tiles(density: Density, side: usize, random: &mut Random) -> Vec<u8> {
                 && (index < side || tile >> 1 & 1 == tiles[index - side] >> 3)
         };
         let choices: Vec<u8> = (0..16).filter(fits).collect();
-        let mut luck = random.random::<f64>()
+        let mut draw = random.random::<f64>()
             * choices.iter().map(|&tile| density.weight_of(tile)).sum::<f64>();
-        let chosen = choices.iter().find(|&&tile| {
-            luck -= density.weight_of(tile);
-            luck < 0.0
-        });
-        tiles.push(*chosen.unwrap_or(&choices[choices.len() - 1]));
+        let mut chosen = choices[choices.len() - 1];
+        for &tile in &choices {
+            draw -= density.weight_of(tile);
+            if draw < 0.0 {
+                chosen = tile;
+                break;
+            }
+        }
+        tiles.push(chosen);
     }
     tiles
 }
 
-/// Says whether that was all of it.
+/// Removes all but the largest connected component. Returns true if there was nothing to remove.
 fn keep_largest_part(tiles: &mut [u8], side: usize) -> bool {
     let mut parts = UnionFind::<usize>::new(tiles.len());
     for (index, tile) in tiles.iter().enumerate() {
@@ -127,11 +134,14 @@ fn keep_largest_part(tiles: &mut [u8], side: usize) -> bool {
         .filter(|&index| tiles[index] != 0)
         .for_each(|index| sizes[parts.find(index)] += 1);
     let largest = (0..tiles.len()).max_by_key(|&part| sizes[part]);
-    let strays = tiles
-        .iter_mut()
-        .enumerate()
-        .filter(|(index, tile)| **tile != 0 && Some(parts.find(*index)) != largest);
-    strays.map(|(_, tile)| *tile = 0).count() == 0
+    let mut was_connected = true;
+    for (index, tile) in tiles.iter_mut().enumerate() {
+        if *tile != 0 && Some(parts.find(index)) != largest {
+            *tile = 0;
+            was_connected = false;
+        }
+    }
+    was_connected
 }
 
 fn building(block_corner_m: Vec2, random: &mut Random) -> Obstacle {

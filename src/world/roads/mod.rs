@@ -1,4 +1,4 @@
-//! The roads that a vehicle is searched for on, and what can be seen of them from the air.
+//! The road network, how a vehicle drives on it, and what can be seen of it from the air.
 
 mod generated;
 mod motion;

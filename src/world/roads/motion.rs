@@ -1,5 +1,5 @@
-//! The Markov driver of Hague and Wolek: each second it may change speed, and then drives that many
-//! cells, choosing a way at each junction.
+//! The Markov chain of Hague and Wolek: each second a vehicle may change speed, and then drives
+//! that many cells, choosing a way at each junction.
 //!
 //! The transition matrix is never built. Driving one cell is a shift of the whole probability
 //! vector, mended at the junctions, which is many times quicker and takes next to no memory.
@@ -13,13 +13,13 @@ use super::network::{CELL_M, RoadNetwork};
 use crate::geometry::{Extremes, wrap_rad};
 use crate::model::Random;
 
-/// In cells a second.
-const FASTEST: usize = 5;
+/// The highest speed, in cells a second.
+const MAX_SPEED: usize = 5;
 /// The paper's tables I, IV and V, for 5 to 25 m/s: the chance of turning back at any junction,
 /// and that of going straight on where there are two turns or one to choose instead.
-const BACK: [f32; FASTEST] = [0.05, 0.0, 0.0, 0.0, 0.0];
-const STRAIGHT_PAST_TWO_TURNS: [f32; FASTEST] = [0.5, 0.7, 0.85, 0.95, 1.0];
-const STRAIGHT_PAST_ONE_TURN: [f32; FASTEST] = [0.575, 0.75, 0.875, 0.95, 1.0];
+const BACK: [f32; MAX_SPEED] = [0.05, 0.0, 0.0, 0.0, 0.0];
+const STRAIGHT_PAST_TWO_TURNS: [f32; MAX_SPEED] = [0.5, 0.7, 0.85, 0.95, 1.0];
+const STRAIGHT_PAST_ONE_TURN: [f32; MAX_SPEED] = [0.575, 0.75, 0.875, 0.95, 1.0];
 /// A way within this angle of straight on counts as that.
 const STRAIGHT_RAD: f64 = 0.6;
 /// The chance of entering a one-way street from the wrong end.
@@ -44,29 +44,31 @@ impl Default for DriverSettings {
     }
 }
 
+/// One state of the Markov chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RoadState {
     pub cell: usize,
-    /// In cells a second.
+    /// The speed is in cells a second.
     pub speed: usize,
 }
 
 #[derive(Debug)]
 struct Turn {
     to_cell: usize,
-    /// By speed, less one.
-    chances: [f32; FASTEST],
+    /// The probability of this turn at each speed, from one cell a second up.
+    chances: [f32; MAX_SPEED],
 }
 
-/// A vector over states holds every cell at the slowest speed, then at the next, and so on.
+/// The Markov chain of a vehicle on the roads. A vector over states holds every cell at the slowest
+/// speed, then at the next, and so on.
 #[derive(Debug)]
 pub(crate) struct RoadMotionModel {
     pub network: RoadNetwork,
     pub speeds: std::ops::RangeInclusive<usize>,
-    /// For each state.
+    /// The probabilities of slowing and of speeding up, for each state.
     slowing: Vec<f32>,
-    quickening: Vec<f32>,
-    /// For each lane.
+    speeding_up: Vec<f32>,
+    /// The turns at the end of each lane.
     turns: Vec<Vec<Turn>>,
 }
 
@@ -78,16 +80,16 @@ impl RoadMotionModel {
             let lane = &network.lanes[network.lane_of(cell)];
             // Where a road only changes its kind there is nothing to slow down for.
             let cells_left = if lane.exits.len() == 2 { usize::MAX } else { lane.cells.end - cell };
-            let (slowing, quickening) = speed_change(speed, cells_left);
+            let (slowing, speeding_up) = speed_change(speed, cells_left);
             let slowing = if speed == 1 { settings.stop_probability as f32 } else { slowing };
-            (slowing, if speed == top { 0.0 } else { quickening.min(1.0 - slowing) })
+            (slowing, if speed == top { 0.0 } else { speeding_up.min(1.0 - slowing) })
         };
         let states = speeds
             .clone()
             .flat_map(|speed| (0..network.cell_count()).map(move |cell| (speed, cell)));
-        let (slowing, quickening) = states.map(change).unzip();
+        let (slowing, speeding_up) = states.map(change).unzip();
         let turns = (0..network.lanes.len()).map(|lane| turns(&network, lane)).collect();
-        Self { network, speeds, slowing, quickening, turns }
+        Self { network, speeds, slowing, speeding_up, turns }
     }
 
     pub fn state_count(&self) -> usize {
@@ -113,10 +115,10 @@ impl RoadMotionModel {
         masses
     }
 
-    /// One second. `spare` is working space.
-    pub fn propagate(&self, probabilities: &mut [f32], spare: &mut Vec<f32>) {
-        self.change_speeds(probabilities, spare);
-        self.drive(probabilities, 0.0..1.0, spare);
+    /// Predicts a distribution one second on. `scratch` is working space.
+    pub fn propagate(&self, probabilities: &mut [f32], scratch: &mut Vec<f32>) {
+        self.change_speeds(probabilities, scratch);
+        self.drive(probabilities, 0.0..1.0, scratch);
     }
 
     pub fn change_speeds(&self, probabilities: &mut [f32], from_slower: &mut Vec<f32>) {
@@ -126,10 +128,10 @@ impl RoadMotionModel {
         dispatch!(Level::new(), _simd => {
             for first in (0..probabilities.len()).step_by(cells) {
                 let (layer, faster) = probabilities[first..].split_at_mut(cells);
-                let (slowing, quickening) = (&self.slowing[first..][..cells], &self.quickening[first..][..cells]);
+                let (slowing, speeding_up) = (&self.slowing[first..][..cells], &self.speeding_up[first..][..cells]);
                 for (cell, carried) in from_slower[..cells].iter_mut().enumerate() {
-                    let stays = layer[cell] * (1.0 - slowing[cell] - quickening[cell]).max(0.0);
-                    (layer[cell], *carried) = (stays + *carried, layer[cell] * quickening[cell]);
+                    let stays = layer[cell] * (1.0 - slowing[cell] - speeding_up[cell]).max(0.0);
+                    (layer[cell], *carried) = (stays + *carried, layer[cell] * speeding_up[cell]);
                 }
                 for ((here, faster), slowing) in layer.iter_mut().zip(&*faster).zip(&self.slowing[first + cells..]) {
                     *here += faster * slowing;
@@ -138,7 +140,7 @@ impl RoadMotionModel {
         });
     }
 
-    /// The driving that falls in a part of the second, so that frames can come at any time.
+    /// Applies the driving that falls in a part of the second, so that frames can come at any time.
     pub fn drive(
         &self,
         probabilities: &mut [f32],
@@ -166,31 +168,31 @@ impl RoadMotionModel {
         }
     }
 
-    /// One second of one vehicle. It tells `visit` each cell that it enters.
+    /// Draws one second of one vehicle's motion, and calls `visit` with each cell that it enters.
     pub fn sample(
         &self,
         mut state: RoadState,
         random: &mut Random,
         mut visit: impl FnMut(usize),
     ) -> RoadState {
-        let (index, luck) = (self.index(state), random.random::<f32>());
-        if luck < self.slowing[index] {
+        let (index, draw) = (self.index(state), random.random::<f32>());
+        if draw < self.slowing[index] {
             state.speed -= 1;
-        } else if luck < self.slowing[index] + self.quickening[index] {
+        } else if draw < self.slowing[index] + self.speeding_up[index] {
             state.speed += 1;
         }
         for _ in 0..state.speed {
             let lane = self.network.lane_of(state.cell);
             state.cell += 1;
             if state.cell == self.network.lanes[lane].cells.end {
-                let mut luck = random.random::<f32>();
+                let mut draw = random.random::<f32>();
                 for turn in
                     self.turns[lane].iter().filter(|turn| turn.chances[state.speed - 1] > 0.0)
                 {
-                    if luck >= 0.0 {
+                    if draw >= 0.0 {
                         state.cell = turn.to_cell;
                     }
-                    luck -= turn.chances[state.speed - 1];
+                    draw -= turn.chances[state.speed - 1];
                 }
             }
             visit(state.cell);
@@ -207,13 +209,14 @@ fn speed_change(speed: usize, cells_left: usize) -> (f32, f32) {
     match cells_left.checked_sub(braking_cells) {
         _ if speed == 0 => (0.0, CHANCE_TO_MOVE_OFF),
         None => (0.0, 0.9),
-        Some(spare) if spare <= speed => (0.9, 0.0),
-        Some(spare) if spare <= 2 * speed => (0.05, 0.05),
+        Some(margin) if margin <= speed => (0.9, 0.0),
+        Some(margin) if margin <= 2 * speed => (0.05, 0.05),
         Some(_) => (0.0, 0.9),
     }
 }
 
-/// Any shape of junction, as the nearest of the paper's three.
+/// The turn probabilities at the end of a lane. Any shape of junction is treated as the nearest of
+/// the paper's three.
 fn turns(network: &RoadNetwork, from: usize) -> Vec<Turn> {
     let (lanes, back) = (&network.lanes, network.opposite_lane(from));
     let bend_rad = |exit: &usize| {

@@ -11,6 +11,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::geometry::{Bounds, Segment, Vec2, angle_of, shortest_distances};
 
+/// The nominal length of a road cell.
 pub(crate) const CELL_M: f64 = 5.0;
 
 /// A road as a map draws it. Lines join only where they share a corner, so a bridge does not join
@@ -19,10 +20,11 @@ pub(crate) const CELL_M: f64 = 5.0;
 pub(crate) struct RoadLine {
     pub corners_m: Vec<Vec2>,
     pub one_way: bool,
-    /// In a tunnel.
+    /// Whether it is in a tunnel, and so cannot be seen.
     pub covered: bool,
 }
 
+/// One direction of a road, from one junction to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Lane {
     pub cells: Range<usize>,
@@ -33,11 +35,12 @@ pub(crate) struct Lane {
     pub exit_heading_rad: f64,
 }
 
+/// A directed graph of lanes, each cut into cells.
 #[derive(Debug, Default)]
 pub(crate) struct RoadNetwork {
     pub points_m: Vec<Vec2>,
     pub covered: Vec<bool>,
-    /// In the order of their cells.
+    /// The lanes are in the order of their cells.
     pub lanes: Vec<Lane>,
     lane_of_cell: Vec<u32>,
 }
@@ -51,7 +54,8 @@ struct Piece {
 }
 
 impl RoadNetwork {
-    /// Keeps what lies in `district`. Fails with the roads' length if they pass `most_points`.
+    /// Builds the network of the roads in `district`. Fails with their length if they need more
+    /// than `max_points`.
     pub fn new(lines: &[RoadLine], district: Bounds, max_points: usize) -> Result<Self, f64> {
         let (corners_m, pieces) = split(lines, district);
         let length_m: f64 = pieces
@@ -134,7 +138,7 @@ impl RoadNetwork {
         self.lane_of_cell[cell] as usize
     }
 
-    /// The same place, facing the other way. So too for lanes.
+    /// The cell at the same place that faces the other way.
     pub fn opposite_cell(&self, cell: usize) -> usize {
         self.cell_count() - 1 - cell
     }
@@ -162,11 +166,11 @@ impl RoadNetwork {
         }
     }
 
-    /// From one point to every other along the roads, whichever way they may be driven. To a piece
-    /// that no road leads to, it is the straight distance.
+    /// The distance by road from one point to every other, ignoring one-way rules. A point that no
+    /// road leads to gets the straight distance.
     pub fn distances_m(&self, from: usize) -> Vec<f32> {
         let mut distances_m =
-            shortest_distances(self.points_m.len(), [(from, 0.0)], |point, tell| {
+            shortest_distances(self.points_m.len(), [(from, 0.0)], |point, relax| {
                 for cell in [point, self.opposite_cell(point)] {
                     let lane = &self.lanes[self.lane_of(cell)];
                     let (onward, exits) = if cell + 1 < lane.cells.end {
@@ -178,7 +182,7 @@ impl RoadNetwork {
                         .into_iter()
                         .chain(exits.iter().map(|&exit| self.lanes[exit].cells.start));
                     for next in cells.map(|cell| self.point_of(cell)) {
-                        tell(next, (self.points_m[next] - self.points_m[point]).norm() as f32);
+                        relax(next, (self.points_m[next] - self.points_m[point]).norm() as f32);
                     }
                 }
             });
@@ -267,6 +271,7 @@ fn join(corners: usize, pieces: &[Piece]) -> Vec<Vec<Piece>> {
     roads
 }
 
+/// The Morton code of a position.
 fn z_order(offset_m: Vec2) -> u64 {
     let [east, north] = [offset_m.x, offset_m.y].map(|metres| (metres / 50.0) as u64);
     (0..32).map(|bit| (east >> bit & 1) << (2 * bit) | (north >> bit & 1) << (2 * bit + 1)).sum()

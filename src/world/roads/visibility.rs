@@ -12,7 +12,7 @@ const MAX_CELLS_IN_RANGE: f64 = 40.0;
 const MAX_CELLS: f64 = 2e6;
 const RAYS: usize = 1024;
 
-/// Road points, as the words of a bit set that are not zero, each with its place.
+/// A sparse bit set of road points: its non-zero words, each with its index.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct PointSet<'a>(&'a [(u32, u64)]);
 
@@ -47,7 +47,7 @@ impl<'a> PointSet<'a> {
 
 /// The sets of one grid of cells.
 #[derive(Debug)]
-struct Level {
+struct PyramidLevel {
     columns: usize,
     rows: usize,
     /// Where each cell's words start, and where the last one's end.
@@ -55,7 +55,7 @@ struct Level {
     words: Vec<(u32, u64)>,
 }
 
-impl Level {
+impl PyramidLevel {
     fn new(columns: usize, rows: usize, cells: impl Iterator<Item = Vec<(u32, u64)>>) -> Self {
         let mut level = Self { columns, rows, starts: vec![0], words: Vec::new() };
         for words in cells {
@@ -90,13 +90,14 @@ impl Level {
     }
 }
 
+/// The road points in view from each cell of the sky, as a pyramid of max-pooled grids.
 #[derive(Debug)]
 pub(crate) struct RoadVisibility {
     pub altitude_m: f64,
     pub cell_m: f64,
     corner_m: Vec2,
-    /// Each has cells twice as wide as the one before.
-    levels: Vec<Level>,
+    /// Each level has cells twice as wide as the one before.
+    levels: Vec<PyramidLevel>,
 }
 
 impl RoadVisibility {
@@ -141,8 +142,9 @@ impl RoadVisibility {
                 }
             }
         }
-        let finest = Level::new(columns, rows, cells.into_iter());
-        let coarser = |level: &Level| (level.columns.max(level.rows) > 1).then(|| level.pooled());
+        let finest = PyramidLevel::new(columns, rows, cells.into_iter());
+        let coarser =
+            |level: &PyramidLevel| (level.columns.max(level.rows) > 1).then(|| level.pooled());
         visibility.levels = std::iter::successors(Some(finest), coarser).collect();
         visibility
     }

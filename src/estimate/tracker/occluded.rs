@@ -1,7 +1,7 @@
 //! Where a target may be while no camera sees it.
 //!
-//! A Kalman filter would carry on in a straight line, out into the open where the target plainly
-//! is not. Particles can use that evidence, and so stay behind the building that hides it.
+//! A Kalman filter would carry on in a straight line, out into the open where the target plainly is
+//! not. Particles can use that negative information, and so stay behind the building that hides it.
 
 use rand::RngExt;
 
@@ -21,7 +21,7 @@ const CHANCE_TO_TURN: f64 = 0.2;
 const ACCELERATION_MPS2: f64 = 2.5;
 /// The time in plain view in which a particle's weight falls to 1/e. It is far longer than the
 /// detector's miss rate implies, because trees and bridges are not on the map.
-const DOUBT_S: f64 = 0.7;
+const IN_VIEW_DECAY_S: f64 = 0.7;
 /// Particles further apart than about this are different places to look, and are not averaged.
 const NEIGHBOURHOOD_M: f64 = 120.0;
 
@@ -33,16 +33,17 @@ struct Particle {
     wanted_speed_mps: f64,
 }
 
+/// A particle filter for one target that is out of sight.
 #[derive(Clone, Debug)]
 pub(super) struct OccludedTargetFilter {
     pub time_s: f64,
     /// The chance that a real target would have stayed unseen so far.
     pub plausibility: f64,
-    /// When that fell below a half.
+    /// The time at which the plausibility fell below a half.
     pub looked_for_s: Option<f64>,
     usual_speed_mps: f64,
     particles: Vec<Particle>,
-    /// As they were when the target vanished.
+    /// The particles as they were when the target vanished.
     first_particles: Vec<Particle>,
 }
 
@@ -72,7 +73,7 @@ impl OccludedTargetFilter {
     /// Moves the particles on, and thins out those that a camera would have seen.
     pub fn advance_to(&mut self, time_s: f64, random: &mut Random, in_view: impl Fn(Vec2) -> bool) {
         let step_s = time_s - std::mem::replace(&mut self.time_s, time_s);
-        let weight_in_view = (-step_s.min(2.0) / DOUBT_S).exp();
+        let weight_in_view = (-step_s.min(2.0) / IN_VIEW_DECAY_S).exp();
         let mut weights = Vec::with_capacity(PARTICLES);
         for particle in &mut self.particles {
             particle.wander(step_s, self.usual_speed_mps, random);

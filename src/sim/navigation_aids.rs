@@ -1,9 +1,9 @@
-//! What a transit's aircraft can really navigate by, where it really is.
+//! The true availability of GPS, landmarks and walls among buildings.
 
 use nalgebra::Matrix3;
 use rand::RngExt;
 
-use super::aircraft::Aircraft;
+use super::aircraft::AircraftDynamics;
 use crate::estimate::Reading;
 use crate::model::{Random, normal_3d};
 use crate::world::city::{City, Sky};
@@ -12,23 +12,24 @@ const LANDMARK_DETECTION_PROBABILITY: f64 = 0.9;
 /// The camera has a landmark in its image if it is aimed this near.
 const AIMED_WITHIN_M: f64 = 15.0;
 
-pub(super) struct Street {
+/// Simulates the landmark and wall sensors, and the buildings' masking of GPS.
+pub(super) struct NavigationAids {
     pub city: std::sync::Arc<City>,
-    /// At a time of day of this flight's own, which is none of those that the planner allows for.
+    /// The satellites at a random time of day, which is none of those that the planner allows for.
     sky: Sky,
-    /// Where the user's grid gives a higher probability than this, there is a fix.
-    luck: f64,
+    /// There is a fix wherever the user's grid gives a higher probability than this uniform draw.
+    fix_threshold: f64,
 }
 
-impl Street {
+impl NavigationAids {
     pub fn new(city: &std::sync::Arc<City>, random: &mut Random) -> Self {
-        Self { city: city.clone(), sky: city.sky(random.random()), luck: random.random() }
+        Self { city: city.clone(), sky: city.sky(random.random()), fix_threshold: random.random() }
     }
 
     /// Hands over the sightings and wall-relative velocities, and says whether there is a fix.
     pub fn sense(
         &self,
-        aircraft: &Aircraft,
+        aircraft: &AircraftDynamics,
         random: &mut Random,
         mut send: impl FnMut(Reading),
     ) -> bool {
@@ -56,7 +57,7 @@ impl Street {
         }
         city.given_gps(at_m.xy()).map_or_else(
             || sensors.gives_a_fix(self.sky.dilution(&mask)),
-            |chance| chance > self.luck,
+            |chance| chance > self.fix_threshold,
         )
     }
 }
