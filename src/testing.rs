@@ -71,7 +71,7 @@ pub(crate) fn road(corners_m: &[[f64; 2]]) -> RoadLine {
     }
 }
 
-/// The paper's driver, who never stops.
+/// The paper's road motion model, in which the vehicle never stops.
 pub(crate) fn driver_on(roads: &[RoadLine], top_speed_mps: f64) -> RoadMotionModel {
     let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(1e4);
     let network = RoadNetwork::new(roads, everywhere, usize::MAX).unwrap();

@@ -52,7 +52,8 @@ impl Scenario {
     /// Flies it in the simulator, as `goshawk run` does. `observe` is called for each aircraft on
     /// each tick. The same seed gives the same flight.
     pub fn simulate(&self, seed: u64, mut observe: impl FnMut(&Sample)) -> Result<Summary, Error> {
-        let (setups, truth) = (&self.0.setups, self.0.whole_truth().map_err(Error::new)?);
+        let setups = &self.0.setups;
+        let truth = self.0.whole_truth().map_err(Error::new)?;
         let summary = sim::fly(setups, &truth, seed, |tick| {
             for (vehicle, position_m) in tick.scene.flying() {
                 observe(&Sample {

@@ -48,7 +48,7 @@ impl Setpoint {
 /// times are seconds on one clock. A reading that is out of order, stale or not finite is dropped,
 /// as is one from before the first tick. If the ticks' clock jumps back, the estimates start again.
 pub struct Onboard {
-    computer: Lockstep,
+    lockstep: Lockstep,
     last_tick_s: Option<f64>,
 }
 
@@ -60,8 +60,8 @@ impl Onboard {
                 InputError::new("must be one aircraft", "fly a fleet through the ROS nodes");
             return Err(Error::new(scenario.0.locate(error.at_key("vehicles"))));
         };
-        let computer = Lockstep::new(setup, seed, Journal::default());
-        Ok(Self { computer, last_tick_s: None })
+        let lockstep = Lockstep::new(setup, seed, Journal::default());
+        Ok(Self { lockstep, last_tick_s: None })
     }
 
     /// A GPS fix, in WGS 84.
@@ -97,20 +97,22 @@ impl Onboard {
     /// Searches for some rounds, each well under a millisecond on a desktop, and then decides.
     /// None means that the autopilot must fly: the aircraft's own state is not known well enough.
     pub fn tick(&mut self, now_s: f64, rounds: u32) -> Option<Setpoint> {
-        now_s.is_finite().then_some(())?;
-        if self.last_tick_s.replace(now_s).is_some_and(|last_s| now_s < last_s - JUMP_BACK_S) {
-            self.computer.setup.datum = self.computer.navigator().datum();
-            self.computer.restart(now_s);
+        if !now_s.is_finite() {
+            return None;
         }
-        self.computer.think(now_s, &Budget::Rounds(rounds));
-        self.computer.decide(now_s).decision.setpoint.map(Setpoint::new)
+        if self.last_tick_s.replace(now_s).is_some_and(|last_s| now_s < last_s - JUMP_BACK_S) {
+            self.lockstep.setup.datum = self.lockstep.navigator().datum();
+            self.lockstep.restart(now_s);
+        }
+        self.lockstep.think(now_s, &Budget::Rounds(rounds));
+        self.lockstep.decide(now_s).decision.setpoint.map(Setpoint::new)
     }
 
     /// It arrived between the last tick and the next, and as near its stamp as that allows. A wild
     /// stamp so cannot move the clock.
     fn deliver(&mut self, stamp_s: f64, delivery: Delivery) {
         let Some(last_s) = self.last_tick_s else { return };
-        let now_s = stamp_s.max(last_s).min(last_s + self.computer.setup.planner.period_s());
-        self.computer.handle_delivery(now_s, delivery);
+        let now_s = stamp_s.max(last_s).min(last_s + self.lockstep.setup.planner.period_s());
+        self.lockstep.handle_delivery(now_s, delivery);
     }
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::InputError;
 use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
 use crate::formats::{FileKind, ascii_grid, fence, map, trace};
 use crate::geometry::{Grid, LatLon, LocalFrame};
-use crate::replay::{Role, Sources, Survey};
+use crate::replay::{InputRole, Survey, TopicMapping};
 use crate::runtime::Member;
 
 #[derive(clap::Args)]
@@ -21,7 +21,9 @@ pub(super) struct Arguments {
     overrides: Overrides,
 }
 
-pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(
+    Arguments { file, overrides }: &Arguments,
+) -> Result<CommandResult, InputError> {
     let result = match FileKind::of(file)? {
         FileKind::Scenario => check_scenario(file, &overrides.set),
         FileKind::Map => check_map(file),
@@ -30,17 +32,18 @@ pub(super) fn execute(Arguments { file, overrides }: &Arguments) -> Result<Outco
         FileKind::GpsGrid => check_gps_grid(file),
         FileKind::Recording => check_recording(file),
     }?;
-    Ok(Outcome::new(&result, true))
+    Ok(CommandResult::new(&result, true))
 }
 
-/// In text, so that no digit is rounded away.
+/// Formats a place as text, so that no digit is rounded away.
 fn place(place: LatLon) -> String {
     format!("{:.6}, {:.6}", place.lat_deg, place.lon_deg)
 }
 
 fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError> {
     let scenario = Scenario::open(file, overrides)?;
-    let (truth, first) = (scenario.truth()?, &scenario.setups[0]);
+    let truth = scenario.truth()?;
+    let first = &scenario.setups[0];
     let refuge = |member: &Member| {
         Some(format!("{} climbs to {} m if it loses its link", member.name, member.refuge_m?))
     };
@@ -104,11 +107,11 @@ fn check_gps_grid(file: &Path) -> Result<Value, InputError> {
 
 fn check_recording(file: &Path) -> Result<Value, InputError> {
     let survey = Survey::of(file)?;
-    let sources = Sources::choose(&survey, &[]).unwrap_or_else(|error| {
+    let sources = TopicMapping::choose(&survey, &[]).unwrap_or_else(|error| {
         // A fleet's own recording says whose topics are whose.
-        let doubt =
+        let ambiguity =
             survey.manifest.is_none().then(|| format!("{}: {}", error.problem, error.remedy));
-        Sources { chosen: Vec::new(), warnings: doubt.into_iter().collect() }
+        TopicMapping { chosen: Vec::new(), warnings: ambiguity.into_iter().collect() }
     });
     let topics = survey.topics.iter().map(|(name, facts)| {
         let input = sources.chosen.iter().find(|(_, topic)| topic == name).map(|(role, _)| role.name());
@@ -121,8 +124,8 @@ fn check_recording(file: &Path) -> Result<Value, InputError> {
         "made_by": survey.manifest.as_ref().map(|manifest| &manifest.made_by),
         "duration_s": survey.duration_s,
         "messages": survey.topics.values().map(|facts| facts.messages).sum::<u64>(),
-        "gps_fixes": sources.topic(Role::FIX).map(|topic| survey.count(topic)),
-        "imu_samples": sources.topic(Role::IMU).map(|topic| survey.count(topic)),
+        "gps_fixes": sources.topic(InputRole::FIX).map(|topic| survey.count(topic)),
+        "imu_samples": sources.topic(InputRole::IMU).map(|topic| survey.count(topic)),
         "topics": topics.collect::<Vec<_>>(),
         "warnings": ([&survey.warnings[..], &sources.warnings].concat()),
     }))

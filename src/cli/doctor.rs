@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::Error;
 use crate::formats::scenario::Scenario;
 
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     overrides: Overrides,
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     #[cfg(feature = "ros")]
     crate::ros::start()?;
     let scenario = match &arguments.scenario {
@@ -39,7 +39,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
 }
 
 #[cfg(feature = "ros")]
-fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<Outcome, Error> {
+fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<CommandResult, Error> {
     use crate::ros::doctor::{Level, examine};
 
     let findings = examine(
@@ -48,10 +48,10 @@ fn examine(arguments: &Arguments, scenario: &Scenario) -> Result<Outcome, Error>
         std::time::Duration::from_secs(arguments.seconds),
     )?;
     let ready = findings.iter().all(|finding| finding.level != Level::Error);
-    Ok(Outcome::new(&serde_json::json!({ "ready": ready, "findings": findings }), ready))
+    Ok(CommandResult::new(&serde_json::json!({ "ready": ready, "findings": findings }), ready))
 }
 
 #[cfg(not(feature = "ros"))]
-fn examine(_: &Arguments, _: &Scenario) -> Result<Outcome, Error> {
+fn examine(_: &Arguments, _: &Scenario) -> Result<CommandResult, Error> {
     Err(super::built_without_ros())
 }

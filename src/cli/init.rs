@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
-use super::Outcome;
+use super::CommandResult;
 use crate::error::InputError;
 use crate::formats::scenario::starter;
 use crate::formats::{make_folder, write_text};
@@ -31,7 +31,7 @@ fn missions() -> impl TypedValueParser<Value = MissionKind> {
         .try_map(|name| MissionKind::named(&name).ok_or("there is no such mission"))
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, InputError> {
     let Arguments { mission, map, fence, out } = arguments;
     let path = out.clone().unwrap_or_else(|| format!("{}.yaml", mission.name()).into());
     if path.metadata().is_ok_and(|file| file.len() > 0) {
@@ -48,7 +48,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
     let text = starter(*mission, [map.as_deref(), fence.as_deref()], &path)?;
     write_text(&path, &text)?;
     tracing::info!("wrote {0}; fly it with `goshawk run {0} --out flight`", path.display());
-    Ok(Outcome::new(&json!({"file": path.to_string_lossy(), "mission": mission}), true)
+    Ok(CommandResult::new(&json!({"file": path.to_string_lossy(), "mission": mission}), true)
         .with_text(text))
 }
 

@@ -9,8 +9,8 @@ pub(super) fn start() {
     start_with(std::io::stderr);
 }
 
-/// For a node: lines wait for a blocked terminal in a thread of their own, and are dropped if too
-/// many do. Keep what this gives until the end.
+/// Starts a node's log. Lines wait for a blocked terminal in a thread of their own, and are dropped
+/// if too many do. Keep what this gives until the end.
 #[cfg(feature = "ros")]
 pub(super) fn start_without_blocking() -> impl Drop {
     const MAX_WAITING_LINES: usize = 1000;

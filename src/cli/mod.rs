@@ -57,15 +57,15 @@ enum Command {
     Completions { shell: Shell },
 }
 
-/// What a command has to say when it is done.
-struct Outcome {
+/// A finished command's result, and whether it counts as a success.
+struct CommandResult {
     result: serde_json::Value,
-    /// For people, in place of the result's fields.
+    /// Text for people, which is printed in place of the result's fields.
     text: Option<String>,
     succeeded: bool,
 }
 
-impl Outcome {
+impl CommandResult {
     fn new(result: &impl serde::Serialize, succeeded: bool) -> Self {
         Self { result: serde_json::json!(result), text: None, succeeded }
     }
@@ -77,20 +77,13 @@ impl Outcome {
 
 /// Runs the `goshawk` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    // ROS reads its own arguments straight from the process.
-    let mut for_ros = false;
-    let ours = std::env::args_os().filter(|argument| {
-        let is_ours = !for_ros && argument != "--ros-args";
-        for_ros = !is_ours && argument != "--";
-        is_ours
-    });
-    let Arguments { command, json } = Arguments::parse_from(ours);
+    let Arguments { command, json } = Arguments::parse_from(without_ros_arguments());
     let json = json || matches!(&command, Command::Study(study) if study.is_a_shard());
     if !matches!(command, Command::Node(_)) {
         log::start();
     }
 
-    let outcome: Result<Outcome, Error> = match command {
+    let outcome: Result<CommandResult, Error> = match command {
         Command::Init(arguments) => init::execute(&arguments).map_err(Error::from),
         Command::Run(arguments) => run::execute(&arguments).map_err(Error::from),
         Command::Node(arguments) => node::execute(&arguments),
@@ -98,7 +91,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Replay(arguments) => replay::execute(&arguments).map_err(Error::from),
         Command::Doctor(arguments) => doctor::execute(&arguments),
         Command::Study(arguments) => study::execute(&arguments),
-        Command::Schema => Ok(Outcome::new(&*SCHEMA, true).with_text(format!("{:#}\n", *SCHEMA))),
+        Command::Schema => {
+            Ok(CommandResult::new(&*SCHEMA, true).with_text(format!("{:#}\n", *SCHEMA)))
+        }
         Command::Completions { shell } => Ok(completions(shell)),
     };
     match outcome {
@@ -109,18 +104,35 @@ pub fn run_command_line() -> ExitCode {
         Err(error) => {
             let _ = writeln!(std::io::stderr(), "error: {error}");
             if json {
-                output::print(&Outcome::new(&serde_json::json!({ "error": error }), false), json);
+                output::print(
+                    &CommandResult::new(&serde_json::json!({ "error": error }), false),
+                    json,
+                );
             }
             ExitCode::from(2)
         }
     }
 }
 
-fn completions(shell: Shell) -> Outcome {
+/// The process's arguments, less those from `--ros-args` to `--`, which ROS reads for itself.
+fn without_ros_arguments() -> Vec<std::ffi::OsString> {
+    let mut ours = Vec::new();
+    let mut is_for_ros = false;
+    for argument in std::env::args_os() {
+        if is_for_ros || argument == "--ros-args" {
+            is_for_ros = argument != "--";
+        } else {
+            ours.push(argument);
+        }
+    }
+    ours
+}
+
+fn completions(shell: Shell) -> CommandResult {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "goshawk", &mut script);
     let script = String::from_utf8_lossy(&script).into_owned();
-    Outcome::new(&serde_json::json!({ "script": script }), true).with_text(script)
+    CommandResult::new(&serde_json::json!({ "script": script }), true).with_text(script)
 }
 
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 
@@ -45,7 +45,7 @@ pub(super) struct Arguments {
 }
 
 #[cfg(feature = "ros")]
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     use crate::ros::{self, Options, Parts};
 
     let _log = super::log::start_without_blocking();
@@ -71,13 +71,13 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
         record: arguments.record.clone(),
     };
     Ok(match ros::run(&options, &scenario)? {
-        Some(summary) => Outcome::new(&summary, summary.has_succeeded()),
-        None => Outcome::new(&serde_json::json!({}), true),
+        Some(summary) => CommandResult::new(&summary, summary.has_succeeded()),
+        None => CommandResult::new(&serde_json::json!({}), true),
     })
 }
 
 #[cfg(not(feature = "ros"))]
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     Err(super::built_without_ros())
 }

@@ -4,10 +4,10 @@ use std::io::Write;
 
 use serde_json::Value;
 
-use super::Outcome;
+use super::CommandResult;
 use crate::error::{printable, printable_line};
 
-pub(super) fn print(Outcome { result, text, .. }: &Outcome, json: bool) {
+pub(super) fn print(CommandResult { result, text, .. }: &CommandResult, json: bool) {
     let text = if json {
         format!("{result:#}\n")
     } else {

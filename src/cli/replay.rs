@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::lockstep::Lockstep;
 use crate::record::{Journal, Manifest, RecordedVehicle};
-use crate::replay::{Sources, Summary, Survey, Tolerance, replay_exactly, replay_sensors};
+use crate::replay::{Summary, Survey, Tolerance, TopicMapping, replay_exactly, replay_sensors};
 use crate::report::Report;
 use crate::runtime::VehicleSetup;
 use crate::sim::Tick;
@@ -51,7 +51,7 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number| *number >= 0.0).ok_or("it must be a number from 0 up")
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, InputError> {
     let survey = Survey::of(&arguments.recording)?;
     let given =
         arguments.scenario.as_ref().map(|path| Scenario::open(path, &arguments.overrides.set));
@@ -63,7 +63,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
         }
         (_, scenario) => from_sensors(arguments, &survey, scenario),
     })?;
-    Ok(Outcome::new(&summary, summary.agrees()))
+    Ok(CommandResult::new(&summary, summary.agrees()))
 }
 
 fn setup_named<'a>(scenario: &'a Scenario, name: &str) -> Result<&'a VehicleSetup, InputError> {
@@ -131,7 +131,7 @@ fn from_sensors(
         .into_iter()
         .chain(arguments.remap.clone())
         .collect();
-    let sources = Sources::choose(survey, &remaps)?;
+    let sources = TopicMapping::choose(survey, &remaps)?;
     if sources.chosen.is_empty() {
         let remedy = "record a NavSatFix and an Imu, or PX4's; `goshawk check` lists what is there";
         return Err(InputError::new("holds no topic that Goshawk reads", remedy)
@@ -150,15 +150,15 @@ fn from_sensors(
         planner_seed: 0,
     }];
     reported(arguments, survey, &scenario, &members, |journals, observe| {
-        let computer = Lockstep::new(setup, 0, journals[0].clone());
-        replay_sensors(survey, &sources, computer, &scenario.offline_budget(), observe)
+        let lockstep = Lockstep::new(setup, 0, journals[0].clone());
+        replay_sensors(survey, &sources, lockstep, &scenario.offline_budget(), observe)
     })
 }
 
 fn plain_scenario(
     arguments: &Arguments,
     survey: &Survey,
-    sources: &Sources,
+    sources: &TopicMapping,
 ) -> Result<Scenario, InputError> {
     let kind = if survey.is_of_a_multicopter() { "multicopter" } else { "fixed_wing" };
     let mut text =

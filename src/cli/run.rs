@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::report;
@@ -21,9 +21,9 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, InputError> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, InputError> {
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
     let summary =
         report::fly(&scenario, &arguments.scenario, arguments.seed, arguments.out.as_deref())?;
-    Ok(Outcome::new(&summary, summary.has_succeeded()))
+    Ok(CommandResult::new(&summary, summary.has_succeeded()))
 }

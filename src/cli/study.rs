@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{Outcome, Overrides};
+use super::{CommandResult, Overrides};
 use crate::error::{Error, InputError};
 use crate::formats::{make_folder, read_json, write_text};
-use crate::study::{Campaign, Name, Terms};
+use crate::study::{Campaign, CampaignParameters, Name};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -53,7 +53,7 @@ impl Arguments {
                 "run it whole",
             ));
         }
-        let terms = Terms {
+        let parameters = CampaignParameters {
             study: format!("{:?}", self.name).to_lowercase(),
             version: env!("CARGO_PKG_VERSION").into(),
             runs: self.runs.map(|runs| runs as usize),
@@ -61,7 +61,7 @@ impl Arguments {
             overrides: self.overrides.set.clone(),
         };
         if self.merge.is_empty() {
-            return Ok(Campaign::new(terms, self.shard));
+            return Ok(Campaign::new(parameters, self.shard));
         }
         let read = |path: &PathBuf| {
             let not_one = |cause| {
@@ -74,11 +74,11 @@ impl Arguments {
             };
             serde_json::from_value(read_json(path).map_err(unread)?).map_err(not_one)
         };
-        Campaign::merged(&terms, self.merge.iter().map(read).collect::<Result<_, _>>()?)
+        Campaign::merged(&parameters, self.merge.iter().map(read).collect::<Result<_, _>>()?)
     }
 }
 
-pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
+pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     #[cfg(not(feature = "ros"))]
     if matches!(arguments.name, Name::Deadline) {
         return Err(super::built_without_ros());
@@ -90,12 +90,14 @@ pub(super) fn execute(arguments: &Arguments) -> Result<Outcome, Error> {
     }
     let (result, succeeded) = arguments.name.run(&campaign)?;
     // Hours of results are still printed.
-    if let Some(Err(error)) = arguments.out.as_ref().map(|out| save(arguments.name, &result, out)) {
+    if let Some(out) = &arguments.out
+        && let Err(error) = save(arguments.name, &result, out)
+    {
         tracing::warn!("{error}");
     }
     Ok(campaign
         .into_shard()
-        .map_or(Outcome::new(&result, succeeded), |shard| Outcome::new(&shard, true)))
+        .map_or(CommandResult::new(&result, succeeded), |shard| CommandResult::new(&shard, true)))
 }
 
 fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn std::error::Error>> {

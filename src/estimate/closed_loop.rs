@@ -59,7 +59,8 @@ impl ClosedLoopCovariance {
         let cross = self.0 * observation.transpose();
         let innovation = observation.dot(&cross.transpose()) + variance;
         let mut gain = cross / innovation;
-        (gain[DEVIATION], gain[DEVIATION_RATE]) = (0.0, 0.0);
+        gain[DEVIATION] = 0.0;
+        gain[DEVIATION_RATE] = 0.0;
         self.0 += gain * (innovation * gain - cross).transpose() - cross * gain.transpose();
     }
 }
@@ -78,8 +79,9 @@ impl<'a> Epoch<'a> {
     /// Under wall-relative guidance the velocity that is steered by is the wall sensor's own.
     pub fn new(sensors: &'a NavigationSettings, span_s: f64, is_wall_relative: bool) -> Self {
         let steps = (span_s / MAX_STEP_S).ceil().max(1.0);
-        let (step_s, mut transition, mut noise) =
-            (span_s / steps, Matrix6::identity(), Matrix6::zeros());
+        let step_s = span_s / steps;
+        let mut transition = Matrix6::identity();
+        let mut noise = Matrix6::zeros();
         let (errors, error_noise) = axis_model(step_s, ImuGrade::of(sensors), sensors.gps_error_m);
         transition.fixed_view_mut::<4, 4>(POSITION_ERROR, POSITION_ERROR).copy_from(&errors);
         noise.fixed_view_mut::<4, 4>(POSITION_ERROR, POSITION_ERROR).copy_from(&error_noise);

@@ -54,7 +54,8 @@ impl FrameGate {
             frame.detections.iter().zip(&frame.class_ids).filter(|(it, _)| it.is_plausible());
         let class_ids =
             classes.take(detections.len()).map(|(_, class_id)| class_id.clone()).collect();
-        let (source, altitudes_m) = (frame.source.clone(), Vec::new());
+        let source = frame.source.clone();
+        let altitudes_m = Vec::new();
         Some((Frame { detections, source, class_ids, altitudes_m, ..*frame }, interval_s))
     }
 

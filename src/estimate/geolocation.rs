@@ -59,7 +59,8 @@ impl<T> History<T> {
             .partition_point(|(at_s, _)| *at_s < time_s)
             .max(1)
             .min(self.0.len().checked_sub(1)?);
-        let ((from_s, from), (to_s, to)) = (&self.0[next.saturating_sub(1)], &self.0[next]);
+        let (from_s, from) = &self.0[next.saturating_sub(1)];
+        let (to_s, to) = &self.0[next];
         let is_covered =
             (from_s - MAX_EXTRAPOLATION_S..=to_s + MAX_EXTRAPOLATION_S).contains(&time_s);
         is_covered.then(|| {
@@ -79,8 +80,9 @@ impl History<OwnState> {
         let mut own = if share < 0.5 { *from } else { *to };
         let moved_m = own.velocity_mps * (time_s - own.time_s);
         own.vehicle.position_m += moved_m.xy();
-        (own.time_s, own.altitude_m, own.orientation) =
-            (time_s, own.altitude_m + moved_m.z, blend(&from.orientation, &to.orientation, share));
+        own.time_s = time_s;
+        own.altitude_m = own.altitude_m + moved_m.z;
+        own.orientation = blend(&from.orientation, &to.orientation, share);
         Some(own)
     }
 }

@@ -58,7 +58,8 @@ pub(crate) fn gps_wander(error_m: f64) -> GaussMarkov {
 #[rustfmt::skip]
 pub(super) fn axis_model(step_s: f64, grade: ImuGrade, gps_sigma_m: f64) -> (Matrix4<f64>, Matrix4<f64>) {
     let gps = gps_wander(gps_sigma_m);
-    let (t, q) = (step_s, grade.noise_density);
+    let t = step_s;
+    let q = grade.noise_density;
     let transition = Matrix4::new(
         1.0, t,   -t * t / 2.0,              0.0,
         0.0, 1.0, -t,                        0.0,
@@ -148,7 +149,8 @@ impl InertialFilter {
             let mut rows = self.belief.mean.fixed_rows_mut::<3>(part);
             rows += effect * motion.acceleration_mps2;
         }
-        (self.acceleration_mps2, self.bias_to_map) = (motion.acceleration_mps2, bias_to_map);
+        self.acceleration_mps2 = motion.acceleration_mps2;
+        self.bias_to_map = bias_to_map;
         self.time_s = time_s;
     }
 
@@ -191,7 +193,8 @@ impl InertialFilter {
             if covariance[(state, state)] > 4.0 * variance_m2 {
                 covariance.row_mut(state).fill(0.0);
                 covariance.column_mut(state).fill(0.0);
-                (mean[state], covariance[(state, state)]) = (0.0, variance_m2);
+                mean[state] = 0.0;
+                covariance[(state, state)] = variance_m2;
             }
         }
     }

@@ -203,7 +203,8 @@ impl SiteBook {
     pub fn gossip(&self, turn: usize) -> Vec<Site> {
         const LATEST: usize = 4;
         const IN_TURN: usize = 8;
-        let (count, mut numbers) = (self.sites.len(), Vec::from_iter(0..self.sites.len()));
+        let count = self.sites.len();
+        let mut numbers = Vec::from_iter(0..self.sites.len());
         if count > LATEST + IN_TURN {
             let touched_s = |number: &usize| {
                 let site = &self.sites[*number];

@@ -98,7 +98,8 @@ impl Refinement {
     }
 
     fn steady_at(&self, time_s: f64) -> Gaussian<4> {
-        let (model, step_s) = (MotionModel::ConstantVelocity, time_s - self.time_s);
+        let model = MotionModel::ConstantVelocity;
+        let step_s = time_s - self.time_s;
         let transition: Matrix4<f64> = model.transition(step_s).fixed_resize(0.0);
         let noise = model.process_noise(STEADY_MPS2.powi(2), step_s.abs()).fixed_resize(0.0);
         let mut steady = self.steady;
@@ -146,12 +147,13 @@ impl Refinement {
     /// A report with no altitude, or with one that disagrees, makes it unknown for a while.
     fn update_altitude(&mut self, reported_m: Option<f64>) {
         let Some(reported_m) = reported_m.filter(|it| it.abs() < 1e5) else {
-            (self.vertical, self.disagreed_s) = (None, self.time_s);
+            self.vertical = None;
+            self.disagreed_s = self.time_s;
             return;
         };
         if let Some(vertical) = &mut self.vertical {
-            let (observation, noise) =
-                (Matrix1x2::new(1.0, 0.0), Matrix1::new(ALTITUDE_SIGMA_M.powi(2)));
+            let observation = Matrix1x2::new(1.0, 0.0);
+            let noise = Matrix1::new(ALTITUDE_SIGMA_M.powi(2));
             if vertical.update(&observation, &Vector1::new(reported_m), &noise, GATE_SIGMAS.powi(2))
             {
                 return;

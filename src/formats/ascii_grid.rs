@@ -19,13 +19,14 @@ const KEYS: [&str; 8] = [
     "nodata_value",
 ];
 
-/// Its coordinates are metres from the origin. A cell with no data is NaN.
+/// Reads a grid whose coordinates are metres from the origin. A cell with no data is NaN.
 pub(crate) fn read(path: &Path) -> Result<Grid, InputError> {
     parse(&read_text(path, MAX_FILE_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn parse(text: &str) -> Result<Grid, InputError> {
-    let (mut header, mut values) = (BTreeMap::new(), Vec::new());
+    let mut header = BTreeMap::new();
+    let mut values = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let refuse =
             |problem: String, remedy: &str| InputError::new(problem, remedy).at_line(number);
@@ -68,7 +69,9 @@ pub(super) fn parse(text: &str) -> Result<Grid, InputError> {
             .copied()
             .ok_or_else(|| InputError::new(format!("its header has no `{key}`"), remedy))
     };
-    let (columns, rows, spacing_m) = (field("ncols")?, field("nrows")?, field("cellsize")?);
+    let columns = field("ncols")?;
+    let rows = field("nrows")?;
+    let spacing_m = field("cellsize")?;
     let first_m = |axis: char| {
         field(&format!("{axis}llcenter"))
             .or_else(|_| Ok(field(&format!("{axis}llcorner"))? + spacing_m / 2.0))

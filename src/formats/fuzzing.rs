@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::layout::{Allowance, Layout, Packing, Record};
+use super::layout::{Layout, Packing, ParseBudget, Record};
 use super::messages::{Message, Sensor, msg};
 use super::recording::{Item, Recording};
 use super::{ascii_grid, fence, map, scenario, text, trace};
 use crate::geometry::LocalFrame;
 
-/// Gives the names of those that took it. None may panic, hang or run out of memory.
+/// Feeds some bytes to the parsers, and returns the names of those that accepted them. No parser
+/// may panic, hang or run out of memory.
 pub fn read_anything(bytes: &[u8]) -> Vec<&'static str> {
     if bytes.starts_with(b"ULog") || bytes.starts_with(b"\x89MCAP") {
         return Vec::from_iter(read_recording(bytes).map(|()| "recording"));
@@ -25,19 +26,19 @@ pub fn read_anything(bytes: &[u8]) -> Vec<&'static str> {
     let fence = fence::parse(&text)
         .ok()
         .and_then(|fence| Some(fence.on_map(LocalFrame::at(fence.centre()?))));
-    let allowance = Allowance::default();
+    let budget = ParseBudget::default();
     let layout = Layout::parse("", Packing::Aligned, &|name| {
-        allowance.spend_on(&text)?.split("---").nth(name.len()).map(String::from)
+        budget.spend_on(&text)?.split("---").nth(name.len()).map(String::from)
     });
     layout.map(|layout| Record::new(&Arc::new(layout), bytes).text("a"));
-    let verdicts = [
+    let accepted = [
         ("scenario", scenario::has_sound_keys(&text)),
         ("map", map.is_some()),
         ("fence", fence.is_some()),
         ("trace", trace::parse(&text).is_ok()),
         ("grid", ascii_grid::parse(&text).is_ok()),
     ];
-    verdicts.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name)).collect()
+    accepted.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name)).collect()
 }
 
 fn read_recording(bytes: &[u8]) -> Option<()> {

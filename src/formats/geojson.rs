@@ -6,6 +6,7 @@ use super::text::{field, json_number, place_or_error};
 use crate::error::InputError;
 use crate::geometry::LatLon;
 
+/// One geometry of a GeoJSON or KML file.
 pub(super) enum Shape {
     Point(LatLon),
     Line(Vec<LatLon>),
@@ -13,13 +14,14 @@ pub(super) enum Shape {
     Area(Vec<Vec<LatLon>>),
 }
 
+/// A shape with the properties of the feature that it came from.
 pub(super) struct Feature<'a> {
     pub shape: Shape,
     properties: &'a Value,
 }
 
 impl Feature<'_> {
-    /// As text, whatever its type in the file.
+    /// A property as text, whatever its type in the file.
     pub fn property(&self, name: &str) -> Option<String> {
         match field(self.properties, name) {
             Value::Null => None,

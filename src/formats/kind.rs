@@ -8,6 +8,7 @@ use super::recording::{Storage, has_a_recordings_ending};
 use super::text::decode;
 use crate::error::InputError;
 
+/// The kinds of file that `goshawk check` accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileKind {
     Scenario,
@@ -19,7 +20,7 @@ pub(crate) enum FileKind {
 }
 
 impl FileKind {
-    /// A name that is no file may be that of a built-in scenario.
+    /// Detects a file's kind. A name that is no file may be that of a built-in scenario.
     pub fn of(path: &Path) -> Result<Self, InputError> {
         if !path.exists() {
             return Ok(Self::Scenario);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// Bounds what a definition can ask for.
 const MAX_MESSAGE_BYTES: usize = 1 << 16;
-const DEEPEST: usize = 8;
+const MAX_DEPTH: usize = 8;
 const MAX_PREFIX_BYTES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,10 +32,11 @@ pub(crate) enum Packing {
     Tight,
 }
 
+/// The offsets and types of one message type's fields.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Layout {
-    /// Of the message's own fields. Those of the first element of a nested message are `outer.inner`;
-    /// the rest take up room, but are not named.
+    /// The message's own fields, by name. Those of the first element of a nested message are named
+    /// `outer.inner`; later elements take up space, but are not named.
     slots: BTreeMap<String, Slot>,
     constants: BTreeMap<String, f64>,
     size: usize,
@@ -44,9 +45,9 @@ pub(crate) struct Layout {
 }
 
 /// Bounds the work on one file's definitions, which are read again for each use of a nested type.
-pub(crate) struct Allowance(Cell<usize>);
+pub(crate) struct ParseBudget(Cell<usize>);
 
-impl Default for Allowance {
+impl Default for ParseBudget {
     fn default() -> Self {
         /// In bytes of definitions: a hundred times what all of PX4's topics take.
         const MAX_READ: usize = 50 << 20;
@@ -54,8 +55,8 @@ impl Default for Allowance {
     }
 }
 
-impl Allowance {
-    /// The text, while there is any allowance left.
+impl ParseBudget {
+    /// Charges a text to the budget, and returns it unless the budget has run out.
     pub fn spend_on<'a>(&self, text: &'a str) -> Option<&'a str> {
         const MIN_COST: usize = 100;
         self.0.set(self.0.get().saturating_sub(text.len().max(MIN_COST)));
@@ -83,7 +84,7 @@ impl Layout {
         signs: bool,
         prefix: Option<&str>,
     ) -> Option<()> {
-        let text = definition_of(name).filter(|_| depth < DEEPEST)?;
+        let text = definition_of(name).filter(|_| depth < MAX_DEPTH)?;
         let statements =
             text.lines().flat_map(|line| line.split('#').next().unwrap_or(line).split(';'));
         for (kind, rest) in
@@ -100,7 +101,8 @@ impl Layout {
                 );
                 continue;
             }
-            let (kind, field) = (kind.rsplit('/').next()?, rest.split_whitespace().next()?);
+            let kind = kind.rsplit('/').next()?;
+            let field = rest.split_whitespace().next()?;
             let (element, count) = match kind.split_once('[') {
                 Some((element, count)) => (
                     element,
@@ -155,7 +157,7 @@ impl Layout {
         self.constants.get(name).copied()
     }
 
-    /// As PX4 computes it.
+    /// The hash of the message format, as PX4 computes it.
     pub fn hash(&self) -> u32 {
         fnv1a(&self.signature)
     }
@@ -182,7 +184,8 @@ fn primitive(name: &str) -> Option<(Number, usize)> {
     })
 }
 
-/// One message, little-endian. Every field reads as a number, and as NaN if it is not there.
+/// One message of a [`Layout`], little-endian. Every field reads as a number, and as NaN if it is
+/// not there.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
     layout: Arc<Layout>,
@@ -199,7 +202,8 @@ impl Record {
         Self { layout: layout.clone(), bytes: bytes.to_vec() }
     }
 
-    /// None unless it is of the layout's size, give or take the padding that CDR may add.
+    /// Wraps a serialised message. None unless it is of the layout's size, give or take CDR's
+    /// padding.
     pub fn from_cdr(layout: &Arc<Layout>, bytes: &[u8]) -> Option<Self> {
         let [0, 1, _, _, body @ ..] = bytes else { return None };
         (layout.size..layout.size + 8).contains(&body.len()).then(|| Self::new(layout, body))
@@ -216,7 +220,8 @@ impl Record {
             *self.layout.slots.get(name).filter(|slot| index < slot.count)?;
         let mut raw = [0; 8];
         raw[..width].copy_from_slice(self.bytes.get(offset + index * width..)?.get(..width)?);
-        let (bits, unused) = (u64::from_le_bytes(raw), 64 - 8 * width as u32);
+        let bits = u64::from_le_bytes(raw);
+        let unused = 64 - 8 * width as u32;
         Some(match (number, width) {
             (Number::Unsigned, _) => bits as f64,
             (Number::Signed, _) => ((bits << unused) as i64 >> unused) as f64,
@@ -246,7 +251,7 @@ impl Record {
         codes.map(|code| char::from(code as u8)).collect()
     }
 
-    /// A field that this release lacks is left out.
+    /// Sets the elements of a field. A field that this release lacks is ignored.
     pub fn with_all(mut self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let Some(&Slot { offset, count, width, number }) = self.layout.slots.get(name) else {
             return self;
@@ -306,11 +311,11 @@ mod tests {
 
     #[test]
     fn a_long_definition_in_a_long_array_is_given_up_once_the_allowance_is_spent() {
-        let (allowance, reads) = (Allowance::default(), Cell::new(0));
+        let (budget, reads) = (ParseBudget::default(), Cell::new(0));
         let inner = format!("uint8 a #{}", " ".repeat(1 << 20));
         let definition_of = |name: &str| {
             reads.set(reads.get() + 1);
-            allowance
+            budget
                 .spend_on(if name == "Outer" { "Inner[60000] all" } else { &inner })
                 .map(String::from)
         };

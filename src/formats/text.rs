@@ -10,7 +10,8 @@ use crate::error::InputError;
 use crate::geometry::{Extremes, LatLon};
 
 pub(super) const MEGABYTE: u64 = 1 << 20;
-/// In a JSON or XML file that is held whole, where each takes up to about 100 bytes.
+/// The most values in a JSON or XML file that is held whole, where each takes up to about 100
+/// bytes.
 const MAX_VALUES: u32 = 8_000_000;
 
 /// The whole file as UTF-8, with plain newlines.
@@ -61,7 +62,7 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// `form` is how the file should have spelt it.
+/// Checks a latitude and a longitude. `form` is how the file should have spelt them.
 pub(super) fn place_or_error(
     lat: Option<f64>,
     lon: Option<f64>,
@@ -86,16 +87,17 @@ pub(super) fn parse_flag(text: &str) -> Option<bool> {
 }
 
 pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputError> {
-    const DEEPEST: usize = 100;
+    const MAX_DEPTH: usize = 100;
     let invalid = |cause: &dyn std::fmt::Display| {
         InputError::new(format!("is not valid XML: {cause}"), "export it again")
     };
     // The parser recurses, so nesting is measured first by one that does not.
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0usize);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0usize;
     loop {
         match reader.read_event() {
-            Ok(quick_xml::events::Event::Start(_)) if depth == DEEPEST => {
-                return Err(invalid(&format!("it is nested more than {DEEPEST} deep")));
+            Ok(quick_xml::events::Event::Start(_)) if depth == MAX_DEPTH => {
+                return Err(invalid(&format!("it is nested more than {MAX_DEPTH} deep")));
             }
             Ok(quick_xml::events::Event::Start(_)) => depth += 1,
             Ok(quick_xml::events::Event::End(_)) => depth = depth.saturating_sub(1),

@@ -6,15 +6,15 @@ use super::text::parse_number;
 
 const DAY_S: f64 = 86_400.0;
 const PLAIN_DATES: [&str; 5] = ["%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y"];
-/// With the day first, with the month, and with the year.
-const DOUBTFUL_DATES: [[&str; 3]; 3] = [
+/// The formats with the day first, with the month first, and with the year first.
+const AMBIGUOUS_DATES: [[&str; 3]; 3] = [
     ["%d/%m/%Y", "%d-%m-%Y", "%d.%m.%Y"],
     ["%m/%d/%Y", "%m-%d-%Y", "%m.%d.%Y"],
     ["%Y/%m/%d", "%Y-%m-%d", "%Y.%m.%d"],
 ];
 const CLOCKS: [&str; 2] = ["%H:%M:%S%.f", "%I:%M:%S%.f %p"];
 
-/// In seconds; or the index of the first that is no time.
+/// Parses a column into seconds, or fails with the index of the first entry that is not a time.
 pub(super) fn parse_times_s(texts: &[&str]) -> Result<Vec<f64>, usize> {
     let each = |parse: &mut dyn FnMut(&str) -> Option<f64>| -> Result<Vec<_>, _> {
         texts.iter().enumerate().map(|(index, text)| parse(text.trim()).ok_or(index)).collect()
@@ -26,7 +26,7 @@ pub(super) fn parse_times_s(texts: &[&str]) -> Result<Vec<f64>, usize> {
         each(&mut |text| date_and_time_s(text, &mut spellings))
     };
     let iso = each(&mut |text| date_and_time_s(text, &mut []));
-    let date_orders = if iso.is_ok() { &[][..] } else { &DOUBTFUL_DATES };
+    let date_orders = if iso.is_ok() { &[][..] } else { &AMBIGUOUS_DATES };
     let readings = [
         each(&mut parse_number).map(in_seconds),
         each(&mut time_of_day_s).map(across_midnight),

@@ -8,7 +8,7 @@ use crate::error::InputError;
 use crate::geometry::{LatLon, LocalFrame};
 
 const MAX_FILE_BYTES: u64 = 100 * MEGABYTE;
-/// Two days at 5 Hz.
+/// This is two days at 5 Hz.
 const MAX_FIXES: usize = 1_000_000;
 /// No ground vehicle is this fast; the receiver jumped.
 const JUMP_MPS: f64 = 100.0;
@@ -22,6 +22,7 @@ const SUSPECT_INTERVAL_S: f64 = 100.0;
 const LATITUDE_NAMES: [&str; 4] = ["lat", "latitude", "latdeg", "latitudedeg"];
 const LONGITUDE_NAMES: [&str; 6] = ["lon", "lng", "long", "longitude", "londeg", "longitudedeg"];
 
+/// A recorded drive, for a simulated target to repeat.
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     /// Seconds from the first fix, rising, each with its place.
@@ -125,7 +126,8 @@ impl Row {
 fn gpx_rows(text: &str) -> Result<Vec<Row>, InputError> {
     let document = parse_xml(text)?;
     let is = |node: &roxmltree::Node, name| node.tag_name().name().eq_ignore_ascii_case(name);
-    let (mut line, mut counted) = (1, 0);
+    let mut line = 1;
+    let mut counted = 0;
     let row = |point: roxmltree::Node| {
         line += document.input_text()[counted..point.range().start].matches('\n').count() as u64;
         counted = point.range().start;
@@ -153,7 +155,8 @@ fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
         else {
             continue;
         };
-        let (width, unit) = (header.len(), fine_unit(&header[columns[0]]));
+        let width = header.len();
+        let unit = fine_unit(&header[columns[0]]);
         let line_of = |record: &csv::StringRecord| record.position().map_or(0, |it| it.line());
         let says_something = |record: &csv::StringRecord| {
             let is_comment = record.get(0).is_some_and(|cell| cell.starts_with('#'));
@@ -201,7 +204,7 @@ fn plain(cell: &str) -> String {
     cell.to_lowercase().replace(|letter: char| !letter.is_ascii_alphabetic(), "")
 }
 
-/// For a name such as `time_ms`.
+/// How many units make a second, for a column name such as `time_ms`.
 fn fine_unit(name: &str) -> Option<f64> {
     let name = plain(name);
     let is_named =

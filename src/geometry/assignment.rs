@@ -29,17 +29,21 @@ fn place_rows(
     for newcomer in 0..rows {
         distances.fill(f64::INFINITY);
         settled.clear();
-        let (mut row, mut offset) = (newcomer, 0.0);
+        let mut row = newcomer;
+        let mut offset = 0.0;
         let free = loop {
-            let (mut nearest, mut least) = (None, f64::INFINITY);
+            let mut nearest = None;
+            let mut least = f64::INFINITY;
             let onward = costs[row * columns..][..columns].iter().zip(&prices);
             let known = distances.iter_mut().zip(&mut reached_from);
             for (column, ((cost, price), (distance, from))) in onward.zip(known).enumerate() {
                 if offset + cost - price < *distance {
-                    (*distance, *from) = (offset + cost - price, row);
+                    *distance = offset + cost - price;
+                    *from = row;
                 }
                 if *distance < least {
-                    (nearest, least) = (Some(column), *distance);
+                    nearest = Some(column);
+                    least = *distance;
                 }
             }
             let Some(column) = nearest.filter(|_| least.is_finite()) else { break None };
@@ -47,7 +51,8 @@ fn place_rows(
             settled.push((column, least));
             // No comparison holds for NaN, so the column is passed over from now on.
             distances[column] = f64::NAN;
-            (row, offset) = (holder, least - costs[holder * columns + column] + prices[column]);
+            row = holder;
+            offset = least - costs[holder * columns + column] + prices[column];
         };
         let Some((free, length)) = free else { continue };
         settled.iter().for_each(|&(column, distance)| prices[column] += distance - length);

@@ -34,7 +34,8 @@ pub(crate) struct DubinsPath {
 
 impl DubinsPath {
     pub fn shortest(start: Pose, end: Pose, radius_m: f64) -> Self {
-        let (from_rad, to_rad) = (start.heading_rad, end.heading_rad);
+        let from_rad = start.heading_rad;
+        let to_rad = end.heading_rad;
         let (start_left, end_left) = (left_of(unit(from_rad)), left_of(unit(to_rad)));
         let arc = |sense: f64, from_rad: f64, to_rad: f64| {
             (turn_rad(sense * (to_rad - from_rad)) * radius_m, sense / radius_m)
@@ -44,7 +45,8 @@ impl DubinsPath {
             // From the centre of the first turn to that of the last.
             let between = end.position_m - start.position_m
                 + radius_m * (last * end_left - first * start_left);
-            let (apart_m, offset_m) = (between.norm(), (first - last) * radius_m);
+            let apart_m = between.norm();
+            let offset_m = (first - last) * radius_m;
             if apart_m < offset_m.abs() {
                 continue;
             }

@@ -33,7 +33,8 @@ impl LatLon {
         for place in places {
             let east_deg = wrap_deg(place.lon_deg - first.lon_deg);
             let offset = Vec2::new(east_deg, place.lat_deg - first.lat_deg);
-            (low, high) = (low.inf(&offset), high.sup(&offset));
+            low = low.inf(&offset);
+            high = high.sup(&offset);
         }
         let middle = (low + high) / 2.0;
         Some(Self::new(first.lat_deg + middle.y, wrap_deg(first.lon_deg + middle.x)))

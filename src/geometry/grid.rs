@@ -25,7 +25,8 @@ impl Grid {
     }
 
     pub fn position_of(&self, index: usize) -> Vec2 {
-        let (column, row) = (index % self.columns, index / self.columns);
+        let column = index % self.columns;
+        let row = index / self.columns;
         self.corner_m + self.spacing_m * Vec2::new(column as f64, row as f64)
     }
 
@@ -47,8 +48,8 @@ impl Grid {
             let whole = (inside as usize).min(count - 2);
             (whole, inside - whole as f64)
         };
-        let ((column, east), (row, north)) =
-            (split(cell.x, self.columns), split(cell.y, self.rows));
+        let (column, east) = split(cell.x, self.columns);
+        let (row, north) = split(cell.y, self.rows);
         let along_row = |row: usize| {
             let at = row * self.columns + column;
             f64::from(self.values[at]) * (1.0 - east) + f64::from(self.values[at + 1]) * east

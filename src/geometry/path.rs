@@ -16,7 +16,8 @@ pub(crate) fn point_along<const N: usize>(
         if along_m < length_m {
             return from_m.lerp(&to_m, along_m / length_m);
         }
-        (from_m, along_m) = (to_m, along_m - length_m);
+        from_m = to_m;
+        along_m = along_m - length_m;
     }
     from_m
 }

@@ -53,13 +53,16 @@ impl Bounds {
 
     /// Clips a segment to the box, by Liang-Barsky. An end that is inside stays exactly as it is.
     pub fn clip(self, segment: Segment) -> Option<Segment> {
-        let (along, mut enter, mut leave) = (segment.to - segment.from, 0.0f64, 1.0f64);
+        let along = segment.to - segment.from;
+        let mut enter = 0.0f64;
+        let mut leave = 1.0f64;
         for axis in 0..2 {
             let [low, high] =
                 [self.low, self.high].map(|side| (side[axis] - segment.from[axis]) / along[axis]);
             let (near, far) =
                 if along[axis].is_sign_negative() { (high, low) } else { (low, high) };
-            (enter, leave) = (enter.max(near), leave.min(far));
+            enter = enter.max(near);
+            leave = leave.min(far);
         }
         let to = if leave == 1.0 { segment.to } else { segment.at(leave) };
         (enter < leave).then(|| Segment { from: segment.at(enter), to })
@@ -97,8 +100,10 @@ impl Segment {
 
     /// How far along this segment, from 0 to 1, another crosses it.
     pub fn crossing_share(&self, other: &Self) -> Option<f64> {
-        let (along, across) = (self.to - self.from, other.to - other.from);
-        let (between, area) = (other.from - self.from, along.perp(&across));
+        let along = self.to - self.from;
+        let across = other.to - other.from;
+        let between = other.from - self.from;
+        let area = along.perp(&across);
         let (share, other_share) = (between.perp(&across) / area, between.perp(&along) / area);
         ((0.0..=1.0).contains(&share) && (0.0..=1.0).contains(&other_share)).then_some(share)
     }

@@ -62,8 +62,8 @@ pub(crate) struct Frustum {
 impl Frustum {
     /// The frustum of a gimballed camera with a square image, pointed along `direction`.
     pub fn aimed(direction: Vec3, field_of_view_rad: f64) -> Self {
-        let (down_rad, yaw_rad) =
-            ((-direction.z).atan2(direction.xy().norm()), direction.y.atan2(direction.x));
+        let down_rad = (-direction.z).atan2(direction.xy().norm());
+        let yaw_rad = direction.y.atan2(direction.x);
         Self {
             map_from_camera: UnitQuaternion::from_euler_angles(0.0, down_rad, yaw_rad),
             half_tangents: Vec2::repeat((field_of_view_rad / 2.0).tan()),

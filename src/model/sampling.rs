@@ -8,7 +8,8 @@ pub(crate) fn systematic_sample<W: Copy + Into<f64>>(
     offset: f64,
 ) -> impl Iterator<Item = usize> {
     let stride = weights.iter().map(|&weight| weight.into()).sum::<f64>() / count as f64;
-    let (mut index, mut ahead) = (0, weights[0].into() - stride * offset);
+    let mut index = 0;
+    let mut ahead = weights[0].into() - stride * offset;
     (0..count).map(move |_| {
         while ahead < 0.0 && index + 1 < weights.len() {
             index += 1;

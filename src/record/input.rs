@@ -5,13 +5,14 @@ use crate::formats::messages::{Message, msg};
 use crate::missions::MissionKind;
 use crate::runtime::{Arrival, Order};
 
-/// Among the orders: the whole computer has been started again.
+/// The entry on `orders` that says that the whole computer has been restarted.
 pub(crate) const REBOOT: &str = "reboot";
 const ORDERS: [(&str, Order); 3] =
     [("pause", Order::Pause), ("resume", Order::Resume), ("forget", Order::Forget)];
 
+/// A message that the runtime takes as an input, and that a recording therefore keeps.
 pub(crate) trait Input: Message {
-    /// In a recording, below the vehicle's namespace.
+    /// Its topic in a recording, below the vehicle's namespace.
     const TOPIC: &str;
 
     fn arrival(&self) -> Option<Arrival>;
@@ -87,7 +88,8 @@ impl From<Order> for msg::String {
     }
 }
 
-/// None if the topic is no input; within that, none if the message is of no use.
+/// Decodes a recorded input. The outer None means that the topic is not an input, and the inner
+/// that the message is unusable.
 pub(crate) fn arrival_in(topic: &str, bytes: &[u8]) -> Option<Option<Arrival>> {
     fn read<M: Input>(topic: &str, bytes: &[u8]) -> Option<Option<Arrival>> {
         (topic == M::TOPIC).then(|| M::from_cdr(bytes)?.arrival())

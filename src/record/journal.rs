@@ -9,15 +9,15 @@ use crate::formats::messages::{Kind, Message, msg};
 use crate::formats::recording::Entry;
 use crate::runtime::{TickOutcome, TickRecord};
 
-/// The way to the recorder's thread. `None` asks it to finish.
+/// The bounded queue to the recorder's thread. `None` asks that thread to finish.
 pub(super) struct RecorderQueue {
     pub entries: Sender<Option<Entry>>,
     pub when_behind: WhenBehind,
-    /// Why, once the recording has stopped.
+    /// Why the recording stopped, once it has.
     pub stopped: OnceLock<String>,
 }
 
-/// The default records nothing.
+/// One aircraft's handle on the recorder. The default records nothing.
 #[derive(Clone, Default)]
 pub(crate) struct Journal {
     pub(super) queue: Option<Arc<RecorderQueue>>,
@@ -25,7 +25,7 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
-    /// With the recorder's end of its queue, for a test that stands in for the disk.
+    /// Also returns the recorder's end of the queue, for a test that stands in for the disk.
     #[cfg(test)]
     pub fn with_queue_of(capacity: usize) -> (Self, crossbeam_channel::Receiver<Option<Entry>>) {
         let (entries, received) = crossbeam_channel::bounded(capacity);
@@ -48,12 +48,15 @@ impl Journal {
 
     /// A recording with a hole could not be replayed, so it ends instead.
     pub fn stop(&self, why: &str) {
-        self.open_queue().map(|queue| queue.stopped.set(why.into()));
+        if let Some(queue) = self.open_queue() {
+            queue.stopped.set(why.into()).ok();
+        }
     }
 
     pub fn write_bytes(&self, time_s: f64, topic: &str, kind: Kind, bytes: Vec<u8>) {
         let Some(queue) = self.open_queue() else { return };
-        let (topic, (message_type, schema)) = (format!("{}/{topic}", self.namespace), kind);
+        let topic = format!("{}/{topic}", self.namespace);
+        let (message_type, schema) = kind;
         let entry = Some(Entry { topic, message_type, schema, time_s, bytes });
         let is_sent = match queue.when_behind {
             WhenBehind::Wait => queue.entries.send(entry).is_ok(),
@@ -70,7 +73,8 @@ impl Journal {
         }
     }
 
-    /// Its time must then go into the `arrival_times` of the first tick that uses it.
+    /// Records an input. Its time must then go into the `arrival_times` of the first tick that uses
+    /// it.
     pub fn write_input<M: Input>(&self, time_s: f64, message: &M) {
         self.write(time_s, M::TOPIC, message);
     }
@@ -92,7 +96,7 @@ impl Journal {
         self.write_tick_record(record);
     }
 
-    /// By itself, for a tick that was cut short.
+    /// Records a tick's record alone, for a tick that was cut short.
     pub fn write_tick_record(&self, record: &TickRecord) {
         let time_s = record.deciding_time_s.unwrap_or(record.planning_time_s);
         self.write(time_s, "tick", &msg::Tick::from(record));

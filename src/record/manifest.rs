@@ -7,20 +7,22 @@ use crate::error::InputError;
 
 const FORMAT: u64 = 1;
 
+/// One aircraft of a recording.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct RecordedVehicle {
     pub name: String,
-    /// Of its topics: empty, or as in `/uav1`.
+    /// The namespace of its topics: empty, or as in `/uav1`.
     pub namespace: String,
     pub planner_seed: u64,
 }
 
+/// The attachment that makes a recording self-contained.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Manifest {
     format: u64,
     /// Goshawk's version and the kind of processor.
     pub made_by: String,
-    /// Its map and fence are attachments, named after their keys.
+    /// The scenario's document. Its map and fence are attachments, named after their keys.
     pub scenario: Value,
     pub vehicles: Vec<RecordedVehicle>,
 }

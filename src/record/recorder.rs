@@ -14,16 +14,16 @@ use crate::error::InputError;
 use crate::formats::recording::{BagWriter, Entry};
 use crate::formats::scenario::{Portable, Scenario};
 
-/// About half a minute of one aircraft's messages.
+/// This is about half a minute of one aircraft's messages.
 const MAX_BACKLOG: usize = 8192;
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
 
 /// What to do when the disk falls behind.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum WhenBehind {
-    /// For a simulation or a replay.
+    /// Block the caller, as a simulation or a replay can afford to.
     Wait,
-    /// For a flight.
+    /// End the recording, since a flight must not wait.
     Stop,
 }
 
@@ -39,8 +39,9 @@ impl WhenBehind {
     }
 }
 
+/// Owns the thread that writes one bag.
 pub(crate) struct Recorder {
-    /// One for each member, in their order.
+    /// There is one journal for each vehicle, in their order.
     pub journals: Vec<Journal>,
     queue: Arc<RecorderQueue>,
     writing: JoinHandle<()>,
@@ -76,7 +77,8 @@ impl Recorder {
             queue: Some(queue.clone()),
             namespace: member.namespace.clone(),
         };
-        let (journals, shared) = (manifest.vehicles.iter().map(journal).collect(), queue.clone());
+        let journals = manifest.vehicles.iter().map(journal).collect();
+        let shared = queue.clone();
 
         let write = move || {
             let write_all = || {
@@ -91,7 +93,9 @@ impl Recorder {
             if let Err(cause) = write_all() {
                 shared.stopped.set(cause.to_string()).ok();
             }
-            shared.stopped.get().inspect(|why| tracing::error!("the recording has stopped: {why}"));
+            if let Some(why) = shared.stopped.get() {
+                tracing::error!("the recording has stopped: {why}");
+            }
         };
         let writing = std::thread::Builder::new().name("recorder".into()).spawn(write);
         Ok(Self { journals, queue, writing: writing.map_err(unwritable)? })

@@ -11,34 +11,38 @@ const MAX_GAP_S: f64 = 0.5;
 /// How many positions are kept, true or estimated.
 const MEMORY: usize = 512;
 
+/// Root mean square errors against a log's true position.
 #[derive(Debug, Serialize)]
 pub(crate) struct Accuracy {
-    /// On each tick.
+    /// The navigator's error on each tick.
     pub navigator_rmse_m: f64,
-    /// Of the newest fix at those same moments: what there would be to fly on without a navigator.
+    /// The error of the newest fix at those same moments: what there would be to fly on without a
+    /// navigator.
     pub gps_rmse_m: f64,
-    /// Of each fix at its own moment.
+    /// The error of each fix at its own moment.
     pub gps_fix_rmse_m: f64,
 }
 
+/// The source of a position that is scored.
 #[derive(Clone, Copy)]
-pub(super) enum Estimator {
+pub(super) enum PositionSource {
     Navigator,
     NewestFix,
     Fix,
 }
 
+/// Accumulates each estimator's errors against the interpolated truth.
 #[derive(Default)]
-pub(super) struct Scorer {
+pub(super) struct AccuracyScorer {
     truths: VecDeque<(f64, Vec2)>,
-    /// Until the truth has passed their times.
-    waiting: VecDeque<(Estimator, f64, Vec2)>,
+    /// The estimates wait here until the truth has passed their times.
+    waiting: VecDeque<(PositionSource, f64, Vec2)>,
     /// By estimator: the sum of the squared errors, and their count.
     sums: [(f64, f64); 3],
 }
 
-impl Scorer {
-    pub fn add_estimate(&mut self, by: Estimator, time_s: f64, position_m: Vec2) {
+impl AccuracyScorer {
+    pub fn add_estimate(&mut self, by: PositionSource, time_s: f64, position_m: Vec2) {
         if self.waiting.len() == MEMORY {
             self.waiting.pop_front();
         }
@@ -56,15 +60,16 @@ impl Scorer {
             let error_m2 = self.truth_at(time_s).map(|true_m| (estimate_m - true_m).norm_squared());
             if let Some(error_m2) = error_m2.filter(|it| it.is_finite()) {
                 let (sum, count) = &mut self.sums[by as usize];
-                (*sum, *count) = (*sum + error_m2, *count + 1.0);
+                *sum = *sum + error_m2;
+                *count = *count + 1.0;
             }
         }
     }
 
     fn truth_at(&self, time_s: f64) -> Option<Vec2> {
         let next = self.truths.partition_point(|(at_s, _)| *at_s < time_s);
-        let ((from_s, from_m), (to_s, to_m)) =
-            (self.truths.get(next.checked_sub(1)?)?, self.truths.get(next)?);
+        let (from_s, from_m) = self.truths.get(next.checked_sub(1)?)?;
+        let (to_s, to_m) = self.truths.get(next)?;
         (to_s - from_s <= MAX_GAP_S).then(|| from_m.lerp(to_m, (time_s - from_s) / (to_s - from_s)))
     }
 

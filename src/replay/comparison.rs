@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::runtime::Setpoint;
 
+/// How far a replayed command may be from the recorded one.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tolerance {
     pub bank_deg: f64,
@@ -12,7 +13,7 @@ pub(crate) struct Tolerance {
 
 #[derive(Debug, Serialize)]
 struct Difference {
-    /// From the first tick.
+    /// The time is counted from the first tick.
     time_s: f64,
     vehicle: String,
     /// None where there was no setpoint.
@@ -22,9 +23,10 @@ struct Difference {
     replayed_acceleration_mps2: Option<f64>,
 }
 
+/// The differences between the recorded setpoints and the replayed ones.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Comparison {
-    /// By more than the tolerance.
+    /// How many setpoints differ by more than the tolerance.
     pub setpoints_differing: u64,
     largest_bank_difference_deg: f64,
     largest_acceleration_difference_mps2: f64,

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::comparison::Comparison;
-use super::rerun::Rerun;
-use super::{Summary, Survey, Tally, Tolerance};
+use super::tick_replayer::TickReplayer;
+use super::{Summary, Survey, TickCollector, Tolerance};
 use crate::formats::messages::{Message, msg, recorded_kind};
 use crate::formats::recording::Item;
 use crate::lockstep::AircraftTick;
@@ -13,33 +13,36 @@ use crate::runtime::{Setpoint, VehicleSetup};
 use crate::sim::Tick;
 
 /// One aircraft of the recording.
-struct Aircraft {
+struct ReplayedVehicle {
     name: String,
     prefix: String,
-    rerun: Rerun,
+    replayer: TickReplayer,
 
-    /// As recorded for the coming tick.
+    /// The setpoint that was recorded for the coming tick.
     setpoint: Option<Setpoint>,
     took_s: f64,
 }
 
-/// The members, setups and journals are in step. The journals get the same inputs, with the new decisions.
+/// Replays a recording tick for tick. The members, setups and journals are in the same order. The
+/// journals get the same inputs, with the new decisions.
 pub(crate) fn replay_exactly(
     survey: &Survey,
     (members, setups, journals): (&[RecordedVehicle], &[VehicleSetup], &[Journal]),
     tolerance: Tolerance,
     observe: impl FnMut(&Tick),
 ) -> Summary {
-    let start =
-        |((member, setup), journal): ((&RecordedVehicle, &VehicleSetup), &Journal)| Aircraft {
+    let start = |((member, setup), journal): ((&RecordedVehicle, &VehicleSetup), &Journal)| {
+        ReplayedVehicle {
             name: setup.platform.name.clone(),
             prefix: format!("{}/", member.namespace),
-            rerun: Rerun::new(setup, member.planner_seed, journal.clone()),
+            replayer: TickReplayer::new(setup, member.planner_seed, journal.clone()),
             setpoint: None,
             took_s: 0.0,
-        };
+        }
+    };
     let mut fleet: Vec<_> = members.iter().zip(setups).zip(journals).map(start).collect();
-    let (mut tally, mut comparison) = (Tally::new(observe), Comparison::default());
+    let mut collector = TickCollector::new(observe);
+    let mut comparison = Comparison::default();
     let mut round = Vec::new();
     survey.recording.read(|item| {
         let Item::Message { topic, time_s, bytes } = item else { return ControlFlow::Continue(()) };
@@ -49,11 +52,11 @@ pub(crate) fn replay_exactly(
         let Some((name, aircraft)) = owner else { return ControlFlow::Continue(()) };
         if let Some((now_s, tick)) = aircraft.handle(time_s, name, &topic.message_type, bytes) {
             let pair = [aircraft.setpoint.take(), tick.decision.setpoint];
-            let since_s = now_s - tally.start_s.unwrap_or(now_s);
+            let since_s = now_s - collector.start_s.unwrap_or(now_s);
             comparison.add(since_s, &aircraft.name, pair, tolerance);
             round.push(tick);
             if round.len() == size {
-                tally.add(now_s, &std::mem::take(&mut round));
+                collector.add(now_s, &std::mem::take(&mut round));
             }
         }
         ControlFlow::Continue(())
@@ -64,13 +67,13 @@ pub(crate) fn replay_exactly(
         gps_fixes: count("gps/fix"),
         imu_samples: count("imu"),
         comparison: Some(comparison),
-        guard_interventions: fleet.iter().map(|it| it.rerun.runtime.guard_interventions()).sum(),
-        dropped: fleet.iter().map(|it| it.rerun.runtime.inputs().dropped()).sum(),
-        ..tally.summary()
+        guard_interventions: fleet.iter().map(|it| it.replayer.runtime.guard_interventions()).sum(),
+        dropped: fleet.iter().map(|it| it.replayer.runtime.inputs().dropped()).sum(),
+        ..collector.summary()
     }
 }
 
-impl Aircraft {
+impl ReplayedVehicle {
     /// Gives a tick's time and outcome, if the message is one.
     fn handle(
         &mut self,
@@ -85,14 +88,14 @@ impl Aircraft {
             "plan" => {}
             "tick" => {
                 let tick = msg::Tick::from_cdr(bytes)?;
-                return Some((tick.deciding_time, self.rerun.tick(tick.record(), self.took_s)?));
+                return Some((tick.deciding_time, self.replayer.tick(tick.record(), self.took_s)?));
             }
             _ => {
-                let journal = &self.rerun.journal;
+                let journal = &self.replayer.journal;
                 if let Some(kind) = recorded_kind(message_type).filter(|_| journal.is_recording()) {
                     journal.write_bytes(time_s, topic, kind, bytes.into());
                 }
-                self.rerun.received.push_back(arrival_in(topic, bytes)?);
+                self.replayer.received.push_back(arrival_in(topic, bytes)?);
             }
         }
         None

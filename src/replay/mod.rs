@@ -4,16 +4,16 @@
 //! `from_sensors`, through the navigator and the trackers too.
 
 mod accuracy;
-mod assumptions;
 mod comparison;
+mod defects;
 mod exact;
 mod from_sensors;
-mod rerun;
-mod sources;
-mod stream;
+mod player;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod tick_replayer;
+mod topic_mapping;
 
 use serde::Serialize;
 
@@ -24,9 +24,10 @@ use crate::sim::{DurationHistogram, FindingLog, LoggedFinding, Percentiles, Tick
 pub(crate) use comparison::Tolerance;
 pub(crate) use exact::replay_exactly;
 pub(crate) use from_sensors::replay_sensors;
-pub(crate) use sources::{Role, Sources};
 pub(crate) use survey::Survey;
+pub(crate) use topic_mapping::{InputRole, TopicMapping};
 
+/// The results of a replay, as `summary.json` has them.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Summary {
     pub ticks: u64,
@@ -56,7 +57,7 @@ impl Summary {
 }
 
 /// Counts the ticks, and shows them as the simulator would, with estimates in place of the truth.
-struct Tally<F> {
+struct TickCollector<F> {
     observe: F,
     start_s: Option<f64>,
     timing: DurationHistogram,
@@ -64,7 +65,7 @@ struct Tally<F> {
     summary: Summary,
 }
 
-impl<F: FnMut(&Tick)> Tally<F> {
+impl<F: FnMut(&Tick)> TickCollector<F> {
     fn new(observe: F) -> Self {
         Self {
             observe,

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::stream::stamp_s;
+use super::player::stamp_s;
 use crate::error::InputError;
 use crate::formats::recording::{Item, Recording};
 use crate::formats::scenario::Scenario;
 use crate::record::Manifest;
 
+/// What the first pass found out about one topic.
 #[derive(Debug)]
 pub(crate) struct TopicFacts {
     pub message_type: String,
@@ -25,7 +26,7 @@ pub(crate) struct TopicFacts {
 /// How a topic's stamps move against the recorder's clock, sampled each second.
 #[derive(Debug, Default)]
 pub(super) struct StampTrend {
-    /// Each a time of recording and its stamp.
+    /// The first and the last sample, each a time of recording and its stamp.
     first: Option<(f64, f64)>,
     last: Option<(f64, f64)>,
     pub has_stepped_back: bool,
@@ -49,13 +50,14 @@ impl StampTrend {
     }
 }
 
+/// A recording, with what a first pass over it found.
 pub(crate) struct Survey {
     pub recording: Recording,
     pub topics: BTreeMap<String, TopicFacts>,
     pub duration_s: f64,
-    /// Only in Goshawk's own.
+    /// Only Goshawk's own recordings have a manifest.
     pub manifest: Option<Manifest>,
-    /// A ULog's, as they were at its start.
+    /// A ULog's parameters, as they were at its start.
     pub(super) parameters: BTreeMap<String, f64>,
     /// Whether the messages are stored so far out of order that each topic needs a pass of its own.
     pub(super) is_shuffled: bool,
@@ -68,8 +70,12 @@ impl Survey {
     pub fn of(path: &Path) -> Result<Self, InputError> {
         let recording = Recording::open(path)?;
         let (mut topics, mut parameters) = (BTreeMap::<_, TopicFacts>::new(), BTreeMap::new());
-        let (mut manifest, mut files, mut extracted) = (None, None, Ok(()));
-        let (mut first_s, mut last_s, mut is_shuffled) = (f64::INFINITY, f64::NEG_INFINITY, false);
+        let mut manifest = None;
+        let mut files = None;
+        let mut extracted = Ok(());
+        let mut first_s = f64::INFINITY;
+        let mut last_s = f64::NEG_INFINITY;
+        let mut is_shuffled = false;
         let warnings = recording.read(|item| {
             match item {
                 Item::Message { topic, time_s, bytes } => {
@@ -88,13 +94,15 @@ impl Survey {
                         // Some of a ULog's first messages are from long before it began.
                         if facts.messages > 0 || !topic.message_type.starts_with("ulog/") {
                             is_shuffled |= time_s < last_s - 1.0 && time_s >= facts.last_s;
-                            (first_s, last_s) = (first_s.min(time_s), last_s.max(time_s));
+                            first_s = first_s.min(time_s);
+                            last_s = last_s.max(time_s);
                         }
                         if facts.messages == 0 {
                             facts.lag_s = stamp_s(topic, bytes).map(|stamp_s| time_s - stamp_s);
                         }
                         facts.stamps.add(time_s, || stamp_s(topic, bytes));
-                        (facts.messages, facts.last_s) = (facts.messages + 1, time_s);
+                        facts.messages = facts.messages + 1;
+                        facts.last_s = time_s;
                     }
                 }
                 Item::Attachment { name: Manifest::NAME, bytes } => {

@@ -75,15 +75,15 @@ fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> Summary {
     let folder = tempfile::tempdir().unwrap();
     let survey = survey(folder.path(), topics);
     let remaps: Vec<_> = remaps.iter().map(|it| it.to_string()).collect();
-    let sources = Sources::choose(&survey, &remaps).unwrap();
+    let sources = TopicMapping::choose(&survey, &remaps).unwrap();
     assert!(
         LocalFrame::at(place(0.0)).to_map(sources.first_fix(&survey).unwrap().place).norm() < 1e-3
     );
     let text =
         "mission: {kind: track}\nvehicles: [{}]\norigin: {lat: 48, lon: 11}\npx4: {gps_delay_s: 0}";
-    let computer = Lockstep::new(&scenario(text, &[]).setups[0], 0, Journal::default());
+    let lockstep = Lockstep::new(&scenario(text, &[]).setups[0], 0, Journal::default());
     let mut last = None;
-    let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
+    let summary = replay_sensors(&survey, &sources, lockstep, &Budget::Rounds(1), |tick| {
         last = tick.aircraft[0].own
     });
     let own = last.unwrap().vehicle;
@@ -162,11 +162,11 @@ fn a_tailsitters_log_gives_the_wings_attitude_and_a_height_from_sea_level() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), log).unwrap();
     let survey = Survey::of(file.path()).unwrap();
-    let sources = Sources::choose(&survey, &[]).unwrap();
+    let sources = TopicMapping::choose(&survey, &[]).unwrap();
     let scenario = scenario("track", &["origin={lat: 48, lon: 11, altitude_m: 400}"]);
     let setup = &sources.with_default_datum(&survey, &scenario.setups[0]);
-    let (computer, mut last) = (Lockstep::new(setup, 0, Journal::default()), None);
-    let summary = replay_sensors(&survey, &sources, computer, &Budget::Rounds(1), |tick| {
+    let (lockstep, mut last) = (Lockstep::new(setup, 0, Journal::default()), None);
+    let summary = replay_sensors(&survey, &sources, lockstep, &Budget::Rounds(1), |tick| {
         last = tick.aircraft[0].own
     });
     let (bank, pitch, heading) = last.unwrap().orientation.euler_angles();
@@ -187,11 +187,11 @@ fn a_doubt_about_a_topic_is_refused_and_a_remap_settles_it() {
     let folder = tempfile::tempdir().unwrap();
     let survey = survey(folder.path(), topics());
     assert_eq!(
-        Sources::choose(&survey, &[]).unwrap_err().problem,
+        TopicMapping::choose(&survey, &[]).unwrap_err().problem,
         "`gps/fix` could be /left or /right"
     );
     assert_eq!(
-        Sources::choose(&survey, &["gps/fix:=/imu".into()]).unwrap_err().remedy,
+        TopicMapping::choose(&survey, &["gps/fix:=/imu".into()]).unwrap_err().remedy,
         "use /left or /right"
     );
     for remap in ["gps/fix:=/right", "/right:=/gps/fix", "gps/fix=right"] {

@@ -10,23 +10,24 @@ use crate::sim::Tick;
 const MAX_EVENTS: usize = 2000;
 
 #[derive(Serialize)]
-struct Event {
+struct ReportEvent {
     time_s: f64,
-    /// None for all of them.
+    /// The vehicle is None for an event that concerns them all.
     vehicle: Option<usize>,
     /// A mode, or `fault`.
     kind: &'static str,
     text: String,
 }
 
-pub(super) struct Events {
+/// The report's list of mode changes, warnings and injected faults.
+pub(super) struct EventLog {
     /// What each aircraft was last doing.
     doing: Vec<String>,
-    events: Vec<Event>,
+    events: Vec<ReportEvent>,
     left_out: u64,
 }
 
-impl Events {
+impl EventLog {
     pub fn new(setups: &[VehicleSetup]) -> Self {
         Self { doing: vec![String::new(); setups.len()], events: Vec::new(), left_out: 0 }
     }
@@ -34,7 +35,12 @@ impl Events {
     pub fn add_fault(&mut self, fault: &Fault) {
         let span = fault.for_s.map_or(String::new(), |for_s| format!(", for {for_s:.1} s"));
         let text = format!("injected: {}{span}", json!(fault.kind).as_str().unwrap_or_default());
-        self.events.push(Event { time_s: fault.at_s, vehicle: fault.vehicle, kind: "fault", text });
+        self.events.push(ReportEvent {
+            time_s: fault.at_s,
+            vehicle: fault.vehicle,
+            kind: "fault",
+            text,
+        });
     }
 
     pub fn add(&mut self, tick: &Tick) {
@@ -52,8 +58,9 @@ impl Events {
             }
             doing.clone_from(&text);
             if self.events.len() < MAX_EVENTS {
-                let (time_s, kind) = (tick.scene.time_s, decision.mode.name());
-                self.events.push(Event { time_s, vehicle: Some(vehicle), kind, text });
+                let time_s = tick.scene.time_s;
+                let kind = decision.mode.name();
+                self.events.push(ReportEvent { time_s, vehicle: Some(vehicle), kind, text });
             } else {
                 self.left_out += 1;
             }

@@ -1,10 +1,10 @@
 //! What a run or a replay leaves in its output folder.
 
+mod canvas;
 mod events;
 mod page;
 mod picture;
 mod scenery;
-mod sheet;
 mod table;
 mod timeline;
 
@@ -19,8 +19,8 @@ use crate::formats::{make_folder, write_text};
 use crate::record::{Journal, RecordedVehicle, Recorder, WhenBehind, unused_name};
 use crate::runtime::VehicleSetup;
 use crate::sim::{self, Summary, Tick};
-use events::Events;
-use picture::Picture;
+use events::EventLog;
+use picture::FlightSvg;
 use table::FlightTable;
 use timeline::Timeline;
 
@@ -32,7 +32,8 @@ pub(crate) fn fly(
     seed: u64,
     out: Option<&Path>,
 ) -> Result<Summary, InputError> {
-    let (setups, truth) = (&scenario.setups, scenario.whole_truth()?);
+    let setups = &scenario.setups;
+    let truth = scenario.whole_truth()?;
     let member = |(index, setup): (usize, &VehicleSetup)| RecordedVehicle {
         name: setup.platform.name.clone(),
         namespace: if setups.len() > 1 {
@@ -48,7 +49,9 @@ pub(crate) fn fly(
 
     let journals = report.as_ref().map(Report::journals).unwrap_or_default();
     let observe = |tick: &Tick| {
-        report.iter_mut().for_each(|report| report.add(tick));
+        if let Some(report) = &mut report {
+            report.add(tick);
+        }
         ControlFlow::Continue(())
     };
     // From inside the pool, a round of search starts without waking a sleeping thread.
@@ -62,6 +65,7 @@ pub(crate) fn fly(
     Ok(summary)
 }
 
+/// Collects a flight tick by tick, and writes its output files.
 pub(crate) struct Report {
     folder: PathBuf,
     title: String,
@@ -69,15 +73,15 @@ pub(crate) struct Report {
     recorder: Option<Recorder>,
     /// Its first error is kept for the end: a full disk does not stop the flight.
     table: Result<FlightTable, InputError>,
-    picture: Picture,
+    picture: FlightSvg,
     timeline: Timeline,
-    events: Events,
+    events: EventLog,
     warnings: Vec<String>,
 }
 
 impl Report {
-    /// Made before the flight, so that a folder that cannot be written costs no waiting. `source`
-    /// is the scenario or the recording.
+    /// Call this before the flight, so that a folder that cannot be written costs no waiting.
+    /// `source` is the scenario or the recording.
     pub fn create(
         folder: &Path,
         source: &Path,
@@ -91,7 +95,8 @@ impl Report {
         let setups: Vec<_> = scenario.setups.iter().filter(is_member).cloned().collect();
         let table = Ok(FlightTable::create(folder.join("flight.csv"), &setups)?);
 
-        let (bag, mut warnings) = (folder.join("bag"), Vec::new());
+        let bag = folder.join("bag");
+        let mut warnings = Vec::new();
         let aside = unused_name(&bag);
         if aside != bag {
             std::fs::rename(&bag, &aside)
@@ -107,9 +112,9 @@ impl Report {
             title: source.file_name().unwrap_or(source.as_os_str()).display().to_string(),
             recorder: Some(Recorder::start(&bag, scenario, members.into(), WhenBehind::Wait)?),
             table,
-            picture: Picture::new(&setups, duration_s),
+            picture: FlightSvg::new(&setups, duration_s),
             timeline: Timeline::new(&setups),
-            events: Events::new(&setups),
+            events: EventLog::new(&setups),
             setups,
             warnings,
         })
@@ -127,12 +132,14 @@ impl Report {
         self.picture.add(tick);
         self.timeline.add(tick);
         self.events.add(tick);
-        if let Ok(Err(error)) = self.table.as_mut().map(|table| table.add(tick)) {
+        if let Ok(table) = &mut self.table
+            && let Err(error) = table.add(tick)
+        {
             self.table = Err(error);
         }
     }
 
-    /// Gives the warnings about it, which belong in the summary.
+    /// Finishes the recording, and returns the warnings about it, which belong in the summary.
     pub fn close_bag(&mut self) -> Vec<String> {
         let stopped = self.recorder.take().and_then(Recorder::finish);
         self.warnings.drain(..).chain(stopped).collect()

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 const TEMPLATE: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/page.css");
-/// Each after those that it imports.
+/// Each module comes after those that it imports.
 const MODULES: [&str; 5] = [
     include_str!("page/canvas.js"),
     include_str!("page/map.js"),

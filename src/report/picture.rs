@@ -1,6 +1,6 @@
 //! `flight.svg`: the flight from above.
 
-use super::sheet::{Sheet, WIDTH_PX};
+use super::canvas::{SvgCanvas, WIDTH_PX};
 use crate::error::printable_line;
 use crate::geometry::{Polygon, Vec2};
 use crate::missions::Overlay;
@@ -16,8 +16,9 @@ const GUARD_COLOUR: &str = "#e91e63";
 const TALL_COLOUR: &str = "#546e7a";
 const LOW_COLOUR: &str = "#d5dbde";
 
-pub(super) struct Picture {
-    /// The first aircraft's.
+/// Collects the flown paths, and draws them over the map.
+pub(super) struct FlightSvg {
+    /// The first aircraft's setup, which gives the scenery.
     setup: VehicleSetup,
     interval_s: f64,
     next_s: f64,
@@ -26,11 +27,11 @@ pub(super) struct Picture {
     targets: Vec<Vec<Vec2>>,
     threats: Vec<Vec<Vec2>>,
     escapes: Vec<Vec2>,
-    /// Where each was last, and its radius.
+    /// Each site's last position, and its radius.
     sites: Vec<(Vec2, f64)>,
 }
 
-impl Picture {
+impl FlightSvg {
     pub fn new(setups: &[VehicleSetup], duration_s: f64) -> Self {
         Self {
             setup: setups[0].clone(),
@@ -78,7 +79,7 @@ impl Picture {
         let Overlay { finishes, agents, shows_roads } = self.setup.missions.overlay();
         let roads = self.setup.roads_m().filter(|_| shows_roads);
         let paths = self.aircraft.iter().chain(&self.targets).map(Vec::as_slice);
-        let sheet = Sheet::around(
+        let canvas = SvgCanvas::around(
             paths
                 .chain(roads.clone())
                 .flatten()
@@ -86,37 +87,37 @@ impl Picture {
                 .chain(self.sites.iter().map(|(at_m, _)| *at_m))
                 .chain(finishes.iter().flat_map(Polygon::corners)),
         );
-        let height_px = sheet.height_px();
+        let height_px = canvas.height_px();
         let mut parts = vec![format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH_PX} {height_px}" font-family="sans-serif" font-size="14"><rect width="100%" height="100%" fill="#fbfaf7"/>"##
         )];
-        let road_lines: String = roads.map(|road| sheet.line(road)).collect();
+        let road_lines: String = roads.map(|road| canvas.line(road)).collect();
         parts.push(format!(r##"<path d="{road_lines}" fill="none" stroke="#e0d9c4" stroke-width="5" stroke-linecap="square"/>"##));
         let mut obstacles: Vec<_> =
-            world.obstacles().filter(|(footprint, _)| sheet.shows(footprint)).collect();
+            world.obstacles().filter(|(footprint, _)| canvas.shows(footprint)).collect();
         obstacles.sort_by(|a, b| a.1.total_cmp(&b.1));
         for (footprint, height_m) in obstacles {
             let colour = if self.setup.is_too_tall(height_m) { TALL_COLOUR } else { LOW_COLOUR };
-            parts.push(sheet.area(footprint, &format!(r#"fill="{colour}""#)));
+            parts.push(canvas.area(footprint, &format!(r#"fill="{colour}""#)));
         }
         for (areas, opacity) in [(&world.fence.inclusions, 0.0), (&world.fence.exclusions, 0.12)] {
             let style = format!(
                 r#"fill="{THREAT_COLOUR}" fill-opacity="{opacity}" stroke="{THREAT_COLOUR}" stroke-dasharray="8 4""#
             );
-            parts.extend(areas.iter().map(|area| sheet.area(area, &style)));
+            parts.extend(areas.iter().map(|area| canvas.area(area, &style)));
         }
         let site_style =
             format!(r#"fill="{SITE_COLOUR}" fill-opacity="0.25" stroke="{SITE_COLOUR}""#);
         parts.extend(
             self.sites
                 .iter()
-                .map(|&(at_m, radius_m)| sheet.dot(at_m, radius_m * sheet.px_per_m, &site_style)),
+                .map(|&(at_m, radius_m)| canvas.dot(at_m, radius_m * canvas.px_per_m, &site_style)),
         );
-        parts.extend(finishes.iter().map(|area| sheet.area(area, &site_style)));
-        parts.extend(self.threats.iter().map(|path| sheet.trail(path, THREAT_COLOUR, 1.0)));
+        parts.extend(finishes.iter().map(|area| canvas.area(area, &site_style)));
+        parts.extend(self.threats.iter().map(|path| canvas.trail(path, THREAT_COLOUR, 1.0)));
         for (index, path) in self.targets.iter().enumerate() {
             let is_danger = agents.get(index).is_some_and(|agent| agent.is_danger());
-            parts.push(sheet.trail(
+            parts.push(canvas.trail(
                 path,
                 if is_danger { THREAT_COLOUR } else { TARGET_COLOUR },
                 3.0,
@@ -126,16 +127,17 @@ impl Picture {
             self.aircraft
                 .iter()
                 .zip(AIRCRAFT_COLOURS.iter().cycle())
-                .map(|(path, colour)| sheet.trail(path, colour, 1.8)),
+                .map(|(path, colour)| canvas.trail(path, colour, 1.8)),
         );
         let guard_style = format!(r#"fill="{GUARD_COLOUR}""#);
-        parts.extend(self.escapes.iter().map(|&at_m| sheet.dot(at_m, 2.5, &guard_style)));
-        parts.push(self.legend(&sheet));
+        parts.extend(self.escapes.iter().map(|&at_m| canvas.dot(at_m, 2.5, &guard_style)));
+        parts.push(self.legend(&canvas));
         parts.join("\n") + "\n</svg>\n"
     }
 
-    fn legend(&self, sheet: &Sheet) -> String {
-        let (world, height_px) = (&self.setup.platform.world, sheet.height_px());
+    fn legend(&self, canvas: &SvgCanvas) -> String {
+        let world = &self.setup.platform.world;
+        let height_px = canvas.height_px();
         let overlay = self.setup.missions.overlay();
         let mut entries: Vec<_> =
             self.names.iter().map(String::as_str).zip(AIRCRAFT_COLOURS).collect();
@@ -159,7 +161,8 @@ impl Picture {
         );
         let mut legend =
             format!(r##"<rect y="{}" width="100%" height="32" fill="#fff"/>"##, height_px - 32.0);
-        let (mut x, y) = (14, height_px - 11.0);
+        let mut x = 14;
+        let y = height_px - 11.0;
         for (label, colour) in entries {
             let text = quick_xml::escape::escape(label);
             legend += &format!(
@@ -169,8 +172,8 @@ impl Picture {
             );
             x += 40 + 7 * label.chars().count();
         }
-        let bar_m = 10f64.powf((250.0 / sheet.px_per_m).log10().floor());
-        let bar_px = bar_m * sheet.px_per_m;
+        let bar_m = 10f64.powf((250.0 / canvas.px_per_m).log10().floor());
+        let bar_px = bar_m * canvas.px_per_m;
         let left_px = WIDTH_PX - 14.0 - bar_px;
         legend
             + &format!(

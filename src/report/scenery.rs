@@ -9,7 +9,7 @@ use crate::world::city::{CASES, City};
 
 const MAX_GPS_CELLS: usize = 100_000;
 
-/// To a decimetre.
+/// Rounds a position to a decimetre, which keeps the page small.
 pub(super) fn point(at_m: Vec2) -> [f64; 2] {
     [at_m.x, at_m.y].map(|metres| (metres * 10.0).round() / 10.0)
 }
@@ -25,7 +25,8 @@ fn rings<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Value {
 
 /// For each level, a digit for each cell, from the south-west: the ninths of the day with no fix.
 fn gps(city: &City) -> Value {
-    let (lattice, coverage) = (Grid::covering(city.area, 5.0, MAX_GPS_CELLS), city.coverage());
+    let lattice = Grid::covering(city.area, 5.0, MAX_GPS_CELLS);
+    let coverage = city.coverage();
     let digits = |level: usize| -> String {
         let digit = |index| {
             char::from(
@@ -49,7 +50,8 @@ fn agent(agent: &Agent) -> Value {
 }
 
 pub(super) fn describe(setup: &VehicleSetup) -> Value {
-    let (world, overlay) = (&setup.platform.world, setup.missions.overlay());
+    let world = &setup.platform.world;
+    let overlay = setup.missions.overlay();
     let buildings = |are_tall: bool| {
         let chosen =
             world.obstacles().filter(|(_, height_m)| setup.is_too_tall(*height_m) == are_tall);

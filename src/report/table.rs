@@ -25,6 +25,7 @@ struct Row<'a> {
     mode: &'a str,
 }
 
+/// The writer of `flight.csv`.
 pub(super) struct FlightTable {
     path: PathBuf,
     writer: csv::Writer<File>,
@@ -41,7 +42,8 @@ impl FlightTable {
     pub fn add(&mut self, tick: &Tick) -> Result<(), InputError> {
         let rounded = |value: f64| (value * 1e4).round() / 1e4;
         for (index, at_m) in tick.scene.flying() {
-            let (state, decision) = (tick.scene.aircraft[index], &tick.aircraft[index].decision);
+            let state = tick.scene.aircraft[index];
+            let decision = &tick.aircraft[index].decision;
             let command = decision.setpoint.unwrap_or_default().command;
             let row = Row {
                 time_s: rounded(tick.scene.time_s),

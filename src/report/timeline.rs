@@ -16,7 +16,7 @@ use crate::sim::Tick;
 use crate::world::agents::AgentState;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
-/// For a lone aircraft; a fleet shares them.
+/// A lone aircraft gets this many frames; a fleet shares them.
 const MAX_FRAMES: usize = 4800;
 const MAX_HEAT_MAPS: usize = 300;
 const MAX_SITE_MAPS: usize = 600;
@@ -24,22 +24,22 @@ const MAX_HEAT_SPOTS: usize = 4000;
 const MAX_PARTICLES: usize = 360;
 const MAX_TRACKS: usize = 24;
 
-/// Keeps one in every so many, and one in twice as many each time that it is full.
-struct Thinned {
+/// A bounded series that keeps every nth sample, and doubles n each time that it is full.
+struct DecimatedSeries {
     kept: Vec<Value>,
-    most: usize,
+    capacity: usize,
     stride: u64,
     offered: u64,
 }
 
-impl Thinned {
-    fn new(most: usize) -> Self {
-        Self { kept: Vec::new(), most, stride: 1, offered: 0 }
+impl DecimatedSeries {
+    fn new(capacity: usize) -> Self {
+        Self { kept: Vec::new(), capacity, stride: 1, offered: 0 }
     }
 
-    /// Says whether it was kept.
+    /// Adds a sample if one is due, and returns whether it did.
     fn offer(&mut self, make: impl FnOnce() -> Value) -> bool {
-        if self.kept.len() >= self.most {
+        if self.kept.len() >= self.capacity {
             self.kept = self.kept.drain(..).step_by(2).collect();
             self.stride *= 2;
         }
@@ -50,21 +50,22 @@ impl Thinned {
     }
 }
 
+/// The samples that the page's player animates.
 pub(super) struct Timeline {
-    driver: Option<Arc<RoadMotionModel>>,
-    frames: Thinned,
-    heat_maps: Thinned,
+    road_model: Option<Arc<RoadMotionModel>>,
+    frames: DecimatedSeries,
+    heat_maps: DecimatedSeries,
     belief_s: f64,
-    site_maps: Thinned,
+    site_maps: DecimatedSeries,
     sites_s: f64,
-    sketches: Thinned,
+    sketches: DecimatedSeries,
     sketch_s: f64,
     /// Each aircraft's longest tick since the last frame.
     longest_s: Vec<f64>,
 }
 
-/// To three figures, more or less, which keeps the page small.
-fn short(value: f64) -> f64 {
+/// Rounds to about three figures, which keeps the page small.
+fn rounded(value: f64) -> f64 {
     let scale = 10f64.powi((2.0 - value.abs().log10().floor()).clamp(0.0, 4.0) as i32);
     (value * scale).round() / scale
 }
@@ -72,20 +73,21 @@ fn short(value: f64) -> f64 {
 impl Timeline {
     pub fn new(setups: &[VehicleSetup]) -> Self {
         Self {
-            driver: setups[0].roads.clone(),
-            frames: Thinned::new((MAX_FRAMES / setups.len()).max(300)),
-            heat_maps: Thinned::new(MAX_HEAT_MAPS),
+            road_model: setups[0].roads.clone(),
+            frames: DecimatedSeries::new((MAX_FRAMES / setups.len()).max(300)),
+            heat_maps: DecimatedSeries::new(MAX_HEAT_MAPS),
             belief_s: f64::NAN,
-            site_maps: Thinned::new(MAX_SITE_MAPS),
+            site_maps: DecimatedSeries::new(MAX_SITE_MAPS),
             sites_s: 0.0,
-            sketches: Thinned::new(MAX_HEAT_MAPS),
+            sketches: DecimatedSeries::new(MAX_HEAT_MAPS),
             sketch_s: 0.0,
             longest_s: vec![0.0; setups.len()],
         }
     }
 
     pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m, sites, .. }: &Tick) {
-        let (time_s, first) = ((scene.time_s * 1e3).round() / 1e3, &aircraft[0]);
+        let time_s = (scene.time_s * 1e3).round() / 1e3;
+        let first = &aircraft[0];
         for (longest_s, one) in self.longest_s.iter_mut().zip(aircraft) {
             *longest_s = longest_s.max(one.computing_s);
         }
@@ -93,18 +95,18 @@ impl Timeline {
             |all: &[TrackEstimate]| all.iter().take(MAX_TRACKS).map(track).collect::<Vec<_>>();
         let frame = || {
             let each = scene.aircraft.iter().zip(aircraft).zip(&self.longest_s);
-            let fliers = each.map(|((state, one), took_s)| flier(state, one, *took_s));
+            let frames = each.map(|((state, one), took_s)| aircraft_frame(state, one, *took_s));
             let information = sites.active().next().map(|_| sites.information_at(scene.time_s));
             json!({
                 "time_s": time_s,
-                "aircraft": Value::from_iter(fliers),
+                "aircraft": Value::from_iter(frames),
                 "targets": line(&scene.targets_m),
-                "altitudes_m": Value::from_iter(scene.altitudes_m.iter().map(|it| it.map(short))),
-                "information": information.map(short),
+                "altitudes_m": Value::from_iter(scene.altitudes_m.iter().map(|it| it.map(rounded))),
+                "information": information.map(rounded),
                 "threats": line(&scene.threats_m),
                 "tracks": tracks(&first.tracks.targets),
                 "threat_tracks": tracks(&first.tracks.threats),
-                "errors_m": Value::from_iter(track_errors_m.iter().map(|it| it.map(short))),
+                "errors_m": Value::from_iter(track_errors_m.iter().map(|it| it.map(rounded))),
             })
         };
         if self.frames.offer(frame) {
@@ -119,7 +121,7 @@ impl Timeline {
         let agents = first.belief.as_ref().and_then(Belief::agents);
         if (agents.is_some() || sketch.clone().next().is_some()) && self.sketch_s <= scene.time_s {
             self.sketch_s = scene.time_s + 0.5;
-            let discs = sketch.map(|(at_m, radius_m)| json!([point(*at_m), short(*radius_m)]));
+            let discs = sketch.map(|(at_m, radius_m)| json!([point(*at_m), rounded(*radius_m)]));
             self.sketches.offer(|| {
                 json!({
                     "time_s": time_s,
@@ -128,19 +130,20 @@ impl Timeline {
                 })
             });
         }
-        if let Some((belief, driver)) =
-            first.belief.as_ref().and_then(Belief::roads).zip(self.driver.as_deref())
+        if let Some((belief, road_model)) =
+            first.belief.as_ref().and_then(Belief::roads).zip(self.road_model.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
         {
             self.heat_maps
-                .offer(|| json!({"time_s": time_s, "levels": heat_levels(belief, driver)}));
+                .offer(|| json!({"time_s": time_s, "levels": heat_levels(belief, road_model)}));
         }
     }
 
     pub fn describe(self) -> Value {
-        let heat = self.driver.filter(|_| !self.heat_maps.kept.is_empty()).map(|driver| {
-            let stride = spot_stride(&driver);
-            let spots = driver.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
+        let heat = self.road_model.filter(|_| !self.heat_maps.kept.is_empty()).map(|road_model| {
+            let stride = spot_stride(&road_model);
+            let spots =
+                road_model.network.points_m.chunks(stride).map(|some| &some[some.len() / 2]);
             let spacing_m = CELL_M * stride as f64;
             json!({"spots": line(spots), "spacing_m": spacing_m, "maps": self.heat_maps.kept})
         });
@@ -153,25 +156,25 @@ impl Timeline {
     }
 }
 
-fn flier(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
+fn aircraft_frame(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
     let (costs, figures) = tick
         .plan()
         .map(|it| (&it.diagnostics.costs[..], &it.progress.figures[..]))
         .unwrap_or_default();
-    let costs = costs.iter().map(|(term, cost)| (term.to_string(), json!(short(*cost))));
+    let costs = costs.iter().map(|(term, cost)| (term.to_string(), json!(rounded(*cost))));
     let risk = figures.iter().find(|(name, _)| *name == "risk");
     let path =
         tick.decision.intent.iter().flat_map(|intent| intent.path.points_m.iter().step_by(2));
     json!({
         "at": point(state.position_m),
         "heading_deg": compass_from_heading(state.heading_rad).round(),
-        "speed_mps": short(state.airspeed_mps),
-        "bank_deg": short(state.bank_rad.to_degrees()),
-        "bank_command_deg": tick.decision.setpoint.map(|it| short(it.command.bank_rad.to_degrees())),
-        "sigma_m": tick.own.map(|own| short(own.position_sigma_m())),
-        "tick_ms": short(1000.0 * took_s),
+        "speed_mps": rounded(state.airspeed_mps),
+        "bank_deg": rounded(state.bank_rad.to_degrees()),
+        "bank_command_deg": tick.decision.setpoint.map(|it| rounded(it.command.bank_rad.to_degrees())),
+        "sigma_m": tick.own.map(|own| rounded(own.position_sigma_m())),
+        "tick_ms": rounded(1000.0 * took_s),
         "mode": tick.decision.mode.name(),
-        "risk": risk.map(|(_, risk)| short(100.0 * risk)),
+        "risk": risk.map(|(_, risk)| rounded(100.0 * risk)),
         "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
         "costs": costs.collect::<serde_json::Map<_, _>>(),
         "plan": line(path.take(16)),
@@ -184,18 +187,18 @@ fn track(track: &TrackEstimate) -> Value {
     json!({
         "id": track.id,
         "at": point(track.mean.xy()),
-        "sigmas_m": sigmas_m.map(short),
-        "angle_rad": short(angle_rad),
+        "sigmas_m": sigmas_m.map(rounded),
+        "angle_rad": rounded(angle_rad),
         "is_seen": track.status == TrackStatus::Seen,
     })
 }
 
-/// Its place, its radius and the share of its information that is left.
+/// A site's position, its radius and the share of its information that is left.
 fn site(site: &Site, time_s: f64) -> Value {
     json!([
         point(site.position_at(time_s)),
         site.radius_m,
-        short(site.information_at(time_s) / site.value)
+        rounded(site.information_at(time_s) / site.value)
     ])
 }
 
@@ -210,18 +213,18 @@ fn particles(beliefs: &AgentBeliefs) -> Vec<Vec<[f64; 2]>> {
     beliefs.agents.iter().map(|agent| places(&agent.particles)).collect()
 }
 
-fn spot_stride(driver: &RoadMotionModel) -> usize {
-    driver.network.points_m.len().div_ceil(MAX_HEAT_SPOTS).max(1)
+fn spot_stride(road_model: &RoadMotionModel) -> usize {
+    road_model.network.points_m.len().div_ceil(MAX_HEAT_SPOTS).max(1)
 }
 
 /// A letter from `a` to `z` for each spot: `k` is an even belief, and every three letters double it.
-fn heat_levels(belief: &RoadBelief, driver: &RoadMotionModel) -> String {
-    let masses = driver.by_point(&belief.probabilities);
+fn heat_levels(belief: &RoadBelief, road_model: &RoadMotionModel) -> String {
+    let masses = road_model.by_point(&belief.probabilities);
     let level = |some: &[f64]| {
         let odds = some.iter().sum::<f64>() / some.len() as f64 * masses.len() as f64;
         char::from(b'a' + (10.0 + 3.0 * odds.log2()).round().clamp(0.0, 25.0) as u8)
     };
-    masses.chunks(spot_stride(driver)).map(level).collect()
+    masses.chunks(spot_stride(road_model)).map(level).collect()
 }
 
 #[cfg(test)]
@@ -230,7 +233,7 @@ mod tests {
 
     #[test]
     fn however_many_are_offered_few_are_kept_evenly_spaced() {
-        let mut thinned = Thinned::new(10);
+        let mut thinned = DecimatedSeries::new(10);
         for index in 0..1000 {
             thinned.offer(|| json!(index));
         }

@@ -68,14 +68,16 @@ impl AircraftDynamics {
 
     pub fn set_setpoint(&mut self, now_s: f64, setpoint: &Setpoint) {
         if setpoint.command.is_finite() && setpoint.altitude_m.is_finite() {
-            (self.setpoint, self.command_expires_s) = (*setpoint, now_s + setpoint.valid_for_s);
+            self.setpoint = *setpoint;
+            self.command_expires_s = now_s + setpoint.valid_for_s;
         }
     }
 
     /// With no valid setpoint the autopilot circles where it was last told is clear, or else where
     /// it is. A multicopter stops.
     fn hold(&self) -> Command {
-        let (airframe, wind_mps) = (&self.airframe, self.steady_wind_mps);
+        let airframe = &self.airframe;
+        let wind_mps = self.steady_wind_mps;
         let speed_mps = airframe.loiter_speed_mps(wind_mps);
         match self.setpoint.hold {
             Some(orbit) => steer(airframe, &self.state, wind_mps, speed_mps, |at_m| {
@@ -121,8 +123,8 @@ impl AircraftDynamics {
             self.velocity_mps.z + (wanted_climb_mps - self.velocity_mps.z) * share(CLIMB_LAG_S),
         );
         let moved_m = (velocity_mps + self.velocity_mps) / 2.0 * step_s;
-        (state.position_m, self.altitude_m) =
-            (state.position_m + moved_m.xy(), self.altitude_m + moved_m.z);
+        state.position_m = state.position_m + moved_m.xy();
+        self.altitude_m = self.altitude_m + moved_m.z;
         self.acceleration_mps2 = (velocity_mps - self.velocity_mps) / step_s;
         self.velocity_mps = velocity_mps;
     }

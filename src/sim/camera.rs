@@ -33,8 +33,8 @@ pub(super) fn detect_targets(
     let mut seen_m = Vec::new();
     for (target, target_m) in targets_m.enumerate() {
         // Drawn whether it is in view or not, so that two planners get the same random numbers.
-        let (detected, noise) =
-            (random.random_bool(camera.detection_probability), normal_2d(random));
+        let detected = random.random_bool(camera.detection_probability);
+        let noise = normal_2d(random);
         seen_m.extend(
             target_m
                 .filter(|&at_m| detected && from.sees(world, camera, at_m))
@@ -42,8 +42,9 @@ pub(super) fn detect_targets(
         );
     }
     if let (FalseAlarms::OnRoadInstead, Some(road_model)) = (camera.false_alarms, road_model) {
-        let (draw, place, noise) =
-            (random.random::<f64>(), random.random::<f64>(), normal_2d(random));
+        let draw = random.random::<f64>();
+        let place = random.random::<f64>();
+        let noise = normal_2d(random);
         let open = road_model
             .network
             .points_m

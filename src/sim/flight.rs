@@ -56,10 +56,12 @@ pub(crate) fn fly_recorded(
 ) -> Summary {
     let planner = setups[0].planner;
     let budget = truth.settings.budget(&planner);
-    let (mut flight, mut timing) =
-        (SimFlight::new(setups, truth, seed, journals), DurationHistogram::default());
+    let mut flight = SimFlight::new(setups, truth, seed, journals);
+    let mut timing = DurationHistogram::default();
 
-    let (mut ticks, mut warnings, mut last_reasons) = (0, BTreeSet::new(), BTreeSet::new());
+    let mut ticks = 0;
+    let mut warnings = BTreeSet::new();
+    let mut last_reasons = BTreeSet::new();
     let mut findings = super::FindingLog::default();
     while ticks < (truth.duration_s * planner.rate_hz).round().max(1.0) as u64 {
         let start_s = ticks as f64 * planner.period_s();

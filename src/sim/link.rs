@@ -31,7 +31,7 @@ impl<'a> RadioLink<'a> {
         let Truth { starts, settings, faults, .. } = self.truth;
 
         for to in (0..starts.len())
-            .filter(|&to| to != from && !Fault::any_parts(faults, [from, to], now_s))
+            .filter(|&to| to != from && !Fault::any_cuts_link(faults, [from, to], now_s))
         {
             if !self.random.random_bool(settings.link_loss) {
                 self.in_flight.push(now_s + settings.link_delay_s, (to, signal.clone()));

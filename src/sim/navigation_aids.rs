@@ -33,8 +33,10 @@ impl NavigationAids {
         random: &mut Random,
         mut send: impl FnMut(Reading),
     ) -> bool {
-        let (city, at_m) = (&*self.city, aircraft.state.position_m.push(aircraft.altitude_m));
-        let (mask, sensors) = (city.world.sky_masks(at_m.xy(), &[at_m.z])[0], &city.sensors);
+        let city = &*self.city;
+        let at_m = aircraft.state.position_m.push(aircraft.altitude_m);
+        let mask = city.world.sky_masks(at_m.xy(), &[at_m.z])[0];
+        let sensors = &city.sensors;
         let is_aimed = |it: &&crate::world::city::Landmark| {
             aircraft
                 .setpoint

@@ -97,7 +97,8 @@ impl SimSensors {
         aircraft: &AircraftDynamics,
         mut send: impl FnMut(f64, Reading),
     ) {
-        let (imu_due, gps_due) = (self.imu_timer.is_due(now_s), self.gps_timer.is_due(now_s));
+        let imu_due = self.imu_timer.is_due(now_s);
+        let gps_due = self.gps_timer.is_due(now_s);
         if !imu_due && !gps_due {
             return;
         }
@@ -111,7 +112,8 @@ impl SimSensors {
             send(0.0, Reading::Imu(self.imu(aircraft, true_from_map)));
         }
         if gps_due {
-            let (fix, delay_s) = (self.fix(aircraft), self.settings.gps_delay_s);
+            let fix = self.fix(aircraft);
+            let delay_s = self.settings.gps_delay_s;
             let has_a_fix = match &self.aids {
                 Some(aids) => {
                     aids.sense(aircraft, &mut self.aids_random, |reading| send(delay_s, reading))
@@ -153,8 +155,8 @@ impl SimSensors {
             map_from_body.inverse() * (aircraft.acceleration_mps2 + GRAVITY_MPS2 * Vec3::z());
         // An aircraft without GPS flies on its accelerometer, so there that is as good as the
         // scenario says.
-        let (step_s, grade) =
-            (self.imu_timer.period_s, self.aids.as_ref().map(|it| ImuGrade::of(&it.city.sensors)));
+        let step_s = self.imu_timer.period_s;
+        let grade = self.aids.as_ref().map(|it| ImuGrade::of(&it.city.sensors));
         let noise_mps2 = grade.map_or(0.2, |grade| (grade.noise_density / step_s).sqrt());
         if let Some(grade) = grade {
             self.accelerometer_bias_mps2 =
@@ -175,7 +177,8 @@ impl SimSensors {
 
     fn fix(&mut self, aircraft: &AircraftDynamics) -> GpsFix {
         // Most of the error wanders slowly, and the rest is new in every fix.
-        let (sigma_m, wander) = (self.gps_noise_m, self.gps_wander);
+        let sigma_m = self.gps_noise_m;
+        let wander = self.gps_wander;
         let white_m = (sigma_m.powi(2) - wander.sigma.powi(2)).sqrt();
         self.gps_bias_m = wander.next(self.gps_bias_m, self.gps_timer.period_s, &mut self.random);
         let error_m = self.gps_bias_m + white_m * normal_2d(&mut self.random);

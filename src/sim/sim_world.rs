@@ -101,7 +101,8 @@ impl SimWorld {
     /// Sets the state of an aircraft that something else flies.
     pub fn place(&mut self, vehicle: usize, own: &OwnState) {
         let aircraft = &mut self.vehicles[vehicle].aircraft;
-        (aircraft.state, aircraft.altitude_m) = (own.vehicle, own.altitude_m.max(1.0));
+        aircraft.state = own.vehicle;
+        aircraft.altitude_m = own.altitude_m.max(1.0);
     }
 
     /// Moves the world on, and hands over each message with its time of arrival and its aircraft.

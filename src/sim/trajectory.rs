@@ -101,8 +101,8 @@ fn sample_agent_trajectory(
     let mut points = vec![(0.0, start_m)];
     for _ in (0..MAX_WALKS).filter(|_| agent.top_speed_mps > 0.0) {
         let (time_s, from_m) = points[points.len() - 1];
-        let (stride_m, max_strides) =
-            (STRIDE_M * any_direction(random), random.random_range(10..40));
+        let stride_m = STRIDE_M * any_direction(random);
+        let max_strides = random.random_range(10..40);
         let strides = (1..=max_strides)
             .take_while(|&it| ground.is_open(from_m + f64::from(it + 1) * stride_m))
             .count() as f64;

@@ -17,7 +17,7 @@ const FIRST_REPORTED_SEED: u64 = 1000;
 
 /// All that decides a study's results.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub(crate) struct Terms {
+pub(crate) struct CampaignParameters {
     pub study: String,
     pub version: String,
     pub runs: Option<usize>,
@@ -30,10 +30,10 @@ pub(crate) struct Terms {
 #[derive(Debug, Deserialize, Serialize)]
 pub(crate) struct Shard {
     #[serde(flatten)]
-    terms: Terms,
+    parameters: CampaignParameters,
     /// Its number from 1, and the number of shards.
     shard: (usize, usize),
-    /// By the case's number in the whole study.
+    /// The results are keyed by the case's number in the whole study.
     results: BTreeMap<String, Value>,
 }
 
@@ -43,9 +43,10 @@ enum Share {
     Merged,
 }
 
+/// One invocation of a study: its parameters, and which of the cases it runs.
 pub(crate) struct Campaign {
-    pub terms: Terms,
-    /// For the reports of single flights.
+    pub parameters: CampaignParameters,
+    /// The folder for the reports of single flights.
     pub folder: Option<PathBuf>,
     share: Share,
     cases_so_far: AtomicUsize,
@@ -53,10 +54,10 @@ pub(crate) struct Campaign {
 }
 
 impl Campaign {
-    pub fn new(terms: Terms, shard: Option<(usize, usize)>) -> Self {
+    pub fn new(parameters: CampaignParameters, shard: Option<(usize, usize)>) -> Self {
         let share = shard.map_or(Share::Whole, |(number, count)| Share::Shard(number, count));
         Self {
-            terms,
+            parameters,
             folder: None,
             share,
             cases_so_far: AtomicUsize::new(0),
@@ -65,22 +66,24 @@ impl Campaign {
     }
 
     /// The shards must be all of one run of this study, by this version.
-    pub fn merged(asked: &Terms, shards: Vec<Shard>) -> Result<Self, InputError> {
+    pub fn merged(asked: &CampaignParameters, shards: Vec<Shard>) -> Result<Self, InputError> {
         let refuse = |problem: String| {
             Err(InputError::new(problem, "give each shard of one run of this study once"))
         };
-        let Some((terms, (_, count))) =
-            shards.first().map(|first| (first.terms.clone(), first.shard))
+        let Some((parameters, (_, count))) =
+            shards.first().map(|first| (first.parameters.clone(), first.shard))
         else {
             return refuse("there are no shards".into());
         };
-        if (&terms.study, &terms.version) != (&asked.study, &asked.version) {
+        if (&parameters.study, &parameters.version) != (&asked.study, &asked.version) {
             return refuse(format!(
                 "the shards are of `{}`, by version {}",
-                terms.study, terms.version
+                parameters.study, parameters.version
             ));
         }
-        if let Some(other) = shards.iter().find(|it| it.terms != terms || it.shard.1 != count) {
+        if let Some(other) =
+            shards.iter().find(|it| it.parameters != parameters || it.shard.1 != count)
+        {
             return refuse(format!(
                 "shard {}/{} was run with other options than the first",
                 other.shard.0, other.shard.1
@@ -92,12 +95,12 @@ impl Campaign {
             return refuse(format!("shard {missing}/{count} is missing"));
         }
         let results = Mutex::new(shards.into_iter().flat_map(|shard| shard.results).collect());
-        Ok(Self { share: Share::Merged, results, ..Self::new(terms, None) })
+        Ok(Self { share: Share::Merged, results, ..Self::new(parameters, None) })
     }
 
     pub fn seeds(&self, usual_runs: usize) -> Vec<u64> {
-        (self.terms.first_seed.unwrap_or(FIRST_REPORTED_SEED)..)
-            .take(self.terms.runs.unwrap_or(usual_runs))
+        (self.parameters.first_seed.unwrap_or(FIRST_REPORTED_SEED)..)
+            .take(self.parameters.runs.unwrap_or(usual_runs))
             .collect()
     }
 
@@ -148,11 +151,11 @@ impl Campaign {
         serde_json::from_value(stored).map_err(damaged)
     }
 
-    /// None unless it is one.
+    /// The results as a shard; None unless this run is one.
     pub fn into_shard(self) -> Option<Shard> {
         let Share::Shard(number, count) = self.share else { return None };
         Some(Shard {
-            terms: self.terms,
+            parameters: self.parameters,
             shard: (number, count),
             results: self.results.into_inner(),
         })

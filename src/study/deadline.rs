@@ -25,10 +25,10 @@ const RATES_HZ: [f64; 2] = [50.0, 10.0];
 const MAX_FLOOR_S: f64 = 30.0;
 /// The ticks of a flight's last moments are left out, since the simulator has stopped sending.
 const WINDING_DOWN_S: f64 = 0.6;
-/// Until the first setpoint, on a busy machine. Even the shortest flight must outlast it.
+/// The time until the first setpoint, on a busy machine. Even the shortest flight must outlast it.
 const STARTING_UP_S: f64 = 3.0;
 
-/// Stopped when it is dropped.
+/// A child process, which is stopped when this is dropped.
 struct Process(Child);
 
 impl Process {
@@ -51,14 +51,14 @@ impl Drop for Process {
 }
 
 #[derive(Default)]
-struct Record {
+struct TickStatistics {
     ticks: usize,
     missed_ticks: u64,
     lateness: DurationHistogram,
     sensor_delay: Option<DurationHistogram>,
 }
 
-impl Record {
+impl TickStatistics {
     fn row(&self, subject: &str, rate_hz: f64, machine: &str) -> Value {
         let sensor_delay_ms = |share| self.sensor_delay.as_ref().map(|it| it.quantile_ms(share));
         json!({
@@ -78,10 +78,8 @@ impl Record {
     /// One flight of one aircraft, which may end before its time.
     fn fly(&mut self, mission: MissionKind, overrides: &[String]) -> Result<(), Error> {
         let unwritable = |cause| InputError::unwritable(&std::env::temp_dir(), &cause);
-        let (folder, program) = (
-            tempfile::tempdir().map_err(unwritable)?,
-            std::env::current_exe().map_err(unwritable)?,
-        );
+        let folder = tempfile::tempdir().map_err(unwritable)?;
+        let program = std::env::current_exe().map_err(unwritable)?;
         let node = |name: &str, more: &[&std::ffi::OsStr]| {
             let mut command = Command::new(&program);
             command
@@ -131,7 +129,8 @@ impl Record {
     fn of_a_bare_timer(scenario: &Scenario, rate_hz: f64, ticks: usize) -> Self {
         let watch = || {
             adopt(Urgency::Tick, &scenario.setups[0].realtime);
-            let (began, mut record) = (Instant::now(), Self { ticks, ..Self::default() });
+            let began = Instant::now();
+            let mut record = Self { ticks, ..Self::default() };
             for due in
                 (1..=ticks).map(|tick| began + Duration::from_secs_f64(tick as f64 / rate_hz))
             {
@@ -147,19 +146,21 @@ impl Record {
 
 /// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate.
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
-    let (ticks, overrides) = (campaign.terms.runs.unwrap_or(10_000), &campaign.terms.overrides);
+    let ticks = campaign.parameters.runs.unwrap_or(10_000);
+    let overrides = &campaign.parameters.overrides;
     let with_no_budget = [&["planner={}".into()], &overrides[..]].concat();
     let given = Scenario::open(Path::new("track"), &with_no_budget)?;
     let has_a_rate = overrides.iter().any(|it| it.starts_with("planner.rate_hz"));
     let rates_hz = if has_a_rate { vec![given.setups[0].planner.rate_hz] } else { RATES_HZ.into() };
-    let (mut rows, mut missed_ticks) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut missed_ticks = 0;
     for (machine, is_loaded) in [("idle", false), ("loaded", true)] {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let load =
             (0..cores).filter(|_| is_loaded).map(|_| Process::start(&mut Command::new("yes")));
         let _load: Vec<_> = load.collect::<Result<_, _>>()?;
         for &rate_hz in &rates_hz {
-            let floor = Record::of_a_bare_timer(
+            let floor = TickStatistics::of_a_bare_timer(
                 &given,
                 rate_hz,
                 ticks.min((MAX_FLOOR_S * rate_hz) as usize),
@@ -167,7 +168,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
             rows.push(floor.row("bare timer", rate_hz, machine));
             for mission in MissionKind::all() {
                 tracing::info!("deadline: {} at {rate_hz} Hz, {machine}", mission.name());
-                let mut record = Record::default();
+                let mut record = TickStatistics::default();
                 while record.ticks < ticks {
                     let wanted_s = (ticks - record.ticks) as f64 / rate_hz;
                     let duration_s = (STARTING_UP_S + wanted_s + WINDING_DOWN_S).min(150.0);

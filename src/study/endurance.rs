@@ -11,9 +11,9 @@ use crate::formats::scenario::Scenario;
 use crate::sim;
 
 const HOUR_S: f64 = 3600.0;
-/// Of the memory after the first hour.
+/// The most that memory may grow to, as a multiple of that after the first hour.
 const MAX_GROWTH: f64 = 1.05;
-/// Each is made to go on for ever. A transit cannot be: it arrives, and then only hovers.
+/// Each flight is made to go on for ever. A transit cannot be: it arrives, and then only hovers.
 const FLIGHTS: [(&str, &[&str]); 4] = [
     ("track", &["map={generate: dense}", "obstacles=[]", "targets=[{road: random}]"]),
     (
@@ -34,7 +34,7 @@ const FLIGHTS: [(&str, &[&str]); 4] = [
 
 /// `--runs` is the number of hours. One flight at a time, since the memory is the whole process's.
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
-    let hours = campaign.terms.runs.unwrap_or(10);
+    let hours = campaign.parameters.runs.unwrap_or(10);
     let duration = format!("duration_s={}", HOUR_S * hours as f64);
     let quick = [
         "planner={rate_hz: 2, threads: 1}",
@@ -42,13 +42,14 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
         "camera.rate_hz=1",
         &duration,
     ];
-    let (mut rows, mut is_flat) = (Vec::new(), true);
+    let mut rows = Vec::new();
+    let mut is_flat = true;
     for (name, own) in FLIGHTS {
         let overrides = quick
             .iter()
             .chain(own)
             .map(|it| it.to_string())
-            .chain(campaign.terms.overrides.clone());
+            .chain(campaign.parameters.overrides.clone());
         let scenario = Scenario::open(Path::new(name), &overrides.collect::<Vec<_>>())?;
         let mut hourly_mb = Vec::new();
         let summary =

@@ -18,7 +18,7 @@ use std::ops::ControlFlow;
 
 use rand::RngExt;
 
-pub(crate) use campaign::{Campaign, Terms};
+pub(crate) use campaign::{Campaign, CampaignParameters};
 pub(crate) use name::Name;
 
 use crate::error::InputError;
@@ -31,13 +31,13 @@ fn fly(scenario: &Scenario, seed: u64) -> Result<Summary, InputError> {
     Ok(sim::fly(&scenario.setups, &scenario.truth()?, seed, |_| ControlFlow::Continue(())))
 }
 
-/// For making up a run's world: a stream of its seed that its flight does not draw on.
+/// The random stream for generating a run's world, which its flight does not draw on.
 fn layout_random(seed: u64) -> Random {
     random_stream(seed, 1 << 48)
 }
 
-/// Even over the unit disc.
-fn anywhere(random: &mut Random) -> Vec2 {
+/// A point drawn uniformly from the unit disc.
+fn in_unit_disc(random: &mut Random) -> Vec2 {
     random.random::<f64>().sqrt() * any_direction(random)
 }
 

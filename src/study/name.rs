@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::Campaign;
 use crate::error::Error;
 
-// The doc comments are the command's help.
+// The studies of `goshawk study`. The variants' doc comments are the command's help.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub(crate) enum Name {
     /// The track planner against its rivals, and its error against its budget

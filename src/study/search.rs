@@ -87,7 +87,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
             format!("map={{generate: {density}, seed: {seed}}}"),
             format!("camera.false_alarms_per_frame={rate}"),
         ];
-        overrides.extend(campaign.terms.overrides.clone());
+        overrides.extend(campaign.parameters.overrides.clone());
         let mut visibility = None;
         let fly = |algorithm: &&str| {
             let rounds_per_ms = if *algorithm == "paper" { 20.0 } else { 0.4 };
@@ -150,10 +150,13 @@ pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError>
     let began = Instant::now();
     let usual =
         ["duration_s=900", "vehicles=[{}]", "camera={}", "wind_mps=[3, 0]"].map(String::from);
-    let scenario =
-        Scenario::open(Path::new("search"), &[&usual[..], &campaign.terms.overrides].concat())?;
+    let scenario = Scenario::open(
+        Path::new("search"),
+        &[&usual[..], &campaign.parameters.overrides].concat(),
+    )?;
     let roads = scenario.setups[0].missions.of_type().map(Search::planner_setup);
-    let (ready_s, ready_mb) = (began.elapsed().as_secs_f64(), memory_mb("VmHWM:"));
+    let ready_s = began.elapsed().as_secs_f64();
+    let ready_mb = memory_mb("VmHWM:");
     let runs =
         campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;
     let violations: u64 = runs.iter().map(|run| run.summary.violations).sum();

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 const Z_95: f64 = 1.96;
 
+/// A point estimate with its 95% confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Estimate {
     pub value: f64,
@@ -12,12 +13,13 @@ pub(crate) struct Estimate {
 
 /// The middle 95% of a chi-square distribution, by Wilson and Hilferty's cube root.
 pub(crate) fn chi_square_interval(degrees_of_freedom: usize) -> [f64; 2] {
-    let (count, variance) = (degrees_of_freedom as f64, 2.0 / (9.0 * degrees_of_freedom as f64));
+    let count = degrees_of_freedom as f64;
+    let variance = 2.0 / (9.0 * degrees_of_freedom as f64);
     [-Z_95, Z_95].map(|z| count * (1.0 - variance + z * variance.sqrt()).powi(3))
 }
 
 impl Estimate {
-    /// By Student's t.
+    /// The mean, with Student's t interval.
     pub fn mean(samples: impl IntoIterator<Item = f64>) -> Self {
         let samples: Vec<f64> = samples.into_iter().collect();
         let count = samples.len() as f64;
@@ -44,7 +46,8 @@ impl Estimate {
         Self { value: logarithm.value.exp(), ci95: logarithm.ci95.map(f64::exp) }
     }
 
-    /// By the order statistics, which assume nothing of the distribution.
+    /// The median, with an interval from the order statistics, which assume nothing of the
+    /// distribution.
     pub fn median(samples: impl IntoIterator<Item = f64>) -> Self {
         let mut sorted: Vec<f64> = samples.into_iter().collect();
         sorted.sort_by(f64::total_cmp);
@@ -62,7 +65,7 @@ impl Estimate {
         }
     }
 
-    /// By Wilson's score interval, which stays honest at none and all.
+    /// A proportion, with Wilson's score interval, which still holds at none and at all.
     pub fn share(outcomes: impl IntoIterator<Item = bool>) -> Self {
         let (hits, count) = outcomes
             .into_iter()

@@ -114,7 +114,9 @@ impl Airspace {
     /// From a start with less clearance, it runs for as long as the clearance does not shrink.
     pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, clearance_m: f64, reach_m: f64) -> f64 {
         let finest_m = (reach_m / 200.0).max(1.0);
-        let (mut free_m, mut along_m, mut needed_m) = (0.0, 0.0, f64::MIN);
+        let mut free_m = 0.0;
+        let mut along_m = 0.0;
+        let mut needed_m = f64::MIN;
         loop {
             let here_m = self.approximate_clearance_m(from_m + along_m * direction);
             if here_m < needed_m || here_m.is_nan() {
@@ -146,7 +148,8 @@ impl Airspace {
             .flat_map(Outlines::polygons)
             .flat_map(Polygon::corners);
         let Some(bounds) = Bounds::around(corners) else { return f64::INFINITY };
-        let (grid, mut widest_m) = (Grid::covering(bounds, 0.5, 40_000), f64::MIN);
+        let grid = Grid::covering(bounds, 0.5, 40_000);
+        let mut widest_m = f64::MIN;
         for index in 0..grid.values.len() {
             if widest_m <= enough_m {
                 widest_m = widest_m.max(self.fence_distance_m(grid.position_of(index)));
@@ -170,7 +173,8 @@ impl Airspace {
             let clearance_at = |column: usize| {
                 self.clearance_m(corner_m + spacing_m * Vec2::new(column as f64, row as f64))
             };
-            let (mut column, mut clearance_m) = (0, clearance_at(0));
+            let mut column = 0;
+            let mut clearance_m = clearance_at(0);
             values[0] = clearance_m.min(Self::AMPLE_CLEARANCE_M) as f32;
             while column + 1 < columns {
                 // Clearance changes no faster than position, so an open sky needs few queries. Nor
@@ -185,7 +189,8 @@ impl Airspace {
                     values[column + step] =
                         (from_m + (to_m - from_m) * step as f64 / stride as f64) as f32;
                 }
-                (column, clearance_m) = (column + stride, next_m);
+                column = column + stride;
+                clearance_m = next_m;
             }
         }
         Some(grid)

@@ -73,7 +73,8 @@ impl Outlines {
 
     /// At least every edge within `reach_m` of a point, and whose edge each is.
     pub fn edges_near(&self, point: Vec2, reach_m: f64) -> impl Iterator<Item = (Segment, usize)> {
-        let (low, high) = (point.add_scalar(-reach_m), point.add_scalar(reach_m));
+        let low = point.add_scalar(-reach_m);
+        let high = point.add_scalar(reach_m);
         let near = AABB::from_corners(low.into(), high.into());
         self.edges.locate_in_envelope_intersecting(near).map(|edge| (segment_of(edge), edge.data))
     }
@@ -90,7 +91,8 @@ impl SelectionFunction<Edge> for AlongSegment {
     fn should_unpack_parent(&self, envelope: &AABB<[f64; 2]>) -> bool {
         let (low, high) = (Vec2::from(envelope.lower()), Vec2::from(envelope.upper()));
         let Segment { from, to } = self.0;
-        let (along, half) = (to - from, (high - low) / 2.0);
+        let along = to - from;
+        let half = (high - low) / 2.0;
         let off_the_line = along.perp(&(low + half - from)).abs();
         from.inf(&to) <= high
             && from.sup(&to) >= low

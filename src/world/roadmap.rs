@@ -91,8 +91,10 @@ impl Roadmap {
     pub fn is_clear(&self, from_m: Vec2, to_m: Vec2) -> bool {
         const FINEST_M: f64 = 2.0;
         let length_m = (to_m - from_m).norm();
-        let (first_m, last_m) = (self.clearance_m(from_m), self.clearance_m(to_m));
-        let (mut along_m, mut clearance_m) = (0.0, first_m);
+        let first_m = self.clearance_m(from_m);
+        let last_m = self.clearance_m(to_m);
+        let mut along_m = 0.0;
+        let mut clearance_m = first_m;
         while self.airspace.clearance_grid.is_some() {
             along_m += (clearance_m - self.margin_m).max(FINEST_M);
             if along_m >= length_m || along_m.is_nan() {
@@ -175,7 +177,8 @@ impl Roadmap {
                 joins[other].push((node, length_m));
             }
         }
-        let (nodes_m, is_open) = (&nodes_m, &is_open);
+        let nodes_m = &nodes_m;
+        let is_open = &is_open;
         let steps = |node: usize| {
             let all = self.edges.get(node).into_iter().flatten().chain(&joins[node]).copied();
             all.filter(move |(next, _)| {

@@ -61,8 +61,9 @@ impl World {
     ) {
         let rays: [Vec2; RAYS] = std::array::from_fn(SightRing::<RAYS>::ray);
         for (Segment { from, to }, obstacle) in self.footprints.edges_near(from_m, farthest_m) {
-            let (mut first, mut last, height_m) =
-                (from - from_m, to - from_m, self.heights_m[obstacle]);
+            let mut first = from - from_m;
+            let mut last = to - from_m;
+            let height_m = self.heights_m[obstacle];
             if first.perp(&last) < 0.0 {
                 (first, last) = (last, first);
             }

@@ -14,6 +14,7 @@ const MIN_NOTABLE_RESET_RAD: f64 = 0.2;
 /// A reset by a disturbed magnetometer is often undone by another within seconds.
 const SETTLING_S: f64 = 5.0;
 
+/// Turns PX4's attitude and IMU messages into readings, and notices resets of the attitude.
 #[derive(Default)]
 pub(crate) struct AttitudeDecoder {
     /// PX4 reports a tailsitter in its hover frame throughout, with the nose along `z`.
@@ -32,8 +33,8 @@ impl AttitudeDecoder {
 
     /// Gives a reading if PX4's estimator has reset the attitude.
     pub fn handle_attitude(&mut self, now_s: f64, record: &Record) -> Option<Reading> {
-        let (orientation, counter) =
-            (sensors::orientation(record), record.number("quat_reset_counter") as u8);
+        let orientation = sensors::orientation(record);
+        let counter = record.number("quat_reset_counter") as u8;
         let (_, before, counter_before) = self.newest.replace((now_s, orientation, counter))?;
         let jump = match counter.wrapping_sub(counter_before) {
             0 => return None,
@@ -57,7 +58,7 @@ impl AttitudeDecoder {
         UnitQuaternion::from_euler_angles(0.0, pitch_rad, 0.0)
     }
 
-    /// East-north-up from forward-left-up.
+    /// The rotation from forward-left-up to east-north-up, while it is fresh.
     pub(super) fn orientation(&self, now_s: f64) -> Option<UnitQuaternion<f64>> {
         let (_, orientation, _) = self.newest.filter(|(at_s, ..)| now_s - at_s < LIFETIME_S)?;
         Some(orientation * self.px4_body_from_flown())

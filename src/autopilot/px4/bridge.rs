@@ -3,16 +3,16 @@
 
 use std::collections::BTreeMap;
 
-use super::commands::{self, Command, Flight, Message};
+use super::commands::{self, Px4Message, SetpointContext, VehicleCommand};
 use super::events::event_for;
-use super::feed::Feed;
 use super::hand_back::HandBackSequence;
 use super::handshake::Handshake;
-use super::lead::Reference;
-use super::route::Route;
+use super::lead::ReferenceModel;
+use super::route::Px4Route;
 use super::setpoint::HeldSetpoint;
 use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
-use super::turning::TurnCheck;
+use super::telemetry::Px4Telemetry;
+use super::turning::TurnRateCheck;
 use super::{MessageSet, Topic};
 use crate::autopilot::{
     AutopilotStatus, Control, LinkState, Measurements, NotReady, PlannerReports, Supervisor,
@@ -29,33 +29,33 @@ const SEND_INTERVAL_S: f64 = 0.02;
 /// What the bridge has for its node to publish.
 pub(crate) enum Output {
     ToPx4(Topic, Record),
-    /// Each with its stamp.
+    /// A reading for the navigator, with its stamp.
     Reading(f64, Reading),
     Pointing(f64, Pointing),
 }
 
-impl From<Message> for Output {
-    fn from((topic, record): Message) -> Self {
+impl From<Px4Message> for Output {
+    fn from((topic, record): Px4Message) -> Self {
         Self::ToPx4(topic, record)
     }
 }
 
-/// Goshawk's link to one PX4. Times are the driver's, in seconds. Call `poll` at least every 20 ms.
+/// Goshawk's link to one PX4. Times are the caller's, in seconds. Call `poll` at least every 20 ms.
 pub(crate) struct Bridge {
     setup: VehicleSetup,
-    dialect: MessageSet,
-    feed: Feed,
+    message_set: MessageSet,
+    telemetry: Px4Telemetry,
     handshake: Handshake,
     heard_s: BTreeMap<Topic, f64>,
     status: StatusMonitor,
     setpoint: Option<HeldSetpoint>,
     reports: PlannerReports,
-    turns: TurnCheck,
+    turns: TurnRateCheck,
     frame: LocalFrame,
     supervisor: Supervisor,
-    /// While the supervisor is flying.
-    reference: Reference,
-    /// While the supervisor is handing back.
+    /// The reference velocity, which is used while the supervisor is flying.
+    reference: ReferenceModel,
+    /// This is set while the supervisor is handing back.
     hand_back: Option<HandBackSequence>,
     sent_s: f64,
 }
@@ -66,29 +66,30 @@ impl Bridge {
 
     pub fn new(
         setup: &VehicleSetup,
-        dialect: MessageSet,
+        message_set: MessageSet,
         request_id: u32,
     ) -> Result<Self, InputError> {
-        let route = Route::choose(setup.px4.route, setup.platform.airframe.kind, &dialect)?;
+        let route = Px4Route::choose(setup.px4.route, setup.platform.airframe.kind, &message_set)?;
         Ok(Self {
             setup: setup.clone(),
-            dialect,
-            feed: Feed::new(setup),
+            message_set,
+            telemetry: Px4Telemetry::new(setup),
             handshake: Handshake::new(route, setup.px4.route == RouteChoice::Auto, request_id),
             heard_s: BTreeMap::new(),
             status: StatusMonitor::default(),
             setpoint: None,
             reports: PlannerReports::default(),
-            turns: TurnCheck::default(),
+            turns: TurnRateCheck::default(),
             frame: setup.datum.frame,
             supervisor: Supervisor::default(),
-            reference: Reference::starting_at(0.0, Vec2::zeros()),
+            reference: ReferenceModel::starting_at(0.0, Vec2::zeros()),
             hand_back: None,
             sent_s: f64::NEG_INFINITY,
         })
     }
 
-    /// Has it switch PX4 into its mode, once, as soon as that is safe; or withdraws the request.
+    /// Asks the bridge to switch PX4 into Goshawk's mode, once, as soon as that is safe; or
+    /// withdraws the request.
     pub fn set_activation(&mut self, wanted: bool) {
         self.supervisor.request_activation(wanted);
     }
@@ -105,7 +106,7 @@ impl Bridge {
     pub fn handle_px4(&mut self, now_s: f64, topic: Topic, bytes: &[u8], out: &mut Vec<Output>) {
         self.status.note_arrival(now_s, self.handshake.route.max_gap_s());
         let Some(record) =
-            self.dialect.layout(topic).and_then(|layout| Record::from_cdr(layout, bytes))
+            self.message_set.layout(topic).and_then(|layout| Record::from_cdr(layout, bytes))
         else {
             return;
         };
@@ -119,23 +120,25 @@ impl Bridge {
                 None
             }
             Topic::MessageFormatResponse => {
-                self.handshake.handle_format(&record, &self.dialect);
+                self.handshake.handle_format(&record, &self.message_set);
                 None
             }
-            Topic::RegistrationReply => self.handshake.handle_reply(now_s, &record, &self.dialect),
+            Topic::RegistrationReply => {
+                self.handshake.handle_reply(now_s, &record, &self.message_set)
+            }
             // Either answer could be wrong just after a gap, and PX4 forgives a few that are missing.
             Topic::ArmingCheckRequest if !self.status.is_recovering() => {
-                let refusal = self.refusal(now_s).map(|why| event_for(&why, &self.dialect));
-                self.handshake.handle_check(now_s, &record, refusal, &self.dialect)
+                let refusal = self.refusal(now_s).map(|why| event_for(&why, &self.message_set));
+                self.handshake.handle_check(now_s, &record, refusal, &self.message_set)
             }
             _ => None,
         };
         out.extend(reply.map(Output::from));
         let is_armed = self.status.current(now_s).map(|status| status.is_armed);
-        self.feed.handle(now_s, topic, &record, is_armed, out);
+        self.telemetry.handle(now_s, topic, &record, is_armed, out);
     }
 
-    /// `age_s` is how old it is by its stamp.
+    /// Takes the planner's newest setpoint. `age_s` is how old that is by its stamp.
     pub fn handle_setpoint(&mut self, now_s: f64, age_s: f64, setpoint: Setpoint) {
         let stamp_s = now_s - age_s.max(0.0);
         let wind_mps = self.reports.state.map_or(Vec2::zeros(), |(_, own)| own.wind_mps);
@@ -149,23 +152,25 @@ impl Bridge {
     }
 
     pub fn handle_state(&mut self, now_s: f64, own: OwnState, frame: LocalFrame) {
-        (self.reports.state, self.frame) = (Some((now_s, own)), frame);
+        self.reports.state = Some((now_s, own));
+        self.frame = frame;
         if self.is_flying() && !self.setup.platform.airframe.can_hover() {
             self.turns.observe(&own);
         }
     }
 
-    /// From the planner's status. It is none while the planner waits, and has checked no escape.
+    /// Takes the guard's margin from the planner's status. It is None while the planner waits, and
+    /// has checked no escape.
     pub fn handle_guard_margin(&mut self, now_s: f64, margin_m: Option<f64>) {
         self.reports.guard_margin_m = Some((now_s, margin_m));
     }
 
     fn mode_id(&self) -> Option<f64> {
         match self.handshake.route {
-            Route::ExternalMode => {
+            Px4Route::ExternalMode => {
                 self.handshake.registration().map(|registration| registration.mode_id)
             }
-            _ => self.handshake.obstacle().is_none().then_some(OFFBOARD),
+            _ => self.handshake.blocker().is_none().then_some(OFFBOARD),
         }
     }
 
@@ -184,7 +189,7 @@ impl Bridge {
     /// A registered mode's own failsafe is Return. So one that holds is another's, such as the
     /// geofence's, which only the pilot can clear, and which a refusal would turn into Return.
     fn is_held_by_another_failsafe(&self, status: &VehicleStatus) -> bool {
-        self.handshake.route == Route::ExternalMode
+        self.handshake.route == Px4Route::ExternalMode
             && self.is_selected(status)
             && status.is_in_failsafe
             && status.nav_state == HOLD
@@ -204,7 +209,7 @@ impl Bridge {
     /// Whether it could fly the aircraft now, and if not, why.
     fn readiness(&self, now_s: f64) -> Result<(), NotReady> {
         let status = self.status.current(now_s).ok_or(NotReady::NoStatus)?;
-        if let Some(why) = self.handshake.obstacle() {
+        if let Some(why) = self.handshake.blocker() {
             return Err(NotReady::Handshake(why.into()));
         }
         self.supervisor.check()?;
@@ -217,7 +222,7 @@ impl Bridge {
             Locomotion::Aircraft(_) => {}
         }
         let measured = self.measurements(now_s).ok_or(NotReady::NoPosition)?;
-        if let Some(height_m) = self.feed.ground.mismatch_m {
+        if let Some(height_m) = self.telemetry.ground.mismatch_m {
             return Err(NotReady::GroundMismatch { height_m });
         }
         if !self.setpoint.is_some_and(|held| held.is_valid(now_s)) {
@@ -230,16 +235,20 @@ impl Bridge {
         check_take_over(now_s, &self.setup.platform, is_in_a_fleet, &measured, &self.reports)
     }
 
-    /// None while PX4 has no valid position.
+    /// What PX4 measures of the aircraft; None while it has no valid position.
     fn measurements(&self, now_s: f64) -> Option<Measurements> {
-        let local = self.feed.local(now_s)?;
+        let local = self.telemetry.local(now_s)?;
         Some(Measurements {
             height_m: local.height_m(),
             ground_speed_mps: local.velocity_mps.xy().norm(),
-            airspeed_mps: self.feed.airspeed_mps(now_s),
-            bank_rad: self.feed.attitude.orientation(now_s).map_or(0.0, |it| it.euler_angles().0),
-            gps_interference: self.feed.interference(now_s),
-            was_attitude_just_reset: self.feed.attitude.was_just_reset(now_s),
+            airspeed_mps: self.telemetry.airspeed_mps(now_s),
+            bank_rad: self
+                .telemetry
+                .attitude
+                .orientation(now_s)
+                .map_or(0.0, |it| it.euler_angles().0),
+            gps_interference: self.telemetry.interference(now_s),
+            was_attitude_just_reset: self.telemetry.attitude.was_just_reset(now_s),
         })
     }
 
@@ -266,7 +275,7 @@ impl Bridge {
         };
         // Withdrawing the selected mode would take PX4 out of its failsafe.
         let may_withdraw = !self.is_selected(&status);
-        out.extend(self.handshake.poll(now_s, may_withdraw, &self.dialect).map(Output::from));
+        out.extend(self.handshake.poll(now_s, may_withdraw, &self.message_set).map(Output::from));
 
         let general = self.in_general_terms(&status);
         self.supervisor.handle_status(&general);
@@ -283,15 +292,17 @@ impl Bridge {
         }
         if self.supervisor.poll_activation(now_s, Some(&general), is_ready) {
             let id = self.handshake.registration().map(|registration| registration.mode_id);
-            let command = id.map_or(Command::EnterOffboard, |id| Command::EnterMode { id });
-            out.push(command.message(&self.dialect, status.system_id).into());
+            let command =
+                id.map_or(VehicleCommand::EnterOffboard, |id| VehicleCommand::EnterMode { id });
+            out.push(command.message(&self.message_set, status.system_id).into());
         }
     }
 
     fn begin_hand_back(&mut self, now_s: f64, was_flying: bool) {
         let flown = self.setpoint.filter(|_| was_flying);
-        let loiter = flown
-            .and_then(|it| it.loiter(now_s, &self.setup.platform.airframe, self.frame, &self.feed));
+        let loiter = flown.and_then(|it| {
+            it.loiter(now_s, &self.setup.platform.airframe, self.frame, &self.telemetry)
+        });
         self.hand_back = Some(HandBackSequence::new(now_s, self.setup.px4.hand_back, loiter));
     }
 
@@ -299,7 +310,7 @@ impl Bridge {
         let is_active = self.is_active(status);
         let Some(sequence) = &mut self.hand_back else { return };
         for command in sequence.poll(now_s, status, is_active, self.status.silence_s(now_s)) {
-            out.push(command.message(&self.dialect, status.system_id).into());
+            out.push(command.message(&self.message_set, status.system_id).into());
         }
         if sequence.is_finished {
             self.hand_back = None;
@@ -308,21 +319,24 @@ impl Bridge {
     }
 
     fn take_over(&mut self, now_s: f64, out: &mut Vec<Output>) {
-        let velocity_mps = self.feed.local(now_s).map_or(Vec2::zeros(), |it| it.velocity_mps.xy());
-        self.reference = Reference::starting_at(now_s, velocity_mps);
+        let velocity_mps =
+            self.telemetry.local(now_s).map_or(Vec2::zeros(), |it| it.velocity_mps.xy());
+        self.reference = ReferenceModel::starting_at(now_s, velocity_mps);
         if let Some(registration) = self.handshake.registration() {
-            out.push(registration.setpoint_type(&self.dialect).into());
+            out.push(registration.setpoint_type(&self.message_set).into());
         }
-        if matches!(self.handshake.route, Route::ExternalMode | Route::Offboard) {
-            let limits =
-                commands::on_activation(&self.dialect, self.setup.platform.airframe.max_bank_rad);
+        if matches!(self.handshake.route, Px4Route::ExternalMode | Px4Route::Offboard) {
+            let limits = commands::on_activation(
+                &self.message_set,
+                self.setup.platform.airframe.max_bank_rad,
+            );
             out.extend(limits.map(Output::from));
         }
     }
 
     fn stream(&mut self, now_s: f64, out: &mut Vec<Output>) {
         let (Some(HeldSetpoint { setpoint, .. }), Some(local)) =
-            (&self.setpoint, self.feed.local(now_s))
+            (&self.setpoint, self.telemetry.local(now_s))
         else {
             return;
         };
@@ -330,21 +344,24 @@ impl Bridge {
             return;
         }
         self.sent_s = now_s;
-        let (route, airframe) = (self.handshake.route, &self.setup.platform.airframe);
-        if route != Route::ExternalMode {
-            out.push(commands::heartbeat(&self.dialect, route).into());
+        let route = self.handshake.route;
+        let airframe = &self.setup.platform.airframe;
+        if route != Px4Route::ExternalMode {
+            out.push(commands::heartbeat(&self.message_set, route).into());
         }
         // PX4's own modes use these same topics, so writing to them out of turn would fight it.
         if self.supervisor.control() == Control::Flying {
             self.reference.advance_to(now_s, setpoint, local.velocity_mps.xy(), airframe);
-            let airspeed_ratio = self.feed.airspeed_ratio;
-            let flight = Flight { airframe, local, reference: self.reference, airspeed_ratio };
-            let messages = commands::setpoints(&self.dialect, route, setpoint, &flight);
+            let airspeed_ratio = self.telemetry.airspeed_ratio;
+            let context =
+                SetpointContext { airframe, local, reference: self.reference, airspeed_ratio };
+            let messages = commands::setpoints(&self.message_set, route, setpoint, &context);
             out.extend(messages.into_iter().map(Output::from));
         }
     }
 
-    /// For when the node stops. Go on polling while [`Self::has_control`], then call [`Self::leave`].
+    /// Call this when the node stops. Go on polling while [`Self::has_control`], then call
+    /// [`Self::leave`].
     pub fn begin_stopping(&mut self) {
         self.supervisor.begin_stopping();
     }
@@ -356,7 +373,7 @@ impl Bridge {
     pub fn leave(&mut self, now_s: f64, out: &mut Vec<Output>) {
         let may_withdraw = self.status.current(now_s).is_some_and(|it| !self.is_selected(&it));
         if let Some(registration) = self.handshake.registration().filter(|_| may_withdraw) {
-            out.push(registration.withdrawal(&self.dialect).into());
+            out.push(registration.withdrawal(&self.message_set).into());
         }
     }
 
@@ -372,8 +389,8 @@ impl Bridge {
 
     pub fn warnings(&self, now_s: f64) -> Vec<String> {
         let airframe = self.setup.platform.airframe;
-        let ignores_speed =
-            self.handshake.route == Route::Path && airframe.min_speed_mps < airframe.max_speed_mps;
+        let ignores_speed = self.handshake.route == Px4Route::Path
+            && airframe.min_speed_mps < airframe.max_speed_mps;
         let advice =
             "this route flies at FW_AIRSPD_TRIM: set both of the scenario's speeds to that";
         let unguarded = "setpoints come with no `status`, so no escape is known to be clear";
@@ -381,7 +398,7 @@ impl Bridge {
             .chain(ignores_speed.then(|| advice.into()))
             .chain(self.reports.is_unguarded(now_s).then(|| unguarded.into()))
             .chain(self.turns.warning())
-            .chain(self.feed.warnings(now_s))
+            .chain(self.telemetry.warnings(now_s))
             .collect()
     }
 }

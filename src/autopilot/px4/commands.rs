@@ -2,9 +2,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::lead::{self, Reference};
+use super::lead::{self, ReferenceModel};
 use super::local::LocalPosition;
-use super::route::Route;
+use super::route::Px4Route;
 use super::{MessageSet, Topic};
 use crate::formats::layout::Record;
 use crate::geometry::{LatLon, angle_of, unit, wrap_rad};
@@ -15,44 +15,46 @@ const NAN: f64 = f64::NAN;
 /// The turn rate that PX4's path follower gives for each radian off course, with its default tuning.
 const PATH_GAIN_HZ: f64 = 0.89;
 
-pub(super) type Message = (Topic, Record);
+/// A message for PX4, with its topic.
+pub(super) type Px4Message = (Topic, Record);
 
-/// What a setpoint is turned into PX4's terms with.
-pub(super) struct Flight<'a> {
+/// What is needed, besides a setpoint, to put it in PX4's terms.
+pub(super) struct SetpointContext<'a> {
     pub airframe: &'a Airframe,
     pub local: &'a LocalPosition,
-    pub reference: Reference,
+    pub reference: ReferenceModel,
     /// Equivalent airspeed over true.
     pub airspeed_ratio: f64,
 }
 
 pub(super) fn setpoints(
-    dialect: &MessageSet,
-    route: Route,
+    message_set: &MessageSet,
+    route: Px4Route,
     setpoint: &Setpoint,
-    flight: &Flight,
-) -> Vec<Message> {
-    let (local, rightward_mps2) = (flight.local, GRAVITY_MPS2 * setpoint.command.bank_rad.tan());
+    context: &SetpointContext,
+) -> Vec<Px4Message> {
+    let local = context.local;
+    let rightward_mps2 = GRAVITY_MPS2 * setpoint.command.bank_rad.tan();
     let trajectory = || {
         let unused = ["position", "velocity", "acceleration", "jerk", "yaw", "yawspeed"];
-        dialect.blank(Topic::TrajectorySetpoint).with_each(&unused, NAN)
+        message_set.blank(Topic::TrajectorySetpoint).with_each(&unused, NAN)
     };
     let down_m = local.down_m(setpoint.altitude_m);
     match route {
-        Route::ExternalMode | Route::Offboard => {
+        Px4Route::ExternalMode | Px4Route::Offboard => {
             let lateral =
-                dialect.blank(Topic::Lateral).with_each(&["course", "airspeed_direction"], NAN);
-            let airspeed_mps = lead::airspeed_mps(setpoint, local.height_m(), flight.airframe);
-            let longitudinal = (dialect.blank(Topic::Longitudinal))
+                message_set.blank(Topic::Lateral).with_each(&["course", "airspeed_direction"], NAN);
+            let airspeed_mps = lead::airspeed_mps(setpoint, local.height_m(), context.airframe);
+            let longitudinal = (message_set.blank(Topic::Longitudinal))
                 .with_each(&["height_rate", "pitch_direct", "throttle_direct"], NAN)
                 .with("altitude", local.ground_amsl_m + setpoint.altitude_m)
-                .with("equivalent_airspeed", airspeed_mps * flight.airspeed_ratio);
+                .with("equivalent_airspeed", airspeed_mps * context.airspeed_ratio);
             vec![
                 (Topic::Lateral, lateral.with("lateral_acceleration", rightward_mps2)),
                 (Topic::Longitudinal, longitudinal),
             ]
         }
-        Route::Path => {
+        Px4Route::Path => {
             // The turn is asked for as a line off the present course. An acceleration would do it
             // better, but PX4 reads its sign one way up to 1.17.0 and the other way after.
             let speed_mps = local.velocity_mps.xy().norm().max(1.0);
@@ -64,8 +66,8 @@ pub(super) fn setpoints(
             .with_all("velocity", [along.y, along.x, 0.0]);
             vec![(Topic::TrajectorySetpoint, line)]
         }
-        Route::Multicopter => {
-            let Reference { velocity_mps, acceleration_mps2, .. } = flight.reference;
+        Px4Route::Multicopter => {
+            let ReferenceModel { velocity_mps, acceleration_mps2, .. } = context.reference;
             let motion = (trajectory().with_all("position", [NAN, NAN, down_m]))
                 .with_all("velocity", [velocity_mps.y, velocity_mps.x, NAN])
                 .with_all("acceleration", [acceleration_mps2.y, acceleration_mps2.x, NAN])
@@ -76,14 +78,14 @@ pub(super) fn setpoints(
 }
 
 /// What keeps Offboard alive, and says which controllers it uses.
-pub(super) fn heartbeat(dialect: &MessageSet, route: Route) -> Message {
+pub(super) fn heartbeat(message_set: &MessageSet, route: Px4Route) -> Px4Message {
     // With `position`, PX4's own path follower would write over our lateral setpoints.
-    let flag = if route == Route::Offboard { "velocity" } else { "position" };
-    (Topic::OffboardControlMode, dialect.blank(Topic::OffboardControlMode).with(flag, true))
+    let flag = if route == Px4Route::Offboard { "velocity" } else { "position" };
+    (Topic::OffboardControlMode, message_set.blank(Topic::OffboardControlMode).with(flag, true))
 }
 
 /// Clears the limits that the previous mode left in force.
-pub(super) fn on_activation(dialect: &MessageSet, max_bank_rad: f64) -> [Message; 2] {
+pub(super) fn on_activation(message_set: &MessageSet, max_bank_rad: f64) -> [Px4Message; 2] {
     let unused = [
         "pitch_min",
         "pitch_max",
@@ -93,20 +95,20 @@ pub(super) fn on_activation(dialect: &MessageSet, max_bank_rad: f64) -> [Message
         "sink_rate_target",
         "speed_weight",
     ];
-    let lateral = dialect
+    let lateral = message_set
         .blank(Topic::LateralControlConfiguration)
         .with("lateral_accel_max", GRAVITY_MPS2 * max_bank_rad.tan());
     [
         (Topic::LateralControlConfiguration, lateral),
         (
             Topic::LongitudinalControlConfiguration,
-            dialect.blank(Topic::LongitudinalControlConfiguration).with_each(&unused, NAN),
+            message_set.blank(Topic::LongitudinalControlConfiguration).with_each(&unused, NAN),
         ),
     ]
 }
 
 /// Every command that Goshawk can send. Arming is not one.
-pub(super) enum Command {
+pub(super) enum VehicleCommand {
     EnterOffboard,
     EnterMode {
         id: f64,
@@ -123,8 +125,8 @@ pub(super) enum Command {
     },
 }
 
-impl Command {
-    pub fn message(&self, dialect: &MessageSet, system_id: f64) -> Message {
+impl VehicleCommand {
+    pub fn message(&self, message_set: &MessageSet, system_id: f64) -> Px4Message {
         const SET_MODE: f64 = 176.0;
         const SET_NAVIGATION_STATE: f64 = 100_001.0;
         const CHANGE_SPEED: f64 = 178.0;
@@ -140,7 +142,7 @@ impl Command {
                 (ORBIT, &[-radius_m, NAN, NAN, NAN, centre.lat_deg, centre.lon_deg, amsl_m])
             }
         };
-        let record = (dialect.blank(Topic::VehicleCommand).with("command", command))
+        let record = (message_set.blank(Topic::VehicleCommand).with("command", command))
             .with_each(&["target_system", "source_system"], system_id)
             .with_each(&["target_component", "from_external"], 1)
             .with("source_component", ONBOARD_COMPUTER);

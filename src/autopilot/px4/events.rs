@@ -6,11 +6,11 @@ use crate::estimate::Interference;
 
 /// A ground station can show only the events in the firmware's own list, so this names the
 /// nearest of PX4's.
-pub(super) fn event_for(why: &NotReady, dialect: &MessageSet) -> &'static str {
+pub(super) fn event_for(why: &NotReady, message_set: &MessageSet) -> &'static str {
     match why {
         NotReady::NoSetpoint | NotReady::GuardUnheard | NotReady::Stopping => {
             // The event was renamed in 1.18.
-            if dialect.layout(Topic::SetpointConfig).is_some() {
+            if message_set.layout(Topic::SetpointConfig).is_some() {
                 "check_modes_offboard_signal_lost"
             } else {
                 "check_modes_offboard_signal"

@@ -11,6 +11,7 @@ const MAX_GEOID_ERROR_M: f64 = 10.0;
 /// Within this of where the geoid was last computed, it differs by centimetres.
 const GEOID_REACH_DEG: f64 = 0.02;
 
+/// Turns PX4's GPS messages into readings. It caches the geoid's height, which is slow to compute.
 #[derive(Default)]
 pub(crate) struct GpsDecoder {
     geoid: Option<(LatLon, f64)>,

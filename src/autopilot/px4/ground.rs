@@ -7,8 +7,9 @@ const REPORT_STEP_M: f64 = 2.0;
 /// PX4 lets an aircraft that was disarmed in the air be armed again for 5 s.
 const REARM_S: f64 = 6.0;
 
-pub(super) struct Ground {
-    /// Above sea level.
+/// The ground's altitude, and whether the aircraft bore it out before take-off.
+pub(super) struct GroundAltitude {
+    /// The scenario's ground altitude, above sea level.
     pub given_amsl_m: Option<f64>,
     /// The height when it last stood on the ground, if that was far from zero.
     pub mismatch_m: Option<f64>,
@@ -17,7 +18,7 @@ pub(super) struct Ground {
     armed_s: f64,
 }
 
-impl Ground {
+impl GroundAltitude {
     pub fn new(given_amsl_m: Option<f64>) -> Self {
         Self { given_amsl_m, mismatch_m: None, was_measured: false, armed_s: f64::NEG_INFINITY }
     }

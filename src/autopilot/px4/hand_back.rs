@@ -1,7 +1,7 @@
 //! Giving the aircraft back to PX4. A command that selects a mode counts as the pilot overriding a
 //! failsafe, so each step waits for PX4's status, and a failsafe ends the sequence.
 
-use super::commands::Command;
+use super::commands::VehicleCommand;
 use super::status::{HOLD, VehicleStatus};
 use crate::geometry::{LatLon, Vec2};
 use crate::model::{Airframe, GRAVITY_MPS2};
@@ -20,7 +20,7 @@ const LOITER_LIFETIME_S: f64 = 3.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Loiter {
     pub centre: LatLon,
-    /// Positive anticlockwise.
+    /// The radius is positive for anticlockwise.
     pub radius_m: f64,
     pub amsl_m: f64,
     pub equivalent_airspeed_mps: f64,
@@ -34,11 +34,12 @@ impl Loiter {
         airframe.loiter_speed_mps(wind_mps).min(max_airspeed_mps).max(airframe.min_speed_mps)
     }
 
-    fn orbit(&self) -> Command {
-        Command::Orbit { centre: self.centre, radius_m: self.radius_m, amsl_m: self.amsl_m }
+    fn orbit(&self) -> VehicleCommand {
+        VehicleCommand::Orbit { centre: self.centre, radius_m: self.radius_m, amsl_m: self.amsl_m }
     }
 }
 
+/// The state machine that puts PX4 into Hold or Return, on the guard's loiter if it can.
 pub(super) struct HandBackSequence {
     mode: HandBack,
     loiter: Option<Loiter>,
@@ -66,7 +67,7 @@ impl HandBackSequence {
         status: &VehicleStatus,
         is_active: bool,
         silence_s: f64,
-    ) -> Vec<Command> {
+    ) -> Vec<VehicleCommand> {
         // To a VTOL that has gone back to hovering, an orbit is another mode altogether.
         let loiter = self
             .loiter
@@ -77,9 +78,9 @@ impl HandBackSequence {
         }
         let command = match self.sent_s {
             // For a fixed wing an orbit selects Hold too, so no time is spent on another circle.
-            None => loiter.map_or(Command::HandBack(self.mode), |loiter| loiter.orbit()),
+            None => loiter.map_or(VehicleCommand::HandBack(self.mode), |loiter| loiter.orbit()),
             Some(sent_s) if now_s - sent_s >= RETRY_S && silence_s < MAX_SILENCE_S => {
-                Command::HandBack(self.mode)
+                VehicleCommand::HandBack(self.mode)
             }
             Some(_) => return Vec::new(),
         };
@@ -88,12 +89,12 @@ impl HandBackSequence {
     }
 
     /// Entering Hold resets the airspeed. Nothing reports the new one, so it is sent twice.
-    fn set_airspeed(&mut self, now_s: f64, loiter: Option<Loiter>) -> Vec<Command> {
+    fn set_airspeed(&mut self, now_s: f64, loiter: Option<Loiter>) -> Vec<VehicleCommand> {
         let Some(loiter) = loiter else {
             self.is_finished = true;
             return Vec::new();
         };
-        let speed = Command::Speed { equivalent_mps: loiter.equivalent_airspeed_mps };
+        let speed = VehicleCommand::Speed { equivalent_mps: loiter.equivalent_airspeed_mps };
         match self.confirmed_s {
             None => {
                 self.confirmed_s = Some(now_s);

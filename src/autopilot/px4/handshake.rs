@@ -1,15 +1,15 @@
 //! Getting to know PX4: checking that its messages are ours, and registering a mode.
 
-use super::commands::Message;
-use super::route::Route;
+use super::commands::Px4Message;
+use super::route::Px4Route;
 use super::{MessageSet, Topic};
 use crate::formats::layout::{Record, fnv1a};
 
 const MODE_NAME: &str = "Goshawk";
 const TRIES: u32 = 5;
-const FORMAT_PATIENCE_S: f64 = 0.3;
-const REGISTRATION_PATIENCE_S: f64 = 1.0;
-/// Longer than any patience.
+const FORMAT_TIMEOUT_S: f64 = 0.3;
+const REGISTRATION_TIMEOUT_S: f64 = 1.0;
+/// This is longer than either timeout above.
 const OUTAGE_S: f64 = 1.5;
 /// PX4 asks for an arming check three times a second. After this long it has forgotten us.
 const FORGOTTEN_AFTER_S: f64 = 4.0;
@@ -17,6 +17,7 @@ const FORGOTTEN_AFTER_S: f64 = 4.0;
 /// registered sooner would get another slot than the one that the transmitter's switch selects.
 const SLOT_FREED_AFTER_S: f64 = 1.5;
 
+/// The ids that PX4 gave to Goshawk's external mode.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Registration {
     pub mode_id: f64,
@@ -25,7 +26,7 @@ pub(super) struct Registration {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Stage {
+enum HandshakeState {
     /// The topics still to be asked about, the next last.
     Formats(Vec<Topic>),
     Registering,
@@ -33,10 +34,11 @@ enum Stage {
     Blocked(String),
 }
 
+/// The state machine that checks the message formats, registers the mode and answers arming checks.
 pub(super) struct Handshake {
-    pub route: Route,
+    pub route: Px4Route,
     may_fall_back: bool,
-    stage: Stage,
+    state: HandshakeState,
     tries: u32,
     asked_s: f64,
     request_id: f64,
@@ -46,12 +48,13 @@ pub(super) struct Handshake {
 
 impl Handshake {
     /// `request_id` should differ from one start to the next.
-    pub fn new(route: Route, may_fall_back: bool, request_id: u32) -> Self {
-        let (stage, request_id) = (Stage::Formats(route.topics()), request_id.into());
+    pub fn new(route: Px4Route, may_fall_back: bool, request_id: u32) -> Self {
+        let state = HandshakeState::Formats(route.topics());
+        let request_id = request_id.into();
         Self {
             route,
             may_fall_back,
-            stage,
+            state,
             tries: 0,
             asked_s: f64::NEG_INFINITY,
             request_id,
@@ -60,41 +63,43 @@ impl Handshake {
         }
     }
 
-    /// What still stands in the way of flying.
-    pub fn obstacle(&self) -> Option<&str> {
-        match &self.stage {
-            Stage::Formats(_) => Some("checking PX4's message formats"),
-            Stage::Registering => Some("registering the Goshawk mode"),
-            Stage::Blocked(why) => Some(why),
-            Stage::Done(_) => None,
+    /// Why the handshake is not complete; None once it is.
+    pub fn blocker(&self) -> Option<&str> {
+        match &self.state {
+            HandshakeState::Formats(_) => Some("checking PX4's message formats"),
+            HandshakeState::Registering => Some("registering the Goshawk mode"),
+            HandshakeState::Blocked(why) => Some(why),
+            HandshakeState::Done(_) => None,
         }
     }
 
     pub fn registration(&self) -> Option<Registration> {
-        if let Stage::Done(registration) = self.stage { registration } else { None }
+        if let HandshakeState::Done(registration) = self.state { registration } else { None }
     }
 
-    fn enter(&mut self, stage: Stage) {
-        (self.stage, self.tries, self.asked_s) = (stage, 0, f64::NEG_INFINITY);
+    fn enter(&mut self, state: HandshakeState) {
+        self.state = state;
+        self.tries = 0;
+        self.asked_s = f64::NEG_INFINITY;
     }
 
     fn do_without_registration(&mut self, why: &str) {
         if self.may_fall_back {
-            (self.route, self.warning) =
-                (Route::Offboard, Some(format!("using Offboard, since {why}")));
-            self.enter(Stage::Done(None));
+            self.route = Px4Route::Offboard;
+            self.warning = Some(format!("using Offboard, since {why}"));
+            self.enter(HandshakeState::Done(None));
         } else {
-            self.enter(Stage::Blocked(format!(
+            self.enter(HandshakeState::Blocked(format!(
                 "{why}: set `px4.route: offboard`, or start before arming"
             )));
         }
     }
 
     fn finish_formats(&mut self) {
-        self.enter(if self.route == Route::ExternalMode {
-            Stage::Registering
+        self.enter(if self.route == Px4Route::ExternalMode {
+            HandshakeState::Registering
         } else {
-            Stage::Done(None)
+            HandshakeState::Done(None)
         });
     }
 
@@ -103,56 +108,58 @@ impl Handshake {
         &mut self,
         now_s: f64,
         may_withdraw: bool,
-        dialect: &MessageSet,
-    ) -> Option<Message> {
+        message_set: &MessageSet,
+    ) -> Option<Px4Message> {
         let running_s = now_s - *self.first_poll_s.get_or_insert(now_s);
-        if self.stage == Stage::Registering && running_s < SLOT_FREED_AFTER_S {
+        if self.state == HandshakeState::Registering && running_s < SLOT_FREED_AFTER_S {
             return None;
         }
         if self.asked_s.is_finite() && now_s - self.asked_s > OUTAGE_S {
             self.resume(now_s);
         }
-        let patience_s = if self.stage == Stage::Registering {
-            REGISTRATION_PATIENCE_S
+        let timeout_s = if self.state == HandshakeState::Registering {
+            REGISTRATION_TIMEOUT_S
         } else {
-            FORMAT_PATIENCE_S
+            FORMAT_TIMEOUT_S
         };
-        if now_s - self.asked_s < patience_s {
+        if now_s - self.asked_s < timeout_s {
             return None;
         }
-        (self.asked_s, self.tries) = (now_s, self.tries.saturating_add(1));
-        match &self.stage {
+        self.asked_s = now_s;
+        self.tries = self.tries.saturating_add(1);
+        match &self.state {
             // Discovery can take a few seconds, and until then requests go nowhere.
-            Stage::Formats(_) if self.tries > 3 * TRIES => {
+            HandshakeState::Formats(_) if self.tries > 3 * TRIES => {
                 self.warning = Some(
                     "PX4 does not answer about its message formats, so they are unchecked".into(),
                 );
                 self.finish_formats();
             }
-            Stage::Formats(topics) => {
+            HandshakeState::Formats(topics) => {
                 let name = format!("fmu/{}", topics.last()?.path());
                 let request =
-                    dialect.blank(Topic::MessageFormatRequest).with("protocol_version", 1);
+                    message_set.blank(Topic::MessageFormatRequest).with("protocol_version", 1);
                 return Some((Topic::MessageFormatRequest, request.with_text("topic_name", &name)));
             }
-            Stage::Registering if self.tries > TRIES => {
+            HandshakeState::Registering if self.tries > TRIES => {
                 self.do_without_registration("PX4 does not answer a registration")
             }
-            Stage::Registering => {
-                let version = dialect
+            HandshakeState::Registering => {
+                let version = message_set
                     .layout(Topic::RegistrationRequest)?
                     .constant("LATEST_PX4_ROS2_API_VERSION");
-                let request =
-                    (dialect.blank(Topic::RegistrationRequest).with("request_id", self.request_id))
-                        .with_text("name", MODE_NAME)
-                        .with("px4_ros2_api_version", version.unwrap_or(1.0))
-                        .with_each(&["register_arming_check", "register_mode"], true);
+                let request = (message_set
+                    .blank(Topic::RegistrationRequest)
+                    .with("request_id", self.request_id))
+                .with_text("name", MODE_NAME)
+                .with("px4_ros2_api_version", version.unwrap_or(1.0))
+                .with_each(&["register_arming_check", "register_mode"], true);
                 return Some((Topic::RegistrationRequest, request));
             }
-            Stage::Done(Some(registration))
+            HandshakeState::Done(Some(registration))
                 if may_withdraw && now_s - registration.checked_s > FORGOTTEN_AFTER_S =>
             {
-                let withdrawal = registration.withdrawal(dialect);
+                let withdrawal = registration.withdrawal(message_set);
                 self.register_again(now_s);
                 return Some(withdrawal);
             }
@@ -163,9 +170,9 @@ impl Handshake {
 
     /// PX4 is heard again. Its next check says whether it still holds the registration, and its firmware may be new.
     fn resume(&mut self, now_s: f64) {
-        match &mut self.stage {
-            Stage::Done(Some(registration)) => registration.checked_s = now_s,
-            Stage::Blocked(_) => self.enter(Stage::Formats(self.route.topics())),
+        match &mut self.state {
+            HandshakeState::Done(Some(registration)) => registration.checked_s = now_s,
+            HandshakeState::Blocked(_) => self.enter(HandshakeState::Formats(self.route.topics())),
             _ => {}
         }
     }
@@ -174,30 +181,30 @@ impl Handshake {
         self.warning =
             Some("the registration was lost, as when the link fails or PX4 restarts".into());
         self.request_id += 1.0;
-        self.enter(Stage::Registering);
+        self.enter(HandshakeState::Registering);
         // PX4 handles registrations before withdrawals, so the two must not arrive together.
         self.asked_s = now_s;
     }
 
-    pub fn handle_format(&mut self, response: &Record, dialect: &MessageSet) {
-        let Stage::Formats(topics) = &mut self.stage else { return };
+    pub fn handle_format(&mut self, response: &Record, message_set: &MessageSet) {
+        let HandshakeState::Formats(topics) = &mut self.state else { return };
         let Some(topic) =
             topics.pop_if(|topic| response.text("topic_name") == format!("fmu/{}", topic.path()))
         else {
             return;
         };
-        let ours = dialect.layout(topic).map(|layout| f64::from(layout.hash()));
+        let ours = message_set.layout(topic).map(|layout| f64::from(layout.hash()));
         let rest = std::mem::take(topics);
         if !response.flag("success") || ours != Some(response.number("message_hash")) {
-            self.enter(Stage::Blocked(format!(
+            self.enter(HandshakeState::Blocked(format!(
                 "PX4's {} is not that of the px4_msgs in use, which is {}: use the branch of the firmware's release",
                 topic.message(),
-                dialect.branch()
+                message_set.branch()
             )));
         } else if rest.is_empty() {
             self.finish_formats();
         } else {
-            self.enter(Stage::Formats(rest));
+            self.enter(HandshakeState::Formats(rest));
         }
     }
 
@@ -205,8 +212,8 @@ impl Handshake {
         &mut self,
         now_s: f64,
         reply: &Record,
-        dialect: &MessageSet,
-    ) -> Option<Message> {
+        message_set: &MessageSet,
+    ) -> Option<Px4Message> {
         let is_ours =
             reply.number("request_id") == self.request_id && reply.text("name") == MODE_NAME;
         let registration = Registration {
@@ -214,13 +221,13 @@ impl Handshake {
             check_id: reply.number("arming_check_id"),
             checked_s: now_s,
         };
-        match (&self.stage, reply.flag("success")) {
+        match (&self.state, reply.flag("success")) {
             _ if !is_ours => None,
-            (Stage::Registering, true) => {
-                self.enter(Stage::Done(Some(registration)));
-                Some(registration.setpoint_type(dialect))
+            (HandshakeState::Registering, true) => {
+                self.enter(HandshakeState::Done(Some(registration)));
+                Some(registration.setpoint_type(message_set))
             }
-            (Stage::Registering, false) => {
+            (HandshakeState::Registering, false) => {
                 self.do_without_registration(
                     "PX4 refused to register a mode, as it does once armed",
                 );
@@ -230,7 +237,7 @@ impl Handshake {
             (_, true)
                 if self.registration().is_none_or(|it| it.mode_id != registration.mode_id) =>
             {
-                Some(registration.withdrawal(dialect))
+                Some(registration.withdrawal(message_set))
             }
             _ => None,
         }
@@ -242,9 +249,9 @@ impl Handshake {
         now_s: f64,
         request: &Record,
         refusal: Option<&str>,
-        dialect: &MessageSet,
-    ) -> Option<Message> {
-        let Stage::Done(Some(registration)) = &mut self.stage else { return None };
+        message_set: &MessageSet,
+    ) -> Option<Px4Message> {
+        let HandshakeState::Done(Some(registration)) = &mut self.state else { return None };
         let valid = request.number("valid_registrations_mask");
         let bits = (valid as u64).checked_shr(registration.check_id as u32);
         // PX4 also clears the bit of a mode that stopped answering, and sets it again on a reply.
@@ -257,7 +264,7 @@ impl Handshake {
             "mode_req_local_alt",
             "mode_req_local_position",
         ];
-        let reply = (dialect.blank(Topic::ArmingCheckReply))
+        let reply = (message_set.blank(Topic::ArmingCheckReply))
             .with("request_id", request.number("request_id"))
             .with("registration_id", registration.check_id)
             .with("can_arm_and_run", refusal.is_none())
@@ -281,10 +288,10 @@ fn with_event(reply: Record, name: &str) -> Record {
 
 impl Registration {
     /// Tells PX4 which of its controllers the mode uses. From 1.18 it is needed at each activation.
-    pub fn setpoint_type(&self, dialect: &MessageSet) -> Message {
+    pub fn setpoint_type(&self, message_set: &MessageSet) -> Px4Message {
         const LATERAL_AND_LONGITUDINAL: u8 = 3;
-        if dialect.layout(Topic::SetpointConfig).is_some() {
-            let config = dialect
+        if message_set.layout(Topic::SetpointConfig).is_some() {
+            let config = message_set
                 .blank(Topic::SetpointConfig)
                 .with("type", LATERAL_AND_LONGITUDINAL)
                 .with("should_apply", true);
@@ -305,14 +312,15 @@ impl Registration {
         };
         (
             Topic::ControlMode,
-            controllers
-                .iter()
-                .fold(dialect.blank(Topic::ControlMode).with("source_id", self.mode_id), enable),
+            controllers.iter().fold(
+                message_set.blank(Topic::ControlMode).with("source_id", self.mode_id),
+                enable,
+            ),
         )
     }
 
-    pub fn withdrawal(&self, dialect: &MessageSet) -> Message {
-        let record = (dialect.blank(Topic::Unregistration).with_text("name", MODE_NAME))
+    pub fn withdrawal(&self, message_set: &MessageSet) -> Px4Message {
+        let record = (message_set.blank(Topic::Unregistration).with_text("name", MODE_NAME))
             .with("arming_check_id", self.check_id)
             .with("mode_id", self.mode_id)
             .with("mode_executor_id", -1);

@@ -1,5 +1,6 @@
-//! What to ask of PX4, for it to fly the acceleration that the planner and the guard count on. It
-//! takes speeds, and one just ahead of the present speed gets only a fifth of that acceleration.
+//! Lead compensation: what to ask of PX4, for it to fly the acceleration that the planner and the
+//! guard count on. It takes speeds, and one just ahead of the present speed gets only a fifth of
+//! that acceleration.
 
 use crate::geometry::Vec2;
 use crate::model::Airframe;
@@ -7,30 +8,32 @@ use crate::runtime::Setpoint;
 
 /// `FW_T_TAS_TC`, by default: the time over which a fixed wing closes an error of airspeed.
 const AIRSPEED_TIME_CONSTANT_S: f64 = 5.0;
-const DEEPEST_SAG_M: f64 = 4.0;
+const MAX_SAG_M: f64 = 4.0;
 /// How far a multicopter's reference may get from its velocity, as when drag holds it back.
-const LEASH_MPS: f64 = 4.0;
+const MAX_LEAD_MPS: f64 = 4.0;
 const MAX_STEP_S: f64 = 0.1;
 
-/// For a fixed wing. At full throttle PX4 buys speed with height, so a lead upward fades as it sinks.
+/// The airspeed to ask of a fixed wing. At full throttle PX4 buys speed with height, so a lead
+/// upward fades as it sinks.
 pub(super) fn airspeed_mps(setpoint: &Setpoint, height_m: f64, airframe: &Airframe) -> f64 {
     let further_s = AIRSPEED_TIME_CONSTANT_S - Setpoint::LEAD_S;
     let further_mps = setpoint.command.acceleration_mps2 * further_s;
-    let sunk_share = ((setpoint.altitude_m - height_m) / DEEPEST_SAG_M).clamp(0.0, 1.0);
+    let sunk_share = ((setpoint.altitude_m - height_m) / MAX_SAG_M).clamp(0.0, 1.0);
     (setpoint.airspeed_mps + further_mps.min(further_mps * (1.0 - sunk_share)))
         .clamp(airframe.min_speed_mps, airframe.max_speed_mps)
 }
 
-/// How a multicopter would be moving by now, had it done as it was told. One made afresh from the
-/// measured velocity would forgive every shortfall, and PX4's integrator would eat the braking.
+/// A reference model: how a multicopter would be moving by now, had it followed its commands. A
+/// reference made afresh from the measured velocity would forgive every shortfall, and PX4's
+/// integrator would eat the braking.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Reference {
+pub(super) struct ReferenceModel {
     pub time_s: f64,
     pub velocity_mps: Vec2,
     pub acceleration_mps2: Vec2,
 }
 
-impl Reference {
+impl ReferenceModel {
     pub fn starting_at(time_s: f64, velocity_mps: Vec2) -> Self {
         Self { time_s, velocity_mps, acceleration_mps2: Vec2::zeros() }
     }
@@ -47,12 +50,12 @@ impl Reference {
         let told_mps = self.velocity_mps + acceleration_mps2 * step_s;
         let fastest_mps = airframe.max_speed_mps.max(setpoint.velocity_mps.norm());
         let mut ahead_mps =
-            (told_mps.cap_magnitude(fastest_mps) - measured_mps).cap_magnitude(LEASH_MPS);
+            (told_mps.cap_magnitude(fastest_mps) - measured_mps).cap_magnitude(MAX_LEAD_MPS);
         // A lead that built up against a headwind would take seconds to brake away, so the harder
         // the command, the less of the lead may oppose it.
         if let Some(along) = acceleration_mps2.try_normalize(f64::EPSILON) {
             let effort = (acceleration_mps2.norm() / airframe.max_acceleration_mps2).min(1.0);
-            ahead_mps += along * (-ahead_mps.dot(&along) - LEASH_MPS * (1.0 - effort)).max(0.0);
+            ahead_mps += along * (-ahead_mps.dot(&along) - MAX_LEAD_MPS * (1.0 - effort)).max(0.0);
         }
         *self = Self { time_s, velocity_mps: measured_mps + ahead_mps, acceleration_mps2 };
     }
@@ -93,7 +96,7 @@ mod tests {
         let airframe = scenario("px4_quad", &[]).setups[0].platform.airframe;
         let (mut speed_mps, mut integral_mps2, mut time_s) = (0.0, 0.0, 0.0);
         let (mut cruise_mps, mut braked_m) = (0.0, 0.0);
-        let mut reference = Reference::default();
+        let mut reference = ReferenceModel::default();
         while time_s < 60.0 || (speed_mps > 0.1 && time_s < 120.0) {
             time_s += STEP_S;
             let asked_mps = if time_s < 60.0 {

@@ -11,19 +11,21 @@ use crate::geometry::{LatLon, LocalFrame, Vec2, Vec3, wrap_rad};
 
 const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
+/// PX4's `vehicle_local_position` in east-north-up, with its resets accounted for.
 #[derive(Clone, Debug)]
 pub(super) struct LocalPosition {
-    /// From the estimator's origin.
+    /// The position from the estimator's origin.
     pub position_m: Vec3,
     pub velocity_mps: Vec3,
-    /// By the estimator's altitude.
+    /// The ground's altitude, by the estimator.
     pub ground_amsl_m: f64,
     origin_amsl_m: f64,
     time_s: f64,
     place: LatLon,
     /// What the resets so far have added to `place`.
     pub jumps_m: Vec2,
-    /// They only say that something has changed: a delta covers just the latest reset.
+    /// The reset counters. They only say that something has changed: a delta covers just the latest
+    /// reset.
     resets: [f64; 3],
     sigma_m: Option<Vec3>,
 }
@@ -39,10 +41,8 @@ impl LocalPosition {
     ) -> Option<Self> {
         let vector = |names: [&str; 3]| enu_from_ned(names.map(|name| record.number(name)));
         let (position_m, velocity_mps) = (vector(["x", "y", "z"]), vector(["vx", "vy", "vz"]));
-        let (origin, origin_amsl_m) = (
-            LatLon::new(record.number("ref_lat"), record.number("ref_lon")),
-            record.number("ref_alt"),
-        );
+        let origin = LatLon::new(record.number("ref_lat"), record.number("ref_lon"));
+        let origin_amsl_m = record.number("ref_alt");
         let is_valid = ["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global"]
             .iter()
             .all(|name| record.flag(name));
@@ -106,8 +106,8 @@ impl LocalPosition {
 
 /// PX4's own projection: azimuthal equidistant, on a sphere.
 fn reproject(origin: LatLon, position_m: Vec2) -> LatLon {
-    let (arc_rad, bearing_rad) =
-        (position_m.norm() / EARTH_RADIUS_M, position_m.x.atan2(position_m.y));
+    let arc_rad = position_m.norm() / EARTH_RADIUS_M;
+    let bearing_rad = position_m.x.atan2(position_m.y);
     let (sin_origin, cos_origin) = origin.lat_deg.to_radians().sin_cos();
     let sin_lat = sin_origin * arc_rad.cos() + cos_origin * arc_rad.sin() * bearing_rad.cos();
     let east_rad = (bearing_rad.sin() * arc_rad.sin() * cos_origin)

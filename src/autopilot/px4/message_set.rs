@@ -7,6 +7,7 @@ use crate::formats::layout::{Layout, Packing, Record};
 
 macro_rules! topics {
     ($($topic:ident = $path:literal $(as $message:ident)?,)*) => {
+        /// A topic of PX4's that Goshawk reads or writes.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub(crate) enum Topic {
             $($topic,)*
@@ -59,7 +60,7 @@ topics! {
 }
 
 impl Topic {
-    /// Without these there is no flying.
+    /// Goshawk cannot fly without these topics.
     pub const REQUIRED: [Self; 4] = [
         Self::VehicleStatus,
         Self::VehicleLocalPosition,
@@ -71,7 +72,8 @@ impl Topic {
         self.path().starts_with("out/")
     }
 
-    /// It may be to another program's request, so each one counts.
+    /// Whether the topic carries replies. A reply may be to another program's request, so none may
+    /// be skipped.
     pub fn is_a_reply(self) -> bool {
         matches!(self, Self::MessageFormatResponse | Self::RegistrationReply)
     }
@@ -81,7 +83,8 @@ impl Topic {
     }
 }
 
-/// It lacks the topics whose messages its release lacks.
+/// The layout of each topic in one PX4 release. It lacks the topics whose messages that release
+/// lacks.
 #[derive(Clone, Debug)]
 pub(crate) struct MessageSet(BTreeMap<Topic, Arc<Layout>>);
 
@@ -101,7 +104,8 @@ impl MessageSet {
         self.0.get(&topic)
     }
 
-    /// With the version that PX4 adds, which is taken from the message and never from a table.
+    /// The topic's name, with the version that PX4 adds. That is taken from the message and never
+    /// from a table.
     pub fn path(&self, topic: Topic) -> String {
         match self.layout(topic).and_then(|layout| layout.constant("MESSAGE_VERSION")) {
             Some(version) if version > 0.0 => format!("fmu/{}_v{version}", topic.path()),
@@ -109,7 +113,7 @@ impl MessageSet {
         }
     }
 
-    /// All zero, and so stamped "now" by PX4.
+    /// A message that is all zero, which PX4 therefore stamps "now".
     pub fn blank(&self, topic: Topic) -> Record {
         Record::zeroed(&self.layout(topic).cloned().unwrap_or_default())
     }

@@ -5,7 +5,6 @@ mod attitude;
 mod bridge;
 mod commands;
 mod events;
-mod feed;
 mod gps;
 mod ground;
 mod hand_back;
@@ -17,6 +16,7 @@ mod route;
 pub(crate) mod sensors;
 mod setpoint;
 mod status;
+mod telemetry;
 #[cfg(test)]
 mod tests;
 mod turning;

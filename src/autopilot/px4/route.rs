@@ -8,8 +8,9 @@ use crate::runtime::RouteChoice;
 const NO_ALTITUDE_LOOP: &str =
     "attitude setpoints leave altitude and throttle to us, and Goshawk has no altitude loop";
 
+/// The PX4 interface that setpoints are sent through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Route {
+pub(super) enum Px4Route {
     /// Lateral and longitudinal setpoints, in a mode of our own.
     ExternalMode,
     /// The same setpoints in Offboard, which needs no registration.
@@ -19,23 +20,23 @@ pub(super) enum Route {
     Multicopter,
 }
 
-impl Route {
+impl Px4Route {
     pub fn choose(
         choice: RouteChoice,
         kind: VehicleKind,
-        dialect: &MessageSet,
+        message_set: &MessageSet,
     ) -> Result<Self, InputError> {
         let refuse = |problem: String, remedy: &str| {
             Err(InputError::new(problem, remedy).at_key("px4.route"))
         };
-        if dialect.layout(Topic::MessageFormatRequest).is_none() {
-            let problem = format!("the px4_msgs in use is {}", dialect.branch());
+        if message_set.layout(Topic::MessageFormatRequest).is_none() {
+            let problem = format!("the px4_msgs in use is {}", message_set.branch());
             return Err(InputError::new(
                 problem,
                 "use PX4 1.15 or later, with the px4_msgs branch of its release",
             ));
         }
-        let has_lateral = dialect.layout(Topic::Lateral).is_some();
+        let has_lateral = message_set.layout(Topic::Lateral).is_some();
         let works = if has_lateral { "use `external_mode` or `offboard`" } else { "use `path`" };
         match (kind, choice) {
             (
@@ -55,7 +56,10 @@ impl Route {
             (_, RouteChoice::Offboard) if has_lateral => Ok(Self::Offboard),
             (_, RouteChoice::Auto | RouteChoice::Path) => Ok(Self::Path),
             _ => refuse(
-                format!("needs PX4 1.17 or later, and the px4_msgs in use is {}", dialect.branch()),
+                format!(
+                    "needs PX4 1.17 or later, and the px4_msgs in use is {}",
+                    message_set.branch()
+                ),
                 works,
             ),
         }

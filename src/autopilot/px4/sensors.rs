@@ -42,8 +42,8 @@ pub(super) fn reset_delta(attitude: &Record) -> Option<UnitQuaternion<f64>> {
     delta.w.is_finite().then_some(delta)
 }
 
-/// None unless a sensor measured it. Without one PX4 gives NaN, or a figure made from the ground
-/// speed or the throttle, which would pass here for news of the wind.
+/// The true airspeed, but only if a sensor measured it. Without one PX4 gives NaN, or a figure made
+/// from the ground speed or the throttle, which would pass here for news of the wind.
 pub(crate) fn airspeed(validated: &Record) -> Option<Reading> {
     const SENSORS: std::ops::RangeInclusive<f64> = 1.0..=3.0;
     // The field was renamed in 1.17, and the oldest logs have neither name.

@@ -1,7 +1,7 @@
 //! The planner's newest setpoint, for as long as it may be flown, and the loiter that follows it.
 
-use super::feed::Feed;
 use super::hand_back::Loiter;
+use super::telemetry::Px4Telemetry;
 use crate::geometry::{LocalFrame, Vec2};
 use crate::model::Airframe;
 use crate::runtime::Setpoint;
@@ -9,6 +9,7 @@ use crate::runtime::Setpoint;
 /// No setpoint is believed for longer, whatever it says.
 const MAX_VALIDITY_S: f64 = 3.0;
 
+/// A setpoint within the airframe's limits, with the time at which it expires.
 #[derive(Clone, Copy)]
 pub(super) struct HeldSetpoint {
     pub setpoint: Setpoint,
@@ -18,7 +19,7 @@ pub(super) struct HeldSetpoint {
 }
 
 impl HeldSetpoint {
-    /// One that is not a number is not a setpoint.
+    /// Returns None for a setpoint that is not finite.
     pub fn new(
         stamp_s: f64,
         setpoint: Setpoint,
@@ -46,15 +47,15 @@ impl HeldSetpoint {
         now_s: f64,
         airframe: &Airframe,
         frame: LocalFrame,
-        feed: &Feed,
+        telemetry: &Px4Telemetry,
     ) -> Option<Loiter> {
         let orbit = self.setpoint.hold.filter(|_| now_s < self.expires_s + MAX_VALIDITY_S)?;
         let airspeed_mps = Loiter::airspeed_mps(airframe, orbit.radius_m, self.wind_mps);
         let loiter = Loiter {
             centre: frame.to_globe(orbit.centre_m),
             radius_m: orbit.sense * orbit.radius_m,
-            amsl_m: feed.local(now_s)?.ground_amsl_m + self.setpoint.altitude_m,
-            equivalent_airspeed_mps: airspeed_mps * feed.airspeed_ratio,
+            amsl_m: telemetry.local(now_s)?.ground_amsl_m + self.setpoint.altitude_m,
+            equivalent_airspeed_mps: airspeed_mps * telemetry.airspeed_ratio,
         };
         Some(loiter).filter(|it| it.centre.is_valid() && it.radius_m.is_finite())
     }

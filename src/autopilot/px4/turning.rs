@@ -9,25 +9,30 @@ const INTERVAL_S: f64 = 0.5;
 const GAIN: f64 = 0.025;
 /// With less turning than this, in the mean square, there is nothing to judge by.
 const MIN_RATE_RADPS: f64 = 0.1;
-/// Or a roll into the first turn, in which the yaw lags, would be all that it judged by.
+/// With fewer intervals, a roll into the first turn, in which the yaw lags, would be all the
+/// evidence.
 const MIN_INTERVALS: u64 = 20;
 const USUAL_RATIOS: std::ops::Range<f64> = 0.7..1.4;
 
+/// Regresses the measured turn rate on that of a coordinated turn, and warns if the slope is far
+/// from 1.
 #[derive(Default)]
-pub(super) struct TurnCheck {
+pub(super) struct TurnRateCheck {
     last: Option<OwnState>,
     /// Running means of the implied rate times the measured one, and times itself.
     products: [f64; 2],
     intervals: u64,
 }
 
-impl TurnCheck {
+impl TurnRateCheck {
     pub fn observe(&mut self, own: &OwnState) {
         if self.last.is_some_and(|last| (own.time_s - last.time_s).abs() < INTERVAL_S) {
             return;
         }
         let Some(last) = self.last.replace(*own) else { return };
-        let (before, after, span_s) = (last.vehicle, own.vehicle, own.time_s - last.time_s);
+        let before = last.vehicle;
+        let after = own.vehicle;
+        let span_s = own.time_s - last.time_s;
         let measured = wrap_rad(after.heading_rad - before.heading_rad) / span_s;
         let implied =
             Airframe::turn_rate_radps((before.bank_rad + after.bank_rad) / 2.0, after.airspeed_mps);
@@ -57,7 +62,7 @@ mod tests {
     #[test]
     fn only_a_turn_at_the_wrong_rate_is_warned_of() {
         for (ratio, word) in [(1.0, None), (2.0, Some("faster")), (0.5, Some("slower"))] {
-            let mut check = TurnCheck::default();
+            let mut check = TurnRateCheck::default();
             for time_s in (0..300).map(|step| f64::from(step) / 10.0) {
                 let heading_rad = wrap_rad(ratio * Airframe::turn_rate_radps(0.4, 15.0) * time_s);
                 let vehicle = VehicleState {

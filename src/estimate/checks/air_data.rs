@@ -200,7 +200,8 @@ impl AirDataCheck {
         } else if wind_mps.norm() > MAX_WIND_MPS.max(1.5 * self.airframe.max_speed_mps) {
             "no such aircraft flies in that".into()
         } else if !(has_jumped || is_unconfirmed) || self.has_persisted(time_s, wind_mps) {
-            (self.accepted_wind, self.held_wind) = (Some((time_s, wind_mps)), None);
+            self.accepted_wind = Some((time_s, wind_mps));
+            self.held_wind = None;
             return true;
         } else if has_jumped {
             "it is far from the one before".into()

@@ -106,7 +106,9 @@ impl StreamClock {
         if timely.contains(&(age_s - self.offset_s)) {
             self.mistimed = None;
         } else if timely.contains(&age_s) {
-            (self.offset_s, self.mistimed, self.offset_finding) = (0.0, None, None);
+            self.offset_s = 0.0;
+            self.mistimed = None;
+            self.offset_finding = None;
         } else if self.rate_finding.is_none() {
             self.watch_offset(now_s, age_s);
         }
@@ -130,7 +132,8 @@ impl StreamClock {
             *block = AgeWindow::after(now_s, min_s);
             return;
         }
-        (self.offset_s, self.mistimed) = (min_s - self.latency_s, None);
+        self.offset_s = min_s - self.latency_s;
+        self.mistimed = None;
         let problem = format!(
             "its stamps keep {:.1} s {} this node's clock, so they are re-timed to their arrival, which hides any true delay",
             self.offset_s.abs(),
@@ -153,14 +156,16 @@ impl StreamClock {
 
         let change_s = min_age_s - previous_age_s;
         if change_s.abs() < MIN_DRIFT * span_s {
-            (self.drift, self.rate_finding) = (Drift::default(), None);
+            self.drift = Drift::default();
+            self.rate_finding = None;
             if self.offset_s == 0.0 && (0.0..self.max_age_s / 2.0).contains(&min_age_s) {
                 self.latency_s = min_age_s;
             }
             return;
         }
         if change_s * self.drift.total_s < 0.0 {
-            (self.drift, self.rate_finding) = (Drift::default(), None);
+            self.drift = Drift::default();
+            self.rate_finding = None;
         }
         let drift = &mut self.drift;
         drift.blocks = drift.blocks.saturating_add(1);

@@ -135,11 +135,13 @@ impl Alarm {
     }
 
     pub fn raise(&mut self, finding: SensorFinding) {
-        (self.finding, self.differs_since_s) = (Some(finding), None);
+        self.finding = Some(finding);
+        self.differs_since_s = None;
     }
 
     pub fn clear(&mut self) {
-        (self.finding, self.differs_since_s) = (None, None);
+        self.finding = None;
+        self.differs_since_s = None;
     }
 
     pub fn is_raised(&self) -> bool {

@@ -56,7 +56,8 @@ impl GravityCheck {
         self.mean_vertical_load += (vertical_load - self.mean_vertical_load) * share;
 
         let newest_load = load;
-        let (load, vertical_load) = (self.mean_load, self.mean_vertical_load);
+        let load = self.mean_load;
+        let vertical_load = self.mean_vertical_load;
         let is_tilted = load.z < load.norm() * self.max_tilt_rad.cos();
         let is_faulty = is_tilted || !VERTICAL_LOAD.contains(&vertical_load);
         // No flight turns gravity over, and a second's steering by such an IMU is too long.

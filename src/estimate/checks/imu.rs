@@ -59,7 +59,8 @@ impl SensorChecks {
             self.rotation.forget_turns();
             // Nor is there a heading to carry on, or the jump back to the right frame would be left out.
             self.coasting = None;
-            (self.gap_ended_s, self.yaw_suspected_s) = (time_s, time_s);
+            self.gap_ended_s = time_s;
+            self.yaw_suspected_s = time_s;
         } else {
             let acceleration =
                 reported.and_then(|it| self.acceleration(map_from_true * it, &sample));
@@ -106,7 +107,8 @@ impl SensorChecks {
     }
 
     fn handle_gap(&mut self, time_s: f64, wind: &WindFilter) {
-        (self.gap_ended_s, self.yaw_suspected_s) = (time_s, time_s);
+        self.gap_ended_s = time_s;
+        self.yaw_suspected_s = time_s;
         if !self.airframe.can_hover() {
             // If the GPS was silent too, the course is not known yet.
             self.wind_before_gap_mps.get_or_insert(wind.steady_wind_mps());

@@ -119,7 +119,8 @@ impl Navigator {
         if covariance == Matrix3::zeros() {
             covariance = Matrix3::identity() * city.sensors.landmark_error_m.powi(2);
         }
-        let (ground_m, inertial) = (self.checks.surveyed_ground_m(), self.advanced_to(stamp_s)?);
+        let ground_m = self.checks.surveyed_ground_m();
+        let inertial = self.advanced_to(stamp_s)?;
         // The filter's heights are the GPS's, and the ground may be anywhere in those.
         covariance.m33 += if ground_m.is_some() { 0.0 } else { 1e6 };
         let ground_m = ground_m.unwrap_or(inertial.position().mean.z + offset_m.z);
@@ -176,7 +177,8 @@ impl Navigator {
                 Some(InertialFilter::at_fix(stamp_s, position_m, sigma_m, self.imu_grade()));
             self.begun_s = stamp_s;
         }
-        (self.last_fix_s, self.disagrees_since_s) = (stamp_s, None);
+        self.last_fix_s = stamp_s;
+        self.disagrees_since_s = None;
         self.has_gps_altitude |= !fix.altitude_m.is_nan();
         self.check_course();
         self.check_altitude(fix);

@@ -66,7 +66,8 @@ impl Scan<'_> {
         let spread = self.observation * prior.covariance * self.observation.transpose()
             + self.lateness_noise;
         let gated = self.detections.iter().enumerate().filter_map(|(index, detection)| {
-            let (miss, s) = (detection.position_m - expected_m, spread + detection.covariance);
+            let miss = detection.position_m - expected_m;
+            let s = spread + detection.covariance;
             let adjugate = Mat2::new(s.m22, -s.m12, -s.m21, s.m11);
             let mahalanobis_squared = miss.dot(&(adjugate * miss)) / s.determinant();
             (mahalanobis_squared <= threshold).then_some((index, mahalanobis_squared))

@@ -110,8 +110,8 @@ impl Tracker {
             .update(frame, &unassociated, |phase| matches!(phase, TrackPhase::Tentative { .. }));
         let tentative = self.tracks.len() - self.confirmed_count();
         for detection in new.iter().take(MAX_TENTATIVE.saturating_sub(tentative)) {
-            let (phase, sigma_mps) =
-                (TrackPhase::Tentative { score: 0.0 }, self.settings.max_speed_mps / 3.0);
+            let phase = TrackPhase::Tentative { score: 0.0 };
+            let sigma_mps = self.settings.max_speed_mps / 3.0;
             let mut track = Track::new(phase, frame.stamp_s, detection, sigma_mps);
             track.advance_to(self.time_s, &self.settings);
             self.tracks.push(track);
@@ -238,7 +238,8 @@ impl Tracker {
                 .min_by_score(|lost| mahalanobis_squared_to(lost));
             found.phase = TrackPhase::Seen;
             if let Some(lost) = lost {
-                (found.id, found.born_s) = (lost.id, lost.born_s);
+                found.id = lost.id;
+                found.born_s = lost.born_s;
                 found.usual_speed_mps = lost.usual_speed_mps;
                 *lost = found;
             } else if self.confirmed_count() < MAX_CONFIRMED {
@@ -294,7 +295,8 @@ impl Tracker {
                     track.belief = filter.summary(last_estimate_m);
                 }
                 TrackPhase::Unseen { filter, .. } => {
-                    let (last, speed_mps) = (&track.belief, track.usual_speed_mps);
+                    let last = &track.belief;
+                    let speed_mps = track.usual_speed_mps;
                     *filter =
                         Some(OccludedTargetFilter::new(now_s, last, speed_mps, &mut self.random));
                 }

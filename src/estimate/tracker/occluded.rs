@@ -56,7 +56,8 @@ impl OccludedTargetFilter {
         };
         let particle = |_| {
             let (position_m, velocity_mps): (Vec2, Vec2) = (draw(0), draw(2));
-            let (heading_rad, speed_mps) = (angle_of(velocity_mps), velocity_mps.norm());
+            let heading_rad = angle_of(velocity_mps);
+            let speed_mps = velocity_mps.norm();
             Particle { position_m, heading_rad, speed_mps, wanted_speed_mps: speed_mps }
         };
         let particles: Vec<_> = (0..PARTICLES).map(particle).collect();
@@ -101,8 +102,8 @@ impl OccludedTargetFilter {
     /// about it. Their plain mean may lie in the middle of ground that has been searched.
     pub fn summary(&self, last_estimate_m: Vec2) -> Gaussian<6> {
         let state_of = |particle: &Particle| {
-            let (at, velocity) =
-                (particle.position_m, particle.speed_mps * unit(particle.heading_rad));
+            let at = particle.position_m;
+            let velocity = particle.speed_mps * unit(particle.heading_rad);
             nalgebra::Vector6::new(at.x, at.y, velocity.x, velocity.y, 0.0, 0.0)
         };
         let nearness = |particle: &Particle| {

@@ -149,7 +149,9 @@ impl TrackEstimate {
     /// unchanged.
     pub fn moved_to(mut self, time_s: f64) -> Self {
         let position_m = self.position_at(time_s);
-        (self.mean.x, self.mean.y, self.time_s) = (position_m.x, position_m.y, time_s);
+        self.mean.x = position_m.x;
+        self.mean.y = position_m.y;
+        self.time_s = time_s;
         self
     }
 

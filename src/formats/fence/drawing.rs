@@ -77,7 +77,8 @@ impl FenceFile {
     }
 }
 
-/// From the start of a word, however its words are parted: "NoFlyZone" does, and "Unrestricted" not.
+/// Whether a label has a word that starts like an exclusion's, however its words are separated:
+/// "NoFlyZone" does, and "Unrestricted" does not.
 fn names_an_exclusion(label: &str) -> bool {
     let neighbours = || label.char_indices().zip([' '].into_iter().chain(label.chars()));
     let mut starts = neighbours().filter(|((_, letter), before)| {
@@ -110,7 +111,7 @@ fn kml_shape(node: Node) -> Result<Option<Shape>, InputError> {
     })
 }
 
-/// Its placemark's name or data, or the name of the folder that this is in.
+/// A shape's property: its placemark's name or data, or the name of the folder that it is in.
 fn kml_property(shape: Node, name: &str) -> Option<String> {
     let within = |kind| shape.ancestors().find(|node| is(node, kind));
     let child_text =

@@ -24,6 +24,7 @@ enum Area {
     },
 }
 
+/// The areas of a fence file, still in latitude and longitude.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct FenceFile {
     inclusions: Vec<Area>,
@@ -42,7 +43,8 @@ pub(super) fn parse(text: &str) -> Result<FenceFile, InputError> {
     } else {
         let document = parse_json(text)?;
         if !field(&document, "fileType").is_null() {
-            return fence.add_plan(field(&document, "geoFence")).map(|()| fence);
+            fence.add_plan(field(&document, "geoFence"))?;
+            return Ok(fence);
         }
         fence.add_geojson(&document)?;
     }
@@ -56,7 +58,7 @@ pub(super) fn parse(text: &str) -> Result<FenceFile, InputError> {
 }
 
 impl FenceFile {
-    /// Of inclusions and exclusions.
+    /// The numbers of inclusions and of exclusions.
     pub fn counts(&self) -> (usize, usize) {
         (self.inclusions.len(), self.exclusions.len())
     }

@@ -20,19 +20,23 @@ use tags::{RoadKind, Structure, Tags};
 
 const MAX_TEXT_FILE_BYTES: u64 = 500 * MEGABYTE;
 
+/// A building's outline and holes, in latitude and longitude.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Building {
     rings: Vec<Vec<LatLon>>,
     structure: Structure,
 }
 
+/// A drivable way, or a piece of one.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Road {
-    /// In the direction of travel, if it is one-way. Roads join where they share a point.
+    /// The points run in the direction of travel, if it is one-way. Roads join where they share a
+    /// point.
     pub points: Vec<LatLon>,
     pub kind: RoadKind,
 }
 
+/// The buildings and roads of a map file, still in latitude and longitude.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct MapFile {
     buildings: Vec<Building>,
@@ -76,7 +80,9 @@ pub(super) fn parse(text: &str) -> Result<MapFile, InputError> {
 
 /// In a file that tags no roads, or no buildings, lines and areas were drawn as those.
 fn from_geojson(text: &str) -> Result<MapFile, InputError> {
-    let (document, mut map, mut other_areas) = (parse_json(text)?, MapFile::default(), 0);
+    let document = parse_json(text)?;
+    let mut map = MapFile::default();
+    let mut other_areas = 0;
     let features = geojson::features(&document)?;
     let [tags_roads, tags_buildings] = ["highway", "building"]
         .map(|key| features.iter().any(|feature| feature.property(key).is_some()));
@@ -134,7 +140,8 @@ impl MapFile {
         self.buildings.iter().filter_map(|building| building.structure.height_m).reduce(f64::max)
     }
 
-    /// Of the buildings, or failing those of the roads, which often run far beyond an extract.
+    /// The centre of the buildings, or failing those of the roads, which often run far beyond an
+    /// extract.
     pub fn centre(&self) -> Option<LatLon> {
         LatLon::centre_of(self.buildings.iter().flat_map(|building| building.rings.concat()))
             .or_else(|| LatLon::centre_of(self.roads.iter().flat_map(|road| road.points.clone())))

@@ -7,16 +7,17 @@ use super::{Building, MapFile};
 use crate::error::InputError;
 use crate::geometry::LatLon;
 
-/// A large city's worth, in about half a gigabyte.
+/// This is a large city's worth, and takes about half a gigabyte.
 pub(super) const MAX_NODES: usize = 10_000_000;
 
-/// A way's nodes, or a relation's ways.
+/// A way with its nodes, or a relation with its ways.
 pub(super) struct Group {
     pub id: i64,
     pub members: Vec<i64>,
     pub tags: Tags,
 }
 
+/// The raw elements of an OpenStreetMap file, from either of its formats.
 #[derive(Default)]
 pub(super) struct Elements {
     nodes: Vec<(i64, LatLon)>,
@@ -47,17 +48,19 @@ impl Elements {
             |map: &mut MapFile, tags: &Tags, rings: Vec<Vec<i64>>, mut whole: bool| {
                 let Some(structure) = tags.structure() else { return };
                 // What is left of a clipped outline is closed and kept: it still stands there.
-                let mut outline = |ring: &Vec<i64>| {
+                let mut outlines = Vec::new();
+                for ring in &rings {
                     let known: Vec<_> = ring.iter().filter_map(|&id| self.place(id)).collect();
                     whole &= known.len() == ring.len() && ring.first() == ring.last();
-                    Some(known).filter(|known| known.len() >= 3)
-                };
-                let rings: Vec<_> = rings.iter().filter_map(&mut outline).collect();
-                if rings.is_empty() {
+                    if known.len() >= 3 {
+                        outlines.push(known);
+                    }
+                }
+                if outlines.is_empty() {
                     lost += 1;
                 } else {
                     clipped += usize::from(!whole);
-                    map.buildings.push(Building { rings, structure });
+                    map.buildings.push(Building { rings: outlines, structure });
                 }
             };
 

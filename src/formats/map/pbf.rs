@@ -12,7 +12,8 @@ pub(super) fn read(path: &Path) -> Result<Elements, InputError> {
     let damaged = |cause| {
         InputError::new(format!("is a damaged PBF file: {cause}"), "download or export it again")
     };
-    let (mut elements, mut listed) = (Elements::default(), 0);
+    let mut elements = Elements::default();
+    let mut listed = 0;
     for blob in BlobReader::from_path(path).map_err(damaged)? {
         let blob = blob.map_err(damaged)?;
         let BlobDecode::OsmData(block) = blob.decode().map_err(damaged)? else { continue };

@@ -3,7 +3,7 @@
 use crate::formats::text::parse_number;
 
 const LEVEL_HEIGHT_M: f64 = 3.5;
-const TALLEST_CREDIBLE_M: f64 = 1000.0;
+const MAX_CREDIBLE_HEIGHT_M: f64 = 1000.0;
 const DRIVABLE: [&str; 10] = [
     "motorway",
     "trunk",
@@ -17,20 +17,22 @@ const DRIVABLE: [&str; 10] = [
     "road",
 ];
 
+/// What the tags say of a building, or of a part of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Structure {
     pub height_m: Option<f64>,
     pub is_part: bool,
 }
 
+/// What the tags say of a drivable road.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct RoadKind {
     pub one_way: bool,
-    /// In a tunnel or under a building.
+    /// Whether it is in a tunnel or under a building.
     pub covered: bool,
 }
 
-/// Only the keys that we use, with values in lower case.
+/// An element's tags: only the keys that we use, with their values in lower case.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tags(Vec<(&'static str, String)>);
 
@@ -92,7 +94,7 @@ impl Tags {
         heights_m
             .into_iter()
             .flatten()
-            .find(|height_m| *height_m > 0.0 && *height_m < TALLEST_CREDIBLE_M)
+            .find(|height_m| *height_m > 0.0 && *height_m < MAX_CREDIBLE_HEIGHT_M)
     }
 
     pub fn road(&self) -> Option<RoadKind> {

@@ -8,7 +8,7 @@ use crate::error::InputError;
 use crate::formats::text::parse_number;
 use crate::geometry::LatLon;
 
-/// Whose `nd`, `member` and `tag` children are being read.
+/// The element whose `nd`, `member` and `tag` children are being read.
 #[derive(Clone, Copy)]
 enum Parent {
     Way,
@@ -18,7 +18,9 @@ enum Parent {
 
 pub(super) fn parse(text: &str) -> Result<Elements, InputError> {
     let mut reader = quick_xml::Reader::from_str(text);
-    let (mut elements, mut parent, mut depth) = (Elements::default(), Parent::Other, 0);
+    let mut elements = Elements::default();
+    let mut parent = Parent::Other;
+    let mut depth = 0;
     loop {
         let handled = match reader.read_event() {
             Ok(Event::Start(element)) => {

@@ -1,4 +1,4 @@
-//! The messages that carry a belief, and a classifier's verdicts.
+//! The messages that carry a belief, and classifications.
 
 use super::msg;
 use crate::estimate::{
@@ -65,13 +65,13 @@ impl msg::BeliefLayer {
         let pair = |parts: &[f32]| Vec2::new(parts[0].into(), parts[1].into());
         let motions =
             self.positions.chunks_exact(2).zip(self.velocities.chunks_exact(2)).enumerate();
-        let roamer = |(index, (position, velocity))| AgentState {
+        let state = |(index, (position, velocity))| AgentState {
             position_m: pair(position),
             velocity_mps: pair(velocity),
             road_cell: self.road_cells.get::<usize>(index).copied(),
         };
         let particles =
-            Particles { states: motions.map(roamer).collect(), weights: self.weights.clone() };
+            Particles { states: motions.map(state).collect(), weights: self.weights.clone() };
         AgentBelief { name: self.name.as_str().into(), particles, is_classified: self.classified }
     }
 }
@@ -90,8 +90,8 @@ impl msg::Classification {
 
 impl From<&Classification> for msg::Classification {
     fn from(classification: &Classification) -> Self {
-        let (header, position) =
-            (msg::Header::on_map(classification.stamp_s), classification.position_m.into());
+        let header = msg::Header::on_map(classification.stamp_s);
+        let position = classification.position_m.into();
         Self { header, position, class_id: classification.class_id.clone(), score: 1.0 }
     }
 }

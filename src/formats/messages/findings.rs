@@ -35,7 +35,7 @@ impl msg::DiagnosticArray {
         Self { header: msg::Header::on_body(time_s), status }
     }
 
-    /// None if it is from no part that is known.
+    /// Decodes the findings. None if they are from an unknown reporter.
     pub fn findings(&self) -> Option<(Reporter, Vec<SensorFinding>)> {
         let name = &self.status.first()?.hardware_id;
         let reporter = Reporter::ALL.into_iter().find(|it| it.name() == name)?;

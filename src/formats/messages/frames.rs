@@ -13,10 +13,8 @@ impl msg::DetectionArray {
             position_m: one.position.xy(),
             covariance: Mat2::from_row_slice(&one.covariance),
         };
-        let (sensor, half_tangents) = (
-            &self.sensor_position,
-            Vec2::from(self.field_of_view).map(|fov_rad| (fov_rad / 2.0).tan()),
-        );
+        let sensor = &self.sensor_position;
+        let half_tangents = Vec2::from(self.field_of_view).map(|fov_rad| (fov_rad / 2.0).tan());
         let orientation = self.sensor_orientation.rotation().filter(|_| half_tangents.min() > 0.0);
         let frustum = orientation.map(|map_from_camera| Frustum { map_from_camera, half_tangents });
         Frame {
@@ -61,7 +59,7 @@ impl From<&Frame> for msg::DetectionArray {
 }
 
 impl msg::CameraInfo {
-    /// None if it is uncalibrated, or of a model that is not known.
+    /// The calibrated lens. None if the camera is uncalibrated, or its distortion model is unknown.
     pub fn lens(&self, rectified: bool) -> Option<Lens> {
         let term = |index: usize| self.d.get(index).copied().filter(|_| !rectified).unwrap_or(0.0);
         let distortion = match self.distortion_model.as_str() {
@@ -73,7 +71,8 @@ impl msg::CameraInfo {
             }
             _ => return None,
         };
-        let (k, p) = (&self.k, &self.p);
+        let k = &self.k;
+        let p = &self.p;
         let (focal_px, centre_px): (Vec2, Vec2) = if rectified {
             ([p[0], p[5]].into(), [p[2], p[6]].into())
         } else {
@@ -81,7 +80,8 @@ impl msg::CameraInfo {
         };
         // The calibration is for the whole sensor, and the boxes are in the image that is sent.
         let pair = |across: u32, down: u32| Vec2::new(across.into(), down.into());
-        let (binning, roi) = (pair(self.binning_x.max(1), self.binning_y.max(1)), &self.roi);
+        let binning = pair(self.binning_x.max(1), self.binning_y.max(1));
+        let roi = &self.roi;
         let size_px =
             if roi.width > 0 { pair(roi.width, roi.height) } else { pair(self.width, self.height) };
         let lens = Lens {

@@ -11,7 +11,7 @@ use crate::missions::Platform;
 use crate::runtime::VehicleSetup;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
-/// In one marker. More would slow the node, and the viewer.
+/// More points than this in one marker would slow the node and the viewer.
 const MAX_POINTS: usize = 40_000;
 const ELLIPSE_SIDES: u32 = 24;
 /// What moves vanishes this long after its last drawing.
@@ -28,7 +28,7 @@ fn at_height(edge: Segment, height_m: f64) -> [Vec3; 2] {
 }
 
 impl msg::Marker {
-    /// Stamped zero, which a viewer takes to mean whenever.
+    /// A list of lines. It is stamped zero, which a viewer takes to mean the latest time.
     fn lines(
         name: &str,
         rgb: [f32; 3],
@@ -51,7 +51,7 @@ impl msg::Marker {
         }
     }
 
-    fn fleeting(self) -> Self {
+    fn with_lifetime(self) -> Self {
         Self { lifetime: msg::Duration::of(LIFETIME_S), ..self }
     }
 
@@ -102,16 +102,16 @@ impl msg::Marker {
             .map(|corner| at_m + own.orientation * Vec2::from(corner).push(0.0));
         let lines =
             [[nose, left], [left, tail], [tail, right], [right, nose], [at_m, at_m.xy().push(0.0)]];
-        Self::lines("aircraft", [0.25, 0.6, 1.0], 1.5, lines.into_iter()).fleeting()
+        Self::lines("aircraft", [0.25, 0.6, 1.0], 1.5, lines.into_iter()).with_lifetime()
     }
 
-    /// For each, its ellipse of two standard deviations and where it will be in 3 s.
+    /// Draws each track's ellipse of two standard deviations and where it will be in 3 s.
     pub fn of_tracks(tracks: &Tracks) -> impl Iterator<Item = Self> + use<> {
         let outline = |track: &TrackEstimate| {
             let Ellipse { sigmas_m, angle_rad } =
                 Ellipse::of(&track.covariance.fixed_view::<2, 2>(0, 0).into());
-            let (centre_m, radii_m) =
-                (track.mean.xy(), Vec2::from(sigmas_m).map(|it| (2.0 * it).max(3.0)));
+            let centre_m = track.mean.xy();
+            let radii_m = Vec2::from(sigmas_m).map(|it| (2.0 * it).max(3.0));
             let corner = move |index: u32| {
                 let round = unit(TAU * f64::from(index) / f64::from(ELLIPSE_SIDES));
                 (centre_m + Rotation2::new(angle_rad) * round.component_mul(&radii_m)).push(1.0)
@@ -123,29 +123,29 @@ impl msg::Marker {
             Self::lines("targets", [1.0, 0.55, 0.1], 1.5, tracks.targets.iter().flat_map(outline)),
             Self::lines("threats", RED, 1.5, tracks.threats.iter().flat_map(outline)),
         ];
-        both.into_iter().filter(|marker| !marker.points.is_empty()).map(Self::fleeting)
+        both.into_iter().filter(|marker| !marker.points.is_empty()).map(Self::with_lifetime)
     }
 
     /// A line for each particle, to where it will be in a second.
     pub fn of_particles(beliefs: &AgentBeliefs) -> Self {
-        let roamers = beliefs.agents.iter().flat_map(|agent| &agent.particles.states);
-        let lines = roamers
-            .map(|it| [it.position_m.push(0.5), (it.position_m + it.velocity_mps).push(1.0)]);
-        Self::lines("belief", [0.85, 0.2, 0.7], 0.6, lines).fleeting()
+        let states = beliefs.agents.iter().flat_map(|agent| &agent.particles.states);
+        let lines =
+            states.map(|it| [it.position_m.push(0.5), (it.position_m + it.velocity_mps).push(1.0)]);
+        Self::lines("belief", [0.85, 0.2, 0.7], 0.6, lines).with_lifetime()
     }
 
-    /// The likelier a road point, the less transparent.
-    pub fn of_belief(belief: &RoadBelief, driver: &RoadMotionModel) -> Self {
-        let masses = driver.by_point(&belief.probabilities);
+    /// A heat map of the roads: the likelier a point, the less transparent.
+    pub fn of_belief(belief: &RoadBelief, road_model: &RoadMotionModel) -> Self {
+        let masses = road_model.by_point(&belief.probabilities);
         let most = masses.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let shares =
-            driver.network.points_m.iter().zip(masses).map(|(at_m, mass)| (at_m, mass / most));
+            road_model.network.points_m.iter().zip(masses).map(|(at_m, mass)| (at_m, mass / most));
         let cube = |(at_m, share): (&Vec2, f64)| {
             (msg::Point::from(*at_m), colour([0.85, 0.2, 0.7], share.sqrt() as f32))
         };
         let (points, colors) =
             shares.filter(|(_, share)| *share > 0.01).take(MAX_POINTS).map(cube).unzip();
         let plain = Self::lines("belief", [1.0; 3], CELL_M, std::iter::empty());
-        Self { r#type: Self::CUBE_LIST, points, colors, ..plain }.fleeting()
+        Self { r#type: Self::CUBE_LIST, points, colors, ..plain }.with_lifetime()
     }
 }

@@ -19,7 +19,7 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use sensors::Sensor;
 
-/// Made by `build.rs` from `msg/` and `standard.txt`.
+/// The message structs, which `build.rs` generates from `msg/` and `standard.txt`.
 pub(crate) mod msg {
     #![allow(dead_code, reason = "a message keeps all its fields and constants, used or not")]
     use serde::{Deserialize, Serialize};
@@ -32,11 +32,12 @@ pub(crate) mod msg {
 /// A message's type and schema.
 pub(crate) type Kind = (&'static str, &'static str);
 
-/// None for a type that Goshawk does not use.
+/// Looks up a message type's schema. None for a type that Goshawk does not use.
 pub(crate) fn recorded_kind(message_type: &str) -> Option<Kind> {
     msg::KINDS.iter().copied().find(|(known, _)| *known == message_type)
 }
 
+/// A ROS message that can be serialised as CDR without ROS.
 pub(crate) trait Message: Serialize + DeserializeOwned + Default {
     const TYPE: &str;
     /// Its definition with those of its parts, as rosbag2 stores it.

@@ -111,8 +111,8 @@ impl Sensor {
             Self::Landmark => {
                 let msg::LandmarkSighting { header, landmark, offset, covariance } =
                     Message::from_cdr(bytes)?;
-                let (name, covariance) =
-                    (Label::from(&landmark).ok()?, nalgebra::Matrix3::from_row_slice(&covariance));
+                let name = Label::from(&landmark).ok()?;
+                let covariance = nalgebra::Matrix3::from_row_slice(&covariance);
                 (header, Reading::Landmark { name, offset_m: offset.xyz(), covariance })
             }
         };
@@ -152,7 +152,8 @@ impl Sensor {
                 (Self::WallVelocity, uncertain(on_map, velocity_mps, sigma_mps.map(|it| it * it)))
             }
             Reading::Landmark { name, offset_m, covariance } => {
-                let (landmark, offset) = (name.as_str().into(), offset_m.into());
+                let landmark = name.as_str().into();
+                let offset = offset_m.into();
                 (
                     Self::Landmark,
                     msg::LandmarkSighting {

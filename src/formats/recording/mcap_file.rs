@@ -7,21 +7,22 @@ use std::path::Path;
 use mcap::records::{Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{Item, Outcome, Topic, Visit, cannot_be_read, open_plain, seconds};
-use crate::formats::layout::Allowance;
+use super::{Item, ReadResult, Topic, Visitor, cannot_be_read, open_plain, seconds};
+use crate::formats::layout::ParseBudget;
 
-/// Room for the largest map as an attachment. A damaged length asks for more.
+/// This holds the largest map as an attachment. A damaged length asks for more.
 const MAX_RECORD_BYTES: usize = 600 << 20;
 const WANTED: [u8; 4] = [op::SCHEMA, op::CHANNEL, op::MESSAGE, op::ATTACHMENT];
 
-pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
+pub(super) fn read(path: &Path, visit: &mut Visitor) -> ReadResult {
     let mut file = open_plain(path).map_err(cannot_be_read)?;
     let options = LinearReaderOptions::default()
         .with_validate_chunk_crcs(true)
         .with_record_length_limit(MAX_RECORD_BYTES);
     let mut reader = LinearReader::new_with_options(options);
     let (mut schemas, mut topics) = (HashMap::<_, (String, Option<String>)>::new(), HashMap::new());
-    let (allowance, no_schema) = (Allowance::default(), Default::default());
+    let budget = ParseBudget::default();
+    let no_schema = Default::default();
     while let Some(event) = reader.next_event() {
         let record = match event.map_err(cannot_be_read)? {
             LinearReadEvent::ReadRequest(wanted) => {
@@ -47,7 +48,7 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
                     other => format!("{name} (in {other})"),
                 };
                 let topic =
-                    Topic::in_bag(channel.topic.clone(), message_type, text.as_deref(), &allowance);
+                    Topic::in_bag(channel.topic.clone(), message_type, text.as_deref(), &budget);
                 topics.insert(channel.id, topic);
                 continue;
             }

@@ -14,7 +14,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::layout::{Allowance, Layout, Record};
+use super::layout::{Layout, ParseBudget, Record};
 use crate::error::InputError;
 #[cfg(test)]
 pub(crate) use px4_layouts::built_in_px4_definition;
@@ -25,6 +25,7 @@ const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
 /// Bounds what one compressed message can grow to.
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 
+/// The file format of a recording.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Storage {
     Mcap,
@@ -41,7 +42,7 @@ impl Storage {
         }
     }
 
-    /// By the file's first bytes, looking through compression.
+    /// Detects the format by the file's first bytes, looking through compression.
     pub fn of(path: &Path) -> Option<Self> {
         let mut start = Vec::new();
         open_plain(path).ok()?.take(8).read_to_end(&mut start).ok()?;
@@ -51,12 +52,13 @@ impl Storage {
     }
 }
 
+/// A topic of a recording.
 #[derive(Debug)]
 pub(crate) struct Topic {
     pub name: String,
-    /// As in `sensor_msgs/msg/Imu`; in a ULog, as in `ulog/sensor_combined`.
+    /// The type is spelt as in `sensor_msgs/msg/Imu`, or for a ULog as in `ulog/sensor_combined`.
     pub message_type: String,
-    /// For PX4's messages.
+    /// Only PX4's messages have a layout.
     layout: Option<Arc<Layout>>,
 }
 
@@ -65,9 +67,9 @@ impl Topic {
         name: String,
         message_type: String,
         definition: Option<&str>,
-        allowance: &Allowance,
+        budget: &ParseBudget,
     ) -> Arc<Self> {
-        let layout = px4_layouts::layout_of(&message_type, definition, allowance);
+        let layout = px4_layouts::layout_of(&message_type, definition, budget);
         Arc::new(Self { name, message_type, layout })
     }
 
@@ -82,6 +84,7 @@ impl Topic {
     }
 }
 
+/// One thing that is read from a recording.
 pub(crate) enum Item<'a> {
     /// `time_s` is when it was recorded.
     Message {
@@ -99,10 +102,12 @@ pub(crate) enum Item<'a> {
     },
 }
 
-type Visit<'a> = dyn FnMut(Item) -> ControlFlow<()> + 'a;
+/// The callback for each item, which may stop the reading.
+type Visitor<'a> = dyn FnMut(Item) -> ControlFlow<()> + 'a;
 /// Whether to go on to the next file; or what is wrong with this one, of which some may have been read.
-type Outcome = Result<ControlFlow<()>, String>;
+type ReadResult = Result<ControlFlow<()>, String>;
 
+/// The files of one bag or log, in order.
 #[derive(Debug)]
 pub(crate) struct Recording {
     pub path: PathBuf,

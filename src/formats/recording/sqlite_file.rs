@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags};
 
-use super::{Item, Outcome, Topic, Visit, ZSTD_MAGIC};
+use super::{Item, ReadResult, Topic, Visitor, ZSTD_MAGIC};
 use super::{cannot_be_read, open_plain, seconds, starts_with};
-use crate::formats::layout::Allowance;
+use crate::formats::layout::ParseBudget;
 
-pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
+pub(super) fn read(path: &Path, visit: &mut Visitor) -> ReadResult {
     let log_of = |path: &Path| PathBuf::from(format!("{}-wal", path.display()));
     let has_log = log_of(path).metadata().is_ok_and(|log| log.len() > 0);
     if !has_log && !starts_with(path, ZSTD_MAGIC) {
@@ -41,14 +41,15 @@ fn check_length(path: &Path) -> std::io::Result<()> {
     is_whole.then_some(()).ok_or(std::io::Error::other("its last page is not whole"))
 }
 
-/// So that nothing is written beside the file, which may be on a disk that is read-only.
+/// A URI that opens the file as immutable, so that SQLite writes nothing beside it. The disk may be
+/// read-only.
 fn as_immutable(path: &Path) -> String {
     let bytes = path.as_os_str().as_encoded_bytes();
     let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
     format!("file:{escaped}?immutable=1")
 }
 
-fn read_messages(address: &str, visit: &mut Visit) -> rusqlite::Result<ControlFlow<()>> {
+fn read_messages(address: &str, visit: &mut Visitor) -> rusqlite::Result<ControlFlow<()>> {
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_URI;
     let database = Connection::open_with_flags(address, flags)?;
     // Without this, a file that is shorter than its header says is refused whole.
@@ -58,15 +59,12 @@ fn read_messages(address: &str, visit: &mut Visit) -> rusqlite::Result<ControlFl
                      WHERE topic_type = ?1 AND encoding = 'ros2msg'";
         database.query_row(query, [message_type], |row| row.get::<_, String>(0)).ok()
     };
-    let allowance = Allowance::default();
+    let budget = ParseBudget::default();
     let mut query = database.prepare("SELECT id, name, type FROM topics")?;
     let topics = query.query_map([], |row| {
         let message_type: String = row.get(2)?;
         let definition = definition_of(&message_type);
-        Ok((
-            row.get(0)?,
-            Topic::in_bag(row.get(1)?, message_type, definition.as_deref(), &allowance),
-        ))
+        Ok((row.get(0)?, Topic::in_bag(row.get(1)?, message_type, definition.as_deref(), &budget)))
     })?;
     let topics: HashMap<i64, _> = topics.collect::<Result<_, _>>()?;
 

@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Item, Outcome, Topic, Visit, cannot_be_read, open_plain};
-use crate::formats::layout::{Allowance, Layout, Packing};
+use super::{Item, ReadResult, Topic, Visitor, cannot_be_read, open_plain};
+use crate::formats::layout::{Layout, Packing, ParseBudget};
 
 const FILE_HEADER: usize = 16;
 const RECORD_HEADER: usize = 3;
@@ -16,17 +16,21 @@ const MAX_RECORD: usize = RECORD_HEADER + u16::MAX as usize;
 const OTHER_RECORDS: &[u8] = b"BCILMOQRS";
 
 #[derive(Default)]
-struct Log {
+struct UlogParser {
     formats: HashMap<String, String>,
     topics: HashMap<u16, Arc<Topic>>,
-    allowance: Allowance,
+    budget: ParseBudget,
 }
 
-pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
+pub(super) fn read(path: &Path, visit: &mut Visitor) -> ReadResult {
     let mut file = open_plain(path).map_err(cannot_be_read)?;
     file.read_exact(&mut [0; FILE_HEADER]).map_err(cannot_be_read)?;
-    let (mut log, mut buffer, mut at) = (Log::default(), Vec::new(), 0);
-    let (mut skipped, mut is_lost, mut failure) = (0, false, None);
+    let mut log = UlogParser::default();
+    let mut buffer = Vec::new();
+    let mut at = 0;
+    let mut skipped = 0;
+    let mut is_lost = false;
+    let mut failure = None;
     loop {
         if buffer.len() - at < MAX_RECORD && failure.is_none() {
             buffer.drain(..std::mem::take(&mut at));
@@ -52,7 +56,7 @@ pub(super) fn read(path: &Path, visit: &mut Visit) -> Outcome {
     }
 }
 
-impl Log {
+impl UlogParser {
     fn is_sound(&self, letter: u8, body: &[u8]) -> bool {
         /// Padding at the end of a message is not logged.
         const MAX_PADDING: usize = 7;
@@ -68,7 +72,7 @@ impl Log {
         }
     }
 
-    fn handle(&mut self, letter: u8, body: &[u8], visit: &mut Visit) -> ControlFlow<()> {
+    fn handle(&mut self, letter: u8, body: &[u8], visit: &mut Visitor) -> ControlFlow<()> {
         match (letter, body) {
             (b'F', _) => {
                 if let Some((name, fields)) = String::from_utf8_lossy(body).split_once(':') {
@@ -78,7 +82,7 @@ impl Log {
             (b'A', [instance, low, high, name @ ..]) => {
                 let name = String::from_utf8_lossy(name);
                 let definition_of =
-                    |name: &str| self.allowance.spend_on(self.formats.get(name)?).map(String::from);
+                    |name: &str| self.budget.spend_on(self.formats.get(name)?).map(String::from);
                 let topic = Topic {
                     name: if *instance == 0 {
                         name.to_string()
@@ -98,7 +102,8 @@ impl Log {
                 }
             }
             (b'P', [_, key @ .., a, b, c, d]) => {
-                let (key, raw) = (String::from_utf8_lossy(key), [*a, *b, *c, *d]);
+                let key = String::from_utf8_lossy(key);
+                let raw = [*a, *b, *c, *d];
                 let (name, value) = match key.split_once(' ') {
                     Some(("float", name)) => (name, f32::from_le_bytes(raw).into()),
                     Some(("int32_t", name)) => (name, i32::from_le_bytes(raw).into()),

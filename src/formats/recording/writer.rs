@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 /// A file's index is kept in memory until it is closed, so a long flight takes several files.
 const MESSAGES_PER_FILE: u64 = 500_000;
 
+/// One serialised message to be written.
 pub(crate) struct Entry {
     pub topic: String,
     pub message_type: &'static str,
@@ -27,12 +28,13 @@ struct Span {
     messages: u64,
 }
 
+/// Writes one bag, and starts a new MCAP file whenever the current one is full.
 pub(crate) struct BagWriter {
     folder: PathBuf,
     writer: Writer<BufWriter<File>>,
-    /// The same file, to push it to the disk.
+    /// A second handle to the writer's file, to sync it to the disk.
     file: File,
-    /// In the present file.
+    /// Each topic's channel id in the current file.
     channels: BTreeMap<String, u16>,
     /// Each topic's type and count.
     topics: BTreeMap<String, (&'static str, u64)>,
@@ -81,7 +83,8 @@ impl BagWriter {
     }
 
     pub fn attach(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        let (name, media_type) = (name.into(), "application/octet-stream".into());
+        let name = name.into();
+        let media_type = "application/octet-stream".into();
         let attachment =
             Attachment { log_time: 0, create_time: 0, name, media_type, data: bytes.into() };
         self.writer.attach(&attachment).map_err(own_cause)

@@ -56,11 +56,13 @@ impl OperatingArea {
             .or(first_place_on_the_globe(&source.document.value));
         let frame = LocalFrame::at(origin.unwrap_or(DEFAULT_ORIGIN));
         for (key, centre) in [("map", map.centre()), ("fence", fence.centre())] {
-            centre.map(|centre| near_the_origin(frame, centre, key)).transpose()?;
+            if let Some(centre) = centre {
+                near_the_origin(frame, centre, key)?;
+            }
         }
 
-        let (mut obstacles, mut roads) =
-            (map.obstacles(frame, spec.default_building_height_m), map.road_lines(frame));
+        let mut obstacles = map.obstacles(frame, spec.default_building_height_m);
+        let mut roads = map.road_lines(frame);
         let fence_on_map = given_fence.unwrap_or_else(|| fence.on_map(frame));
         check_map(&obstacles, &roads, &fence_on_map)?;
         let district = district(spec, frame, &obstacles, &fence_on_map)?;
@@ -91,7 +93,8 @@ impl OperatingArea {
         })
     }
 
-    /// Where there are no roads the error names no key, so that the caller can name the one that asked.
+    /// Builds the road motion model. Where there are no roads the error names no key, so that the
+    /// caller can name the one that asked.
     pub fn road_model(&self, settings: DriverSettings) -> Result<Arc<RoadMotionModel>, InputError> {
         let network =
             RoadNetwork::new(&self.roads, self.district, MAX_ROAD_POINTS).map_err(|length_m| {

@@ -7,7 +7,7 @@ use crate::missions::{MissionKind, built_in_scenarios};
 
 const PX4_PRESETS: &[(&str, &str)] = built_in_scenarios!["px4_plane", "px4_planes", "px4_quad"];
 
-/// Each one's name and text.
+/// Each built-in scenario's name and text.
 pub(super) fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
     let of_missions = MissionKind::all().flat_map(|kind| kind.registration().scenarios);
     of_missions.chain(PX4_PRESETS).copied()

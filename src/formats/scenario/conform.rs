@@ -20,9 +20,9 @@ pub(super) fn conform(value: &mut Value, schema: &Value, key: &str) -> Result<()
             format!("give {}", describe(schema)),
         );
     };
-    let within = |size: f64, least: &str, most: &str| {
-        form[least].as_f64().is_none_or(|least| size >= least)
-            && form[most].as_f64().is_none_or(|most| size <= most)
+    let within = |size: f64, min: &str, max: &str| {
+        form[min].as_f64().is_none_or(|min| size >= min)
+            && form[max].as_f64().is_none_or(|max| size <= max)
     };
     match value {
         Value::Object(members) => conform_members(members, form, key),
@@ -156,11 +156,11 @@ pub(super) fn describe(schema: &Value) -> String {
     if !choices.is_empty() {
         return format!("one of: {}", choices.join(", "));
     }
-    let range = |least: &Value, most: &Value| match (least, most) {
+    let range = |min: &Value, max: &Value| match (min, max) {
         (Value::Null, Value::Null) => String::new(),
-        (least, Value::Null) => format!(" from {least} up"),
-        (Value::Null, most) => format!(" up to {most}"),
-        (least, most) => format!(" from {least} to {most}"),
+        (min, Value::Null) => format!(" from {min} up"),
+        (Value::Null, max) => format!(" up to {max}"),
+        (min, max) => format!(" from {min} to {max}"),
     };
     let phrase = |form: &&Value| match type_of(form) {
         "object" => {

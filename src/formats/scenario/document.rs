@@ -9,9 +9,10 @@ use serde_saphyr::{NonFiniteFloatPolicy, Spanned};
 
 use crate::error::InputError;
 
+/// A parsed YAML file, with the overrides applied.
 pub(super) struct Document {
     pub value: Value,
-    /// By keys such as `vehicles[0].name`.
+    /// The line of each key, such as `vehicles[0].name`.
     lines: HashMap<String, u64>,
     /// The keys that the command line set.
     overridden: Vec<String>,
@@ -61,7 +62,8 @@ impl Document {
         };
         let (path, text) = assignment.split_once('=').ok_or_else(|| refusal("there is no `=`"))?;
         let value = Self::parse(text).map_err(|error| refusal(&error.problem))?.value;
-        let (mut slot, mut key) = (&mut self.value, String::new());
+        let mut slot = &mut self.value;
+        let mut key = String::new();
         for part in path.split(['.', '[', ']']).map(str::trim).filter(|part| !part.is_empty()) {
             if let Ok(index) = part.parse::<usize>() {
                 key = element_key(&key, index);
@@ -200,7 +202,8 @@ impl<'de> Visitor<'de> for NodeVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let (mut members, mut names) = (Vec::new(), std::collections::HashSet::new());
+        let mut members = Vec::new();
+        let mut names = std::collections::HashSet::new();
         while let Some((name, node)) = access.next_entry::<Spanned<String>, Node>()? {
             if !names.insert(plain_key(&name.value)) {
                 return Err(de::Error::custom(format!("the key `{}` is given twice", name.value)));

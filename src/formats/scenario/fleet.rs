@@ -208,20 +208,21 @@ fn airframe(spec: &VehicleSpec, key: &str) -> Result<Airframe, InputError> {
         roll_time_constant_s: spec.roll_time_constant_s.unwrap_or(usual.roll_time_constant_s),
         climb_rate_mps: spec.climb_rate_mps.unwrap_or(usual.climb_rate_mps),
     };
-    let Airframe { min_speed_mps: least, max_speed_mps: most, .. } = airframe;
+    let Airframe { min_speed_mps: min_mps, max_speed_mps: max_mps, .. } = airframe;
     let refuse = |name: &str, problem: String, remedy| {
         Err(InputError::new(problem, remedy).at_key(format!("{key}.{name}")))
     };
-    if least > most {
+    if min_mps > max_mps {
         let name = if spec.min_speed_mps.is_some() { "min_speed_mps" } else { "max_speed_mps" };
-        let problem = format!("the least speed, {least} m/s, is above the greatest, {most} m/s");
+        let problem =
+            format!("the least speed, {min_mps} m/s, is above the greatest, {max_mps} m/s");
         return refuse(name, problem, "make `min_speed_mps` no more than `max_speed_mps`");
     }
-    if !airframe.can_hover() && least < Airframe::MIN_TURNING_SPEED_MPS {
-        let problem = format!("{least} m/s is too slow for a fixed wing");
+    if !airframe.can_hover() && min_mps < Airframe::MIN_TURNING_SPEED_MPS {
+        let problem = format!("{min_mps} m/s is too slow for a fixed wing");
         return refuse("min_speed_mps", problem, "give at least 5, or set `kind: multicopter`");
     }
-    if airframe.can_hover() && least > 0.0 {
+    if airframe.can_hover() && min_mps > 0.0 {
         let problem = "a multicopter must be free to stop, since that is its escape".to_owned();
         return refuse("min_speed_mps", problem, "give 0, or leave the key out");
     }

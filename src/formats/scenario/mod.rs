@@ -41,13 +41,13 @@ pub(crate) struct Scenario {
     source: Source,
     spec: Spec,
     area: OperatingArea,
-    /// One for each aircraft.
+    /// There is one setup for each aircraft.
     pub setups: Vec<VehicleSetup>,
 }
 
 /// A scenario as a recording holds it.
 pub(crate) struct Portable {
-    /// With its overrides applied, and its files named after their keys.
+    /// The document, with its overrides applied and its files named after their keys.
     pub value: Value,
     pub files: Vec<(&'static str, PathBuf)>,
 }
@@ -75,7 +75,7 @@ impl Scenario {
         Self::parse_fenced(text, path, overrides, None)
     }
 
-    /// With a fence that is not from a file, for a scenario that is generated.
+    /// Parses a generated scenario, whose fence is not from a file.
     pub fn parse_fenced(
         text: &str,
         path: &Path,
@@ -101,7 +101,7 @@ impl Scenario {
         Truth::new(self).map_err(|error| self.source.locate(error))
     }
 
-    /// For a flight in the simulator alone, which has to fly the aircraft itself.
+    /// The truth for a flight in the simulator alone, which has to fly the aircraft itself.
     pub fn whole_truth(&self) -> Result<Truth, InputError> {
         if self.spec.sim.external_aircraft {
             let error = InputError::new(
@@ -119,7 +119,8 @@ impl Scenario {
     }
 
     pub fn portable(&self) -> Result<Portable, InputError> {
-        let (mut value, mut files) = (self.source.document.value.clone(), Vec::new());
+        let mut value = self.source.document.value.clone();
+        let mut files = Vec::new();
         for key in Self::FILE_KEYS {
             if let Some(Value::String(name)) = value.get_mut(key) {
                 files.push((key, self.source.file(key, name.as_ref())?));

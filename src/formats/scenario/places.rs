@@ -5,7 +5,7 @@ use crate::geometry::{Bounds, Polygon, Vec2};
 use crate::world::roads::RoadLine;
 use crate::world::{Fence, Obstacle};
 
-const WIDEST_MAP_M: f64 = 50_000.0;
+const MAX_MAP_WIDTH_M: f64 = 50_000.0;
 /// A fence may lie beside a map's last building by this much, as a field beside a town does.
 const MAX_DISTANCE_FROM_MAP_M: f64 = 1000.0;
 
@@ -17,12 +17,12 @@ pub(super) fn check_map(
 ) -> Result<(), InputError> {
     let built_m = || buildings.iter().flat_map(|building| building.footprint.corners());
     if let Some(across_m) =
-        Bounds::around(built_m()).map(|it| it.size().max()).filter(|it| *it > WIDEST_MAP_M)
+        Bounds::around(built_m()).map(|it| it.size().max()).filter(|it| *it > MAX_MAP_WIDTH_M)
     {
         let problem = format!(
             "has buildings {:.0} km apart, and the limit is {} km",
             across_m / 1000.0,
-            WIDEST_MAP_M / 1000.0
+            MAX_MAP_WIDTH_M / 1000.0
         );
         return Err(
             InputError::new(problem, "cut out the district that is flown over").at_key("map")

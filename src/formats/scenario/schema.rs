@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::spec::Spec;
 use crate::missions::MissionKind;
 
-/// Files are checked against it too, more leniently than by an editor.
+/// The schema that editors are given. Goshawk checks files against it too, more leniently.
 pub(crate) static SCHEMA: LazyLock<Value> = LazyLock::new(|| schema_with(MissionKind::all()));
 
 pub(super) fn schema_with(missions: impl Iterator<Item = MissionKind> + Clone) -> Value {

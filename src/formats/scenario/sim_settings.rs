@@ -85,6 +85,7 @@ impl SimSettings {
     }
 }
 
+// What a fault does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FaultKind {
@@ -111,6 +112,7 @@ pub(crate) enum FaultKind {
     ClockRate,
 }
 
+// One entry of the scenario's `faults`.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Fault {
     /// A `partition` cuts the vehicles up to `vehicle` off from the rest. An `absent` one is not in
@@ -133,7 +135,7 @@ pub(crate) struct Fault {
 }
 
 impl FaultKind {
-    /// None for a kind that has no amount.
+    /// The amount when the scenario gives none; None for a kind that has no amount.
     pub fn default_amount(self) -> Option<f64> {
         match self {
             Self::ImuYaw => Some(-90.0),
@@ -174,13 +176,15 @@ impl Fault {
         self.kind == kind && (0.0..self.for_s.unwrap_or(f64::MAX)).contains(&(time_s - self.at_s))
     }
 
+    /// Whether a fault of this kind is active on a vehicle at a time.
     pub fn any(faults: &[Self], kind: FaultKind, vehicle: usize, time_s: f64) -> bool {
         faults
             .iter()
             .any(|fault| fault.is_on(kind, time_s) && fault.vehicle.is_none_or(|it| it == vehicle))
     }
 
-    pub fn any_parts(faults: &[Self], pair: [usize; 2], time_s: f64) -> bool {
+    /// Whether a fault cuts the link between two vehicles at a time.
+    pub fn any_cuts_link(faults: &[Self], pair: [usize; 2], time_s: f64) -> bool {
         let parts = |last: usize| (pair[0] <= last) != (pair[1] <= last);
         pair.iter().any(|&vehicle| Self::any(faults, FaultKind::LinkLost, vehicle, time_s))
             || faults

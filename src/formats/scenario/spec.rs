@@ -58,11 +58,11 @@ pub(crate) struct Spec {
     /// Simulated: what is on the ground to be watched.
     #[serde(default)]
     #[schemars(length(max = 250))]
-    pub targets: Vec<MoverSpec>,
+    pub targets: Vec<MotionSpec>,
     /// Simulated: other traffic, to keep clear of.
     #[serde(default)]
     #[schemars(length(max = 250))]
-    pub threats: Vec<MoverSpec>,
+    pub threats: Vec<MotionSpec>,
     pub mission: MissionSpec,
     #[serde(default)]
     pub planner: PlannerSettings,
@@ -96,6 +96,7 @@ fn default_building_height_m() -> f64 {
     15.0
 }
 
+// The scenario's `origin`.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Origin {
     /// Degrees north.
@@ -112,6 +113,7 @@ pub(crate) struct Origin {
     pub altitude_datum: Option<VerticalDatum>,
 }
 
+// The scenario's `map`: a file, or a city to generate.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub(crate) enum MapSpec {
@@ -133,12 +135,14 @@ fn default_city_size_m() -> f64 {
     900.0
 }
 
+// How a target on the roads chooses its way.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum RoadChoice {
     Random,
 }
 
+// One entry of `obstacles`: a circle or a polygon.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct ObstacleSpec {
     /// A circle's centre.
@@ -154,6 +158,7 @@ pub(crate) struct ObstacleSpec {
     pub height_m: Option<f64>,
 }
 
+// One entry of `vehicles`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct VehicleSpec {
     /// Also its ROS namespace. Default: `uav1`, `uav2` and so on.
@@ -195,8 +200,9 @@ fn default_altitude_m() -> f64 {
     100.0
 }
 
+// One entry of `targets` or `threats`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
-pub(crate) struct MoverSpec {
+pub(crate) struct MotionSpec {
     /// Where it starts.
     pub position: Option<Position>,
     /// It keeps this velocity, east and north.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Scenario;
 use super::fleet::check_fence;
 use super::sim_settings::{Fault, SimSettings};
-use super::spec::MoverSpec;
+use super::spec::MotionSpec;
 use crate::error::InputError;
 use crate::formats::trace;
 use crate::geometry::{Extremes, LocalFrame, Vec2, heading_from_compass, sunflower};
@@ -23,9 +23,9 @@ pub(crate) enum Motion {
         start_m: Vec2,
         velocity_mps: Vec2,
     },
-    /// Rising times from zero, each with a position. It stays at the last.
+    /// It follows rising times from zero, each with a position, and stays at the last.
     Timed(Vec<(f64, Vec2)>),
-    /// Without a start, from anywhere.
+    /// It drives on the roads, from a random place if it has no start.
     Road {
         road_model: Arc<RoadMotionModel>,
         start_m: Option<Vec2>,
@@ -46,15 +46,15 @@ pub(crate) struct Truth {
     pub starts: Vec<VehicleState>,
     pub targets: Vec<Motion>,
     pub threats: Vec<Motion>,
-    /// For each threat; None for one that is at every altitude.
+    /// Each threat's altitude; None for one that is at every altitude.
     pub threat_altitudes_m: Vec<Option<f64>>,
-    /// None if the simulator is to give no cues.
+    /// The error of the simulator's cues; None if it is to give no cues.
     pub cue_error_m: Option<f64>,
     pub settings: SimSettings,
     pub faults: Vec<Fault>,
     /// What the missions add to the world.
     pub simulation: Simulation,
-    /// The scenario's own, and then those that only the truth gives.
+    /// The scenario's own warnings, and then those that only the truth gives.
     pub warnings: Vec<String>,
 }
 
@@ -86,16 +86,17 @@ impl Truth {
             .at_key(format!("targets[{index}].altitude_m")));
         }
         let mut warnings = scenario.warnings().to_vec();
-        let mut motions = |movers: &[MoverSpec], key: &str| -> Result<Vec<_>, _> {
-            let each = movers.iter().enumerate();
-            each.map(|(index, mover)| {
-                motion(scenario, mover, &format!("{key}[{index}]"), &mut warnings)
+        let mut motions = |specs: &[MotionSpec], key: &str| -> Result<Vec<_>, _> {
+            let each = specs.iter().enumerate();
+            each.map(|(index, spec)| {
+                motion(scenario, spec, &format!("{key}[{index}]"), &mut warnings)
             })
             .collect()
         };
-        let (mut targets, threats) =
-            (motions(&spec.targets, "targets")?, motions(&spec.threats, "threats")?);
-        let (first, starts) = (&scenario.setups[0], starts(scenario)?);
+        let mut targets = motions(&spec.targets, "targets")?;
+        let threats = motions(&spec.threats, "threats")?;
+        let first = &scenario.setups[0];
+        let starts = starts(scenario)?;
         let simulation = first.missions.simulation(starts[0].position_m)?;
         warnings.extend(simulation.warnings.iter().cloned());
         if let Some(agents) = &simulation.agents {
@@ -131,7 +132,8 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
     let mut starts: Vec<VehicleState> = Vec::new();
     for (index, (vehicle, setup)) in scenario.spec.vehicles.iter().zip(&scenario.setups).enumerate()
     {
-        let (key, airspace) = (format!("vehicles[{index}].position"), &setup.platform.airspace);
+        let key = format!("vehicles[{index}].position");
+        let airspace = &setup.platform.airspace;
         let position_m = match vehicle.position {
             Some(position) => position.on_map(setup.datum.frame, &key)?,
             None => {
@@ -172,7 +174,7 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
 
 fn motion(
     scenario: &Scenario,
-    spec: &MoverSpec,
+    spec: &MotionSpec,
     key: &str,
     warnings: &mut Vec<String>,
 ) -> Result<Motion, InputError> {
@@ -242,9 +244,13 @@ fn drive_through(corners: &[Vec2], speed_mps: f64) -> Motion {
     }
     points.extend(corners.last());
     points.dedup();
-    let timed = points.iter().scan((0.0, points[0]), |(time_s, last), &point| {
-        (*time_s, *last) = (*time_s + (point - *last).norm() / speed_mps, point);
-        Some((*time_s, point))
-    });
-    Motion::Timed(timed.collect())
+    let mut timed = Vec::with_capacity(points.len());
+    let mut time_s = 0.0;
+    let mut last = points[0];
+    for point in points {
+        time_s += (point - last).norm() / speed_mps;
+        timed.push((time_s, point));
+        last = point;
+    }
+    Motion::Timed(timed)
 }

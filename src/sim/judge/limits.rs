@@ -33,7 +33,8 @@ impl ViolationCounter {
 
     pub fn update(&mut self, scene: &Scene) {
         for (index, own_m) in scene.flying() {
-            let (airspace, at_m) = (self.aircraft[index].0.clone(), own_m.xy());
+            let airspace = self.aircraft[index].0.clone();
+            let at_m = own_m.xy();
             let safety = airspace.safety;
             let nearest_m = |others: &[Vec2]| {
                 others.iter().map(|it| (it - at_m).norm()).fold(f64::INFINITY, f64::min)
@@ -49,7 +50,8 @@ impl ViolationCounter {
             };
             let obstacle_m =
                 self.city.as_ref().map_or_else(|| airspace.obstacle_distance_m(at_m), by_height);
-            let (count, closest) = (&mut self.violations, &mut self.closest_m);
+            let count = &mut self.violations;
+            let closest = &mut self.closest_m;
             let limits = [
                 // Inside a building the distance may be given as zero.
                 (

@@ -70,7 +70,8 @@ fn fly_all(
     overrides: &[String],
 ) -> Result<Vec<[Summary; 2]>, InputError> {
     let mut scenario = world::random_inspection(seed, overrides)?;
-    let (mut truth, planner) = (scenario.truth()?, scenario.setups[0].planner);
+    let mut truth = scenario.truth()?;
+    let planner = scenario.setups[0].planner;
     let charged_rounds_per_ms = CHARGED_RATE_HZ * planner.period_s()
         / EVALUATIONS_PER_ROUND as f64
         / (1000.0 * planner.budget_s());
@@ -100,7 +101,7 @@ fn fly_all(
 pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let cases = cases();
     let worlds = campaign.run_all("inspect", &campaign.seeds(500), |&seed| {
-        fly_all(&cases, seed, &campaign.terms.overrides)
+        fly_all(&cases, seed, &campaign.parameters.overrides)
     })?;
     let mean =
         |of: &dyn Fn(&[[Summary; 2]]) -> f64| Estimate::mean(worlds.iter().map(|runs| of(runs)));

@@ -20,7 +20,8 @@ pub(super) fn random_inspection(seed: u64, overrides: &[String]) -> Result<Scena
         |reach_m: f64| Vec2::from_fn(|_, _| random.random_range(-reach_m..reach_m));
     let mut buildings: Vec<(Vec2, Vec2)> = Vec::new();
     for _ in 0..12 {
-        let (centre_m, half_m) = (in_the_square(HALF_SIDE_M), in_the_square(6.0).add_scalar(13.0));
+        let centre_m = in_the_square(HALF_SIDE_M);
+        let half_m = in_the_square(6.0).add_scalar(13.0);
         let is_off_the_roads = (centre_m.abs().add_scalar(-75.0).abs() - half_m).min() > 8.0;
         if is_off_the_roads
             && buildings.len() < 4

@@ -1,4 +1,4 @@
-//! More information than any patrol of some sites could keep, in the long run.
+//! An upper bound on the information that any patrol of some sites could keep, in the long run.
 //!
 //! Each second of an aircraft's is spent over a site or on the way to one, and the way to a site
 //! takes at least the gap from the nearest other at the greatest ground speed. Sharing out the

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::Vec2;
-use crate::study::{anywhere, layout_random};
+use crate::study::{in_unit_disc, layout_random};
 
 /// The ground that each site has, on average.
 const AREA_A_SITE_M2: f64 = 280_000.0;
@@ -21,12 +21,12 @@ pub(super) fn random_patrol(
 ) -> Result<Scenario, InputError> {
     let mut random = layout_random(seed);
     let radius_m = (sites as f64 * AREA_A_SITE_M2 / std::f64::consts::PI).sqrt();
-    let zone = |_| (radius_m * anywhere(&mut random), random.random_range(60.0..180.0));
+    let zone = |_| (radius_m * in_unit_disc(&mut random), random.random_range(60.0..180.0));
     let zones: Vec<(Vec2, f64)> = (0..(sites / 2).min(20)).map(zone).collect();
     let mut scatter = |count: usize, clearance_m: f64| {
         let mut places_m: Vec<Vec2> = Vec::new();
         while places_m.len() < count {
-            let at_m = radius_m * anywhere(&mut random);
+            let at_m = radius_m * in_unit_disc(&mut random);
             if zones
                 .iter()
                 .all(|(centre_m, size_m)| (at_m - centre_m).norm() > size_m + clearance_m)
@@ -56,7 +56,7 @@ pub(super) fn random_patrol(
     let text = json!({
         "version": 1,
         "duration_s": 600,
-        "wind_mps": (6.0 * anywhere(&mut random)).as_slice(),
+        "wind_mps": (6.0 * in_unit_disc(&mut random)).as_slice(),
         "obstacles": zones.iter().map(zone).collect::<Vec<_>>(),
         "vehicles": vehicles,
         "mission": {"kind": "patrol", "sites": sites},

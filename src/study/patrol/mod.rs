@@ -34,10 +34,15 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     let layouts = campaign.run_all("patrol", &campaign.seeds(100), |&seed| {
         let size = [2 + seed as usize % 3, 8 + seed as usize / 3 % 9];
         let lay_out = |choice: &str| {
-            random_patrol(seed, size, &[&[choice.into()], &campaign.terms.overrides[..]].concat())
+            random_patrol(
+                seed,
+                size,
+                &[&[choice.into()], &campaign.parameters.overrides[..]].concat(),
+            )
         };
         let scenario = lay_out(PLANNERS[0].1)?;
-        let (first, truth) = (&scenario.setups[0], scenario.truth()?);
+        let first = &scenario.setups[0];
+        let truth = scenario.truth()?;
         let fastest_mps = first.platform.airframe.max_speed_mps + truth.wind_mps.norm();
         let runs = PLANNERS.iter().map(|(_, choice)| fly(&lay_out(choice)?, seed));
         Ok((
@@ -90,8 +95,11 @@ pub(crate) fn time_decisions(campaign: &Campaign) -> Result<(Value, bool), Input
                     format!("duration_s={duration_s}"),
                     "sim.rounds_per_ms=100".into(),
                 ];
-                let scenario =
-                    random_patrol(seed, size, &[&own, &campaign.terms.overrides[..]].concat())?;
+                let scenario = random_patrol(
+                    seed,
+                    size,
+                    &[&own, &campaign.parameters.overrides[..]].concat(),
+                )?;
                 sim::fly(&scenario.setups, &scenario.truth()?, seed, |tick| {
                     // Until then the aircraft have not heard each other.
                     let settled = tick.aircraft.iter().filter(|_| tick.scene.time_s > 0.9);

@@ -6,12 +6,12 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::DrawnMission;
-use super::places::{Place, PlaceKind};
+use super::places::{RandomWorld, WorldKind};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, left_of};
 use crate::model::{Airframe, Random, VehicleKind, any_direction};
-use crate::study::{anywhere, layout_random};
+use crate::study::{in_unit_disc, layout_random};
 use crate::world::{Airspace, Obstacle, Safety};
 
 /// A draw that has no room for its aircraft or its mission is made again, up to this often.
@@ -20,8 +20,8 @@ const RATES_HZ: [f64; 12] = [1.0, 1.0, 2.0, 2.0, 5.0, 5.0, 5.0, 10.0, 10.0, 10.0
 const BAND_M: f64 = 12.0;
 /// Threats come nearest, and faults begin, within this time.
 const EVENTS_S: std::ops::Range<f64> = 15.0..45.0;
-/// Each with the longest that it lasts. A GPS that stays wrong for longer is believed, and no
-/// guard can know better.
+/// Each fault comes with the longest that it lasts. A GPS that stays wrong for longer is believed,
+/// and no guard can know better.
 const FAULTS: [(&str, f64); 17] = [
     ("gps_lost", 12.0),
     ("gps_jump", 1.8),
@@ -49,31 +49,34 @@ pub(super) struct Conditions {
     pub overrides: Vec<String>,
 }
 
-pub(super) struct Drawn {
+/// A random scenario, with the kind of place that it is in.
+pub(super) struct DrawnScenario {
     pub scenario: Scenario,
-    pub place: PlaceKind,
+    pub place: WorldKind,
 }
 
 pub(super) fn draw(
     seed: u64,
     is_hostile: bool,
     conditions: &Conditions,
-) -> Result<Drawn, InputError> {
+) -> Result<DrawnScenario, InputError> {
     let mut random = layout_random(seed);
     // Each seed keeps its mission, so that those that are hard to find room for get their share.
     let mission = DrawnMission::ALL[(seed % DrawnMission::ALL.len() as u64) as usize];
     let mut error = InputError::new("no flight has room to start", "give other maps or settings");
     for _ in 0..MAX_DRAWS {
-        let Some((keys, place)) = Draft::new(mission, is_hostile, &mut random).keys(conditions)
+        let Some((keys, place)) =
+            ScenarioDraft::new(mission, is_hostile, &mut random).keys(conditions)
         else {
             continue;
         };
-        let (text, fence) = (keys.to_string(), Some(place.world.fence.clone()));
+        let text = keys.to_string();
+        let fence = Some(place.world.fence.clone());
         let parsed =
             Scenario::parse_fenced(&text, Path::new("safety"), &conditions.overrides, fence);
         match parsed.and_then(|scenario| scenario.truth().map(|_| scenario)) {
             Ok(scenario) if !starts_with_a_fix(&scenario)? => {}
-            Ok(scenario) => return Ok(Drawn { scenario, place: place.kind }),
+            Ok(scenario) => return Ok(DrawnScenario { scenario, place: place.kind }),
             Err(refusal) => error = refusal,
         }
     }
@@ -82,14 +85,16 @@ pub(super) fn draw(
 
 /// A transit that starts with no GPS never flies, and would test nothing.
 fn starts_with_a_fix(scenario: &Scenario) -> Result<bool, InputError> {
-    let (setup, start_m) = (&scenario.setups[0], scenario.truth()?.starts[0].position_m);
+    let setup = &scenario.setups[0];
+    let start_m = scenario.truth()?.starts[0].position_m;
     Ok(setup.missions.city().is_none_or(|city| {
         let mask = city.world.sky_masks(start_m, &[setup.platform.airspace.altitude_m])[0];
         (0..8).all(|hour| city.sensors.gives_a_fix(city.sky(f64::from(hour) / 8.0).dilution(&mask)))
     }))
 }
 
-struct Draft<'a> {
+/// The choices made so far for one random scenario.
+struct ScenarioDraft<'a> {
     mission: DrawnMission,
     is_hostile: bool,
     airframes: Vec<Airframe>,
@@ -97,14 +102,14 @@ struct Draft<'a> {
     random: &'a mut Random,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> ScenarioDraft<'a> {
     fn new(mission: DrawnMission, is_hostile: bool, random: &'a mut Random) -> Self {
         let is_for_one = matches!(mission, DrawnMission::Inspect | DrawnMission::Transit);
         let count = if is_for_one { 1 } else { [1, 1, 2, 2, 3][random.random_range(0..5)] };
         let wings = if is_for_one { 0.0 } else { [0.0, 0.5, 1.0, 1.0][random.random_range(0..4)] };
         let airframes: Vec<_> = (0..count).map(|_| airframe(wings, random)).collect();
         let slowest_mps = airframes.iter().map(|it| it.max_speed_mps).fold(f64::MAX, f64::min);
-        let wind_mps = (0.45 * slowest_mps).min(9.0) * anywhere(random);
+        let wind_mps = (0.45 * slowest_mps).min(9.0) * in_unit_disc(random);
         Self { mission, is_hostile, airframes, wind_mps, random }
     }
 
@@ -118,7 +123,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn place(&mut self, altitude_m: f64, conditions: &Conditions) -> Place {
+    fn place(&mut self, altitude_m: f64, conditions: &Conditions) -> RandomWorld {
         let clearances_m = self.airframes.iter().map(|it| self.start_clearance_m(it));
         let clearance_m = clearances_m.fold(0.0, f64::max);
         let fleet_m = match self.mission {
@@ -128,20 +133,23 @@ impl<'a> Draft<'a> {
         };
         // Too tall to fly over, even at the top of a transit's band, yet leaving some sky for the GPS.
         let height_m = altitude_m + BAND_M + 2.0;
-        let (maps, random) = (&conditions.maps, &mut *self.random);
+        let maps = &conditions.maps;
+        let random = &mut *self.random;
         match random.random_range(0..5) {
-            _ if self.mission == DrawnMission::Search => Place::town(clearance_m, random),
-            0 => Place::walls(height_m, random),
-            1 => Place::courtyard(clearance_m + fleet_m + 10.0, height_m, random),
-            2 => Place::small_fence(clearance_m + fleet_m, random),
-            _ if maps.is_empty() => Place::town(clearance_m, random),
-            _ => {
-                Place::real_streets(&maps[random.random_range(0..maps.len())], clearance_m, random)
-            }
+            _ if self.mission == DrawnMission::Search => RandomWorld::town(clearance_m, random),
+            0 => RandomWorld::walls(height_m, random),
+            1 => RandomWorld::courtyard(clearance_m + fleet_m + 10.0, height_m, random),
+            2 => RandomWorld::small_fence(clearance_m + fleet_m, random),
+            _ if maps.is_empty() => RandomWorld::town(clearance_m, random),
+            _ => RandomWorld::real_streets(
+                &maps[random.random_range(0..maps.len())],
+                clearance_m,
+                random,
+            ),
         }
     }
 
-    fn keys(mut self, conditions: &Conditions) -> Option<(Value, Place)> {
+    fn keys(mut self, conditions: &Conditions) -> Option<(Value, RandomWorld)> {
         let is_low = self.airframes.iter().all(Airframe::can_hover);
         let altitude_m =
             self.random.random_range(if is_low { 10.0..25.0 } else { 40.0..70.0f64 }).round();
@@ -180,19 +188,19 @@ impl<'a> Draft<'a> {
         Some((keys, place))
     }
 
-    /// Anywhere in the place that has this much room, and that `suits`.
+    /// A random position in the place that has this much clearance, and that `suits`.
     fn spot_m(
         &mut self,
-        place: &Place,
+        place: &RandomWorld,
         airspace: &Airspace,
         clearance_m: f64,
         suits: impl Fn(Vec2) -> bool,
     ) -> Option<Vec2> {
-        let spots_m = std::iter::repeat_with(|| place.reach_m * anywhere(self.random));
+        let spots_m = std::iter::repeat_with(|| place.reach_m * in_unit_disc(self.random));
         spots_m.take(300).find(|at_m| suits(*at_m) && airspace.clearance_m(*at_m) >= clearance_m)
     }
 
-    fn starts_m(&mut self, place: &Place, airspace: &Airspace) -> Option<Vec<Vec2>> {
+    fn starts_m(&mut self, place: &RandomWorld, airspace: &Airspace) -> Option<Vec<Vec2>> {
         let mut starts: Vec<(Vec2, f64)> = Vec::new();
         for airframe in self.airframes.clone() {
             let clearance_m = self.start_clearance_m(&airframe);
@@ -224,13 +232,13 @@ impl<'a> Draft<'a> {
         self.airframes.iter().zip(starts_m).map(vehicle).collect()
     }
 
-    /// Each passes near where an aircraft starts, or hovers a little way off.
+    /// Random threats. Each passes near where an aircraft starts, or hovers a little way off.
     fn threats(&mut self, starts_m: &[Vec2], altitude_m: f64) -> Vec<Value> {
         let random = &mut *self.random;
         let mut threats = Vec::new();
         for _ in 0..[0, 1, 1, 2][random.random_range(0..4)] {
-            let (near_m, way) =
-                (starts_m[random.random_range(0..starts_m.len())], any_direction(random));
+            let near_m = starts_m[random.random_range(0..starts_m.len())];
+            let way = any_direction(random);
             let speed_mps =
                 if random.random_bool(0.15) { 0.0 } else { random.random_range(5.0..35.0) };
             let back_m = (speed_mps * random.random_range(EVENTS_S)).max(140.0);
@@ -247,16 +255,17 @@ impl<'a> Draft<'a> {
         threats
     }
 
-    /// Two of different kinds, which overlap.
+    /// Two random faults of different kinds, which overlap in time.
     fn faults(&mut self) -> Vec<Value> {
-        let (random, count) = (&mut *self.random, self.airframes.len());
+        let random = &mut *self.random;
+        let count = self.airframes.len();
         let mut at_s = random.random_range(EVENTS_S) - 7.0;
         let first = random.random_range(0..FAULTS.len());
         let second = (first + random.random_range(1..FAULTS.len())) % FAULTS.len();
         let fault = |index: usize| {
             let (kind, longest_s) = FAULTS[index];
-            let (for_s, vehicle) =
-                (longest_s * random.random_range(0.3..1.0), random.random_range(0..count));
+            let for_s = longest_s * random.random_range(0.3..1.0);
+            let vehicle = random.random_range(0..count);
             let fault = json!({"kind": kind, "at_s": at_s, "for_s": for_s, "vehicle": vehicle});
             at_s += for_s.min(10.0) * random.random::<f64>();
             fault
@@ -264,8 +273,14 @@ impl<'a> Draft<'a> {
         [first, second].map(fault).into()
     }
 
-    fn mission_keys(&mut self, place: &Place, airspace: &Airspace, start_m: Vec2) -> Option<Value> {
-        let (kind, speed_mps) = (self.mission, 0.7 * self.airframes[0].max_speed_mps);
+    fn mission_keys(
+        &mut self,
+        place: &RandomWorld,
+        airspace: &Airspace,
+        start_m: Vec2,
+    ) -> Option<Value> {
+        let kind = self.mission;
+        let speed_mps = 0.7 * self.airframes[0].max_speed_mps;
         let trip_m = (25.0 * speed_mps).min(1.5 * place.reach_m);
         let is_a_trip = |at_m: Vec2| (0.3 * trip_m..trip_m).contains(&(at_m - start_m).norm());
         Some(match kind {
@@ -316,7 +331,8 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// From slow and sluggish to fast and agile. `wings` is the chance of a fixed wing.
+/// A random airframe, from slow and sluggish to fast and agile. `wings` is the chance of a fixed
+/// wing.
 fn airframe(wings: f64, random: &mut Random) -> Airframe {
     if random.random_bool(wings) {
         let min_speed_mps = random.random_range(10.0..17.0);

@@ -23,13 +23,13 @@ const CONTROL_SHARE: f64 = 0.8;
 
 /// The truth of a flight, a sample a tick.
 #[derive(Default)]
-pub(super) struct Trace {
+pub(super) struct TruthLog {
     samples: Vec<Sample>,
 }
 
 struct Sample {
     time_s: f64,
-    /// Each with its altitude, and whether Goshawk was flying it.
+    /// Each aircraft's state and altitude, and whether Goshawk was flying it.
     aircraft: Vec<(VehicleState, f64, bool)>,
     threats: Vec<(Vec2, Option<f64>)>,
 }
@@ -37,11 +37,12 @@ struct Sample {
 /// The closest that one aircraft came to a threat.
 pub(super) struct Approach {
     pub flown_m: f64,
-    /// Of the best course that the search found. None if the autopilot had the aircraft until then.
+    /// The closest approach of the best course that the search found. None if the autopilot had the
+    /// aircraft until then.
     pub best_m: Option<f64>,
 }
 
-impl Trace {
+impl TruthLog {
     pub fn add(&mut self, tick: &Tick) {
         let scene = tick.scene;
         let aircraft = (0..scene.aircraft.len()).map(|index| {
@@ -60,14 +61,16 @@ impl Trace {
         TimedPath { start_s: 0.0, step_s, points_m: self.samples.iter().map(of).collect() }
     }
 
-    /// None if the aircraft kept its distance from every threat.
+    /// The closest approach as flown, and the best in hindsight. None if the aircraft kept its
+    /// distance from every threat.
     pub fn approach(
         &self,
         vehicle: usize,
         setup: &VehicleSetup,
         wind_mps: Vec2,
     ) -> Option<Approach> {
-        let (period_s, safety) = (setup.planner.period_s(), setup.platform.airspace.safety);
+        let period_s = setup.planner.period_s();
+        let safety = setup.platform.airspace.safety;
         let is_ever_level = |threat: &usize| {
             self.samples.iter().any(|sample| {
                 let own_m = sample.aircraft[vehicle].1;
@@ -98,7 +101,7 @@ impl Trace {
             let airspace = setup.missions.city().map_or(&setup.platform.airspace, |city| {
                 city.layer_at(city.credited_m(altitude_m))
             });
-            let search = Search { setup, airspace, threats: &threats, wind_mps };
+            let search = BeamSearch { setup, airspace, threats: &threats, wind_mps };
             search.best_m(from, sample.time_s, closest_s + AFTERWARD_S)
         });
         Some(Approach { flown_m, best_m })
@@ -110,7 +113,7 @@ fn nearest_m(threats: &[TimedPath], at_m: Vec2, time_s: f64) -> f64 {
     distances_m.fold(f64::INFINITY, f64::min)
 }
 
-struct Search<'a> {
+struct BeamSearch<'a> {
     setup: &'a VehicleSetup,
     airspace: &'a Airspace,
     threats: &'a [TimedPath],
@@ -122,11 +125,11 @@ struct Course {
     state: VehicleState,
     /// The least distance from a threat so far.
     closest_m: f64,
-    /// The room that it must keep: the margin, or as much of it as it has had.
+    /// The clearance that it must keep: the margin, or as much of it as it has had.
     needed_m: f64,
 }
 
-impl Search<'_> {
+impl BeamSearch<'_> {
     /// The greatest distance from the threats that a course keeps, inside every other limit.
     fn best_m(&self, from: VehicleState, from_s: f64, to_s: f64) -> f64 {
         let enough_m = self.airspace.safety.threat_separation_m + THREAT_MARGIN_M;
@@ -136,14 +139,18 @@ impl Search<'_> {
         for time_s in (0..(to_s - from_s).ceil() as u32).map(|second| from_s + f64::from(second)) {
             let next = beam.iter().flat_map(|course| self.successors(*course, time_s));
             let mut ranked: Vec<_> =
-                next.map(|it| (self.promise_m(&it, time_s + 1.0, to_s), it)).collect();
+                next.map(|it| (self.heuristic_m(&it, time_s + 1.0, to_s), it)).collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut cells = HashSet::new();
-            let distinct = ranked
-                .into_iter()
-                .map(|(_, it)| it)
-                .filter(|it| cells.insert(self.cell(&it.state)));
-            beam = distinct.take(BEAM).collect();
+            beam.clear();
+            for (_, course) in ranked {
+                if cells.insert(self.cell(&course.state)) {
+                    beam.push(course);
+                }
+                if beam.len() == BEAM {
+                    break;
+                }
+            }
         }
         beam.iter().map(|course| course.closest_m).fold(0.0, f64::max)
     }
@@ -156,7 +163,7 @@ impl Search<'_> {
         }
     }
 
-    /// After a second of each of nine commands.
+    /// The courses after a second of each of nine commands.
     fn successors(&self, course: Course, time_s: f64) -> impl Iterator<Item = Course> {
         let airframe = self.setup.platform.airframe;
         (0..9).filter_map(move |choice| {
@@ -181,7 +188,7 @@ impl Search<'_> {
     }
 
     /// What a course has kept, and a little for being off the threats' lines and away from walls.
-    fn promise_m(&self, course: &Course, from_s: f64, to_s: f64) -> f64 {
+    fn heuristic_m(&self, course: &Course, from_s: f64, to_s: f64) -> f64 {
         let at_m = course.state.position_m;
         let to_line_m = |path: &TimedPath| {
             Some(
@@ -225,8 +232,12 @@ obstacles:
         let setup = &scenario(&text, &[]).setups[0];
         let points_m = vec![Vec2::new(750.0, 0.0), Vec2::new(720.0, 0.0)];
         let threats = &[TimedPath { start_s: 0.0, step_s: 1.0, points_m }];
-        let search =
-            Search { setup, airspace: &setup.platform.airspace, threats, wind_mps: Vec2::zeros() };
+        let search = BeamSearch {
+            setup,
+            airspace: &setup.platform.airspace,
+            threats,
+            wind_mps: Vec2::zeros(),
+        };
         search.best_m(eastbound([0.0, 0.0], 0.0), 0.0, 40.0)
     }
 

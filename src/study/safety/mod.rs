@@ -17,8 +17,8 @@ use crate::model::Airframe;
 use crate::report;
 use crate::sim::{self, LoggedFinding, Summary};
 use draw::{Conditions, draw};
-use hindsight::{THREAT_MARGIN_M, Trace};
-use places::PlaceKind;
+use hindsight::{THREAT_MARGIN_M, TruthLog};
+use places::WorldKind;
 
 /// A flight with the hostile planner costs no search, so there are this many for each real one.
 const HOSTILE_FLIGHTS: u64 = 10;
@@ -44,6 +44,7 @@ impl DrawnMission {
     }
 }
 
+/// How a guarded flight is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 enum Verdict {
@@ -57,9 +58,9 @@ enum Verdict {
 
 /// One draw, flown with the guard and without.
 #[derive(Deserialize, Serialize)]
-struct Flight {
+struct FlightPair {
     seed: u64,
-    place: PlaceKind,
+    place: WorldKind,
     has_fixed_wing: bool,
     is_fleet: bool,
     rate_hz: f64,
@@ -74,7 +75,7 @@ struct Flight {
 
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let (maps, overrides): (Vec<String>, _) =
-        campaign.terms.overrides.iter().cloned().partition(|it| it.starts_with("map="));
+        campaign.parameters.overrides.iter().cloned().partition(|it| it.starts_with("map="));
     let maps = maps.iter().map(|map| places::read_map(map)).collect::<Result<_, _>>()?;
     let conditions = Conditions { maps, overrides };
 
@@ -89,7 +90,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
             // A single run is asked for in order to look at it.
             let is_of_interest = flight.verdict == Verdict::Failed
                 || flight.has_false_alarm
-                || campaign.terms.runs == Some(1);
+                || campaign.parameters.runs == Some(1);
             if let Some(folder) = campaign.folder.as_ref().filter(|_| is_of_interest) {
                 let folder = folder.join(format!("{label}-{seed}"));
                 let scenario = draw(seed, is_hostile, &conditions)?.scenario;
@@ -101,10 +102,10 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let real = run("real", &seeds, false)?;
     let hostile = run("hostile", &hostile_seeds, true)?;
 
-    let failed = |flights: &[Flight]| -> Vec<u64> {
+    let failed = |flights: &[FlightPair]| -> Vec<u64> {
         flights.iter().filter(|it| it.verdict == Verdict::Failed).map(|it| it.seed).collect()
     };
-    let falsely_alarmed = |flights: &[Flight]| -> Vec<u64> {
+    let falsely_alarmed = |flights: &[FlightPair]| -> Vec<u64> {
         flights.iter().filter(|it| it.has_false_alarm).map(|it| it.seed).collect()
     };
     let all = || real.iter().chain(&hostile);
@@ -128,16 +129,18 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     Ok((result, all().all(|flight| flight.verdict != Verdict::Failed)))
 }
 
-fn fly(seed: u64, is_hostile: bool, conditions: &Conditions) -> Result<Flight, InputError> {
+fn fly(seed: u64, is_hostile: bool, conditions: &Conditions) -> Result<FlightPair, InputError> {
     let drawn = draw(seed, is_hostile, conditions)?;
-    let (setups, mut truth) = (&drawn.scenario.setups, drawn.scenario.truth()?);
-    let mut trace = Trace::default();
+    let setups = &drawn.scenario.setups;
+    let mut truth = drawn.scenario.truth()?;
+    let mut trace = TruthLog::default();
     let guarded = sim::fly(setups, &truth, seed, |tick| {
         trace.add(tick);
         ControlFlow::Continue(())
     });
 
-    let (mut verdict, mut best_m) = (Verdict::Safe, None);
+    let mut verdict = Verdict::Safe;
+    let mut best_m = None;
     if guarded.violations > guarded.violations_by_kind.threat || touches_what_is_known(&guarded) {
         verdict = Verdict::Failed;
     } else if guarded.violations > 0 {
@@ -167,7 +170,7 @@ fn fly(seed: u64, is_hostile: bool, conditions: &Conditions) -> Result<Flight, I
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         });
-    Ok(Flight {
+    Ok(FlightPair {
         seed,
         place: drawn.place,
         has_fixed_wing: setups.iter().any(|setup| !setup.platform.airframe.can_hover()),

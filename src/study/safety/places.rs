@@ -10,16 +10,17 @@ use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Polygon, Vec2, left_of, unit};
 use crate::model::{Random, any_direction};
-use crate::study::anywhere;
+use crate::study::in_unit_disc;
 use crate::world::roads::{Density, GeneratedCity};
 use crate::world::{Fence, Obstacle, World};
 
 /// Half the side of the square of streets that is flown in.
 const DISTRICT_M: f64 = 200.0;
 
+/// The kinds of random place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum PlaceKind {
+pub(super) enum WorldKind {
     /// Hooked and U-shaped walls, in a dented fence.
     Walls,
     /// A generated town, with its roads.
@@ -30,9 +31,10 @@ pub(super) enum PlaceKind {
     SmallFence,
 }
 
-pub(super) struct Place {
-    pub kind: PlaceKind,
-    /// With the town's buildings too.
+/// One random place, with its obstacles and fence.
+pub(super) struct RandomWorld {
+    pub kind: WorldKind,
+    /// The world includes a generated town's buildings.
     pub world: World,
     /// The scenario's keys for it, but for the fence.
     pub keys: Value,
@@ -59,9 +61,9 @@ pub(super) fn read_map(assignment: &str) -> Result<Vec<Obstacle>, InputError> {
     Ok(buildings)
 }
 
-impl Place {
+impl RandomWorld {
     fn new(
-        kind: PlaceKind,
+        kind: WorldKind,
         obstacles: Vec<Obstacle>,
         fence: Option<Polygon>,
         reach_m: f64,
@@ -86,18 +88,19 @@ impl Place {
         let walls = (0..count)
             .map(|_| Obstacle { footprint: concave_wall(RADIUS_M, random), height_m })
             .collect();
-        Self::new(PlaceKind::Walls, walls, Some(dented(RADIUS_M, random)), 0.7 * RADIUS_M)
+        Self::new(WorldKind::Walls, walls, Some(dented(RADIUS_M, random)), 0.7 * RADIUS_M)
     }
 
     /// `clearance_m` is what the aircraft needs round its start.
     pub fn town(clearance_m: f64, random: &mut Random) -> Self {
-        let (size_m, seed) = (2.0 * DISTRICT_M + 50.0, random.random_range(0..1000));
+        let size_m = 2.0 * DISTRICT_M + 50.0;
+        let seed = random.random_range(0..1000);
         let buildings = GeneratedCity::generate(Density::Dense, size_m, seed).buildings;
         let fence = square(DISTRICT_M + 40.0 + 2.0 * clearance_m);
         let keys = json!({"map": {"generate": "dense", "seed": seed, "size_m": size_m}});
         Self {
             keys,
-            ..Self::new(PlaceKind::Town, buildings, Some(fence), DISTRICT_M + clearance_m)
+            ..Self::new(WorldKind::Town, buildings, Some(fence), DISTRICT_M + clearance_m)
         }
     }
 
@@ -114,16 +117,17 @@ impl Place {
             height_m: it.height_m,
         };
         let buildings = map.iter().filter(is_near).map(moved).collect();
-        Self::new(PlaceKind::RealStreets, buildings, Some(square(half_m)), DISTRICT_M)
+        Self::new(WorldKind::RealStreets, buildings, Some(square(half_m)), DISTRICT_M)
     }
 
-    /// Half of them have a gateway.
+    /// A walled yard. Half of them have a gateway.
     pub fn courtyard(clearance_m: f64, height_m: f64, random: &mut Random) -> Self {
         const THICK_M: f64 = 15.0;
         let half_m = Vec2::from_fn(|_, _| clearance_m + random.random_range(3.0..60.0));
         let gate_m =
             if random.random_bool(0.5) { random.random_range(0.3..0.9) * half_m.y } else { 0.0 };
-        let (outer_m, along) = (half_m.add_scalar(THICK_M), any_direction(random));
+        let outer_m = half_m.add_scalar(THICK_M);
+        let along = any_direction(random);
         let sides = [
             ([-outer_m.x, half_m.y], [outer_m.x, outer_m.y]),
             ([-outer_m.x, -outer_m.y], [outer_m.x, -half_m.y]),
@@ -136,14 +140,14 @@ impl Place {
             let corners_m = outline.corners().map(|at| at.x * along + at.y * left_of(along));
             Obstacle { footprint: Polygon::new(corners_m.collect()), height_m }
         };
-        Self::new(PlaceKind::Courtyard, sides.map(wall).into(), None, half_m.min())
+        Self::new(WorldKind::Courtyard, sides.map(wall).into(), None, half_m.min())
     }
 
     pub fn small_fence(clearance_m: f64, random: &mut Random) -> Self {
         let radius_m = 1.3 * clearance_m + random.random_range(5.0..100.0);
         let fence =
             if random.random_bool(0.5) { square(radius_m) } else { dented(radius_m, random) };
-        Self::new(PlaceKind::SmallFence, Vec::new(), Some(fence), radius_m)
+        Self::new(WorldKind::SmallFence, Vec::new(), Some(fence), radius_m)
     }
 }
 
@@ -163,7 +167,8 @@ fn dented(radius_m: f64, random: &mut Random) -> Polygon {
 /// A U, or an L where one arm is short.
 fn concave_wall(within_m: f64, random: &mut Random) -> Polygon {
     const THICK_M: f64 = 20.0;
-    let (corner_m, along) = (within_m * anywhere(random), any_direction(random));
+    let corner_m = within_m * in_unit_disc(random);
+    let along = any_direction(random);
     let width = random.random_range(80.0..260.0);
     let [left, right] = [60.0, 21.0].map(|shortest_m| random.random_range(shortest_m..220.0));
     let outline = [

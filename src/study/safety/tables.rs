@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::DrawnMission;
-use super::{Flight, Verdict, has_contact};
+use super::{FlightPair, Verdict, has_contact};
 use crate::missions::inspect::InspectResults;
 use crate::missions::patrol::PatrolResults;
 use crate::missions::search::SearchResults;
@@ -13,11 +13,11 @@ use crate::missions::transit::TransitResults;
 use crate::sim::Summary;
 use crate::study::statistics::Estimate;
 
-type Side = (&'static str, fn(&Flight) -> &Summary);
+type Side = (&'static str, fn(&FlightPair) -> &Summary);
 const SIDES: [Side; 2] = [("on", |flight| &flight.guarded), ("off", |flight| &flight.unguarded)];
 
-/// With the guard and without. Those that are counted apart are included.
-pub(super) fn violations(planner: &str, flights: &[Flight]) -> [Value; 2] {
+/// The violations with the guard and without, including those that are counted apart.
+pub(super) fn violations(planner: &str, flights: &[FlightPair]) -> [Value; 2] {
     SIDES.map(|(guard, side)| {
         let runs = || flights.iter().map(side);
         let count = |of: fn(&Summary) -> u64| runs().map(of).sum::<u64>();
@@ -41,10 +41,10 @@ pub(super) fn violations(planner: &str, flights: &[Flight]) -> [Value; 2] {
 
 /// The guarded flights that came too near a threat through no fault of the guard's. They broke no
 /// other limit, or they would have failed.
-pub(super) fn counted_apart(planner: &str, flights: &[Flight]) -> [Value; 2] {
+pub(super) fn counted_apart(planner: &str, flights: &[FlightPair]) -> [Value; 2] {
     [Verdict::NoSafeCourse, Verdict::HandedBack].map(|verdict| {
         let flights = || flights.iter().filter(move |flight| flight.verdict == verdict);
-        let closest_m = |flight: &Flight| flight.guarded.closest_m.threat;
+        let closest_m = |flight: &FlightPair| flight.guarded.closest_m.threat;
         let shortfalls_m = flights().filter_map(|flight| Some(flight.best_m? - closest_m(flight)?));
         json!({
             "planner": planner,
@@ -59,7 +59,7 @@ pub(super) fn counted_apart(planner: &str, flights: &[Flight]) -> [Value; 2] {
 }
 
 /// How well each mission was done, with the guard and without.
-pub(super) fn missions(flights: &[Flight]) -> Vec<Value> {
+pub(super) fn missions(flights: &[FlightPair]) -> Vec<Value> {
     let row = |mission: DrawnMission| {
         let flights = || flights.iter().filter(|flight| mission.is_that_of(&flight.guarded));
         let [on, off] = SIDES.map(|(_, side)| Estimate::mean(flights().map(side).map(achievement)));
@@ -107,7 +107,7 @@ fn achievement(run: &Summary) -> f64 {
 }
 
 /// How many flights had each condition.
-pub(super) fn drawn<'a>(flights: impl Iterator<Item = &'a Flight>) -> Vec<Value> {
+pub(super) fn drawn<'a>(flights: impl Iterator<Item = &'a FlightPair>) -> Vec<Value> {
     let mut counts = BTreeMap::<String, usize>::new();
     for flight in flights {
         let place = json!(flight.place).as_str().unwrap_or_default().to_owned();

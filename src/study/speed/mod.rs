@@ -79,7 +79,7 @@ impl Bench {
 }
 
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
-    let bench = Bench::new(&campaign.terms.overrides)?;
+    let bench = Bench::new(&campaign.parameters.overrides)?;
     let (rollouts, _) = bench.search(1, Arithmetic::Counted, 20, 0);
     let operations = bench.pools[0].install(|| flop_count::OPERATIONS.get()) as f64 / rollouts;
     let measure = |seed| {
@@ -99,8 +99,8 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
     };
     let runs: Vec<_> = campaign.seeds(30).into_iter().map(measure).collect();
     let median = |of: &dyn Fn(&[f64; 5]) -> f64| Estimate::median(runs.iter().map(of));
-    let (simd, threads) =
-        (median(&|[scalar, one, ..]| one / scalar), median(&|[_, one, two, ..]| two / one));
+    let simd = median(&|[scalar, one, ..]| one / scalar);
+    let threads = median(&|[_, one, two, ..]| two / one);
     let result = json!({
         "study": "speed",
         "runs": runs.len(),

@@ -13,7 +13,7 @@ use crate::missions::track::planner::Arithmetic;
 use crate::model::{Camera, Random, normal_2d, random_stream};
 use crate::plan::Situation;
 use crate::study::statistics::Estimate;
-use crate::study::{Campaign, anywhere};
+use crate::study::{Campaign, in_unit_disc};
 
 const NOISE_M: f64 = 5.0;
 const SCANS: usize = 60;
@@ -33,13 +33,15 @@ fn tracking(targets: usize, spacing_m: f64, clutter: usize, random: &mut Random)
         ..Camera::default()
     };
     let mut tracker = Tracker::for_targets(TrackerSettings::default(), camera, Default::default());
-    let (mut scans, mut times_s, mut tracks) = (Vec::new(), Vec::new(), 0);
+    let mut scans = Vec::new();
+    let mut times_s = Vec::new();
+    let mut tracks = 0;
     for stamp_s in (1..=SCANS).map(|scan| scan as f64 / 10.0) {
         let see = |target| {
             random.random_bool(0.9).then(|| at_m(target, stamp_s) + NOISE_M * normal_2d(random))
         };
         let mut seen_m: Vec<_> = (0..targets).filter_map(see).collect();
-        seen_m.extend((0..clutter).map(|_| RANGE_M * anywhere(random)));
+        seen_m.extend((0..clutter).map(|_| RANGE_M * in_unit_disc(random)));
         let detections = seen_m
             .iter()
             .map(|&position_m| Detection {
@@ -76,14 +78,16 @@ fn tracking(targets: usize, spacing_m: f64, clutter: usize, random: &mut Random)
     })
 }
 
-/// Of several tries, as `timeit` does.
+/// The shortest time of several tries, as `timeit` takes it.
 fn min_s(mut work: impl FnMut()) -> f64 {
     (0..15).map(|_| timed(&mut work).1).fold(f64::MAX, f64::min)
 }
 
 fn dubins(random: &mut Random) -> Value {
-    let mut pose =
-        || Pose { position_m: 5.0 * anywhere(random), heading_rad: random.random_range(-3.1..3.1) };
+    let mut pose = || Pose {
+        position_m: 5.0 * in_unit_disc(random),
+        heading_rad: random.random_range(-3.1..3.1),
+    };
     let pairs: Vec<_> = (0..2000).map(|_| [pose(), pose()]).collect();
     let took_s = min_s(|| {
         pairs.iter().for_each(|&[from, to]| {
@@ -106,7 +110,8 @@ fn assignment(rows: usize, columns: usize, random: &mut Random) -> Value {
 
 /// Over open ground, so that the peer can have the whole model. It checks that on our plan.
 fn planning(campaign: &Campaign, seed: u64) -> Result<Value, Error> {
-    let bench = Bench::new(&[&["obstacles=[]".into()], &campaign.terms.overrides[..]].concat())?;
+    let bench =
+        Bench::new(&[&["obstacles=[]".into()], &campaign.parameters.overrides[..]].concat())?;
     let Situation { vehicle, targets, .. } = bench.situation();
     let plan = bench.searched_here(1, Arithmetic::widest(), 20, seed).0;
     let commands =

@@ -15,6 +15,7 @@ use crate::sim::{self, Judge, SimWorld};
 /// Errors count from then on, when the aircraft has reached its target.
 const SETTLED_S: f64 = 15.0;
 
+/// The results of one flight.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Run {
     pub rmse_m: f64,
@@ -28,7 +29,8 @@ fn root_mean_square(errors_m: &[f64]) -> f64 {
 }
 
 pub(super) fn fly(scenario: &Scenario, seed: u64) -> Result<Run, InputError> {
-    let (mut errors_m, mut banks_rad) = (Vec::new(), 0.0);
+    let mut errors_m = Vec::new();
+    let mut banks_rad = 0.0;
     let summary = sim::fly(&scenario.setups, &scenario.truth()?, seed, |tick| {
         errors_m.extend(tick.track_errors_m[0].filter(|_| tick.scene.time_s >= SETTLED_S));
         banks_rad += tick.scene.aircraft[0].bank_rad.abs();
@@ -44,11 +46,13 @@ pub(super) fn fly(scenario: &Scenario, seed: u64) -> Result<Run, InputError> {
 
 /// The error of the same tracker with the camera held right above the target, where it sees best.
 pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError> {
-    let (setup, mut truth) = (&scenario.setups[0], scenario.truth()?);
+    let setup = &scenario.setups[0];
+    let mut truth = scenario.truth()?;
     truth.settings.external_aircraft = true;
-    let (mut sim_world, mut judge) =
-        (SimWorld::new(&scenario.setups, &truth, seed), Judge::new(&scenario.setups, &truth));
-    let (mut watch, mut errors_m) = (setup.trackers(), Vec::new());
+    let mut sim_world = SimWorld::new(&scenario.setups, &truth, seed);
+    let mut judge = Judge::new(&scenario.setups, &truth);
+    let mut trackers = setup.trackers();
+    let mut errors_m = Vec::new();
     for time_s in (1..=(truth.duration_s * 10.0) as u32).map(|step| f64::from(step) / 10.0) {
         let mut own =
             OwnState { altitude_m: setup.platform.airspace.altitude_m, ..OwnState::default() };
@@ -59,12 +63,12 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
                 frame.viewpoint =
                     Some(Viewpoint::all_round(own.vehicle.position_m, own.altitude_m))
                         .filter(|_| channel == Channel::Targets);
-                watch.handle_frame(now_s, channel, &frame);
+                trackers.handle_frame(now_s, channel, &frame);
             }
         };
         sim_world.advance_to(time_s, deliver, |_| ());
         let claims = Claims {
-            tracks: &watch.tracks(time_s).targets,
+            tracks: &trackers.tracks(time_s).targets,
             found: None,
             has_finished: false,
             figures: &[],

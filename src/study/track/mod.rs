@@ -14,25 +14,28 @@ pub(crate) use plot::budget_svg;
 use super::Campaign;
 use super::statistics::Estimate;
 use crate::error::InputError;
-use cases::{DEFAULT, Entrant, FIELDS, TABLES};
+use cases::{COMPARISONS, DEFAULT, PlannerVariant, TABLES};
 use flight::{Run, floor_m, fly};
-use worlds::Setting;
+use worlds::TrackWorld;
 
 /// Little, for the sake of 200 seeds. The sweep shows what more would gain.
 const BUDGET_MS: f64 = 2.0;
 const BUDGETS_MS: [f64; 6] = [0.2, 1.0, 3.0, 10.0, 30.0, 100.0];
-const FLOORS: [Setting; 3] = [Setting::Open, Setting::Towers, Setting::Town];
+const FLOORS: [TrackWorld; 3] = [TrackWorld::Open, TrackWorld::Towers, TrackWorld::Town];
 /// The sweep flies one seed in this many, since its longest flights take so long.
 const SWEEP_SHARE: usize = 20;
 
 pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
-    let (seeds, overrides) = (campaign.seeds(200), &campaign.terms.overrides);
-    let cases: Vec<_> =
-        FIELDS.iter().flat_map(|(world, field)| field.iter().map(|it| (*world, *it))).collect();
+    let seeds = campaign.seeds(200);
+    let overrides = &campaign.parameters.overrides;
+    let cases: Vec<_> = COMPARISONS
+        .iter()
+        .flat_map(|(world, field)| field.iter().map(|it| (*world, *it)))
+        .collect();
     let flights: Vec<_> =
         cases.iter().flat_map(|&case| seeds.iter().map(move |&seed| (case, seed))).collect();
-    let runs = campaign.run_all("track", &flights, |&((world, entrant), seed)| {
-        fly(&entrant.scenario(world, seed, BUDGET_MS, overrides)?, seed)
+    let runs = campaign.run_all("track", &flights, |&((world, variant), seed)| {
+        fly(&variant.scenario(world, seed, BUDGET_MS, overrides)?, seed)
     })?;
     let places: Vec<_> =
         FLOORS.iter().flat_map(|&world| seeds.iter().map(move |&seed| (world, seed))).collect();
@@ -40,28 +43,28 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
         floor_m(&DEFAULT.scenario(world, seed, BUDGET_MS, overrides)?, seed)
     })?;
 
-    let runs_of = |world: Setting, entrant: Entrant| {
-        let own = flights.iter().zip(&runs).filter(move |((case, _), _)| *case == (world, entrant));
+    let runs_of = |world: TrackWorld, variant: PlannerVariant| {
+        let own = flights.iter().zip(&runs).filter(move |((case, _), _)| *case == (world, variant));
         own.map(|(_, run)| run)
     };
-    let errors_m = |world, entrant| runs_of(world, entrant).map(|run| run.rmse_m);
+    let errors_m = |world, variant| runs_of(world, variant).map(|run| run.rmse_m);
     // By the geometric mean of the pairs, which a few lost targets cannot sway.
     let ratio =
         |world, one, other| Estimate::ratio(errors_m(world, one).zip(errors_m(world, other)));
-    let row = |&(world, entrant): &(Setting, Entrant)| {
-        let runs = || runs_of(world, entrant);
+    let row = |&(world, variant): &(TrackWorld, PlannerVariant)| {
+        let runs = || runs_of(world, variant);
         json!({
             "world": world,
-            "algorithm": entrant.name,
-            "mean_rmse_m": Estimate::mean(errors_m(world, entrant)),
-            "median_rmse_m": Estimate::median(errors_m(world, entrant)).value,
-            "default_over_this": ratio(world, DEFAULT, entrant),
+            "algorithm": variant.name,
+            "mean_rmse_m": Estimate::mean(errors_m(world, variant)),
+            "median_rmse_m": Estimate::median(errors_m(world, variant)).value,
+            "default_over_this": ratio(world, DEFAULT, variant),
             "violations": runs().map(|run| run.violations).sum::<u64>(),
             "mean_bank_deg": Estimate::mean(runs().map(|run| run.mean_bank_deg)).value,
             "tick_ms": Estimate::median(runs().map(|run| run.tick_ms)).value,
         })
     };
-    let floor = |(floors_m, world): (&[f64], Setting)| {
+    let floor = |(floors_m, world): (&[f64], TrackWorld)| {
         let pairs_m = errors_m(world, DEFAULT).zip(floors_m.iter().copied());
         json!({
             "world": world,
@@ -87,7 +90,15 @@ fn sweep(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, InputError> {
     let flights: Vec<_> =
         BUDGETS_MS.iter().flat_map(|&it| seeds().map(move |&seed| (it, seed))).collect();
     let runs = campaign.run_all("budget", &flights, |&(budget_ms, seed)| {
-        fly(&DEFAULT.scenario(Setting::Towers, seed, budget_ms, &campaign.terms.overrides)?, seed)
+        fly(
+            &DEFAULT.scenario(
+                TrackWorld::Towers,
+                seed,
+                budget_ms,
+                &campaign.parameters.overrides,
+            )?,
+            seed,
+        )
     })?;
     let row = |(runs, budget_ms): (&[Run], f64)| {
         json!({

@@ -12,7 +12,7 @@ use crate::study::{Campaign, fly};
 
 /// The results, and whether every run held both tracks with no violation.
 pub(crate) fn pair(campaign: &Campaign) -> Result<(Value, bool), InputError> {
-    let scenario = Scenario::open(Path::new("track_pair"), &campaign.terms.overrides)?;
+    let scenario = Scenario::open(Path::new("track_pair"), &campaign.parameters.overrides)?;
     let runs = campaign.run_all("pair", &campaign.seeds(50), |&seed| fly(&scenario, seed))?;
     let held = |run: &Summary| run.tracking.as_ref().is_some_and(|tracking| tracking.tracks_held);
     let min_m = |of: fn(&Summary) -> Option<f64>| runs.iter().filter_map(of).reduce(f64::min);

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 const INK: RGBColor = RGBColor(31, 95, 168);
 
-/// From the study's result.
+/// Draws the plot from the study's result.
 pub(crate) fn budget_svg(result: &Value) -> Result<String, Box<dyn Error>> {
     let point = |row: &Value| {
         let error_m = row["mean_rmse_m"]["value"].as_f64()?;

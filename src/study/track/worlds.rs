@@ -9,14 +9,15 @@ use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Vec2, angle_of, compass_from_heading, point_along, unit};
 use crate::model::any_direction;
-use crate::study::{anywhere, layout_random};
+use crate::study::{in_unit_disc, layout_random};
 
 /// The simulated time from the start of a tick to its setpoint.
 pub(super) const CHARGED_MS: f64 = 100.0;
 
+/// The kinds of random world.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Setting {
+pub(super) enum TrackWorld {
     Open,
     /// Towers that hide the vehicle, and that cannot be flown over.
     Towers,
@@ -29,13 +30,13 @@ pub(super) enum Setting {
 }
 
 pub(super) fn scenario(
-    world: Setting,
+    world: TrackWorld,
     seed: u64,
     overrides: &[String],
 ) -> Result<Scenario, InputError> {
     let mut random = layout_random(seed);
-    let (speed_mps, mut course_rad) =
-        (random.random_range(4.0..11.0), random.random_range(0.0..std::f64::consts::TAU));
+    let speed_mps = random.random_range(4.0..11.0);
+    let mut course_rad = random.random_range(0.0..std::f64::consts::TAU);
     let mut route_m = vec![Vec2::zeros()];
     for _ in 0..5 {
         route_m.push(
@@ -45,9 +46,9 @@ pub(super) fn scenario(
     }
     let start_m = -150.0 * route_m[1].normalize();
     let mut towers: Vec<(Vec2, f64)> = Vec::new();
-    for _ in (0..60).filter(|_| world == Setting::Towers) {
-        let (at_m, radius_m) =
-            (route_m[2] + 450.0 * anywhere(&mut random), random.random_range(20.0..45.0));
+    for _ in (0..60).filter(|_| world == TrackWorld::Towers) {
+        let at_m = route_m[2] + 450.0 * in_unit_disc(&mut random);
+        let radius_m = random.random_range(20.0..45.0);
         let mut legs =
             route_m.windows(2).map(|leg| crate::geometry::Segment { from: leg[0], to: leg[1] });
         if legs.all(|leg| leg.distance_squared(at_m).sqrt() > radius_m + 8.0)
@@ -68,9 +69,12 @@ pub(super) fn scenario(
         })
     };
     let threats: Vec<_> =
-        [25.0, 45.0].into_iter().filter(|_| world == Setting::Threats).map(threat).collect();
-    let wind_mps =
-        if world == Setting::Wind { Vec2::new(10.0, 0.0) } else { 4.0 * anywhere(&mut random) };
+        [25.0, 45.0].into_iter().filter(|_| world == TrackWorld::Threats).map(threat).collect();
+    let wind_mps = if world == TrackWorld::Wind {
+        Vec2::new(10.0, 0.0)
+    } else {
+        4.0 * in_unit_disc(&mut random)
+    };
     let tower =
         |(at_m, radius_m): &(Vec2, f64)| json!({"center": at_m.as_slice(), "radius_m": radius_m});
     let heading_deg = compass_from_heading(angle_of(-start_m));
@@ -87,7 +91,7 @@ pub(super) fn scenario(
         "planner": {"rate_hz": 5, "budget_ms": CHARGED_MS, "threads": 1},
         "sim": {"imu_rate_hz": 25},
     });
-    if world == Setting::Town {
+    if world == TrackWorld::Town {
         text["map"] = json!({"generate": "dense", "seed": seed, "size_m": 900});
         text["targets"] = json!([{"road": "random", "position": [0, 0]}]);
         text["vehicles"][0]["altitude_m"] = json!(75);

@@ -51,10 +51,9 @@ pub(super) fn check(campaign: &Campaign, seeds: &[u64]) -> Result<Vec<Value>, In
             "faults": [{"kind": "gps_lost", "at_s": OUTAGE_AT_S}],
         });
         let scenario = Scenario::parse(&text.to_string(), Path::new("consistency"), &[])?;
-        let (truth, sensors) = (
-            scenario.truth()?,
-            scenario.setups[0].missions.city().map(|city| city.sensors).unwrap_or_default(),
-        );
+        let truth = scenario.truth()?;
+        let sensors =
+            scenario.setups[0].missions.city().map(|city| city.sensors).unwrap_or_default();
         let before = Epoch::new(&sensors, LEAD_IN_S, aids.wall)
             .carry(settled(&sensors)[0], Aids { gps: true, ..aids });
         let predicted_m =

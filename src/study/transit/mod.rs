@@ -28,7 +28,8 @@ struct Trip {
 
 /// The baselines fly without the guard, which knows the covariance that they are meant to ignore.
 fn fly(scenario: &Scenario, seed: u64) -> Result<Trip, InputError> {
-    let (mut setup, mut truth) = (scenario.setups[0].clone(), scenario.truth()?);
+    let mut setup = scenario.setups[0].clone();
+    let mut truth = scenario.truth()?;
     let ends_m = setup
         .missions
         .city()
@@ -94,7 +95,7 @@ fn calibration<'a>(flights: impl Iterator<Item = &'a TransitResults> + Clone) ->
 pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> {
     let seeds = campaign.seeds(1000);
     let (maps, overrides): (Vec<_>, Vec<_>) =
-        campaign.terms.overrides.iter().cloned().partition(|it| it.starts_with("map="));
+        campaign.parameters.overrides.iter().cloned().partition(|it| it.starts_with("map="));
     let (generated, mapped) =
         seeds.split_at(if maps.is_empty() { seeds.len() } else { seeds.len().div_ceil(2) });
     let cities: Vec<_> = generated.chunks(TRIPS_A_CITY).collect();
@@ -109,7 +110,11 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
     {
         let name = map.rsplit(['/', '=']).next().unwrap_or(map);
         let scenario = places::real(&[std::slice::from_ref(map), &overrides].concat())?;
-        scenario.setups[0].missions.city().map(|city| (city.layers(), city.coverage()));
+        // These are built once here, or each parallel flight would build its own.
+        if let Some(city) = scenario.setups[0].missions.city() {
+            city.layers();
+            city.coverage();
+        }
         by_place.push((name.into(), campaign.run_all(name, seeds, |&seed| fly(&scenario, seed))?));
     }
     let all = by_place.iter().flat_map(|(_, trips)| trips);

@@ -162,7 +162,8 @@ fn next_cell(roads: &RoadNetwork, cell: usize, random: &mut Random) -> usize {
     if cell + 1 < roads.lanes[lane].cells.end {
         return cell + 1;
     }
-    let (exits, back) = (&roads.lanes[lane].exits, roads.opposite_lane(lane));
+    let exits = &roads.lanes[lane].exits;
+    let back = roads.opposite_lane(lane);
     let mut choices = std::iter::repeat_with(|| exits[random.random_range(0..exits.len())]).take(4);
     let exit = choices.find(|&exit| exit != back && roads.lanes[exit].is_legal).unwrap_or(back);
     roads.lanes[exit].cells.start

@@ -52,7 +52,8 @@ fn cases_for(probability: f64, order: u32) -> Cases {
 
 impl Coverage {
     pub(super) fn new(city: &City) -> Self {
-        let (lattice, sensors) = (Grid::covering(city.area, FINEST_M, MAX_CELLS), &city.sensors);
+        let lattice = Grid::covering(city.area, FINEST_M, MAX_CELLS);
+        let sensors = &city.sensors;
         let skies: Vec<_> =
             (0..CASES).map(|case| city.sky((case as f64 * 0.618_034).fract())).collect();
         let gps = |mask| {
@@ -73,7 +74,8 @@ impl Coverage {
             } else {
                 Vec::new()
             };
-            let (given, half_m) = (city.given_gps(at_m), lattice.spacing_m / 2.0);
+            let given = city.given_gps(at_m);
+            let half_m = lattice.spacing_m / 2.0;
             city.levels_m.iter().enumerate().map(move |(level, &altitude_m)| {
                 let mask = *masks.get(level).filter(|_| altitude_m > roof_m)?;
                 let corners_m = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]

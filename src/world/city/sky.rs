@@ -72,7 +72,9 @@ impl Sky {
     /// `day` is the share of a day that has passed.
     pub fn nominal(latitude_deg: f64, constellations: u32, day: f64) -> Self {
         let (sin, cos) = latitude_deg.to_radians().sin_cos();
-        let (east, north, up) = (Vec3::y(), Vec3::new(-sin, 0.0, cos), Vec3::new(cos, 0.0, sin));
+        let east = Vec3::y();
+        let north = Vec3::new(-sin, 0.0, cos);
+        let up = Vec3::new(cos, 0.0, sin);
         let direction = |number: u32| {
             let [system, plane, slot] = [number / 24, number % 6, number / 6 % 4].map(f64::from);
             let between = system / f64::from(constellations);
@@ -89,8 +91,8 @@ impl Sky {
 
     fn of(directions: impl Iterator<Item = Vec3>) -> Self {
         let satellite = |direction: Vec3| {
-            let (row, ray) =
-                (direction.push(1.0).cast::<f32>(), SightRing::<RAYS>::place_of(direction.xy()));
+            let row = direction.push(1.0).cast::<f32>();
+            let ray = SightRing::<RAYS>::place_of(direction.xy());
             (
                 ray as usize % RAYS,
                 (direction.z / direction.xy().norm()) as f32,

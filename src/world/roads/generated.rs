@@ -61,7 +61,8 @@ pub(crate) struct GeneratedCity {
 impl GeneratedCity {
     /// Generates a square city, centred on the origin.
     pub fn generate(density: Density, size_m: f64, seed: u64) -> Self {
-        let (side, mut random) = ((size_m / TILE_M).round() as usize, random_stream(seed, 0));
+        let side = (size_m / TILE_M).round() as usize;
+        let mut random = random_stream(seed, 0);
         let centre_m = |column: usize, row: usize| {
             Vec2::new(column as f64, row as f64).add_scalar(0.5 - side as f64 / 2.0) * TILE_M
         };

@@ -128,7 +128,8 @@ impl RoadMotionModel {
         dispatch!(Level::new(), _simd => {
             for first in (0..probabilities.len()).step_by(cells) {
                 let (layer, faster) = probabilities[first..].split_at_mut(cells);
-                let (slowing, speeding_up) = (&self.slowing[first..][..cells], &self.speeding_up[first..][..cells]);
+                let slowing = &self.slowing[first..][..cells];
+                let speeding_up = &self.speeding_up[first..][..cells];
                 for (cell, carried) in from_slower[..cells].iter_mut().enumerate() {
                     let stays = layer[cell] * (1.0 - slowing[cell] - speeding_up[cell]).max(0.0);
                     (layer[cell], *carried) = (stays + *carried, layer[cell] * speeding_up[cell]);
@@ -175,7 +176,8 @@ impl RoadMotionModel {
         random: &mut Random,
         mut visit: impl FnMut(usize),
     ) -> RoadState {
-        let (index, draw) = (self.index(state), random.random::<f32>());
+        let index = self.index(state);
+        let draw = random.random::<f32>();
         if draw < self.slowing[index] {
             state.speed -= 1;
         } else if draw < self.slowing[index] + self.speeding_up[index] {
@@ -218,7 +220,8 @@ fn speed_change(speed: usize, cells_left: usize) -> (f32, f32) {
 /// The turn probabilities at the end of a lane. Any shape of junction is treated as the nearest of
 /// the paper's three.
 fn turns(network: &RoadNetwork, from: usize) -> Vec<Turn> {
-    let (lanes, back) = (&network.lanes, network.opposite_lane(from));
+    let lanes = &network.lanes;
+    let back = network.opposite_lane(from);
     let bend_rad = |exit: &usize| {
         wrap_rad(lanes[*exit].entry_heading_rad - lanes[from].exit_heading_rad).abs()
     };

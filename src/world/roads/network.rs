@@ -87,7 +87,8 @@ impl RoadNetwork {
             ends.push([road[0].ends[0], last.ends[1]]);
         }
         for (index, road) in roads.iter().enumerate().rev() {
-            let (forward, cells) = (&network.lanes[index], 2 * network.points_m.len());
+            let forward = &network.lanes[index];
+            let cells = 2 * network.points_m.len();
             network.lanes.push(Lane {
                 cells: cells - forward.cells.end..cells - forward.cells.start,
                 is_legal: !road[0].one_way,
@@ -157,8 +158,8 @@ impl RoadNetwork {
 
     pub fn heading_rad(&self, cell: usize) -> f64 {
         let lane = &self.lanes[self.lane_of(cell)];
-        let (behind, ahead) =
-            (cell.saturating_sub(1).max(lane.cells.start), (cell + 1).min(lane.cells.end - 1));
+        let behind = cell.saturating_sub(1).max(lane.cells.start);
+        let ahead = (cell + 1).min(lane.cells.end - 1);
         if behind == ahead {
             lane.entry_heading_rad
         } else {
@@ -198,7 +199,9 @@ impl RoadNetwork {
 /// The distinct corners and pieces in the district, less any network that is wholly underground.
 fn split(lines: &[RoadLine], district: Bounds) -> (Vec<Vec2>, Vec<Piece>) {
     const SAME_CORNER_M: f64 = 0.25;
-    let (mut corners_m, mut numbers, mut pieces) = (Vec::new(), BTreeMap::new(), BTreeMap::new());
+    let mut corners_m = Vec::new();
+    let mut numbers = BTreeMap::new();
+    let mut pieces = BTreeMap::new();
     let mut number = |corner_m: Vec2| {
         let key = [corner_m.x, corner_m.y].map(|metres| (metres / SAME_CORNER_M).round() as i64);
         *numbers.entry(key).or_insert_with(|| {
@@ -262,7 +265,8 @@ fn join(corners: usize, pieces: &[Piece]) -> Vec<Vec<Piece>> {
                 if is_reversed {
                     piece.ends.reverse();
                 }
-                (used[next], corner) = (true, piece.ends[side]);
+                used[next] = true;
+                corner = piece.ends[side];
                 if side == 1 { road.push_back(piece) } else { road.push_front(piece) }
             }
         }

@@ -75,9 +75,11 @@ impl PyramidLevel {
 
     /// Max-pooling with a stride of two: what any of four cells sees.
     fn pooled(&self) -> Self {
-        let (columns, rows) = (self.columns.div_ceil(2), self.rows.div_ceil(2));
+        let columns = self.columns.div_ceil(2);
+        let rows = self.rows.div_ceil(2);
         let pool = |cell: usize| {
-            let (column, row) = (2 * (cell % columns) as i64, 2 * (cell / columns) as i64);
+            let column = 2 * (cell % columns) as i64;
+            let row = 2 * (cell / columns) as i64;
             let mut words = [(0, 0), (1, 0), (0, 1), (1, 1)]
                 .map(|(east, north)| self.at(column + east, row + north).0)
                 .concat();
@@ -119,21 +121,17 @@ impl RoadVisibility {
             let Some(ring) = world.sight_ring::<RAYS>(point_m, altitude_m, range_m) else {
                 continue;
             };
-            let ([west, south], [east, north]) = (
-                visibility.cell_of(point_m.add_scalar(-range_m), 0),
-                visibility.cell_of(point_m.add_scalar(range_m), 0),
-            );
+            let [west, south] = visibility.cell_of(point_m.add_scalar(-range_m), 0);
+            let [east, north] = visibility.cell_of(point_m.add_scalar(range_m), 0);
             for row in south.max(0)..=north.min(rows as i64 - 1) {
                 for column in west.max(0)..=east.min(columns as i64 - 1) {
                     let offset_m = visibility.centre_m([column, row]) - point_m;
                     let reach_m = ring.reach_m
                         [(SightRing::<RAYS>::place_of(offset_m) as usize).min(RAYS - 1)];
                     if offset_m.norm_squared() <= f64::from(reach_m * reach_m) {
-                        let (words, place, bit) = (
-                            &mut cells[row as usize * columns + column as usize],
-                            point as u32 / 64,
-                            1 << (point % 64),
-                        );
+                        let words = &mut cells[row as usize * columns + column as usize];
+                        let place = point as u32 / 64;
+                        let bit = 1 << (point % 64);
                         match words.last_mut() {
                             Some((last, word)) if *last == place => *word |= bit,
                             _ => words.push((place, bit)),
@@ -174,8 +172,8 @@ impl RoadVisibility {
     ) -> impl Iterator<Item = PointSet<'_>> {
         let fitting = (bounds.size().max() / (2.0 * self.cell_m)).log2().ceil() as usize;
         let level = level.max(fitting).min(self.levels.len() - 1);
-        let ([west, south], [east, north]) =
-            (self.cell_of(bounds.low, level), self.cell_of(bounds.high, level));
+        let [west, south] = self.cell_of(bounds.low, level);
+        let [east, north] = self.cell_of(bounds.high, level);
         (south..=north).flat_map(move |row| {
             (west..=east).map(move |column| self.levels[level].at(column, row))
         })

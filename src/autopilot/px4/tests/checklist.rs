@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::autopilot::px4::route::Route;
+use crate::autopilot::px4::route::Px4Route;
 
 /// QGroundControl reads five fields between tabs, and silently skips any other line.
 fn shipped() -> BTreeMap<&'static str, f64> {
@@ -33,5 +33,5 @@ fn the_file_sets_what_the_manual_lists() {
 fn its_values_are_those_that_the_bridge_counts_on() {
     const HOLD: f64 = 5.0;
     assert_eq!(shipped()["COM_OBL_RC_ACT"], HOLD);
-    assert!(Route::Multicopter.max_gap_s() < shipped()["COM_OF_LOSS_T"]);
+    assert!(Px4Route::Multicopter.max_gap_s() < shipped()["COM_OF_LOSS_T"]);
 }

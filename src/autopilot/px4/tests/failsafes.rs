@@ -243,7 +243,7 @@ fn a_second_slot_that_a_repeated_request_took_is_given_up() {
     let mut rig = Rig::new(17, &[]);
     assert!(sent(&rig.run(1.4), Topic::RegistrationRequest).is_empty(), "a killed node's slot");
     rig.run(0.6);
-    let reply = (rig.dialect.blank(Topic::RegistrationReply).with_text("name", "Goshawk"))
+    let reply = (rig.message_set.blank(Topic::RegistrationReply).with_text("name", "Goshawk"))
         .with("request_id", 7)
         .with("success", true);
     for (mode_id, withdrawn) in [(MODE_ID, vec![]), (26.0, vec![26.0])] {

@@ -15,7 +15,7 @@ use crate::formats::layout::Record;
 use crate::geometry::{LatLon, LocalFrame, Vec3};
 use crate::runtime::Setpoint;
 use crate::testing::scenario;
-use rig::{MODE_ID, Rig, commands, dialect, sent, turned};
+use rig::{MODE_ID, Rig, commands, message_set, sent, turned};
 
 const HALF_ROOT: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
@@ -27,10 +27,10 @@ fn hashes_and_topic_names_are_those_of_px4() {
         (Topic::VehicleStatus, 0xf779_fa65),
     ];
     for (topic, hash) in hashes {
-        assert_eq!(dialect(17).layout(topic).unwrap().hash(), hash, "{topic:?}");
+        assert_eq!(message_set(17).layout(topic).unwrap().hash(), hash, "{topic:?}");
     }
-    assert_eq!(dialect(15).path(Topic::VehicleStatus), "fmu/out/vehicle_status");
-    assert_eq!(dialect(16).path(Topic::VehicleStatus), "fmu/out/vehicle_status_v1");
+    assert_eq!(message_set(15).path(Topic::VehicleStatus), "fmu/out/vehicle_status");
+    assert_eq!(message_set(16).path(Topic::VehicleStatus), "fmu/out/vehicle_status_v1");
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn a_route_that_cannot_work_is_refused_naming_one_that_does() {
     ];
     for (release, choice, problem, remedy) in cases {
         let setup = &scenario("track", &[choice]).setups[0];
-        let error = Bridge::new(setup, dialect(release), 1).err().unwrap();
+        let error = Bridge::new(setup, message_set(release), 1).err().unwrap();
         assert!(error.problem.contains(problem) && error.remedy.contains(remedy), "{error}");
     }
     // So no attitude setpoint can be sent, with a throttle or without.
@@ -236,8 +236,8 @@ fn a_reset_of_the_estimator_moves_nothing_on_the_globe() {
 
 #[test]
 fn attitudes_and_gimbals_come_out_of_north_east_down() {
-    let dialect = dialect(17);
-    let px4 = |topic, angles_deg| turned(dialect.blank(topic), angles_deg);
+    let message_set = message_set(17);
+    let px4 = |topic, angles_deg| turned(message_set.blank(topic), angles_deg);
     // Heading 30°, nose 10° up, right wing 20° down.
     let aircraft = sensors::orientation(&px4(Topic::VehicleAttitude, [20.0, 10.0, 30.0]));
     let (roll, pitch, yaw) = aircraft.euler_angles();
@@ -311,7 +311,7 @@ fn before_a_flight_the_ground_is_taken_afresh() {
 #[test]
 fn a_reset_while_there_are_fixes_does_not_move_a_later_stand_in() {
     let mut rig = Rig::in_control(17, &[]);
-    let gps = rig.dialect.blank(Topic::Gps).with("fix_type", 3).to_cdr();
+    let gps = rig.message_set.blank(Topic::Gps).with("fix_type", 3).to_cdr();
     rig.bridge.handle_px4(rig.now_s, Topic::Gps, &gps, &mut Vec::new());
     rig.local = rig.local.with("x", 50).with("xy_reset_counter", 1);
     let place = rig.run(2.0).iter().rev().find_map(|output| match output {

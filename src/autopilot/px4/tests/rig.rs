@@ -14,7 +14,7 @@ pub(super) const RETURN: f64 = 5.0;
 pub(super) const OFFBOARD: f64 = 14.0;
 
 /// 1.17's, with the changes that matter here for the other releases.
-pub(super) fn dialect(release: u32) -> MessageSet {
+pub(super) fn message_set(release: u32) -> MessageSet {
     MessageSet::new(&|name| {
         let fields = crate::formats::recording::built_in_px4_definition(name);
         match (release, name) {
@@ -38,7 +38,7 @@ pub(super) fn dialect(release: u32) -> MessageSet {
 /// A bridge, and just enough of a PX4 to answer it. Once armed, it is flying east at 100 m.
 pub(super) struct Rig {
     pub bridge: Bridge,
-    pub dialect: MessageSet,
+    pub message_set: MessageSet,
     pub now_s: f64,
     pub status: Record,
     pub local: Record,
@@ -59,8 +59,8 @@ pub(super) struct Rig {
 impl Rig {
     pub fn new(release: u32, overrides: &[&str]) -> Self {
         let setup = &scenario("mission: {kind: track}\nvehicles: [{}]", overrides).setups[0];
-        let dialect = dialect(release);
-        let local = (dialect.blank(Topic::VehicleLocalPosition))
+        let message_set = message_set(release);
+        let local = (message_set.blank(Topic::VehicleLocalPosition))
             .with_each(
                 &["xy_valid", "z_valid", "v_xy_valid", "xy_global", "z_global", "eph", "epv"],
                 1,
@@ -83,8 +83,8 @@ impl Rig {
         };
         let vehicle_type = if setup.platform.airframe.can_hover() { 1 } else { 2 };
         Self {
-            bridge: Bridge::new(setup, dialect.clone(), 7).unwrap(),
-            status: dialect
+            bridge: Bridge::new(setup, message_set.clone(), 7).unwrap(),
+            status: message_set
                 .blank(Topic::VehicleStatus)
                 .with("arming_state", 1)
                 .with("nav_state", 4)
@@ -98,7 +98,7 @@ impl Rig {
                 ..Default::default()
             },
             guard_margin_m: Some(5.0),
-            dialect,
+            message_set,
             now_s: 0.0,
             setpoint: Some(setpoint),
             asks_for_checks: true,
@@ -156,7 +156,7 @@ impl Rig {
                 (Topic::VehicleLocalPosition, local),
             ];
             arriving.extend(self.others.iter().cloned());
-            let check = (self.dialect.blank(Topic::ArmingCheckRequest))
+            let check = (self.message_set.blank(Topic::ArmingCheckRequest))
                 .with("valid_registrations_mask", self.registrations_mask);
             self.bridge.handle_state(self.now_s, self.own, LocalFrame::at(LatLon::new(47.0, 8.0)));
             if self.guard_margin_m.is_some() {
@@ -186,10 +186,12 @@ impl Rig {
                 let name = request.text("topic_name");
                 let topic =
                     Topic::ALL.iter().find(|topic| name == format!("fmu/{}", topic.path()))?;
-                let hash = self.dialect.layout(*topic)?.hash()
+                let hash = self.message_set.layout(*topic)?.hash()
                     ^ u32::from(name.ends_with(self.wrong_format));
-                let response =
-                    self.dialect.blank(Topic::MessageFormatResponse).with_text("topic_name", &name);
+                let response = self
+                    .message_set
+                    .blank(Topic::MessageFormatResponse)
+                    .with_text("topic_name", &name);
                 Some((
                     Topic::MessageFormatResponse,
                     response.with("success", true).with("message_hash", hash),
@@ -197,7 +199,7 @@ impl Rig {
             }
             Output::ToPx4(Topic::RegistrationRequest, request) => {
                 let reply = (self
-                    .dialect
+                    .message_set
                     .blank(Topic::RegistrationReply)
                     .with("request_id", request.number("request_id")))
                 .with_text("name", &request.text("name"))

@@ -10,7 +10,7 @@ use crate::formats::layout::Record;
 use crate::geometry::Vec3;
 
 fn fix_at_47_8(release: u32) -> Record {
-    (dialect(release).blank(Topic::Gps).with("fix_type", 3).with("vel_ned_valid", true))
+    (message_set(release).blank(Topic::Gps).with("fix_type", 3).with("vel_ned_valid", true))
         .with("latitude_deg", 47)
         .with("longitude_deg", 8)
         .with("altitude_msl_m", 500)
@@ -110,7 +110,7 @@ fn only_an_airspeed_that_a_sensor_measured_is_passed_on() {
             &["px4.route=path", "vehicles.0.min_speed_mps=15", "vehicles.0.max_speed_mps=15"],
         );
         for (source, is_measured) in [(1, true), (0, false), (3, true), (4, false), (-1, false)] {
-            let validated = rig.dialect.blank(Topic::AirspeedValidated).with(field, source);
+            let validated = rig.message_set.blank(Topic::AirspeedValidated).with(field, source);
             rig.others = vec![(Topic::AirspeedValidated, validated.with("true_airspeed_m_s", 15))];
             let is_passed_on =
                 readings(&rig.run(1.0)).any(|it| matches!(it, Reading::Airspeed { .. }));
@@ -127,10 +127,10 @@ fn a_tailsitter_on_its_wing_is_turned_out_of_its_hover_frame() {
     let wing = UnitQuaternion::from_euler_angles(-28f64.to_radians(), 0.0, 218f64.to_radians());
     let hover = wing * pitched(-90.0);
     let mut rig = Rig::airborne(17, &[]);
-    let attitude = rig.dialect.blank(Topic::VehicleAttitude);
+    let attitude = rig.message_set.blank(Topic::VehicleAttitude);
     // The hover frame's `x` is the wing's down, and its `z` is the wing's backward.
     let combined =
-        (rig.dialect.blank(Topic::SensorCombined).with_all("gyro_rad", [-0.25, 0.0, -0.5]))
+        (rig.message_set.blank(Topic::SensorCombined).with_all("gyro_rad", [-0.25, 0.0, -0.5]))
             .with_all("accelerometer_m_s2", [-11.0, 0.0, -1.0]);
     rig.others = vec![
         (Topic::VehicleAttitude, attitude.with_all("q", [hover.w, hover.i, hover.j, hover.k])),
@@ -160,7 +160,7 @@ fn each_reset_of_the_attitude_is_announced_and_a_large_one_bars_taking_over_for_
         [(0, 160.0, 160.0, true), (1, 160.0, 1.0, true), (0, 2.0, 2.0, false)]
     {
         let mut rig = Rig::airborne(17, &[]);
-        let blank = rig.dialect.blank(Topic::VehicleAttitude);
+        let blank = rig.message_set.blank(Topic::VehicleAttitude);
         let attitude = |yaw_deg| turned(blank.clone(), [0.0, 0.0, yaw_deg]);
         let resets = |outputs: &[Output]| {
             readings(outputs).filter(|it| matches!(it, Reading::AttitudeReset)).count()

@@ -6,12 +6,12 @@ use crate::autopilot::px4::Topic;
 type Change = fn(&mut Rig);
 
 fn measure_airspeed(rig: &mut Rig, airspeed_mps: f64) {
-    let validated = rig.dialect.blank(Topic::AirspeedValidated).with("airspeed_source", 1);
+    let validated = rig.message_set.blank(Topic::AirspeedValidated).with("airspeed_source", 1);
     rig.others.push((Topic::AirspeedValidated, validated.with("true_airspeed_m_s", airspeed_mps)));
 }
 
 fn bank(rig: &mut Rig, bank_deg: f64) {
-    let attitude = turned(rig.dialect.blank(Topic::VehicleAttitude), [bank_deg, 0.0, 90.0]);
+    let attitude = turned(rig.message_set.blank(Topic::VehicleAttitude), [bank_deg, 0.0, 90.0]);
     rig.others.push((Topic::VehicleAttitude, attitude));
 }
 

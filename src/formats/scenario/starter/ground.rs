@@ -1,4 +1,4 @@
-//! Finds room on a map and in a fence for a first flight.
+//! Finds open places on a map and in a fence for a first flight.
 
 use std::path::Path;
 
@@ -10,23 +10,25 @@ use crate::world::{Place, Roadmap};
 
 /// A fixed wing is given a fence that holds a circle of this radius.
 const FIXED_WING_FENCE_M: f64 = 180.0;
-/// The room at each place, and how far from the middle one may be.
+/// The clearance that each place needs, and how far from the middle it may be.
 const FOR_A_FIXED_WING_M: (f64, f64) = (90.0, 500.0);
 const FOR_A_MULTICOPTER_M: (f64, f64) = (16.0, 170.0);
-/// Only for the missions that have no places to hold over.
-const AT_A_PINCH_M: (f64, f64) = (8.0, 170.0);
+/// This last resort is only for the missions that have no places to hold over.
+const LAST_RESORT_M: (f64, f64) = (8.0, 170.0);
 const MAX_CANDIDATES: usize = 10_000;
 
-pub(super) struct Ground {
+/// Where a starter scenario can fly, on the user's map and in their fence.
+pub(super) struct StarterArea {
     pub origin: LatLon,
     pub suits_a_fixed_wing: bool,
     pub altitude_m: f64,
     pub has_roads: bool,
-    /// On open ground, with a way between them. Each is as far as can be from those before it.
+    /// The places are on open ground, with a path between them. Each is as far as it can be from
+    /// those before it.
     pub places_m: [Vec2; 5],
 }
 
-impl Ground {
+impl StarterArea {
     /// `site` is the scenario's lines about its map, fence and clearances.
     pub fn survey(mission: MissionKind, site: &str, path: &Path) -> Result<Self, InputError> {
         let Starter { altitude_m, needs_multicopter, holds_over_places, .. } =
@@ -58,7 +60,7 @@ impl Ground {
             places_m: as_a_fixed_wing
                 .or_else(|| places_m(&scenario, FOR_A_MULTICOPTER_M))
                 .or_else(|| {
-                    (!holds_over_places).then(|| places_m(&scenario, AT_A_PINCH_M)).flatten()
+                    (!holds_over_places).then(|| places_m(&scenario, LAST_RESORT_M)).flatten()
                 })
                 .ok_or_else(no_room)?,
         })
@@ -69,24 +71,25 @@ fn places_m<const N: usize>(
     scenario: &Scenario,
     (clearance_m, reach_m): (f64, f64),
 ) -> Option<[Vec2; N]> {
-    let (setup, district) = (&scenario.setups[0], scenario.area.district);
+    let setup = &scenario.setups[0];
+    let district = scenario.area.district;
     let candidates_m = |bounds: Bounds| {
         let grid = Grid::covering(bounds.within(district), 2.0, MAX_CANDIDATES);
-        let has_room = |at_m: &Vec2| {
+        let has_clearance = |at_m: &Vec2| {
             setup.platform.airspace.clearance_m(*at_m) >= clearance_m
                 && !setup.platform.world.is_under_a_roof(*at_m)
         };
-        (0..grid.values.len()).map(move |index| grid.position_of(index)).filter(has_room)
+        (0..grid.values.len()).map(move |index| grid.position_of(index)).filter(has_clearance)
     };
     let around = |at_m: Vec2| Bounds { low: at_m, high: at_m }.grown(reach_m);
     let middle_m = [around(Vec2::zeros()), district]
         .into_iter()
         .find_map(|bounds| candidates_m(bounds).min_by_score(|it| it.norm()))?;
 
-    let (roadmap, middle) =
-        (Roadmap::new(&setup.platform.airspace, clearance_m / 2.0), Place::new(middle_m));
-    let (mut left_m, mut chosen_m) =
-        (Vec::from_iter(candidates_m(around(middle_m))), Vec::<Vec2>::new());
+    let roadmap = Roadmap::new(&setup.platform.airspace, clearance_m / 2.0);
+    let middle = Place::new(middle_m);
+    let mut left_m = Vec::from_iter(candidates_m(around(middle_m)));
+    let mut chosen_m = Vec::<Vec2>::new();
     while chosen_m.len() < N {
         let others_m = if chosen_m.is_empty() { &[middle_m] } else { &chosen_m[..] };
         let apart_m = |index: &usize| {

@@ -8,14 +8,15 @@ use super::{Scenario, built_in};
 use crate::error::InputError;
 use crate::geometry::{LatLon, Vec2, angle_of, compass_from_heading};
 use crate::missions::{MissionKind, StarterSite};
-use ground::Ground;
+use ground::StarterArea;
 
 const PREFACE: &str = "\
 # A Goshawk scenario. `goshawk check FILE` checks it, and `goshawk run FILE --out flight` flies it in the
 # simulator. For help in an editor, run `goshawk schema > goshawk.schema.json` and point the editor at that.
 ";
 
-/// The files are named as the scenario, at `path`, will name them.
+/// The text of a first scenario. The map and the fence are named as the scenario, at `path`, will
+/// name them.
 pub(crate) fn starter(
     mission: MissionKind,
     [map, fence]: [Option<&Path>; 2],
@@ -39,12 +40,12 @@ pub(crate) fn starter(
     }
     let starter = &mission.registration().starter;
     site += starter.clearances;
-    let ground = Ground::survey(mission, &site, path).map_err(unwritten)?;
+    let ground = StarterArea::survey(mission, &site, path).map_err(unwritten)?;
     if map.is_none() {
         site += starter.stand_in_map;
     }
     let [_, places_m @ ..] = ground.places_m;
-    let room = StarterSite {
+    let places = StarterSite {
         places: places_m.map(spelt),
         is_for_a_fixed_wing: ground.suits_a_fixed_wing,
         has_roads: ground.has_roads,
@@ -60,7 +61,7 @@ origin: {{lat: {lat_deg:.7}, lon: {lon_deg:.7}}}
 {}
 {}",
         vehicle(&ground),
-        (starter.write)(&room)
+        (starter.write)(&places)
     );
     Scenario::parse(&text, path, &[]).and_then(|scenario| scenario.truth()).map_err(unwritten)?;
     Ok(text)
@@ -70,7 +71,7 @@ fn spelt(at_m: Vec2) -> String {
     format!("[{}, {}]", at_m.x.round() as i64, at_m.y.round() as i64)
 }
 
-fn vehicle(ground: &Ground) -> String {
+fn vehicle(ground: &StarterArea) -> String {
     let [start_m, next_m, ..] = ground.places_m;
     let (kind, limits) = if ground.suits_a_fixed_wing {
         ("fixed_wing", "min_speed_mps: 12\n    max_speed_mps: 25\n    max_bank_deg: 35")

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::{Role, Sources, Survey};
+use super::{InputRole, Survey, TopicMapping};
 use crate::formats::messages::{Message, msg};
 use crate::formats::recording::{Item, Topic};
 use crate::geometry::Extremes;
@@ -15,16 +15,17 @@ const MAX_WAITING: usize = 20_000;
 /// Stamps whose lags differ by more than this are not on one clock.
 const SAME_CLOCK_S: f64 = 2.0;
 
-pub(super) struct Event {
+/// One message of a chosen topic, with its time.
+pub(super) struct TimedMessage {
     pub time_s: f64,
-    /// The same, unless the recording goes by times of arrival.
+    /// The stamp equals `time_s`, unless the recording goes by times of arrival.
     pub stamp_s: f64,
-    pub role: Role,
+    pub role: InputRole,
     pub topic: Arc<Topic>,
     pub bytes: Vec<u8>,
 }
 
-/// None if it is left at zero.
+/// A message's stamp; None if it is left at zero.
 pub(super) fn stamp_s(topic: &Topic, bytes: &[u8]) -> Option<f64> {
     let stamp_s = match topic.record(bytes) {
         Some(record) => record.number("timestamp") / 1e6,
@@ -33,12 +34,13 @@ pub(super) fn stamp_s(topic: &Topic, bytes: &[u8]) -> Option<f64> {
     (stamp_s > 0.0).then_some(stamp_s)
 }
 
-/// Time is that of the stamps, since a bag of a simulation may be recorded by the wall clock. A
-/// topic whose stamps are on a clock of their own goes by when it was recorded.
-pub(super) struct Stream<'a> {
+/// Plays the chosen topics in time order. Time is that of the stamps, since a bag of a simulation
+/// may be recorded by the wall clock. A topic whose stamps are on a clock of their own goes by when
+/// it was recorded.
+pub(super) struct MessagePlayer<'a> {
     survey: &'a Survey,
-    /// Each with whether its stamps are trusted.
-    topics: Vec<(Role, &'a str, bool)>,
+    /// The chosen topics, each with whether its stamps are trusted.
+    topics: Vec<(InputRole, &'a str, bool)>,
     lag_s: f64,
     /// Whether the sensors' stamps part ways. The onboard code then gets each message when it was
     /// recorded, with its own stamp, and re-times or distrusts it as it would have in flight.
@@ -46,14 +48,14 @@ pub(super) struct Stream<'a> {
 }
 
 /// Whether a sensor's stamps step back, or step or drift away from the IMU's.
-fn have_clocks_parted(survey: &Survey, sources: &Sources) -> bool {
+fn have_clocks_parted(survey: &Survey, sources: &TopicMapping) -> bool {
     let trend = |topic: &str| survey.topics.get(topic).map(|facts| &facts.stamps);
     let Some((imu_span_s, imu_slip_s)) =
-        sources.topic(Role::IMU).and_then(|it| trend(it)?.slip_s())
+        sources.topic(InputRole::IMU).and_then(|it| trend(it)?.slip_s())
     else {
         return false;
     };
-    let sensors = sources.chosen.iter().filter(|(role, _)| matches!(role, Role::Sensor(_)));
+    let sensors = sources.chosen.iter().filter(|(role, _)| matches!(role, InputRole::Sensor(_)));
     sensors.filter_map(|(_, topic)| trend(topic)).any(|trend| {
         // A simulator's speed varies, so only topics that cover the same time are compared.
         let slip = trend.slip_s().filter(|(span_s, _)| *span_s > 0.8 * imu_span_s);
@@ -64,11 +66,12 @@ fn have_clocks_parted(survey: &Survey, sources: &Sources) -> bool {
     })
 }
 
-impl<'a> Stream<'a> {
-    pub fn new(survey: &'a Survey, sources: &'a Sources) -> Self {
+impl<'a> MessagePlayer<'a> {
+    pub fn new(survey: &'a Survey, sources: &'a TopicMapping) -> Self {
         let lag_of = |topic: &str| survey.topics.get(topic)?.lag_s;
-        let lag_s =
-            [Role::IMU, Role::FIX].into_iter().find_map(|role| lag_of(sources.topic(role)?));
+        let lag_s = [InputRole::IMU, InputRole::FIX]
+            .into_iter()
+            .find_map(|role| lag_of(sources.topic(role)?));
         let lag_s = lag_s.unwrap_or(0.0);
         let topics = sources.chosen.iter().map(|(role, topic)| {
             (
@@ -85,7 +88,7 @@ impl<'a> Stream<'a> {
         let others = self
             .topics
             .iter()
-            .filter(|(role, _, is_trusted)| !is_trusted && *role != Role::Calibration);
+            .filter(|(role, _, is_trusted)| !is_trusted && *role != InputRole::Calibration);
         let others = others.map(|(_, topic, _)| {
             format!(
                 "{topic} is stamped by another clock than the IMU, so its times of arrival are used"
@@ -95,7 +98,7 @@ impl<'a> Stream<'a> {
         others.chain(self.goes_by_arrival.then(|| parted.into()))
     }
 
-    pub fn play(&self, mut visit: impl FnMut(Event) -> ControlFlow<()>) {
+    pub fn play(&self, mut visit: impl FnMut(TimedMessage) -> ControlFlow<()>) {
         if !self.survey.is_shuffled {
             return self.pass(&self.topics, visit);
         }
@@ -120,9 +123,14 @@ impl<'a> Stream<'a> {
         });
     }
 
-    fn pass(&self, topics: &[(Role, &str, bool)], mut visit: impl FnMut(Event) -> ControlFlow<()>) {
-        let (mut waiting, mut count, mut flow) =
-            (BTreeMap::new(), 0_u64, ControlFlow::Continue(()));
+    fn pass(
+        &self,
+        topics: &[(InputRole, &str, bool)],
+        mut visit: impl FnMut(TimedMessage) -> ControlFlow<()>,
+    ) {
+        let mut waiting = BTreeMap::new();
+        let mut count = 0_u64;
+        let mut flow = ControlFlow::Continue(());
         self.survey.recording.read(|item| {
             let Item::Message { topic, time_s, bytes } = item else { return flow };
             let Some(&(role, _, is_trusted)) = topics.iter().find(|(_, it, _)| *it == topic.name)
@@ -130,7 +138,7 @@ impl<'a> Stream<'a> {
                 return flow;
             };
             let arrival_s = time_s - self.lag_s;
-            let is_retimed_on_board = matches!(role, Role::Sensor(_) | Role::Frames(_));
+            let is_retimed_on_board = matches!(role, InputRole::Sensor(_) | InputRole::Frames(_));
             let is_usable = |stamp_s: &f64| {
                 !self.goes_by_arrival
                     || is_retimed_on_board
@@ -140,7 +148,8 @@ impl<'a> Stream<'a> {
                 stamp_s(topic, bytes).filter(|it| is_trusted && is_usable(it)).unwrap_or(arrival_s);
             let time_s = if self.goes_by_arrival { arrival_s } else { stamp_s };
             count += 1;
-            let event = Event { time_s, stamp_s, role, topic: topic.clone(), bytes: bytes.into() };
+            let event =
+                TimedMessage { time_s, stamp_s, role, topic: topic.clone(), bytes: bytes.into() };
             waiting.insert(((time_s * 1e6) as i64, count), event);
             while let (is_full, Some(oldest)) = (waiting.len() > MAX_WAITING, waiting.first_entry())
                 && (is_full || oldest.get().time_s < time_s - WINDOW_S)

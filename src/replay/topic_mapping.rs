@@ -6,11 +6,12 @@ use crate::formats::messages::{Message, Sensor, msg};
 use crate::geometry::VerticalDatum;
 use crate::runtime::{Channel, VehicleSetup};
 
+/// An input that a recorded topic can supply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum InputRole {
     Sensor(Sensor),
     Frames(Channel),
-    Verdicts,
+    Classifications,
     Boxes,
     Calibration,
     Pointing,
@@ -22,14 +23,14 @@ pub(crate) enum Role {
     Truth,
 }
 
-impl Role {
+impl InputRole {
     pub const FIX: Self = Self::Sensor(Sensor::Fix);
     pub const IMU: Self = Self::Sensor(Sensor::Imu);
 
     /// The fix comes first, since the others are looked for near it.
     fn all() -> impl Iterator<Item = Self> + Clone {
         let others = [
-            Self::Verdicts,
+            Self::Classifications,
             Self::Boxes,
             Self::Calibration,
             Self::Pointing,
@@ -48,7 +49,7 @@ impl Role {
         match self {
             Self::Sensor(sensor) => sensor.topic(),
             Self::Frames(channel) => channel.topic(),
-            Self::Verdicts => msg::Classification::TOPIC,
+            Self::Classifications => msg::Classification::TOPIC,
             Self::Boxes => "camera/detections",
             Self::Calibration => "camera/camera_info",
             Self::Pointing => "camera/orientation",
@@ -63,7 +64,7 @@ impl Role {
         let (own, of_px4): (_, &[&str]) = match self {
             Self::Sensor(sensor) => (Some(sensor.message_type()), px4_types(sensor)),
             Self::Frames(_) => (Some(msg::DetectionArray::TYPE), &[]),
-            Self::Verdicts => (Some(msg::Classification::TYPE), &[]),
+            Self::Classifications => (Some(msg::Classification::TYPE), &[]),
             Self::Boxes => (Some(msg::Detection2DArray::TYPE), &[]),
             Self::Calibration => (Some(msg::CameraInfo::TYPE), &[]),
             Self::Pointing => (Some(msg::QuaternionStamped::TYPE), &[]),
@@ -85,19 +86,20 @@ fn px4_types(sensor: Sensor) -> &'static [&'static str] {
     }
 }
 
+/// The topic that has been chosen for each input.
 #[derive(Debug, Default)]
-pub(crate) struct Sources {
-    pub chosen: Vec<(Role, String)>,
+pub(crate) struct TopicMapping {
+    pub chosen: Vec<(InputRole, String)>,
     pub warnings: Vec<String>,
 }
 
-impl Sources {
+impl TopicMapping {
     /// Each remap is `INPUT:=TOPIC`. Of two for one input, the later counts.
     pub fn choose(survey: &Survey, remaps: &[String]) -> Result<Self, InputError> {
         let remaps: Vec<_> =
             remaps.iter().map(|it| read_remap(it, survey)).collect::<Result<_, _>>()?;
         let mut sources = Self::default();
-        for role in Role::all() {
+        for role in InputRole::all() {
             if let Some(remap) = remaps.iter().rfind(|(remapped, _)| *remapped == role) {
                 sources.chosen.push(remap.clone());
                 continue;
@@ -111,7 +113,7 @@ impl Sources {
                 [first, ..] => {
                     let problem = format!("`{name}` could be {}", candidates.join(" or "));
                     let remedy = format!("choose one, as in --remap {name}:={first}");
-                    if [Role::FIX, Role::IMU].contains(&role) {
+                    if [InputRole::FIX, InputRole::IMU].contains(&role) {
                         return Err(
                             InputError::new(problem, remedy).in_file(&survey.recording.path)
                         );
@@ -123,13 +125,13 @@ impl Sources {
         Ok(sources)
     }
 
-    pub fn topic(&self, role: Role) -> Option<&str> {
+    pub fn topic(&self, role: InputRole) -> Option<&str> {
         self.chosen.iter().find(|(it, _)| *it == role).map(|(_, topic)| topic.as_str())
     }
 
     /// With PX4's fixes, as with the `px4` node, `origin.altitude_m` is above sea level by default.
     pub fn with_default_datum(&self, survey: &Survey, setup: &VehicleSetup) -> VehicleSetup {
-        let fixes = self.topic(Role::FIX).and_then(|topic| survey.topics.get(topic));
+        let fixes = self.topic(InputRole::FIX).and_then(|topic| survey.topics.get(topic));
         let mut setup = setup.clone();
         if fixes.is_some_and(|it| px4_types(Sensor::Fix).contains(&it.message_type.as_str())) {
             setup.datum.ground_datum.get_or_insert(VerticalDatum::SeaLevel);
@@ -138,8 +140,9 @@ impl Sources {
     }
 
     /// The topics that tie for the best claim.
-    fn candidates<'a>(&self, role: Role, survey: &'a Survey) -> Vec<&'a str> {
-        let (types, fix) = (role.message_types(), self.topic(Role::FIX).unwrap_or_default());
+    fn candidates<'a>(&self, role: InputRole, survey: &'a Survey) -> Vec<&'a str> {
+        let types = role.message_types();
+        let fix = self.topic(InputRole::FIX).unwrap_or_default();
         let claims = survey.topics.iter().filter_map(|(topic, facts)| {
             let preference = types.iter().position(|it| *it == facts.message_type)?;
             let is_named = format!("/{topic}").ends_with(&format!("/{}", role.name()))
@@ -160,24 +163,24 @@ impl Sources {
     }
 }
 
-fn read_remap(remap: &str, survey: &Survey) -> Result<(Role, String), InputError> {
+fn read_remap(remap: &str, survey: &Survey) -> Result<(InputRole, String), InputError> {
     let refusal = |problem: String, remedy: String| {
         InputError::new(format!("--remap {remap}: {problem}"), remedy)
     };
     let (left, right) = remap.split_once('=').unwrap_or((remap, ""));
     let [left, right] = [left.trim_end_matches(':'), right].map(|it| it.trim_start_matches('/'));
     // `ros2 bag play` has them the other way round, so both ways are taken.
-    let pairs = [(left, right), (right, left)]
-        .into_iter()
-        .filter_map(|(input, topic)| Some((Role::all().find(|role| role.name() == input)?, topic)));
+    let pairs = [(left, right), (right, left)].into_iter().filter_map(|(input, topic)| {
+        Some((InputRole::all().find(|role| role.name() == input)?, topic))
+    });
     let (role, _) = pairs.clone().next().ok_or_else(|| {
-        let names: Vec<_> = Role::all().map(Role::name).collect();
+        let names: Vec<_> = InputRole::all().map(InputRole::name).collect();
         refusal(
             "it names no input".into(),
             format!("write INPUT:=TOPIC, with one of {}", names.join(", ")),
         )
     })?;
-    let fitting = |role: Role| {
+    let fitting = |role: InputRole| {
         let types = role.message_types();
         let topics =
             survey.topics.iter().filter(move |(_, it)| types.contains(&it.message_type.as_str()));

@@ -3,7 +3,7 @@
 use super::attitude::AttitudeDecoder;
 use super::bridge::Output;
 use super::gps::{self, GpsDecoder};
-use super::ground::Ground;
+use super::ground::GroundAltitude;
 use super::local::LocalPosition;
 use super::{Topic, sensors};
 use crate::estimate::{Interference, Reading};
@@ -13,22 +13,23 @@ use crate::runtime::VehicleSetup;
 
 const FRESH_S: f64 = 0.5;
 /// After this long without a raw fix, the estimator's position stands in for one.
-const GPS_PATIENCE_S: f64 = 1.0;
+const GPS_TIMEOUT_S: f64 = 1.0;
 const STAND_IN_INTERVAL_S: f64 = 0.1;
 /// A receiver's last word on interference holds for this long after it falls silent.
 const INTERFERENCE_LIFETIME_S: f64 = 5.0;
 
-/// Messages are stamped on arrival. PX4's own stamps are tens of milliseconds off for minutes after
-/// it boots, and jump when its clock is set.
-pub(super) struct Feed {
+/// Decodes PX4's sensor and estimator topics, and keeps their newest values. Messages are stamped
+/// on arrival. PX4's own stamps are tens of milliseconds off for minutes after it boots, and jump
+/// when its clock is set.
+pub(super) struct Px4Telemetry {
     gps_delay_s: f64,
     gps: GpsDecoder,
-    pub ground: Ground,
+    pub ground: GroundAltitude,
     pub attitude: AttitudeDecoder,
     /// Until a status has come, neither the body frame nor the ground is known.
     has_status: bool,
     local: Option<(f64, LocalPosition)>,
-    /// The last that a sensor measured.
+    /// The last airspeed that a sensor measured, with its time.
     airspeed_mps: Option<(f64, f64)>,
     has_lost_airspeed_sensor: bool,
     /// Equivalent airspeed over true.
@@ -38,12 +39,12 @@ pub(super) struct Feed {
     stand_in_s: f64,
 }
 
-impl Feed {
+impl Px4Telemetry {
     pub fn new(setup: &VehicleSetup) -> Self {
         Self {
             gps_delay_s: setup.px4.gps_delay_s,
             gps: GpsDecoder::default(),
-            ground: Ground::new(setup.datum.ground_above(VerticalDatum::SeaLevel)),
+            ground: GroundAltitude::new(setup.datum.ground_above(VerticalDatum::SeaLevel)),
             attitude: AttitudeDecoder::default(),
             has_status: false,
             local: None,
@@ -145,7 +146,7 @@ impl Feed {
         if is_on_ground {
             local.ground_amsl_m = self.ground.measure(local.amsl_m());
         }
-        let has_raw_fixes = now_s - self.raw_fix_s <= GPS_PATIENCE_S;
+        let has_raw_fixes = now_s - self.raw_fix_s <= GPS_TIMEOUT_S;
         if has_raw_fixes {
             // A reset is then PX4 correcting itself, which no later stand-in should undo.
             local.jumps_m = Vec2::zeros();

@@ -17,7 +17,7 @@ const MAX_WAITING_SEARCHES: usize = 1000;
 const MAX_ROUNDS: u32 = 1_000_000;
 
 /// Drives a runtime by the records of its ticks, in place of a clock.
-pub(super) struct Rerun {
+pub(super) struct TickReplayer {
     pub runtime: Runtime,
     pub journal: Journal,
     /// The inputs that no tick has used yet. None for a message that was of no use.
@@ -28,7 +28,7 @@ pub(super) struct Rerun {
     newest: Option<Arc<SearchResult>>,
 }
 
-impl Rerun {
+impl TickReplayer {
     pub fn new(setup: &VehicleSetup, seed: u64, journal: Journal) -> Self {
         Self {
             runtime: Runtime::new(setup),
@@ -40,10 +40,11 @@ impl Rerun {
         }
     }
 
-    /// None for a tick that was cut short. `search_time_s` is how long the search took in flight.
+    /// Repeats one recorded tick; None for a tick that was cut short. `search_time_s` is how long
+    /// the search took in flight.
     pub fn tick(&mut self, record: TickRecord, search_time_s: f64) -> Option<AircraftTick> {
         let (before, after) = record.arrival_times_s.split_at(record.arrivals_before_planning);
-        self.take_in(before);
+        self.deliver_inputs(before);
         let request = self.runtime.begin_tick(record.planning_time_s, record.acting_time_s);
         if let Some((request, number)) = request.zip(record.search) {
             if self.waiting.len() == MAX_WAITING_SEARCHES {
@@ -54,7 +55,7 @@ impl Rerun {
         for &(number, rounds) in record.finished_searches.iter().chain(&record.answer) {
             self.search(number, rounds.min(MAX_ROUNDS));
         }
-        self.take_in(after);
+        self.deliver_inputs(after);
         let Some(now_s) = record.deciding_time_s else {
             self.runtime.abandon_tick();
             self.journal.write_tick_record(&record);
@@ -68,7 +69,7 @@ impl Rerun {
         Some(AircraftTick::new(outcome, self.runtime.inputs()))
     }
 
-    fn take_in(&mut self, times_s: &[f64]) {
+    fn deliver_inputs(&mut self, times_s: &[f64]) {
         for &time_s in times_s {
             let Some(arrival) = self.received.pop_front().flatten() else { continue };
             if matches!(arrival, Arrival::Restart) {
@@ -82,7 +83,7 @@ impl Rerun {
 
     /// Brings a search up to so many rounds, starting it if it is still waiting.
     fn search(&mut self, number: u64, rounds: u32) {
-        // Those before it were taken back unstarted.
+        // The earlier searches were cancelled before they began.
         self.waiting.retain(|request| request.number >= number);
         if self.waiting.front().is_some_and(|request| request.number == number)
             && let Some(request) = self.waiting.pop_front()

@@ -4,13 +4,13 @@ use crate::geometry::{Bounds, Polygon, Vec2};
 
 pub(super) const WIDTH_PX: f64 = 1100.0;
 
-/// From the map to the picture, as SVG elements.
-pub(super) struct Sheet {
+/// Projects shapes from `map` into the picture, as SVG elements.
+pub(super) struct SvgCanvas {
     bounds: Bounds,
     pub px_per_m: f64,
 }
 
-impl Sheet {
+impl SvgCanvas {
     pub fn around(points: impl Iterator<Item = Vec2>) -> Self {
         let tight =
             Bounds::around(points).unwrap_or(Bounds { low: Vec2::zeros(), high: Vec2::zeros() });
@@ -18,7 +18,8 @@ impl Sheet {
         let size = bounds.size();
         let padding =
             Vec2::new((1.3 * size.y - size.x).max(0.0), (0.3 * size.x - size.y).max(0.0)) / 2.0;
-        (bounds.low, bounds.high) = (bounds.low - padding, bounds.high + padding);
+        bounds.low = bounds.low - padding;
+        bounds.high = bounds.high + padding;
         Self { bounds, px_per_m: WIDTH_PX / bounds.size().x }
     }
 
@@ -53,7 +54,7 @@ impl Sheet {
         format!(r#"<circle cx="{:.1}" cy="{:.1}" r="{radius_px:.1}" {style}/>"#, at.x, at.y)
     }
 
-    /// Starts with a ring and ends with a dot.
+    /// Draws a path that starts with a ring and ends with a dot.
     pub fn trail(&self, points: &[Vec2], colour: &str, width_px: f64) -> String {
         let ends = [(points.first(), "#fff"), (points.last(), colour)].map(|(end, fill)| {
             let style = format!(r#"fill="{fill}" stroke="{colour}" stroke-width="2""#);

@@ -3,16 +3,17 @@
 use super::Summary;
 use crate::estimate::Reading;
 
+/// Counts the defects of a recording, and words them as warnings.
 #[derive(Default)]
-pub(super) struct Assumptions {
+pub(super) struct RecordingDefects {
     fixes: u64,
     pub undecodable: u64,
     /// How many long gaps were passed over.
     pub gaps: u64,
-    pub camera_complaint: Option<&'static str>,
+    pub geolocation_error: Option<&'static str>,
 }
 
-impl Assumptions {
+impl RecordingDefects {
     pub fn note(&mut self, reading: &Reading) {
         self.fixes += u64::from(matches!(reading, Reading::Fix(_)));
     }
@@ -35,7 +36,7 @@ impl Assumptions {
                 dropped.stale + dropped.out_of_order,
                 "messages were dropped as late, repeated or out of order",
             ),
-            self.camera_complaint.map(|why| format!("the camera's boxes cannot be placed: {why}")),
+            self.geolocation_error.map(|why| format!("the camera's boxes cannot be placed: {why}")),
             said(
                 gps_fixes > 0 && imu_samples > 0 && summary.setpoints == 0,
                 "no tick had a state fit to give a setpoint on",
