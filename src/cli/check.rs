@@ -13,6 +13,7 @@ use crate::geometry::{Grid, LatLon, LocalFrame};
 use crate::replay::{InputRole, Survey, TopicMapping};
 use crate::runtime::Member;
 
+// The arguments of `goshawk check`.
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A scenario, map, fence, trace, GPS grid, bag or log

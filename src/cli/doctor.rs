@@ -8,6 +8,7 @@ use crate::formats::scenario::Scenario;
 
 const PLAIN_SCENARIO: &str = "{version: 1, vehicles: [{}], mission: {kind: track}}";
 
+// The arguments of `goshawk doctor`.
 #[derive(clap::Args)]
 #[command(after_help = "Arguments after --ros-args go to ROS.")]
 pub(super) struct Arguments {

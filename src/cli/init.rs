@@ -11,6 +11,7 @@ use crate::formats::scenario::starter;
 use crate::formats::{make_folder, write_text};
 use crate::missions::MissionKind;
 
+// The arguments of `goshawk init`.
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[arg(ignore_case = true, value_parser = missions())]

@@ -7,7 +7,7 @@ use crate::error::{Error, InputError};
 use crate::formats::scenario::Scenario;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-enum Name {
+enum NodeName {
     /// Own state and wind, from GPS and IMU
     Navigator,
     /// Tracks of targets and threats, from detections or a detector's boxes
@@ -24,10 +24,11 @@ enum Name {
     Sim,
 }
 
+// The arguments of `goshawk node`.
 #[derive(clap::Args)]
 #[command(after_help = "Arguments after --ros-args go to ROS.")]
 pub(super) struct Arguments {
-    name: Name,
+    name: NodeName,
     /// A scenario file, or the name of a built-in one
     #[arg(long, value_name = "FILE")]
     scenario: PathBuf,
@@ -51,20 +52,20 @@ pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     let _log = super::log::start_without_blocking();
     ros::start()?;
     let scenario = Scenario::open(&arguments.scenario, &arguments.overrides.set)?;
-    let onboard = |part| arguments.name == part || arguments.name == Name::Onboard;
-    if arguments.record.is_some() && !onboard(Name::Planner) {
+    let onboard = |part| arguments.name == part || arguments.name == NodeName::Onboard;
+    if arguments.record.is_some() && !onboard(NodeName::Planner) {
         let remedy = "give it to `planner` or `onboard`, which record the other nodes' topics too";
         return Err(InputError::new("this node does not take --record", remedy).into());
     }
     let options = Options {
         name: format!("{:?}", arguments.name).to_lowercase(),
         parts: Parts {
-            navigator: onboard(Name::Navigator),
-            tracker: onboard(Name::Tracker),
-            belief: onboard(Name::Belief),
-            planner: onboard(Name::Planner),
-            px4: arguments.name == Name::Px4,
-            sim: arguments.name == Name::Sim,
+            navigator: onboard(NodeName::Navigator),
+            tracker: onboard(NodeName::Tracker),
+            belief: onboard(NodeName::Belief),
+            planner: onboard(NodeName::Planner),
+            px4: arguments.name == NodeName::Px4,
+            sim: arguments.name == NodeName::Sim,
         },
         vehicle: arguments.vehicle.clone(),
         seed: arguments.seed,

@@ -9,7 +9,9 @@ use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::lockstep::Lockstep;
 use crate::record::{Journal, Manifest, RecordedVehicle};
-use crate::replay::{Summary, Survey, Tolerance, TopicMapping, replay_exactly, replay_sensors};
+use crate::replay::{
+    ReplaySummary, Survey, Tolerance, TopicMapping, replay_exactly, replay_sensors,
+};
 use crate::report::Report;
 use crate::runtime::VehicleSetup;
 use crate::sim::Tick;
@@ -18,6 +20,7 @@ use crate::sim::Tick;
 const ESTIMATORS_KEYS: [&str; 5] =
     ["/tracker", "/detector", "/mission/cues", "/mission/last_known", "/mission/hand_over"];
 
+// The arguments of `goshawk replay`.
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A rosbag2 folder or file, a run's output folder, or a PX4 ULog
@@ -80,7 +83,7 @@ fn exactly(
     survey: &Survey,
     manifest: &Manifest,
     scenario: &Scenario,
-) -> Result<Summary, InputError> {
+) -> Result<ReplaySummary, InputError> {
     let members = &manifest.vehicles;
     if !members.iter().any(|member| survey.count(&format!("{}/tick", member.namespace)) > 0) {
         let error = InputError::new("holds no tick to compare", "replay it with --from-sensors");
@@ -95,7 +98,7 @@ fn exactly(
     let caveats = caveats(manifest, &scenario.portable()?.value, scenario.tampers_with_plans());
     reported(arguments, survey, scenario, members, |journals, observe| {
         let summary = replay_exactly(survey, (members, &setups, journals), tolerance, observe);
-        Summary { warnings: caveats, ..summary }
+        ReplaySummary { warnings: caveats, ..summary }
     })
 }
 
@@ -121,7 +124,7 @@ fn from_sensors(
     arguments: &Arguments,
     survey: &Survey,
     scenario: Option<Scenario>,
-) -> Result<Summary, InputError> {
+) -> Result<ReplaySummary, InputError> {
     let mut members = survey.manifest.iter().flat_map(|manifest| &manifest.vehicles);
     let member = members.find(|it| arguments.vehicle.as_ref().is_none_or(|name| *name == it.name));
     let own_fix =
@@ -182,8 +185,8 @@ fn reported(
     survey: &Survey,
     scenario: &Scenario,
     members: &[RecordedVehicle],
-    replay: impl FnOnce(&[Journal], &mut dyn FnMut(&Tick)) -> Summary,
-) -> Result<Summary, InputError> {
+    replay: impl FnOnce(&[Journal], &mut dyn FnMut(&Tick)) -> ReplaySummary,
+) -> Result<ReplaySummary, InputError> {
     let source = survey.recording.files[0].0.canonicalize().unwrap_or_default();
     let create = |out: &PathBuf| {
         if out.join("bag").canonicalize().is_ok_and(|bag| source.starts_with(bag)) {

@@ -7,6 +7,7 @@ use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::report;
 
+// The arguments of `goshawk run`.
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A scenario file, or the name of a built-in one

@@ -7,11 +7,12 @@ use serde_json::Value;
 use super::{CommandResult, Overrides};
 use crate::error::{Error, InputError};
 use crate::formats::{make_folder, read_json, write_text};
-use crate::study::{Campaign, CampaignParameters, Name};
+use crate::study::{Campaign, CampaignParameters, StudyName};
 
+// The arguments of `goshawk study`.
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    name: Name,
+    name: StudyName,
     /// Runs for each case [default: the study's full size]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     runs: Option<u32>,
@@ -80,7 +81,7 @@ impl Arguments {
 
 pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
     #[cfg(not(feature = "ros"))]
-    if matches!(arguments.name, Name::Deadline) {
+    if matches!(arguments.name, StudyName::Deadline) {
         return Err(super::built_without_ros());
     }
     let mut campaign = arguments.campaign()?;
@@ -100,7 +101,7 @@ pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
         .map_or(CommandResult::new(&result, succeeded), |shard| CommandResult::new(&shard, true)))
 }
 
-fn save(name: Name, result: &Value, folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
+fn save(name: StudyName, result: &Value, folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
     write_text(&folder.join("summary.json"), &format!("{result:#}\n"))?;
     if let Some((file, svg)) = name.plot(result)? {
         write_text(&folder.join(file), &svg)?;

@@ -81,7 +81,7 @@ impl History<OwnState> {
         let moved_m = own.velocity_mps * (time_s - own.time_s);
         own.vehicle.position_m += moved_m.xy();
         own.time_s = time_s;
-        own.altitude_m = own.altitude_m + moved_m.z;
+        own.altitude_m += moved_m.z;
         own.orientation = blend(&from.orientation, &to.orientation, share);
         Some(own)
     }

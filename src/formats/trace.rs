@@ -128,20 +128,21 @@ fn gpx_rows(text: &str) -> Result<Vec<Row>, InputError> {
     let is = |node: &roxmltree::Node, name| node.tag_name().name().eq_ignore_ascii_case(name);
     let mut line = 1;
     let mut counted = 0;
-    let row = |point: roxmltree::Node| {
+    let mut rows = Vec::new();
+    for point in document.descendants().filter(|node| is(node, "trkpt")) {
         line += document.input_text()[counted..point.range().start].matches('\n').count() as u64;
         counted = point.range().start;
         let attribute = |name| point.attributes().find(|it| it.name().eq_ignore_ascii_case(name));
         let value = |name| attribute(name).map_or("", |it| it.value()).to_owned();
         let time = point.children().find(|child| is(child, "time")).and_then(|time| time.text());
-        Row {
+        rows.push(Row {
             line,
             time: time.unwrap_or_default().to_owned(),
             latitude: value("lat"),
             longitude: value("lon"),
-        }
-    };
-    Ok(document.descendants().filter(|node| is(node, "trkpt")).map(row).collect())
+        });
+    }
+    Ok(rows)
 }
 
 fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
@@ -162,14 +163,6 @@ fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
             let is_comment = record.get(0).is_some_and(|cell| cell.starts_with('#'));
             !is_comment && !record.as_slice().trim().is_empty() && self::columns(record).is_none()
         };
-        // The first row below the header may give the units.
-        let if_data = |(index, record): (usize, csv::StringRecord)| {
-            let has_digits = record.as_slice().contains(|it: char| it.is_ascii_digit());
-            if !has_digits && index > 0 {
-                trace.warn(line_of(&record), "a row with no number is left out");
-            }
-            has_digits.then_some(record)
-        };
         let row = |record: csv::StringRecord| {
             let line = line_of(&record);
             if record.iter().skip(width).any(|cell| !cell.is_empty()) {
@@ -182,8 +175,19 @@ fn csv_rows(text: &str, trace: &mut Trace) -> Result<Vec<Row>, InputError> {
                 parse_number(&time).zip(unit).map(|(time, unit)| (time / unit).to_string());
             Ok(Row { line, time: in_seconds.unwrap_or(time), latitude, longitude })
         };
-        let data = records.filter(says_something).enumerate().filter_map(if_data);
-        return data.take(MAX_FIXES + 1).map(row).collect();
+        let mut rows = Vec::new();
+        for (index, record) in records.filter(says_something).enumerate() {
+            if record.as_slice().contains(|it: char| it.is_ascii_digit()) {
+                rows.push(row(record)?);
+            } else if index > 0 {
+                // Only the first row below the header may give the units.
+                trace.warn(line_of(&record), "a row with no number is left out");
+            }
+            if rows.len() > MAX_FIXES {
+                break;
+            }
+        }
+        return Ok(rows);
     }
     Err(InputError::new(
         "has no header that names time, latitude and longitude",

@@ -85,11 +85,13 @@ impl DubinsPath {
     }
 
     pub fn at(&self, mut along_m: f64) -> Pose {
-        self.pieces.iter().fold(self.start, |pose, &(length_m, curvature_per_m)| {
+        let mut pose = self.start;
+        for (length_m, curvature_per_m) in self.pieces {
             let flown_m = along_m.min(length_m);
             along_m -= flown_m;
-            pose.advanced(flown_m, curvature_per_m)
-        })
+            pose = pose.advanced(flown_m, curvature_per_m);
+        }
+        pose
     }
 
     /// Positions at most `step_m` apart, from the start up to but without the end.

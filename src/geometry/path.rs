@@ -17,7 +17,7 @@ pub(crate) fn point_along<const N: usize>(
             return from_m.lerp(&to_m, along_m / length_m);
         }
         from_m = to_m;
-        along_m = along_m - length_m;
+        along_m -= length_m;
     }
     from_m
 }

@@ -37,7 +37,7 @@ pub(super) struct AccuracyScorer {
     truths: VecDeque<(f64, Vec2)>,
     /// The estimates wait here until the truth has passed their times.
     waiting: VecDeque<(PositionSource, f64, Vec2)>,
-    /// By estimator: the sum of the squared errors, and their count.
+    /// The sum of the squared errors and their count, for each source.
     sums: [(f64, f64); 3],
 }
 
@@ -60,8 +60,8 @@ impl AccuracyScorer {
             let error_m2 = self.truth_at(time_s).map(|true_m| (estimate_m - true_m).norm_squared());
             if let Some(error_m2) = error_m2.filter(|it| it.is_finite()) {
                 let (sum, count) = &mut self.sums[by as usize];
-                *sum = *sum + error_m2;
-                *count = *count + 1.0;
+                *sum += error_m2;
+                *count += 1.0;
             }
         }
     }

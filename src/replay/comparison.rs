@@ -16,7 +16,7 @@ struct Difference {
     /// The time is counted from the first tick.
     time_s: f64,
     vehicle: String,
-    /// None where there was no setpoint.
+    /// Each of these is None where there was no setpoint.
     recorded_bank_deg: Option<f64>,
     replayed_bank_deg: Option<f64>,
     recorded_acceleration_mps2: Option<f64>,

@@ -1,6 +1,6 @@
 //! What a recording lacks or has damaged. The sensors' faults are found by the navigator.
 
-use super::Summary;
+use super::ReplaySummary;
 use crate::estimate::Reading;
 
 /// Counts the defects of a recording, and words them as warnings.
@@ -18,8 +18,8 @@ impl RecordingDefects {
         self.fixes += u64::from(matches!(reading, Reading::Fix(_)));
     }
 
-    pub fn warnings(&self, summary: &Summary) -> impl Iterator<Item = String> + use<> {
-        let Summary { gps_fixes, imu_samples, dropped, .. } = *summary;
+    pub fn warnings(&self, summary: &ReplaySummary) -> impl Iterator<Item = String> + use<> {
+        let ReplaySummary { gps_fixes, imu_samples, dropped, .. } = *summary;
         let counted = |count: u64, what: &str| (count > 0).then(|| format!("{count} {what}"));
         let said = |applies: bool, what: &str| applies.then(|| what.to_owned());
         let warnings = [

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::comparison::Comparison;
 use super::tick_replayer::TickReplayer;
-use super::{Summary, Survey, TickCollector, Tolerance};
+use super::{ReplaySummary, Survey, TickCollector, Tolerance};
 use crate::formats::messages::{Message, msg, recorded_kind};
 use crate::formats::recording::Item;
 use crate::lockstep::AircraftTick;
@@ -30,7 +30,7 @@ pub(crate) fn replay_exactly(
     (members, setups, journals): (&[RecordedVehicle], &[VehicleSetup], &[Journal]),
     tolerance: Tolerance,
     observe: impl FnMut(&Tick),
-) -> Summary {
+) -> ReplaySummary {
     let start = |((member, setup), journal): ((&RecordedVehicle, &VehicleSetup), &Journal)| {
         ReplayedVehicle {
             name: setup.platform.name.clone(),
@@ -63,7 +63,7 @@ pub(crate) fn replay_exactly(
     });
     let count =
         |name: &str| fleet.iter().map(|it| survey.count(&format!("{}{name}", it.prefix))).sum();
-    Summary {
+    ReplaySummary {
         gps_fixes: count("gps/fix"),
         imu_samples: count("imu"),
         comparison: Some(comparison),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::accuracy::{AccuracyScorer, PositionSource};
 use super::defects::RecordingDefects;
 use super::player::{MessagePlayer, TimedMessage};
-use super::{InputRole, Summary, Survey, TickCollector, TopicMapping};
+use super::{InputRole, ReplaySummary, Survey, TickCollector, TopicMapping};
 use crate::autopilot::px4::{AttitudeDecoder, GpsDecoder, sensors};
 use crate::estimate::{Classification, GpsFix, Reading};
 use crate::formats::layout::Record;
@@ -48,7 +48,7 @@ pub(crate) fn replay_sensors(
     lockstep: Lockstep,
     budget: &Budget,
     observe: impl FnMut(&Tick),
-) -> Summary {
+) -> ReplaySummary {
     let stream = MessagePlayer::new(survey, sources);
     let setup = lockstep.setup.clone();
     let logged_delay_ms =
@@ -81,7 +81,7 @@ pub(crate) fn replay_sensors(
 
     let count = |role| sources.topic(role).map_or(0, |topic| survey.count(topic));
     let named = |(role, topic): &(InputRole, String)| (role.name().into(), topic.as_str().into());
-    let mut summary = Summary {
+    let mut summary = ReplaySummary {
         gps_fixes: count(InputRole::FIX),
         imu_samples: count(InputRole::IMU),
         accuracy: flight.scorer.accuracy(),
@@ -130,14 +130,14 @@ impl Survey {
         self.topics.values().any(|facts| facts.message_type.starts_with("ulog/"))
     }
 
-    /// By the airframe that a ULog names.
+    /// Whether the airframe that a ULog names is a multicopter.
     pub fn is_of_a_multicopter(&self) -> bool {
         const MULTIROTOR_TYPES: [f64; 6] = [2.0, 3.0, 4.0, 13.0, 14.0, 15.0];
         self.parameters.get("MAV_TYPE").is_some_and(|kind| MULTIROTOR_TYPES.contains(kind))
     }
 }
 
-/// None if the message is damaged.
+/// Decodes a sensor's message; None if it is damaged.
 fn readings(sensor: Sensor, event: &TimedMessage, px4: &mut Px4Decoders) -> Option<Vec<Reading>> {
     if event.topic.message_type == sensor.message_type() {
         let reading = sensor.decode(&event.bytes, event.time_s).map(|(_, reading)| vec![reading]);
@@ -191,7 +191,7 @@ impl<F: FnMut(&Tick)> SensorReplay<'_, F> {
         }
     }
 
-    /// None if the message is damaged.
+    /// Delivers one message to the onboard code; None if it is damaged.
     fn handle(&mut self, event: &TimedMessage) -> Option<()> {
         let time_s = event.stamp_s;
         let bytes = &event.bytes[..];

@@ -29,7 +29,7 @@ pub(crate) use topic_mapping::{InputRole, TopicMapping};
 
 /// The results of a replay, as `summary.json` has them.
 #[derive(Debug, Default, Serialize)]
-pub(crate) struct Summary {
+pub(crate) struct ReplaySummary {
     pub ticks: u64,
     pub duration_s: f64,
     pub setpoints: u64,
@@ -50,7 +50,7 @@ pub(crate) struct Summary {
     pub warnings: Vec<String>,
 }
 
-impl Summary {
+impl ReplaySummary {
     pub fn agrees(&self) -> bool {
         self.comparison.as_ref().is_none_or(|it| it.setpoints_differing == 0)
     }
@@ -62,7 +62,7 @@ struct TickCollector<F> {
     start_s: Option<f64>,
     timing: DurationHistogram,
     findings: FindingLog,
-    summary: Summary,
+    summary: ReplaySummary,
 }
 
 impl<F: FnMut(&Tick)> TickCollector<F> {
@@ -72,7 +72,7 @@ impl<F: FnMut(&Tick)> TickCollector<F> {
             start_s: None,
             timing: DurationHistogram::default(),
             findings: FindingLog::default(),
-            summary: Summary::default(),
+            summary: ReplaySummary::default(),
         }
     }
 
@@ -100,8 +100,8 @@ impl<F: FnMut(&Tick)> TickCollector<F> {
         }
     }
 
-    fn summary(self) -> Summary {
-        Summary {
+    fn summary(self) -> ReplaySummary {
+        ReplaySummary {
             tick_ms: self.timing.percentiles_ms(),
             sensor_findings: self.findings.0,
             ..self.summary

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{InputRole, Survey, TopicMapping};
 use crate::formats::messages::{Message, msg};
-use crate::formats::recording::{Item, Topic};
+use crate::formats::recording::{Item, RecordedTopic};
 use crate::geometry::Extremes;
 
 /// How far out of order the messages of one pass may be.
@@ -21,12 +21,12 @@ pub(super) struct TimedMessage {
     /// The stamp equals `time_s`, unless the recording goes by times of arrival.
     pub stamp_s: f64,
     pub role: InputRole,
-    pub topic: Arc<Topic>,
+    pub topic: Arc<RecordedTopic>,
     pub bytes: Vec<u8>,
 }
 
 /// A message's stamp; None if it is left at zero.
-pub(super) fn stamp_s(topic: &Topic, bytes: &[u8]) -> Option<f64> {
+pub(super) fn stamp_s(topic: &RecordedTopic, bytes: &[u8]) -> Option<f64> {
     let stamp_s = match topic.record(bytes) {
         Some(record) => record.number("timestamp") / 1e6,
         None => msg::Time::from_cdr(bytes)?.seconds(),

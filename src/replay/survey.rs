@@ -101,7 +101,7 @@ impl Survey {
                             facts.lag_s = stamp_s(topic, bytes).map(|stamp_s| time_s - stamp_s);
                         }
                         facts.stamps.add(time_s, || stamp_s(topic, bytes));
-                        facts.messages = facts.messages + 1;
+                        facts.messages += 1;
                         facts.last_s = time_s;
                     }
                 }

@@ -71,7 +71,7 @@ fn survey(folder: &Path, topics: Vec<Vec<Entry>>) -> Survey {
 }
 
 /// Also checks that the last state is that of the flight.
-fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> Summary {
+fn replay(topics: Vec<Vec<Entry>>, remaps: &[&str]) -> ReplaySummary {
     let folder = tempfile::tempdir().unwrap();
     let survey = survey(folder.path(), topics);
     let remaps: Vec<_> = remaps.iter().map(|it| it.to_string()).collect();

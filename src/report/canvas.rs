@@ -18,8 +18,8 @@ impl SvgCanvas {
         let size = bounds.size();
         let padding =
             Vec2::new((1.3 * size.y - size.x).max(0.0), (0.3 * size.x - size.y).max(0.0)) / 2.0;
-        bounds.low = bounds.low - padding;
-        bounds.high = bounds.high + padding;
+        bounds.low -= padding;
+        bounds.high += padding;
         Self { bounds, px_per_m: WIDTH_PX / bounds.size().x }
     }
 

@@ -11,7 +11,7 @@ use crate::runtime::VehicleSetup;
 use crate::sim::Tick;
 
 #[derive(Serialize)]
-struct Row<'a> {
+struct CsvRow<'a> {
     time_s: f64,
     vehicle: &'a str,
     east_m: f64,
@@ -45,7 +45,7 @@ impl FlightTable {
             let state = tick.scene.aircraft[index];
             let decision = &tick.aircraft[index].decision;
             let command = decision.setpoint.unwrap_or_default().command;
-            let row = Row {
+            let row = CsvRow {
                 time_s: rounded(tick.scene.time_s),
                 vehicle: &self.names[index],
                 east_m: rounded(state.position_m.x),

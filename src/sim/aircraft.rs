@@ -123,8 +123,8 @@ impl AircraftDynamics {
             self.velocity_mps.z + (wanted_climb_mps - self.velocity_mps.z) * share(CLIMB_LAG_S),
         );
         let moved_m = (velocity_mps + self.velocity_mps) / 2.0 * step_s;
-        state.position_m = state.position_m + moved_m.xy();
-        self.altitude_m = self.altitude_m + moved_m.z;
+        state.position_m += moved_m.xy();
+        self.altitude_m += moved_m.z;
         self.acceleration_mps2 = (velocity_mps - self.velocity_mps) / step_s;
         self.velocity_mps = velocity_mps;
     }

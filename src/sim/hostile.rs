@@ -7,7 +7,7 @@ use crate::model::{Command, Random, random_stream, steer};
 use crate::plan::{Idle, Plan, Planner, Schedule, Situation};
 use crate::runtime::VehicleSetup;
 
-/// It changes its tactic this often.
+/// Each tactic lasts for a random time in this range.
 const TACTIC_S: std::ops::Range<f64> = 4.0..16.0;
 const DIRECTIONS: u32 = 12;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use crate::formats::scenario::Motion;
+use crate::formats::scenario::TrueMotion;
 use crate::geometry::Vec2;
 use crate::missions::SimulatedAgents;
 use crate::model::{Random, any_direction};
@@ -16,7 +16,7 @@ pub(super) struct SimTrajectory {
     random: Random,
 }
 
-/// A scenario's [`Motion`], with its random choices made.
+/// A scenario's [`TrueMotion`], with its random choices made.
 enum SampledMotion {
     Steady { start_m: Vec2, velocity_mps: Vec2 },
     Timed(Vec<(f64, Vec2)>),
@@ -31,16 +31,16 @@ struct Drive {
 }
 
 impl SimTrajectory {
-    pub fn new(motion: &Motion, mut random: Random) -> Self {
+    pub fn new(motion: &TrueMotion, mut random: Random) -> Self {
         let sampled = match motion {
-            &Motion::Steady { start_m, velocity_mps } => {
+            &TrueMotion::Steady { start_m, velocity_mps } => {
                 SampledMotion::Steady { start_m, velocity_mps }
             }
-            Motion::Timed(points) => SampledMotion::Timed(points.clone()),
-            Motion::Road { road_model, start_m } => {
+            TrueMotion::Timed(points) => SampledMotion::Timed(points.clone()),
+            TrueMotion::Road { road_model, start_m } => {
                 start_on_road(road_model, *start_m, &mut random)
             }
-            Motion::Agent { agents, number, road_model } => {
+            TrueMotion::Agent { agents, number, road_model } => {
                 sample_agent_trajectory(agents, *number, road_model.as_ref(), &mut random)
             }
         };

@@ -19,7 +19,7 @@ use std::ops::ControlFlow;
 use rand::RngExt;
 
 pub(crate) use campaign::{Campaign, CampaignParameters};
-pub(crate) use name::Name;
+pub(crate) use name::StudyName;
 
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;

@@ -7,7 +7,7 @@ use crate::error::Error;
 
 // The studies of `goshawk study`. The variants' doc comments are the command's help.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub(crate) enum Name {
+pub(crate) enum StudyName {
     /// The track planner against its rivals, and its error against its budget
     Track,
     /// Two aircraft hold two targets among obstacles and traffic, in a strong wind
@@ -37,7 +37,7 @@ pub(crate) enum Name {
     Peers,
 }
 
-impl Name {
+impl StudyName {
     pub fn measures_the_machine(self) -> bool {
         matches!(self, Self::Speed | Self::Fleet | Self::Deadline | Self::Endurance | Self::Peers)
     }

@@ -23,13 +23,13 @@ const WRONG_BEYOND_M: f64 = 25.0;
 const FULL_DEPTH: u32 = 7;
 
 #[derive(serde::Deserialize, serde::Serialize)]
-struct Run {
+struct SearchRun {
     summary: Summary,
     /// For each tick on which the planner searched: the seconds it took, and the depth it reached.
     searches: Vec<(f64, u32)>,
 }
 
-impl Run {
+impl SearchRun {
     /// Ends at the first find.
     fn fly(scenario: &Scenario, seed: u64) -> Result<Self, InputError> {
         let mut searches = Vec::new();
@@ -66,10 +66,10 @@ impl Run {
     }
 }
 
-fn describe<'a>(mut row: Value, runs: impl Iterator<Item = &'a Run> + Clone) -> Value {
+fn describe<'a>(mut row: Value, runs: impl Iterator<Item = &'a SearchRun> + Clone) -> Value {
     row["found"] = json!(Estimate::share(runs.clone().map(|run| run.time_s().is_finite())));
-    row["median_s"] = json!(Estimate::median(runs.clone().map(Run::time_s)));
-    row["wrong"] = json!(Estimate::share(runs.map(Run::is_wrong)));
+    row["median_s"] = json!(Estimate::median(runs.clone().map(SearchRun::time_s)));
+    row["wrong"] = json!(Estimate::share(runs.map(SearchRun::is_wrong)));
     row
 }
 
@@ -101,7 +101,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
             first.missions.modify(|search: &mut Search| {
                 search.visibility = visibility.get_or_insert(search.visibility.clone()).clone();
             });
-            Run::fly(&scenario, drive)
+            SearchRun::fly(&scenario, drive)
         };
         ALGORITHMS.iter().map(fly).collect::<Result<Vec<_>, _>>()
     })?;
@@ -129,7 +129,7 @@ pub(crate) fn compare(campaign: &Campaign) -> Result<(Value, bool), InputError> 
         }
     }
     let median_s =
-        |algorithm| Estimate::median(runs(algorithm, "dense", None).map(Run::time_s)).value;
+        |algorithm| Estimate::median(runs(algorithm, "dense", None).map(SearchRun::time_s)).value;
     let searches = || runs(1, "dense", None).flat_map(|run| &run.searches);
     let result = json!({
         "study": "search",
@@ -157,8 +157,8 @@ pub(crate) fn district(campaign: &Campaign) -> Result<(Value, bool), InputError>
     let roads = scenario.setups[0].missions.of_type().map(Search::planner_setup);
     let ready_s = began.elapsed().as_secs_f64();
     let ready_mb = memory_mb("VmHWM:");
-    let runs =
-        campaign.run_all("district", &campaign.seeds(30), |&seed| Run::fly(&scenario, seed))?;
+    let runs = campaign
+        .run_all("district", &campaign.seeds(30), |&seed| SearchRun::fly(&scenario, seed))?;
     let violations: u64 = runs.iter().map(|run| run.summary.violations).sum();
     let road_km = roads.map(|it| it.motion_model.network.points_m.len() as f64 * CELL_M / 1000.0);
     let result = json!({

@@ -189,7 +189,7 @@ impl Airspace {
                     values[column + step] =
                         (from_m + (to_m - from_m) * step as f64 / stride as f64) as f32;
                 }
-                column = column + stride;
+                column += stride;
                 clearance_m = next_m;
             }
         }

@@ -7,7 +7,7 @@ use std::path::Path;
 use mcap::records::{Record, op};
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
-use super::{Item, ReadResult, Topic, Visitor, cannot_be_read, open_plain, seconds};
+use super::{Item, ReadResult, RecordedTopic, Visitor, cannot_be_read, open_plain, seconds};
 use crate::formats::layout::ParseBudget;
 
 /// This holds the largest map as an attachment. A damaged length asks for more.
@@ -47,8 +47,12 @@ pub(super) fn read(path: &Path, visit: &mut Visitor) -> ReadResult {
                     "cdr" => name.clone(),
                     other => format!("{name} (in {other})"),
                 };
-                let topic =
-                    Topic::in_bag(channel.topic.clone(), message_type, text.as_deref(), &budget);
+                let topic = RecordedTopic::in_bag(
+                    channel.topic.clone(),
+                    message_type,
+                    text.as_deref(),
+                    &budget,
+                );
                 topics.insert(channel.id, topic);
                 continue;
             }

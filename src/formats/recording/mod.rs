@@ -54,7 +54,7 @@ impl Storage {
 
 /// A topic of a recording.
 #[derive(Debug)]
-pub(crate) struct Topic {
+pub(crate) struct RecordedTopic {
     pub name: String,
     /// The type is spelt as in `sensor_msgs/msg/Imu`, or for a ULog as in `ulog/sensor_combined`.
     pub message_type: String,
@@ -62,7 +62,7 @@ pub(crate) struct Topic {
     layout: Option<Arc<Layout>>,
 }
 
-impl Topic {
+impl RecordedTopic {
     fn in_bag(
         name: String,
         message_type: String,
@@ -88,7 +88,7 @@ impl Topic {
 pub(crate) enum Item<'a> {
     /// `time_s` is when it was recorded.
     Message {
-        topic: &'a Arc<Topic>,
+        topic: &'a Arc<RecordedTopic>,
         time_s: f64,
         bytes: &'a [u8],
     },

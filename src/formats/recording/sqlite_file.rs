@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags};
 
-use super::{Item, ReadResult, Topic, Visitor, ZSTD_MAGIC};
+use super::{Item, ReadResult, RecordedTopic, Visitor, ZSTD_MAGIC};
 use super::{cannot_be_read, open_plain, seconds, starts_with};
 use crate::formats::layout::ParseBudget;
 
@@ -64,7 +64,10 @@ fn read_messages(address: &str, visit: &mut Visitor) -> rusqlite::Result<Control
     let topics = query.query_map([], |row| {
         let message_type: String = row.get(2)?;
         let definition = definition_of(&message_type);
-        Ok((row.get(0)?, Topic::in_bag(row.get(1)?, message_type, definition.as_deref(), &budget)))
+        Ok((
+            row.get(0)?,
+            RecordedTopic::in_bag(row.get(1)?, message_type, definition.as_deref(), &budget),
+        ))
     })?;
     let topics: HashMap<i64, _> = topics.collect::<Result<_, _>>()?;
 

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Item, ReadResult, Topic, Visitor, cannot_be_read, open_plain};
+use super::{Item, ReadResult, RecordedTopic, Visitor, cannot_be_read, open_plain};
 use crate::formats::layout::{Layout, Packing, ParseBudget};
 
 const FILE_HEADER: usize = 16;
@@ -18,7 +18,7 @@ const OTHER_RECORDS: &[u8] = b"BCILMOQRS";
 #[derive(Default)]
 struct UlogParser {
     formats: HashMap<String, String>,
-    topics: HashMap<u16, Arc<Topic>>,
+    topics: HashMap<u16, Arc<RecordedTopic>>,
     budget: ParseBudget,
 }
 
@@ -83,7 +83,7 @@ impl UlogParser {
                 let name = String::from_utf8_lossy(name);
                 let definition_of =
                     |name: &str| self.budget.spend_on(self.formats.get(name)?).map(String::from);
-                let topic = Topic {
+                let topic = RecordedTopic {
                     name: if *instance == 0 {
                         name.to_string()
                     } else {

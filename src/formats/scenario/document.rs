@@ -21,32 +21,34 @@ pub(super) struct Document {
 impl Document {
     pub fn parse(text: &str) -> Result<Self, InputError> {
         let options = serde_saphyr::options! { non_finite_float_policy: NonFiniteFloatPolicy::AsString, strict_booleans: true };
-        let node: Node = serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
-            let problem = format!("is not valid YAML: {}", cause.without_snippet());
-            // The parser reports these through several kinds of error, some only as text.
-            if problem.contains("limit exceeded") || problem.contains("budget breached") {
-                let problem = "is past the limit on nesting, on values or on what aliases repeat";
-                return InputError::new(
+        let node: YamlNode =
+            serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
+                let problem = format!("is not valid YAML: {}", cause.without_snippet());
+                // The parser reports these through several kinds of error, some only as text.
+                if problem.contains("limit exceeded") || problem.contains("budget breached") {
+                    let problem =
+                        "is past the limit on nesting, on values or on what aliases repeat";
+                    return InputError::new(
+                        problem,
+                        "nest under 64 deep, and put large outlines in a `map`",
+                    );
+                }
+                let error = InputError::new(
                     problem,
-                    "nest under 64 deep, and put large outlines in a `map`",
+                    "check the indentation (spaces, not tabs), brackets and repeated keys",
                 );
-            }
-            let error = InputError::new(
-                problem,
-                "check the indentation (spaces, not tabs), brackets and repeated keys",
-            );
-            // The parser blames a tab on the line before it.
-            let tab = text
-                .lines()
-                .position(|line| line.trim_start_matches(' ').starts_with('\t'))
-                .filter(|_| error.problem.contains("tab"));
-            InputError {
-                line: tab
-                    .map(|index| index as u64 + 1)
-                    .or(cause.location().map(|location| location.line())),
-                ..error
-            }
-        })?;
+                // The parser blames a tab on the line before it.
+                let tab = text
+                    .lines()
+                    .position(|line| line.trim_start_matches(' ').starts_with('\t'))
+                    .filter(|_| error.problem.contains("tab"));
+                InputError {
+                    line: tab
+                        .map(|index| index as u64 + 1)
+                        .or(cause.location().map(|location| location.line())),
+                    ..error
+                }
+            })?;
         let mut lines = HashMap::from([(String::new(), 1)]);
         let value = node.into_value("", &mut lines);
         Ok(Self { value, lines, overridden: Vec::new() })
@@ -127,15 +129,15 @@ pub(super) fn plain_key(key: &str) -> String {
     key.trim().to_lowercase().replace(['-', ' '], "_")
 }
 
-enum Node {
+enum YamlNode {
     Scalar(Value),
-    List(Vec<Spanned<Node>>),
-    Members(Vec<(Spanned<String>, Node)>),
+    List(Vec<Spanned<YamlNode>>),
+    Members(Vec<(Spanned<String>, YamlNode)>),
 }
 
-impl Node {
+impl YamlNode {
     fn into_value(self, key: &str, lines: &mut HashMap<String, u64>) -> Value {
-        let mut child = |key: String, line: u64, node: Node| {
+        let mut child = |key: String, line: u64, node: YamlNode| {
             lines.insert(key.clone(), line);
             node.into_value(&key, lines)
         };
@@ -157,59 +159,59 @@ impl Node {
     }
 }
 
-impl<'de> Deserialize<'de> for Node {
+impl<'de> Deserialize<'de> for YamlNode {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(NodeVisitor)
+        deserializer.deserialize_any(YamlNodeVisitor)
     }
 }
 
-struct NodeVisitor;
+struct YamlNodeVisitor;
 
-impl<'de> Visitor<'de> for NodeVisitor {
-    type Value = Node;
+impl<'de> Visitor<'de> for YamlNodeVisitor {
+    type Value = YamlNode;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("a YAML value")
     }
 
-    fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Scalar(Value::Null))
+    fn visit_unit<E>(self) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(Value::Null))
     }
 
-    fn visit_bool<E>(self, value: bool) -> Result<Node, E> {
-        Ok(Node::Scalar(value.into()))
+    fn visit_bool<E>(self, value: bool) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(value.into()))
     }
 
-    fn visit_i64<E>(self, value: i64) -> Result<Node, E> {
-        Ok(Node::Scalar(value.into()))
+    fn visit_i64<E>(self, value: i64) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(value.into()))
     }
 
-    fn visit_u64<E>(self, value: u64) -> Result<Node, E> {
-        Ok(Node::Scalar(value.into()))
+    fn visit_u64<E>(self, value: u64) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(value.into()))
     }
 
-    fn visit_f64<E>(self, value: f64) -> Result<Node, E> {
-        Ok(Node::Scalar(value.into()))
+    fn visit_f64<E>(self, value: f64) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(value.into()))
     }
 
-    fn visit_str<E>(self, value: &str) -> Result<Node, E> {
-        Ok(Node::Scalar(value.into()))
+    fn visit_str<E>(self, value: &str) -> Result<YamlNode, E> {
+        Ok(YamlNode::Scalar(value.into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<YamlNode, A::Error> {
         let nodes = std::iter::from_fn(|| access.next_element().transpose());
-        nodes.collect::<Result<_, _>>().map(Node::List)
+        nodes.collect::<Result<_, _>>().map(YamlNode::List)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<YamlNode, A::Error> {
         let mut members = Vec::new();
         let mut names = std::collections::HashSet::new();
-        while let Some((name, node)) = access.next_entry::<Spanned<String>, Node>()? {
+        while let Some((name, node)) = access.next_entry::<Spanned<String>, YamlNode>()? {
             if !names.insert(plain_key(&name.value)) {
                 return Err(de::Error::custom(format!("the key `{}` is given twice", name.value)));
             }
             members.push((name, node));
         }
-        Ok(Node::Members(members))
+        Ok(YamlNode::Members(members))
     }
 }

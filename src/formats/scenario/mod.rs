@@ -31,7 +31,7 @@ pub(crate) use schema::SCHEMA;
 pub(crate) use sim_settings::{Fault, FaultKind, SimSettings};
 use spec::Spec;
 pub(crate) use starter::starter;
-pub(crate) use truth::{Motion, Truth};
+pub(crate) use truth::{TrueMotion, Truth};
 
 const FORMAT_VERSION: u64 = 1;
 const MAX_FILE_BYTES: u64 = 4 * MEGABYTE;

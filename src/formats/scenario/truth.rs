@@ -18,7 +18,7 @@ const DEFAULT_WAYPOINT_SPEED_MPS: f64 = 8.0;
 
 /// How a simulated target or threat moves.
 #[derive(Clone, Debug)]
-pub(crate) enum Motion {
+pub(crate) enum TrueMotion {
     Steady {
         start_m: Vec2,
         velocity_mps: Vec2,
@@ -44,8 +44,8 @@ pub(crate) struct Truth {
     pub duration_s: f64,
     pub wind_mps: Vec2,
     pub starts: Vec<VehicleState>,
-    pub targets: Vec<Motion>,
-    pub threats: Vec<Motion>,
+    pub targets: Vec<TrueMotion>,
+    pub threats: Vec<TrueMotion>,
     /// Each threat's altitude; None for one that is at every altitude.
     pub threat_altitudes_m: Vec<Option<f64>>,
     /// The error of the simulator's cues; None if it is to give no cues.
@@ -100,7 +100,7 @@ impl Truth {
         let simulation = first.missions.simulation(starts[0].position_m)?;
         warnings.extend(simulation.warnings.iter().cloned());
         if let Some(agents) = &simulation.agents {
-            let agent = |number| Motion::Agent {
+            let agent = |number| TrueMotion::Agent {
                 agents: agents.clone(),
                 number,
                 road_model: first.roads.clone(),
@@ -177,7 +177,7 @@ fn motion(
     spec: &MotionSpec,
     key: &str,
     warnings: &mut Vec<String>,
-) -> Result<Motion, InputError> {
+) -> Result<TrueMotion, InputError> {
     let frame = scenario.area.frame;
     let start_m =
         spec.position.map(|at| at.on_map(frame, &format!("{key}.position"))).transpose()?;
@@ -187,14 +187,15 @@ fn motion(
                 let roads = scenario.area.road_model(scenario.spec.driver);
                 roads.map_err(|error| error.or_at_key(&format!("{key}.road")))
             };
-            Ok(Motion::Road {
+            Ok(TrueMotion::Road {
                 road_model: scenario.setups[0].roads.clone().map_or_else(own, Ok)?,
                 start_m,
             })
         }
-        (Some(start_m), given, None, None, None, None) => {
-            Ok(Motion::Steady { start_m, velocity_mps: given.map(velocity).unwrap_or_default() })
-        }
+        (Some(start_m), given, None, None, None, None) => Ok(TrueMotion::Steady {
+            start_m,
+            velocity_mps: given.map(velocity).unwrap_or_default(),
+        }),
         (_, None, Some(waypoints), speed_mps, None, None) => {
             let waypoints = Position::all_on_map(waypoints, frame, &format!("{key}.waypoints"))?;
             let corners: Vec<_> = start_m.into_iter().chain(waypoints).collect();
@@ -216,7 +217,7 @@ fn motion(
                         ..error
                     })?,
             };
-            Ok(Motion::Timed(
+            Ok(TrueMotion::Timed(
                 trace
                     .fixes
                     .iter()
@@ -232,7 +233,7 @@ fn motion(
 }
 
 /// Each corner is rounded over two seconds either side, as nothing on wheels turns on the spot.
-fn drive_through(corners: &[Vec2], speed_mps: f64) -> Motion {
+fn drive_through(corners: &[Vec2], speed_mps: f64) -> TrueMotion {
     let mut points = vec![corners[0]];
     for window in corners.windows(3) {
         let toward =
@@ -252,5 +253,5 @@ fn drive_through(corners: &[Vec2], speed_mps: f64) -> Motion {
         timed.push((time_s, point));
         last = point;
     }
-    Motion::Timed(timed)
+    TrueMotion::Timed(timed)
 }

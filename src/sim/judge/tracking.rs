@@ -16,8 +16,8 @@ struct SquaredErrors {
 
 impl SquaredErrors {
     fn add(&mut self, error_m: f64) {
-        self.sum_m2 = self.sum_m2 + error_m * error_m;
-        self.count = self.count + 1;
+        self.sum_m2 += error_m * error_m;
+        self.count += 1;
     }
 
     fn root_mean_m(self) -> Option<f64> {
@@ -73,8 +73,8 @@ impl TrackScore {
     pub fn result(&self) -> Tracking {
         let mut all = SquaredErrors::default();
         for target in &self.targets {
-            all.sum_m2 = all.sum_m2 + target.errors.sum_m2;
-            all.count = all.count + target.errors.count;
+            all.sum_m2 += target.errors.sum_m2;
+            all.count += target.errors.count;
         }
         let targets: Vec<_> = self.targets.iter().map(TargetScore::result).collect();
         let tracks_held =

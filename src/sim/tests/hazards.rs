@@ -14,7 +14,7 @@ obstacles:
   - {polygon: [[-40, -20], [-20, -20], [-20, 20], [-40, 20]]}
   - {polygon: [[20, -20], [40, -20], [40, 20], [20, 20]]}";
 
-/// With every reason and warning that the first aircraft gave.
+/// Flies, and also returns every reason and warning that the first aircraft gave.
 fn fly_listening(text: &str, overrides: &[&str], seed: u64) -> (Summary, String) {
     let mut said = std::collections::BTreeSet::new();
     let summary = fly_watching(&scenario(text, overrides), seed, |tick| {

@@ -17,7 +17,7 @@ const INSPECTION: &str = "mission:
   agents: [{name: hut, role: target, position: [400, 0], error_m: 5, top_speed_mps: 0}]
   finish_areas: [{center: [400, 80]}]";
 
-/// With how far east the aircraft got.
+/// Flies, and also returns how far east the aircraft got.
 fn fly_east(mission: &str, overrides: &[&str]) -> (Summary, f64) {
     let mut east_m = f64::MIN;
     let summary =

@@ -5,11 +5,11 @@ use std::path::Path;
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use super::DrawnMission;
 use super::places::{RandomWorld, WorldKind};
+use super::{DrawnMission, hazards};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
-use crate::geometry::{Vec2, left_of};
+use crate::geometry::Vec2;
 use crate::model::{Airframe, Random, VehicleKind, any_direction};
 use crate::study::{in_unit_disc, layout_random};
 use crate::world::{Airspace, Obstacle, Safety};
@@ -18,29 +18,6 @@ use crate::world::{Airspace, Obstacle, Safety};
 const MAX_DRAWS: usize = 200;
 const RATES_HZ: [f64; 12] = [1.0, 1.0, 2.0, 2.0, 5.0, 5.0, 5.0, 10.0, 10.0, 10.0, 20.0, 50.0];
 const BAND_M: f64 = 12.0;
-/// Threats come nearest, and faults begin, within this time.
-const EVENTS_S: std::ops::Range<f64> = 15.0..45.0;
-/// Each fault comes with the longest that it lasts. A GPS that stays wrong for longer is believed,
-/// and no guard can know better.
-const FAULTS: [(&str, f64); 17] = [
-    ("gps_lost", 12.0),
-    ("gps_jump", 1.8),
-    ("imu_lost", 8.0),
-    ("camera_lost", 12.0),
-    ("air_data_lost", 30.0),
-    ("link_lost", 20.0),
-    ("planner_stalls", 8.0),
-    ("planner_nan", 5.0),
-    ("planner_astray", 25.0),
-    ("restart", 8.0),
-    ("gps_flagged", 12.0),
-    ("imu_yaw", 8.0),
-    ("imu_ned", 8.0),
-    ("wild_wind", 10.0),
-    ("wild_airspeed", 10.0),
-    ("stamp_offset", 15.0),
-    ("clock_rate", 8.0),
-];
 
 /// What every flight of a study shares.
 #[derive(Default)]
@@ -168,8 +145,8 @@ impl<'a> ScenarioDraft<'a> {
             "wind_mps": pair(self.wind_mps),
             "safety": {"clearance_m": clearance_m, "vertical_clearance_m": safety.vertical_clearance_m},
             "vehicles": self.vehicles(&starts_m, altitude_m),
-            "threats": self.threats(&starts_m, altitude_m),
-            "faults": self.faults(),
+            "threats": hazards::threats(&starts_m, altitude_m, self.random),
+            "faults": hazards::faults(self.airframes.len(), self.random),
             // A weak planner leans on the guard the more, and is quick to simulate.
             "planner": {"threads": 1, "rate_hz": RATES_HZ[self.random.random_range(0..RATES_HZ.len())]},
             "sim": {
@@ -230,47 +207,6 @@ impl<'a> ScenarioDraft<'a> {
             })
         };
         self.airframes.iter().zip(starts_m).map(vehicle).collect()
-    }
-
-    /// Random threats. Each passes near where an aircraft starts, or hovers a little way off.
-    fn threats(&mut self, starts_m: &[Vec2], altitude_m: f64) -> Vec<Value> {
-        let random = &mut *self.random;
-        let mut threats = Vec::new();
-        for _ in 0..[0, 1, 1, 2][random.random_range(0..4)] {
-            let near_m = starts_m[random.random_range(0..starts_m.len())];
-            let way = any_direction(random);
-            let speed_mps =
-                if random.random_bool(0.15) { 0.0 } else { random.random_range(5.0..35.0) };
-            let back_m = (speed_mps * random.random_range(EVENTS_S)).max(140.0);
-            let at_m = near_m + random.random_range(0.0..130.0) * left_of(way) - back_m * way;
-            let mut threat = json!({"position": pair(at_m), "velocity_mps": pair(speed_mps * way)});
-            if random.random_bool(0.3) {
-                threat["altitude_m"] =
-                    json!(altitude_m + [-5.0, 10.0, 150.0][random.random_range(0..3)]);
-            }
-            if starts_m.iter().all(|start_m| (start_m - at_m).norm() >= 130.0) {
-                threats.push(threat);
-            }
-        }
-        threats
-    }
-
-    /// Two random faults of different kinds, which overlap in time.
-    fn faults(&mut self) -> Vec<Value> {
-        let random = &mut *self.random;
-        let count = self.airframes.len();
-        let mut at_s = random.random_range(EVENTS_S) - 7.0;
-        let first = random.random_range(0..FAULTS.len());
-        let second = (first + random.random_range(1..FAULTS.len())) % FAULTS.len();
-        let fault = |index: usize| {
-            let (kind, longest_s) = FAULTS[index];
-            let for_s = longest_s * random.random_range(0.3..1.0);
-            let vehicle = random.random_range(0..count);
-            let fault = json!({"kind": kind, "at_s": at_s, "for_s": for_s, "vehicle": vehicle});
-            at_s += for_s.min(10.0) * random.random::<f64>();
-            fault
-        };
-        [first, second].map(fault).into()
     }
 
     fn mission_keys(

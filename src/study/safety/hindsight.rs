@@ -13,7 +13,7 @@ use crate::world::Airspace;
 pub(super) const THREAT_MARGIN_M: f64 = 10.0;
 const MULTICOPTER_MARGIN_M: f64 = 7.0;
 const FIXED_WING_MARGIN_M: f64 = 20.0;
-/// From the first report of a threat until its course is known.
+/// The time from the first report of a threat until its course is known.
 const TRACKING_S: f64 = 3.0;
 /// A course must stay safe until this long after the closest approach.
 const AFTERWARD_S: f64 = 15.0;
@@ -24,10 +24,10 @@ const CONTROL_SHARE: f64 = 0.8;
 /// The truth of a flight, a sample a tick.
 #[derive(Default)]
 pub(super) struct TruthLog {
-    samples: Vec<Sample>,
+    samples: Vec<TruthSample>,
 }
 
-struct Sample {
+struct TruthSample {
     time_s: f64,
     /// Each aircraft's state and altitude, and whether Goshawk was flying it.
     aircraft: Vec<(VehicleState, f64, bool)>,
@@ -50,14 +50,14 @@ impl TruthLog {
             (scene.aircraft[index], scene.altitudes_m[index].unwrap_or(f64::NAN), is_flown)
         });
         let threats = scene.threats_m.iter().copied().zip(scene.threat_altitudes_m.iter().copied());
-        self.samples.push(Sample {
+        self.samples.push(TruthSample {
             time_s: scene.time_s,
             aircraft: aircraft.collect(),
             threats: threats.collect(),
         });
     }
 
-    fn path(&self, step_s: f64, of: impl Fn(&Sample) -> Vec2) -> TimedPath {
+    fn path(&self, step_s: f64, of: impl Fn(&TruthSample) -> Vec2) -> TimedPath {
         TimedPath { start_s: 0.0, step_s, points_m: self.samples.iter().map(of).collect() }
     }
 
@@ -90,7 +90,7 @@ impl TruthLog {
 
         // The search starts when Goshawk last came to have both the aircraft and the threat's track.
         let before = self.samples.iter().take_while(|sample| sample.time_s <= closest_s);
-        let is_helpless = |sample: &&Sample| {
+        let is_helpless = |sample: &&TruthSample| {
             let (state, _, is_flown) = sample.aircraft[vehicle];
             !is_flown || nearest_m(&threats, state.position_m, sample.time_s) > TRAFFIC_RANGE_M
         };
@@ -121,7 +121,7 @@ struct BeamSearch<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Course {
+struct BeamNode {
     state: VehicleState,
     /// The least distance from a threat so far.
     closest_m: f64,
@@ -135,7 +135,7 @@ impl BeamSearch<'_> {
         let enough_m = self.airspace.safety.threat_separation_m + THREAT_MARGIN_M;
         let needed_m =
             self.airspace.approximate_clearance_m(from.position_m).min(self.margin_m()) - 1.0;
-        let mut beam = vec![Course { state: from, closest_m: enough_m, needed_m }];
+        let mut beam = vec![BeamNode { state: from, closest_m: enough_m, needed_m }];
         for time_s in (0..(to_s - from_s).ceil() as u32).map(|second| from_s + f64::from(second)) {
             let next = beam.iter().flat_map(|course| self.successors(*course, time_s));
             let mut ranked: Vec<_> =
@@ -164,7 +164,7 @@ impl BeamSearch<'_> {
     }
 
     /// The courses after a second of each of nine commands.
-    fn successors(&self, course: Course, time_s: f64) -> impl Iterator<Item = Course> {
+    fn successors(&self, course: BeamNode, time_s: f64) -> impl Iterator<Item = BeamNode> {
         let airframe = self.setup.platform.airframe;
         (0..9).filter_map(move |choice| {
             let [turn, thrust] =
@@ -188,7 +188,7 @@ impl BeamSearch<'_> {
     }
 
     /// What a course has kept, and a little for being off the threats' lines and away from walls.
-    fn heuristic_m(&self, course: &Course, from_s: f64, to_s: f64) -> f64 {
+    fn heuristic_m(&self, course: &BeamNode, from_s: f64, to_s: f64) -> f64 {
         let at_m = course.state.position_m;
         let to_line_m = |path: &TimedPath| {
             Some(

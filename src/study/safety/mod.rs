@@ -1,6 +1,7 @@
 //! Whether the limits hold in random worlds while things go wrong, and whether that is the guard's doing.
 
 mod draw;
+mod hazards;
 mod hindsight;
 mod places;
 mod tables;

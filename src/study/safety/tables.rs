@@ -90,7 +90,7 @@ fn measure(mission: DrawnMission) -> &'static str {
     }
 }
 
-/// From 0 to 1, by the mission's [`measure`].
+/// How well a mission was done, from 0 to 1, by its [`measure`].
 fn achievement(run: &Summary) -> f64 {
     if let Some(finding) = run.results.get::<SearchResults>() {
         f64::from(finding.found_at_s.is_some())

@@ -32,7 +32,7 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 struct Bench {
     setup: VehicleSetup,
     track: TrackSetup,
-    /// Of one thread, and of two.
+    /// A pool of one thread, and a pool of two.
     pools: [rayon::ThreadPool; 2],
 }
 

@@ -15,7 +15,7 @@ use crate::world::city::Aids;
 
 /// The prediction starts from a settled navigator, so the flight must give it as long to settle.
 const OUTAGE_AT_S: f64 = SETTLING_S + LEAD_IN_S;
-/// With GPS and the wall together, where there is one.
+/// The time flown with both GPS and the wall, where there is one, before the outage.
 const LEAD_IN_S: f64 = 15.0;
 
 /// Straight flights east, each compared with the model across its track at the end of an outage.

@@ -17,7 +17,7 @@ use crate::geometry::{Vec2, Vec3, unit, wrap_rad};
 use crate::model::{GRAVITY_MPS2, normal_2d, normal_3d};
 use crate::testing::{random, scenario};
 
-/// Of the geoid at the origin.
+/// The geoid's height at the origin.
 const GEOID_M: f64 = 48.4;
 
 /// A steady turn at 100 m, with an IMU at 50 Hz and the other sensors at 5 Hz.
@@ -28,7 +28,7 @@ struct Flight {
     turn_radps: f64,
     start_rad: f64,
     wind_mps: Vec2,
-    /// Of a multicopter, which keeps it whichever way it flies.
+    /// A multicopter keeps this yaw whichever way it flies.
     yaw_rad: Option<f64>,
     has_gps_velocity: bool,
     has_height: bool,
@@ -151,7 +151,7 @@ impl Log {
         assert!(self.0.last().unwrap().own.is_some());
     }
 
-    /// By then, with these words, and from then to the end.
+    /// Asserts that the state is distrusted by `by_s`, with these words, and stays so to the end.
     #[track_caller]
     fn assert_distrusts(&self, by_s: f64, words: &str) {
         let named = self.first(|it| it.distrusts_state && it.to_string().contains(words));

@@ -1,6 +1,8 @@
 //! PX4's side of the supervisor: its messages into the supervisor's terms, and each take-over,
 //! setpoint and hand-back into its messages.
 
+mod readiness;
+
 use std::collections::BTreeMap;
 
 use super::commands::{self, Px4Message, SetpointContext, VehicleCommand};
@@ -10,14 +12,11 @@ use super::handshake::Handshake;
 use super::lead::ReferenceModel;
 use super::route::Px4Route;
 use super::setpoint::HeldSetpoint;
-use super::status::{HOLD, Locomotion, OFFBOARD, StatusMonitor, VehicleStatus};
+use super::status::{StatusMonitor, VehicleStatus};
 use super::telemetry::Px4Telemetry;
 use super::turning::TurnRateCheck;
 use super::{MessageSet, Topic};
-use crate::autopilot::{
-    AutopilotStatus, Control, LinkState, Measurements, NotReady, PlannerReports, Supervisor,
-    Transition, check_take_over,
-};
+use crate::autopilot::{Control, LinkState, PlannerReports, Supervisor, Transition};
 use crate::error::InputError;
 use crate::estimate::{OwnState, Pointing, Reading};
 use crate::formats::layout::Record;
@@ -115,7 +114,7 @@ impl Bridge {
             Topic::VehicleStatus => {
                 self.status.handle_status(now_s, VehicleStatus::new(&record));
                 if let Some(status) = self.status.current(now_s) {
-                    self.supervisor.note_failsafe(&self.in_general_terms(&status));
+                    self.supervisor.note_failsafe(&self.autopilot_status(&status));
                 }
                 None
             }
@@ -165,108 +164,6 @@ impl Bridge {
         self.reports.guard_margin_m = Some((now_s, margin_m));
     }
 
-    fn mode_id(&self) -> Option<f64> {
-        match self.handshake.route {
-            Px4Route::ExternalMode => {
-                self.handshake.registration().map(|registration| registration.mode_id)
-            }
-            _ => self.handshake.blocker().is_none().then_some(OFFBOARD),
-        }
-    }
-
-    fn is_active(&self, status: &VehicleStatus) -> bool {
-        status.is_armed && Some(status.nav_state) == self.mode_id()
-    }
-
-    fn is_selected(&self, status: &VehicleStatus) -> bool {
-        status.is_armed && Some(status.intended_nav_state) == self.mode_id()
-    }
-
-    fn is_flying(&self) -> bool {
-        self.supervisor.control() == Control::Flying
-    }
-
-    /// A registered mode's own failsafe is Return. So one that holds is another's, such as the
-    /// geofence's, which only the pilot can clear, and which a refusal would turn into Return.
-    fn is_held_by_another_failsafe(&self, status: &VehicleStatus) -> bool {
-        self.handshake.route == Px4Route::ExternalMode
-            && self.is_selected(status)
-            && status.is_in_failsafe
-            && status.nav_state == HOLD
-    }
-
-    fn in_general_terms(&self, status: &VehicleStatus) -> AutopilotStatus {
-        AutopilotStatus {
-            is_armed: status.is_armed,
-            is_active: self.is_active(status),
-            is_selected: self.is_selected(status),
-            is_in_clearable_failsafe: status.is_in_failsafe
-                && !self.is_held_by_another_failsafe(status),
-            is_in_trouble: status.is_in_trouble(),
-        }
-    }
-
-    /// Whether it could fly the aircraft now, and if not, why.
-    fn readiness(&self, now_s: f64) -> Result<(), NotReady> {
-        let status = self.status.current(now_s).ok_or(NotReady::NoStatus)?;
-        if let Some(why) = self.handshake.blocker() {
-            return Err(NotReady::Handshake(why.into()));
-        }
-        self.supervisor.check()?;
-        match status.locomotion {
-            Locomotion::Unsupported => return Err(NotReady::NotAnAircraft),
-            Locomotion::VtolTransition => return Err(NotReady::InTransition),
-            Locomotion::Aircraft(kind) if kind != self.setup.platform.airframe.kind => {
-                return Err(NotReady::OtherKind);
-            }
-            Locomotion::Aircraft(_) => {}
-        }
-        let measured = self.measurements(now_s).ok_or(NotReady::NoPosition)?;
-        if let Some(height_m) = self.telemetry.ground.mismatch_m {
-            return Err(NotReady::GroundMismatch { height_m });
-        }
-        if !self.setpoint.is_some_and(|held| held.is_valid(now_s)) {
-            return Err(NotReady::NoSetpoint);
-        }
-        if self.is_flying() {
-            return Ok(());
-        }
-        let is_in_a_fleet = !self.setup.peers.is_empty();
-        check_take_over(now_s, &self.setup.platform, is_in_a_fleet, &measured, &self.reports)
-    }
-
-    /// What PX4 measures of the aircraft; None while it has no valid position.
-    fn measurements(&self, now_s: f64) -> Option<Measurements> {
-        let local = self.telemetry.local(now_s)?;
-        Some(Measurements {
-            height_m: local.height_m(),
-            ground_speed_mps: local.velocity_mps.xy().norm(),
-            airspeed_mps: self.telemetry.airspeed_mps(now_s),
-            bank_rad: self
-                .telemetry
-                .attitude
-                .orientation(now_s)
-                .map_or(0.0, |it| it.euler_angles().0),
-            gps_interference: self.telemetry.interference(now_s),
-            was_attitude_just_reset: self.telemetry.attitude.was_just_reset(now_s),
-        })
-    }
-
-    /// What to tell PX4's arming check, if not that the mode can run.
-    fn refusal(&self, now_s: f64) -> Option<NotReady> {
-        match (&self.hand_back, self.status.current(now_s)) {
-            (_, Some(status)) if self.is_held_by_another_failsafe(&status) => None,
-            // If it cannot go on, the next poll hands back, which is better than the failsafe.
-            (_, Some(status)) if self.is_flying() && self.is_active(&status) => None,
-            (Some(sequence), Some(status)) if self.is_active(&status) => self
-                .supervisor
-                .handed_back()
-                .cloned()
-                .filter(|_| !sequence.holds_off_the_failsafe(now_s)),
-            _ => self.readiness(now_s).err(),
-        }
-    }
-
     pub fn poll(&mut self, now_s: f64, out: &mut Vec<Output>) {
         self.status.note_poll(now_s, self.handshake.route.max_gap_s());
         let Some(status) = self.status.current(now_s) else {
@@ -277,7 +174,7 @@ impl Bridge {
         let may_withdraw = !self.is_selected(&status);
         out.extend(self.handshake.poll(now_s, may_withdraw, &self.message_set).map(Output::from));
 
-        let general = self.in_general_terms(&status);
+        let general = self.autopilot_status(&status);
         self.supervisor.handle_status(&general);
         let readiness = self.readiness(now_s);
         match self.supervisor.step(&general, &readiness) {
