@@ -66,7 +66,7 @@ pub(crate) struct DetectorSettings {
     pub classes: Vec<String>,
     /// A box with a lower score is ignored.
     #[schemars(range(min = 0, max = 100))]
-    pub min_score: f64,
+    pub least_score: f64,
     /// Added to a frame's stamp to get the time of capture by the state's clock.
     #[schemars(range(min = -1, max = 1))]
     pub time_offset_s: f64,
@@ -82,6 +82,6 @@ impl DetectorSettings {
         };
         let mut results = results.into_iter().peekable();
         (results.peek().is_none() && self.classes.is_empty())
-            || results.any(|(class, score)| is_wanted(class) && score >= self.min_score)
+            || results.any(|(class, score)| is_wanted(class) && score >= self.least_score)
     }
 }

@@ -59,6 +59,8 @@ fn line_naming<'a>(mission: &str, code: &'a str) -> Option<&'a str> {
     /// These are everyday words of the code too: a target's track, a tree search.
     const ALSO_PLAIN_WORDS: [&str; 3] = ["track", "search", "hover"];
     let capitalised = mission[..1].to_uppercase() + &mission[1..];
+    // Other modules have a `track` and a `Track` of their own, and only these files can mean the mission's.
+    let sees_missions = code.contains("missions") || code.contains("Mission");
     let names_it = |line: &&str| {
         // A message and a method of the standard library have the names of missions too.
         let line = line.replace("msg::Track", "").replace(".inspect(", "");
@@ -68,8 +70,8 @@ fn line_naming<'a>(mission: &str, code: &'a str) -> Option<&'a str> {
                 || word.contains(&capitalised) && !word.contains("Transition")
         };
         line.contains(&format!("\"{mission}\""))
-            || line.contains(&format!("{mission}::"))
-            || words().any(|word| word == capitalised)
+            || sees_missions && line.contains(&format!("{mission}::"))
+            || sees_missions && words().any(|word| word == capitalised)
             || !ALSO_PLAIN_WORDS.contains(&mission) && words().any(is_part_of_a_word)
     };
     code.lines().map(|line| line.split("//").next().unwrap()).find(names_it)
