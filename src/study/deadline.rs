@@ -144,17 +144,40 @@ impl TickStatistics {
     }
 }
 
-/// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate.
+/// The case that an override `key=NAME` names, or all of them. That override is taken out.
+fn chosen<T>(
+    key: &str,
+    cases: impl IntoIterator<Item = (&'static str, T)>,
+    overrides: &mut Vec<String>,
+) -> Result<Vec<(&'static str, T)>, InputError> {
+    let mut cases: Vec<_> = cases.into_iter().collect();
+    let names: Vec<_> = cases.iter().map(|(name, _)| *name).collect();
+    let prefix = format!("{key}=");
+    // With braces it is the scenario's own key.
+    for choice in overrides.extract_if(.., |it| it.starts_with(&prefix) && !it.contains('{')) {
+        cases.retain(|(name, _)| *name == &choice[prefix.len()..]);
+    }
+    if cases.is_empty() {
+        return Err(InputError::new("is not a case", format!("give one of: {}", names.join(", ")))
+            .at_key(key));
+    }
+    Ok(cases)
+}
+
+/// `--runs` is the number of ticks in each case. A `planner.rate_hz` of the user's is the only rate,
+/// and `--set mission=NAME` and `--set machine=loaded` leave out the other cases.
 pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
     let ticks = campaign.parameters.runs.unwrap_or(10_000);
-    let overrides = &campaign.parameters.overrides;
+    let mut overrides = campaign.parameters.overrides.clone();
+    let missions = chosen("mission", MissionKind::all().map(|it| (it.name(), it)), &mut overrides)?;
+    let machines = chosen("machine", [("idle", false), ("loaded", true)], &mut overrides)?;
     let with_no_budget = [&["planner={}".into()], &overrides[..]].concat();
     let given = Scenario::open(Path::new("track"), &with_no_budget)?;
     let has_a_rate = overrides.iter().any(|it| it.starts_with("planner.rate_hz"));
     let rates_hz = if has_a_rate { vec![given.setups[0].planner.rate_hz] } else { RATES_HZ.into() };
     let mut rows = Vec::new();
     let mut missed_ticks = 0;
-    for (machine, is_loaded) in [("idle", false), ("loaded", true)] {
+    for (machine, is_loaded) in machines {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let load =
             (0..cores).filter(|_| is_loaded).map(|_| Process::start(&mut Command::new("yes")));
@@ -166,7 +189,7 @@ pub(crate) fn study(campaign: &Campaign) -> Result<(Value, bool), Error> {
                 ticks.min((MAX_FLOOR_S * rate_hz) as usize),
             );
             rows.push(floor.row("bare timer", rate_hz, machine));
-            for mission in MissionKind::all() {
+            for &(_, mission) in &missions {
                 tracing::info!("deadline: {} at {rate_hz} Hz, {machine}", mission.name());
                 let mut record = TickStatistics::default();
                 while record.ticks < ticks {
