@@ -39,6 +39,12 @@ impl Parameters {
         }
     }
 
+    /// Whether a parameter is true. None while a service has the values, for a thread that must not wait.
+    pub fn flag_unless_busy(&self, name: &str) -> Option<bool> {
+        let values = self.0.try_lock().ok()?;
+        Some(values.get(name).is_some_and(|it| it.value == ParameterValue::Bool(true)))
+    }
+
     pub fn get<T>(&self, name: &str) -> Option<T>
     where
         ParameterValue: TryInto<T>,

@@ -24,7 +24,7 @@ fn usable_cpus(whose: &str, asked: &[usize]) -> Vec<usize> {
     let allowed = affinity::allowed_cpus();
     let usable: Vec<_> = allowed.iter().copied().filter(|cpu| asked.contains(cpu)).collect();
     if usable.is_empty() && !asked.is_empty() {
-        tracing::warn!("the {whose} runs on any processor: this process may use none of {asked:?}");
+        tracing::warn!("{whose} runs on any processor: this process may use none of {asked:?}");
     }
     if usable.is_empty() { allowed } else { usable }
 }
@@ -37,7 +37,7 @@ fn pin(whose: &str, cpus: &[usize]) {
 /// The processors are shared out among the threads. Left alone, Linux often wakes two on the same
 /// one, and takes most of a tick to move either.
 pub(crate) fn search_pool(threads: usize, cpus: &[usize]) -> Result<rayon::ThreadPool, Error> {
-    let cpus = usable_cpus("search pool", cpus);
+    let cpus = usable_cpus("the search", cpus);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = threads.min(cores).min(cpus.len()).max(1);
     let take_a_share = move |index: usize| {

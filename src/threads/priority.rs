@@ -16,7 +16,7 @@ pub(crate) enum Urgency {
 /// Gives the calling thread what the settings ask for a thread of its urgency.
 pub(crate) fn adopt(urgency: Urgency, settings: &RealtimeSettings) {
     if urgency == Urgency::Tick {
-        super::pin("tick", &settings.tick_cpus);
+        super::pin("the tick", &settings.tick_cpus);
     }
     let (priority, asked) = match (urgency, settings.priority) {
         (Urgency::Tick, Some(asked)) => (asked, asked),

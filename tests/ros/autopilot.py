@@ -6,9 +6,10 @@ import time
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
+from clocks import STEP_S
 from px4_msgs import msg
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from stranger import GRAVITY, METRES_PER_DEGREE, ORIGIN, STEP_S, Aircraft, orientation
+from stranger import GRAVITY, METRES_PER_DEGREE, ORIGIN, Aircraft, orientation
 
 HOLD, RETURN, OFFBOARD, EXTERNAL = 4, 5, 14, 24
 GROUND_M, HEIGHT_M, CLIMB_MPS = 400.0, 100.0, 25.0
@@ -61,7 +62,7 @@ class Autopilot(Aircraft):
     """A plane in Hold, which climbs to 100 m once armed. It flies straight until told otherwise."""
 
     def __init__(self, bench, prefix="", system_id=1, armed=False, qos=PX4_QOS, suffix=None):
-        super().__init__(position=(0.0, 0.0), wind=(0.0, 0.0))
+        super().__init__(position=(0.0, 0.0), wind=(0.0, 0.0), clock=bench.clock)
         self.system_id, self.armed, self.height = system_id, armed, HEIGHT_M * armed
         self.selected, self.hold_speed, self.hold_radius = HOLD, TRIM_MPS, None
         self.can_run, self.reported_mode, self.gps_flags = False, None, {}

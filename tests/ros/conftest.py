@@ -9,9 +9,13 @@ import time
 
 import pytest
 import rclpy
+from clocks import DrivenClock, WallClock
+from goshawk.msg import Status
 from rclpy.qos import qos_profile_sensor_data
 
 NUMBERS = itertools.count()
+# Only a test that fails waits this long.
+PATIENCE_S = 120.0
 
 
 class Bench:
@@ -22,6 +26,17 @@ class Bench:
         self.node = rclpy.create_node("client", namespace=self.namespace)
         self.folder = folder
         self.processes = []
+        self.clock = WallClock(self.node)
+        self.parameters = {}
+
+    def use_sim_time(self):
+        """For the nodes started from now on. The `sim` node's clock waits for the others."""
+        self.parameters = {"use_sim_time": True}
+
+    def drive_clock(self):
+        """The same, for a test that has no `sim` node."""
+        self.use_sim_time()
+        self.clock = DrivenClock(self.node, self.listen(Status, "status"))
 
     def scenario(self, **keys):
         path = self.folder / "scenario.yaml"
@@ -31,7 +46,7 @@ class Bench:
 
     def start(self, name, scenario, *arguments, below="", stderr=None, **parameters):
         ros = ["--ros-args", "-r", f"__ns:={self.namespace}{below}"]
-        for parameter, value in parameters.items():
+        for parameter, value in (self.parameters | parameters).items():
             ros += ["-p", f"{parameter}:={str(value).lower()}"]
         command = ["goshawk", "node", name, "--scenario", scenario, "--json", *arguments, *ros]
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True)
@@ -43,6 +58,10 @@ class Bench:
         messages = []
         self.node.create_subscription(message_type, topic, messages.append, qos_profile_sensor_data)
         return messages
+
+    def is_connected(self, topics):
+        """Whether something in the bench's namespace has been found to publish each."""
+        return all(self.node.count_publishers(f"{self.namespace}/{topic}") for topic in topics)
 
     def call(self, service_type, name, /, **fields):
         client = self.node.create_client(service_type, name)
@@ -58,17 +77,17 @@ class Bench:
         findings = self.summary_of(doctor)["findings"]
         return doctor.returncode, {finding["check"]: finding for finding in findings}
 
-    def spin_until(self, condition, patience_s=30.0):
+    def spin_until(self, condition, patience_s=PATIENCE_S):
         end = time.monotonic() + patience_s
         while not condition():
             assert time.monotonic() < end, "it never happened"
             rclpy.spin_once(self.node, timeout_sec=0.005)
 
     def spin_for(self, span_s):
-        end = time.monotonic() + span_s
-        self.spin_until(lambda: time.monotonic() >= end, span_s + 30)
+        end_s = self.clock.steady_s() + span_s
+        self.spin_until(lambda: self.clock.steady_s() >= end_s, span_s + PATIENCE_S)
 
-    def summary_of(self, sim, patience_s=120):
+    def summary_of(self, sim, patience_s=5 * PATIENCE_S):
         self.spin_until(lambda: sim.poll() is not None, patience_s)
         return json.load(sim.stdout)
 

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 
 from geometry_msgs.msg import Point, Quaternion
 from goshawk.msg import Detection, DetectionArray, Setpoint
@@ -11,7 +10,6 @@ from sensor_msgs.msg import Imu, NavSatFix
 ORIGIN = {"lat": 60.0, "lon": 25.0}
 METRES_PER_DEGREE = (55_800.0, 111_412.0)
 GRAVITY = 9.81
-STEP_S = 0.02
 
 
 def orientation(bank, heading):
@@ -21,16 +19,17 @@ def orientation(bank, heading):
 
 
 class Aircraft:
-    """Level flight with a roll lag, in real time."""
+    """Level flight with a roll lag."""
 
-    def __init__(self, position, wind):
+    def __init__(self, position, wind, clock):
+        self.clock = clock
         self.east, self.north = position
         self.wind = wind
         self.heading, self.speed, self.bank = 0.0, 18.0, 0.0
         self.last_time = None
 
     def fly(self, bank, acceleration):
-        now = time.monotonic()
+        now = self.clock.steady_s()
         step_s, self.last_time = now - (self.last_time or now), now
         self.bank += (bank - self.bank) * (1 - math.exp(-step_s / 0.4))
         self.speed = min(max(self.speed + acceleration * step_s, 12.0), 25.0)
@@ -43,7 +42,7 @@ class Stranger(Aircraft):
     """Sends GPS fixes, an IMU's orientation and detections, and nothing else."""
 
     def __init__(self, bench, position, target, wind=(0.0, 0.0)):
-        super().__init__(position, wind)
+        super().__init__(position, wind, bench.clock)
         self.node, self.target = bench.node, target
         self.steps = 0
         self.random = random.Random(1)
@@ -51,13 +50,13 @@ class Stranger(Aircraft):
         self.gps = self.node.create_publisher(NavSatFix, "gps/fix", 10)
         self.imu = self.node.create_publisher(Imu, "imu", 10)
         self.camera = self.node.create_publisher(DetectionArray, "detections", 10)
-        self.timer = self.node.create_timer(STEP_S, self.step)
+        self.timer = self.clock.on_each_step(self.step)
 
     def distance(self):
         return math.dist((self.east, self.north), self.target)
 
     def stamped(self, message):
-        message.header.stamp = self.node.get_clock().now().to_msg()
+        message.header.stamp = self.clock.stamp()
         return message
 
     def step(self):

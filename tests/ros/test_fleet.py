@@ -1,7 +1,6 @@
 """A patrol by aircraft that are separate processes, with no ground station."""
 
-import time
-
+from clocks import seconds
 from geometry_msgs.msg import Point
 from goshawk.msg import Intent, Site, Status
 from goshawk.srv import AddSite, RemoveSite
@@ -14,6 +13,7 @@ class Fleet:
     """Three aircraft at one altitude, each starting near a pair of sites."""
 
     def __init__(self, bench):
+        bench.use_sim_time()
         sites = [{"position": [east, north + y]} for east, north in CORNERS for y in (300, 600)]
         scenario = bench.scenario(
             duration_s=60,
@@ -40,16 +40,14 @@ class Fleet:
 
 def test_the_sites_of_an_aircraft_that_is_killed_are_reassigned_within_three_seconds(bench):
     fleet = Fleet(bench)
-    bench.spin_for(1)  # So that all have heard each other.
     fleet.nodes["uav1"].kill()
-    killed = time.time()
+    fleet.nodes["uav1"].wait()
     # The climb apart shows that both know, so the sites were not just left in an old route.
     bench.spin_until(lambda: [fleet.last_word(it).hold_centre.z for it in NAMES[1:]] == [150, 175])
     bench.spin_until(lambda: {"site1", "site2"} <= fleet.taken_by("uav2", "uav3"))
 
-    stamp = fleet.intents[-1].header.stamp
-    print(f"reassigned after {stamp.sec + stamp.nanosec / 1e9 - killed:.2f} s")
-    assert stamp.sec + stamp.nanosec / 1e9 - killed < 3
+    killed_s = seconds(fleet.last_word("uav1").header.stamp)
+    assert seconds(fleet.intents[-1].header.stamp) - killed_s < 3
 
 
 def test_a_site_added_or_removed_at_one_aircraft_reaches_the_others(bench):

@@ -19,6 +19,7 @@ def frame_of(count, spread_m):
 
 
 def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
+    bench.drive_clock()
     floods = [frame_of(500, 30.0), frame_of(499, 30.0), frame_of(5000, 30.0)]
     bench.start("onboard", bench.scenario(origin=ORIGIN, planner={"budget_ms": 20}))
     statuses = bench.listen(Status, "status")

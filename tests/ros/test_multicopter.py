@@ -6,6 +6,7 @@ from std_msgs.msg import String
 
 
 def test_an_inspection_points_its_gimbal_classifies_and_announces_its_finish(bench):
+    bench.use_sim_time()
     # Out of reach at the start, or it might be classified before the planner has aimed at it.
     cow = {"name": "cow", "role": "target", "position": [50, 0], "classify_rate_hz": 5}
     scenario = bench.scenario(
@@ -24,8 +25,11 @@ def test_an_inspection_points_its_gimbal_classifies_and_announces_its_finish(ben
     aims = bench.listen(QuaternionStamped, "gimbal/setpoint")
     for name in ("navigator", "tracker", "belief", "planner"):
         bench.start(name, scenario)
+    bench.spin_until(lambda: bench.is_connected(["belief", "finished", "gimbal/setpoint"]))
     summary = bench.summary_of(bench.start("sim", scenario))
 
+    # The simulator ends on the status that says so, which may be before these have come.
+    bench.spin_until(lambda: finishes and beliefs[-1].layers[0].classified)
     assert (summary["classified"], summary["finished_in"]) == (1, "pad") and summary["reward"] > 70
     layers = [(it.name, len(it.weights), it.classified) for it in beliefs[-1].layers]
     assert layers == [("cow", 500, True), ("dog", 500, False)]
@@ -35,6 +39,7 @@ def test_an_inspection_points_its_gimbal_classifies_and_announces_its_finish(ben
 
 
 def test_a_transit_flies_through_a_gps_outage_on_a_landmark_and_a_wall(bench):
+    bench.use_sim_time()
     scenario = bench.scenario(
         duration_s=60,
         vehicles=[{"kind": "multicopter", "position": [0, 0], "heading_deg": 90, "altitude_m": 15}],

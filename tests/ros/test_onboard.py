@@ -3,6 +3,7 @@
 import math
 import signal
 
+from clocks import seconds
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point
 from goshawk.msg import Detection, DetectionArray, State, Status, TrackArray
@@ -11,6 +12,7 @@ from stranger import ORIGIN, Stranger
 
 
 def test_a_strangers_aircraft_is_steered_to_its_target(bench):
+    bench.drive_clock()
     bench.start("onboard", bench.scenario(origin=ORIGIN))
     states, tracks = bench.listen(State, "state"), bench.listen(TrackArray, "tracks")
     plans, statuses = bench.listen(Path, "plan"), bench.listen(Status, "status")
@@ -18,7 +20,7 @@ def test_a_strangers_aircraft_is_steered_to_its_target(bench):
     # The target is behind it and to its right.
     aircraft = Stranger(bench, position=(0.0, 0.0), target=(-150.0, -250.0), wind=(3.0, 2.0))
 
-    bench.spin_until(lambda: aircraft.distance() < 80, patience_s=60)
+    bench.spin_until(lambda: aircraft.distance() < 80, patience_s=300)
 
     assert max(setpoint.bank for setpoint in aircraft.setpoints) > 0.3
     assert all(abs(setpoint.bank) <= math.radians(35) for setpoint in aircraft.setpoints)
@@ -34,6 +36,7 @@ def test_a_strangers_aircraft_is_steered_to_its_target(bench):
 
 
 def test_bad_messages_are_dropped_and_counted(bench):
+    bench.drive_clock()
     onboard = bench.start("onboard", bench.scenario(origin=ORIGIN))
     statuses = bench.listen(Status, "status")
     aircraft = Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
@@ -60,6 +63,7 @@ def test_bad_messages_are_dropped_and_counted(bench):
 
 
 def test_setpoints_stop_with_the_sensors_and_status_says_why(bench):
+    bench.drive_clock()
     bench.start("onboard", bench.scenario(origin=ORIGIN))
     statuses = bench.listen(Status, "status")
     aircraft = Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
@@ -67,10 +71,9 @@ def test_setpoints_stop_with_the_sensors_and_status_says_why(bench):
 
     aircraft.timer.cancel()
     bench.spin_until(lambda: statuses and "stale" in statuses[-1].reason)
-    bench.spin_for(0.3)
-    count = len(aircraft.setpoints)
+    stale_s = seconds(statuses[-1].header.stamp)
     bench.spin_for(1)
-    assert len(aircraft.setpoints) == count
+    assert seconds(aircraft.setpoints[-1].header.stamp) < stale_s
 
     aircraft.timer.reset()
     bench.spin_until(lambda: statuses[-1].mode == "plan")

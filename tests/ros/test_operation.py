@@ -19,6 +19,7 @@ from vision_msgs.msg import Detection2D, Detection2DArray, ObjectHypothesisWithP
 
 
 def test_boxes_from_a_fixed_camera_become_a_track_on_the_ground(bench):
+    bench.drive_clock()
     camera = {"mount": {"down_deg": 20}}
     bench.start(
         "onboard", bench.scenario(origin=ORIGIN, camera=camera, detector={"classes": ["car"]})
@@ -51,7 +52,7 @@ def test_boxes_from_a_fixed_camera_become_a_track_on_the_ground(bench):
         calibrations.publish(lens)
         boxes.publish(aircraft.stamped(Detection2DArray(detections=[box("car"), box("cow")])))
 
-    bench.node.create_timer(0.1, photograph)
+    bench.clock.on_each_step(lambda: aircraft.steps % 5 or photograph())
     bench.spin_until(lambda: len(frames) > 25)
     [track] = tracks[-1].targets
     assert math.dist((track.position.x, track.position.y), things["car"]) < 5
@@ -59,6 +60,7 @@ def test_boxes_from_a_fixed_camera_become_a_track_on_the_ground(bench):
 
 
 def test_a_mission_is_paused_resumed_and_switched_in_flight(bench):
+    bench.use_sim_time()
     scenario = bench.scenario(
         map={"generate": "sparse"}, mission={"kind": "track", "cues": [[3000, 0]]}
     )

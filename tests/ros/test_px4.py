@@ -7,12 +7,13 @@ import statistics
 from pathlib import Path
 
 import pytest
-from autopilot import EXTERNAL, GROUND_M, HEIGHT_M, HOLD, OFFBOARD, RETURN, VOLATILE, Autopilot
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from goshawk.msg import Setpoint, State, Status
 from rcl_interfaces.msg import Parameter, ParameterType, ParameterValue
 from rcl_interfaces.srv import GetParameters, ListParameters, SetParameters
 from stranger import ORIGIN
+
+from autopilot import EXTERNAL, GROUND_M, HEIGHT_M, HOLD, OFFBOARD, RETURN, VOLATILE, Autopilot
 
 ACTIVATE = Parameter(
     name="activate", value=ParameterValue(type=ParameterType.PARAMETER_BOOL, bool_value=True)

@@ -3,7 +3,10 @@
 import os
 from pathlib import Path
 
-from goshawk.msg import Setpoint
+from clocks import seconds
+from diagnostic_msgs.msg import DiagnosticStatus
+from freezing import frozen
+from goshawk.msg import DetectionArray, Setpoint, State
 from stranger import ORIGIN, Stranger
 
 
@@ -29,3 +32,62 @@ def test_threads_are_pinned_and_raised_and_what_is_refused_is_only_warned_of(ben
     else:
         assert os.sched_getscheduler(threads["tick"]) == os.SCHED_FIFO
         assert os.sched_getparam(threads["tick"]).sched_priority == 10
+        for name in ("navigator", "dds"):
+            assert os.sched_getparam(threads[name]).sched_priority == 9
+    assert os.sched_getscheduler(threads["belief"]) == os.SCHED_OTHER
+    status = Path(f"/proc/{onboard.pid}/status").read_text()
+    locked_kb = int(status.split("VmLck:")[1].split()[0])
+    assert (locked_kb == 0) == ("memory is not locked" in said)
+
+
+def test_the_autopilot_link_has_a_raised_thread_of_its_own(bench, capfd):
+    node = bench.start("px4", bench.scenario(origin=ORIGIN, realtime={"priority": 10}))
+    said = bench.listen(DiagnosticStatus, "px4/status")
+    bench.spin_until(lambda: said)
+    priority = os.sched_getparam(threads_of(node)["autopilot link"]).sched_priority
+    assert priority == (0 if "normal priority" in capfd.readouterr().err else 9)
+
+
+def test_setpoints_go_out_on_every_tick_with_each_other_thread_frozen_in_turn(bench):
+    bench.drive_clock()
+    mission = {"kind": "search"}
+    scenario = bench.scenario(
+        origin=ORIGIN, map={"generate": "sparse"}, mission=mission, planner={"threads": 1}
+    )
+    onboard = bench.start("onboard", scenario, "--record", bench.folder / "bag")
+    states = bench.listen(State, "state")
+    aircraft = Stranger(bench, position=(0.0, 0.0), target=(0.0, 0.0))
+    aircraft.look = DetectionArray  # Its camera sees nothing, so the search goes on.
+    setpoints, clock = aircraft.setpoints, bench.clock
+    bench.spin_until(lambda: setpoints and setpoints[-1].source == Setpoint.SOURCE_PLAN)
+    clock.timer.cancel()
+    threads = threads_of(onboard) | {"io": onboard.pid}
+
+    def fly_for_one_tick():
+        """Five steps are one period, so exactly one more setpoint is due at the end of them."""
+        before_s = clock.steady_s()
+        for _ in range(5):
+            clock.step()
+        bench.spin_until(lambda: seconds(states[-1].header.stamp) > clock.steady_s() - 0.05)
+        bench.spin_until(lambda: seconds(setpoints[-1].header.stamp) > before_s)
+
+    for name in ("io", "belief", "search 0", "recorder"):
+        with frozen(threads[name]):
+            # That is longer than the tracks, the belief or a plan last.
+            for _ in range(40):
+                fly_for_one_tick()
+            is_planned = setpoints[-1].source == Setpoint.SOURCE_PLAN
+            assert is_planned == (name == "recorder"), name
+        for _ in range(200):
+            fly_for_one_tick()
+            if setpoints[-1].source == Setpoint.SOURCE_PLAN:
+                break
+        assert setpoints[-1].source == Setpoint.SOURCE_PLAN, f"no plan after {name} thawed"
+
+    # With the navigator frozen the state goes stale, and the autopilot must fly.
+    with frozen(threads["navigator"]):
+        frozen_s = clock.steady_s()
+        clock.timer.reset()
+        bench.spin_for(2)
+        assert clock.reported[-1].mode == "waiting" and "stale" in clock.reported[-1].reason
+        assert seconds(setpoints[-1].header.stamp) < frozen_s + 0.6

@@ -37,6 +37,7 @@ def count_with_both_readers(bag):
 
 
 def test_a_minute_of_live_flight_replays_exactly_and_not_with_another_weight(bench):
+    bench.use_sim_time()
     scenario, bag = (
         bench.scenario(duration_s=60, planner={"budget_ms": 15}, **WORLD),
         bench.folder / "bag",

@@ -73,6 +73,7 @@ def test_the_doctor_checks_the_sensors_with_no_node_running(bench):
 
 
 def test_a_wild_wind_and_a_step_of_the_stamps_are_warned_of_and_flown_through(bench):
+    bench.drive_clock()
     bench.start("onboard", bench.scenario(origin=GROUND))
     statuses, states = bench.listen(Status, "status"), bench.listen(State, "state")
     winds = bench.node.create_publisher(TwistWithCovarianceStamped, "wind", 10)

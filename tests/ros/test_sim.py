@@ -7,6 +7,7 @@ from goshawk.msg import Belief, Intent, Setpoint, Status, TrackArray
 
 
 def test_two_aircraft_share_their_plans_and_what_they_see(bench):
+    bench.use_sim_time()
     # Each target is beyond the other aircraft's camera.
     scenario = bench.scenario(
         duration_s=8,
@@ -44,6 +45,7 @@ def test_a_node_that_cannot_tell_its_vehicle_refuses_to_start(bench):
 
 
 def test_a_search_tracks_loses_and_finds_again(bench):
+    bench.use_sim_time()
     scenario = Path(__file__).parent.parent / "scenarios/arcade.yaml"
     statuses, beliefs = bench.listen(Status, "status"), bench.listen(Belief, "belief")
     for name in ("navigator", "tracker", "belief", "planner"):

@@ -7,9 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from autopilot import EXTERNAL, Autopilot
 from goshawk.msg import Status
 from stranger import ORIGIN
+
+from autopilot import EXTERNAL, Autopilot
 
 PROFILE, RANGE = "FASTRTPS_DEFAULT_PROFILES_FILE", "ROS_AUTOMATIC_DISCOVERY_RANGE"
 HERE = Path(__file__).parent

@@ -65,7 +65,8 @@ async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Resu
     let (mut outputs, mut silences) = (Vec::new(), (0.0, Vec::new()));
     while let Some(ros_s) = host.next(PATIENCE).await {
         let now_s = began.elapsed().as_secs_f64();
-        let is_asked = host.parameters.get("activate").unwrap_or(false);
+        let is_asked =
+            host.parameters.flag_unless_busy("activate").unwrap_or(bridge.is_activating());
         if is_asked != bridge.is_activating() {
             bridge.set_activation(is_asked);
         }

@@ -1,6 +1,9 @@
-//! The simulator as a node: `setpoint` in, sensors out, in real time.
+//! The simulator as a node: `setpoint` in, sensors out. It runs in real time, or with
+//! `use_sim_time` as much slower as the nodes need.
 
 mod altitude;
+mod pacing;
+mod progress;
 mod wiring;
 
 use std::time::{Duration, Instant};
@@ -14,6 +17,7 @@ use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
 use crate::missions::Claims;
 use crate::sim::{DurationHistogram, FindingLog, Judge, Punctuality, SimWorld, Summary};
+use progress::NodeProgress;
 use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
@@ -22,6 +26,13 @@ const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
 
+/// The world is moved on in steps of between these.
+const MIN_STEP_S: f64 = 0.004;
+const MAX_SIMULATED_STEP_S: f64 = 0.02;
+/// The speed of simulated time while it waits for a node, over that of real time.
+const CREEP_SHARE: f64 = 0.04;
+
+/// The simulated world and its judge, with each aircraft's topics.
 pub(super) struct SimNode {
     sim_world: SimWorld,
     judge: Judge,
@@ -34,8 +45,10 @@ pub(super) struct SimNode {
     tracks: (Inbox<msg::TrackArray>, Tracks),
     found: (Inbox<msg::Belief>, Option<TrackEstimate>),
     clock: Option<Outbox<msg::Clock>>,
+    /// Of each aircraft whose nodes simulated time waits for.
+    progress: Vec<NodeProgress>,
     created: Instant,
-    /// When the flight started, and the ROS time then.
+    /// When the flight started, and the ROS time then. The first is put later by every wait for the nodes.
     start: Option<(Instant, f64)>,
     judged_s: f64,
     punctuality: Punctuality,
@@ -55,7 +68,14 @@ impl SimNode {
                 format!("{}/", setups[index].platform.name)
             }
         };
+        let waits_for_nodes = host.clock.is_simulated() && !truth.settings.external_aircraft;
+        let period_s = setups[0].planner.period_s();
+        let progress = (0..setups.len())
+            .filter(|_| waits_for_nodes)
+            .map(|index| NodeProgress::new(host, &prefix(index), period_s, &truth.settings))
+            .collect::<Result<_, _>>()?;
         Ok(Self {
+            progress,
             sim_world: SimWorld::new(setups, &truth, seed),
             judge: Judge::new(setups, &truth),
             duration_s: truth.duration_s,
@@ -96,6 +116,25 @@ impl SimNode {
             }),
             ..self.judge.summary()
         }
+    }
+
+    /// The flight's time to move the world on to, if a step is due.
+    fn next_time_s(&mut self) -> Option<f64> {
+        let (began, _) = self.start.as_mut()?;
+        let (last_s, real_s) = (self.sim_world.scene().time_s, began.elapsed().as_secs_f64());
+        // This node hears its own `/clock`, and would otherwise never rest.
+        if real_s - last_s < MIN_STEP_S && real_s < self.duration_s {
+            return None;
+        }
+        let mut time_s = real_s;
+        for nodes in &mut self.progress {
+            time_s = nodes.limit_s(last_s, time_s.min(last_s + MAX_SIMULATED_STEP_S));
+        }
+        // A node that has only just heard the clock needs it to move before it can answer.
+        let time_s = time_s.max(last_s + CREEP_SHARE * (real_s - last_s).min(MAX_SIMULATED_STEP_S));
+        // Time that was lost is not made up for.
+        *began += Duration::from_secs_f64(real_s - time_s);
+        Some(time_s.min(self.duration_s))
     }
 
     /// Nothing is counted before the flight has started, and so has an epoch.
@@ -165,13 +204,8 @@ impl Component for SimNode {
                 if self.clock.is_some() { SIMULATED_EPOCH_S } else { now_s },
             ));
         }
-        let Some((began, epoch_s)) = self.start else { return };
-
-        let time_s = began.elapsed().as_secs_f64().min(self.duration_s);
-        // This node hears its own `/clock`, and would otherwise never rest.
-        if time_s - self.sim_world.scene().time_s < 0.004 && time_s < self.duration_s {
-            return;
-        }
+        let Some((_, epoch_s)) = self.start else { return };
+        let Some(time_s) = self.next_time_s() else { return };
         if let Some(clock) = &self.clock {
             clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
         }
