@@ -1,10 +1,11 @@
-//! A way to stay safe for good. A fixed wing flies onto a circle, just as its autopilot does after
-//! a hand-back. A multicopter flies up to two straight legs, and stops. It may wait between them.
+//! The backup trajectory: a way to stay safe for good. A fixed wing flies onto a circle, just as
+//! its autopilot does after a hand-back. A multicopter flies up to two straight legs, and stops. It
+//! may wait between them.
 
 use arrayvec::ArrayVec;
 
 use super::GuardInput;
-use super::response::Response;
+use super::response::ResponseModel;
 use crate::geometry::{Vec2, left_of, unit, wrap_rad};
 use crate::model::{Airframe, Command, GRAVITY_MPS2, Orbit, VehicleState, course_along, steer};
 
@@ -15,45 +16,45 @@ const TURN_SHARE: f64 = 0.8;
 const GUST_MPS: f64 = 1.0;
 /// An escape starts this far ahead: about where the aircraft is once it has rolled.
 const LEAD_S: f64 = 1.0;
-/// A multicopter takes a sharper turn than this on the spot, since a street has no room for more.
+/// A multicopter takes a sharper turn than this on the spot, since a street is too narrow for more.
 pub(super) const MAX_SWERVE_RAD: f64 = 1.05;
 /// Below this speed a multicopter is turning on the spot.
 pub(super) const PIVOT_MPS: f64 = 1.5;
 /// A leg has been flown once this little of it is left.
 const LEG_TOLERANCE_M: f64 = 1.0;
 
-/// One straight piece of a [`Shape`].
+/// One straight piece of a [`EscapeShape`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Move {
-    /// From the course before it, anticlockwise.
+pub(super) struct LegShape {
+    /// The turn is from the course before the leg, anticlockwise.
     pub turn_rad: f64,
     pub length_m: f64,
 }
 
 /// The form of an escape, relative to the aircraft.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Shape {
-    /// To where the loiter begins, or a multicopter's first leg.
-    pub first: Move,
+pub(super) struct EscapeShape {
+    /// This leads to where the loiter begins, or is a multicopter's first leg.
+    pub first: LegShape,
     /// A multicopter's second leg, round a corner.
-    pub second: Move,
+    pub second: LegShape,
     /// The time until which it hovers before that leg, to let a threat go by.
     pub waits_until_s: Option<f64>,
-    /// Of the loiter: 1 for anticlockwise, -1 for clockwise.
+    /// The loiter's direction: 1 for anticlockwise, -1 for clockwise.
     pub sense: f64,
     /// The loiter's radius over the least that is safe.
     pub widening: f64,
     /// A multicopter turns onto its first leg while it brakes, however sharp the turn. That is
-    /// seconds quicker than a stop and a turn on the spot, but takes more room.
+    /// seconds quicker than a stop and a turn on the spot, but takes more space.
     pub swerves: bool,
 }
 
-impl Shape {
+impl EscapeShape {
     /// A loiter or a stop where the aircraft is.
     pub fn in_place(sense: f64) -> Self {
         Self {
-            first: Move::default(),
-            second: Move::default(),
+            first: LegShape::default(),
+            second: LegShape::default(),
             waits_until_s: None,
             sense,
             widening: 1.0,
@@ -79,6 +80,7 @@ impl Shape {
     }
 }
 
+/// A straight piece of a multicopter's escape, fixed to the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Leg {
     start_m: Vec2,
@@ -94,21 +96,23 @@ impl Leg {
         self.start_m + self.length_m * unit(self.course_rad)
     }
 
-    fn left_m(&self, position_m: Vec2) -> f64 {
+    fn remaining_m(&self, position_m: Vec2) -> f64 {
         self.length_m - (position_m - self.start_m).dot(&unit(self.course_rad))
     }
 
     fn command(&self, airframe: &Airframe, state: &VehicleState, now_s: f64) -> Command {
-        let pace_mps = state.airspeed_mps.max(2.0);
-        let course_at = |at_m| course_along(self.start_m, self.course_rad, at_m, pace_mps);
+        let guidance_speed_mps = state.airspeed_mps.max(2.0);
+        let course_at =
+            |at_m| course_along(self.start_m, self.course_rad, at_m, guidance_speed_mps);
         let error_rad = wrap_rad(course_at(state.position_m) - state.heading_rad).abs();
         if error_rad > MAX_SWERVE_RAD && state.airspeed_mps > PIVOT_MPS && !self.swerves {
             return airframe.brake(state.airspeed_mps);
         }
-        // Half the braking is kept in hand, which leaves room for the autopilot's own stop.
+        // Half the braking is kept in reserve, which leaves space for the autopilot's own stop.
         let braking_mps2 = airframe.max_acceleration_mps2 / 2.0;
-        let left_m = (self.left_m(state.position_m) - 1.5 * state.airspeed_mps).max(0.0);
-        let allowed_mps = (2.0 * braking_mps2 * left_m).sqrt().min(left_m).min(self.speed_mps);
+        let remaining_m = (self.remaining_m(state.position_m) - 1.5 * state.airspeed_mps).max(0.0);
+        let allowed_mps =
+            (2.0 * braking_mps2 * remaining_m).sqrt().min(remaining_m).min(self.speed_mps);
         let facing = error_rad.cos().max(0.0).powi(2);
         let is_waiting = self.waits_until_s.is_some_and(|until_s| now_s < until_s);
         let speed_mps = if is_waiting { 0.0 } else { facing * allowed_mps };
@@ -116,18 +120,24 @@ impl Leg {
     }
 }
 
+/// A shape fixed to the ground, with the feedback law that flies it.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Escape {
-    pub shape: Shape,
-    /// Those that are still to be flown.
+    pub shape: EscapeShape,
+    /// These are still to be flown.
     legs: ArrayVec<Leg, 2>,
-    /// None for a multicopter, which stops.
+    /// This is None for a multicopter, which stops.
     pub loiter: Option<Orbit>,
 }
 
 impl Escape {
-    pub fn new(shape: Shape, airframe: &Airframe, from: &VehicleState, input: &GuardInput) -> Self {
-        let Shape { first: Move { length_m, .. }, swerves, .. } = shape;
+    pub fn new(
+        shape: EscapeShape,
+        airframe: &Airframe,
+        from: &VehicleState,
+        input: &GuardInput,
+    ) -> Self {
+        let EscapeShape { first: LegShape { length_m, .. }, swerves, .. } = shape;
         let (start_m, course_rad) = shape.start(airframe, from, input);
         let speed_mps = match input.traffic.threats.is_empty() {
             true => airframe.cruise_speed_mps(),
@@ -135,7 +145,7 @@ impl Escape {
         };
         let first = Leg { start_m, course_rad, length_m, speed_mps, swerves, waits_until_s: None };
         if airframe.can_hover() {
-            let Move { turn_rad, length_m } = shape.second;
+            let LegShape { turn_rad, length_m } = shape.second;
             let second = Leg {
                 start_m: first.end_m(),
                 course_rad: course_rad + turn_rad,
@@ -171,7 +181,8 @@ impl Escape {
         (from.position_m + lead_m, turn_rad + from.course_rad(drift_mps))
     }
 
-    /// The same for a multicopter that turns at full bank while it brakes.
+    /// Where the first leg starts, and its course, if a multicopter turns at full bank while it
+    /// brakes.
     pub fn start_after_swerve(
         turn_rad: f64,
         airframe: &Airframe,
@@ -182,7 +193,7 @@ impl Escape {
             bank_rad: -turn_rad.signum() * airframe.max_bank_rad,
             acceleration_mps2: -airframe.max_acceleration_mps2,
         };
-        let mut response = Response { vehicle: *from, acceleration_mps2: 0.0 };
+        let mut response = ResponseModel { vehicle: *from, acceleration_mps2: 0.0 };
         let mut turned_rad = 0.0;
         for _ in 0..MAX_STEPS {
             let before_rad = response.vehicle.heading_rad;
@@ -202,7 +213,7 @@ impl Escape {
         ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
     }
 
-    /// False once the wind has outgrown its loiter.
+    /// Whether the loiter is still wide enough for the wind.
     pub fn can_be_held(&self, airframe: &Airframe, input: &GuardInput) -> bool {
         let min_radius_m = Self::min_radius_m(airframe, input);
         self.loiter.is_none_or(|orbit| orbit.radius_m > 0.85 * min_radius_m)
@@ -225,16 +236,17 @@ impl Escape {
         wind_mps: Vec2,
         now_s: f64,
     ) -> Command {
-        if self.legs.first().is_some_and(|leg| leg.left_m(state.position_m) < LEG_TOLERANCE_M) {
+        if self.legs.first().is_some_and(|leg| leg.remaining_m(state.position_m) < LEG_TOLERANCE_M)
+        {
             self.legs.remove(0);
         }
         match (self.legs.first(), self.loiter) {
             (Some(leg), _) => leg.command(airframe, state, now_s),
             (None, Some(orbit)) => {
                 let speed_mps = airframe.loiter_speed_mps(wind_mps);
-                let pace_mps = state.ground_velocity_mps(wind_mps).norm().max(speed_mps);
+                let guidance_speed_mps = state.ground_velocity_mps(wind_mps).norm().max(speed_mps);
                 steer(airframe, state, wind_mps, speed_mps, |at_m| {
-                    orbit.autopilot_course_rad(airframe, at_m, pace_mps)
+                    orbit.autopilot_course_rad(airframe, at_m, guidance_speed_mps)
                 })
             }
             (None, None) => airframe.brake(state.airspeed_mps),
@@ -246,14 +258,16 @@ impl Escape {
     pub fn command_for(
         &mut self,
         airframe: &Airframe,
-        mut response: Response,
+        mut response: ResponseModel,
         wind_mps: Vec2,
         now_s: f64,
         period_s: f64,
     ) -> Command {
         let steps = (period_s / STEP_S).ceil();
         let first = self.command(airframe, &response.vehicle, wind_mps, now_s);
-        let (mut ahead, mut command, mut sum) = (self.clone(), first, first);
+        let mut ahead = self.clone();
+        let mut command = first;
+        let mut sum = first;
         for step in 1..steps as usize {
             response.step(airframe, command, wind_mps, period_s / steps);
             let then_s = now_s + period_s * step as f64 / steps;

@@ -1,18 +1,19 @@
 //! How the guard ranks escapes when none is clear.
 //!
-//! Harms of different grades are never added. Any course that breaks nothing is better than any
+//! Harms of different grades are never added. Any trajectory that breaks nothing is better than any
 //! that breaks something, and among the rest the gravest harm decides.
 
 /// A harm's worst moment counts as if it lasted this long. By time alone, a dash through a wall
 /// would be better than a stop just short of it.
 const WORST_MOMENT_S: f64 = 120.0;
-/// A course may come this much nearer to a limit than it starts, as it does in stopping.
+/// A trajectory may come this much nearer to a limit than it starts, as it does in stopping.
 const RISK_TOLERANCE_M: f64 = 0.2;
 const KINDS: usize = 5;
 /// This many threats each have a worst moment of their own. The rest share one.
-const THREATS_APART: usize = 3;
-const SLOTS: usize = KINDS + THREATS_APART;
+const THREAT_SLOTS: usize = 3;
+const SLOTS: usize = KINDS + THREAT_SLOTS;
 
+/// What an escape can be blocked by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum HazardKind {
     Obstacle,
@@ -23,32 +24,32 @@ pub(crate) enum HazardKind {
     Wind,
 }
 
-/// A hazard, with its place in the list of threats or of aircraft.
+/// A hazard, with its index in the list of threats or of aircraft.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Source {
+pub(super) struct HazardId {
     pub kind: HazardKind,
     pub index: usize,
 }
 
-impl Source {
+impl HazardId {
     /// Where its worst moment is kept. The nearest threats have a place each, or a deep encounter
     /// with one would make any lesser encounter with another free.
     fn slot(self) -> usize {
         match self.kind {
-            HazardKind::Threat if self.index < THREATS_APART => KINDS + self.index,
+            HazardKind::Threat if self.index < THREAT_SLOTS => KINDS + self.index,
             kind => kind as usize,
         }
     }
 }
 
-impl From<HazardKind> for Source {
+impl From<HazardKind> for HazardId {
     fn from(kind: HazardKind) -> Self {
         Self { kind, index: 0 }
     }
 }
 
-/// The gravest first. An obstacle or a fence is certain to be there and traffic is only predicted,
-/// so at each grade the fixed hazard outranks the moving one.
+/// The grades of harm, the gravest first. An obstacle or a fence is certain to be there and traffic
+/// is only predicted, so at each grade the fixed hazard outranks the moving one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Severity {
     ObstacleContact,
@@ -67,7 +68,7 @@ const SEVERITIES: [Severity; 5] = [
     Severity::Buffer,
 ];
 
-/// Compared lexicographically: less is better.
+/// The cost of an escape. Harms are compared lexicographically, and less is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(super) struct Harm {
     is_grave: bool,
@@ -79,12 +80,13 @@ impl Harm {
     pub const NONE: Self = Self { is_grave: false, costs: [0.0; SEVERITIES.len()] };
     pub const UNBOUNDED: Self = Self { is_grave: true, costs: [f64::INFINITY; SEVERITIES.len()] };
 
-    /// Whether contact or a broken limit is expected or could well happen, and not only an eaten buffer.
+    /// Whether contact or a broken limit is expected or could well happen, and not only an
+    /// intrusion into a buffer.
     pub fn is_grave(&self) -> bool {
         self.is_grave
     }
 
-    /// None for no harm at all.
+    /// Gives the gravest grade with any cost, or None for no harm at all.
     pub fn severity(&self) -> Option<Severity> {
         SEVERITIES.into_iter().find(|severity| self.costs[*severity as usize] > 0.0)
     }
@@ -94,13 +96,13 @@ impl Harm {
     }
 }
 
-/// How one place on a course stands to one hazard. A depth is positive on the wrong side.
+/// How one place on a trajectory stands to one hazard. A depth is positive on the wrong side.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Encounter {
-    pub source: Source,
+    pub source: HazardId,
     pub contact_depth_m: f64,
     pub limit_depth_m: f64,
-    /// A course that does harm anyway is also charged for coming this near a limit, so that it
+    /// A trajectory that does harm anyway is also charged for coming this near a limit, so that it
     /// does not risk a second limit to ease the first.
     pub limit_reserve_m: f64,
     /// Errors of position could well break a limit that is kept by less than this.
@@ -116,37 +118,37 @@ impl Encounter {
         self.limit_depth_m + self.limit_error_m
     }
 
-    /// For what would only matter if something else went wrong too.
+    /// Keeps only the buffer's part, for what would matter only if something else went wrong too.
     pub fn as_contingency(self) -> Self {
         Self { contact_depth_m: f64::MIN, limit_depth_m: f64::MIN, ..self }
     }
 }
 
-/// The harm along a course so far.
+/// Accumulates the harm along one rollout.
 #[derive(Clone, Debug)]
-pub(super) struct Tally {
+pub(super) struct HarmTally {
     /// The least distance outside any buffer; negative inside one.
     pub margin_m: f64,
-    /// The greatest share of a buffer that is eaten.
-    pub eaten_share: f64,
+    /// The deepest intrusion into any buffer, as a share of that buffer.
+    pub intrusion_share: f64,
     /// Whether there is contact or a broken limit.
     pub is_violation: bool,
-    /// Whether the course comes within the error of a limit, and nearer than it starts.
+    /// Whether the trajectory comes within the error of a limit, and nearer than it starts.
     risks_a_limit: bool,
-    /// By the kind of hazard: how deep into that error the course starts.
+    /// By the kind of hazard: how deep into that error the trajectory starts.
     start_risk_m: [f64; KINDS],
     costs: [f64; SEVERITIES.len()],
-    /// By [`Source::slot`]: the deepest into contact, into the limit and into the buffer.
+    /// By [`HazardId::slot`]: the deepest into contact, into the limit and into the buffer.
     deepest: [[f64; 3]; SLOTS],
     /// By severity: the hazard that last made it worse.
-    sources: [Option<Source>; SEVERITIES.len()],
+    sources: [Option<HazardId>; SEVERITIES.len()],
 }
 
-impl Tally {
+impl HarmTally {
     pub fn new(margin_m: f64) -> Self {
         Self {
             margin_m,
-            eaten_share: 0.0,
+            intrusion_share: 0.0,
             is_violation: false,
             risks_a_limit: false,
             start_risk_m: [0.0; KINDS],
@@ -168,7 +170,7 @@ impl Tally {
 
     pub fn add(&mut self, encounter: &Encounter, for_s: f64) {
         self.margin_m = self.margin_m.min(encounter.margin_m);
-        self.eaten_share = self.eaten_share.max(-encounter.margin_m / encounter.buffer_m);
+        self.intrusion_share = self.intrusion_share.max(-encounter.margin_m / encounter.buffer_m);
         self.is_violation |= encounter.contact_depth_m > 0.0 || encounter.limit_depth_m > 0.0;
         self.risks_a_limit |=
             encounter.risk_m() > self.start_risk_m[encounter.source.kind as usize];
@@ -196,13 +198,13 @@ impl Tally {
     }
 
     /// The hazard that does the gravest harm.
-    pub fn source(&self) -> Option<Source> {
+    pub fn source(&self) -> Option<HazardId> {
         self.sources[self.harm().severity()? as usize]
     }
 }
 
-/// Into contact and into the limit in metres, and into the buffer as a share of it. A metre of a
-/// wall's narrow buffer is so worth several of a threat's wide one.
+/// Gives the depths into contact and into the limit in metres, and into the buffer as a share of
+/// it. A metre of a wall's narrow buffer is so worth several of a threat's wide one.
 fn depths(encounter: &Encounter) -> [(Severity, f64); 3] {
     let (contact, limit) = match encounter.source.kind {
         HazardKind::Threat | HazardKind::Aircraft => {
@@ -221,7 +223,8 @@ fn depths(encounter: &Encounter) -> [(Severity, f64); 3] {
 mod tests {
     use super::*;
 
-    /// Of staying `for_s` this far from a hazard whose limit is at 10 m, with a buffer of 8 m.
+    /// The harm of staying `for_s` this far from a hazard whose limit is at 10 m, with a buffer of
+    /// 8 m.
     fn harm(kind: HazardKind, distance_m: f64, for_s: f64) -> Harm {
         let encounter = Encounter {
             source: kind.into(),
@@ -232,7 +235,7 @@ mod tests {
             margin_m: distance_m - 18.0,
             buffer_m: 8.0,
         };
-        let mut tally = Tally::new(100.0);
+        let mut tally = HarmTally::new(100.0);
         tally.add(&encounter, for_s);
         tally.harm()
     }
@@ -240,10 +243,10 @@ mod tests {
     #[test]
     fn a_deep_encounter_with_one_threat_does_not_make_a_lesser_one_with_another_free() {
         let harm = |margins_m: [f64; 2]| {
-            let mut tally = Tally::new(100.0);
+            let mut tally = HarmTally::new(100.0);
             for (index, margin_m) in margins_m.into_iter().enumerate() {
                 let encounter = Encounter {
-                    source: Source { kind: HazardKind::Threat, index },
+                    source: HazardId { kind: HazardKind::Threat, index },
                     contact_depth_m: f64::MIN,
                     limit_depth_m: f64::MIN,
                     limit_reserve_m: 0.0,

@@ -26,8 +26,8 @@ pub(crate) struct GuardInput {
     pub traffic: Traffic,
 }
 
-/// How much doubt the aircraft flies with. The mission chooses it, and the executive tightens it
-/// when it has cause. The limits themselves are the same under every policy.
+/// How much uncertainty the aircraft flies with. The mission chooses it, and the executive tightens
+/// it when it has cause. The limits themselves are the same under every policy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SafetyPolicy {
     pub buffer: BufferRule,

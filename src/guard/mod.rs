@@ -1,46 +1,49 @@
-//! The last check on every setpoint: a safety filter that knows nothing of planners, and trusts none.
+//! The last check on every setpoint: a safety filter that knows nothing of planners, and trusts
+//! none.
 //!
-//! A command passes only if, after it has been flown for as long as it is valid, an escape remains:
-//! a way onto a loiter (for a multicopter, to a stop) that is clear of every hazard. Otherwise the
-//! guard flies the escape that it found for the last command. Either way one is always in hand, and
-//! if that ceases to be clear the guard changes to the one that does the least harm.
+//! The method is that of a backup controller, whose backup trajectory is here called an escape: a
+//! way onto a loiter (for a multicopter, to a stop) that is clear of every hazard. A command passes
+//! only if an escape remains after it has been flown for as long as it is valid. Otherwise the
+//! guard flies the escape that it found for the last command. Either way it always has a current
+//! escape, and if that ceases to be clear the guard changes to the one that does the least harm.
 
 mod candidates;
-mod contact;
 mod escape;
 mod harm;
 mod input;
 mod least_harm;
+mod link_watchdog;
 mod response;
 mod right_of_way;
+mod rollout;
 mod soft_start;
 mod surroundings;
 #[cfg(test)]
 mod tests;
-mod trial;
 
 use std::sync::Arc;
 
 use crate::geometry::{TimedPath, Vec2};
 use crate::model::{Airframe, Command, Orbit};
 use crate::world::Airspace;
-use contact::Contact;
-use escape::{Escape, Shape};
+use escape::{Escape, EscapeShape};
 pub(crate) use harm::HazardKind;
-use harm::{Harm, Severity, Source};
+use harm::{Harm, HazardId, Severity};
 pub(crate) use input::{BufferRule, FOLLOWING_ERROR_M, GuardInput, SafetyPolicy};
-use response::Response;
+use link_watchdog::LinkWatchdog;
+use response::ResponseModel;
 use right_of_way::RightOfWay;
+use rollout::{Blocked, Rollout, RolloutResult};
 use surroundings::Surroundings;
-use trial::{Blocked, Outcome, Trial};
 
 /// An escape is flown for at least this long, or guard and planner would take turns every tick.
 const MIN_ESCAPE_S: f64 = 1.0;
-/// While the escape in hand will do, all the others are tried no more often than this.
+/// While the current escape is good enough, the others are searched no more often than this.
 const SEARCH_INTERVAL_S: f64 = 0.5;
-/// A buffer is there to be eaten into by gusts and noise, so this share of it is no reason to change.
+/// A buffer is there to absorb gusts and noise, so using this share of it is no reason to change.
 const TOLERATED_SHARE: f64 = 0.25;
 
+/// What the guard did with the command that was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     Passed,
@@ -54,21 +57,22 @@ pub(crate) enum Action {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Hazard {
     pub kind: HazardKind,
-    /// Of a threat or an aircraft; otherwise empty.
+    /// The name of the threat or aircraft. It is empty for other kinds.
     pub name: String,
 }
 
+/// The guard's decision on one tick: the command to fly, and the escape that backs it.
 #[derive(Clone, Debug)]
 pub(crate) struct Ruling {
     pub action: Action,
-    /// Only with `Escaped`, and not for a command that is not a number.
+    /// This is set only with `Escaped`, and not for a command that is not a number.
     pub hazard: Option<Hazard>,
     pub command: Command,
-    /// What the escape in hand has to spare. If negative, none is clear and this is the least bad.
+    /// The current escape's margin outside every buffer. If it is negative, no escape is clear.
     pub margin_m: f64,
     /// What that escape does the gravest harm to, if it is not clear.
     pub not_clear_of: Option<Hazard>,
-    /// Whether it is expected to touch that or to break its limit, and not only to eat its buffer.
+    /// Whether the escape is expected to touch that or break its limit, and not only its buffer.
     pub is_violation: bool,
     pub escape_path: TimedPath,
     pub hold: Orbit,
@@ -116,15 +120,15 @@ pub(crate) trait SafetyFilter: Send {
     -> Ruling;
 }
 
-/// The safety filter of one aircraft, with the escape that it has in hand.
+/// The safety filter of one aircraft, with its current escape.
 pub(crate) struct Guard {
     airframe: Airframe,
     airspace: Arc<Airspace>,
     period_s: f64,
-    /// What the commands so far have built up.
+    /// The lagged acceleration that the commands so far have built up.
     acceleration_mps2: f64,
     escape: Option<Escape>,
-    contact: Contact,
+    link_watchdog: LinkWatchdog,
     right_of_way: RightOfWay,
     last_action: Action,
     was_idle: bool,
@@ -133,7 +137,7 @@ pub(crate) struct Guard {
     refused_at_s: f64,
     /// When every escape was last tried after a command.
     searched_to_pass_s: f64,
-    /// When they were last tried in place of the one in hand, and how bad the best was.
+    /// When they were last tried in place of the current one, and how bad the best was.
     searched_to_change: (f64, Option<Severity>),
     searches: u32,
 }
@@ -148,10 +152,10 @@ impl SafetyFilter for Guard {
     ) -> bool {
         let is_lower = wanted.altitude_m < present.altitude_m;
         let may_descend = is_lower && {
-            let around =
+            let surroundings =
                 Surroundings::new(&self.airframe, wanted, input, policy.buffer.buffer_m(input));
-            let trial = self.trial(&around);
-            self.first_clear(&around, &trial, self.likely_shapes(&trial)).is_ok()
+            let rollout = self.rollout(&surroundings);
+            self.first_clear(&surroundings, &rollout, self.likely_shapes(&rollout)).is_ok()
         };
         self.airspace = if may_descend { wanted } else { present }.clone();
         may_descend || !is_lower
@@ -165,19 +169,22 @@ impl SafetyFilter for Guard {
     ) -> Ruling {
         let commanded_mps2 = input.command.acceleration_mps2;
         self.acceleration_mps2 =
-            Response::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
-        self.contact.update(input, &mut self.escape);
+            ResponseModel::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
+        self.link_watchdog.update(input, &mut self.escape);
         let shape = self.shape();
 
-        let (airframe, airspace) = (self.airframe, self.airspace.clone());
+        let airframe = self.airframe;
+        let airspace = self.airspace.clone();
         let view = self.right_of_way.view(input);
-        let around = Surroundings::new(&airframe, &airspace, &view, policy.buffer.buffer_m(input));
+        let surroundings =
+            Surroundings::new(&airframe, &airspace, &view, policy.buffer.buffer_m(input));
         let mut ruling = match wanted {
-            Some(command) => self.pass_or_escape(&around, command),
-            None => self.loiter(&around),
+            Some(command) => self.pass_or_escape(&surroundings, command),
+            None => self.loiter(&surroundings),
         };
         self.right_of_way.update(input, self.shape() != shape);
-        (self.last_action, self.was_idle) = (ruling.action, wanted.is_none());
+        self.last_action = ruling.action;
+        self.was_idle = wanted.is_none();
         if policy.has_unproven_heading {
             ruling.command = soft_start::limit(input, &ruling);
         }
@@ -193,7 +200,7 @@ impl Guard {
             period_s,
             acceleration_mps2: 0.0,
             escape: None,
-            contact: Contact::new(period_s),
+            link_watchdog: LinkWatchdog::new(period_s),
             right_of_way: RightOfWay::new(name, period_s),
             last_action: Action::Passed,
             was_idle: false,
@@ -205,87 +212,89 @@ impl Guard {
         }
     }
 
-    fn shape(&self) -> Option<Shape> {
+    fn shape(&self) -> Option<EscapeShape> {
         self.escape.as_ref().map(|escape| escape.shape)
     }
 
-    fn trial<'a>(&self, around: &'a Surroundings<'a>) -> Trial<'a> {
-        Trial::new(around, self.acceleration_mps2, Command::held_s(self.period_s))
+    fn rollout<'a>(&self, surroundings: &'a Surroundings<'a>) -> Rollout<'a> {
+        Rollout::new(surroundings, self.acceleration_mps2, Command::held_s(self.period_s))
     }
 
-    fn pass_or_escape(&mut self, around: &Surroundings, wanted: Command) -> Ruling {
-        let (now_s, speed_mps) = (around.input.time_s, around.input.vehicle.airspeed_mps);
+    fn pass_or_escape(&mut self, surroundings: &Surroundings, wanted: Command) -> Ruling {
+        let now_s = surroundings.input.time_s;
+        let speed_mps = surroundings.input.vehicle.airspeed_mps;
         if !wanted.is_finite() {
             self.hazard = None;
         } else if !is_within(MIN_ESCAPE_S, self.refused_at_s, now_s) {
             let command = self.airframe.limit(wanted, speed_mps);
-            match self.escape_after(around, command) {
-                Ok((escape, outcome)) => {
-                    (self.escape, self.hazard) = (Some(escape), None);
-                    return self.ruling(around, Action::Passed, command, outcome);
+            match self.escape_after(surroundings, command) {
+                Ok((escape, result)) => {
+                    self.escape = Some(escape);
+                    self.hazard = None;
+                    return self.ruling(surroundings, Action::Passed, command, result);
                 }
-                Err(blocked) => self.hazard = Some(hazard(around, blocked)),
+                Err(blocked) => self.hazard = Some(hazard(surroundings, blocked)),
             }
         }
         if self.last_action != Action::Escaped {
             self.refused_at_s = now_s;
         }
-        let (escape, outcome) = self.least_harmful(around, false);
-        self.fly(around, Action::Escaped, escape, outcome)
+        let (escape, result) = self.least_harmful(surroundings, false);
+        self.fly(surroundings, Action::Escaped, escape, result)
     }
 
     /// With nothing to do the aircraft circles or stops where it is, unless a hazard moves it on.
-    fn loiter(&mut self, around: &Surroundings) -> Ruling {
-        let GuardInput { vehicle, wind_mps, .. } = around.input;
+    fn loiter(&mut self, surroundings: &Surroundings) -> Ruling {
+        let GuardInput { vehicle, wind_mps, .. } = surroundings.input;
         let drift_mps = self.airframe.drift_mps(*wind_mps);
         let is_over =
             self.escape.as_ref().is_none_or(|escape| escape.has_settled(vehicle, drift_mps));
         if is_over || !self.was_idle {
             self.hazard = None;
         }
-        let (escape, outcome) = self.least_harmful(around, true);
+        let (escape, result) = self.least_harmful(surroundings, true);
         let action = if self.hazard.is_some() { Action::Escaped } else { Action::Loitered };
-        self.fly(around, action, escape, outcome)
+        self.fly(surroundings, action, escape, result)
     }
 
     fn fly(
         &mut self,
-        around: &Surroundings,
+        surroundings: &Surroundings,
         action: Action,
         mut escape: Escape,
-        outcome: Outcome,
+        result: RolloutResult,
     ) -> Ruling {
-        let GuardInput { time_s, vehicle, wind_mps, .. } = *around.input;
-        let response = Response { vehicle, acceleration_mps2: self.acceleration_mps2 };
+        let GuardInput { time_s, vehicle, wind_mps, .. } = *surroundings.input;
+        let response = ResponseModel { vehicle, acceleration_mps2: self.acceleration_mps2 };
         let command = escape.command_for(&self.airframe, response, wind_mps, time_s, self.period_s);
         self.escape = Some(escape);
-        self.ruling(around, action, command, outcome)
+        self.ruling(surroundings, action, command, result)
     }
 
     fn ruling(
         &self,
-        around: &Surroundings,
+        surroundings: &Surroundings,
         action: Action,
         command: Command,
-        Outcome { tally, path, hold }: Outcome,
+        RolloutResult { tally, path, hold }: RolloutResult,
     ) -> Ruling {
         Ruling {
             action,
             hazard: self.hazard.clone(),
             command,
             margin_m: tally.margin_m,
-            not_clear_of: tally.source().map(|source| hazard(around, source)),
+            not_clear_of: tally.source().map(|source| hazard(surroundings, source)),
             is_violation: tally.is_violation,
             escape_path: path,
             hold,
         }
     }
 
-    /// Those that nearly always serve: in place, and the shape that served last.
-    fn likely_shapes(&self, trial: &Trial) -> Vec<Shape> {
+    /// Gives the shapes that nearly always serve: in place, and the shape that served last.
+    fn likely_shapes(&self, rollout: &Rollout) -> Vec<EscapeShape> {
         let mut shapes: Vec<_> =
-            candidates::in_place(trial.vehicle(), self.airframe.can_hover()).collect();
-        if let Some(last) = self.shape().map(|shape| Shape { widening: 1.0, ..shape }) {
+            candidates::in_place(rollout.vehicle(), self.airframe.can_hover()).collect();
+        if let Some(last) = self.shape().map(|shape| EscapeShape { widening: 1.0, ..shape }) {
             // Other aircraft plan round the loiter, so it does not change sides without need.
             shapes.retain(|shape| *shape != last);
             shapes.insert(if last.is_in_place() { 0 } else { shapes.len() }, last);
@@ -293,76 +302,81 @@ impl Guard {
         shapes
     }
 
-    fn other_shapes(&mut self, around: &Surroundings, trial: &Trial) -> Vec<Shape> {
+    fn other_shapes(&mut self, surroundings: &Surroundings, rollout: &Rollout) -> Vec<EscapeShape> {
         self.searches = self.searches.wrapping_add(1);
-        candidates::elsewhere(around, trial.vehicle(), self.searches)
+        candidates::relocating(surroundings, rollout.vehicle(), self.searches)
     }
 
-    /// Failing that, what is in the way of the first.
+    /// Gives the first escape that is clear, or else the hazard that blocks the first one tried.
     fn first_clear(
         &self,
-        around: &Surroundings,
-        trial: &Trial,
-        shapes: impl IntoIterator<Item = Shape>,
-    ) -> Result<(Escape, Outcome), Blocked> {
+        surroundings: &Surroundings,
+        rollout: &Rollout,
+        shapes: impl IntoIterator<Item = EscapeShape>,
+    ) -> Result<(Escape, RolloutResult), Blocked> {
         let mut first_blocked = None;
         for shape in shapes {
-            let escape = Escape::new(shape, &self.airframe, trial.vehicle(), around.input);
-            let outcome = trial.run(&escape, Harm::NONE);
-            match outcome.and_then(|it| trial.check_from_next_tick(&escape).map(|()| it)) {
-                Ok(outcome) => return Ok((escape, outcome)),
+            let escape = Escape::new(shape, &self.airframe, rollout.vehicle(), surroundings.input);
+            let result = rollout.run(&escape, Harm::NONE);
+            match result.and_then(|it| rollout.check_from_next_tick(&escape).map(|()| it)) {
+                Ok(result) => return Ok((escape, result)),
                 Err(blocked) => first_blocked = first_blocked.or(Some(blocked)),
             }
         }
         Err(first_blocked.unwrap_or(HazardKind::Obstacle.into()))
     }
 
-    fn in_hand(
+    /// Rolls out the current escape. It is None if that cannot be held, or its harm passes `bound`.
+    fn check_current_escape(
         &self,
-        around: &Surroundings,
-        trial: &Trial,
+        surroundings: &Surroundings,
+        rollout: &Rollout,
         bound: Harm,
-    ) -> Option<(Escape, Outcome)> {
+    ) -> Option<(Escape, RolloutResult)> {
         let escape = self.escape.clone()?;
-        escape.can_be_held(&self.airframe, around.input).then_some(())?;
-        let outcome = trial.run(&escape, bound).ok()?;
-        trial.check_from_next_tick(&escape).ok()?;
-        Some((escape, outcome))
+        if !escape.can_be_held(&self.airframe, surroundings.input) {
+            return None;
+        }
+        let result = rollout.run(&escape, bound).ok()?;
+        rollout.check_from_next_tick(&escape).ok()?;
+        Some((escape, result))
     }
 
-    /// A clear escape that begins when a command expires.
+    /// Finds a clear escape that begins when a command expires.
     fn escape_after(
         &mut self,
-        around: &Surroundings,
+        surroundings: &Surroundings,
         command: Command,
-    ) -> Result<(Escape, Outcome), Blocked> {
-        let (trial, now_s) =
-            (self.trial(around).after(command, self.period_s)?, around.input.time_s);
-        if self.contact.is_in_doubt() {
+    ) -> Result<(Escape, RolloutResult), Blocked> {
+        let rollout = self.rollout(surroundings).after(command, self.period_s)?;
+        let now_s = surroundings.input.time_s;
+        if self.link_watchdog.is_link_suspect() {
             let out_of_touch = HazardKind::Aircraft.into();
-            return self.in_hand(around, &trial, Harm::NONE).ok_or(out_of_touch);
+            return self
+                .check_current_escape(surroundings, &rollout, Harm::NONE)
+                .ok_or(out_of_touch);
         }
-        let blocked = match self.first_clear(around, &trial, self.likely_shapes(&trial)) {
+        let blocked = match self.first_clear(surroundings, &rollout, self.likely_shapes(&rollout)) {
             Ok(clear) => return Ok(clear),
             Err(blocked) => blocked,
         };
-        // The escape in hand may still be good where no new one is, as in a tight corner.
-        let in_hand = self.in_hand(around, &trial, Harm::NONE);
-        let can_wait = in_hand.is_some() || self.last_action == Action::Escaped;
+        // The current escape may still be good where no new one is, as in a tight corner.
+        let current = self.check_current_escape(surroundings, &rollout, Harm::NONE);
+        let can_wait = current.is_some() || self.last_action == Action::Escaped;
         if can_wait && is_within(SEARCH_INTERVAL_S, self.searched_to_pass_s, now_s) {
-            return in_hand.ok_or(blocked);
+            return current.ok_or(blocked);
         }
         self.searched_to_pass_s = now_s;
-        let shapes = self.other_shapes(around, &trial);
-        self.first_clear(around, &trial, shapes).ok().or(in_hand).ok_or(blocked)
+        let shapes = self.other_shapes(surroundings, &rollout);
+        self.first_clear(surroundings, &rollout, shapes).ok().or(current).ok_or(blocked)
     }
 }
 
-fn hazard(around: &Surroundings, source: Source) -> Hazard {
-    Hazard { kind: source.kind, name: around.name_of(source) }
+fn hazard(surroundings: &Surroundings, source: HazardId) -> Hazard {
+    Hazard { kind: source.kind, name: surroundings.name_of(source) }
 }
 
-/// False too if the clock has gone back.
+/// Whether less than `span_s` has passed. It is false too if the clock has gone back.
 fn is_within(span_s: f64, since_s: f64, now_s: f64) -> bool {
     (0.0..span_s - 1e-6).contains(&(now_s - since_s))
 }

@@ -9,13 +9,13 @@ const MAX_BANK_ERROR_RAD: f64 = 0.6;
 /// The planners' model, with a limit on the roll rate and a lag in the acceleration. The first
 /// widens a reversal, and the second adds a third to a stop from speed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Response {
+pub(super) struct ResponseModel {
     pub vehicle: VehicleState,
-    /// What the commands so far have built up.
+    /// The lagged acceleration that the commands so far have built up.
     pub acceleration_mps2: f64,
 }
 
-impl Response {
+impl ResponseModel {
     /// The acceleration after a command has been held for a time.
     pub fn lagged_mps2(from_mps2: f64, commanded_mps2: f64, span_s: f64) -> f64 {
         commanded_mps2

@@ -1,50 +1,54 @@
 //! Keeps two aircraft from swapping escapes on every tick, each in answer to the other's last, like
-//! two people in a doorway. Having changed its escape, the earlier name stands by the news that it
-//! changed on, until the later has had time to hear and to answer.
+//! two people in a doorway. Having changed its escape, the earlier name keeps ruling on the intents
+//! that it changed on, until the later has had time to hear and to answer.
 
 use std::borrow::Cow;
 
 use super::GuardInput;
 use crate::estimate::Intent;
 
-/// No longer than the news may be late anyway.
+/// The wait is no longer than an intent may be late anyway.
 const ANSWER_WITHIN_S: f64 = 0.2;
 
+/// Breaks the symmetry between two aircraft by the order of their names.
 pub(super) struct RightOfWay {
     name: String,
     ticks_to_answer: u32,
     ticks_left: u32,
     /// What the aircraft that must give way had said, when the escape was changed.
-    news: Vec<Intent>,
+    frozen_intents: Vec<Intent>,
 }
 
 impl RightOfWay {
     pub fn new(name: &str, period_s: f64) -> Self {
         let ticks_to_answer = ((ANSWER_WITHIN_S / period_s).round() as u32).max(1);
-        Self { name: name.into(), ticks_to_answer, ticks_left: 0, news: Vec::new() }
+        Self { name: name.into(), ticks_to_answer, ticks_left: 0, frozen_intents: Vec::new() }
     }
 
-    /// The situation to rule on.
+    /// Gives the input to rule on, with the frozen intents in place of the newest.
     pub fn view<'a>(&self, input: &'a GuardInput) -> Cow<'a, GuardInput> {
         let mut view = Cow::Borrowed(input);
         for (index, peer) in input.traffic.level_peers.iter().enumerate() {
-            if let Some(earlier) = self.news.iter().find(|it| it.vehicle == peer.vehicle) {
+            if let Some(earlier) = self.frozen_intents.iter().find(|it| it.vehicle == peer.vehicle)
+            {
                 view.to_mut().traffic.level_peers[index].clone_from(earlier);
             }
         }
         view
     }
 
-    /// Call after every ruling. A wait is never prolonged, so no news is put off for more than one.
+    /// Call after every ruling. A wait is never prolonged, so no intent is put off for more than
+    /// one.
     pub fn update(&mut self, input: &GuardInput, has_changed_escape: bool) {
         if self.ticks_left > 0 {
             self.ticks_left -= 1;
         } else if has_changed_escape {
             let later = input.traffic.level_peers.iter().filter(|peer| peer.vehicle > self.name);
-            (self.news, self.ticks_left) = (later.cloned().collect(), self.ticks_to_answer);
+            self.frozen_intents = later.cloned().collect();
+            self.ticks_left = self.ticks_to_answer;
         }
         if self.ticks_left == 0 {
-            self.news.clear();
+            self.frozen_intents.clear();
         }
     }
 }
@@ -55,8 +59,8 @@ mod tests {
     use crate::estimate::Traffic;
     use crate::geometry::TimedPath;
 
-    /// The age in ticks of the news that `name` rules on, if it changes its escape on every tick.
-    fn ages_of_news(name: &str) -> Vec<u32> {
+    /// The age in ticks of the intent that `name` rules on, if it changes its escape on every tick.
+    fn intent_ages(name: &str) -> Vec<u32> {
         let mut right_of_way = RightOfWay::new(name, 0.1);
         let age_at = |tick: u32| {
             let escape = TimedPath { start_s: tick.into(), ..TimedPath::default() };
@@ -74,7 +78,7 @@ mod tests {
 
     #[test]
     fn only_the_earlier_name_waits_for_an_answer_and_never_for_long() {
-        assert_eq!(ages_of_news("uav1"), [0, 1, 2, 0, 1, 2, 0]);
-        assert_eq!(ages_of_news("uav3"), [0; 7]);
+        assert_eq!(intent_ages("uav1"), [0, 1, 2, 0, 1, 2, 0]);
+        assert_eq!(intent_ages("uav3"), [0; 7]);
     }
 }

@@ -1,6 +1,6 @@
 //! The hazards of one tick, and how a place at a time stands to each.
 
-use super::harm::{Encounter, HazardKind, Source};
+use super::harm::{Encounter, HazardId, HazardKind};
 use super::{BufferRule, GuardInput};
 use crate::estimate::{Intent, TrackEstimate};
 use crate::geometry::{Extremes, Segment, Vec2, angle_of};
@@ -11,7 +11,7 @@ use crate::world::Airspace;
 const TRAFFIC_CONTACT_M: f64 = 10.0;
 /// The share of a fixed hazard's buffer that is not given up to ease another harm.
 const RESERVED_SHARE: f64 = 0.7;
-/// No course comes within this many standard deviations of the position's error from a fixed
+/// No escape comes within this many standard deviations of the position's error from a fixed
 /// hazard's limit for the sake of a threat.
 const BOUNDARY_SIGMAS: f64 = 3.0;
 /// The aircraft's own errors could well break a threat's separation that is kept by less than this.
@@ -24,11 +24,12 @@ const MAX_THREAT_BUFFER_M: f64 = 50.0;
 /// standard deviation. That keeps the aircraft out of a street that it could not leave in time.
 const MAX_PREDICTION_SIGMA_M: f64 = 25.0;
 const MAX_PREDICTION_S: f64 = 90.0;
-/// Bounds the work of a tick. Those that will come nearest are kept.
+/// This bounds the work of a step. The threats that will come nearest are kept.
 const MAX_THREATS: usize = 32;
-/// How fast another aircraft's escape may move while no news of it comes.
-const STALE_NEWS_MPS: f64 = 15.0;
+/// How fast another aircraft's escape may move while no intent comes from it.
+const STALE_INTENT_MPS: f64 = 15.0;
 
+/// A threat's constant-velocity prediction.
 struct Threat {
     id: u32,
     position_m: Vec2,
@@ -88,11 +89,11 @@ impl<'a> Peer<'a> {
             intent,
             approach: legs.filter(|leg| outside_m(leg.from).max(outside_m(leg.to)) > 1.0).collect(),
             reach_m: intent.escape.points_m.iter().map(|at_m| outside_m(*at_m)).fold(0.0, f64::max),
-            buffer_m: 2.0 * own_buffer_m + STALE_NEWS_MPS * (age_s - 0.3).clamp(0.0, 2.0),
+            buffer_m: 2.0 * own_buffer_m + STALE_INTENT_MPS * (age_s - 0.3).clamp(0.0, 2.0),
         }
     }
 
-    /// To its escape. Beyond `enough_m` it may be too small.
+    /// The distance to its escape. Beyond `enough_m` it may be an underestimate.
     fn distance_m(&self, position_m: Vec2, enough_m: f64) -> f64 {
         let to_hold_m = self.intent.hold.distance_m(position_m);
         if to_hold_m - self.reach_m > enough_m {
@@ -103,6 +104,7 @@ impl<'a> Peer<'a> {
     }
 }
 
+/// The obstacles, fence, threats and other aircraft that one ruling checks escapes against.
 pub(super) struct Surroundings<'a> {
     pub airframe: &'a Airframe,
     pub airspace: &'a Airspace,
@@ -173,7 +175,7 @@ impl<'a> Surroundings<'a> {
     }
 
     /// Which threat or aircraft a hazard is; empty for the other kinds.
-    pub fn name_of(&self, source: Source) -> String {
+    pub fn name_of(&self, source: HazardId) -> String {
         let name = match source.kind {
             HazardKind::Threat => {
                 self.threats.get(source.index).map(|it| format!("threat {}", it.id))
@@ -186,7 +188,8 @@ impl<'a> Surroundings<'a> {
         name.unwrap_or_default()
     }
 
-    /// With obstacles and the fence. `slip_m` is how far the aircraft may have slipped from its path.
+    /// Gives the encounters with obstacles and the fence. `slip_m` is how far the aircraft may have
+    /// slipped from its path.
     pub fn at_boundaries(&self, position_m: Vec2, slip_m: f64) -> [Encounter; 2] {
         let buffer_m = self.buffer_m + slip_m;
         // A transit's buffer is little more than this, so it has next to none to give up for a threat.
@@ -216,7 +219,7 @@ impl<'a> Surroundings<'a> {
         ]
     }
 
-    /// With the escapes that other aircraft have announced.
+    /// Gives the encounters with the escapes that other aircraft have announced.
     pub fn at_escapes(&self, position_m: Vec2) -> impl Iterator<Item = Encounter> {
         self.peers.iter().enumerate().map(move |(index, peer)| {
             let enough_m =
@@ -225,7 +228,7 @@ impl<'a> Surroundings<'a> {
         })
     }
 
-    /// With the threats and the other aircraft, where each will be then.
+    /// Gives the encounters with the threats and the other aircraft, where each will be then.
     pub fn at_traffic(&self, position_m: Vec2, ahead_s: f64) -> impl Iterator<Item = Encounter> {
         let threats =
             self.threats.iter().enumerate().filter(move |(_, it)| ahead_s <= it.horizon_s);
@@ -244,7 +247,7 @@ impl<'a> Surroundings<'a> {
         threats.chain(peers)
     }
 
-    /// Of staying on a loiter, or at a stop, from a time on.
+    /// Gives the encounters of staying on a loiter, or at a stop, from a time on.
     pub fn at_hold(&self, hold: Orbit, from_s: f64) -> impl Iterator<Item = Encounter> {
         let threats = self.threats.iter().enumerate().filter(move |(_, it)| from_s <= it.horizon_s);
         let threats = threats.map(move |(index, threat)| {
@@ -268,18 +271,18 @@ impl<'a> Surroundings<'a> {
 
     /// The threat that would come too near a multicopter that was left hovering at a place, before
     /// a planner could be restarted and get it clear.
-    pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<Source> {
+    pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<HazardId> {
         let index = self.threats.iter().position(|threat| {
             let until_s = super::hover_horizon_s(self.airframe, self.airspace);
             let (ahead_s, distance_m) = threat.closest_approach(place_m, from_s, until_s);
             distance_m + threat.sigma_m(ahead_s) < self.airspace.safety.threat_separation_m
         });
-        Some(Source { kind: HazardKind::Threat, index: index? })
+        Some(HazardId { kind: HazardKind::Threat, index: index? })
     }
 
     fn with_threat(&self, index: usize, distance_m: f64, ahead_s: f64) -> Encounter {
-        let (threat, separation_m) =
-            (&self.threats[index], self.airspace.safety.threat_separation_m);
+        let threat = &self.threats[index];
+        let separation_m = self.airspace.safety.threat_separation_m;
         // Further ahead than it takes to get clear, there is still time to answer a surprise.
         let exposed_s = ahead_s.min(self.evasion_s);
         let manoeuvre_m = (MANOEUVRE_MPS * exposed_s).min(MAX_MANOEUVRE_M);
@@ -288,10 +291,11 @@ impl<'a> Surroundings<'a> {
         let buffer_m = uncertainty_m + self.buffer_m;
         // The noise of a track must not be reported as a broken limit.
         let surely_within_m = distance_m + threat.sigma_m(ahead_s);
-        // Yet a course that would only just keep the limit gives way to one that keeps it with room.
+        // Yet an escape that would only just keep the limit gives way to one that keeps it by a
+        // margin.
         let limit_error_m = threat.sigma_m(ahead_s) + GRAZING_M;
         let encounter = Encounter {
-            source: Source { kind: HazardKind::Threat, index },
+            source: HazardId { kind: HazardKind::Threat, index },
             contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - surely_within_m,
             limit_depth_m: separation_m - surely_within_m,
             limit_reserve_m: limit_error_m,
@@ -307,10 +311,10 @@ impl<'a> Surroundings<'a> {
     }
 
     fn with_peer(&self, index: usize, distance_m: f64) -> Encounter {
-        let (buffer_m, separation_m) =
-            (self.peers[index].buffer_m, self.airspace.safety.separation_m);
+        let buffer_m = self.peers[index].buffer_m;
+        let separation_m = self.airspace.safety.separation_m;
         Encounter {
-            source: Source { kind: HazardKind::Aircraft, index },
+            source: HazardId { kind: HazardKind::Aircraft, index },
             contact_depth_m: TRAFFIC_CONTACT_M.min(separation_m) - distance_m,
             limit_depth_m: separation_m - distance_m,
             limit_reserve_m: 0.0,

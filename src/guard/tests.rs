@@ -33,7 +33,8 @@ fn fly_under(
     let mut guard = Guard::new("uav1", airframe, airspace.clone(), PERIOD_S);
     let real = Airframe { roll_time_constant_s: 1.2 * airframe.roll_time_constant_s, ..airframe };
     let tick = |tick| {
-        let (before, ruling) = (input.clone(), guard.rule(&input, policy, wanted(tick)));
+        let before = input.clone();
+        let ruling = guard.rule(&input, policy, wanted(tick));
         input.vehicle = real.step(&input.vehicle, ruling.command, input.wind_mps, PERIOD_S);
         input.time_s += PERIOD_S;
         (before, ruling, airspace.clearance_m(input.vehicle.position_m))
@@ -245,12 +246,12 @@ fn at_a_fast_tick_a_short_gap_in_the_news_is_only_jitter() {
         traffic: Traffic { level_peers: vec![Intent::default()], ..Traffic::default() },
         ..cruising(Vec2::zeros())
     };
-    let mut contact = Contact::new(0.02);
-    let doubts = (0..20).position(|_| {
-        contact.update(&input, &mut None);
-        contact.is_in_doubt()
+    let mut link_watchdog = LinkWatchdog::new(0.02);
+    let suspect_from = (0..20).position(|_| {
+        link_watchdog.update(&input, &mut None);
+        link_watchdog.is_link_suspect()
     });
-    assert_eq!(doubts, Some(10));
+    assert_eq!(suspect_from, Some(10));
 }
 
 proptest! {

@@ -1,55 +1,60 @@
-//! Takes a course round the threats that hover in its way. The helm's swerves are for those that
-//! move, and look only seconds ahead.
+//! Reroutes a waypoint path round the threats that hover in its way. The waypoint follower's
+//! swerves are for those that move, and look only seconds ahead.
 
 use super::Situation;
-use super::course::{Course, Ending, Waypoint};
-use super::limits::{Limits, ThreatDisc};
+use super::constraints::{Constraints, ThreatDisc};
+use super::waypoint_path::{PathEnd, Waypoint, WaypointPath};
 use crate::geometry::{Extremes, Segment, Vec2};
 use crate::world::Roadmap;
 
-/// A way round is worked out again this often, or once its end has moved this far.
+/// A detour is planned again this often, or once its end has moved this far.
 const REFRESH_S: f64 = 3.0;
 const SAME_END_M: f64 = 15.0;
 const CORNER_LEAD_S: f64 = 1.5;
 
+/// A cached way round the threats.
 struct Detour {
     made_s: f64,
     end_m: Vec2,
-    /// Those still ahead. None if there is no way round.
+    /// These corners are still ahead. It is None if there is no way round.
     corners_m: Option<Vec<Vec2>>,
 }
 
+/// Plans detours on the roadmap, and keeps the last one so that the path does not flicker.
 #[derive(Default)]
-pub(crate) struct Bypass {
+pub(crate) struct ThreatBypass {
     detour: Option<Detour>,
 }
 
-impl Bypass {
-    /// The end of the last course, if a threat bars every way to it.
-    pub fn barred_end_m(&self) -> Option<Vec2> {
+impl ThreatBypass {
+    /// Gives the end of the last path, if a threat blocks every way to it.
+    pub fn blocked_end_m(&self) -> Option<Vec2> {
         self.detour.as_ref().filter(|detour| detour.corners_m.is_none()).map(|detour| detour.end_m)
     }
 
-    /// Call once a tick. Changes the course only as far as the first waypoint that must be reached.
+    /// Call once a tick. It changes the path only as far as the first waypoint that must be
+    /// reached.
     pub fn reroute(
         &mut self,
         roadmap: &Roadmap,
-        limits: &Limits,
+        constraints: &Constraints,
         situation: &Situation,
-        mut course: Course,
-    ) -> Course {
-        let (here_m, now_s) = (situation.vehicle.position_m, situation.time_s);
-        let waypoints = &course.waypoints;
+        mut waypoint_path: WaypointPath,
+    ) -> WaypointPath {
+        let here_m = situation.vehicle.position_m;
+        let now_s = situation.time_s;
+        let waypoints = &waypoint_path.waypoints;
         let last =
             waypoints.iter().position(|it| it.must_be_reached).or(waypoints.len().checked_sub(1));
         let kept = self.detour.take();
-        let Some(last) = last else { return course };
-        let (end_m, keep_outs) = (waypoints[last].at_m, Vec::from_iter(limits.hovering_threats()));
+        let Some(last) = last else { return waypoint_path };
+        let end_m = waypoints[last].at_m;
+        let keep_outs = Vec::from_iter(constraints.hovering_threats());
         let corners_m: Vec<_> =
             [here_m].into_iter().chain(waypoints[..=last].iter().map(|it| it.at_m)).collect();
-        let is_open = |leg: Segment| keep_outs.iter().all(|it| !it.bars(leg, here_m, end_m));
+        let is_open = |leg: Segment| keep_outs.iter().all(|it| !it.blocks(leg, here_m, end_m));
         if corners_m.windows(2).all(|leg| is_open(Segment { from: leg[0], to: leg[1] })) {
-            return course;
+            return waypoint_path;
         }
 
         let is_fresh = |it: &Detour| {
@@ -57,13 +62,13 @@ impl Bypass {
         };
         let detour = self.detour.insert(kept.filter(is_fresh).unwrap_or_else(|| {
             let rings_m = keep_outs.iter().flat_map(ThreatDisc::ring_m);
-            let is_taken = limits.is_taken(end_m);
+            let is_occupied = constraints.is_occupied(end_m);
             let corners_m =
-                (!is_taken).then(|| roadmap.detour(here_m, end_m, rings_m, is_open)).flatten();
+                (!is_occupied).then(|| roadmap.detour(here_m, end_m, rings_m, is_open)).flatten();
             Detour { made_s: now_s, end_m, corners_m }
         }));
         if let Some(corners_m) = &mut detour.corners_m {
-            let corner = |at_m| Waypoint::corner(at_m, CORNER_LEAD_S * course.speed_mps);
+            let corner = |at_m| Waypoint::corner(at_m, CORNER_LEAD_S * waypoint_path.speed_mps);
             let next_m = corners_m.get(1).copied().unwrap_or(end_m);
             if corners_m
                 .first()
@@ -71,9 +76,10 @@ impl Bypass {
             {
                 corners_m.remove(0);
             }
-            course.waypoints.splice(..last, corners_m.iter().copied().map(corner));
-        } else if course.ending == Ending::Stop {
-            // It goes as near as it may, and looks from there. The helm would only skirt the threat.
+            waypoint_path.waypoints.splice(..last, corners_m.iter().copied().map(corner));
+        } else if waypoint_path.ending == PathEnd::Stop {
+            // It goes as near as it may, and looks from there. The waypoint follower would only
+            // skirt the threat.
             let rings_m = keep_outs.iter().flat_map(ThreatDisc::ring_m);
             let is_in_reach = |at_m: &Vec2| {
                 let is_clear = roadmap.clearance_m(*at_m) >= roadmap.margin_m
@@ -82,8 +88,9 @@ impl Bypass {
             };
             let length_m = |at_m: &Vec2| (at_m - here_m).norm() + 1.5 * (end_m - at_m).norm();
             let nearest_m = rings_m.filter(is_in_reach).min_by_score(length_m);
-            course.waypoints = Vec::from_iter(nearest_m.map(|at_m| Waypoint::corner(at_m, 0.0)));
+            waypoint_path.waypoints =
+                Vec::from_iter(nearest_m.map(|at_m| Waypoint::corner(at_m, 0.0)));
         }
-        course
+        waypoint_path
     }
 }

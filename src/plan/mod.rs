@@ -1,17 +1,19 @@
-//! The contract that every planner keeps, and the path followers that the missions share.
+//! The contract that every planner keeps, and the path following that the missions share.
 //!
-//! A search is a number of rounds, each a bounded and repeatable piece of work. A clock only ever
-//! decides how many rounds there are, so that count is all it takes to repeat a flight's decision.
+//! Planners are anytime and receding-horizon: they plan again on every tick, and only the start of
+//! each plan is flown. A search is a number of rounds, each a bounded and repeatable piece of work.
+//! A clock only ever decides how many rounds there are, so that count is all it takes to repeat a
+//! flight's decision.
 
 pub(crate) mod bypass;
-pub(crate) mod course;
-pub(crate) mod follow;
-pub(crate) mod limits;
+pub(crate) mod constraints;
+pub(crate) mod forward_simulation;
 pub(crate) mod parallel_round;
 mod schedule;
 mod settings;
 mod situation;
 pub(crate) mod waypoint_follower;
+pub(crate) mod waypoint_path;
 
 use crate::estimate::Visit;
 use crate::geometry::{TimedPath, Vec2};
@@ -28,7 +30,7 @@ pub(crate) trait Planner: Send {
     /// nothing, if more work cannot help.
     fn improve(&mut self) -> bool;
 
-    /// Without a plan, says why there is nothing to do.
+    /// Gives the best plan so far, or says why there is nothing to do.
     fn best(&self) -> Result<Plan, Idle>;
 }
 
@@ -41,7 +43,7 @@ impl Idle {
     pub const NO_BELIEF_YET: Self = Self("no belief yet: the belief node has not reported");
 }
 
-/// What the position is to be had from.
+/// Which aid the navigator is to take its position from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Navigation {
     #[default]
@@ -50,7 +52,7 @@ pub(crate) enum Navigation {
     Landmark,
 }
 
-/// What the velocity is to be steered by.
+/// Whether the velocity is held against the map, or against a wall.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Guidance {
     #[default]
@@ -65,7 +67,7 @@ pub(crate) struct Plan {
     pub commands: Schedule,
     /// Where the commands lead.
     pub path: TimedPath,
-    /// None for the scenario's own.
+    /// The altitude to fly at, or None for the scenario's own.
     pub altitude_m: Option<f64>,
     pub modes: (Navigation, Guidance),
     /// Where a gimbal is to point, on the ground.
@@ -79,7 +81,7 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Commitments {
     pub goals_m: Vec<Vec2>,
-    /// The goals that are sites, with their times.
+    /// These are the goals that are sites, with their arrival times.
     pub visits: Vec<Visit>,
 }
 
@@ -108,9 +110,9 @@ pub(crate) struct SearchDiagnostics {
 
 /// When a search is to stop.
 pub(crate) enum Budget<'a> {
-    /// For simulation and replay.
+    /// A fixed number of rounds makes simulation and replay repeatable.
     Rounds(u32),
-    /// For flight: asked before each round whether the deadline has come.
+    /// In flight, this is asked before each round whether the deadline has come.
     Deadline(&'a dyn Fn() -> bool),
 }
 

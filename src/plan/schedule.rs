@@ -7,10 +7,11 @@ use crate::model::Command;
 pub(crate) struct Schedule(pub Vec<(f64, Command)>);
 
 impl Schedule {
-    /// None outside the times that it covers.
+    /// Interpolates the command. It is None outside the times that the schedule covers.
     pub fn at(&self, time_s: f64) -> Option<Command> {
         let next = self.0.partition_point(|(knot_s, _)| *knot_s <= time_s);
-        let ((from_s, from), (to_s, to)) = (self.0.get(next.checked_sub(1)?)?, self.0.get(next)?);
+        let (from_s, from) = self.0.get(next.checked_sub(1)?)?;
+        let (to_s, to) = self.0.get(next)?;
         let ramp = |from: f64, to: f64| from + (to - from) * (time_s - from_s) / (to_s - from_s);
         Some(Command {
             bank_rad: ramp(from.bank_rad, to.bank_rad),

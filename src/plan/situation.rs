@@ -23,7 +23,7 @@ pub(crate) struct Situation {
     pub targets: Vec<TrackEstimate>,
     /// The aircraft that are being heard, at any level, for sharing the work.
     pub peers: Vec<Intent>,
-    /// None unless the mission has a belief estimator, and that has reported lately.
+    /// This is None unless the mission has a belief estimator, and that has reported lately.
     pub belief: Option<Belief>,
     pub sites: SiteBook,
     pub traffic: Traffic,
@@ -49,7 +49,7 @@ pub(crate) struct GuardMargins {
 }
 
 impl Default for GuardMargins {
-    /// Those of an aircraft that knows exactly where it is, in calm air.
+    /// Gives the margins of an aircraft that knows exactly where it is, in calm air.
     fn default() -> Self {
         Self { buffer_m: FOLLOWING_ERROR_M, command_held_s: 0.0, hover_horizon_s: 0.0 }
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Configured, Context, Evidence, Mission, Registration, Results, Scorer, Starter};
 use crate::error::InputError;
 use crate::model::Airframe;
-use crate::plan::follow::follow;
+use crate::plan::forward_simulation::forward_simulate;
 use crate::plan::{Idle, Plan, Planner, Situation};
 
 pub(super) static REGISTRATION: Registration = Registration {
@@ -77,8 +77,9 @@ impl Planner for HoverPlanner {
     fn begin(&mut self, situation: &Situation) {
         let Hover { airframe, duration_s } = self.mission;
         let waited_s = situation.time_s - *self.began_s.get_or_insert(situation.time_s);
-        let mut plan =
-            follow(&airframe, situation, 5, |state, _| airframe.brake(state.airspeed_mps));
+        let mut plan = forward_simulate(&airframe, situation, 5, |state, _| {
+            airframe.brake(state.airspeed_mps)
+        });
         plan.progress.finished = (waited_s >= duration_s).then(|| "its post".into());
         self.plan = Ok(plan);
     }

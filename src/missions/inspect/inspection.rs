@@ -11,8 +11,8 @@ pub(crate) struct FinishArea {
     pub name: String,
     pub bounds: Bounds,
     pub reward: f64,
-    /// The place in it with the most room.
-    pub berth_m: Vec2,
+    /// The place in it with the most clearance.
+    pub hover_point_m: Vec2,
 }
 
 impl FinishArea {
@@ -28,13 +28,13 @@ pub(crate) struct Inspection {
     pub agents: Vec<Agent>,
     pub finish_areas: Vec<FinishArea>,
     pub time_cost_per_s: f64,
-    /// Of the gimballed camera, both ways.
+    /// The gimballed camera's field of view is the same both ways.
     pub field_of_view_rad: f64,
     pub motion: Arc<AgentMotionModel>,
 }
 
 impl Inspection {
     pub const MAX_AGENTS: usize = 32;
-    /// The least room that a point to fly to, or a way there, must have.
+    /// The least clearance that a point to fly to, or a way there, must have.
     pub const MIN_CLEARANCE_M: f64 = 13.0;
 }

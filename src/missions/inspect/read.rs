@@ -13,6 +13,7 @@ use crate::world::{Airspace, Place, Roadmap};
 /// Without a `district`, the agents may go this far beyond everything that the mission names.
 const BORDER_M: f64 = 100.0;
 
+/// Reads the agents and finish areas, and bounds the area that the agents move in.
 pub(super) fn inspection(
     mission: &MissionKeys,
     context: &Context,
@@ -117,7 +118,7 @@ fn finish_area(
         name: spec.name.clone().unwrap_or_else(|| format!("area{}", index + 1)),
         bounds: Bounds { low: centre_m - half_m, high: centre_m + half_m },
         reward: spec.reward.unwrap_or(30.0),
-        berth_m: centre_m,
+        hover_point_m: centre_m,
     };
     let grid = Grid::covering(area.core(), 2.0, 2500);
     let places_m = (0..grid.values.len())
@@ -126,7 +127,7 @@ fn finish_area(
     let clearance_m = |at_m: &Vec2| {
         airspace.approximate_clearance_m(*at_m).min(2.0 * Inspection::MIN_CLEARANCE_M)
     };
-    let berth_m = places_m
+    let hover_point_m = places_m
         .max_by_score(clearance_m)
         .filter(|it| clearance_m(it) >= Inspection::MIN_CLEARANCE_M);
     let needed_m = Inspection::MIN_CLEARANCE_M + airspace.safety.clearance_m;
@@ -141,7 +142,7 @@ fn finish_area(
         )
         .at_key(key)
     };
-    Ok(FinishArea { berth_m: berth_m.ok_or_else(no_room)?, ..area })
+    Ok(FinishArea { hover_point_m: hover_point_m.ok_or_else(no_room)?, ..area })
 }
 
 /// Refuses a start from which no finish area can be reached, and warns of each that cannot.
@@ -150,12 +151,12 @@ pub(super) fn check_reach(
     airspace: &Arc<Airspace>,
     start_m: Vec2,
 ) -> Result<Vec<String>, InputError> {
-    let (roadmap, start) =
-        (Roadmap::new(airspace, Inspection::MIN_CLEARANCE_M), Place::new(start_m));
+    let roadmap = Roadmap::new(airspace, Inspection::MIN_CLEARANCE_M);
+    let start = Place::new(start_m);
     let cut_off = inspection
         .finish_areas
         .iter()
-        .filter(|area| roadmap.way(&start, &Place::new(area.berth_m)).is_none());
+        .filter(|area| roadmap.way(&start, &Place::new(area.hover_point_m)).is_none());
     let warnings: Vec<_> = cut_off
         .map(|area| format!("finish area `{}` cannot be reached from the start", area.name))
         .collect();

@@ -14,7 +14,7 @@ use crate::error::InputError;
 use crate::estimate::Site;
 use crate::geometry::{LocalFrame, Vec2};
 use crate::plan::Planner;
-use planner::{AssignmentPlanner, CyclePlanner, PatrolSetup, RotaPlanner};
+use planner::{AssignmentPlanner, CyclePlanner, PatrolSetup, VisitSequencePlanner};
 pub(crate) use score::PatrolResults;
 use score::PatrolScorer;
 use settings::{Algorithm, LostLink, Settings, SiteOrder};
@@ -38,7 +38,7 @@ pub(super) static REGISTRATION: Registration = Registration {
     starter: Starter { holds_over_places: true, ..Starter::new(write_starter) },
 };
 
-/// Of the top speed, where the scenario gives no speed.
+/// It flies at this share of the top speed, where the scenario gives no speed.
 const DEFAULT_SPEED_SHARE: f64 = 0.8;
 
 /// One aircraft's patrol mission.
@@ -55,7 +55,7 @@ impl Mission for Patrol {
     fn planner(&self, seed: u64) -> Box<dyn Planner> {
         let setup = self.setup.clone();
         match self.algorithm {
-            Algorithm::Default => Box::new(RotaPlanner::new(setup, seed)),
+            Algorithm::Default => Box::new(VisitSequencePlanner::new(setup, seed)),
             Algorithm::Paper => Box::new(AssignmentPlanner::new(setup)),
             Algorithm::Tour => Box::new(CyclePlanner::new(setup)),
         }

@@ -9,9 +9,9 @@ use crate::missions::{Evidence, Results, Scorer};
 /// A patrol's fields of the summary.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct PatrolResults {
-    /// Summed over the sites, and averaged over the flight.
+    /// The information is summed over the sites, and averaged over the flight.
     pub mean_information: f64,
-    /// Of what there would be with an aircraft over every site.
+    /// This is its share of what there would be with an aircraft over every site.
     pub information_share: f64,
     pub sites: Vec<SiteResult>,
 }
@@ -22,7 +22,7 @@ pub(crate) struct SiteResult {
     pub name: String,
     pub visits: u32,
     pub mean_information: f64,
-    /// Without a visit.
+    /// The longest time without a visit.
     pub longest_gap_s: f64,
 }
 
@@ -37,6 +37,7 @@ struct SiteScore {
     was_visited: bool,
 }
 
+/// Averages the sites' true information over a simulated flight.
 #[derive(Default)]
 pub(super) struct PatrolScorer {
     sites: Vec<SiteScore>,

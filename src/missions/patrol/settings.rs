@@ -147,7 +147,8 @@ pub(super) fn read_orders(
     sites: &[Site],
     frame: LocalFrame,
 ) -> Result<Vec<(f64, Site)>, InputError> {
-    let (mut book, mut orders) = (SiteBook::new(sites), Vec::new());
+    let mut book = SiteBook::new(sites);
+    let mut orders = Vec::new();
     let mut in_order: Vec<_> = site_orders.iter().enumerate().collect();
     in_order.sort_by(|a, b| a.1.at_s.total_cmp(&b.1.at_s));
     for (index, order) in in_order {

@@ -7,7 +7,7 @@ use crate::missions::{Evidence, Results, Scorer};
 /// A search's fields of the summary.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct SearchResults {
-    /// Of the first find.
+    /// This and the error are those of the first find.
     pub found_at_s: Option<f64>,
     pub found_error_m: Option<f64>,
     pub finds: u32,
@@ -25,7 +25,8 @@ impl Scorer for SearchResults {
                 .targets_m
                 .iter()
                 .map(|target_m| (estimate.position_at(scene.time_s) - target_m).norm());
-            (self.found_at_s, self.found_error_m) = (Some(scene.time_s), errors_m.reduce(f64::min));
+            self.found_at_s = Some(scene.time_s);
+            self.found_error_m = errors_m.reduce(f64::min);
         }
     }
 

@@ -37,7 +37,7 @@ pub(super) static REGISTRATION: Registration = Registration {
     },
 };
 
-/// Of the top speed, where the scenario gives no speed.
+/// It flies at this share of the top speed, where the scenario gives no speed.
 const DEFAULT_SPEED_SHARE: f64 = 0.5;
 
 /// A multicopter's transit mission.

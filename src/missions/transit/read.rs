@@ -100,7 +100,8 @@ fn landmarks(specs: &[LandmarkSpec], context: &Context) -> Result<Vec<Landmark>,
 }
 
 fn check_goal(city: &City, goal_m: Vec3) -> Result<(), InputError> {
-    let (at_m, roof_m) = (goal_m.xy(), city.world.roof_m(goal_m.xy()));
+    let at_m = goal_m.xy();
+    let roof_m = city.world.roof_m(goal_m.xy());
     if roof_m >= goal_m.z {
         let height = if roof_m.is_finite() {
             format!("{roof_m:.0} m high")

@@ -12,14 +12,15 @@ use crate::model::Airframe;
 pub(crate) struct TransitResults {
     pub arrived: bool,
     pub collided: bool,
-    /// At the end.
+    /// The true distance from the goal at the end.
     pub goal_error_m: f64,
     pub flown_m: f64,
-    /// Of the first route. None if it never had one.
+    /// This and the risk are those of the first route, or None if there never was one.
     pub planned_m: Option<f64>,
     pub predicted_risk: Option<f64>,
 }
 
+/// Watches a simulated flight for a collision and for its arrival.
 pub(super) struct TransitScorer {
     transit: TransitProblem,
     last_m: Option<Vec3>,
@@ -53,7 +54,8 @@ impl Scorer for TransitScorer {
 
     fn handle_tick(&mut self, Evidence { scene, claims, .. }: &Evidence) {
         let (Some((_, at_m)), result) = (scene.flying().next(), &mut self.result) else { return };
-        result.flown_m += (at_m - self.last_m.replace(at_m).unwrap_or(at_m)).norm();
+        result.flown_m += (at_m - self.last_m.unwrap_or(at_m)).norm();
+        self.last_m = Some(at_m);
 
         result.goal_error_m = (at_m - self.transit.goal_m).norm();
         result.arrived = claims.has_finished

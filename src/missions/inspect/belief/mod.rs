@@ -17,7 +17,7 @@ pub(crate) use filters::ParticleSettings;
 const INTERVAL_S: f64 = 0.39;
 /// A classifier may be slow.
 const MAX_CLASSIFICATION_AGE_S: f64 = 30.0;
-/// Bounds the work of a tick, whatever is sent.
+/// This bounds the work of a tick, whatever is sent.
 const MAX_PARTICLES: usize = 10_000;
 
 /// The agents' particle filters, and the checks on what reaches them.

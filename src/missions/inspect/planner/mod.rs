@@ -1,23 +1,23 @@
 //! The inspect mission's planners, after Nyblom, "Dynamic Planning Problem Generation in a UAV
 //! Domain".
 //!
-//! A `deliberation` picks `points`, joins them into a `graph`, and runs a `forward` search on it
-//! over a `forecast` of the particles. `pace` says when to start one and how large to make it, and
-//! is what the paper's planner and the default most differ in. The default also follows `leads` on lost
-//! targets, and has the `resolve` to keep to a goal.
+//! A `planning_cycle` picks `points`, joins them into a `graph`, and runs a `forward` search on it
+//! over a `forecast` of the particles. The `replan_scheduler` says when to start one and how large
+//! to make it, and is what the paper's planner and the default most differ in. The default also
+//! sets `search_goals` for lost targets, and keeps to a goal by `goal_hysteresis`.
 
-mod deliberation;
+mod abandonment;
 mod domain;
 mod forecast;
 mod forward;
-mod gaze;
-mod giving_up;
+mod gimbal;
+mod goal_hysteresis;
 mod graph;
 mod greedy;
-mod leads;
-mod pace;
+mod planning_cycle;
 mod points;
-mod resolve;
+mod replan_scheduler;
+mod search_goals;
 mod stall;
 #[cfg(test)]
 mod tests;
@@ -32,20 +32,20 @@ use super::{Algorithm, Inspection};
 use crate::estimate::{AgentBeliefs, Belief};
 use crate::geometry::Vec2;
 use crate::model::{Airframe, Random, random_stream};
-use crate::plan::bypass::Bypass;
-use crate::plan::course::{Course, Ending, Waypoint};
-use crate::plan::limits::Limits;
+use crate::plan::bypass::ThreatBypass;
+use crate::plan::constraints::Constraints;
 use crate::plan::waypoint_follower::WaypointFollower;
+use crate::plan::waypoint_path::{PathEnd, Waypoint, WaypointPath};
 use crate::plan::{Idle, MissionProgress, Plan, Planner, Situation};
 use crate::world::agents::Role;
 use crate::world::{Airspace, Place};
-use deliberation::{Choice, Deliberation};
+use abandonment::Abandonment;
 use domain::Domain;
-use giving_up::GivingUp;
-use leads::Leads;
-use pace::Pace;
-use resolve::Resolve;
-use stall::Stall;
+use goal_hysteresis::GoalHysteresis;
+use planning_cycle::{GoalChoice, PlanningCycle};
+use replan_scheduler::ReplanScheduler;
+use search_goals::SearchGoals;
+use stall::StallDetector;
 
 /// A round looks at a particle about this many times.
 pub(crate) const EVALUATIONS_PER_ROUND: u64 = 4000;
@@ -109,33 +109,35 @@ impl Default for InspectTuning {
     }
 }
 
+/// What the inspect planners are given once, for the whole flight.
 pub(crate) struct InspectSetup {
     pub airframe: Airframe,
     pub airspace: Arc<Airspace>,
     pub inspection: Arc<Inspection>,
     pub particles: ParticleSettings,
-    /// Of the camera, over the ground.
+    /// The camera reaches this far over the ground.
     pub range_m: f64,
     pub speed_mps: f64,
     pub tuning: InspectTuning,
 }
 
+/// All three inspect planners. It flies to the last goal chosen while it plans the next.
 pub(crate) struct InspectPlanner {
     domain: Domain,
     algorithm: Algorithm,
     waypoint_follower: WaypointFollower,
-    bypass: Bypass,
-    giving_up: GivingUp,
-    stall: Stall,
-    pace: Pace,
-    /// Both stay empty but in the default.
-    leads: Leads,
-    resolve: Resolve,
+    bypass: ThreatBypass,
+    abandonment: Abandonment,
+    stall: StallDetector,
+    replan_scheduler: ReplanScheduler,
+    /// This and the hysteresis stay empty except in the default.
+    search_goals: SearchGoals,
+    goal_hysteresis: GoalHysteresis,
     random: Random,
     began_s: Option<f64>,
     now_s: f64,
-    deliberation: Option<Deliberation>,
-    choice: Option<Choice>,
+    planning_cycle: Option<PlanningCycle>,
+    choice: Option<GoalChoice>,
     finished: Option<usize>,
     look_at_m: Option<Vec2>,
     plan: Result<Plan, Idle>,
@@ -145,18 +147,18 @@ impl InspectPlanner {
     pub fn new(setup: InspectSetup, algorithm: Algorithm, seed: u64) -> Self {
         Self {
             waypoint_follower: WaypointFollower::new(setup.airframe, &setup.airspace),
-            bypass: Bypass::default(),
-            giving_up: GivingUp::default(),
-            stall: Stall::default(),
-            pace: Pace::new(setup.tuning, algorithm),
+            bypass: ThreatBypass::default(),
+            abandonment: Abandonment::default(),
+            stall: StallDetector::default(),
+            replan_scheduler: ReplanScheduler::new(setup.tuning, algorithm),
             domain: Domain::new(setup),
             algorithm,
-            leads: Leads::default(),
-            resolve: Resolve::default(),
+            search_goals: SearchGoals::default(),
+            goal_hysteresis: GoalHysteresis::default(),
             random: random_stream(seed, 0),
             began_s: None,
             now_s: 0.0,
-            deliberation: None,
+            planning_cycle: None,
             choice: None,
             finished: None,
             look_at_m: None,
@@ -165,10 +167,11 @@ impl InspectPlanner {
     }
 
     /// Whether there is nothing left to search for, since only the way to a finish area remains and
-    /// the search would not take it: a target was given up, it has dithered, or a threat bars an area.
+    /// the search would not take it: a target was given up, it has dithered, or a threat blocks an
+    /// area.
     fn must_head_for_the_finish(
         &self,
-        limits: &Limits,
+        constraints: &Constraints,
         remaining: &AgentBeliefs,
         has_given_up: bool,
     ) -> bool {
@@ -179,56 +182,64 @@ impl InspectPlanner {
         });
         is_done
             && (has_given_up
-                || self.giving_up.is_overdue
-                || self.domain.berths.iter().any(|it| limits.is_taken(it.at_m)))
+                || self.abandonment.is_overdue
+                || self.domain.hover_places.iter().any(|it| constraints.is_occupied(it.at_m)))
     }
 
-    fn think(&mut self, situation: &Situation, limits: &Limits, beliefs: &AgentBeliefs) {
-        let (now_s, position_m) = (situation.time_s, situation.vehicle.position_m);
-        let barred_m = self.bypass.barred_end_m();
-        self.giving_up.update(&self.domain, limits, situation, barred_m, beliefs);
-        let remaining = self.giving_up.remaining(beliefs);
+    fn replan(&mut self, situation: &Situation, constraints: &Constraints, beliefs: &AgentBeliefs) {
+        let now_s = situation.time_s;
+        let position_m = situation.vehicle.position_m;
+        let blocked_m = self.bypass.blocked_end_m();
+        self.abandonment.update(&self.domain, constraints, situation, blocked_m, beliefs);
+        let remaining = self.abandonment.remaining(beliefs);
         let beliefs = remaining.as_ref().unwrap_or(beliefs);
         self.stall.update(&self.domain, now_s, position_m, beliefs);
-        if self.must_head_for_the_finish(limits, beliefs, remaining.is_some()) {
-            self.choice = Some(greedy::finish(&self.domain, limits, position_m));
-            self.deliberation = None;
-            self.pace.finish(now_s);
+        if self.must_head_for_the_finish(constraints, beliefs, remaining.is_some()) {
+            self.choice = Some(greedy::finish(&self.domain, constraints, position_m));
+            self.planning_cycle = None;
+            self.replan_scheduler.finish(now_s);
             return;
         }
         let flown_s = now_s - *self.began_s.get_or_insert(now_s);
         if self.algorithm == Algorithm::Greedy {
-            self.choice = Some(greedy::choose(&self.domain, limits, position_m, beliefs));
+            self.choice = Some(greedy::choose(&self.domain, constraints, position_m, beliefs));
             return;
         }
         let is_in_danger = self.domain.is_in_danger(position_m, beliefs);
-        let is_urgent = is_in_danger || self.pace.has_news(beliefs);
-        let Some(size) = self.pace.due(now_s, is_in_danger, beliefs) else { return };
+        let is_urgent = is_in_danger || self.replan_scheduler.has_new_classification(beliefs);
+        let Some(size) = self.replan_scheduler.due(now_s, is_in_danger, beliefs) else { return };
         if self.algorithm == Algorithm::Default {
             let is_far = |at_m: &Vec2| {
                 (at_m - position_m).norm() > NEARLY_THERE_S * self.domain.setup.speed_mps
             };
             let incumbent_m = self.choice.as_ref().map(|choice| choice.goal.at_m).filter(is_far);
-            self.resolve = Resolve { incumbent_m, is_urgent, ..self.resolve };
+            self.goal_hysteresis =
+                GoalHysteresis { incumbent_m, is_urgent, ..self.goal_hysteresis };
             let is_stalled = self.stall.warning.is_some();
-            self.leads.update(&self.domain, beliefs, position_m, is_stalled, &mut self.random);
+            self.search_goals.update(
+                &self.domain,
+                beliefs,
+                position_m,
+                is_stalled,
+                &mut self.random,
+            );
         }
-        let start = deliberation::Start {
+        let start = planning_cycle::CycleStart {
             vehicle: situation.vehicle,
             flown_s,
-            resolve: self.resolve,
-            leads: &self.leads,
+            goal_hysteresis: self.goal_hysteresis,
+            search_goals: &self.search_goals,
             algorithm: self.algorithm,
         };
-        self.deliberation =
-            Some(Deliberation::new(&self.domain, beliefs, size, start, &mut self.random));
+        self.planning_cycle =
+            Some(PlanningCycle::new(&self.domain, beliefs, size, start, &mut self.random));
     }
 
-    fn course(&self, position_m: Vec2) -> Course {
+    fn waypoint_path(&self, position_m: Vec2) -> WaypointPath {
         let Domain { roadmap, setup, .. } = &self.domain;
         let is_hovering = self.finished.is_some()
             || (self.algorithm == Algorithm::Paper
-                && self.pace.is_thinking_since_before(self.now_s));
+                && self.replan_scheduler.is_planning_since_before(self.now_s));
         let goal = self.choice.as_ref().map(|choice| &choice.goal).filter(|_| !is_hovering);
         let points_m = goal.and_then(|goal| {
             let way = roadmap.way(&Place::new(position_m), goal)?;
@@ -238,7 +249,11 @@ impl InspectPlanner {
             .into_iter()
             .flatten()
             .map(|at_m| Waypoint::corner(at_m, CORNER_LEAD_S * setup.speed_mps));
-        Course { waypoints: waypoints.collect(), speed_mps: setup.speed_mps, ending: Ending::Stop }
+        WaypointPath {
+            waypoints: waypoints.collect(),
+            speed_mps: setup.speed_mps,
+            ending: PathEnd::Stop,
+        }
     }
 }
 
@@ -248,7 +263,8 @@ impl Planner for InspectPlanner {
             self.plan = Err(Idle::NO_BELIEF_YET);
             return;
         };
-        let (vehicle, inspection) = (situation.vehicle, self.domain.setup.inspection.clone());
+        let vehicle = situation.vehicle;
+        let inspection = self.domain.setup.inspection.clone();
         self.now_s = situation.time_s;
         let chosen_area = self.choice.as_ref().and_then(|choice| choice.finishes_in);
         let is_in = |area: &usize| {
@@ -259,31 +275,32 @@ impl Planner for InspectPlanner {
             |area: &usize| inspection.finish_areas[*area].bounds.contains(vehicle.position_m);
         let arrived_in = chosen_area.filter(is_in).filter(|_| vehicle.airspeed_mps < HOVERING_MPS);
         self.finished = self.finished.filter(is_still_in).or(arrived_in);
-        let limits = Limits::new(&self.domain.setup.airspace, situation);
+        let constraints = Constraints::new(&self.domain.setup.airspace, situation);
         if self.finished.is_none() {
-            self.think(situation, &limits, beliefs);
+            self.replan(situation, &constraints, beliefs);
         }
         self.look_at_m =
-            gaze::best_aim_m(&self.domain.setup, vehicle.position_m, beliefs, self.look_at_m);
-        let course = self.course(vehicle.position_m);
-        let course = self.bypass.reroute(&self.domain.roadmap, &limits, situation, course);
-        let mut plan = self.waypoint_follower.fly(situation, &course);
+            gimbal::best_aim_m(&self.domain.setup, vehicle.position_m, beliefs, self.look_at_m);
+        let waypoint_path = self.waypoint_path(vehicle.position_m);
+        let waypoint_path =
+            self.bypass.reroute(&self.domain.roadmap, &constraints, situation, waypoint_path);
+        let mut plan = self.waypoint_follower.fly(situation, &waypoint_path);
         plan.progress.warnings =
-            self.giving_up.warnings(&inspection, beliefs, self.finished.is_some());
-        plan.progress
-            .warnings
-            .extend(self.stall.warning.clone().filter(|_| self.finished.is_none()));
-        plan.progress
-            .warnings
-            .extend(self.bypass.barred_end_m().map(|_| "a threat bars the way".into()));
+            self.abandonment.warnings(&inspection, beliefs, self.finished.is_some());
+        if self.finished.is_none() {
+            plan.progress.warnings.extend(self.stall.warning.clone());
+        }
+        if self.bypass.blocked_end_m().is_some() {
+            plan.progress.warnings.push("a threat bars the way".into());
+        }
         if let Some(choice) = &self.choice {
             plan.diagnostics.costs.extend(&choice.costs);
             plan.commitments.goals_m = vec![choice.goal.at_m];
             plan.diagnostics.depth = choice.depth;
             plan.diagnostics.sketch = choice.points_m.iter().map(|&at_m| (at_m, 0.0)).collect();
-            plan.progress
-                .warnings
-                .extend((!choice.can_finish).then(|| "no finish area can be reached".into()));
+            if !choice.can_finish {
+                plan.progress.warnings.push("no finish area can be reached".into());
+            }
         }
 
         self.plan = Ok(Plan {
@@ -298,18 +315,18 @@ impl Planner for InspectPlanner {
     }
 
     fn improve(&mut self) -> bool {
-        let Some(deliberation) = &mut self.deliberation else { return false };
-        let (before, choice) =
-            (deliberation.work, deliberation.round(&self.domain, &mut self.random));
-        self.plan
-            .iter_mut()
-            .for_each(|plan| plan.diagnostics.evaluations += deliberation.work - before);
+        let Some(planning_cycle) = &mut self.planning_cycle else { return false };
+        let before = planning_cycle.work;
+        let choice = planning_cycle.round(&self.domain, &mut self.random);
+        if let Ok(plan) = &mut self.plan {
+            plan.diagnostics.evaluations += planning_cycle.work - before;
+        }
         if let Some(choice) = choice {
-            if self.resolve.accepts(choice.goal.at_m) {
+            if self.goal_hysteresis.accepts(choice.goal.at_m) {
                 self.choice = Some(choice);
             }
-            self.deliberation = None;
-            self.pace.finish(self.now_s);
+            self.planning_cycle = None;
+            self.replan_scheduler.finish(self.now_s);
         }
         true
     }

@@ -1,12 +1,12 @@
-//! Chooses the points worth flying to, one after another: each is the best of some hill climbs on
+//! Chooses the points worth flying to, one after another, by hill climbing with random restarts on
 //! the expected utility, less a penalty for being near those already chosen.
 
-use std::f64::consts::FRAC_1_SQRT_2 as SLANT;
+use std::f64::consts::FRAC_1_SQRT_2 as DIAGONAL;
 
 use rand::RngExt;
 
-use super::forecast::Cloud;
-use super::leads::Leads;
+use super::forecast::ParticleCloud;
+use super::search_goals::SearchGoals;
 use super::{Domain, InspectTuning, is_the_same_goal};
 use crate::estimate::AgentBeliefs;
 use crate::geometry::{Extremes, Vec2};
@@ -14,16 +14,16 @@ use crate::missions::inspect::{FinishArea, Inspection};
 use crate::model::Random;
 use crate::world::agents::Role;
 
-const STRIDES_M: [f64; 3] = [5.0, 10.0, 20.0];
+const STEP_SIZES_M: [f64; 3] = [5.0, 10.0, 20.0];
 const RESTARTS: usize = 3;
-const MAX_STRIDES: usize = 12;
+const MAX_CLIMB_STEPS: usize = 12;
 
 /// Where a climb has got to.
 #[derive(Clone, Copy)]
-struct Foothold {
+struct HillClimbState {
     at_m: Vec2,
     utility: f64,
-    strides: usize,
+    steps: usize,
 }
 
 /// Where a good point must be.
@@ -34,19 +34,20 @@ enum Hint {
     Near(Vec2),
 }
 
+/// Chooses one problem's points, a hill-climbing step at a time.
 pub(super) struct PointChooser {
     pub chosen_m: Vec<Vec2>,
     size: InspectTuning,
-    /// By agent. A classified target has none.
-    clouds: Vec<Option<Cloud>>,
-    /// The next is last.
+    /// There is one for each agent, except a classified target.
+    clouds: Vec<Option<ParticleCloud>>,
+    /// The next hint to use is the last.
     hints: Vec<Hint>,
     restarts: usize,
     /// The penalty for choosing a point twice.
     penalty: f64,
-    climb: Option<Foothold>,
-    /// Of the climbs for the next point, with their number.
-    best: Option<(Foothold, usize)>,
+    climb: Option<HillClimbState>,
+    /// The best of the climbs for the next point, with their number.
+    best: Option<(HillClimbState, usize)>,
 }
 
 impl PointChooser {
@@ -58,13 +59,13 @@ impl PointChooser {
     ) -> Self {
         let mut cloud = |belief: &crate::estimate::AgentBelief| {
             (!belief.is_classified)
-                .then(|| Cloud::of(&belief.particles.sample(size.point_particles, random)))
+                .then(|| ParticleCloud::of(&belief.particles.sample(size.point_particles, random)))
         };
         let clouds = beliefs.agents.iter().map(&mut cloud).collect();
         let rewards = inspection.finish_areas.iter().map(|area| area.reward);
         let penalty = 1.5
             * rewards
-                .chain(inspection.agents.iter().map(|agent| worth(agent.role)))
+                .chain(inspection.agents.iter().map(|agent| utility_of(agent.role)))
                 .fold(1.0, f64::max);
         Self {
             chosen_m: Vec::new(),
@@ -84,22 +85,23 @@ impl PointChooser {
         domain: &Domain,
         from_m: Vec2,
         kept_m: impl Iterator<Item = Vec2>,
-        leads: &Leads,
+        search_goals: &SearchGoals,
     ) -> Self {
         let inspection = &domain.setup.inspection;
         self.chosen_m
-            .extend(domain.best_areas(from_m, 3).map(|area| domain.way_into(area, from_m)));
+            .extend(domain.best_areas(from_m, 3).map(|area| domain.entry_point_m(area, from_m)));
         for kept_m in kept_m {
             if !self.chosen_m.iter().any(|it| is_the_same_goal(*it, kept_m)) {
                 self.chosen_m.push(kept_m);
             }
         }
         self.size.points += self.chosen_m.len().saturating_sub(2);
-        let hint = |agent: usize| match leads.on(agent) {
-            Some(lead) => Some(Hint::At(lead.at_m)),
+        let hint = |agent: usize| match search_goals.for_agent(agent) {
+            Some(search_goal) => Some(Hint::At(search_goal.at_m)),
             None => self.clouds[agent].as_ref()?.positions_m.first().copied().map(Hint::Near),
         };
-        let wanted = (0..self.clouds.len()).filter(|it| worth(inspection.agents[*it].role) > 0.0);
+        let wanted =
+            (0..self.clouds.len()).filter(|it| utility_of(inspection.agents[*it].role) > 0.0);
         self.hints = wanted.filter_map(hint).collect();
         let away_m = |(Hint::At(at_m) | Hint::Near(at_m)): &Hint| (at_m - from_m).norm();
         self.hints.sort_by(|a, b| away_m(b).total_cmp(&away_m(a)));
@@ -124,7 +126,7 @@ impl PointChooser {
             let near_m =
                 cloud.as_ref().map_or(&[][..], |cloud| cloud.if_near(at_m, agent.radius_m));
             let closeness = |agent_m: &Vec2| domain.closeness_in_sight(agent, *agent_m, at_m);
-            utility += worth(agent.role) * near_m.iter().map(closeness).sum::<f64>()
+            utility += utility_of(agent.role) * near_m.iter().map(closeness).sum::<f64>()
                 / self.size.point_particles as f64;
             *work += near_m.len() as u64;
         }
@@ -139,7 +141,7 @@ impl PointChooser {
         }
     }
 
-    /// One stride of one climb.
+    /// Takes one step of one climb.
     pub fn step(&mut self, domain: &Domain, random: &mut Random, work: &mut u64) {
         let inspection = &domain.setup.inspection;
         let Some(here) = self.climb else {
@@ -150,25 +152,25 @@ impl PointChooser {
             }
             let at_m = inspection.motion.area.at(Vec2::new(random.random(), random.random()));
             self.climb =
-                Some(Foothold { at_m, utility: self.utility(domain, at_m, work), strides: 0 });
+                Some(HillClimbState { at_m, utility: self.utility(domain, at_m, work), steps: 0 });
             return;
         };
-        let away_m = |area: &&FinishArea| (area.berth_m - here.at_m).norm();
+        let away_m = |area: &&FinishArea| (area.hover_point_m - here.at_m).norm();
         let closest = inspection.finish_areas.iter().min_by_score(away_m);
-        let neighbours_m =
-            neighbours_m(here.at_m).chain(closest.map(|area| domain.way_into(area, here.at_m)));
-        let footholds = neighbours_m.map(|at_m| Foothold {
+        let neighbours_m = neighbours_m(here.at_m)
+            .chain(closest.map(|area| domain.entry_point_m(area, here.at_m)));
+        let neighbours = neighbours_m.map(|at_m| HillClimbState {
             at_m,
             utility: self.utility(domain, at_m, work),
-            strides: here.strides + 1,
+            steps: here.steps + 1,
         });
-        self.climb = footholds
+        self.climb = neighbours
             .max_by_score(|it| it.utility)
-            .filter(|next| next.utility > here.utility && next.strides <= MAX_STRIDES);
+            .filter(|next| next.utility > here.utility && next.steps <= MAX_CLIMB_STEPS);
         if self.climb.is_none() {
             let (best, climbs) = self.best.take().unwrap_or((here, 0));
             let best = if here.utility > best.utility { here } else { best };
-            // Where there is hardly any room, the climbs have to end even so.
+            // Where there is hardly any free space, the climbs have to end even so.
             if climbs + 1 < self.restarts || (best.utility.is_infinite() && climbs < 20) {
                 self.best = Some((best, climbs + 1));
             } else {
@@ -190,13 +192,14 @@ impl PointChooser {
             at_m = best.map_or(at_m, |(at_m, _)| at_m);
         }
         self.chosen_m = chosen_m;
-        // The aircraft would swerve away from a goal with no room each time that it drew near.
-        self.chosen_m.extend(domain.clearance_near_m(at_m));
+        // The aircraft would swerve away from a goal with too little clearance each time that it
+        // drew near.
+        self.chosen_m.extend(domain.nearest_clear_point_m(at_m));
     }
 }
 
 /// The utility of being on top of an agent.
-fn worth(role: Role) -> f64 {
+fn utility_of(role: Role) -> f64 {
     match role {
         Role::Danger { cost_per_s } => -cost_per_s,
         Role::Target { reward, .. } => reward,
@@ -204,9 +207,9 @@ fn worth(role: Role) -> f64 {
 }
 
 fn neighbours_m(at_m: Vec2) -> impl Iterator<Item = Vec2> {
-    let directions = [[1.0, 0.0], [SLANT, SLANT], [0.0, 1.0], [-SLANT, SLANT]]
+    let directions = [[1.0, 0.0], [DIAGONAL, DIAGONAL], [0.0, 1.0], [-DIAGONAL, DIAGONAL]]
         .into_iter()
         .map(Vec2::from)
         .flat_map(|it| [it, -it]);
-    directions.flat_map(move |direction| STRIDES_M.map(|stride_m| at_m + stride_m * direction))
+    directions.flat_map(move |direction| STEP_SIZES_M.map(|step_m| at_m + step_m * direction))
 }

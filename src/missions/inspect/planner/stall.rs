@@ -14,15 +14,16 @@ pub(super) const SEEN_RADII: f64 = 0.25;
 /// A roof is blamed if this share of the belief is under one.
 const ROOFED_SHARE: f32 = 0.25;
 
+/// A watchdog on the time to the next classification.
 #[derive(Default)]
-pub(super) struct Stall {
+pub(super) struct StallDetector {
     /// How many targets were classified or given up when that last changed, and when the next is due.
     deadline: Option<(usize, f64)>,
-    /// While the next classification is late.
+    /// This is set while the next classification is late.
     pub warning: Option<String>,
 }
 
-impl Stall {
+impl StallDetector {
     /// Call once a tick, with beliefs in which a target that is given up counts as classified.
     pub fn update(&mut self, domain: &Domain, now_s: f64, here_m: Vec2, beliefs: &AgentBeliefs) {
         let agents = domain.setup.inspection.agents.iter().zip(beliefs.agents.iter());

@@ -1,6 +1,6 @@
 use approx::assert_abs_diff_eq;
 
-use super::graph::Graph;
+use super::graph::PointGraph;
 use super::points::PointChooser;
 use super::*;
 use crate::estimate::{AgentBelief, Particles};
@@ -64,7 +64,8 @@ fn a_points_utility_is_the_papers() {
 
 #[test]
 fn the_points_include_the_target_and_the_finish_and_keep_apart() {
-    let (domain, mut random) = (domain(&["district=[[-100, -270], [100, 50]]"]), random(1));
+    let domain = domain(&["district=[[-100, -270], [100, 50]]"]);
+    let mut random = random(1);
     let mut chooser = PointChooser::new(
         &domain.setup.inspection,
         &known([[0.0, 0.0], [80.0, -100.0]]),
@@ -91,13 +92,14 @@ fn the_points_include_the_target_and_the_finish_and_keep_apart() {
 #[test]
 fn a_path_is_pruned_if_going_by_another_point_is_under_a_tenth_longer() {
     // By a point 45 m off the middle of 200 it is 219.3 m, and by one 46 m off, 220.1.
-    for (off_m, paths) in [(45.0, 1), (46.0, 2)] {
-        let (domain, mut graph) = (domain(&[]), Graph { nodes: Vec::new() });
+    for (off_m, edges) in [(45.0, 1), (46.0, 2)] {
+        let domain = domain(&[]);
+        let mut graph = PointGraph { nodes: Vec::new() };
         [[0.0, 0.0], [100.0, off_m], [200.0, 0.0]]
             .into_iter()
             .for_each(|at_m| graph.add(&domain, at_m.into(), &mut 0));
         graph.prune(1.1, false);
-        assert_eq!([0, 1, 2].map(|node| graph.nodes[node].paths.len()), [paths, 2, paths]);
+        assert_eq!([0, 1, 2].map(|node| graph.nodes[node].edges.len()), [edges, 2, edges]);
     }
 }
 
@@ -105,7 +107,8 @@ fn a_path_is_pruned_if_going_by_another_point_is_under_a_tenth_longer() {
 fn the_camera_looks_at_what_matters_most_and_at_nothing_out_of_range() {
     let setup = domain(&[]).setup;
     let aim_m = |places_m| {
-        gaze::best_aim_m(&setup, Vec2::zeros(), &known(places_m), None).map(|it| it.map(f64::round))
+        gimbal::best_aim_m(&setup, Vec2::zeros(), &known(places_m), None)
+            .map(|it| it.map(f64::round))
     };
     assert_eq!(aim_m([[50.0, 0.0], [-60.0, 0.0]]), Some(Vec2::new(50.0, 0.0)));
     assert_eq!(aim_m([[120.0, 0.0], [-60.0, 0.0]]), Some(Vec2::new(-60.0, 0.0)));
@@ -121,8 +124,8 @@ fn the_papers_planner_hovers_while_it_thinks_and_the_default_flies_on() {
         )
         .setups
         .remove(0);
-        let (mut planner, mut situation) =
-            (setup.missions.initial.planner(1), setup.rehearsal(0.0, Vec2::zeros()));
+        let mut planner = setup.missions.initial.planner(1);
+        let mut situation = setup.rehearsal(0.0, Vec2::zeros());
         let stops = |tick: &u32| {
             situation.time_s = 0.1 * f64::from(*tick);
             let plan = search(planner.as_mut(), &situation, &Budget::Rounds(1), drop).plan.unwrap();
@@ -136,19 +139,21 @@ fn the_papers_planner_hovers_while_it_thinks_and_the_default_flies_on() {
 
 #[test]
 fn a_lost_target_is_looked_for_in_one_place_at_a_time_and_never_between_them() {
-    let (domain, mut leads, mut random) = (domain(&[]), Leads::default(), random(1));
-    let mut lead_m = |easts_m: &[f64], from_east_m: f64| {
-        let roamer =
+    let domain = domain(&[]);
+    let mut search_goals = SearchGoals::default();
+    let mut random = random(1);
+    let mut goal_east_m = |easts_m: &[f64], from_east_m: f64| {
+        let particle =
             |east_m: &f64| AgentState { position_m: *east_m * Vec2::x(), ..AgentState::default() };
-        let particles = Particles::even(easts_m.iter().map(roamer).collect());
+        let particles = Particles::even(easts_m.iter().map(particle).collect());
         let agents = [AgentBelief { name: "".into(), particles, is_classified: false }].into();
         let beliefs = AgentBeliefs { time_s: 0.0, agents };
-        leads.update(&domain, &beliefs, from_east_m * Vec2::x(), false, &mut random);
-        leads.on(0).map(|lead| lead.at_m.x)
+        search_goals.update(&domain, &beliefs, from_east_m * Vec2::x(), false, &mut random);
+        search_goals.for_agent(0).map(|search_goal| search_goal.at_m.x)
     };
-    assert_eq!(lead_m(&[-200.0, 200.0], 10.0), Some(200.0));
+    assert_eq!(goal_east_m(&[-200.0, 200.0], 10.0), Some(200.0));
     // It is kept though the other is now nearer, until it is seen to be empty.
-    assert_eq!(lead_m(&[-200.0, 200.0], -10.0), Some(200.0));
-    assert_eq!(lead_m(&[-200.0, 50.0], -150.0), Some(-200.0));
-    assert_eq!(lead_m(&[-200.0, -190.0], 0.0), None);
+    assert_eq!(goal_east_m(&[-200.0, 200.0], -10.0), Some(200.0));
+    assert_eq!(goal_east_m(&[-200.0, 50.0], -150.0), Some(-200.0));
+    assert_eq!(goal_east_m(&[-200.0, -190.0], 0.0), None);
 }

@@ -1,15 +1,16 @@
 //! A baseline: every aircraft flies the same short closed tour of the sites, evenly spaced on it.
 
 use super::PatrolSetup;
-use super::passage::Passage;
+use super::route_follower::RouteFollower;
 use crate::geometry::{Extremes, cheapest_assignment, short_tour};
 use crate::plan::{Idle, Plan, Planner, Situation};
 
 /// The most that an aircraft changes its speed by to even out the gaps, as a share.
-const PACING: f64 = 0.25;
+const MAX_SPEED_CHANGE_SHARE: f64 = 0.25;
 
+/// The `tour` baseline.
 pub(crate) struct CyclePlanner {
-    passage: Passage,
+    route_follower: RouteFollower,
     /// The sites in order, each with how far round the tour it is.
     tour: Vec<(usize, f64)>,
     length_m: f64,
@@ -22,23 +23,32 @@ pub(crate) struct CyclePlanner {
 impl CyclePlanner {
     pub fn new(setup: PatrolSetup) -> Self {
         let plan = Err(Idle::NO_PLAN_YET);
-        Self { passage: Passage::new(setup), tour: Vec::new(), length_m: 0.0, next: None, plan }
+        Self {
+            route_follower: RouteFollower::new(setup),
+            tour: Vec::new(),
+            length_m: 0.0,
+            next: None,
+            plan,
+        }
     }
 
     fn lay_out(&mut self, situation: &Situation) {
-        let chart = &self.passage.chart;
-        let mut sites: Vec<_> = chart.reachable().collect();
+        let site_roadmap = &self.route_follower.site_roadmap;
+        let mut sites: Vec<_> = site_roadmap.reachable().collect();
         if sites.len() == self.tour.len()
-            && self.tour.iter().all(|(site, _)| chart.can_reach(*site))
+            && self.tour.iter().all(|(site, _)| site_roadmap.can_reach(*site))
         {
             return;
         }
-        // By name, so that every aircraft finds the same tour.
+        // They are sorted by name, so that every aircraft finds the same tour.
         sites.sort_by_key(|&site| &situation.sites.all()[site].name);
-        let length_m =
-            |from: usize, to: usize| chart.leg(Some(from), to).map_or(1e6, |leg| leg.length_m);
+        let length_m = |from: usize, to: usize| {
+            site_roadmap.leg(Some(from), to).map_or(1e6, |leg| leg.length_m)
+        };
         let order = short_tour(sites.len(), |from, to| length_m(sites[from], sites[to]));
-        (self.tour, self.length_m, self.next) = (Vec::new(), 0.0, None);
+        self.tour = Vec::new();
+        self.length_m = 0.0;
+        self.next = None;
         for (&site, &next) in order.iter().zip(order.iter().cycle().skip(1)) {
             self.tour.push((sites[site], self.length_m));
             self.length_m += length_m(sites[site], sites[next]);
@@ -49,10 +59,10 @@ impl CyclePlanner {
     fn entry(&self, situation: &Situation) -> usize {
         let mut fleet: Vec<_> =
             situation.peers.iter().map(|peer| (&peer.vehicle, peer.path.points_m[0])).collect();
-        fleet.push((&self.passage.setup.name, situation.vehicle.position_m));
+        fleet.push((&self.route_follower.setup.name, situation.vehicle.position_m));
         fleet.sort_by_key(|(name, _)| *name);
-        let (count, own) =
-            (fleet.len(), fleet.iter().position(|(name, _)| **name == self.passage.setup.name));
+        let count = fleet.len();
+        let own = fleet.iter().position(|(name, _)| **name == self.route_follower.setup.name);
         let share_out = |first: usize| {
             let place = |index: usize| {
                 let round_m = (self.tour[first].1 + self.length_m * index as f64 / count as f64)
@@ -76,14 +86,18 @@ impl CyclePlanner {
     }
 
     /// The share of its usual speed that evens out the gaps ahead and behind.
-    fn pace(&self, situation: &Situation, route: &[usize]) -> f64 {
+    fn speed_factor(&self, situation: &Situation, route: &[usize]) -> f64 {
         let round_m = |visit: &crate::estimate::Visit| {
             let number = situation.sites.number_of(&visit.site)?;
             let (_, at_m) = self.tour.iter().find(|(site, _)| *site == number)?;
-            Some(at_m - visit.after_s * self.passage.setup.speed_mps)
+            Some(at_m - visit.after_s * self.route_follower.setup.speed_mps)
         };
-        let Some(own_m) =
-            self.passage.timetable(situation).visits(&route[..1]).first().and_then(round_m)
+        let Some(own_m) = self
+            .route_follower
+            .travel_time(situation)
+            .visits(&route[..1])
+            .first()
+            .and_then(round_m)
         else {
             return 1.0;
         };
@@ -94,19 +108,21 @@ impl CyclePlanner {
             gaps_m.fold(self.length_m, f64::min)
         };
         let (ahead_m, behind_m) = (nearest_m(1.0), nearest_m(-1.0));
-        1.0 + PACING * (3.0 * (ahead_m - behind_m) / (ahead_m + behind_m).max(1.0)).clamp(-1.0, 1.0)
+        1.0 + MAX_SPEED_CHANGE_SHARE
+            * (3.0 * (ahead_m - behind_m) / (ahead_m + behind_m).max(1.0)).clamp(-1.0, 1.0)
     }
 }
 
 impl Planner for CyclePlanner {
     fn begin(&mut self, situation: &Situation) {
-        self.passage.chart.update(situation);
+        self.route_follower.site_roadmap.update(situation);
         self.lay_out(situation);
         if self.tour.is_empty() {
-            self.plan = Err(self.passage.chart.idle(&situation.sites));
+            self.plan = Err(self.route_follower.site_roadmap.idle(&situation.sites));
             return;
         }
-        let (count, peers) = (self.tour.len(), situation.peers.len());
+        let count = self.tour.len();
+        let peers = situation.peers.len();
         let kept = self.next.filter(|(_, chosen_for)| *chosen_for == peers);
         let mut next = kept.map_or_else(|| self.entry(situation), |(next, _)| next);
         if situation.is_over(&situation.sites.all()[self.tour[next].0]) {
@@ -114,9 +130,9 @@ impl Planner for CyclePlanner {
         }
         self.next = Some((next, peers));
         let route: Vec<_> = (next..next + 3).map(|place| self.tour[place % count].0).collect();
-        let mut course = self.passage.course(situation, &route);
-        course.speed_mps *= self.pace(situation, &route);
-        self.plan = Ok(self.passage.fly(situation, &route, &course));
+        let mut waypoint_path = self.route_follower.waypoint_path(situation, &route);
+        waypoint_path.speed_mps *= self.speed_factor(situation, &route);
+        self.plan = Ok(self.route_follower.fly(situation, &route, &waypoint_path));
     }
 
     fn improve(&mut self) -> bool {

@@ -1,17 +1,17 @@
 //! The patrol mission's planners.
 //!
 //! `assignment` is that of Ergezer and Leblebicioğlu, "Online path planning for unmanned aerial
-//! vehicles to maximize instantaneous information". `rota` is the default, and `cycle` a baseline.
-//! Each aircraft runs its own, and knows the others only by what they announce.
+//! vehicles to maximize instantaneous information". `visit_sequence` is the default, and `cycle` a
+//! baseline. Each aircraft runs its own, and knows the others only by what they announce.
 
 mod assignment;
-mod chart;
 mod cycle;
-mod passage;
-mod rota;
+mod route_follower;
+mod site_roadmap;
 #[cfg(test)]
 mod tests;
-mod timetable;
+mod travel_time;
+mod visit_sequence;
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use assignment::AssignmentPlanner;
 pub(crate) use cycle::CyclePlanner;
-pub(crate) use rota::RotaPlanner;
+pub(crate) use visit_sequence::VisitSequencePlanner;
 
 use crate::estimate::Site;
 use crate::model::Airframe;
@@ -69,13 +69,15 @@ impl Default for PatrolTuning {
     }
 }
 
+/// What the patrol planners are given once, for the whole flight.
 #[derive(Clone)]
 pub(crate) struct PatrolSetup {
     pub name: String,
     pub airframe: Airframe,
     pub airspace: Arc<Airspace>,
     pub speed_mps: f64,
-    /// As the scenario has them, so that the ways to them can be found before the flight.
+    /// These are the sites as the scenario has them, so that the ways to them can be found before
+    /// the flight.
     pub sites: Arc<[Site]>,
     pub tuning: PatrolTuning,
 }

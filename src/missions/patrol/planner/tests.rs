@@ -9,8 +9,8 @@ fn plan(mission: &str, overrides: &[&str], change: impl Fn(&mut Situation)) -> R
         scenario(&format!("vehicles: [{{}}]\nmission: {{kind: patrol, {mission}}}"), overrides)
             .setups
             .remove(0);
-    let (mut planner, mut situation) =
-        (setup.missions.initial.planner(1), setup.rehearsal(0.0, Vec2::zeros()));
+    let mut planner = setup.missions.initial.planner(1);
+    let mut situation = setup.rehearsal(0.0, Vec2::zeros());
     let mut tick = |tick| {
         situation.time_s = 0.25 * f64::from(tick);
         change(&mut situation);

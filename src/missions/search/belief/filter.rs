@@ -1,4 +1,4 @@
-//! The recursive Bayesian estimator over the driver's states.
+//! The recursive Bayesian estimator: a histogram filter over the road motion model's states.
 
 use std::sync::Arc;
 
@@ -17,24 +17,25 @@ use crate::world::roads::{CELL_M, RoadMotionModel, RoadState, RoadVisibility};
 /// over all the roads, so that detections anywhere can win the belief back.
 const LEAK: f32 = 1e-6;
 /// The share of a seeded belief that stays spread out, in case the seed is wrong.
-const SEED_DOUBT: f32 = 1e-3;
+const SEED_UNIFORM_SHARE: f32 = 1e-3;
 const WRONG_WAY_SHARE: f32 = 1e-3;
-/// Keeps the arithmetic away from subnormal numbers, which are a hundred times slower.
+/// This floor keeps the arithmetic away from subnormal numbers, which are a hundred times slower.
 const NEGLIGIBLE: f32 = 1e-20;
 /// After a longer gap than this the rest is skipped, to bound the time of one call.
 const MAX_SECONDS_AT_ONCE: f64 = 600.0;
 
+/// The probability of each cell and speed that the vehicle may have.
 pub(crate) struct RoadFilter {
     motion_model: Arc<RoadMotionModel>,
     sensor: RoadSensor,
     probabilities: Vec<f32>,
-    /// Even over the legal lanes and all speeds.
+    /// This prior is even over the legal lanes and all speeds.
     uniform: Vec<f32>,
-    /// None until the first frame, with which the driver's seconds are aligned.
+    /// This is None until the first frame, with which the motion model's seconds are aligned.
     time_s: Option<f64>,
-    /// How far into the driver's second the belief is.
+    /// How far into the motion model's second the belief is.
     phase: f64,
-    spare: Vec<f32>,
+    scratch: Vec<f32>,
 }
 
 impl RoadFilter {
@@ -59,7 +60,7 @@ impl RoadFilter {
             uniform,
             time_s: None,
             phase: 1.0,
-            spare: Vec::new(),
+            scratch: Vec::new(),
         }
     }
 
@@ -81,8 +82,8 @@ impl RoadFilter {
 
     /// Starts again from a track, which may be some way off the road.
     pub fn seed_from_track(&mut self, track: &TrackEstimate) {
-        let (position_m, velocity_mps) =
-            (track.position_at(self.time_s.unwrap_or(track.time_s)), track.velocity_mps());
+        let position_m = track.position_at(self.time_s.unwrap_or(track.time_s));
+        let velocity_mps = track.velocity_mps();
         self.seed(
             Vector4::new(position_m.x, position_m.y, velocity_mps.x, velocity_mps.y),
             track.covariance,
@@ -102,23 +103,25 @@ impl RoadFilter {
                 .try_inverse()
                 .unwrap_or_default()
         };
-        let (by_position, by_velocity) = (weight(0, off_road_m2), weight(2, 0.0));
+        let by_position = weight(0, off_road_m2);
+        let by_velocity = weight(2, 0.0);
         self.probabilities.fill(0.0);
         for cell in 0..network.cell_count() {
             let off_m = network.position_m(cell) - mean.xy();
-            let surprise = off_m.dot(&(by_position * off_m));
+            let mahalanobis_squared = off_m.dot(&(by_position * off_m));
             let legality =
                 if network.lanes[network.lane_of(cell)].is_legal { 1.0 } else { WRONG_WAY_SHARE };
-            for speed in self.motion_model.speeds.clone().filter(|_| surprise < 50.0) {
+            for speed in self.motion_model.speeds.clone().filter(|_| mahalanobis_squared < 50.0) {
                 let off_mps = speed as f64 * CELL_M * unit(network.heading_rad(cell))
                     - mean.fixed_rows::<2>(2);
-                let surprise = surprise + off_mps.dot(&(by_velocity * off_mps)).min(30.0);
+                let mahalanobis_squared =
+                    mahalanobis_squared + off_mps.dot(&(by_velocity * off_mps)).min(30.0);
                 let index = self.motion_model.index(RoadState { cell, speed });
-                self.probabilities[index] = legality * (-surprise / 2.0).exp() as f32;
+                self.probabilities[index] = legality * (-mahalanobis_squared / 2.0).exp() as f32;
             }
         }
         normalise(&mut self.probabilities);
-        self.mix_in_uniform(SEED_DOUBT);
+        self.mix_in_uniform(SEED_UNIFORM_SHARE);
     }
 
     fn mix_in_uniform(&mut self, share: f32) {
@@ -135,20 +138,20 @@ impl RoadFilter {
 
     fn predict(&mut self, span_s: f64) {
         // Frames meant to be a second apart must not stray into the next one by rounding.
-        const HAIR_S: f64 = 0.02;
+        const TOLERANCE_S: f64 = 0.02;
         let mut left_s = span_s.min(MAX_SECONDS_AT_ONCE);
         while left_s > 0.0 {
             if self.phase >= 1.0 {
-                if self.phase + left_s < 1.0 + HAIR_S {
+                if self.phase + left_s < 1.0 + TOLERANCE_S {
                     self.phase += left_s;
                     return;
                 }
-                self.motion_model.change_speeds(&mut self.probabilities, &mut self.spare);
+                self.motion_model.change_speeds(&mut self.probabilities, &mut self.scratch);
                 self.mix_in_uniform(LEAK);
                 self.phase = self.phase.fract();
             }
             let until = (self.phase + left_s).min(1.0);
-            self.motion_model.drive(&mut self.probabilities, self.phase..until, &mut self.spare);
+            self.motion_model.drive(&mut self.probabilities, self.phase..until, &mut self.scratch);
             left_s = if until < 1.0 { 0.0 } else { left_s - (1.0 - self.phase) };
             self.phase = until;
         }
@@ -182,10 +185,8 @@ impl RoadFilter {
             self.probabilities.iter().enumerate().filter(|(_, probability)| **probability > 1e-5);
         let weighted = likely.map(|(index, &probability)| {
             let state = self.motion_model.state(index);
-            let (at, velocity) = (
-                network.position_m(state.cell),
-                state.speed as f64 * CELL_M * unit(network.heading_rad(state.cell)),
-            );
+            let at = network.position_m(state.cell);
+            let velocity = state.speed as f64 * CELL_M * unit(network.heading_rad(state.cell));
             (f64::from(probability), Vector4::new(at.x, at.y, velocity.x, velocity.y))
         });
         let total: f64 = weighted.clone().map(|(weight, _)| weight).sum();

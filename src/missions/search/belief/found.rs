@@ -10,13 +10,15 @@ use crate::world::roads::{CELL_M, RoadMotionModel};
 /// By then the bounds differ by too little to matter.
 const MAX_EXACT_POINTS: usize = 24;
 
+/// Whether that expected squared difference is at most `max_variance`.
 pub(super) fn is_localised(
     motion_model: &RoadMotionModel,
     probabilities: &[f32],
     max_variance: f64,
 ) -> bool {
     let network = &motion_model.network;
-    let (mut masses, mut speed_moments) = (motion_model.by_point(probabilities), [0.0; 2]);
+    let mut masses = motion_model.by_point(probabilities);
+    let mut speed_moments = [0.0; 2];
     for (speed, layer) in
         motion_model.speeds.clone().zip(probabilities.chunks_exact(network.cell_count()))
     {
@@ -48,7 +50,8 @@ pub(super) fn is_localised(
     order.sort_unstable_by(|&a, &b| masses[b].total_cmp(&masses[a]));
     let via = network.distances_m(order[0]);
     let via_m = |point: usize| f64::from(via[point]);
-    let (mean_via_m, mean_via_m2) = (expect(&via_m), expect(&|point| via_m(point).powi(2)));
+    let mean_via_m = expect(&via_m);
+    let mean_via_m2 = expect(&|point| via_m(point).powi(2));
     let mut upper_m2 = 2.0 * (mean_via_m2 + mean_via_m.powi(2));
 
     for &point in order.iter().take(MAX_EXACT_POINTS) {

@@ -18,6 +18,7 @@ const HIDDEN_SHARE: f64 = 1e-3;
 const MIN_VARIANCE_M2: f64 = 4.0;
 const TYPICAL_SPEED_MPS: f64 = 10.0;
 
+/// The camera's measurement model for a vehicle on the roads.
 pub(super) struct RoadSensor {
     pub world: Arc<World>,
     pub visibility: Arc<RoadVisibility>,
@@ -25,7 +26,7 @@ pub(super) struct RoadSensor {
 }
 
 impl RoadSensor {
-    /// Up to a factor that is the same for every point.
+    /// Gives each road point's likelihood, up to a factor that is the same for every point.
     pub fn likelihoods(
         &self,
         network: &RoadNetwork,
@@ -88,8 +89,8 @@ impl RoadSensor {
         likelihoods
     }
 
-    /// In rising order. The table settles the points on which the four cells round the camera
-    /// agree, and a ray is cast for each of the rest.
+    /// Gives the points in rising order. The table settles the points on which the four cells round
+    /// the camera agree, and a ray is cast for each of the rest.
     fn points_in_view(&self, network: &RoadNetwork, from: Viewpoint) -> Vec<usize> {
         let is_in_view = |&point: &usize| {
             !network.covered[point] && from.sees(&self.world, &self.camera, network.points_m[point])

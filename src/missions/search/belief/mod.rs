@@ -24,7 +24,7 @@ use filter::RoadFilter;
 
 /// A track this near the belief's estimate is the vehicle's.
 const SAME_VEHICLE_M: f64 = 40.0;
-/// Between two beliefs to the planner.
+/// Beliefs go to the planner at intervals between these two.
 const MIN_INTERVAL_S: f64 = 0.49;
 const MAX_INTERVAL_S: f64 = 1.5;
 
@@ -56,17 +56,18 @@ pub(super) struct RoadBeliefEstimator {
     camera: Camera,
     sources: FrameGate,
     filter: RoadFilter,
-    /// With when it was last in sight.
+    /// The vehicle's estimate while it counts as found, with when it was last in sight.
     found: Option<(TrackEstimate, f64)>,
     /// The track that has been in sight the longest, and since when.
-    steadiest: Option<(u32, f64)>,
+    longest_track: Option<(u32, f64)>,
     reported: Option<(f64, bool)>,
-    has_news: bool,
+    has_new_frames: bool,
 }
 
 impl RoadBeliefEstimator {
     pub fn new(search: &Search) -> Self {
-        let (world, camera) = (search.platform.world.clone(), search.platform.camera);
+        let world = search.platform.world.clone();
+        let camera = search.platform.camera;
         let mut filter =
             RoadFilter::new(search.roads.clone(), world, search.visibility().clone(), camera);
         if let Some((place, age_s)) = &search.last_known {
@@ -78,9 +79,9 @@ impl RoadBeliefEstimator {
             sources: FrameGate::default(),
             filter,
             found: None,
-            steadiest: None,
+            longest_track: None,
             reported: None,
-            has_news: true,
+            has_new_frames: true,
         }
     }
 }
@@ -95,7 +96,7 @@ impl BeliefEstimator for RoadBeliefEstimator {
             return;
         };
         self.filter.update(&frame, interval_s);
-        self.has_news = true;
+        self.has_new_frames = true;
         // Only a detection finds a vehicle; and once it has a track, that is the better estimate.
         if !frame.detections.is_empty() && self.found.is_none_or(|(estimate, _)| estimate.id == 0) {
             let localised = self.filter.localised(self.rules.found_variance);
@@ -111,8 +112,9 @@ impl BeliefEstimator for RoadBeliefEstimator {
                 .iter()
                 .filter(|track| track.status == TrackStatus::Seen && track.mean.norm() < 1e7)
         };
-        self.steadiest = (self.steadiest.filter(|(id, _)| in_sight().any(|track| track.id == *id)))
-            .or_else(|| in_sight().next().map(|track| (track.id, now_s)));
+        self.longest_track =
+            (self.longest_track.filter(|(id, _)| in_sight().any(|track| track.id == *id)))
+                .or_else(|| in_sight().next().map(|track| (track.id, now_s)));
         let followed = match self.found {
             Some((estimate, _)) => in_sight().find(|track| track.id == estimate.id).or_else(|| {
                 in_sight().find(|track| {
@@ -120,7 +122,7 @@ impl BeliefEstimator for RoadBeliefEstimator {
                 })
             }),
             None => (self
-                .steadiest
+                .longest_track
                 .filter(|(_, since_s)| now_s - since_s >= self.rules.found_by_track_s))
             .and_then(|(id, _)| in_sight().find(|track| track.id == id)),
         };
@@ -131,7 +133,7 @@ impl BeliefEstimator for RoadBeliefEstimator {
 
     fn poll_belief(&mut self, now_s: f64) -> Option<Belief> {
         self.found = self.found.filter(|(_, seen_s)| now_s - seen_s < self.rules.lost_after_s);
-        let interval_s = if self.has_news { MIN_INTERVAL_S } else { MAX_INTERVAL_S };
+        let interval_s = if self.has_new_frames { MIN_INTERVAL_S } else { MAX_INTERVAL_S };
         if self.reported.is_some_and(|(at_s, was_found)| {
             now_s - at_s < interval_s && was_found == self.found.is_some()
         }) {
@@ -146,7 +148,8 @@ impl BeliefEstimator for RoadBeliefEstimator {
         {
             self.filter.seed_from_track(&track);
         }
-        (self.reported, self.has_news) = (Some((now_s, self.found.is_some())), false);
+        self.reported = Some((now_s, self.found.is_some()));
+        self.has_new_frames = false;
         let found = self.found.map(|(estimate, _)| estimate.moved_to(now_s));
         let probabilities = self.filter.probabilities().into();
         Some(Belief::Roads(RoadBelief { time_s: now_s, probabilities, found }))

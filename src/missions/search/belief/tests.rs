@@ -63,19 +63,18 @@ fn share_near(
 #[test]
 fn the_likelihoods_are_the_papers_equations_19_and_20() {
     let motion_model = driver_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])], 15.0);
-    let (sensor, network) =
-        (sensor(&motion_model, FalseAlarms::OnRoadInstead), &motion_model.network);
-    let (near, far) = (80, 0);
+    let sensor = sensor(&motion_model, FalseAlarms::OnRoadInstead);
+    let network = &motion_model.network;
+    let near = 80;
+    let far = 0;
     assert_relative_eq!(network.points_m[near].x, 2.5, epsilon = 1e-9);
 
     let null = sensor.likelihoods(network, &frame(0.0, &[]), 1.0, 0.0);
     assert_relative_eq!(null[near] / null[far], 0.2, epsilon = 1e-6);
 
     // The 80 points in view lie every 5 m along a line through the measurement.
-    let (density, false_density) = (
-        1.0 / (std::f64::consts::TAU * 20.0),
-        1.0 / (400.0 * (std::f64::consts::TAU * 20.0).sqrt()),
-    );
+    let density = 1.0 / (std::f64::consts::TAU * 20.0);
+    let false_density = 1.0 / (400.0 * (std::f64::consts::TAU * 20.0).sqrt());
     let expected = (0.8 * density * 0.75 + 0.25 * false_density) / (0.25 * false_density);
     let seen = sensor.likelihoods(network, &frame(0.0, &[network.points_m[near]]), 1.0, 0.0);
     assert_relative_eq!(f64::from(seen[near] / seen[far]), expected, max_relative = 2e-3);
@@ -84,8 +83,8 @@ fn the_likelihoods_are_the_papers_equations_19_and_20() {
 #[test]
 fn a_vehicle_is_found_among_false_alarms_at_any_frame_rate() {
     for rate_hz in [0.5, 1.0, 3.0, 30.0, 100.0] {
-        let ((mut filter, _), mut random) =
-            (filter_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])]), random(1));
+        let (mut filter, _) = filter_on(&[road(&[[-400.0, 0.0], [400.0, 0.0]])]);
+        let mut random = random(1);
         let at = |time_s: f64| Vec2::new(15.0 * time_s - 192.5, 0.0);
         let found = (0..(26.0 * rate_hz) as u32).map(|frame| f64::from(frame) / rate_hz).find_map(
             |time_s| {
@@ -155,7 +154,8 @@ fn the_found_test_decides_as_the_sum_over_all_pairs_does() {
         ],
         15.0,
     );
-    let (network, mut random) = (&motion_model.network, random(4));
+    let network = &motion_model.network;
+    let mut random = random(4);
     let distances_m: Vec<_> =
         (0..network.points_m.len()).map(|point| network.distances_m(point)).collect();
     assert!(distances_m.iter().flatten().any(|distance_m| *distance_m > 190.0));

@@ -3,10 +3,10 @@
 use super::SearchSetup;
 use crate::geometry::{DubinsPath, Extremes, Pose, Segment, Vec2, angle_of};
 use crate::model::{course_along, steer};
-use crate::plan::course::{Course, Ending, Waypoint};
-use crate::plan::follow::follow;
-use crate::plan::limits::Limits;
+use crate::plan::constraints::Constraints;
+use crate::plan::forward_simulation::forward_simulate;
 use crate::plan::waypoint_follower::WaypointFollower;
+use crate::plan::waypoint_path::{PathEnd, Waypoint, WaypointPath};
 use crate::plan::{Idle, Plan, Planner, SearchDiagnostics, Situation};
 
 const POINT_SPACING_M: f64 = 8.0;
@@ -16,9 +16,10 @@ const SEARCH_WINDOW: usize = 12;
 /// The poses that a circuit passes through in turn, for a turn radius and a start.
 type Layout = fn(&SearchSetup, f64, Pose) -> Vec<Pose>;
 
+/// The `lawnmower` and `tour` baselines, which differ only in their layout.
 pub(crate) struct CircuitPlanner {
     setup: SearchSetup,
-    /// Until the first tick, whose search it may take the whole of.
+    /// This is taken on the first tick, whose whole budget it may use.
     layout: Option<Layout>,
     /// The way to the circuit and once round it.
     points_m: Vec<Vec2>,
@@ -69,21 +70,22 @@ impl CircuitPlanner {
         Segment { from: self.points_m[point], to: self.points_m[self.after(point)] }
     }
 
-    /// Leaves out the stretch ahead if a threat hovers over it, and gives the course to its end.
-    fn course_past_a_threat(&mut self, situation: &Situation) -> Option<Course> {
-        let limits = Limits::new(&self.setup.airspace, situation);
+    /// Leaves out the stretch ahead if a threat hovers over it, and gives the path to its end.
+    fn path_past_threat(&mut self, situation: &Situation) -> Option<WaypointPath> {
+        let constraints = Constraints::new(&self.setup.airspace, situation);
         let ahead = std::iter::successors(Some(self.reached), |&point| Some(self.after(point)));
-        let is_taken = |point: &usize| limits.is_taken(self.points_m[*point]);
-        if let Some(first) = ahead.clone().take(2 * SEARCH_WINDOW).position(|it| is_taken(&it)) {
-            let mut beyond = ahead.skip(first).take(self.points_m.len()).skip_while(is_taken);
-            (self.reached, self.is_rejoining) = (beyond.nth(SEARCH_WINDOW)?, true);
+        let is_occupied = |point: &usize| constraints.is_occupied(self.points_m[*point]);
+        if let Some(first) = ahead.clone().take(2 * SEARCH_WINDOW).position(|it| is_occupied(&it)) {
+            let mut beyond = ahead.skip(first).take(self.points_m.len()).skip_while(is_occupied);
+            self.reached = beyond.nth(SEARCH_WINDOW)?;
+            self.is_rejoining = true;
         }
-        let (at_m, speed_mps) =
-            (self.points_m[self.reached], self.setup.airframe.cruise_speed_mps());
+        let at_m = self.points_m[self.reached];
+        let speed_mps = self.setup.airframe.cruise_speed_mps();
         let reach_m = self.setup.airframe.turn_radius_m(speed_mps).max(20.0);
         self.is_rejoining &= (at_m - situation.vehicle.position_m).norm() > reach_m;
         let waypoints = vec![Waypoint::corner(at_m, reach_m)];
-        self.is_rejoining.then_some(Course { waypoints, speed_mps, ending: Ending::FlyOn })
+        self.is_rejoining.then_some(WaypointPath { waypoints, speed_mps, ending: PathEnd::FlyOn })
     }
 
     fn nearest_leg(&self, from: usize, position_m: Vec2) -> usize {
@@ -102,14 +104,15 @@ impl Planner for CircuitPlanner {
         if self.points_m.is_empty() {
             return;
         }
-        if let Some(course) = self.course_past_a_threat(situation) {
-            self.plan = Ok(self.waypoint_follower.fly(situation, &course));
+        if let Some(waypoint_path) = self.path_past_threat(situation) {
+            self.plan = Ok(self.waypoint_follower.fly(situation, &waypoint_path));
             return;
         }
         self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);
-        let (airframe, mut reached) = (&self.setup.airframe, self.reached);
+        let airframe = &self.setup.airframe;
+        let mut reached = self.reached;
         let speed_mps = airframe.cruise_speed_mps();
-        let plan = follow(airframe, situation, 12, |state, _| {
+        let plan = forward_simulate(airframe, situation, 12, |state, _| {
             reached = self.nearest_leg(reached, state.position_m);
             steer(airframe, state, situation.wind_mps, speed_mps, |at_m| {
                 let leg = self.leg(self.nearest_leg(reached, at_m));

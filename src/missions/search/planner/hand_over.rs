@@ -6,7 +6,7 @@ use crate::plan::{Idle, Plan, Planner, Situation};
 
 /// Flies whichever of two planners suits the belief.
 pub(crate) struct HandOverPlanner {
-    /// Search, then track.
+    /// The search planner comes first, and then the track planner.
     planners: [Box<dyn Planner>; 2],
     active: usize,
 }

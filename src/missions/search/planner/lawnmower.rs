@@ -1,4 +1,4 @@
-//! The lawnmower baseline: north-south sweeps, half the camera's range apart.
+//! The lawnmower (boustrophedon) baseline: north-south sweeps, half the camera's range apart.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -8,7 +8,8 @@ use crate::geometry::{Bounds, Pose, Vec2};
 /// The sweeps are shifted to lie over as much road as they can, and each ends where its roads do.
 pub(crate) fn lawnmower(setup: &SearchSetup, _turn_radius_m: f64, start: Pose) -> Vec<Pose> {
     const SHIFTS: usize = 30;
-    let (points_m, spacing_m) = (&setup.motion_model.network.points_m, setup.camera.range_m / 2.0);
+    let points_m = &setup.motion_model.network.points_m;
+    let spacing_m = setup.camera.range_m / 2.0;
     let shift_of = |point_m: &Vec2| {
         (point_m.x / spacing_m * SHIFTS as f64).round().rem_euclid(SHIFTS as f64) as usize
     };

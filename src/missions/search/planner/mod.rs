@@ -50,6 +50,7 @@ impl Default for SearchTuning {
     }
 }
 
+/// What the search planners are given once, for the whole flight.
 #[derive(Clone)]
 pub(crate) struct SearchSetup {
     pub airframe: Airframe,
@@ -61,7 +62,7 @@ pub(crate) struct SearchSetup {
 }
 
 impl SearchSetup {
-    /// The runs of road points in view from a place, at a level of the visibility table.
+    /// Visits the runs of road points in view from a place, at a level of the visibility table.
     #[inline(always)]
     fn runs_in_view(&self, from: &Viewpoint, level: usize, mut visit: impl FnMut(Range<usize>)) {
         /// A fixed camera's image is tested for stretches of this many points.

@@ -1,5 +1,6 @@
 //! The tour baseline: a short closed Dubins path that enters the visibility region of every road
-//! point on a grid. One pose may serve several regions, where they overlap.
+//! point on a grid. It is found by simulated annealing. One pose may serve several regions, where
+//! they overlap.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
@@ -10,7 +11,7 @@ use super::SearchSetup;
 use crate::geometry::{DubinsPath, Extremes, Pose, Vec2, unit};
 use crate::model::{Random, random_stream};
 
-/// As many as a bit mask holds. A larger district gets a wider grid.
+/// There are at most as many as a bit mask holds. A larger district gets a wider grid.
 const MAX_REGIONS: usize = 128;
 const SAMPLES_PER_REGION: usize = 6;
 const ANNEALING_STEPS: usize = 30_000;
@@ -22,6 +23,7 @@ struct Stop {
     regions: u128,
 }
 
+/// Gives the tour's poses, beginning with the one that is nearest to `start`.
 pub(crate) fn tour(setup: &SearchSetup, turn_radius_m: f64, start: Pose) -> Vec<Pose> {
     let samples = sample_regions(setup);
     let all = covered_by(&samples);
@@ -102,24 +104,28 @@ fn anneal(mut stops: Vec<Stop>, samples: &[Stop], turn_radius_m: f64) -> Vec<Sto
         legs.map(|(from, to)| DubinsPath::shortest(from.pose, to.pose, turn_radius_m).length_m())
             .sum()
     };
-    let (all, mut random, mut cost_m) = (covered_by(&stops), random_stream(0, 0), length_m(&stops));
+    let all = covered_by(&stops);
+    let mut random = random_stream(0, 0);
+    let mut cost_m = length_m(&stops);
     for step in (0..ANNEALING_STEPS).take_while(|_| all != 0) {
-        let changed = vary(&stops, samples, &mut random);
+        let changed = mutate(&stops, samples, &mut random);
         if changed.len() >= 2 && covered_by(&changed) == all {
             let temperature_m =
                 turn_radius_m * (1.0 - step as f64 / ANNEALING_STEPS as f64).powi(2);
             let changed_m = length_m(&changed);
             if changed_m < cost_m - temperature_m * random.random::<f64>().ln() {
-                (stops, cost_m) = (changed, changed_m);
+                stops = changed;
+                cost_m = changed_m;
             }
         }
     }
     stops
 }
 
-fn vary(stops: &[Stop], samples: &[Stop], random: &mut Random) -> Vec<Stop> {
+fn mutate(stops: &[Stop], samples: &[Stop], random: &mut Random) -> Vec<Stop> {
     let mut stops = stops.to_vec();
-    let (one, other) = (random.random_range(0..stops.len()), random.random_range(0..stops.len()));
+    let one = random.random_range(0..stops.len());
+    let other = random.random_range(0..stops.len());
     let mut sample = samples[random.random_range(0..samples.len())];
     sample.pose.heading_rad = stops[one].pose.heading_rad + random.random_range(-0.5..0.5);
     match random.random_range(0..8) {

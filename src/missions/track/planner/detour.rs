@@ -10,30 +10,32 @@ use std::sync::Arc;
 use crate::geometry::{Bounds, Grid, Vec2};
 
 const MAX_POINTS: usize = 10_000;
-/// How much slower the way is where there is no room. It is finite so that every point has a way.
+/// How much slower the way is where there is too little clearance. It is finite so that every point
+/// has a way.
 const BLOCKED_SLOWNESS: f32 = 60.0;
 
-pub(super) struct Detours {
-    room: Grid,
-    /// The last field, with the goal and the room that it was made for.
+/// Makes the cost-to-go field for a goal by fast marching, and caches the last one.
+pub(super) struct DetourFields {
+    clearance: Grid,
+    /// The last field, with the goal and the clearance that it was made for.
     last: Option<(Vec2, f32, Arc<Grid>)>,
 }
 
-impl Detours {
-    pub fn new(fine_room: &Grid) -> Self {
-        let far_corner_m = fine_room.position_of(fine_room.values.len() - 1);
-        let bounds = Bounds { low: fine_room.corner_m, high: far_corner_m };
-        let mut room = Grid::covering(bounds, 10.0, MAX_POINTS);
-        for index in 0..room.values.len() {
-            room.values[index] = fine_room.sample(room.position_of(index)) as f32;
+impl DetourFields {
+    pub fn new(fine_clearance: &Grid) -> Self {
+        let far_corner_m = fine_clearance.position_of(fine_clearance.values.len() - 1);
+        let bounds = Bounds { low: fine_clearance.corner_m, high: far_corner_m };
+        let mut clearance = Grid::covering(bounds, 10.0, MAX_POINTS);
+        for index in 0..clearance.values.len() {
+            clearance.values[index] = fine_clearance.sample(clearance.position_of(index)) as f32;
         }
-        Self { room, last: None }
+        Self { clearance, last: None }
     }
 
-    /// The field is made again only once the goal has moved by a couple of cells, or the room
+    /// The field is made again only once the goal has moved by a couple of cells, or the clearance
     /// needed has changed by half of one.
     pub fn to(&mut self, goal_m: Vec2, min_clearance_m: f32) -> Arc<Grid> {
-        let cell_m = self.room.spacing_m;
+        let cell_m = self.clearance.spacing_m;
         let still_good = |(last_m, clearance_m, _): &(Vec2, f32, _)| {
             (goal_m - last_m).norm() < 2.0 * cell_m
                 && f64::from(min_clearance_m - clearance_m).abs() < cell_m / 2.0
@@ -46,29 +48,30 @@ impl Detours {
 
     fn solve(&self, goal_m: Vec2, min_clearance_m: f32) -> Grid {
         // A coarse grid must not step over a thin wall.
-        let min_clearance_m = min_clearance_m.max(self.room.spacing_m as f32 / 2.0);
-        let is_free = |index: usize| self.room.values[index] >= min_clearance_m;
+        let min_clearance_m = min_clearance_m.max(self.clearance.spacing_m as f32 / 2.0);
+        let is_free = |index: usize| self.clearance.values[index] >= min_clearance_m;
         let starts = self.starts(goal_m, is_free);
         let around =
-            self.march(&starts, |index| if is_free(index) { 1.0 } else { BLOCKED_SLOWNESS });
+            self.fast_march(&starts, |index| if is_free(index) { 1.0 } else { BLOCKED_SLOWNESS });
         // Taking away the same march through an empty sky takes away the grid's own error too.
-        let direct = self.march(&starts, |_| 1.0);
+        let direct = self.fast_march(&starts, |_| 1.0);
         let mut values: Vec<f32> =
             around.iter().zip(direct).map(|(a, b)| (a - b).max(0.0)).collect();
-        self.level_the_walls(&mut values, is_free);
-        Grid { values, ..self.room }
+        self.extend_into_obstacles(&mut values, is_free);
+        Grid { values, ..self.clearance }
     }
 
     /// The free points that the march starts from, each with its distance to the goal: the edge of
     /// the grid if the goal is beyond it, and otherwise the points nearest to the goal.
     fn starts(&self, goal_m: Vec2, is_free: impl Fn(usize) -> bool) -> Vec<(usize, f32)> {
-        let Grid { columns, rows, spacing_m, .. } = self.room;
+        let Grid { columns, rows, spacing_m, .. } = self.clearance;
         let free = (0..columns * rows).filter(|&index| is_free(index));
         let mut starts: Vec<_> = free
-            .map(|index| (index, (self.room.position_of(index) - goal_m).norm() as f32))
+            .map(|index| (index, (self.clearance.position_of(index) - goal_m).norm() as f32))
             .collect();
         let nearest_m = starts.iter().map(|(_, distance_m)| *distance_m).fold(f32::MAX, f32::min);
-        let (low, high) = (self.room.corner_m, self.room.position_of(columns * rows - 1));
+        let low = self.clearance.corner_m;
+        let high = self.clearance.position_of(columns * rows - 1);
         let faces_the_goal = |index: usize| {
             let (column, row) = (index % columns, index / columns);
             (column == 0 && goal_m.x < low.x)
@@ -83,7 +86,7 @@ impl Detours {
     }
 
     fn neighbours(&self, index: usize) -> [Option<usize>; 4] {
-        let Grid { columns, rows, .. } = self.room;
+        let Grid { columns, rows, .. } = self.clearance;
         let (column, row) = (index % columns, index / columns);
         [
             (column > 0).then(|| index - 1),
@@ -94,9 +97,9 @@ impl Detours {
     }
 
     /// Fast marching: distances that, unlike Dijkstra's on a grid, favour no direction.
-    fn march(&self, starts: &[(usize, f32)], slowness: impl Fn(usize) -> f32) -> Vec<f32> {
+    fn fast_march(&self, starts: &[(usize, f32)], slowness: impl Fn(usize) -> f32) -> Vec<f32> {
         const UNREACHED: f32 = 1e9;
-        let mut settled_m = vec![UNREACHED; self.room.values.len()];
+        let mut settled_m = vec![UNREACHED; self.clearance.values.len()];
         // The bits of a float that is not negative sort as the float does.
         let entry = |index: usize, distance_m: f32| Reverse((distance_m.to_bits(), index as u32));
         let mut front: BinaryHeap<_> = starts.iter().map(|&(index, m)| entry(index, m)).collect();
@@ -109,8 +112,9 @@ impl Detours {
                 if settled_m[next] == UNREACHED {
                     let [west, east, south, north] =
                         self.neighbours(next).map(|at| at.map_or(UNREACHED, |at| settled_m[at]));
-                    let (a, b) = (west.min(east), south.min(north));
-                    let step_m = self.room.spacing_m as f32 * slowness(next);
+                    let a = west.min(east);
+                    let b = south.min(north);
+                    let step_m = self.clearance.spacing_m as f32 * slowness(next);
                     let distance_m = if (a - b).abs() >= step_m {
                         a.min(b) + step_m
                     } else {
@@ -125,7 +129,7 @@ impl Detours {
 
     /// Gives a blocked point beside free ones their value, so that reading between the two does
     /// not find a cliff in free air.
-    fn level_the_walls(&self, values: &mut [f32], is_free: impl Fn(usize) -> bool) {
+    fn extend_into_obstacles(&self, values: &mut [f32], is_free: impl Fn(usize) -> bool) {
         let mut level: Vec<bool> = (0..values.len()).map(is_free).collect();
         // The second pass reaches the points that touch free air only at a corner.
         for _ in 0..2 {
@@ -134,7 +138,8 @@ impl Detours {
                 let beside =
                     self.neighbours(index).into_iter().flatten().filter(|&at| was_level[at]);
                 if let Some(highest) = beside.map(|at| values[at]).reduce(f32::max) {
-                    (values[index], level[index]) = (highest, true);
+                    values[index] = highest;
+                    level[index] = true;
                 }
             }
         }
@@ -151,7 +156,7 @@ mod tests {
     fn the_detour_is_the_way_round_a_wall_and_nothing_in_the_open() {
         let world = world_of([rectangle([-5.0, -300.0], [5.0, 300.0])], f64::INFINITY);
         let airspace = Airspace::new(&world, 100.0, Safety::default());
-        let mut detours = Detours::new(airspace.clearance_grid.as_ref().unwrap());
+        let mut detours = DetourFields::new(airspace.clearance_grid.as_ref().unwrap());
         for goal_east_m in [100.0, 2000.0] {
             let field = detours.to(Vec2::new(goal_east_m, 0.0), 10.0);
             // Past the corners of the wall, grown by 20 m.
@@ -168,7 +173,7 @@ mod tests {
         let walls =
             [rectangle([-5.0, 25.0], [5.0, 300.0]), rectangle([-5.0, -300.0], [5.0, -25.0])];
         let airspace = Airspace::new(&world_of(walls, f64::INFINITY), 100.0, Safety::default());
-        let mut detours = Detours::new(airspace.clearance_grid.as_ref().unwrap());
+        let mut detours = DetourFields::new(airspace.clearance_grid.as_ref().unwrap());
         let [open_m, closed_m] = [5.0, 25.0].map(|clearance_m| {
             detours.to(Vec2::new(100.0, 0.0), clearance_m).sample(Vec2::new(-100.0, 0.0))
         });

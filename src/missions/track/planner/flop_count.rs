@@ -1,4 +1,4 @@
-//! Counts the arithmetic in a rollout, and does the same kinds as fast as this core can.
+//! Counts the floating-point operations in a rollout, and measures this core's peak rate of them.
 
 use std::cell::Cell;
 use std::hint::black_box;
@@ -47,31 +47,32 @@ impl Neg for Counted {
 #[rustfmt::skip]
 impl Lanes for Counted {
     const WIDTH: usize = 1;
-    fn filled(self, value: f32) -> Self { Self(value) }
+    fn broadcast(self, value: f32) -> Self { Self(value) }
     fn load(self, values: &[f32]) -> Self { Self(values[0]) }
     fn store(self, values: &mut [f32]) { values[0] = self.0 }
-    fn root(self) -> Self { counted(self.0.root()) }
-    fn magnitude(self) -> Self { Self(self.0.abs()) }
-    fn whole_part(self) -> Self { counted(self.0.whole_part()) }
-    fn lesser(self, other: Self) -> Self { counted(self.0.lesser(other.0)) }
-    fn greater(self, other: Self) -> Self { counted(self.0.greater(other.0)) }
-    fn if_negative(self, then: Self, otherwise: Self) -> Self { counted(self.0.if_negative(then.0, otherwise.0)) }
-    fn look_up(self, table: &[f32]) -> Self { Self(self.0.look_up(table)) }
+    fn sqrt(self) -> Self { counted(self.0.sqrt()) }
+    fn abs(self) -> Self { Self(self.0.abs()) }
+    fn trunc(self) -> Self { counted(Lanes::trunc(self.0)) }
+    fn min(self, other: Self) -> Self { counted(Lanes::min(self.0, other.0)) }
+    fn max(self, other: Self) -> Self { counted(Lanes::max(self.0, other.0)) }
+    fn select_negative(self, then: Self, otherwise: Self) -> Self { counted(self.0.select_negative(then.0, otherwise.0)) }
+    fn gather(self, table: &[f32]) -> Self { Self(self.0.gather(table)) }
 }
 
 /// Independent chains of vector additions and multiplications. Gives how many operations it did.
 pub(crate) fn work_at_peak(repeats: u64) -> u64 {
     const CHAINS: usize = 6;
     dispatch!(Level::new(), simd => {
-        let one = f32x16::splat(simd, black_box(1.0));
-        let mut sums: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(0.0)));
-        let mut products: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(1.0)));
-        for _ in 0..repeats {
-            for chain in 0..CHAINS {
-                (sums[chain], products[chain]) = (sums[chain] + one, products[chain] * one);
+            let one = f32x16::splat(simd, black_box(1.0));
+            let mut sums: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(0.0)));
+            let mut products: [_; CHAINS] = std::array::from_fn(|_| f32x16::splat(simd, black_box(1.0)));
+            for _ in 0..repeats {
+                for chain in 0..CHAINS {
+    sums[chain] += one;
+    products[chain] *= one;
+                }
             }
-        }
-        black_box((sums, products));
-    });
+            black_box((sums, products));
+        });
     repeats * 2 * 16 * CHAINS as u64
 }

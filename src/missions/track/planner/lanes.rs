@@ -1,4 +1,4 @@
-//! Arithmetic on several rollouts at once.
+//! SIMD arithmetic: one rollout in each lane.
 //!
 //! Only operations that round alike on every processor are offered: no fused multiply-add and no
 //! approximate reciprocal. A plan is then the same whichever instructions scored it.
@@ -13,7 +13,7 @@ use fearless_simd::{Level, f32x16, i32x16};
 pub(crate) enum Arithmetic {
     Scalar,
     Vector(Level),
-    /// Scalar, and slow: for the benchmark's count of operations.
+    /// Scalar arithmetic that counts its operations, for the benchmark. It is slow.
     Counted,
 }
 
@@ -24,6 +24,7 @@ impl Arithmetic {
     }
 }
 
+/// One `f32` in each lane, so that the kernel is written once for scalars and for vectors.
 pub(super) trait Lanes:
     Copy
     + Neg<Output = Self>
@@ -38,26 +39,27 @@ pub(super) trait Lanes:
     const WIDTH: usize;
 
     /// Takes `self` only as proof that the processor has these lanes. So does `load`.
-    fn filled(self, value: f32) -> Self;
+    fn broadcast(self, value: f32) -> Self;
     fn load(self, values: &[f32]) -> Self;
     fn store(self, values: &mut [f32]);
-    fn root(self) -> Self;
-    fn magnitude(self) -> Self;
-    fn whole_part(self) -> Self;
-    fn lesser(self, other: Self) -> Self;
-    fn greater(self, other: Self) -> Self;
-    fn if_negative(self, then: Self, otherwise: Self) -> Self;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn trunc(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Gives `then` in the lanes where `self` is negative, and `otherwise` in the rest.
+    fn select_negative(self, then: Self, otherwise: Self) -> Self;
     /// The table's entry at each lane's index; its last for an index beyond it.
-    fn look_up(self, table: &[f32]) -> Self;
+    fn gather(self, table: &[f32]) -> Self;
 
     #[inline(always)]
-    fn at_least(self, least: f32) -> Self {
-        self.greater(self.filled(least))
+    fn at_least(self, low: f32) -> Self {
+        self.max(self.broadcast(low))
     }
 
     #[inline(always)]
-    fn within(self, least: f32, most: f32) -> Self {
-        self.at_least(least).lesser(self.filled(most))
+    fn clamp(self, low: f32, high: f32) -> Self {
+        self.at_least(low).min(self.broadcast(high))
     }
 
     #[inline(always)]
@@ -66,8 +68,8 @@ pub(super) trait Lanes:
     }
 
     #[inline(always)]
-    fn inverse(self) -> Self {
-        self.filled(1.0) / self
+    fn recip(self) -> Self {
+        self.broadcast(1.0) / self
     }
 }
 
@@ -75,22 +77,22 @@ pub(super) trait Lanes:
 impl Lanes for f32 {
     const WIDTH: usize = 1;
 
-    #[inline(always)] fn filled(self, value: f32) -> Self { value }
+    #[inline(always)] fn broadcast(self, value: f32) -> Self { value }
     #[inline(always)] fn load(self, values: &[f32]) -> Self { values[0] }
     #[inline(always)] fn store(self, values: &mut [f32]) { values[0] = self }
-    #[inline(always)] fn root(self) -> Self { self.sqrt() }
-    #[inline(always)] fn magnitude(self) -> Self { self.abs() }
-    #[inline(always)] fn whole_part(self) -> Self { self as i32 as f32 }
-    #[inline(always)] fn lesser(self, other: Self) -> Self { if self < other { self } else { other } }
-    #[inline(always)] fn greater(self, other: Self) -> Self { if self > other { self } else { other } }
+    #[inline(always)] fn sqrt(self) -> Self { f32::sqrt(self) }
+    #[inline(always)] fn abs(self) -> Self { f32::abs(self) }
+    #[inline(always)] fn trunc(self) -> Self { self as i32 as f32 }
+    #[inline(always)] fn min(self, other: Self) -> Self { if self < other { self } else { other } }
+    #[inline(always)] fn max(self, other: Self) -> Self { if self > other { self } else { other } }
 
     #[inline(always)]
-    fn if_negative(self, then: Self, otherwise: Self) -> Self {
+    fn select_negative(self, then: Self, otherwise: Self) -> Self {
         if self < 0.0 { then } else { otherwise }
     }
 
     #[inline(always)]
-    fn look_up(self, table: &[f32]) -> Self {
+    fn gather(self, table: &[f32]) -> Self {
         table[(self as i32 as usize).min(table.len() - 1)]
     }
 }
@@ -100,23 +102,24 @@ impl Lanes for f32 {
 impl<S: Simd> Lanes for f32x16<S> {
     const WIDTH: usize = 16;
 
-    #[inline(always)] fn filled(self, value: f32) -> Self { Self::splat(self.simd, value) }
+    #[inline(always)] fn broadcast(self, value: f32) -> Self { Self::splat(self.simd, value) }
     #[inline(always)] fn load(self, values: &[f32]) -> Self { Self::from_slice(self.simd, &values[..16]) }
     #[inline(always)] fn store(self, values: &mut [f32]) { self.store_slice(&mut values[..16]) }
-    #[inline(always)] fn root(self) -> Self { self.sqrt() }
-    #[inline(always)] fn magnitude(self) -> Self { self.abs() }
-    #[inline(always)] fn whole_part(self) -> Self { self.trunc() }
-    #[inline(always)] fn lesser(self, other: Self) -> Self { self.min(other) }
-    #[inline(always)] fn greater(self, other: Self) -> Self { self.max(other) }
+    #[inline(always)] fn sqrt(self) -> Self { SimdFloat::sqrt(self) }
+    #[inline(always)] fn abs(self) -> Self { SimdBase::abs(self) }
+    #[inline(always)] fn trunc(self) -> Self { SimdFloat::trunc(self) }
+    #[inline(always)] fn min(self, other: Self) -> Self { SimdBase::min(self, other) }
+    #[inline(always)] fn max(self, other: Self) -> Self { SimdBase::max(self, other) }
 
     #[inline(always)]
-    fn if_negative(self, then: Self, otherwise: Self) -> Self {
+    fn select_negative(self, then: Self, otherwise: Self) -> Self {
         self.simd_lt(0.0).select(then, otherwise)
     }
 
     #[inline(always)]
-    fn look_up(self, table: &[f32]) -> Self {
-        let (indices, last) = (self.to_int::<i32x16<S>>().to_array(), table.len() - 1);
+    fn gather(self, table: &[f32]) -> Self {
+let indices = self.to_int::<i32x16<S>>().to_array();
+let last = table.len() - 1;
         let mut entries = [0.0; 16];
         for lane in 0..16 {
             entries[lane] = table[(indices[lane] as usize).min(last)];
@@ -127,12 +130,12 @@ impl<S: Simd> Lanes for f32x16<S> {
 
 /// A vector in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Pair<L>(pub L, pub L);
+pub(super) struct LaneVec2<L>(pub L, pub L);
 
-impl<L: Lanes> Pair<L> {
+impl<L: Lanes> LaneVec2<L> {
     #[inline(always)]
-    pub fn filled(lanes: L, [east, north]: [f32; 2]) -> Self {
-        Self(lanes.filled(east), lanes.filled(north))
+    pub fn broadcast(lanes: L, [east, north]: [f32; 2]) -> Self {
+        Self(lanes.broadcast(east), lanes.broadcast(north))
     }
 
     #[inline(always)]
@@ -157,12 +160,12 @@ impl<L: Lanes> Pair<L> {
 
     #[inline(always)]
     pub fn length(self) -> L {
-        (self.dot(self) + 1e-6).root()
+        (self.dot(self) + 1e-6).sqrt()
     }
 
     #[inline(always)]
     pub fn direction(self) -> Self {
-        self.times(self.length().inverse())
+        self.times(self.length().recip())
     }
 
     #[inline(always)]

@@ -1,24 +1,25 @@
-//! The track mission's planner: Monte Carlo tree search over predicted covariances, after
+//! The track mission's planner: Monte Carlo tree search (UCT) over predicted covariances, after
 //! Vasutapituks, "Path Planning for Autonomous Aerial Vehicles Using Monte Carlo Tree Search".
 //!
-//! Each tick `pose` turns the situation into a `problem`. Each `worker` grows a `tree` of turns
-//! and polishes the best plans with `variations`, scoring batches of them in the `rollout` kernel.
+//! It is receding-horizon. Each tick `problem_builder` turns the situation into a `problem`. Each
+//! `worker` grows a `tree` of turns and improves the best plans by random `sampling`, scoring
+//! batches of them in the `rollout` kernel.
 
 pub(crate) mod baselines;
 mod detour;
-mod duty;
 pub(crate) mod flop_count;
 mod gradient;
 mod lanes;
-mod pose;
 mod problem;
+mod problem_builder;
 mod reference;
 mod rollout;
-mod sight;
+mod sampling;
+mod target_assignment;
 #[cfg(test)]
 mod tests;
 mod tree;
-mod variations;
+mod visibility;
 mod worker;
 
 use std::borrow::Cow;
@@ -29,10 +30,10 @@ use serde::{Deserialize, Serialize};
 use crate::plan::parallel_round::parallel_round;
 use crate::plan::{Idle, MissionProgress, Plan, Planner, SearchDiagnostics, Situation};
 pub(crate) use lanes::Arithmetic;
-use pose::Poser;
-pub(crate) use pose::TrackSetup;
 pub(crate) use problem::STEPS;
 use problem::{Controls, Problem};
+use problem_builder::ProblemBuilder;
+pub(crate) use problem_builder::TrackSetup;
 use worker::{Candidate, Worker};
 
 const OUT_OF_REACH: Idle = Idle("a target is too far outside the fence to be seen");
@@ -74,15 +75,16 @@ impl Default for TrackTuning {
     }
 }
 
+/// The default track planner: root-parallel tree search, warm-started from the last tick's plan.
 pub(crate) struct TrackPlanner {
-    poser: Poser,
-    /// None while there is no target.
+    builder: ProblemBuilder,
+    /// This is None while there is no target.
     problem: Option<Problem>,
     /// Independent searches, which run side by side and share their best plan between rounds.
     workers: Vec<Worker>,
     best: Candidate,
     /// Whether a target is being left out, since the fence keeps the camera from it.
-    has_given_up: bool,
+    has_unreachable_target: bool,
 }
 
 impl TrackPlanner {
@@ -90,11 +92,11 @@ impl TrackPlanner {
         let tuning = setup.tuning;
         let worker = |index| Worker::new(arithmetic, &tuning, seed, index as u64);
         Self {
-            poser: Poser::new(setup),
+            builder: ProblemBuilder::new(setup),
             problem: None,
             workers: (0..workers.max(1)).map(worker).collect(),
             best: Candidate::NONE,
-            has_given_up: false,
+            has_unreachable_target: false,
         }
     }
 }
@@ -102,12 +104,13 @@ impl TrackPlanner {
 impl Planner for TrackPlanner {
     fn begin(&mut self, situation: &Situation) {
         let last_first_knot = self.problem.as_ref().map(|problem| problem.first_knot);
-        self.has_given_up = situation.targets.iter().any(|it| self.poser.is_out_of_reach(it));
+        self.has_unreachable_target =
+            situation.targets.iter().any(|it| self.builder.is_out_of_reach(it));
         let mut situation = Cow::Borrowed(situation);
-        if self.has_given_up {
-            situation.to_mut().targets.retain(|it| !self.poser.is_out_of_reach(it));
+        if self.has_unreachable_target {
+            situation.to_mut().targets.retain(|it| !self.builder.is_out_of_reach(it));
         }
-        self.problem = self.poser.pose(&situation, self.problem.take());
+        self.problem = self.builder.build(&situation, self.problem.take());
         let Some(problem) = &self.problem else { return };
 
         let flown_steps =
@@ -117,7 +120,7 @@ impl Planner for TrackPlanner {
             _ => (Controls::LEVEL, 0),
         };
         self.workers.iter_mut().for_each(Worker::restart);
-        self.best = self.workers[0].resume(problem, &carried_over, known_steps);
+        self.best = self.workers[0].warm_start(problem, &carried_over, known_steps);
     }
 
     fn improve(&mut self) -> bool {
@@ -131,7 +134,7 @@ impl Planner for TrackPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let problem = self.problem.as_ref().ok_or(if self.has_given_up {
+        let problem = self.problem.as_ref().ok_or(if self.has_unreachable_target {
             OUT_OF_REACH
         } else {
             NO_TARGET
@@ -139,7 +142,9 @@ impl Planner for TrackPlanner {
         let plan = reference::fly(problem, &self.best.controls);
         Ok(Plan {
             progress: MissionProgress {
-                warnings: Vec::from_iter(self.has_given_up.then(|| OUT_OF_REACH.0.into())),
+                warnings: Vec::from_iter(
+                    self.has_unreachable_target.then(|| OUT_OF_REACH.0.into()),
+                ),
                 ..plan.progress
             },
             diagnostics: SearchDiagnostics {

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::sight::Sight;
+use super::visibility::Visibility;
 use crate::geometry::{Grid, Vec2};
 use crate::model::Camera;
 use crate::world::Airspace;
@@ -12,14 +12,15 @@ pub(crate) const STEPS: usize = 24;
 pub(super) const MAX_TARGETS: usize = 8;
 
 // What each thing costs for a second, in metres of track error.
-/// At the inner edge of the band beside a limit. It rises as the square across the band.
+/// This is the cost at the inner edge of the band beside a limit. It rises as the square across the
+/// band.
 pub(super) const BAND_COST: f32 = 4.0;
-/// At a band's width past the limit: more than any view of a target can be worth. It too rises as
-/// the square, so that a graze caused by noise gets a gentle answer.
+/// This is the cost at a band's width past the limit: more than any view of a target can be worth.
+/// It too rises as the square, so that a graze caused by noise gets a gentle answer.
 pub(super) const BREACH_COST: f32 = 30_000.0;
 /// The cost of a track's error levels off toward this, or a lost target would be worth any risk.
 pub(super) const WORST_ERROR_M: f32 = 100.0;
-/// For each metre still to fly to the target.
+/// This is charged for each metre still to fly to the target.
 pub(super) const APPROACH_COST: f32 = 0.01;
 pub(super) const BANK_COST: f32 = 0.06;
 pub(super) const ROLL_RATE_COST: f32 = 0.8;
@@ -28,13 +29,14 @@ pub(super) const JERK_COST: f32 = 0.004;
 
 /// The share of the camera's range over which the planner stops counting on it.
 pub(super) const RANGE_FADE: f32 = 0.15;
-/// Likewise short of where a building hides the target. Any hope beyond it would lure the aircraft
-/// up against a wall.
+/// The view fades likewise short of where a building hides the target. Any hope beyond it would
+/// lure the aircraft up against a wall.
 pub(super) const SIGHT_FADE: f32 = 0.3;
 
-/// And the share of a fixed camera's image, from its edge.
+/// It also fades over this share of a fixed camera's image, from its edge.
 pub(super) const IMAGE_FADE: f32 = 0.3;
 
+/// East and north, in metres from the aircraft unless a name says otherwise.
 pub(super) type Point = [f32; 2];
 
 /// A plan: the commands at the end of each step. They ramp from one to the next.
@@ -57,6 +59,7 @@ impl Controls {
     }
 }
 
+/// What is known in advance of one step of every rollout.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Step {
     pub duration_s: f32,
@@ -68,6 +71,7 @@ pub(super) struct Step {
     pub roll_lag: f32,
 }
 
+/// The aircraft's state at the start, and its limits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Aircraft {
     pub heading: Point,
@@ -82,6 +86,7 @@ pub(super) struct Aircraft {
     pub max_acceleration_mps2: f32,
 }
 
+/// The camera's measurement model, with its squares worked out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sensor {
     pub height_squared_m2: f32,
@@ -96,25 +101,27 @@ pub(super) struct Sensor {
 
 /// What the other aircraft will add to a target's track in one step.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Help {
+pub(super) struct PeerInformation {
     /// East-east, east-north and north-north, already weighted by the chance of seeing.
     pub information: [f32; 3],
     pub chance_unseen: f32,
 }
 
+/// A target's predicted path and present covariance, and what else affects its track.
 #[derive(Clone, Debug)]
 pub(super) struct Target {
     pub positions_m: [Point; STEPS],
-    /// Of east, north and their rates.
+    /// The states are east, north and their rates.
     pub covariance: [[f32; 4]; 4],
     pub weight: f32,
-    pub help: [Help; STEPS],
-    /// Empty over open ground.
-    pub sights: Vec<Sight>,
+    pub peer_information: [PeerInformation; STEPS],
+    /// There is one for each step, or none over open ground.
+    pub visibilities: Vec<Visibility>,
 }
 
+/// What a keep-out is round, so that the cost can be reported term by term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Hazard {
+pub(super) enum KeepOutKind {
     Threat,
     Aircraft,
     StandOff,
@@ -123,7 +130,7 @@ pub(super) enum Hazard {
 /// A moving disc to stay out of.
 #[derive(Clone, Debug)]
 pub(super) struct KeepOut {
-    pub hazard: Hazard,
+    pub kind: KeepOutKind,
     pub centres_m: [Point; STEPS],
     pub radii_m: [f32; STEPS],
     pub band_m: f32,
@@ -144,6 +151,7 @@ pub(super) struct Goal {
     pub detour: Option<Arc<Grid>>,
 }
 
+/// Everything that the rollouts of one tick read.
 #[derive(Clone, Debug)]
 pub(super) struct Problem {
     pub start_s: f64,
@@ -165,7 +173,7 @@ pub(super) struct Problem {
     pub goals_m: Vec<Vec2>,
     pub keep_outs: Vec<KeepOut>,
     pub airspace: Arc<Airspace>,
-    /// The room that the guard will insist on, and a little more.
+    /// The clearance that the guard will insist on, and a little more.
     pub min_clearance_m: f32,
     pub clearance_band_m: f32,
     pub smoothness: f32,

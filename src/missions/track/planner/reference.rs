@@ -4,13 +4,14 @@
 use nalgebra::{Matrix2x4, Matrix4};
 
 use super::problem::*;
-use super::sight::{RAYS, Sight};
+use super::visibility::{RAYS, Visibility};
 use crate::estimate::Viewpoint;
 use crate::geometry::{Mat2, TimedPath, Vec2, angle_of, unit};
 use crate::model::{Airframe, Camera, Command, MotionModel, VehicleState};
 use crate::plan::{Commitments, Plan, Schedule, SearchDiagnostics};
 use crate::world::SightRing;
 
+/// Flies the controls in the reference model, and gives the plan with its costs.
 pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
     let aircraft = &problem.aircraft;
     let mut turns = vec![f64::from(aircraft.turn_command)];
@@ -23,8 +24,8 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
     let total = |cost_of_step: &mut dyn FnMut(usize) -> f64| -> f64 {
         (0..STEPS).map(|step| cost_of_step(step) * f64::from(problem.steps[step].weight_s)).sum()
     };
-    let keeping_out = |hazard| {
-        let discs = problem.keep_outs.iter().filter(|disc| disc.hazard == hazard);
+    let keeping_out = |kind| {
+        let discs = problem.keep_outs.iter().filter(|disc| disc.kind == kind);
         discs.fold(0.0, |sum, disc| {
             sum + total(&mut |step| {
                 let distance_m = (path[step] - vector(disc.centres_m[step])).norm();
@@ -41,9 +42,9 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
         ("tracking", problem.targets.iter().map(tracking).sum()),
         ("approach", total(&mut |step| approach_cost(problem, step, path[step]))),
         ("obstacles", total(&mut |step| obstacle_cost(problem, path[step]))),
-        ("threats", keeping_out(Hazard::Threat)),
-        ("separation", keeping_out(Hazard::Aircraft)),
-        ("stand_off", keeping_out(Hazard::StandOff)),
+        ("threats", keeping_out(KeepOutKind::Threat)),
+        ("separation", keeping_out(KeepOutKind::Aircraft)),
+        ("stand_off", keeping_out(KeepOutKind::StandOff)),
         ("effort", total(&mut |step| effort(problem, step, &turns, &accelerations))),
     ];
 
@@ -68,17 +69,19 @@ pub(super) fn view(
     camera: &Camera,
     from: &Viewpoint,
     target_m: Vec2,
-    sight: Option<&Sight>,
+    visibility: Option<&Visibility>,
 ) -> (f64, Mat2) {
-    let (offset_m, altitude_m) = (from.position_m - target_m, from.altitude_m);
+    let offset_m = from.position_m - target_m;
+    let altitude_m = from.altitude_m;
     let in_image = (from.centrality(target_m) / f64::from(IMAGE_FADE)).clamp(0.0, 1.0);
     let range_m = camera.ground_range_m(altitude_m).max(1.0);
     let in_range =
         ((range_m - offset_m.norm()) / (f64::from(RANGE_FADE) * range_m)).clamp(0.0, 1.0);
-    let unhidden = sight.map_or(1.0, |sight| {
+    let unhidden = visibility.map_or(1.0, |visibility| {
         let ray = (SightRing::<RAYS>::place_of(offset_m) as usize).min(RAYS - 1);
-        let reach_left = 1.0 - offset_m.norm() * f64::from(sight.per_reach_m[ray]);
-        f64::from(sight.in_the_open) * (reach_left / f64::from(SIGHT_FADE)).clamp(0.0, 1.0)
+        let reach_left = 1.0 - offset_m.norm() * f64::from(visibility.per_reach_m[ray]);
+        f64::from(visibility.open_sky_probability)
+            * (reach_left / f64::from(SIGHT_FADE)).clamp(0.0, 1.0)
     });
     (
         in_range * in_image * unhidden,
@@ -92,9 +95,12 @@ fn vector(point: Point) -> Vec2 {
 
 fn states(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<VehicleState> {
     let aircraft = &problem.aircraft;
-    let (mut position_m, mut heading_rad) = (Vec2::zeros(), angle_of(vector(aircraft.heading)));
-    let (mut speed_mps, mut turn) = (f64::from(aircraft.speed_mps), f64::from(aircraft.turn));
-    let fly_step = |(index, step): (usize, &Step)| {
+    let mut position_m = Vec2::zeros();
+    let mut heading_rad = angle_of(vector(aircraft.heading));
+    let mut speed_mps = f64::from(aircraft.speed_mps);
+    let mut turn = f64::from(aircraft.turn);
+    let mut states = Vec::with_capacity(STEPS);
+    for (index, step) in problem.steps.iter().enumerate() {
         let [duration_s, decay, lag] =
             [step.duration_s, step.roll_decay, step.roll_lag].map(f64::from);
         let (from, to) = (turns[index], turns[index + 1]);
@@ -110,18 +116,22 @@ fn states(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<Vehicl
         let chord = if half_rad == 0.0 { 1.0 } else { half_rad.sin() / half_rad };
         let through_air_mps = mean_speed_mps * chord * unit(heading_rad + half_rad);
         position_m += (through_air_mps + vector(aircraft.drift_mps)) * duration_s;
-        (heading_rad, speed_mps, turn) =
-            (heading_rad + 2.0 * half_rad, speed_at_end_mps, turn_at_end);
-        VehicleState { position_m, heading_rad, airspeed_mps: speed_mps, bank_rad: turn.atan() }
-    };
-    problem.steps.iter().enumerate().map(fly_step).collect()
+        heading_rad += 2.0 * half_rad;
+        speed_mps = speed_at_end_mps;
+        turn = turn_at_end;
+        let bank_rad = turn.atan();
+        states.push(VehicleState { position_m, heading_rad, airspeed_mps: speed_mps, bank_rad });
+    }
+    states
 }
 
 /// The root of the trace of the position's expected covariance, after each step.
 fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<f64> {
-    let (model, observation) = (MotionModel::ConstantVelocity, Matrix2x4::identity());
+    let model = MotionModel::ConstantVelocity;
+    let observation = Matrix2x4::identity();
     let mut covariance: Matrix4<f64> = Matrix4::from(target.covariance).cast();
-    let filter_step = |(index, step): (usize, &Step)| {
+    let mut errors_m = Vec::with_capacity(STEPS);
+    for (index, step) in problem.steps.iter().enumerate() {
         let duration_s = f64::from(step.duration_s);
         let transition: Matrix4<f64> = model.transition(duration_s).fixed_resize(0.0);
         let noise = model.process_noise(problem.manoeuvre_density.into(), duration_s);
@@ -132,12 +142,12 @@ fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<
             &problem.camera,
             &from,
             vector(target.positions_m[index]),
-            target.sights.get(index),
+            target.visibilities.get(index),
         );
-        let help = target.help[index];
-        let [east, both, north] = help.information.map(f64::from);
+        let peer_information = target.peer_information[index];
+        let [east, both, north] = peer_information.information.map(f64::from);
         let detections = f64::from(problem.sensor.detections_per_s) * duration_s;
-        let seen = 1.0 - (1.0 - chance) * f64::from(help.chance_unseen);
+        let seen = 1.0 - (1.0 - chance) * f64::from(peer_information.chance_unseen);
         let information = (chance * detections * information + Mat2::new(east, both, both, north))
             / seen.max(1e-3);
         if let Some(noise) = information.try_inverse().filter(|_| seen > 0.0) {
@@ -147,9 +157,9 @@ fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<
             // Or rounding makes it lopsided, more so with each step, until it is no covariance.
             covariance = covariance.symmetric_part();
         }
-        (covariance.m11 + covariance.m22).sqrt()
-    };
-    problem.steps.iter().enumerate().map(filter_step).collect()
+        errors_m.push((covariance.m11 + covariance.m22).sqrt());
+    }
+    errors_m
 }
 
 fn limit_cost(margin_m: f64, band_m: f32) -> f64 {
@@ -159,9 +169,9 @@ fn limit_cost(margin_m: f64, band_m: f32) -> f64 {
 }
 
 fn obstacle_cost(problem: &Problem, position_m: Vec2) -> f64 {
-    problem.airspace.clearance_grid.as_ref().map_or(0.0, |room| {
+    problem.airspace.clearance_grid.as_ref().map_or(0.0, |clearance| {
         let margin_m =
-            room.sample(problem.origin_m + position_m) - f64::from(problem.min_clearance_m);
+            clearance.sample(problem.origin_m + position_m) - f64::from(problem.min_clearance_m);
         limit_cost(margin_m, problem.clearance_band_m)
     })
 }

@@ -1,7 +1,7 @@
 use approx::assert_relative_eq;
 
 use super::rollout::{Batch, LANES};
-use super::tree::Group;
+use super::tree::BankGroup;
 use super::*;
 use crate::estimate::{Intent, Traffic};
 use crate::geometry::{Extremes, TimedPath, Vec2};
@@ -64,12 +64,14 @@ fn the_kernel_agrees_with_the_plain_reference_in_every_term() {
 }
 
 fn assert_kernel_agrees(setup: TrackSetup) {
-    let problem = Poser::new(setup).pose(&busy_situation(), None).unwrap();
-    let (mut batch, mut random, mut terms_met) = (Batch::default(), random(0), [false; 7]);
-    let groups = [Group::Zero, Group::Left, Group::Right];
+    let problem = ProblemBuilder::new(setup).build(&busy_situation(), None).unwrap();
+    let mut batch = Batch::default();
+    let mut random = random(0);
+    let mut terms_met = [false; 7];
+    let groups = [BankGroup::Zero, BankGroup::Left, BankGroup::Right];
     for branch in 0..27 {
         let branch = [branch % 3, branch / 3 % 3, branch / 9].map(|group| groups[group]);
-        variations::sample_branch(&mut batch, &problem, &branch, &mut random);
+        sampling::sample_branch(&mut batch, &problem, &branch, &mut random);
         batch.score(&problem, Arithmetic::widest());
         for lane in 0..LANES {
             let plain = reference::fly(&problem, &batch.controls(lane));
@@ -99,8 +101,10 @@ fn more_search_never_gives_a_worse_plan_and_finds_a_much_better_one() {
 
 #[test]
 fn steps_down_the_gradient_lower_the_cost() {
-    let problem = Poser::new(setup()).pose(&busy_situation(), None).unwrap();
-    let (mut batch, mut plan, mut costs) = (Batch::default(), Controls::LEVEL, Vec::new());
+    let problem = ProblemBuilder::new(setup()).build(&busy_situation(), None).unwrap();
+    let mut batch = Batch::default();
+    let mut plan = Controls::LEVEL;
+    let mut costs = Vec::new();
     batch.script_all(&plan);
     for _ in 0..5 {
         batch.score(&problem, Arithmetic::widest());
@@ -115,8 +119,8 @@ fn steps_down_the_gradient_lower_the_cost() {
 
 #[test]
 fn the_warm_start_keeps_the_last_ticks_work() {
-    let (mut planner, mut situation) =
-        (TrackPlanner::new(setup(), 2, Arithmetic::widest(), 3), busy_situation());
+    let mut planner = TrackPlanner::new(setup(), 2, Arithmetic::widest(), 3);
+    let mut situation = busy_situation();
     let first = search(&mut planner, &situation, &Budget::Rounds(64), drop).plan.unwrap();
     situation.time_s += 0.1;
     situation.command = first.commands.at(situation.time_s).unwrap();

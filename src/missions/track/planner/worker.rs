@@ -5,8 +5,8 @@ use rand::RngExt;
 use super::lanes::Arithmetic;
 use super::problem::{Controls, Problem, STEPS};
 use super::rollout::{Batch, LANES};
+use super::sampling::{perturb, resample_tail, sample_branch};
 use super::tree::Tree;
-use super::variations::{perturb, regrow, sample_branch};
 use super::{TrackTuning, gradient};
 use crate::geometry::Extremes;
 use crate::model::{Random, random_stream};
@@ -15,10 +15,11 @@ use crate::model::{Random, random_stream};
 const TREE_BATCHES: usize = 6;
 const CHALLENGER_BATCHES: usize = 4;
 const INCUMBENT_BATCHES: usize = 5;
-/// A plan of another shape must be this much cheaper to replace the one being flown. Otherwise
-/// noise in the tracks would swing the aircraft between two that are equally good.
-const WORTH_SWITCHING: f32 = 0.02;
+/// Hysteresis: a plan of another shape must be this much cheaper to replace the one being flown.
+/// Otherwise noise in the tracks would swing the aircraft between two that are equally good.
+const SWITCHING_HYSTERESIS: f32 = 0.02;
 
+/// A plan with its cost.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate {
     pub controls: Controls,
@@ -36,13 +37,13 @@ impl Candidate {
     }
 }
 
-/// Aligned so that two workers never write to one cache line.
+/// One thread's tree and best plan. It is aligned so that two never write to one cache line.
 #[repr(align(128))]
 pub(super) struct Worker {
     pub best: Candidate,
     pub rollouts: u64,
-    /// The best that this tick's tree has led to. It is polished too, or it could never compete
-    /// with an incumbent that has been polished for many ticks.
+    /// This is the best that this tick's tree has led to. It is improved locally too, or it could
+    /// never compete with an incumbent that has been improved for many ticks.
     challenger: Candidate,
     tree: Tree,
     batch: Batch,
@@ -71,12 +72,18 @@ impl Worker {
 
     pub fn restart(&mut self) {
         self.tree.clear();
-        (self.challenger, self.rollouts) = (Candidate::NONE, 0);
+        self.challenger = Candidate::NONE;
+        self.rollouts = 0;
     }
 
-    /// The warm start: what is left of the last plan, finished by the policy.
-    pub fn resume(&mut self, problem: &Problem, last: &Controls, known_steps: usize) -> Candidate {
-        regrow(&mut self.batch, problem, last, &mut self.random, |_| known_steps);
+    /// Scores what is left of the last plan, finished by the policy.
+    pub fn warm_start(
+        &mut self,
+        problem: &Problem,
+        last: &Controls,
+        known_steps: usize,
+    ) -> Candidate {
+        resample_tail(&mut self.batch, problem, last, &mut self.random, |_| known_steps);
         self.score(problem)
     }
 
@@ -85,19 +92,25 @@ impl Worker {
             let branch = self.tree.select();
             sample_branch(&mut self.batch, problem, branch.groups(), &mut self.random);
             let found = self.score(problem);
-            self.tree.back_up(&branch, found.cost);
+            self.tree.backpropagate(&branch, found.cost);
             self.challenger.keep_better(&found);
         }
-        self.challenger = self.polish(problem, self.challenger, CHALLENGER_BATCHES);
-        self.best = self.polish(problem, *incumbent, INCUMBENT_BATCHES);
-        if self.challenger.cost < self.best.cost * (1.0 - WORTH_SWITCHING) {
+        self.challenger = self.improve_locally(problem, self.challenger, CHALLENGER_BATCHES);
+        self.best = self.improve_locally(problem, *incumbent, INCUMBENT_BATCHES);
+        if self.challenger.cost < self.best.cost * (1.0 - SWITCHING_HYSTERESIS) {
             self.best = self.challenger;
         }
     }
 
-    fn polish(&mut self, problem: &Problem, mut plan: Candidate, batches: usize) -> Candidate {
+    /// Stochastic hill climbing: keeps the best of some batches of changes to a plan.
+    fn improve_locally(
+        &mut self,
+        problem: &Problem,
+        mut plan: Candidate,
+        batches: usize,
+    ) -> Candidate {
         let steps_kept = |random: &mut Random| random.random_range(STEPS / 4..STEPS);
-        regrow(&mut self.batch, problem, &plan.controls, &mut self.random, steps_kept);
+        resample_tail(&mut self.batch, problem, &plan.controls, &mut self.random, steps_kept);
         plan.keep_better(&self.score(problem));
         for _ in 1..batches {
             perturb(&mut self.batch, problem, &plan.controls, &mut self.random);

@@ -12,27 +12,28 @@ use crate::world::city::{Aids, CASES, Cases, City};
 
 /// The chance that an aid is not as its case says. It is high, as the real sky is none of the
 /// cases, and as one epoch's observation largely repeats the last.
-const SURPRISE: f64 = 0.25;
+const AID_MISMATCH_PROBABILITY: f64 = 0.25;
 /// The share of the cases' probability that is spread evenly again in each epoch.
 const FORGETTING: f64 = 0.002;
 /// The correlation of the navigator's error from one epoch to the next, with no aid.
-const PERSISTENCE: f64 = 0.95;
+const ERROR_CORRELATION: f64 = 0.95;
 /// The change in the cases' probabilities, summed, that is worth a new search.
-const NEWS: f64 = 1.0;
-/// An aid is leant on once it has been seen for this long.
+const REPLAN_WEIGHT_CHANGE: f64 = 1.0;
+/// An aid is relied on once it has been seen for this long.
 const STEADY_S: f64 = 1.0;
 
+/// The navigator's error, and the probability of each case: one guess at where the aids work.
 #[derive(Clone)]
-pub(super) struct Belief {
-    pub spread: ClosedLoopCovariance,
-    /// With GPS, in the long run: level and upward.
+pub(super) struct NavigationBelief {
+    pub covariance: ClosedLoopCovariance,
+    /// The steady-state covariances with GPS: horizontal and vertical.
     pub settled: [ClosedLoopCovariance; 2],
     pub case_weights: [f64; CASES],
     pub seen: Aids<bool>,
     pub traffic: RouteThreats,
     /// The aircraft's position less the navigator's.
     error_m: GaussianMixture,
-    /// The navigator's own, when that was fitted.
+    /// The navigator's own standard deviation when the error was last fitted.
     fitted_sigma_m: f64,
     navigated_m: Vec3,
     used_weights: [f64; CASES],
@@ -41,11 +42,12 @@ pub(super) struct Belief {
     aided_for_s: f64,
 }
 
-impl Belief {
+impl NavigationBelief {
     pub fn new(city: &City) -> Self {
-        let (settled, even) = (settled(&city.sensors), [1.0 / CASES as f64; CASES]);
+        let settled = settled(&city.sensors);
+        let even = [1.0 / CASES as f64; CASES];
         Self {
-            spread: settled[0],
+            covariance: settled[0],
             settled,
             case_weights: even,
             seen: Aids::default(),
@@ -60,25 +62,25 @@ impl Belief {
         }
     }
 
-    /// Call once a tick.
+    /// Updates the belief from the navigator and the aids. Call it once a tick.
     pub fn observe(&mut self, setup: &TransitSetup, situation: &Situation) {
-        let (city, now_s, sigma_m) =
-            (&setup.transit.city, situation.time_s, situation.position_sigma_m.max(0.01));
-        let step_s =
-            self.time_s.replace(now_s).map_or(0.0, |last_s| (now_s - last_s).clamp(0.0, 10.0));
-        (self.seen, self.navigated_m) = (
-            situation.aids,
-            situation.vehicle.position_m.push(city.credited_m(situation.altitude_m)),
-        );
+        let city = &setup.transit.city;
+        let now_s = situation.time_s;
+        let sigma_m = situation.position_sigma_m.max(0.01);
+        let step_s = self.time_s.map_or(0.0, |last_s| (now_s - last_s).clamp(0.0, 10.0));
+        self.time_s = Some(now_s);
+        self.seen = situation.aids;
+        self.navigated_m = situation.vehicle.position_m.push(city.credited_m(situation.altitude_m));
         self.traffic = RouteThreats::new(situation, &city.safety);
         let has_a_position = self.seen.give_a_position();
         self.aided_for_s = if has_a_position { self.aided_for_s + step_s } else { 0.0 };
         // The state has no cross terms, so the model is run beside the navigator.
-        self.spread =
-            Epoch::new(&city.sensors, step_s, self.seen.wall).carry(self.spread, self.seen);
-        self.spread = self.spread.at_least(sigma_m);
+        self.covariance =
+            Epoch::new(&city.sensors, step_s, self.seen.wall).carry(self.covariance, self.seen);
+        self.covariance = self.covariance.at_least(sigma_m);
         if has_a_position {
-            (self.error_m, self.fitted_sigma_m) = (GaussianMixture::round(sigma_m), sigma_m);
+            self.error_m = GaussianMixture::round(sigma_m);
+            self.fitted_sigma_m = sigma_m;
         }
         if (now_s - self.epoch_began_s).abs() >= setup.tuning.epoch_s
             && setup.fixed_margin_m.is_none()
@@ -92,8 +94,8 @@ impl Belief {
     fn end_epoch(&mut self, city: &City, sigma_m: f64, has_a_position: bool) {
         let Self { error_m, fitted_sigma_m, .. } = self;
         error_m.predict(
-            PERSISTENCE * sigma_m / *fitted_sigma_m,
-            (1.0 - PERSISTENCE.powi(2)) * sigma_m * sigma_m,
+            ERROR_CORRELATION * sigma_m / *fitted_sigma_m,
+            (1.0 - ERROR_CORRELATION.powi(2)) * sigma_m * sigma_m,
         );
         *fitted_sigma_m = sigma_m;
         let place_m = |error_m: Vec2| self.navigated_m + error_m.push(0.0);
@@ -101,8 +103,11 @@ impl Belief {
         let agreeing = |error_m| {
             city.aids_at(place_m(error_m)).gps ^ if self.seen.gps { 0 } else { Cases::MAX }
         };
-        let likelihood = |agreement: f64| SURPRISE + (1.0 - 2.0 * SURPRISE) * agreement;
-        let (before, mut agreements) = (self.case_weights, [0.0; CASES]);
+        let likelihood = |agreement: f64| {
+            AID_MISMATCH_PROBABILITY + (1.0 - 2.0 * AID_MISMATCH_PROBABILITY) * agreement
+        };
+        let before = self.case_weights;
+        let mut agreements = [0.0; CASES];
         for (weight, sample_m) in error_m.samples() {
             members(agreeing(sample_m)).for_each(|case| agreements[case] += weight);
         }
@@ -125,18 +130,20 @@ impl Belief {
         self.navigated_m + self.error_m.moments().0.push(0.0)
     }
 
-    /// Whether it could hold here for good.
+    /// Whether the aircraft has a steady fix, and so could hold here for good.
     pub fn is_aided(&self) -> bool {
         self.aided_for_s >= STEADY_S
     }
 
-    pub fn has_news(&self) -> bool {
+    /// Whether the cases' probabilities have changed enough since the last search to call for
+    /// another.
+    pub fn has_changed(&self) -> bool {
         self.case_weights
             .iter()
             .zip(&self.used_weights)
             .map(|(now, then)| (now - then).abs())
             .sum::<f64>()
-            > NEWS
+            > REPLAN_WEIGHT_CHANGE
     }
 
     pub fn mark_as_used(&mut self) {

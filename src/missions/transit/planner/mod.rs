@@ -1,19 +1,20 @@
 //! The transit mission's planner, on the model of Delamer, Watanabe and Ponzoni Carvalho Chanel,
 //! "Towards a MOMDP model for UAV safe path planning in urban environment".
 //!
-//! `belief` follows what is really seen. `prospect` carries a belief along a leg, and gives the
-//! leg's corridor and risk. `tree` searches with that, guided by `field`; `polish` straightens
-//! what it finds; and `pursuit` flies the `route`.
+//! It is a chance-constrained search in belief space. `belief` follows what is really seen.
+//! `propagation` carries a belief along a leg, and gives the leg's corridor and risk. `tree`
+//! searches with that, guided by `cost_to_go`; `smoothing` straightens what it finds; and
+//! `pure_pursuit` flies the `route`.
 
+mod active_route;
 mod belief;
-mod field;
-mod hazard;
-mod held;
-mod polish;
-mod prospect;
-mod pursuit;
-mod quest;
+mod collision_risk;
+mod cost_to_go;
+mod propagation;
+mod pure_pursuit;
 mod route;
+mod route_search;
+mod smoothing;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -30,14 +31,14 @@ use crate::plan::{
     Commitments, Idle, MissionProgress, Plan, Planner, SearchDiagnostics, Situation,
 };
 use crate::world::city::City;
-use belief::Belief;
-use field::Field;
-use held::Held;
-use prospect::Assessment;
-use quest::{Aim, Quest};
-use route::Route;
+use active_route::ActiveRoute;
+use belief::NavigationBelief;
+use cost_to_go::CostToGo;
+use propagation::Assessment;
+use route::TransitRoute;
+use route_search::{Objective, RouteSearch};
 
-/// The route in hand is assessed again this often.
+/// The active route is assessed again this often.
 const REVIEW_S: f64 = 0.5;
 /// After a search that failed, the next waits this long, unless the belief about the sky changes.
 const RETRY_S: f64 = 20.0;
@@ -46,7 +47,7 @@ const RETRY_AMONG_THREATS_S: f64 = 5.0;
 /// A route is dropped once the guard has taken the aircraft this far from it.
 const MAX_OFF_ROUTE_M: f64 = 10.0;
 /// A search counts as failed once this many of its routes in a row were too risky to start on.
-const MAX_SPOILT: u32 = 3;
+const MAX_REJECTED_ROUTES: u32 = 3;
 const ARRIVED_WITHIN_M: f64 = 2.5;
 /// Having arrived, it goes back if it drifts, or the guard moves it, this far off.
 const STILL_THERE_WITHIN_M: f64 = 5.0;
@@ -73,6 +74,7 @@ impl Default for TransitTuning {
     }
 }
 
+/// Where a transit is to go, through which city, and at what risk.
 #[derive(Clone, Debug)]
 pub(crate) struct TransitProblem {
     pub city: Arc<City>,
@@ -82,35 +84,38 @@ pub(crate) struct TransitProblem {
     pub accepted_risk: f64,
 }
 
+/// What the transit planners are given once, for the whole flight.
 pub(crate) struct TransitSetup {
     pub transit: TransitProblem,
     pub airframe: Airframe,
     pub speed_mps: f64,
-    /// For a baseline, which takes the shortest route with this much room, whatever its risk.
+    /// This is set for a baseline, which takes the shortest route with this clearance, whatever its
+    /// risk.
     pub fixed_margin_m: Option<f64>,
     pub tuning: TransitTuning,
 }
 
 /// The last search for the goal.
 #[derive(Clone, Copy)]
-struct Searched {
+struct LastSearch {
     ended_s: f64,
     has_failed: bool,
 }
 
+/// All three transit planners. It flies the active route while it searches for a better.
 pub(crate) struct TransitPlanner {
     setup: TransitSetup,
-    field: Field,
-    belief: Belief,
+    cost_to_go: CostToGo,
+    belief: NavigationBelief,
     random: Random,
     now_s: f64,
-    held: Option<Held>,
+    active_route: Option<ActiveRoute>,
     reviewed_s: f64,
-    quest: Option<Quest>,
-    searched: Option<Searched>,
+    route_search: Option<RouteSearch>,
+    last_search: Option<LastSearch>,
     /// How many routes in a row were too risky by the time that they were found.
-    spoilt: u32,
-    /// For a threat to pass.
+    rejected_routes: u32,
+    /// Whether the aircraft is holding for a threat to pass.
     is_waiting: bool,
     has_arrived: bool,
     plan: Result<Plan, Idle>,
@@ -119,16 +124,16 @@ pub(crate) struct TransitPlanner {
 impl TransitPlanner {
     pub fn new(setup: TransitSetup, seed: u64) -> Self {
         Self {
-            field: Field::new(&setup),
-            belief: Belief::new(&setup.transit.city),
+            cost_to_go: CostToGo::new(&setup),
+            belief: NavigationBelief::new(&setup.transit.city),
             setup,
             random: random_stream(seed, 0),
             now_s: 0.0,
-            held: None,
+            active_route: None,
             reviewed_s: f64::MIN,
-            quest: None,
-            searched: None,
-            spoilt: 0,
+            route_search: None,
+            last_search: None,
+            rejected_routes: 0,
             is_waiting: false,
             has_arrived: false,
             plan: Err(Idle::NO_PLAN_YET),
@@ -138,66 +143,84 @@ impl TransitPlanner {
     /// Drops a route that has become too risky, unless holding would be worse: with no aid, the
     /// error grows whether the aircraft moves or not.
     fn review(&mut self, at_m: Vec3) {
-        let Some(mut held) = self.held.take() else { return };
+        let Some(mut active_route) = self.active_route.take() else { return };
         if (self.now_s - self.reviewed_s).abs() >= REVIEW_S {
             self.reviewed_s = self.now_s;
-            held = Held::assessed(held.route, held.aim, &self.setup, &self.belief);
+            active_route = ActiveRoute::assessed(
+                active_route.route,
+                active_route.objective,
+                &self.setup,
+                &self.belief,
+            );
         } else {
-            held.route.advance(at_m);
+            active_route.route.advance(at_m);
         }
-        let is_at_a_false_refuge = held.aim == Aim::Refuge
-            && held.assessment.length_m < ARRIVED_WITHIN_M
+        let is_at_a_false_refuge = active_route.objective == Objective::Refuge
+            && active_route.assessment.length_m < ARRIVED_WITHIN_M
             && !self.belief.seen.give_a_position();
         let is_off_route =
-            (held.route.ahead_m(held.route.place, 0.0) - at_m).xy().norm() > MAX_OFF_ROUTE_M;
-        if is_off_route || (self.belief.is_aided() && !held.is_safe_to_the_goal(&self.setup)) {
-            self.searched = None;
+            (active_route.route.ahead_m(active_route.route.position, 0.0) - at_m).xy().norm()
+                > MAX_OFF_ROUTE_M;
+        if is_off_route
+            || (self.belief.is_aided() && !active_route.is_safe_to_the_goal(&self.setup))
+        {
+            self.last_search = None;
         } else if !is_at_a_false_refuge {
-            self.held = Some(held);
+            self.active_route = Some(active_route);
         }
     }
 
-    fn next_quest(&self) -> Option<Aim> {
-        let is_safe = self.held.as_ref().is_some_and(|held| held.is_safe_to_the_goal(&self.setup));
+    /// What a new search should look for, if one is due.
+    fn next_objective(&self) -> Option<Objective> {
+        let is_safe = self
+            .active_route
+            .as_ref()
+            .is_some_and(|active_route| active_route.is_safe_to_the_goal(&self.setup));
         if self.belief.is_aided() && self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) {
             return None;
         }
-        let Some(Searched { ended_s, has_failed }) = self.searched else { return Some(Aim::Goal) };
-        let has_news = self.belief.has_news() && self.setup.fixed_margin_m.is_none();
+        let Some(LastSearch { ended_s, has_failed }) = self.last_search else {
+            return Some(Objective::Goal);
+        };
+        let has_changed = self.belief.has_changed() && self.setup.fixed_margin_m.is_none();
         let wait_s = match (has_failed, self.belief.traffic.has_hovering()) {
             (true, false) => RETRY_S,
             (true, true) => RETRY_AMONG_THREATS_S,
             (false, _) => REVIEW_S,
         };
-        if has_news || (!is_safe && self.now_s - ended_s >= wait_s) {
-            return Some(Aim::Goal);
+        if has_changed || (!is_safe && self.now_s - ended_s >= wait_s) {
+            return Some(Objective::Goal);
         }
-        let has_a_refuge = self.held.as_ref().is_some_and(|held| held.aim == Aim::Refuge);
+        let has_a_refuge = self
+            .active_route
+            .as_ref()
+            .is_some_and(|active_route| active_route.objective == Objective::Refuge);
         let needs_one = has_failed && !is_safe && !self.belief.is_aided() && !has_a_refuge;
-        (needs_one && self.setup.fixed_margin_m.is_none()).then_some(Aim::Refuge)
+        (needs_one && self.setup.fixed_margin_m.is_none()).then_some(Objective::Refuge)
     }
 
     /// A route that was planned from where the aircraft was then is judged from where it is now.
-    fn adopt(&mut self, aim: Aim, found: Option<Route>) {
+    fn adopt(&mut self, objective: Objective, found: Option<TransitRoute>) {
         let setup = &self.setup;
-        let new = found.map(|route| Held::assessed(route, aim, setup, &self.belief));
-        let is_spoilt =
+        let new = found.map(|route| ActiveRoute::assessed(route, objective, setup, &self.belief));
+        let is_rejected =
             self.belief.is_aided() && new.as_ref().is_some_and(|it| !it.is_acceptable(setup));
-        if aim == Aim::Goal {
-            self.spoilt = if is_spoilt { self.spoilt + 1 } else { 0 };
-            let has_failed = new.is_none() || self.spoilt >= MAX_SPOILT;
-            self.searched = Some(Searched { ended_s: self.now_s, has_failed });
+        if objective == Objective::Goal {
+            self.rejected_routes = if is_rejected { self.rejected_routes + 1 } else { 0 };
+            let has_failed = new.is_none() || self.rejected_routes >= MAX_REJECTED_ROUTES;
+            self.last_search = Some(LastSearch { ended_s: self.now_s, has_failed });
         }
-        let is_better =
-            |new: &Held| self.held.as_ref().is_none_or(|old| new.is_better_than(old, setup));
-        if let Some(new) = new.filter(|new| !is_spoilt && is_better(new)) {
-            self.held = Some(new);
+        let is_better = |new: &ActiveRoute| {
+            self.active_route.as_ref().is_none_or(|old| new.is_better_than(old, setup))
+        };
+        if let Some(new) = new.filter(|new| !is_rejected && is_better(new)) {
+            self.active_route = Some(new);
         }
     }
 
     /// It says that it has finished only if its position is known well enough for that to be true.
     fn at_the_goal(&self, situation: &Situation) -> Plan {
-        let plan = pursuit::hover(&self.setup, situation);
+        let plan = pure_pursuit::hover(&self.setup, situation);
         let radius_m = self.setup.transit.goal_radius_m.max(2.0 * STILL_THERE_WITHIN_M);
         if 2.0 * situation.position_sigma_m <= radius_m {
             return Plan {
@@ -214,10 +237,32 @@ impl TransitPlanner {
         }
     }
 
+    fn plan_along(&self, active_route: &ActiveRoute, situation: &Situation) -> Plan {
+        let Assessment { corridor_m, cost_m, risk, length_m, epochs, .. } = active_route.assessment;
+        Plan {
+            diagnostics: SearchDiagnostics {
+                costs: vec![("corridor_m", corridor_m), ("collision_m", cost_m - corridor_m)],
+                sketch: active_route.corridor.clone(),
+                depth: epochs as u32,
+                ..SearchDiagnostics::default()
+            },
+            progress: MissionProgress {
+                figures: vec![("risk", risk), ("length_left_m", length_m)],
+                warnings: Vec::from_iter(active_route.warning(&self.setup).map(String::from)),
+                ..MissionProgress::default()
+            },
+            commitments: Commitments {
+                goals_m: vec![self.setup.transit.goal_m.xy()],
+                ..Commitments::default()
+            },
+            ..pure_pursuit::fly(&self.setup, situation, &self.belief, &active_route.route)
+        }
+    }
+
     fn idle(&self) -> Idle {
-        Idle(match self.searched {
+        Idle(match self.last_search {
             _ if self
-                .field
+                .cost_to_go
                 .metres_to_go(&self.setup.transit.city, self.belief.position_m())
                 .is_infinite() =>
             {
@@ -226,10 +271,10 @@ impl TransitPlanner {
             _ if self.belief.traffic.occupies(self.setup.transit.goal_m.xy()) => {
                 "a threat is over the goal"
             }
-            Some(Searched { has_failed: true, .. }) if self.belief.traffic.has_hovering() => {
+            Some(LastSearch { has_failed: true, .. }) if self.belief.traffic.has_hovering() => {
                 "no route that keeps clear of the threats is within the accepted risk"
             }
-            Some(Searched { has_failed: true, .. }) => "no route is within the accepted risk",
+            Some(LastSearch { has_failed: true, .. }) => "no route is within the accepted risk",
             _ => "searching for a route",
         })
     }
@@ -245,51 +290,42 @@ impl Planner for TransitPlanner {
         let within_m = if self.has_arrived { STILL_THERE_WITHIN_M } else { ARRIVED_WITHIN_M };
         self.has_arrived = off_goal_m < within_m && (is_slow || self.has_arrived);
         if self.has_arrived {
-            (self.held, self.quest, self.searched) = (None, None, None);
+            self.active_route = None;
+            self.route_search = None;
+            self.last_search = None;
             self.plan = Ok(self.at_the_goal(situation));
             return;
         }
         self.review(at_m);
-        if let Some(aim) = self.next_quest().filter(|_| self.quest.is_none()) {
+        if let Some(objective) = self.next_objective().filter(|_| self.route_search.is_none()) {
             self.belief.mark_as_used();
-            self.quest = Some(Quest::new(&self.setup, &self.belief, situation, aim));
+            self.route_search =
+                Some(RouteSearch::new(&self.setup, &self.belief, situation, objective));
         }
-        let is_crossed = |held: &Held| held.assessment.is_crossed[usize::from(self.is_waiting)];
-        self.is_waiting = self.belief.is_aided() && self.held.as_ref().is_some_and(is_crossed);
+        let is_crossed = |active_route: &ActiveRoute| {
+            active_route.assessment.is_crossed[usize::from(self.is_waiting)]
+        };
+        self.is_waiting =
+            self.belief.is_aided() && self.active_route.as_ref().is_some_and(is_crossed);
         if self.is_waiting {
             self.plan = Err(Idle("waiting for a threat to pass"));
             return;
         }
-        self.plan = self.held.as_ref().ok_or_else(|| self.idle()).map(|held| {
-            let Assessment { corridor_m, cost_m, risk, length_m, epochs, .. } = held.assessment;
-            Plan {
-                diagnostics: SearchDiagnostics {
-                    costs: vec![("corridor_m", corridor_m), ("collision_m", cost_m - corridor_m)],
-                    sketch: held.corridor.clone(),
-                    depth: epochs as u32,
-                    ..SearchDiagnostics::default()
-                },
-                progress: MissionProgress {
-                    figures: vec![("risk", risk), ("length_left_m", length_m)],
-                    warnings: Vec::from_iter(held.warning(&self.setup).map(String::from)),
-                    ..MissionProgress::default()
-                },
-                commitments: Commitments {
-                    goals_m: vec![self.setup.transit.goal_m.xy()],
-                    ..Commitments::default()
-                },
-                ..pursuit::fly(&self.setup, situation, &self.belief, &held.route)
-            }
-        });
+        self.plan = match &self.active_route {
+            Some(active_route) => Ok(self.plan_along(active_route, situation)),
+            None => Err(self.idle()),
+        };
     }
 
     fn improve(&mut self) -> bool {
-        let Some(quest) = &mut self.quest else { return false };
-        let evaluations = quest.round(&self.setup, &self.field, &mut self.random);
-        self.plan.iter_mut().for_each(|plan| plan.diagnostics.evaluations += evaluations);
-        if let Some((aim, found)) = quest.outcome() {
-            self.quest = None;
-            self.adopt(aim, found);
+        let Some(route_search) = &mut self.route_search else { return false };
+        let evaluations = route_search.round(&self.setup, &self.cost_to_go, &mut self.random);
+        if let Ok(plan) = &mut self.plan {
+            plan.diagnostics.evaluations += evaluations;
+        }
+        if let Some((objective, found)) = route_search.outcome() {
+            self.route_search = None;
+            self.adopt(objective, found);
         }
         true
     }

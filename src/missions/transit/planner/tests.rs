@@ -1,4 +1,4 @@
-use super::prospect::Forecaster;
+use super::propagation::BeliefPropagator;
 use super::route::Corner;
 use super::*;
 use crate::geometry::Vec2;
@@ -20,25 +20,24 @@ fn belief_after(
     at_m: [f64; 2],
     aids: Aids<bool>,
     sigma_m: f64,
-) -> (TransitSetup, Belief) {
+) -> (TransitSetup, NavigationBelief) {
     let onboard = scenario(STREET, overrides).setups.remove(0);
-    let (setup, mut situation) = (
-        onboard.missions.of_type::<Transit>().unwrap().planner_setup(),
-        onboard.rehearsal(0.0, at_m.into()),
-    );
-    let mut belief = Belief::new(&setup.transit.city);
+    let setup = onboard.missions.of_type::<Transit>().unwrap().planner_setup();
+    let mut situation = onboard.rehearsal(0.0, at_m.into());
+    let mut belief = NavigationBelief::new(&setup.transit.city);
     for tick in 0..=40 {
-        (situation.time_s, situation.aids) = (0.25 * f64::from(tick), aids);
+        situation.time_s = 0.25 * f64::from(tick);
+        situation.aids = aids;
         situation.position_sigma_m = 1.0 + (sigma_m - 1.0) * f64::from(tick) / 40.0;
         belief.observe(&setup, &situation);
     }
     (setup, belief)
 }
 
-fn assess(setup: &TransitSetup, belief: &Belief, ends_m: [[f64; 2]; 2]) -> Assessment {
+fn assess(setup: &TransitSetup, belief: &NavigationBelief, ends_m: [[f64; 2]; 2]) -> Assessment {
     let corners =
         ends_m.map(|at_m| Corner { at_m: Vec2::from(at_m).push(15.0), is_by_wall: false });
-    Forecaster::reviewing(setup, belief, corners[0].at_m).assess(&corners, drop)
+    BeliefPropagator::reviewing(setup, belief, corners[0].at_m).assess(&corners, drop)
 }
 
 const GPS: Aids<bool> = Aids { gps: true, landmark: false, wall: false };
@@ -57,7 +56,7 @@ fn under_an_open_sky_the_corridor_costs_its_length_and_there_is_no_risk() {
 fn a_fix_that_is_seen_in_the_street_makes_the_rest_of_it_safer_and_none_riskier() {
     let risk_after = |at_m, aids| {
         let (setup, belief) = belief_after(&[], at_m, aids, 1.0);
-        (assess(&setup, &belief, [[30.0, 0.0], [290.0, 0.0]]).risk, belief.has_news())
+        (assess(&setup, &belief, [[30.0, 0.0], [290.0, 0.0]]).risk, belief.has_changed())
     };
     let [with, unknown, without] = [
         risk_after([30.0, 0.0], GPS),
@@ -82,30 +81,37 @@ fn not_having_collided_moves_the_belief_away_from_the_wall() {
     assert!((3.0..8.0).contains(&at_m.y) && (at_m.x - 150.0).abs() < 1.0, "{at_m:?}");
 }
 
-fn held(setup: &TransitSetup, belief: &Belief, aim: Aim, north_m: f64) -> Held {
+fn active_route(
+    setup: &TransitSetup,
+    belief: &NavigationBelief,
+    objective: Objective,
+    north_m: f64,
+) -> ActiveRoute {
     let ends_m = [belief.position_m(), belief.position_m() + north_m * Vec3::y()];
     let corners = ends_m.map(|at_m| Corner { at_m, is_by_wall: false });
-    Held::assessed(Route::new(corners.into()), aim, setup, belief)
+    ActiveRoute::assessed(TransitRoute::new(corners.into()), objective, setup, belief)
 }
 
 #[test]
 fn a_safe_route_to_the_goal_replaces_a_shorter_one_to_a_refuge_but_not_to_the_goal() {
     let (setup, belief) = belief_after(&[], [-100.0, 0.0], GPS, 1.0);
-    let new = held(&setup, &belief, Aim::Goal, 300.0);
-    let replaces = |aim| new.is_better_than(&held(&setup, &belief, aim, 20.0), &setup);
-    assert_eq!([Aim::Refuge, Aim::Goal].map(replaces), [true, false]);
+    let new = active_route(&setup, &belief, Objective::Goal, 300.0);
+    let replaces =
+        |objective| new.is_better_than(&active_route(&setup, &belief, objective, 20.0), &setup);
+    assert_eq!([Objective::Refuge, Objective::Goal].map(replaces), [true, false]);
 }
 
 #[test]
 fn a_refuge_that_turns_out_to_have_no_fix_is_given_up_for_another() {
-    for (left_m, next) in [(30.0, None), (1.0, Some(Aim::Refuge))] {
+    for (left_m, next) in [(30.0, None), (1.0, Some(Objective::Refuge))] {
         let (setup, mut belief) = belief_after(&[], [-100.0, 0.0], Aids::default(), 2.0);
         belief.mark_as_used();
-        let (held, at_m) = (Some(held(&setup, &belief, Aim::Refuge, left_m)), belief.position_m());
-        let searched = Some(Searched { ended_s: 0.0, has_failed: true });
+        let active_route = Some(active_route(&setup, &belief, Objective::Refuge, left_m));
+        let at_m = belief.position_m();
+        let last_search = Some(LastSearch { ended_s: 0.0, has_failed: true });
         let mut planner =
-            TransitPlanner { belief, held, searched, ..TransitPlanner::new(setup, 0) };
+            TransitPlanner { belief, active_route, last_search, ..TransitPlanner::new(setup, 0) };
         planner.review(at_m);
-        assert_eq!(planner.next_quest(), next);
+        assert_eq!(planner.next_objective(), next);
     }
 }

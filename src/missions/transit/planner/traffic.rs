@@ -7,13 +7,14 @@ use crate::world::Safety;
 
 /// Only this much of a route is checked against the threats that move.
 const HORIZON_S: f64 = 30.0;
-/// Beyond a threat's separation: what the guard needs to leave an escape, and what a new route
-/// leaves, so that noise in the track does not undo it.
-const HELD_MARGIN_M: f64 = 18.0;
+/// These are kept beyond a threat's separation: what the guard needs to leave an escape, and what a
+/// new route leaves, so that noise in the track does not undo it.
+const ACTIVE_MARGIN_M: f64 = 18.0;
 const NEW_MARGIN_M: f64 = 35.0;
 /// How fast a route must gain distance, from an end that lacks it.
-const RECOVERY: f64 = 0.3;
+const RECOVERY_SLOPE: f64 = 0.3;
 
+/// One tick's threats, as those that hover and those that move.
 #[derive(Clone, Default)]
 pub(super) struct RouteThreats {
     hovering_m: Vec<Vec2>,
@@ -47,8 +48,8 @@ impl RouteThreats {
     }
 
     /// Whether a threat hovers too near a place on a route between two ends.
-    pub fn bars(&self, place_m: Vec2, [start_m, goal_m]: [Vec2; 2], is_new: bool) -> bool {
-        let arriving_m = self.needed_m(false) + 2.0 + RECOVERY * (place_m - goal_m).norm();
+    pub fn blocks(&self, place_m: Vec2, [start_m, goal_m]: [Vec2; 2], is_new: bool) -> bool {
+        let arriving_m = self.needed_m(false) + 2.0 + RECOVERY_SLOPE * (place_m - goal_m).norm();
         self.hovering_m.iter().any(|at_m| {
             let leaving_m = leaving_m((at_m - start_m).norm(), start_m, place_m);
             (at_m - place_m).norm() < self.needed_m(is_new).min(leaving_m).min(arriving_m)
@@ -71,11 +72,11 @@ impl RouteThreats {
     }
 
     fn needed_m(&self, is_new: bool) -> f64 {
-        self.separation_m + if is_new { NEW_MARGIN_M } else { HELD_MARGIN_M }
+        self.separation_m + if is_new { NEW_MARGIN_M } else { ACTIVE_MARGIN_M }
     }
 }
 
 /// The distance that a route must have gained by a place, from a start that had only `first_m`.
 fn leaving_m(first_m: f64, start_m: Vec2, place_m: Vec2) -> f64 {
-    first_m + RECOVERY * (place_m - start_m).norm() - 5.0
+    first_m + RECOVERY_SLOPE * (place_m - start_m).norm() - 5.0
 }

@@ -1,7 +1,8 @@
-//! Best-first search over actions: a direction, a climb and a guidance mode, each for an epoch.
+//! Weighted A* over actions: a direction, a climb and a guidance mode, each for an epoch.
 //!
 //! The navigation mode is not branched on: in every case the best aid on offer is the best choice.
-//! An action is put on the heap by a guess at its cost, and flown in the model only if it comes up.
+//! An action is put on the heap by a guess at its cost, and flown in the model only if it comes up
+//! (lazy evaluation).
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -9,63 +10,72 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
-use super::field::Field;
-use super::prospect::{Forecaster, Prospect};
-use super::quest::Aim;
-use super::route::{Corner, Pace};
+use super::cost_to_go::CostToGo;
+use super::propagation::{BeliefPropagator, BeliefState};
+use super::route::{Corner, SpeedLimits};
+use super::route_search::Objective;
 use crate::geometry::{Vec3, angle_of, unit};
 use crate::world::city::Cases;
 
 const DIRECTIONS: i32 = 16;
-/// In sixteenths of a turn, from the last action.
+/// An action turns from the last by these sixteenths of a circle.
 const TURNS: [i32; 7] = [0, 1, -1, 2, -2, 4, -4];
-/// Above 1, it trades a little of the route's cost for much less search.
-const GREED: f64 = 1.15;
+/// A weight above 1 trades a little of the route's cost for much less search.
+const HEURISTIC_WEIGHT: f64 = 1.15;
 /// Two nodes are in one place if they share a cell of this share of an action's length.
 const CELL_SHARE: f64 = 0.4;
-/// A place is searched from again only by a node with less than this share of the doubt.
-const LESS_DOUBT: f64 = 0.8;
+/// A place is searched from again only by a node with less than this share of the standard
+/// deviation.
+const REOPEN_SIGMA_RATIO: f64 = 0.8;
 const MAX_NODES: usize = 30_000;
-/// A node offers about 30. Room is reserved for them all, so the search never has to copy.
+/// A node offers about 30. Memory is reserved for them all, so the search never has to copy.
 const MAX_ACTIONS: usize = 32 * MAX_NODES;
 /// From a hover: every direction with three climbs and the goal, in two modes; and straight up and down.
 const MAX_OFFERED: usize = 2 * (3 * DIRECTIONS as usize + 1) + 2;
 /// A refuge is a place with at least this chance of a fix or a landmark.
-const SURE: f64 = 0.95;
+const MIN_REFUGE_PROBABILITY: f64 = 0.95;
 
 struct Node {
     parent: usize,
     corner: Corner,
-    /// How it was reached.
-    way_m: Vec3,
-    prospect: Prospect,
+    /// The node was reached by this displacement.
+    leg_m: Vec3,
+    belief_state: BeliefState,
 }
 
-pub(super) enum Step {
+/// What one step of the search has led to.
+pub(super) enum SearchStep {
     Searching,
     Found(Vec<Corner>),
     Failed,
 }
 
-pub(super) struct Tree {
-    aim: Aim,
+/// The nodes, the open list and the closed set of one search.
+pub(super) struct BestFirstSearch {
+    objective: Objective,
     nodes: Vec<Node>,
-    /// Each with its parent.
+    /// Each action comes with its parent node.
     actions: Vec<(u32, Corner)>,
     /// The bits of each one's guessed cost, which sort as the cost does, and its number.
     open: BinaryHeap<Reverse<(u32, u32)>>,
-    /// For each place searched from, the least doubt there.
+    /// For each place searched from, the least standard deviation there.
     closed: HashMap<[i32; 3], f32>,
 }
 
-impl Tree {
-    pub fn new(forecaster: &Forecaster, at_m: Vec3, velocity_mps: Vec3, aim: Aim) -> Self {
+impl BestFirstSearch {
+    pub fn new(
+        propagator: &BeliefPropagator,
+        at_m: Vec3,
+        velocity_mps: Vec3,
+        objective: Objective,
+    ) -> Self {
         let corner = Corner { at_m, is_by_wall: false };
-        let root = Node { parent: 0, corner, way_m: velocity_mps, prospect: forecaster.start() };
+        let root =
+            Node { parent: 0, corner, leg_m: velocity_mps, belief_state: propagator.start() };
         let mut nodes = Vec::with_capacity(MAX_NODES);
         nodes.push(root);
         Self {
-            aim,
+            objective,
             nodes,
             actions: Vec::with_capacity(MAX_ACTIONS),
             open: BinaryHeap::with_capacity(MAX_ACTIONS),
@@ -73,60 +83,66 @@ impl Tree {
         }
     }
 
-    pub fn step(&mut self, forecaster: &Forecaster, field: &Field) -> Step {
-        let setup = forecaster.setup;
+    pub fn step(&mut self, propagator: &BeliefPropagator, cost_to_go: &CostToGo) -> SearchStep {
+        let setup = propagator.setup;
         if self.actions.is_empty() {
-            self.expand(forecaster, field, 0);
+            self.expand(propagator, cost_to_go, 0);
         }
-        let has_room =
+        let has_capacity =
             self.nodes.len() < MAX_NODES && self.actions.len() + MAX_OFFERED <= MAX_ACTIONS;
-        let Some(Reverse((_, action))) = self.open.pop().filter(|_| has_room) else {
-            return Step::Failed;
+        let Some(Reverse((_, action))) = self.open.pop().filter(|_| has_capacity) else {
+            return SearchStep::Failed;
         };
         let (parent, corner) = self.actions[action as usize];
-        let pace = Pace::new(setup, corner.is_by_wall);
-        let cell_m = CELL_SHARE * pace.speed_mps * setup.tuning.epoch_s;
+        let speed_limits = SpeedLimits::new(setup, corner.is_by_wall);
+        let cell_m = CELL_SHARE * speed_limits.speed_mps * setup.tuning.epoch_s;
         let place = [corner.at_m.x / cell_m, corner.at_m.y / cell_m, corner.at_m.z / 2.0]
             .map(|it| it.round() as i32);
-        let (from, is_goal) = (&self.nodes[parent as usize], corner.at_m == setup.transit.goal_m);
+        let from = &self.nodes[parent as usize];
+        let is_goal = corner.at_m == setup.transit.goal_m;
         let min_uncertainty_m = self
             .closed
             .get(&place)
             .filter(|_| !is_goal)
-            .map_or(f64::INFINITY, |it| LESS_DOUBT * f64::from(*it));
-        // Doubt seldom falls in one epoch by as much as it would have to.
-        if 0.7 * from.prospect.sigma_m().min(forecaster.settled_m()) >= min_uncertainty_m {
-            return Step::Searching;
+            .map_or(f64::INFINITY, |it| REOPEN_SIGMA_RATIO * f64::from(*it));
+        // Uncertainty seldom falls in one epoch by as much as it would have to.
+        if 0.7 * from.belief_state.sigma_m().min(propagator.settled_m()) >= min_uncertainty_m {
+            return SearchStep::Searching;
         }
-        let way_m = corner.at_m - from.corner.at_m;
-        let span_s = pace.leg_s(way_m) + pace.turn_delay_s(from.way_m, way_m);
-        let prospect = forecaster.fly(&from.prospect, from.corner.at_m, corner, span_s);
-        let max_risk = if self.aim == Aim::Goal { setup.transit.accepted_risk } else { 0.999 };
+        let leg_m = corner.at_m - from.corner.at_m;
+        let span_s = speed_limits.leg_s(leg_m) + speed_limits.turn_delay_s(from.leg_m, leg_m);
+        let belief_state = propagator.fly(&from.belief_state, from.corner.at_m, corner, span_s);
+        let max_risk =
+            if self.objective == Objective::Goal { setup.transit.accepted_risk } else { 0.999 };
         // On the way to a refuge, a threat is left to the guard.
-        let is_barred = prospect.meets_a_threat && self.aim == Aim::Goal;
-        if is_barred || prospect.risk > max_risk || prospect.sigma_m() >= min_uncertainty_m {
-            return Step::Searching;
+        let is_blocked = belief_state.meets_a_threat && self.objective == Objective::Goal;
+        if is_blocked || belief_state.risk > max_risk || belief_state.sigma_m() >= min_uncertainty_m
+        {
+            return SearchStep::Searching;
         }
-        self.closed.insert(place, prospect.sigma_m() as f32);
-        let is_end =
-            is_goal || (self.aim == Aim::Refuge && prospect.aided.min(from.prospect.aided) > SURE);
-        self.nodes.push(Node { parent: parent as usize, corner, way_m, prospect });
+        self.closed.insert(place, belief_state.sigma_m() as f32);
+        let is_end = is_goal
+            || (self.objective == Objective::Refuge
+                && belief_state.aided.min(from.belief_state.aided) > MIN_REFUGE_PROBABILITY);
+        self.nodes.push(Node { parent: parent as usize, corner, leg_m, belief_state });
         if is_end {
             let back = std::iter::successors(Some(self.nodes.len() - 1), |&node| {
                 (node > 0).then(|| self.nodes[node].parent)
             });
             let mut corners: Vec<_> = back.map(|node| self.nodes[node].corner).collect();
             corners.reverse();
-            return Step::Found(corners);
+            return SearchStep::Found(corners);
         }
-        self.expand(forecaster, field, self.nodes.len() - 1);
-        Step::Searching
+        self.expand(propagator, cost_to_go, self.nodes.len() - 1);
+        SearchStep::Searching
     }
 
-    fn expand(&mut self, forecaster: &Forecaster, field: &Field, number: usize) {
-        let (setup, node) = (forecaster.setup, &self.nodes[number]);
-        let (city, at_m, cost_m) =
-            (&*setup.transit.city, node.corner.at_m, forecaster.cost_m(&node.prospect));
+    fn expand(&mut self, propagator: &BeliefPropagator, cost_to_go: &CostToGo, number: usize) {
+        let setup = propagator.setup;
+        let node = &self.nodes[number];
+        let city = &*setup.transit.city;
+        let at_m = node.corner.at_m;
+        let cost_m = propagator.cost_m(&node.belief_state);
         let aids = city.aids_at(at_m);
         let has_use_for_a_wall = aids.wall != 0
             && aids.gps | aids.landmark != Cases::MAX
@@ -134,8 +150,8 @@ impl Tree {
         let above_m = city.levels_m.iter().find(|level_m| **level_m > at_m.z + 0.5);
         let below_m = city.levels_m.iter().rfind(|level_m| **level_m < at_m.z - 0.5);
         let rises_m = || above_m.into_iter().chain(below_m).map(|level_m| level_m - at_m.z);
-        let last = (angle_of(node.way_m.xy()) / TAU * f64::from(DIRECTIONS)).round() as i32;
-        let is_free = number == 0 || node.way_m.xy().norm() < 0.1;
+        let last = (angle_of(node.leg_m.xy()) / TAU * f64::from(DIRECTIONS)).round() as i32;
+        let is_free = number == 0 || node.leg_m.xy().norm() < 0.1;
         let directions: ArrayVec<_, { DIRECTIONS as usize }> = if is_free {
             (0..DIRECTIONS).collect()
         } else {
@@ -143,30 +159,33 @@ impl Tree {
         };
 
         let mut offer = |to_m: Vec3, is_by_wall: bool| {
-            let (pace, way_m) = (Pace::new(setup, is_by_wall), to_m - at_m);
-            let to_go_m = match self.aim {
+            let speed_limits = SpeedLimits::new(setup, is_by_wall);
+            let leg_m = to_m - at_m;
+            let to_go_m = match self.objective {
                 _ if to_m == setup.transit.goal_m => 0.0,
-                Aim::Goal => GREED * field.metres_to_go(city, to_m),
-                Aim::Refuge => 0.0,
+                Objective::Goal => HEURISTIC_WEIGHT * cost_to_go.metres_to_go(city, to_m),
+                Objective::Refuge => 0.0,
             };
             if to_go_m.is_finite()
                 && city.layer_at(to_m.z).approximate_clearance_m(to_m.xy())
                     > -city.safety.clearance_m
             {
-                let delay_m = forecaster.delay_m(
-                    way_m.norm(),
-                    pace.leg_s(way_m) + pace.turn_delay_s(node.way_m, way_m),
+                let delay_m = propagator.delay_m(
+                    leg_m.norm(),
+                    speed_limits.leg_s(leg_m) + speed_limits.turn_delay_s(node.leg_m, leg_m),
                 );
                 self.open.push(Reverse((
-                    ((cost_m + way_m.norm() + delay_m + to_go_m) as f32).to_bits(),
+                    ((cost_m + leg_m.norm() + delay_m + to_go_m) as f32).to_bits(),
                     self.actions.len() as u32,
                 )));
                 self.actions.push((number as u32, Corner { at_m: to_m, is_by_wall }));
             }
         };
         for is_by_wall in [false, true].into_iter().take(1 + usize::from(has_use_for_a_wall)) {
-            let (pace, epoch_s) = (Pace::new(setup, is_by_wall), setup.tuning.epoch_s);
-            let (reach_m, climb_m) = (pace.speed_mps * epoch_s, pace.climb_mps * epoch_s);
+            let speed_limits = SpeedLimits::new(setup, is_by_wall);
+            let epoch_s = setup.tuning.epoch_s;
+            let reach_m = speed_limits.speed_mps * epoch_s;
+            let climb_m = speed_limits.climb_mps * epoch_s;
             for &direction in &directions {
                 let level_m = reach_m * unit(TAU * f64::from(direction) / f64::from(DIRECTIONS));
                 let climbs_m = rises_m()

@@ -21,8 +21,8 @@ const SCATTERED_SHARE: f64 = 0.01;
 const SCATTERING_INTERVAL_S: f64 = 2.0;
 const MAX_STEP_S: f64 = 1.0;
 const MAX_GAP_S: f64 = 10.0;
-/// A verdict that names no agent is about the likeliest target this near it.
-const VERDICT_REACH_M: f64 = 25.0;
+/// A classification that names no agent is about the likeliest target this near it.
+const CLASSIFICATION_REACH_M: f64 = 25.0;
 
 /// The particle filters of `inspect`, with its paper's likelihoods.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -62,7 +62,7 @@ impl Default for ParticleSettings {
 }
 
 impl ParticleSettings {
-    /// Of a look that saw an agent at `seen_m`, or not at all, if it is at `at_m`.
+    /// The likelihood of a look that saw an agent at `seen_m`, or not at all, if it is at `at_m`.
     #[inline]
     pub fn likelihood(
         &self,
@@ -83,7 +83,7 @@ pub(crate) struct AgentFilters {
     inspection: Arc<Inspection>,
     settings: ParticleSettings,
     camera: Camera,
-    /// Each with when it was last seen or doubted.
+    /// Each belief comes with when its agent was last seen, or its particles last renewed.
     agents: Vec<(AgentBelief, f64)>,
     time_s: Option<f64>,
     random: Random,
@@ -108,21 +108,22 @@ impl AgentFilters {
         Self { inspection: inspection.clone(), settings, camera, agents, time_s: None, random }
     }
 
-    /// Time never goes back.
+    /// The prediction step. Time never goes back.
     pub fn advance_to(&mut self, time_s: f64) {
         let span_s = (time_s - *self.time_s.get_or_insert(time_s)).min(MAX_GAP_S);
         let steps = (span_s / MAX_STEP_S).ceil();
         for _ in 0..steps as usize {
             for ((belief, _), agent) in self.agents.iter_mut().zip(&self.inspection.agents) {
-                for roamer in &mut belief.particles.states {
-                    self.inspection.motion.step(agent, roamer, span_s / steps, &mut self.random);
+                for particle in &mut belief.particles.states {
+                    self.inspection.motion.step(agent, particle, span_s / steps, &mut self.random);
                 }
             }
             self.time_s = Some(time_s);
         }
     }
 
-    /// Each detection comes with the detector's class, which may name its agent.
+    /// The measurement update. Each detection comes with the detector's class, which may name its
+    /// agent.
     pub fn update(
         &mut self,
         stamp_s: f64,
@@ -143,7 +144,8 @@ impl AgentFilters {
         for (((belief, noted_s), agent), seen) in
             agents.iter_mut().zip(&inspection.agents).zip(matches)
         {
-            let (particles, seen_m) = (&mut belief.particles, seen.map(|it| it.position_m));
+            let particles = &mut belief.particles;
+            let seen_m = seen.map(|it| it.position_m);
             let probability = particles.weigh(|&AgentState { position_m, .. }| {
                 settings.likelihood(seen_m, position_m, || {
                     from.is_none() && seen.is_some() || is_in_view(position_m)
@@ -193,7 +195,7 @@ impl AgentFilters {
         let considered: Vec<&(Detection, &str)> =
             named.into_iter().chain(others).take(MAX_DETECTIONS).collect();
         let reach_m = self.settings.peak / self.settings.slope_per_m;
-        let merit =
+        let affinity =
             |agent: usize, (detection, class_id): &(Detection, &str)| match self.named(class_id) {
                 Some(named) if named != agent => 0.0,
                 named => {
@@ -201,8 +203,9 @@ impl AgentFilters {
                 }
             };
         let agents = 0..self.agents.len();
-        let costs: Vec<_> =
-            agents.flat_map(|agent| considered.iter().map(move |it| -merit(agent, it))).collect();
+        let costs: Vec<_> = agents
+            .flat_map(|agent| considered.iter().map(move |it| -affinity(agent, it)))
+            .collect();
         let worthwhile = |(agent, index): (usize, Option<usize>)| {
             let is_likely = |index: &usize| -costs[agent * considered.len() + index] > MIN_SHARE;
             Some(considered[index.filter(is_likely)?].0)
@@ -214,16 +217,21 @@ impl AgentFilters {
             .collect()
     }
 
-    /// Says whether the verdict was about one of the targets.
-    pub fn classify(&mut self, verdict: &Classification) -> bool {
+    /// Says whether the classification was about one of the targets.
+    pub fn classify(&mut self, classification: &Classification) -> bool {
         let is_target =
             |agent: &usize| matches!(self.inspection.agents[*agent].role, Role::Target { .. });
-        let support = |agent| (agent, self.support(agent, verdict.position_m, VERDICT_REACH_M));
+        let support =
+            |agent| (agent, self.support(agent, classification.position_m, CLASSIFICATION_REACH_M));
         let supports =
             (0..self.agents.len()).filter(is_target).map(support).filter(|it| it.1 > 0.05);
         let likeliest = supports.max_by_score(|it| it.1).map(|(agent, _)| agent);
-        let target = self.named(&verdict.class_id).or(likeliest).filter(is_target);
-        target.inspect(|&target| self.agents[target].0.is_classified = true).is_some()
+        let Some(target) = self.named(&classification.class_id).or(likeliest).filter(is_target)
+        else {
+            return false;
+        };
+        self.agents[target].0.is_classified = true;
+        true
     }
 
     pub fn beliefs(&self, time_s: f64) -> AgentBeliefs {

@@ -77,7 +77,7 @@ fn a_detection_with_no_name_goes_to_the_agent_expected_there_and_clutter_to_none
 
 #[test]
 fn a_verdict_marks_the_target_that_it_names_or_lies_on_and_never_a_danger() {
-    let verdict = |at_m: [f64; 2], class_id: &str| Classification {
+    let classification = |at_m: [f64; 2], class_id: &str| Classification {
         stamp_s: 0.0,
         position_m: at_m.into(),
         class_id: class_id.into(),
@@ -85,11 +85,12 @@ fn a_verdict_marks_the_target_that_it_names_or_lies_on_and_never_a_danger() {
     let mut filters = filters(&[]);
     look(&mut filters, 5, &[([10.0, 10.0], "cow")]);
     assert!(
-        !filters.classify(&verdict([-100.0, 100.0], "collie"))
-            && !filters.classify(&verdict([10.0, 10.0], "dog"))
+        !filters.classify(&classification([-100.0, 100.0], "collie"))
+            && !filters.classify(&classification([10.0, 10.0], "dog"))
     );
     assert!(
-        !filters.agents[0].0.is_classified && filters.classify(&verdict([12.0, 9.0], "heifer"))
+        !filters.agents[0].0.is_classified
+            && filters.classify(&classification([12.0, 9.0], "heifer"))
     );
     assert!(filters.agents[0].0.is_classified);
 }

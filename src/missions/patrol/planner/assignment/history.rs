@@ -7,8 +7,9 @@ use crate::geometry::Vec2;
 
 const REPEATS: usize = 3;
 
+/// One aircraft's visits.
 #[derive(Default)]
-struct Record {
+struct VisitRecord {
     /// When it was last over each site.
     visits_s: BTreeMap<usize, f64>,
     /// The last few sites that it came to, the newest first.
@@ -16,22 +17,25 @@ struct Record {
     pinned_to: Option<usize>,
 }
 
+/// The visits of the whole fleet, as this aircraft has seen them.
 #[derive(Default)]
-pub(super) struct History {
-    aircraft: BTreeMap<String, Record>,
+pub(super) struct VisitHistory {
+    aircraft: BTreeMap<String, VisitRecord>,
     /// The numbers of aircraft and of sites.
     counts: (usize, usize),
 }
 
-impl History {
+impl VisitHistory {
     /// Says whether this is an event: an arrival, or a change in the fleet or the sites.
     pub fn observe(&mut self, fleet: &[(&str, Vec2)], sites: &SiteBook, now_s: f64) -> bool {
         let counts = (fleet.len(), sites.active().count());
-        let mut is_event = std::mem::replace(&mut self.counts, counts) != counts;
+        let mut is_event = self.counts != counts;
+        self.counts = counts;
         if is_event {
-            self.aircraft
-                .values_mut()
-                .for_each(|record| (record.pinned_to, record.arrivals) = (None, VecDeque::new()));
+            for record in self.aircraft.values_mut() {
+                record.pinned_to = None;
+                record.arrivals.clear();
+            }
         }
         for &(name, at_m) in fleet {
             let record = self.aircraft.entry(name.into()).or_default();
@@ -39,7 +43,8 @@ impl History {
                 .active()
                 .filter(|(_, site)| site.covers(at_m, Site::POSITION_TOLERANCE_M, now_s))
             {
-                if record.visits_s.insert(number, now_s).is_none_or(|last_s| now_s - last_s > 2.0) {
+                let last_visit_s = record.visits_s.insert(number, now_s);
+                if last_visit_s.is_none_or(|last_s| now_s - last_s > 2.0) {
                     record.arrivals.push_front(number);
                     record.arrivals.truncate(REPEATS);
                     is_event = true;
@@ -60,7 +65,7 @@ impl History {
     /// Rule 3: two aircraft that have each gone three times in a row to the same two sites are
     /// given one each.
     pub fn pin_shuttling_pairs(&mut self) {
-        let mut shuttles: BTreeMap<[usize; 2], Vec<&mut Record>> = BTreeMap::new();
+        let mut shuttles: BTreeMap<[usize; 2], Vec<&mut VisitRecord>> = BTreeMap::new();
         for record in self.aircraft.values_mut().filter(|record| record.pinned_to.is_none()) {
             if let [a, b, c] = *record.arrivals.make_contiguous()
                 && a == c
@@ -70,7 +75,9 @@ impl History {
             }
         }
         for (pair, records) in shuttles.into_iter().filter(|(_, records)| records.len() > 1) {
-            records.into_iter().zip(pair).for_each(|(record, site)| record.pinned_to = Some(site));
+            for (record, site) in records.into_iter().zip(pair) {
+                record.pinned_to = Some(site);
+            }
         }
     }
 }
@@ -82,9 +89,10 @@ mod tests {
 
     #[test]
     fn two_that_shuttle_between_the_same_sites_get_one_each_until_the_fleet_changes() {
-        let (here, there) = (Vec2::zeros(), Vec2::new(500.0, 0.0));
+        let here = Vec2::zeros();
+        let there = Vec2::new(500.0, 0.0);
         let sites = SiteBook::new(&[site_at("a", here.into()), site_at("b", there.into())]);
-        let mut history = History::default();
+        let mut history = VisitHistory::default();
         let mut pins_after = |fleet: &[(&str, Vec2)], now_s| {
             history.observe(fleet, &sites, now_s);
             history.pin_shuttling_pairs();

@@ -6,28 +6,29 @@ mod history;
 mod rewards;
 
 use super::PatrolSetup;
-use super::passage::Passage;
+use super::route_follower::RouteFollower;
 use crate::geometry::{Bounds, Extremes, Pose, Vec2, angle_of, unit};
-use crate::plan::course::{Course, Ending, Waypoint};
+use crate::plan::waypoint_path::{PathEnd, Waypoint, WaypointPath};
 use crate::plan::{Idle, Plan, Planner, Situation};
 use crate::world::Place;
-use arrival::Flier;
-use history::History;
-use rewards::{Cell, assign, reward};
+use arrival::DubinsRouter;
+use history::VisitHistory;
+use rewards::{RewardCell, assign, reward};
 
 const INTERVAL_S: f64 = 1.0;
 /// Rule 2's longer horizon.
 const SECOND_LOOK_S: f64 = 5.0;
-const CELLS_A_ROUND: usize = 500;
+const CELLS_PER_ROUND: usize = 500;
 const FORBIDDEN: f64 = 1e3;
 const STEP_M: f64 = 12.0;
-/// The point of the path that is steered for is this far ahead.
-const PURSUIT_S: f64 = 1.8;
+/// Pure pursuit: the point of the path that is steered for is this far ahead.
+const LOOKAHEAD_S: f64 = 1.8;
 
+/// An aircraft as one row of the assignment.
 #[derive(Clone)]
-struct Member {
+struct FleetMember {
     name: String,
-    /// Now, and after rule 2's horizon.
+    /// These are its poses now, and after rule 2's horizon.
     poses: [Pose; 2],
     goal: Option<usize>,
 }
@@ -35,21 +36,22 @@ struct Member {
 /// An assignment on its way to being solved.
 struct Problem {
     situation: Situation,
-    /// By name.
-    fleet: Vec<Member>,
+    /// The fleet is sorted by name, so that every aircraft builds the same matrix.
+    fleet: Vec<FleetMember>,
     /// Each site, with the pose to arrive there in.
     columns: Vec<(usize, Pose)>,
     /// The time to fly round the edge of the region, from corner to corner.
     longest_s: f64,
     is_second_look: bool,
-    cells: Vec<Cell>,
+    cells: Vec<RewardCell>,
 }
 
+/// The `paper` baseline.
 pub(crate) struct AssignmentPlanner {
-    passage: Passage,
-    history: History,
+    route_follower: RouteFollower,
+    history: VisitHistory,
     problem: Option<Problem>,
-    posed_s: f64,
+    problem_built_s: f64,
     goal: Option<(usize, Pose)>,
     /// What is left of the way to the goal, and where that was when it was laid.
     path: Option<(Vec<Vec2>, Vec2)>,
@@ -59,41 +61,42 @@ pub(crate) struct AssignmentPlanner {
 impl AssignmentPlanner {
     pub fn new(setup: PatrolSetup) -> Self {
         Self {
-            passage: Passage::new(setup),
-            history: History::default(),
+            route_follower: RouteFollower::new(setup),
+            history: VisitHistory::default(),
             problem: None,
-            posed_s: f64::MIN,
+            problem_built_s: f64::MIN,
             goal: None,
             path: None,
             plan: Err(Idle::NO_PLAN_YET),
         }
     }
 
-    fn flier(&self, pose: Pose, situation: &Situation) -> Flier<'_> {
-        let (setup, wind_mps) = (&self.passage.setup, situation.wind_mps);
+    fn router(&self, pose: Pose, situation: &Situation) -> DubinsRouter<'_> {
+        let setup = &self.route_follower.setup;
+        let wind_mps = situation.wind_mps;
         let fastest_mps =
             setup.speed_in(wind_mps) + setup.airframe.drift_mps(wind_mps).norm() / 2.0;
         let turn_radius_m = 1.1 * setup.airframe.turn_radius_m(fastest_mps);
-        Flier {
-            chart: &self.passage.chart,
+        DubinsRouter {
+            site_roadmap: &self.route_follower.site_roadmap,
             pose,
             place: Place::new(pose.position_m),
             turn_radius_m,
         }
     }
 
-    fn fleet(&self, situation: &Situation) -> Vec<Member> {
+    fn fleet(&self, situation: &Situation) -> Vec<FleetMember> {
         let poses = |path: &crate::geometry::TimedPath| {
             [0.0, SECOND_LOOK_S].map(|ahead_s| path.pose_at(situation.time_s + ahead_s))
         };
         let now = situation.vehicle.pose();
         let later = self.plan.as_ref().map_or(now, |plan| poses(&plan.path)[1]);
-        let own = Member {
-            name: self.passage.setup.name.clone(),
+        let own = FleetMember {
+            name: self.route_follower.setup.name.clone(),
             poses: [now, later],
             goal: self.goal.map(|it| it.0),
         };
-        let peers = situation.peers.iter().map(|peer| Member {
+        let peers = situation.peers.iter().map(|peer| FleetMember {
             name: peer.vehicle.clone(),
             poses: poses(&peer.path),
             goal: peer.visits.first().and_then(|visit| situation.sites.number_of(&visit.site)),
@@ -103,13 +106,13 @@ impl AssignmentPlanner {
         fleet
     }
 
-    fn problem(&self, situation: &Situation, fleet: Vec<Member>) -> Problem {
-        let chart = &self.passage.chart;
+    fn problem(&self, situation: &Situation, fleet: Vec<FleetMember>) -> Problem {
+        let site_roadmap = &self.route_follower.site_roadmap;
         let at_m = |site: usize| {
-            situation.sites.all()[site].position_at(situation.time_s) + chart.offset_m(site)
+            situation.sites.all()[site].position_at(situation.time_s) + site_roadmap.offset_m(site)
         };
         let is_free = |site: &usize| fleet.iter().all(|member| member.goal != Some(*site));
-        let free_m: Vec<_> = chart.reachable().filter(is_free).map(at_m).collect();
+        let free_m: Vec<_> = site_roadmap.reachable().filter(is_free).map(at_m).collect();
         // The likely next site is the nearest that no aircraft has.
         let column = |site: usize| {
             let position_m = at_m(site);
@@ -120,12 +123,12 @@ impl AssignmentPlanner {
                 angle_of(nearest_m.unwrap_or(position_m - situation.vehicle.position_m));
             (site, Pose { position_m, heading_rad })
         };
-        let columns: Vec<_> = chart.reachable().map(column).collect();
+        let columns: Vec<_> = site_roadmap.reachable().map(column).collect();
         let places =
             columns.iter().map(|(_, pose)| *pose).chain(fleet.iter().map(|member| member.poses[0]));
         let region = Bounds::around(places.map(|pose| pose.position_m))
             .map_or(0.0, |it| it.grown(300.0).size().sum());
-        let longest_s = region / self.passage.setup.speed_mps;
+        let longest_s = region / self.route_follower.setup.speed_mps;
         Problem {
             situation: situation.clone(),
             fleet,
@@ -136,11 +139,11 @@ impl AssignmentPlanner {
         }
     }
 
-    fn row(&self, problem: &Problem, member: &Member) -> Vec<Cell> {
-        let (Problem { situation, longest_s, is_second_look, .. }, tuning) =
-            (problem, self.passage.setup.tuning);
+    fn row(&self, problem: &Problem, member: &FleetMember) -> Vec<RewardCell> {
+        let Problem { situation, longest_s, is_second_look, .. } = problem;
+        let tuning = self.route_follower.setup.tuning;
         let now_s = situation.time_s + if *is_second_look { SECOND_LOOK_S } else { 0.0 };
-        let flier = self.flier(member.poses[usize::from(*is_second_look)], situation);
+        let router = self.router(member.poses[usize::from(*is_second_look)], situation);
         let pinned_to = self.history.pinned_to(&member.name);
         let visited_s = |site| self.history.last_visit_s(&member.name, site);
         let is_done =
@@ -148,17 +151,17 @@ impl AssignmentPlanner {
         let goal = member.goal.filter(|&goal| !is_done(goal));
         let cell = |&(number, end): &(usize, Pose)| {
             let Some(length_m) =
-                flier.length_m(number, end).filter(|_| pinned_to.is_none_or(|it| it == number))
+                router.length_m(number, end).filter(|_| pinned_to.is_none_or(|it| it == number))
             else {
-                return Cell { penalty: FORBIDDEN, ..Cell::default() };
+                return RewardCell { penalty: FORBIDDEN, ..RewardCell::default() };
             };
-            let (site, eta_s) =
-                (&situation.sites.all()[number], length_m / self.passage.setup.speed_mps);
+            let site = &situation.sites.all()[number];
+            let eta_s = length_m / self.route_follower.setup.speed_mps;
             // The same aircraft is not to come back within a time constant, if there is anywhere else.
             let wait_s = visited_s(number)
                 .filter(|_| problem.fleet.len() < problem.columns.len())
                 .map_or(0.0, |visit_s| visit_s + site.time_constant_s - now_s);
-            Cell {
+            RewardCell {
                 reward: reward(
                     tuning.reward,
                     site,
@@ -179,7 +182,10 @@ impl AssignmentPlanner {
 
     /// Gives the problem back if it needs a second look.
     fn conclude(&mut self, problem: Problem) -> Option<Problem> {
-        let own = problem.fleet.iter().position(|member| member.name == self.passage.setup.name)?;
+        let own = problem
+            .fleet
+            .iter()
+            .position(|member| member.name == self.route_follower.setup.name)?;
         let column = assign(&problem.cells, problem.columns.len()).get(own).copied().flatten();
         let is_allowed = |column: &usize| {
             problem.cells[own * problem.columns.len() + column].penalty < FORBIDDEN
@@ -189,23 +195,25 @@ impl AssignmentPlanner {
         // Rule 2: on the way to a site, change only if the longer horizon would too.
         if is_change
             && self.path.is_some()
-            && self.passage.setup.tuning.rules
+            && self.route_follower.setup.tuning.rules
             && !problem.is_second_look
         {
             return Some(Problem { is_second_look: true, cells: Vec::new(), ..problem });
         }
         if is_change || self.path.is_none() {
-            (self.goal, self.path) = (goal, None);
+            self.goal = goal;
+            self.path = None;
         }
         None
     }
 
-    fn course(&mut self, situation: &Situation, number: usize, end: Pose) -> Course {
-        let (site, vehicle) = (&situation.sites.all()[number], situation.vehicle);
-        let (speed_mps, now_s) =
-            (self.passage.setup.speed_in(situation.wind_mps), situation.time_s);
-        let at_m = site.position_at(now_s) + self.passage.chart.offset_m(number);
-        let flier = self.flier(vehicle.pose(), situation);
+    fn waypoint_path(&mut self, situation: &Situation, number: usize, end: Pose) -> WaypointPath {
+        let site = &situation.sites.all()[number];
+        let vehicle = situation.vehicle;
+        let speed_mps = self.route_follower.setup.speed_in(situation.wind_mps);
+        let now_s = situation.time_s;
+        let at_m = site.position_at(now_s) + self.route_follower.site_roadmap.offset_m(number);
+        let router = self.router(vehicle.pose(), situation);
         let goal = Waypoint {
             at_m,
             velocity_mps: site.velocity_mps,
@@ -216,29 +224,32 @@ impl AssignmentPlanner {
         // room to turn.
         let since_s = self
             .history
-            .last_visit_s(&self.passage.setup.name, number)
+            .last_visit_s(&self.route_follower.setup.name, number)
             .map(|visit_s| now_s - visit_s);
-        let holding_s =
-            if self.passage.setup.tuning.rules { flier.turn_radius_m / speed_mps } else { 0.0 };
+        let holding_s = if self.route_follower.setup.tuning.rules {
+            router.turn_radius_m / speed_mps
+        } else {
+            0.0
+        };
         if since_s.is_some_and(|since_s| since_s < holding_s) {
-            let ahead_m = vehicle.position_m + flier.turn_radius_m * unit(vehicle.heading_rad);
+            let ahead_m = vehicle.position_m + router.turn_radius_m * unit(vehicle.heading_rad);
             self.path = None;
-            return Course {
+            return WaypointPath {
                 waypoints: vec![Waypoint::corner(ahead_m, STEP_M), goal],
                 speed_mps,
-                ending: Ending::FlyOn,
+                ending: PathEnd::FlyOn,
             };
         }
-        let reach_m = PURSUIT_S * speed_mps;
+        let reach_m = LOOKAHEAD_S * speed_mps;
         let is_current = |(points_m, laid_for_m): &&(Vec<Vec2>, Vec2)| {
             (laid_for_m - at_m).norm() < site.radius_m
                 && points_m.first().is_none_or(|next_m| {
-                    self.passage.chart.roadmap.is_clear(vehicle.position_m, *next_m)
+                    self.route_follower.site_roadmap.roadmap.is_clear(vehicle.position_m, *next_m)
                 })
         };
         let lay = || {
             (
-                flier
+                router
                     .points_m(number, Pose { position_m: at_m, ..end }, STEP_M)
                     .unwrap_or_default(),
                 at_m,
@@ -256,24 +267,27 @@ impl AssignmentPlanner {
         let waypoints =
             points_m.iter().map(|&at_m| Waypoint::corner(at_m, reach_m)).chain([goal]).collect();
         self.path = (!situation.is_over(site)).then_some((points_m, laid_for_m));
-        Course { waypoints, speed_mps, ending: Ending::FlyOn }
+        WaypointPath { waypoints, speed_mps, ending: PathEnd::FlyOn }
     }
 }
 
 impl Planner for AssignmentPlanner {
     fn begin(&mut self, situation: &Situation) {
-        self.passage.chart.update(situation);
-        self.goal = self.goal.filter(|(site, _)| self.passage.chart.can_reach(*site));
-        let (now_s, fleet) = (situation.time_s, self.fleet(situation));
+        self.route_follower.site_roadmap.update(situation);
+        self.goal = self.goal.filter(|(site, _)| self.route_follower.site_roadmap.can_reach(*site));
+        let now_s = situation.time_s;
+        let fleet = self.fleet(situation);
         let positions: Vec<_> =
             fleet.iter().map(|it| (it.name.as_str(), it.poses[0].position_m)).collect();
         let is_event = self.history.observe(&positions, &situation.sites, now_s);
-        if self.passage.setup.tuning.rules {
+        if self.route_follower.setup.tuning.rules {
             self.history.pin_shuttling_pairs();
         }
-        if self.problem.is_none() && (is_event || (now_s - self.posed_s).abs() >= INTERVAL_S - 1e-6)
+        if self.problem.is_none()
+            && (is_event || (now_s - self.problem_built_s).abs() >= INTERVAL_S - 1e-6)
         {
-            let is_first = std::mem::replace(&mut self.posed_s, now_s) == f64::MIN;
+            let is_first = self.problem_built_s == f64::MIN;
+            self.problem_built_s = now_s;
             let problem = self.problem.insert(self.problem(situation, fleet));
             // Until the first assignment is solved, the nearest site will do.
             let away_m =
@@ -282,23 +296,25 @@ impl Planner for AssignmentPlanner {
             self.goal = self.goal.or(nearest.copied().filter(|_| is_first));
         }
         let Some((site, end)) = self.goal else {
-            (self.plan, self.path) = (Err(self.passage.chart.idle(&situation.sites)), None);
+            self.plan = Err(self.route_follower.site_roadmap.idle(&situation.sites));
+            self.path = None;
             return;
         };
-        let course = self.course(situation, site, end);
-        self.plan = Ok(self.passage.fly(situation, &[site], &course));
+        let waypoint_path = self.waypoint_path(situation, site, end);
+        self.plan = Ok(self.route_follower.fly(situation, &[site], &waypoint_path));
     }
 
     fn improve(&mut self) -> bool {
         let Some(mut problem) = self.problem.take().filter(|it| !it.columns.is_empty()) else {
             return false;
         };
-        let (done, columns) = (problem.cells.len() / problem.columns.len(), problem.columns.len());
+        let done = problem.cells.len() / problem.columns.len();
+        let columns = problem.columns.len();
         if done == problem.fleet.len() {
             self.problem = self.conclude(problem);
             return true;
         }
-        let members = problem.fleet[done..].iter().take(CELLS_A_ROUND.div_ceil(columns));
+        let members = problem.fleet[done..].iter().take(CELLS_PER_ROUND.div_ceil(columns));
         let cells: Vec<_> = members.flat_map(|member| self.row(&problem, member)).collect();
         problem.cells.extend(cells);
         self.problem = Some(problem);

@@ -4,7 +4,7 @@ use crate::estimate::Site;
 use crate::geometry::cheapest_assignment;
 use crate::missions::patrol::planner::Reward;
 
-/// Breaks the many ties at zero reward, in favour of the sooner arrival.
+/// This breaks the many ties at zero reward, in favour of the sooner arrival.
 const TIE_BREAK: f64 = 1e-3;
 
 /// Equation 8, with the age on arrival.
@@ -16,20 +16,22 @@ pub(super) fn reward(kind: Reward, site: &Site, now_s: f64, eta_s: f64, longest_
     (information - site.value * eta_s / longest_s).max(0.0)
 }
 
+/// One aircraft's entry for one site in the reward matrix.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cell {
+pub(super) struct RewardCell {
     pub reward: f64,
-    /// As a share of the longest.
+    /// The time to arrive, as a share of the longest.
     pub eta: f64,
     /// The switching penalty, or a large one where it must not be chosen.
     pub penalty: f64,
 }
 
-/// For each row, its column. The cells are row by row.
-pub(super) fn assign(cells: &[Cell], columns: usize) -> Vec<Option<usize>> {
+/// Gives each row's column. The cells are row by row.
+pub(super) fn assign(cells: &[RewardCell], columns: usize) -> Vec<Option<usize>> {
     let rewards = || cells.iter().map(|cell| cell.reward);
-    let (least, most) = (rewards().fold(f64::MAX, f64::min), rewards().fold(f64::MIN, f64::max));
-    let score = |cell: &Cell| {
+    let least = rewards().fold(f64::MAX, f64::min);
+    let most = rewards().fold(f64::MIN, f64::max);
+    let score = |cell: &RewardCell| {
         // The paper's equation divides by zero when all rewards are equal.
         2.0 * (cell.reward - least) / (most - least).max(1e-12)
             - 1.0
@@ -47,7 +49,7 @@ mod tests {
 
     #[test]
     fn equal_rewards_go_by_arrival_and_a_switch_must_beat_its_penalty() {
-        let cell = |reward, eta, penalty| Cell { reward, eta, penalty };
+        let cell = |reward, eta, penalty| RewardCell { reward, eta, penalty };
         assert_eq!(assign(&[cell(0.0, 0.5, 0.0), cell(0.0, 0.2, 0.0)], 2), [Some(1)]);
         let rival = |reward| [cell(0.0, 0.0, 0.5), cell(8.0, 0.0, 0.0), cell(reward, 0.0, 0.5)];
         assert_eq!([10.0, 11.0].map(|reward| assign(&rival(reward), 3)[0]), [Some(1), Some(2)]);

@@ -8,17 +8,18 @@ use crate::geometry::{Bounds, Pose, Vec2, left_of, unit};
 use crate::missions::search::planner::SearchSetup;
 use crate::model::{Airframe, VehicleState};
 use crate::plan::Situation;
-use crate::plan::limits::Limits;
+use crate::plan::constraints::Constraints;
 use crate::world::roads::PointSet;
 
 /// When each level of the graph is reached.
 pub(super) const HORIZONS_S: [usize; 7] = [1, 2, 3, 5, 7, 9, 13];
-/// As shares of the tightest turn. Ties go to the first.
+/// The turns are these shares of the tightest. Ties go to the first.
 const TURNS: [f64; 5] = [0.0, 0.5, -0.5, 1.0, -1.0];
 /// A level discounted by this against the next one is bounded by all the probability that is left,
 /// which costs nothing to work out.
-const SLIGHT: f64 = 0.05;
+const NEGLIGIBLE_DISCOUNT: f64 = 0.05;
 
+/// The aircraft's state at a node.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Configuration {
     pub pose: Pose,
@@ -28,33 +29,34 @@ pub(super) struct Configuration {
 
 /// A Dubins arc or line, with a change of speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Motion {
+pub(super) struct MotionPrimitive {
     pub turn_rate_radps: f64,
     pub end: Configuration,
 }
 
 /// Running totals of probability over the road points, so that a run of them sums at once.
-pub(super) struct Masses(Vec<f64>);
+pub(super) struct PrefixSums(Vec<f64>);
 
-impl Masses {
+impl PrefixSums {
     pub fn total(&self) -> f64 {
         self.0.last().copied().unwrap_or(0.0)
     }
 }
 
-pub(super) struct Graph {
+/// The implicit graph of motion primitives from one start, with the belief at that start.
+pub(super) struct MotionGraph {
     setup: SearchSetup,
-    limits: Limits,
+    constraints: Constraints,
     drift_mps: Vec2,
     discounts: [f64; HORIZONS_S.len()],
     pub start_s: f64,
     pub start: Configuration,
     pub belief: Vec<f32>,
-    spare: Vec<f32>,
+    scratch: Vec<f32>,
     union: Vec<u64>,
 }
 
-impl Graph {
+impl MotionGraph {
     pub fn new(setup: &SearchSetup, situation: &Situation, belief: &[f32]) -> Self {
         let vehicle = situation.vehicle;
         let speed_mps =
@@ -62,13 +64,13 @@ impl Graph {
         let start = Configuration { pose: vehicle.pose(), speed_mps, bank_rad: vehicle.bank_rad };
         Self {
             setup: setup.clone(),
-            limits: Limits::new(&setup.airspace, situation),
+            constraints: Constraints::new(&setup.airspace, situation),
             drift_mps: setup.airframe.drift_mps(situation.wind_mps),
             discounts: HORIZONS_S.map(|seconds| setup.tuning.discount.powi(seconds as i32)),
             start_s: situation.time_s,
             start,
             belief: belief.to_vec(),
-            spare: Vec::new(),
+            scratch: Vec::new(),
             union: vec![0; setup.motion_model.network.points_m.len().div_ceil(64)],
         }
     }
@@ -91,15 +93,16 @@ impl Graph {
     }
 
     /// The motions that lead from a configuration to `level`, and keep the limits.
-    pub fn motions(&self, from: &Configuration, level: usize) -> Vec<Motion> {
-        let (airframe, seconds) = (&self.setup.airframe, self.seconds_of(level));
+    pub fn motions(&self, from: &Configuration, level: usize) -> Vec<MotionPrimitive> {
+        let airframe = &self.setup.airframe;
+        let seconds = self.seconds_of(level);
         let max_change_mps = airframe.max_acceleration_mps2 * seconds as f64;
         let speeds_mps = [airframe.max_speed_mps, airframe.min_speed_mps].map(|limit_mps| {
             from.speed_mps + (limit_mps - from.speed_mps).clamp(-max_change_mps, max_change_mps)
         });
         let start_s = self.start_s + self.seconds_before(level) as f64;
         // An aircraft that is already past a limit may do anything that does not make it worse.
-        let min_margin_m = self.limits.margin_m(from.pose.position_m, start_s).min(0.0);
+        let min_margin_m = self.constraints.margin_m(from.pose.position_m, start_s).min(0.0);
         let mut motions = Vec::new();
         for (speed_mps, turn) in
             speeds_mps.into_iter().flat_map(|speed_mps| TURNS.map(|turn| (speed_mps, turn)))
@@ -107,7 +110,7 @@ impl Graph {
             let mean_speed_mps = (from.speed_mps + speed_mps) / 2.0;
             let turn_rate_radps = turn * airframe.tightest_turn_radps(mean_speed_mps);
             let heading_rad = from.pose.heading_rad + turn_rate_radps * seconds as f64;
-            let mut motion = Motion {
+            let mut motion = MotionPrimitive {
                 turn_rate_radps,
                 end: Configuration {
                     pose: Pose { heading_rad, ..from.pose },
@@ -116,10 +119,10 @@ impl Graph {
                 },
             };
             let is_clear = (1..=seconds).all(|second| {
-                motion.end.pose.position_m = self.part_way(from, &motion, seconds, second as f64);
-                self.limits.margin_m(motion.end.pose.position_m, start_s + second as f64)
-                    >= min_margin_m
+                let at_m = self.part_way(from, &motion, seconds, second as f64);
+                self.constraints.margin_m(at_m, start_s + second as f64) >= min_margin_m
             });
+            motion.end.pose.position_m = self.part_way(from, &motion, seconds, seconds as f64);
             if is_clear && !motions.contains(&motion) {
                 motions.push(motion);
             }
@@ -131,7 +134,7 @@ impl Graph {
     pub fn part_way(
         &self,
         from: &Configuration,
-        motion: &Motion,
+        motion: &MotionPrimitive,
         seconds: usize,
         flown_s: f64,
     ) -> Vec2 {
@@ -143,10 +146,8 @@ impl Graph {
 
     /// Equation 23: takes out what is in view from a configuration at a level, or at the start.
     pub fn observe(&self, unobserved: &mut [f32], from: &Configuration, level: Option<usize>) {
-        let (cells, left) = (
-            self.setup.motion_model.network.cell_count(),
-            1.0 - self.setup.tuning.exploration as f32,
-        );
+        let cells = self.setup.motion_model.network.cell_count();
+        let left = 1.0 - self.setup.tuning.exploration as f32;
         self.setup.runs_in_view(
             &self.viewpoint(from),
             level.map_or(0, |level| self.pooling(level)),
@@ -161,27 +162,28 @@ impl Graph {
     }
 
     /// Equation 24: lets the vehicle drive on until `level`.
-    pub fn propagate(&mut self, unobserved: &mut [f32], level: usize) -> Masses {
+    pub fn propagate(&mut self, unobserved: &mut [f32], level: usize) -> PrefixSums {
         (0..self.seconds_of(level))
-            .for_each(|_| self.setup.motion_model.propagate(unobserved, &mut self.spare));
+            .for_each(|_| self.setup.motion_model.propagate(unobserved, &mut self.scratch));
         let cells = self.setup.motion_model.network.cell_count();
-        self.spare.clear();
-        self.spare.resize(cells, 0.0);
+        self.scratch.clear();
+        self.scratch.resize(cells, 0.0);
         for layer in unobserved.chunks_exact(cells) {
-            self.spare.iter_mut().zip(layer).for_each(|(sum, probability)| *sum += probability);
+            self.scratch.iter_mut().zip(layer).for_each(|(sum, probability)| *sum += probability);
         }
-        let (mut totals, mut total) = (vec![0.0; cells / 2 + 1], 0.0);
+        let mut totals = vec![0.0; cells / 2 + 1];
+        let mut total = 0.0;
         for (running, (forward, backward)) in
-            totals[1..].iter_mut().zip(self.spare.iter().zip(self.spare.iter().rev()))
+            totals[1..].iter_mut().zip(self.scratch.iter().zip(self.scratch.iter().rev()))
         {
             total += f64::from(forward + backward);
             *running = total;
         }
-        Masses(totals)
+        PrefixSums(totals)
     }
 
-    /// Equation 22.
-    pub fn reward(&self, masses: &Masses, at: &Configuration, level: usize) -> f64 {
+    /// Equation 22: the discounted probability in view.
+    pub fn reward(&self, masses: &PrefixSums, at: &Configuration, level: usize) -> f64 {
         let mut in_view = 0.0;
         self.setup.runs_in_view(&self.viewpoint(at), self.pooling(level), |run| {
             in_view += masses.0[run.end] - masses.0[run.start]
@@ -201,11 +203,21 @@ impl Graph {
 
     /// What will be unobserved at the next levels if nothing more is looked at, for as many levels
     /// as matter. No route leaves more anywhere, so the heuristic may count on it.
-    pub fn outlook(&mut self, unobserved: &[f32], level: usize, depth: usize) -> Vec<Masses> {
-        let mattering = (level + 1..depth)
-            .take_while(|&later| self.discount(later) >= SLIGHT * self.discount(level + 1));
-        let (mattering, mut unobserved) = (mattering.count(), unobserved.to_vec());
-        (1..=mattering).map(|ahead| self.propagate(&mut unobserved, level + ahead)).collect()
+    pub fn future_masses(
+        &mut self,
+        unobserved: &[f32],
+        level: usize,
+        depth: usize,
+    ) -> Vec<PrefixSums> {
+        let mut unobserved = unobserved.to_vec();
+        let mut masses = Vec::new();
+        for later in level + 1..depth {
+            if self.discount(later) < NEGLIGIBLE_DISCOUNT * self.discount(level + 1) {
+                break;
+            }
+            masses.push(self.propagate(&mut unobserved, later));
+        }
+        masses
     }
 
     /// Equation 25: the reward from the levels after `level` and before `depth`, if the aircraft
@@ -215,8 +227,8 @@ impl Graph {
         from: &Configuration,
         level: usize,
         depth: usize,
-        masses: &Masses,
-        outlook: &[Masses],
+        masses: &PrefixSums,
+        future_masses: &[PrefixSums],
     ) -> f64 {
         let taken =
             self.setup.tuning.exploration * self.reward(masses, from, level) / self.discount(level);
@@ -224,7 +236,7 @@ impl Graph {
         let left = (masses.total() - taken).max(0.0) * (1.0 + 1e-5);
         let mut bound = 0.0;
         for (later, later_s) in HORIZONS_S.into_iter().enumerate().take(depth).skip(level + 1) {
-            let Some(masses) = outlook.get(later - level - 1) else {
+            let Some(masses) = future_masses.get(later - level - 1) else {
                 bound += self.discount(later) * left;
                 continue;
             };
@@ -247,15 +259,15 @@ impl Graph {
     fn reach(&self, from: &Configuration, span_s: f64) -> Bounds {
         let Airframe { min_speed_mps, max_speed_mps, max_bank_rad, .. } = self.setup.airframe;
         let rate_radps = Airframe::turn_rate_radps(-max_bank_rad, min_speed_mps);
-        let (centre_m, farthest_m) =
-            (from.pose.position_m + self.drift_mps * span_s, max_speed_mps * span_s);
+        let centre_m = from.pose.position_m + self.drift_mps * span_s;
+        let farthest_m = max_speed_mps * span_s;
         let anywhere = Bounds { low: centre_m, high: centre_m }.grown(farthest_m);
         if rate_radps * span_s > std::f64::consts::FRAC_PI_2 {
             return anywhere;
         }
         let (sin, cos) = (rate_radps * span_s).sin_cos();
-        let (ahead, aside_m) =
-            (unit(from.pose.heading_rad), max_speed_mps * (1.0 - cos) / rate_radps);
+        let ahead = unit(from.pose.heading_rad);
+        let aside_m = max_speed_mps * (1.0 - cos) / rate_radps;
         let corners = [min_speed_mps * sin / rate_radps, farthest_m].map(|ahead_m| {
             [-aside_m, aside_m].map(|left_m| centre_m + ahead_m * ahead + left_m * left_of(ahead))
         });

@@ -1,4 +1,4 @@
-//! The paper's planner: A* over motion primitives, run again to ever longer horizons.
+//! The paper's planner: A* over motion primitives, with iterative deepening of the horizon.
 
 mod astar;
 mod graph;
@@ -10,8 +10,8 @@ use crate::estimate::Belief;
 use crate::geometry::TimedPath;
 use crate::model::Command;
 use crate::plan::{Idle, Plan, Planner, Schedule, SearchDiagnostics, Situation};
-use astar::{AStar, Progress, Route};
-use graph::{Graph, HORIZONS_S};
+use astar::{AStar, AStarStep, MotionSequence};
+use graph::{HORIZONS_S, MotionGraph};
 
 const EXPANSIONS_PER_ROUND: usize = 4;
 /// As in the paper, a plan's first primitive is flown to its end before the next is chosen.
@@ -19,12 +19,13 @@ const REPLAN_S: f64 = 0.99;
 /// Deepening stops once a route leaves no more than this unobserved.
 const ALL_SEEN: f64 = 1e-9;
 
+/// The `paper` baseline.
 pub(crate) struct DeepeningPlanner {
     setup: SearchSetup,
-    graph: Option<Graph>,
-    /// None when this plan's search is over.
+    graph: Option<MotionGraph>,
+    /// This is None when this plan's search is over.
     search: Option<AStar>,
-    best: Option<Route>,
+    best: Option<MotionSequence>,
     expansions: u64,
 }
 
@@ -37,9 +38,9 @@ impl DeepeningPlanner {
         let (Some(graph), Some(search)) = (&mut self.graph, &mut self.search) else { return };
         self.expansions += 1;
         match search.step(graph) {
-            Progress::Searching => {}
-            Progress::Blocked => self.search = None,
-            Progress::Found(route) => {
+            AStarStep::Searching => {}
+            AStarStep::Blocked => self.search = None,
+            AStarStep::Found(route) => {
                 let depth = route.motions.len() + 1;
                 self.search = (depth <= HORIZONS_S.len() && route.unobserved > ALL_SEEN)
                     .then(|| AStar::new(graph, depth));
@@ -61,9 +62,10 @@ impl Planner for DeepeningPlanner {
             .belief
             .as_ref()
             .and_then(Belief::roads)
-            .map(|belief| Graph::new(&self.setup, situation, &belief.probabilities));
+            .map(|belief| MotionGraph::new(&self.setup, situation, &belief.probabilities));
         self.search = self.graph.as_ref().map(|graph| AStar::new(graph, 1));
-        (self.best, self.expansions) = (None, 0);
+        self.best = None;
+        self.expansions = 0;
         while self.best.is_none() && self.search.is_some() {
             self.expand();
         }
@@ -78,11 +80,12 @@ impl Planner for DeepeningPlanner {
     fn best(&self) -> Result<Plan, Idle> {
         let graph = self.graph.as_ref().ok_or(Idle::NO_BELIEF_YET)?;
         let route = self.best.as_ref().ok_or(Idle("every way ahead is blocked"))?;
-        let (mut commands, mut from, mut points_m) =
-            (Vec::new(), graph.start, vec![graph.start.pose.position_m]);
+        let mut commands = Vec::new();
+        let mut from = graph.start;
+        let mut points_m = vec![graph.start.pose.position_m];
         for (level, motion) in route.motions.iter().enumerate() {
-            let (start_s, seconds) =
-                (graph.start_s + graph.seconds_before(level) as f64, graph.seconds_of(level));
+            let start_s = graph.start_s + graph.seconds_before(level) as f64;
+            let seconds = graph.seconds_of(level);
             let command = Command {
                 bank_rad: motion.end.bank_rad,
                 acceleration_mps2: (motion.end.speed_mps - from.speed_mps) / seconds as f64,

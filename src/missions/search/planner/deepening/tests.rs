@@ -10,7 +10,7 @@ use crate::testing::{random, scenario};
 /// The best reward of the levels from `level` on, by trying everything. On the way it checks that
 /// the heuristic never promises less.
 fn exhaust(
-    graph: &mut Graph,
+    graph: &mut MotionGraph,
     from: &Configuration,
     mut unobserved: Vec<f32>,
     level: usize,
@@ -21,11 +21,11 @@ fn exhaust(
     }
     graph.observe(&mut unobserved, from, level.checked_sub(1));
     let masses = graph.propagate(&mut unobserved, level);
-    let outlook = graph.outlook(&unobserved, level, depth);
+    let future_masses = graph.future_masses(&unobserved, level, depth);
     let mut best: f64 = 0.0;
     for motion in graph.motions(from, level) {
         let rest = exhaust(graph, &motion.end, unobserved.clone(), level + 1, depth);
-        let bound = graph.bound(&motion.end, level, depth, &masses, &outlook);
+        let bound = graph.bound(&motion.end, level, depth, &masses, &future_masses);
         assert!(bound >= rest * (1.0 - 1e-6), "{bound} < {rest} at level {level}");
         best = best.max(graph.reward(&masses, &motion.end, level) + rest);
     }
@@ -58,11 +58,12 @@ fn a_star_finds_what_exhaustive_search_does_and_its_heuristic_is_admissible() {
         let situation =
             Situation { vehicle, wind_mps: Vec2::new(5.0, -3.0), ..Situation::default() };
 
-        let mut graph = Graph::new(&setup, &situation, &belief);
-        let (mut search, start) = (AStar::new(&graph, depth), graph.start);
+        let mut graph = MotionGraph::new(&setup, &situation, &belief);
+        let mut search = AStar::new(&graph, depth);
+        let start = graph.start;
         let found = std::iter::repeat_with(|| search.step(&mut graph))
-            .find(|step| !matches!(step, Progress::Searching));
-        let Some(Progress::Found(route)) = found else { panic!("no route") };
+            .find(|step| !matches!(step, AStarStep::Searching));
+        let Some(AStarStep::Found(route)) = found else { panic!("no route") };
         let best = exhaust(&mut graph, &start, belief, 0, depth);
         assert!(
             best > 0.0 && (route.reward / best - 1.0).abs() < 1e-6,

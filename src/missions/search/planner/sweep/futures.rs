@@ -12,11 +12,11 @@ pub(super) const FUTURES: usize = 1024;
 /// What is left at the horizon is gathered into this many patches each way.
 const PATCHES_ACROSS: usize = 5;
 
-/// A bit for each future.
+/// A set of futures, with a bit for each.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mask(pub [u64; FUTURES / 64]);
+pub(super) struct FutureSet(pub [u64; FUTURES / 64]);
 
-impl Mask {
+impl FutureSet {
     fn set(&mut self, future: usize) {
         self.0[future / 64] |= 1 << (future % 64);
     }
@@ -44,21 +44,21 @@ impl Mask {
     }
 }
 
-/// The futures at one of the moments at which a route is looked at.
-pub(super) struct Moment {
+/// The futures at one of the times at which a route is scored.
+pub(super) struct TimeSlice {
     pub second: usize,
-    /// The seconds since the last moment.
+    /// The seconds since the last slice.
     pub span_s: usize,
     /// For each road point, how many futures that the camera would detect are at points before it.
     ranks: Vec<u16>,
     /// For each such count, those futures. Two of these give the futures on any stretch of road.
-    firsts: Vec<Mask>,
+    prefix_sets: Vec<FutureSet>,
 }
 
-impl Moment {
+impl TimeSlice {
     #[inline(always)]
-    pub fn detected(&self, setup: &SearchSetup, from: &Viewpoint) -> Mask {
-        let mut detected = Mask::default();
+    pub fn detected(&self, setup: &SearchSetup, from: &Viewpoint) -> FutureSet {
+        let mut detected = FutureSet::default();
         setup.runs_in_view(
             from,
             0,
@@ -66,8 +66,8 @@ impl Moment {
             |run| {
                 let (from, to) = (self.ranks[run.start], self.ranks[run.end]);
                 if from != to {
-                    detected.combine(&self.firsts[usize::from(from)], |a, b| a ^ b);
-                    detected.combine(&self.firsts[usize::from(to)], |a, b| a ^ b);
+                    detected.combine(&self.prefix_sets[usize::from(from)], |a, b| a ^ b);
+                    detected.combine(&self.prefix_sets[usize::from(to)], |a, b| a ^ b);
                 }
             },
         );
@@ -75,62 +75,70 @@ impl Moment {
     }
 }
 
-pub(super) struct Futures {
+/// Monte Carlo samples of the vehicle's drive, which every route of a tick is scored against.
+pub(super) struct SampledFutures {
     pub start_s: f64,
-    pub moments: Vec<Moment>,
-    /// Where each starts.
+    pub slices: Vec<TimeSlice>,
+    /// Each future starts here.
     pub places_m: Vec<Vec2>,
     /// At the horizon: the middle of each patch's futures, and which they are.
-    pub patches: Vec<(Vec2, Mask)>,
+    pub patches: Vec<(Vec2, FutureSet)>,
 }
 
-impl Futures {
-    /// The same seed for every belief, so that a small change in the belief is a small one here.
+impl SampledFutures {
+    /// The seed is the same for every belief (common random numbers), so that a small change in the
+    /// belief is a small one here.
     pub fn draw(setup: &SearchSetup, belief: &RoadBelief, horizon_s: usize, seed: u64) -> Self {
-        let (motion_model, network, mut random) =
-            (&setup.motion_model, &setup.motion_model.network, random_stream(seed, 0));
+        let motion_model = &setup.motion_model;
+        let network = &setup.motion_model.network;
+        let mut random = random_stream(seed, 0);
         let starts = systematic_sample(&belief.probabilities, FUTURES, 0.5);
         let mut states: Vec<_> = starts.map(|index| motion_model.state(index)).collect();
         let places_m = states.iter().map(|state| network.position_m(state.cell)).collect();
 
-        let mut moments: Vec<Moment> = Vec::new();
+        let mut slices: Vec<TimeSlice> = Vec::new();
         let mut second = 0;
         while second < horizon_s {
-            // Later moments are further apart: the far future is worth less, and is less sure.
+            // Later slices are further apart: the far future is worth less, and is less sure.
             let span_s = 1 + second / 16;
             second += span_s;
             for state in &mut states {
-                (0..span_s).for_each(|_| *state = motion_model.sample(*state, &mut random, drop));
+                for _ in 0..span_s {
+                    *state = motion_model.sample(*state, &mut random, drop);
+                }
             }
             let frames = setup.camera.rate_hz * span_s as f64;
             let chance = (1.0 - (1.0 - setup.camera.detection_probability).powf(frames)).min(0.95);
-            let mut detectable: Vec<_> = (states.iter().enumerate())
-                .filter(|_| random.random_bool(chance))
-                .map(|(future, state)| (network.point_of(state.cell), future))
-                .collect();
+            let mut detectable = Vec::new();
+            for (future, state) in states.iter().enumerate() {
+                if random.random_bool(chance) {
+                    detectable.push((network.point_of(state.cell), future));
+                }
+            }
             detectable.sort_unstable();
 
-            let (mut ranks, mut firsts, mut so_far) =
-                (Vec::new(), vec![Mask::default()], Mask::default());
+            let mut ranks = Vec::new();
+            let mut prefix_sets = vec![FutureSet::default()];
+            let mut so_far = FutureSet::default();
             for (rank, &(point, future)) in detectable.iter().enumerate() {
                 ranks.resize(point + 1, rank as u16);
                 so_far.set(future);
-                firsts.push(so_far);
+                prefix_sets.push(so_far);
             }
             ranks.resize(network.points_m.len() + 1, detectable.len() as u16);
-            moments.push(Moment { second, span_s, ranks, firsts });
+            slices.push(TimeSlice { second, span_s, ranks, prefix_sets });
         }
         let ends_m: Vec<_> = states.iter().map(|state| network.position_m(state.cell)).collect();
-        Self { start_s: belief.time_s, moments, places_m, patches: patches(&ends_m) }
+        Self { start_s: belief.time_s, slices, places_m, patches: patches(&ends_m) }
     }
 }
 
-fn patches(ends_m: &[Vec2]) -> Vec<(Vec2, Mask)> {
+fn patches(ends_m: &[Vec2]) -> Vec<(Vec2, FutureSet)> {
     let Some(bounds) = Bounds::around(ends_m.iter().copied()).map(|bounds| bounds.grown(1.0))
     else {
         return Vec::new();
     };
-    let mut patches = vec![(Vec2::zeros(), Mask::default()); PATCHES_ACROSS * PATCHES_ACROSS];
+    let mut patches = vec![(Vec2::zeros(), FutureSet::default()); PATCHES_ACROSS * PATCHES_ACROSS];
     for (future, end_m) in ends_m.iter().enumerate() {
         let place = (end_m - bounds.low).component_div(&bounds.size()) * PATCHES_ACROSS as f64;
         let (sum_m, mask) = &mut patches[place.y as usize * PATCHES_ACROSS + place.x as usize];

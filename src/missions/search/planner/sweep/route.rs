@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::score::Scorer;
+use super::score::RouteEvaluator;
 use crate::geometry::{Vec2, left_of, unit};
 use crate::model::{Airframe, Command, Random, VehicleState, normal_2d};
 
@@ -10,21 +10,22 @@ const MAX_WAYPOINTS: usize = 6;
 /// A slow multicopter could turn faster, but steering by steps of a second would not be stable.
 pub(super) const MAX_TURN_RATE_RADPS: f64 = 0.8;
 
+/// A point to fly through, and how fast.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Waypoint {
+pub(super) struct SweepWaypoint {
     pub position_m: Vec2,
     /// Whether it is flown to slowly, to stay by something, or as fast as can be.
     pub is_slow: bool,
 }
 
-/// After its last waypoint, the aircraft flies straight on.
+/// Up to [`MAX_WAYPOINTS`] waypoints. After the last, the aircraft flies straight on.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Route {
-    waypoints: [Waypoint; MAX_WAYPOINTS],
+pub(super) struct SweepRoute {
+    waypoints: [SweepWaypoint; MAX_WAYPOINTS],
     count: usize,
 }
 
-impl Waypoint {
+impl SweepWaypoint {
     pub fn speed_mps(&self, airframe: &Airframe, drift_mps: Vec2) -> f64 {
         let slow_mps =
             airframe.min_speed_mps.max(drift_mps.norm() + 3.0).max(airframe.max_speed_mps / 3.0);
@@ -45,7 +46,8 @@ impl Waypoint {
         }
     }
 
-    /// One that is beside or behind the aircraft, and too near to turn to, is reached as well.
+    /// A waypoint that is beside or behind the aircraft, and too near to turn to, is reached as
+    /// well.
     pub fn is_reached(&self, position_m: Vec2, heading: Vec2, capture_m: f64) -> bool {
         let to_go_m = self.position_m - position_m;
         let reach_m = if to_go_m.dot(&heading) > 0.0 { capture_m } else { 2.0 * capture_m };
@@ -53,8 +55,8 @@ impl Waypoint {
     }
 }
 
-impl Route {
-    pub fn waypoints(&self) -> &[Waypoint] {
+impl SweepRoute {
+    pub fn waypoints(&self) -> &[SweepWaypoint] {
         &self.waypoints[..self.count]
     }
 
@@ -64,7 +66,7 @@ impl Route {
     }
 
     /// A full route loses its last.
-    fn insert(&mut self, index: usize, waypoint: Waypoint) {
+    fn insert(&mut self, index: usize, waypoint: SweepWaypoint) {
         let index = index.min(MAX_WAYPOINTS - 1);
         self.waypoints[index..].rotate_right(1);
         self.waypoints[index] = waypoint;
@@ -72,7 +74,7 @@ impl Route {
     }
 
     pub fn drop_reached(&mut self, state: &VehicleState, capture_m: f64) {
-        let is_reached = |waypoint: &Waypoint| {
+        let is_reached = |waypoint: &SweepWaypoint| {
             waypoint.is_reached(state.position_m, unit(state.heading_rad), capture_m)
         };
         while self.waypoints().first().is_some_and(is_reached) {
@@ -101,11 +103,12 @@ impl Route {
         airframe.limit(command, state.airspeed_mps)
     }
 
-    pub fn varied(mut self, scorer: &Scorer, random: &mut Random) -> Self {
-        let places_m = &scorer.futures.places_m;
-        let scale_m = scorer.reach_m * random.random::<f64>().powi(2);
+    /// Gives the route with one random change.
+    pub fn mutated(mut self, evaluator: &RouteEvaluator, random: &mut Random) -> Self {
+        let places_m = &evaluator.futures.places_m;
+        let scale_m = evaluator.reach_m * random.random::<f64>().powi(2);
         let nudge_m = scale_m * normal_2d(random);
-        let somewhere = Waypoint {
+        let somewhere = SweepWaypoint {
             position_m: places_m[random.random_range(0..places_m.len())] + nudge_m,
             is_slow: false,
         };
@@ -113,8 +116,8 @@ impl Route {
             self.insert(0, somewhere);
             return self;
         }
-        let (index, gap) =
-            (random.random_range(0..self.count), random.random_range(0..=self.count));
+        let index = random.random_range(0..self.count);
+        let gap = random.random_range(0..=self.count);
         match random.random_range(0..12) {
             0 | 1 => self.insert(gap, somewhere),
             2 => self.remove(index),
@@ -124,12 +127,12 @@ impl Route {
             6 | 7 => {
                 // A bend in a leg, as round an obstacle or along a street.
                 let from_m =
-                    index.checked_sub(1).map_or(scorer.situation.vehicle.position_m, |before| {
+                    index.checked_sub(1).map_or(evaluator.situation.vehicle.position_m, |before| {
                         self.waypoints[before].position_m
                     });
                 let position_m =
                     from_m.lerp(&self.waypoints[index].position_m, random.random()) + nudge_m;
-                self.insert(index, Waypoint { position_m, ..self.waypoints[index] });
+                self.insert(index, SweepWaypoint { position_m, ..self.waypoints[index] });
             }
             _ => self.waypoints[index].position_m += nudge_m,
         }

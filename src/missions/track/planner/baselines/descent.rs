@@ -1,11 +1,12 @@
 //! A local optimiser on the box from -1 to 1 that can stop after any iteration: Birgin, Martínez and
 //! Raydan's spectral projected gradient, with finite differences and a monotone line search.
 
-const PROBE: f64 = 1e-4;
+const FINITE_DIFFERENCE_STEP: f64 = 1e-4;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 const MAX_HALVINGS: usize = 12;
 
-pub(super) struct Descent {
+/// The optimiser's state between iterations.
+pub(super) struct ProjectedGradient {
     pub point: Vec<f64>,
     pub cost: f64,
     pub evaluations: u64,
@@ -21,28 +22,28 @@ fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
 
-impl Descent {
+impl ProjectedGradient {
     pub fn new(point: Vec<f64>, cost_at: &impl Fn(&[f64]) -> f64) -> Self {
         Self { cost: cost_at(&point), point, evaluations: 1, last: None }
     }
 
-    /// False once it can get no lower.
+    /// Takes one step. It returns false once it can get no lower.
     pub fn iterate(&mut self, cost_at: &impl Fn(&[f64]) -> f64) -> bool {
         let mut probed = self.point.clone();
-        let slope = |index: usize| {
-            probed[index] += PROBE;
+        let mut gradient = Vec::with_capacity(probed.len());
+        for index in 0..probed.len() {
+            probed[index] += FINITE_DIFFERENCE_STEP;
             let cost = cost_at(&probed);
             probed[index] = self.point[index];
-            (cost - self.cost) / PROBE
-        };
-        let gradient: Vec<_> = (0..self.point.len()).map(slope).collect();
+            gradient.push((cost - self.cost) / FINITE_DIFFERENCE_STEP);
+        }
         self.evaluations += gradient.len() as u64;
         // The last step gives the curvature along it. Without that, the step crosses half the box.
         let spectral = self.last.as_ref().map(|(point, last_gradient)| {
             let moved = difference(&self.point, point);
             dot(&moved, &moved) / dot(&moved, &difference(&gradient, last_gradient))
         });
-        let steepest = gradient.iter().fold(1e-12, |most, it| it.abs().max(most));
+        let steepest = gradient.iter().fold(1e-12, |largest, it| it.abs().max(largest));
         let scale = spectral.filter(|it| *it > 0.0 && it.is_finite()).unwrap_or(1.0 / steepest);
         let aim: Vec<_> = self
             .point
@@ -60,8 +61,8 @@ impl Descent {
                 < self.cost + SUFFICIENT_DECREASE * share * dot(&gradient, &direction)
                     - 1e-9 * self.cost.abs()
             {
-                (self.last, self.cost) =
-                    (Some((std::mem::replace(&mut self.point, point), gradient)), cost);
+                self.last = Some((std::mem::replace(&mut self.point, point), gradient));
+                self.cost = cost;
                 return true;
             }
         }
@@ -78,7 +79,7 @@ mod tests {
         let cost_at = |at: &[f64]| {
             30.0 * (at[0] - at[1]).powi(2) + (at[0] + at[1] - 1.0).powi(2) + (at[2] + 3.0).powi(2)
         };
-        let mut descent = Descent::new(vec![-1.0, 0.3, 0.5], &cost_at);
+        let mut descent = ProjectedGradient::new(vec![-1.0, 0.3, 0.5], &cost_at);
         let iterations = (0..200).take_while(|_| descent.iterate(&cost_at)).count();
         assert!(
             iterations < 200

@@ -1,4 +1,4 @@
-//! What the track planner is measured against: the dissertation's P-UAV as published, its rival
+//! What the track planner is measured against: the dissertation's P-UAV as published, its baseline
 //! NBO, and the orbit that autopilots offer.
 
 mod descent;

@@ -2,24 +2,25 @@
 //! the last tick's.
 
 use super::BaselineTuning;
-use super::descent::Descent;
-use super::nominal::Model;
+use super::descent::ProjectedGradient;
+use super::nominal::NominalModel;
 use crate::missions::track::planner::{NO_TARGET, TrackSetup};
 use crate::model::Command;
 use crate::plan::{Idle, Plan, Planner, Situation};
 
-const USUAL_STEP_S: f64 = 2.0;
-/// Of the model.
-const STEPS_A_ROUND: u64 = 1500;
+const DEFAULT_STEP_S: f64 = 2.0;
+/// A round flies about this many steps of the model.
+const STEPS_PER_ROUND: u64 = 1500;
 
+/// The `nbo` baseline.
 pub(crate) struct NboPlanner {
-    model: Model,
+    model: NominalModel,
     /// Each action's bank and acceleration, as shares of their limits.
-    descent: Descent,
+    descent: ProjectedGradient,
     has_converged: bool,
 }
 
-impl Model {
+impl NominalModel {
     fn actions(&self, shares: &[f64]) -> impl Iterator<Item = Command> {
         let airframe = self.setup.airframe;
         shares.chunks(2).map(move |pair| Command {
@@ -36,8 +37,12 @@ impl Model {
 
 impl NboPlanner {
     pub fn new(setup: TrackSetup, tuning: BaselineTuning) -> Self {
-        let descent = Descent::new(vec![0.0; 2 * tuning.steps], &|_| 0.0);
-        Self { model: Model::new(setup, tuning, USUAL_STEP_S), descent, has_converged: false }
+        let descent = ProjectedGradient::new(vec![0.0; 2 * tuning.steps], &|_| 0.0);
+        Self {
+            model: NominalModel::new(setup, tuning, DEFAULT_STEP_S),
+            descent,
+            has_converged: false,
+        }
     }
 }
 
@@ -50,15 +55,14 @@ impl Planner for NboPlanner {
             last[index] + flown * (last.get(index + 2).unwrap_or(&last[index]) - last[index])
         });
         self.model.begin(situation);
-        self.descent = Descent::new(shifted.collect(), &|shares| self.model.cost_of(shares));
+        self.descent =
+            ProjectedGradient::new(shifted.collect(), &|shares| self.model.cost_of(shares));
         self.has_converged = self.model.targets.is_empty();
     }
 
     fn improve(&mut self) -> bool {
-        let (had_converged, until) = (
-            self.has_converged,
-            self.descent.evaluations + STEPS_A_ROUND / self.model.tuning.steps as u64,
-        );
+        let had_converged = self.has_converged;
+        let until = self.descent.evaluations + STEPS_PER_ROUND / self.model.tuning.steps as u64;
         while !self.has_converged && self.descent.evaluations < until {
             self.has_converged = !self.descent.iterate(&|shares| self.model.cost_of(shares));
         }
@@ -66,7 +70,8 @@ impl Planner for NboPlanner {
     }
 
     fn best(&self) -> Result<Plan, Idle> {
-        let (Descent { point, cost, evaluations, .. }, model) = (&self.descent, &self.model);
+        let ProjectedGradient { point, cost, evaluations, .. } = &self.descent;
+        let model = &self.model;
         model.targets.first().ok_or(NO_TARGET)?;
         Ok(model.plan(&model.actions(point).collect::<Vec<_>>(), *cost, *evaluations))
     }

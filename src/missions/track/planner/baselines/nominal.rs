@@ -7,16 +7,17 @@ use super::BaselineTuning;
 use crate::estimate::TrackEstimate;
 use crate::geometry::{Vec2, unit};
 use crate::missions::track::planner::TrackSetup;
-use crate::missions::track::planner::duty::own_targets;
+use crate::missions::track::planner::target_assignment::own_targets;
 use crate::model::{Airframe, Command, MotionModel};
-use crate::plan::follow::follow;
+use crate::plan::forward_simulation::forward_simulate;
 use crate::plan::{Commitments, Plan, SearchDiagnostics, Situation};
 
 const PENALTY_WITHIN_M: f64 = 100.0;
 const MAX_TARGETS: usize = 2;
 
+/// The aircraft's state and the targets' covariances, some time into a plan.
 #[derive(Clone, Copy)]
-pub(super) struct Nominal {
+pub(super) struct NominalBelief {
     after_s: f64,
     position_m: Vec2,
     heading_rad: f64,
@@ -24,22 +25,23 @@ pub(super) struct Nominal {
     covariances: [Matrix4<f64>; MAX_TARGETS],
 }
 
-/// One tick's problem.
-pub(super) struct Model {
+/// One tick's problem, with the model that scores its actions.
+pub(super) struct NominalModel {
     pub setup: TrackSetup,
     pub tuning: BaselineTuning,
     pub step_s: f64,
     pub situation: Situation,
-    /// This aircraft's.
+    /// These are the targets that are assigned to this aircraft.
     pub targets: Vec<TrackEstimate>,
     transition: Matrix4<f64>,
     noise: Matrix4<f64>,
 }
 
-impl Model {
-    pub fn new(setup: TrackSetup, tuning: BaselineTuning, usual_step_s: f64) -> Self {
-        let step_s = tuning.step_s.unwrap_or(usual_step_s);
-        let (motion, density) = (MotionModel::ConstantVelocity, setup.manoeuvre_mps2.powi(2));
+impl NominalModel {
+    pub fn new(setup: TrackSetup, tuning: BaselineTuning, default_step_s: f64) -> Self {
+        let step_s = tuning.step_s.unwrap_or(default_step_s);
+        let motion = MotionModel::ConstantVelocity;
+        let density = setup.manoeuvre_mps2.powi(2);
         Self {
             transition: motion.transition(step_s).fixed_resize(0.0),
             noise: motion.process_noise(density, step_s).fixed_resize(0.0),
@@ -62,12 +64,12 @@ impl Model {
         self.targets.iter().map(|target| target.position_at(self.situation.time_s)).collect()
     }
 
-    pub fn start(&self) -> Nominal {
+    pub fn start(&self) -> NominalBelief {
         let vehicle = self.situation.vehicle;
         let covariances = std::array::from_fn(|index| {
             self.targets.get(index).map(|it| it.covariance).unwrap_or_default()
         });
-        Nominal {
+        NominalBelief {
             after_s: 0.0,
             position_m: vehicle.position_m,
             heading_rad: vehicle.heading_rad,
@@ -77,19 +79,20 @@ impl Model {
     }
 
     /// Gives the step's cost.
-    pub fn step(&self, belief: &mut Nominal, action: Command) -> f64 {
-        let (TrackSetup { airframe, camera, world, airspace, .. }, step_s) =
-            (&self.setup, self.step_s);
+    pub fn step(&self, belief: &mut NominalBelief, action: Command) -> f64 {
+        let TrackSetup { airframe, camera, world, airspace, .. } = &self.setup;
+        let step_s = self.step_s;
         let turn_rad = Airframe::turn_rate_radps(action.bank_rad, belief.speed_mps) * step_s;
         let drift_mps = airframe.drift_mps(self.situation.wind_mps) * f64::from(self.tuning.wind);
         belief.speed_mps = (belief.speed_mps + action.acceleration_mps2 * step_s)
             .clamp(airframe.min_speed_mps, airframe.max_speed_mps);
         belief.position_m +=
             (belief.speed_mps * unit(belief.heading_rad + turn_rad / 2.0) + drift_mps) * step_s;
-        (belief.heading_rad, belief.after_s) =
-            (belief.heading_rad + turn_rad, belief.after_s + step_s);
+        belief.heading_rad += turn_rad;
+        belief.after_s += step_s;
 
-        let (time_s, observation) = (self.situation.time_s + belief.after_s, Matrix2x4::identity());
+        let time_s = self.situation.time_s + belief.after_s;
+        let observation = Matrix2x4::identity();
         let mut cost = 0.0;
         for (target, covariance) in self.targets.iter().zip(&mut belief.covariances) {
             *covariance = self.transition * *covariance * self.transition.transpose() + self.noise;
@@ -98,10 +101,12 @@ impl Model {
                 || world.is_in_sight(target_m, belief.position_m, airspace.altitude_m)
             {
                 let cross = *covariance * observation.transpose();
-                let spread = observation * cross
+                let innovation_covariance = observation * cross
                     + camera.covariance(target_m - belief.position_m, airspace.altitude_m);
                 *covariance = (*covariance
-                    - cross * spread.try_inverse().unwrap_or_default() * cross.transpose())
+                    - cross
+                        * innovation_covariance.try_inverse().unwrap_or_default()
+                        * cross.transpose())
                 .symmetric_part();
             }
             cost += covariance.m11 + covariance.m22;
@@ -118,7 +123,7 @@ impl Model {
             .sum::<f64>()
     }
 
-    /// After its actions it flies level.
+    /// Turns actions into a plan, which flies level after the last of them.
     pub fn plan(&self, actions: &[Command], cost: f64, evaluations: u64) -> Plan {
         let action_at = |ahead_s: f64| {
             actions.get((ahead_s / self.step_s) as usize).copied().unwrap_or_default()
@@ -132,7 +137,9 @@ impl Model {
                 evaluations,
                 ..SearchDiagnostics::default()
             },
-            ..follow(&self.setup.airframe, &self.situation, 12, |_, ahead_s| action_at(ahead_s))
+            ..forward_simulate(&self.setup.airframe, &self.situation, 12, |_, ahead_s| {
+                action_at(ahead_s)
+            })
         }
     }
 }

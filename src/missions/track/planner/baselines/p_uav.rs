@@ -5,25 +5,25 @@ use std::f64::consts::PI;
 
 use rand::RngExt;
 
-use super::nominal::{Model, Nominal};
+use super::nominal::{NominalBelief, NominalModel};
 use super::{BaselineTuning, Sampling};
 use crate::geometry::Extremes;
 use crate::missions::track::planner::{NO_TARGET, TrackSetup};
 use crate::model::{Command, Random, random_stream};
 use crate::plan::{Idle, Plan, Planner, Situation};
 
-/// The dissertation gives none.
-const USUAL_STEP_S: f64 = 5.0;
+/// The dissertation gives no step.
+const DEFAULT_STEP_S: f64 = 5.0;
 const DEPTH: usize = 3;
 const BANK_RAD: f64 = PI / 12.0;
 const SIMULATION_LOOPS: usize = 40;
-/// In one tree, which is one round.
+/// One tree, which is one round, is descended this many times.
 const DESCENTS: usize = 12;
 
 struct Node {
     action: Command,
-    belief: Nominal,
-    /// Of the steps up to here.
+    belief: NominalBelief,
+    /// This is the cost of the steps up to here.
     cost: f64,
     /// Where its three children start.
     children: Option<usize>,
@@ -31,8 +31,9 @@ struct Node {
     mean_cost: f64,
 }
 
+/// The `paper` baseline.
 pub(crate) struct PUavPlanner {
-    model: Model,
+    model: NominalModel,
     random: Random,
     nodes: Vec<Node>,
     /// The first action, with its mean cost.
@@ -43,7 +44,7 @@ pub(crate) struct PUavPlanner {
 impl PUavPlanner {
     pub fn new(setup: TrackSetup, tuning: BaselineTuning, seed: u64) -> Self {
         Self {
-            model: Model::new(setup, tuning, USUAL_STEP_S),
+            model: NominalModel::new(setup, tuning, DEFAULT_STEP_S),
             random: random_stream(seed, 0),
             nodes: Vec::new(),
             best: None,
@@ -67,8 +68,8 @@ impl PUavPlanner {
         })
     }
 
-    /// The upper confidence bound, with costs scaled by the parent's so that its constant of 1 has
-    /// a meaning.
+    /// Selects by the upper confidence bound (UCT), with costs scaled by the parent's so that its
+    /// constant of 1 has a meaning.
     fn select(&self, parent: usize, first_child: usize) -> usize {
         let Node { visits, mean_cost, .. } = self.nodes[parent];
         let bound = |child: &usize| match &self.nodes[*child] {
@@ -84,17 +85,20 @@ impl PUavPlanner {
         let mut branch = [0; DEPTH + 1];
         for depth in 1..=DEPTH {
             let parent = branch[depth - 1];
-            let first_child = self.nodes[parent].children.unwrap_or_else(|| {
+            let first_child = self.nodes[parent].children.unwrap_or(self.nodes.len());
+            if self.nodes[parent].children.is_none() {
                 let children = self.children_of(parent);
                 self.nodes.extend(children);
-                self.nodes.len() - 3
-            });
-            self.nodes[parent].children = Some(first_child);
+                self.nodes[parent].children = Some(first_child);
+            }
             branch[depth] = self.select(parent, first_child);
         }
-        let simulated =
-            (0..SIMULATION_LOOPS).flat_map(|_| self.children_of(branch[DEPTH]).map(|it| it.cost));
-        let cost = simulated.fold(f64::MAX, f64::min);
+        let mut cost = f64::MAX;
+        for _ in 0..SIMULATION_LOOPS {
+            for child in self.children_of(branch[DEPTH]) {
+                cost = cost.min(child.cost);
+            }
+        }
         for number in branch {
             let node = &mut self.nodes[number];
             node.visits += 1.0;
@@ -106,7 +110,8 @@ impl PUavPlanner {
 impl Planner for PUavPlanner {
     fn begin(&mut self, situation: &Situation) {
         self.model.begin(situation);
-        (self.best, self.evaluations) = (None, 0);
+        self.best = None;
+        self.evaluations = 0;
     }
 
     fn improve(&mut self) -> bool {

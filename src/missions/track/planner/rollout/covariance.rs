@@ -4,24 +4,25 @@ use crate::missions::track::planner::lanes::Lanes;
 
 type Block<L> = [[L; 2]; 2];
 
+/// A 4-by-4 covariance of position and velocity in each lane, as three blocks.
 pub(super) struct Covariance<L> {
     position: Block<L>,
-    /// Position down, velocity across.
+    /// Its rows are position, and its columns velocity.
     cross: Block<L>,
     velocity: Block<L>,
 }
 
 impl<L: Lanes> Covariance<L> {
     #[inline(always)]
-    pub fn filled(zero: L, full: &[[f32; 4]; 4]) -> Self {
+    pub fn broadcast(zero: L, full: &[[f32; 4]; 4]) -> Self {
         let empty = [[zero; 2]; 2];
-        let mut filled = Self { position: empty, cross: empty, velocity: empty };
+        let mut covariance = Self { position: empty, cross: empty, velocity: empty };
         for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            filled.position[row][column] = zero.filled(full[row][column]);
-            filled.cross[row][column] = zero.filled(full[row][column + 2]);
-            filled.velocity[row][column] = zero.filled(full[row + 2][column + 2]);
+            covariance.position[row][column] = zero.broadcast(full[row][column]);
+            covariance.cross[row][column] = zero.broadcast(full[row][column + 2]);
+            covariance.velocity[row][column] = zero.broadcast(full[row + 2][column + 2]);
         }
-        filled
+        covariance
     }
 
     #[inline(always)]
@@ -50,23 +51,25 @@ impl<L: Lanes> Covariance<L> {
     pub fn update(&mut self, [east, both, north]: [L; 3], chance: L) {
         let information = [[east, both], [both, north]];
         let m = product(&self.position, &information);
-        let scale = ((m[0][0] + 1.0) * (m[1][1] + 1.0) - m[0][1] * m[1][0]).at_least(1.0).inverse();
+        let scale = ((m[0][0] + 1.0) * (m[1][1] + 1.0) - m[0][1] * m[1][0]).at_least(1.0).recip();
         let shrink = [
             [(m[1][1] + 1.0) * scale, -m[0][1] * scale],
             [-m[1][0] * scale, (m[0][0] + 1.0) * scale],
         ];
-        let (position, cross) = (product(&shrink, &self.position), product(&shrink, &self.cross));
-        let weighed = product(&information, &cross);
+        let position = product(&shrink, &self.position);
+        let cross = product(&shrink, &self.cross);
+        let weighted = product(&information, &cross);
 
         let missed = -chance + 1.0;
         for (row, column) in [(0, 0), (0, 1), (1, 1)] {
-            let learnt =
-                self.cross[0][row] * weighed[0][column] + self.cross[1][row] * weighed[1][column];
-            self.velocity[row][column] = self.velocity[row][column] - learnt * chance;
+            let reduction =
+                self.cross[0][row] * weighted[0][column] + self.cross[1][row] * weighted[1][column];
+            self.velocity[row][column] = self.velocity[row][column] - reduction * chance;
             self.position[row][column] =
                 position[row][column] * chance + self.position[row][column] * missed;
         }
-        (self.position[1][0], self.velocity[1][0]) = (self.position[0][1], self.velocity[0][1]);
+        self.position[1][0] = self.position[0][1];
+        self.velocity[1][0] = self.velocity[0][1];
         for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             self.cross[row][column] =
                 cross[row][column] * chance + self.cross[row][column] * missed;
@@ -75,7 +78,7 @@ impl<L: Lanes> Covariance<L> {
 
     #[inline(always)]
     pub fn position_error_m(&self) -> L {
-        (self.position[0][0] + self.position[1][1]).at_least(0.0).root()
+        (self.position[0][0] + self.position[1][1]).at_least(0.0).sqrt()
     }
 }
 

@@ -7,25 +7,26 @@
 //! instruction set.
 
 mod covariance;
+mod dynamics;
 mod field;
-mod flight;
 mod policy;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
 use super::flop_count::Counted;
-use super::lanes::{Arithmetic, Lanes, Pair};
+use super::lanes::{Arithmetic, LaneVec2, Lanes};
 use super::problem::*;
 use covariance::Covariance;
-use field::{Field, Slope};
-use flight::Flight;
-use policy::Policy;
+use dynamics::AircraftState;
+use field::{FieldSample, GridField};
+use policy::RolloutPolicy;
 
 pub(super) const LANES: usize = 16;
 
 type Row = [f32; LANES];
 
+/// The inputs and the costs of [`LANES`] rollouts, as a structure of arrays.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Batch {
     pub turn: [Row; STEPS],
@@ -35,7 +36,7 @@ pub(super) struct Batch {
     /// The policy circles a point this far from the goal.
     pub aim_m: [Row; 2],
     pub orbit_radius_m: Row,
-    /// 1 or -1.
+    /// The policy circles anticlockwise for 1, and clockwise for -1.
     pub orbit_sense: Row,
     pub cost: Row,
 }
@@ -56,7 +57,7 @@ impl Batch {
         self.scripted_steps = [STEPS as f32; LANES];
     }
 
-    /// Of turns, and of accelerations.
+    /// Gives the table of turns and the table of accelerations.
     pub fn tables(&mut self) -> [&mut [Row; STEPS]; 2] {
         [&mut self.turn, &mut self.acceleration_mps2]
     }
@@ -94,63 +95,67 @@ fn score_all<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch) {
     }
 }
 
-struct Path<L> {
-    positions_m: [Pair<L>; STEPS],
-    headings: [Pair<L>; STEPS],
+/// The states that each lane has flown through.
+struct Trajectory<L> {
+    positions_m: [LaneVec2<L>; STEPS],
+    headings: [LaneVec2<L>; STEPS],
     turns: [L; STEPS],
-    /// Of effort, obstacles and approach: the terms whose inputs the policy needs too.
+    /// This is the cost of effort, obstacles and approach: the terms whose inputs the policy needs
+    /// too.
     cost: L,
 }
 
 #[inline(always)]
-fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) -> Path<L> {
+fn fly<L: Lanes>(zero: L, problem: &Problem, batch: &mut Batch, first: usize) -> Trajectory<L> {
     let Problem { aircraft, goal, .. } = problem;
-    let room = Field::new(problem.airspace.clearance_grid.as_ref(), problem.origin_m, 1e6);
-    let detour = Field::new(goal.detour.as_deref(), problem.origin_m, 0.0);
-    let policy = Policy::load(zero, batch, first);
+    let clearance = GridField::new(problem.airspace.clearance_grid.as_ref(), problem.origin_m, 1e6);
+    let detour = GridField::new(goal.detour.as_deref(), problem.origin_m, 0.0);
+    let policy = RolloutPolicy::load(zero, batch, first);
     let scripted_steps = zero.load(&batch.scripted_steps[first..]);
     let shortest_script =
         batch.scripted_steps[first..first + L::WIDTH].iter().copied().fold(f32::MAX, f32::min);
 
-    let mut flight = Flight::start(zero, aircraft);
-    let mut path = Path {
-        positions_m: [Pair(zero, zero); STEPS],
-        headings: [Pair(zero, zero); STEPS],
+    let mut state = AircraftState::start(zero, aircraft);
+    let mut path = Trajectory {
+        positions_m: [LaneVec2(zero, zero); STEPS],
+        headings: [LaneVec2(zero, zero); STEPS],
         turns: [zero; STEPS],
         cost: zero,
     };
-    let mut here: [Slope<L>; 2] = [room.at(flight.position_m), detour.at(flight.position_m)];
+    let mut here: [FieldSample<L>; 2] =
+        [clearance.at(state.position_m), detour.at(state.position_m)];
     for (index, step) in problem.steps.iter().enumerate() {
         let mut turn = zero.load(&batch.turn[index][first..]);
         let mut acceleration = zero.load(&batch.acceleration_mps2[index][first..]);
         if index as f32 >= shortest_script {
-            let chosen = policy.commands(problem, index, &flight, &here[0], &here[1]);
+            let chosen = policy.commands(problem, index, &state, &here[0], &here[1]);
             let past_script = -scripted_steps + index as f32;
-            turn = past_script.if_negative(turn, chosen.0);
-            acceleration = past_script.if_negative(acceleration, chosen.1);
+            turn = past_script.select_negative(turn, chosen.0);
+            acceleration = past_script.select_negative(acceleration, chosen.1);
         }
-        turn = turn.within(-aircraft.max_turn, aircraft.max_turn);
+        turn = turn.clamp(-aircraft.max_turn, aircraft.max_turn);
         acceleration =
-            acceleration.within(-aircraft.max_acceleration_mps2, aircraft.max_acceleration_mps2);
+            acceleration.clamp(-aircraft.max_acceleration_mps2, aircraft.max_acceleration_mps2);
         turn.store(&mut batch.turn[index][first..]);
         acceleration.store(&mut batch.acceleration_mps2[index][first..]);
 
-        let changes = (turn - flight.turn_command).squared() * problem.roll_rate_cost
-            + (acceleration - flight.acceleration_command_mps2).squared() * JERK_COST;
+        let changes = (turn - state.turn_command).squared() * problem.roll_rate_cost
+            + (acceleration - state.acceleration_command_mps2).squared() * JERK_COST;
         let effort = turn.squared() * BANK_COST
             + acceleration.squared() * ACCELERATION_COST
             + changes * step.duration_s.powi(-2);
 
-        flight.advance(aircraft, step, turn, acceleration);
-        here = [room.at(flight.position_m), detour.at(flight.position_m)];
+        state.advance(aircraft, step, turn, acceleration);
+        here = [clearance.at(state.position_m), detour.at(state.position_m)];
         let obstacles =
             limit_cost(here[0].value - problem.min_clearance_m, problem.clearance_band_m);
-        let straight_m = flight.position_m.minus(goal.positions_m[index]).length();
+        let straight_m = state.position_m.minus(goal.positions_m[index]).length();
         let approach =
             ((straight_m - goal.near_enough_m).at_least(0.0) + here[1].value) * APPROACH_COST;
 
-        (path.positions_m[index], path.headings[index], path.turns[index]) =
-            (flight.position_m, flight.heading, flight.turn);
+        path.positions_m[index] = state.position_m;
+        path.headings[index] = state.heading;
+        path.turns[index] = state.turn;
         path.cost =
             path.cost + (effort * problem.smoothness + obstacles + approach) * step.weight_s;
     }
@@ -169,7 +174,7 @@ fn keep_out_cost<L: Lanes>(
     zero: L,
     problem: &Problem,
     keep_out: &KeepOut,
-    path: &[Pair<L>; STEPS],
+    path: &[LaneVec2<L>; STEPS],
 ) -> L {
     let mut cost = zero;
     for (index, step) in problem.steps.iter().enumerate() {
@@ -181,18 +186,18 @@ fn keep_out_cost<L: Lanes>(
 }
 
 #[inline(always)]
-fn tracking_cost<L: Lanes>(zero: L, problem: &Problem, target: &Target, path: &Path<L>) -> L {
+fn tracking_cost<L: Lanes>(zero: L, problem: &Problem, target: &Target, path: &Trajectory<L>) -> L {
     let sensor = &problem.sensor;
-    let mut covariance = Covariance::filled(zero, &target.covariance);
+    let mut covariance = Covariance::broadcast(zero, &target.covariance);
     let mut cost = zero;
     for (index, step) in problem.steps.iter().enumerate() {
         let offset_m = path.positions_m[index].minus(target.positions_m[index]);
         let distance_m = offset_m.length();
         let in_range =
             (-distance_m + sensor.ground_range_m) * (RANGE_FADE * sensor.ground_range_m).recip();
-        let mut seen = in_range.within(0.0, 1.0);
-        if let Some(sight) = target.sights.get(index) {
-            seen = seen * sight.chance(offset_m, distance_m);
+        let mut seen = in_range.clamp(0.0, 1.0);
+        if let Some(visibility) = target.visibilities.get(index) {
+            seen = seen * visibility.chance(offset_m, distance_m);
         }
 
         if let Some(axes) = &sensor.axes {
@@ -209,18 +214,21 @@ fn tracking_cost<L: Lanes>(zero: L, problem: &Problem, target: &Target, path: &P
         // The inverse of the camera's covariance, for all the step's detections together.
         let slant_squared = offset_m.dot(offset_m) + sensor.height_squared_m2;
         let pointing_m2 = slant_squared * sensor.noise_rad2;
-        let (across_m2, stretch) =
-            (pointing_m2 + sensor.noise_m2, pointing_m2 * sensor.height_squared_m2.recip());
+        let across_m2 = pointing_m2 + sensor.noise_m2;
+        let stretch = pointing_m2 * sensor.height_squared_m2.recip();
         let along_m2 = across_m2 + stretch * offset_m.dot(offset_m);
-        let help = &target.help[index];
-        let seen_by_any = (seen - 1.0) * help.chance_unseen + 1.0;
+        let peer_information = &target.peer_information[index];
+        let seen_by_any = (seen - 1.0) * peer_information.chance_unseen + 1.0;
         let scale = seen * (sensor.detections_per_s * step.duration_s) / (across_m2 * along_m2);
-        let given_seen = seen_by_any.at_least(1e-3).inverse();
+        let given_seen = seen_by_any.at_least(1e-3).recip();
         let information = [
-            (scale * (across_m2 + stretch * offset_m.1.squared()) + help.information[0])
+            (scale * (across_m2 + stretch * offset_m.1.squared())
+                + peer_information.information[0])
                 * given_seen,
-            (-scale * stretch * offset_m.0 * offset_m.1 + help.information[1]) * given_seen,
-            (scale * (across_m2 + stretch * offset_m.0.squared()) + help.information[2])
+            (-scale * stretch * offset_m.0 * offset_m.1 + peer_information.information[1])
+                * given_seen,
+            (scale * (across_m2 + stretch * offset_m.0.squared())
+                + peer_information.information[2])
                 * given_seen,
         ];
         covariance.predict(step.duration_s, problem.manoeuvre_density);
@@ -235,19 +243,19 @@ fn tracking_cost<L: Lanes>(zero: L, problem: &Problem, target: &Target, path: &P
 #[inline(always)]
 fn in_the_image<L: Lanes>(
     axes: &[[f32; 3]; 3],
-    offset_m: Pair<L>,
+    offset_m: LaneVec2<L>,
     height_m: f32,
-    heading: Pair<L>,
+    heading: LaneVec2<L>,
     turn: L,
 ) -> L {
     let (ahead_m, aside_m) = (-heading.dot(offset_m), -heading.left().dot(offset_m));
-    let cos = (turn.squared() + 1.0).root().inverse();
-    let (left_m, up_m) = ((aside_m - turn * height_m) * cos, -(aside_m * turn + height_m) * cos);
+    let cos = (turn.squared() + 1.0).sqrt().recip();
+    let left_m = (aside_m - turn * height_m) * cos;
+    let up_m = -(aside_m * turn + height_m) * cos;
     let mut seen_m = [turn; 3];
     for (seen_m, [ahead, left, up]) in seen_m.iter_mut().zip(axes) {
         *seen_m = ahead_m * *ahead + left_m * *left + up_m * *up;
     }
-    let off_centre =
-        seen_m[1].magnitude().greater(seen_m[2].magnitude()) / seen_m[0].at_least(1e-3);
-    ((-off_centre + 1.0) * IMAGE_FADE.recip()).within(0.0, 1.0)
+    let off_centre = seen_m[1].abs().max(seen_m[2].abs()) / seen_m[0].at_least(1e-3);
+    ((-off_centre + 1.0) * IMAGE_FADE.recip()).clamp(0.0, 1.0)
 }
