@@ -30,6 +30,7 @@ const MAX_THREATS: usize = 32;
 const STALE_INTENT_MPS: f64 = 15.0;
 
 /// A threat's constant-velocity prediction.
+#[derive(Clone, Copy)]
 struct Threat {
     id: u32,
     position_m: Vec2,
@@ -70,6 +71,7 @@ impl Threat {
 
 /// Another aircraft at this level. The whole of its escape is its own, whatever the time, since its
 /// autopilot may stop anywhere along it. So all can take their escapes at once.
+#[derive(Clone)]
 struct Peer<'a> {
     intent: &'a Intent,
     /// The part of the escape that is outside the loiter.
@@ -144,9 +146,8 @@ impl<'a> Surroundings<'a> {
 
     /// The same, but for the aircraft that are left out.
     pub fn without_peers(&self, is_left_out: impl Fn(&Intent) -> bool) -> Self {
-        let mut rest = Self::new(self.airframe, self.airspace, self.input, self.buffer_m);
-        rest.peers.retain(|peer| !is_left_out(peer.intent));
-        rest
+        let peers = self.peers.iter().filter(|peer| !is_left_out(peer.intent)).cloned().collect();
+        Self { threats: self.threats.clone(), peers, ..*self }
     }
 
     pub fn has_threats(&self) -> bool {

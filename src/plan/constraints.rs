@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Situation;
+use super::threat_rules::{distance_to_swept_path_m, is_hovering};
 use crate::estimate::TrackEstimate;
 use crate::geometry::{Segment, TimedPath, Vec2, largest_sigma, unit};
 use crate::world::Airspace;
@@ -117,10 +118,9 @@ impl Constraints {
         self.traffic.iter().filter(|it| it.is_threat).filter_map(|threat| {
             let now_s = threat.path.start_s;
             let centre_m = threat.centre_m(threat.path.start_s);
-            let is_hovering =
-                (threat.centre_m(now_s + 1.0) - centre_m).norm() < TrackEstimate::HOVERING_MPS;
+            let velocity_mps = threat.centre_m(now_s + 1.0) - centre_m;
             let radius_m = threat.radius_m(now_s + THREAT_UNCERTAINTY_GROWS_FOR_S);
-            is_hovering.then_some(ThreatDisc { centre_m, radius_m })
+            is_hovering(velocity_mps).then_some(ThreatDisc { centre_m, radius_m })
         })
     }
 
@@ -138,14 +138,27 @@ impl Constraints {
             .map(|it| (it.centre_m(time_s) - position_m).norm() - it.radius_m(time_s));
         let coming = self.traffic.iter().filter(|it| it.is_threat && self.hover_horizon_s > 0.0);
         let from_swept_paths = coming.map(|it| {
-            let way = Segment {
-                from: it.centre_m(time_s),
-                to: it.centre_m(time_s + self.hover_horizon_s),
-            };
-            way.distance_squared(position_m).sqrt()
-                - self.airspace.safety.threat_separation_m
+            distance_to_swept_path_m(
+                |at_s| it.centre_m(at_s),
+                time_s,
+                self.hover_horizon_s,
+                position_m,
+            ) - self.airspace.safety.threat_separation_m
                 - GUARD_ALLOWANCE_M
         });
         from_traffic.chain(from_swept_paths).fold(clearance_m - self.min_clearance_m, f64::min)
     }
+}
+
+/// A soft constraint's cost at a margin from its limit. It rises as the square across a band beside
+/// the limit, to `band_cost`. At a band's width past the limit, `breach_cost` has been added.
+#[inline(always)]
+pub(crate) fn soft_constraint_cost(
+    margin_m: f64,
+    band_m: f64,
+    band_cost: f64,
+    breach_cost: f64,
+) -> f64 {
+    let depth = -margin_m / band_m;
+    band_cost * (depth + 1.0).max(0.0).powi(2) + breach_cost * depth.max(0.0).powi(2)
 }

@@ -12,6 +12,7 @@ pub(crate) mod parallel_round;
 mod schedule;
 mod settings;
 mod situation;
+pub(crate) mod threat_rules;
 pub(crate) mod waypoint_follower;
 pub(crate) mod waypoint_path;
 

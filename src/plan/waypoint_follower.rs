@@ -1,14 +1,17 @@
 //! Follows a waypoint path, with local collision avoidance: it samples swerves for traffic, or
 //! where a turn would swing too wide, and flies the cheapest.
-
-use std::sync::Arc;
+//!
+//! It steers by line of sight, and so keeps to no line between waypoints. Three planners need
+//! another guidance law, and share only [`forward_simulate`] with it. The search baselines must
+//! hold their paper's Dubins path, so they steer out the cross-track error. The default search
+//! scores thousands of routes a tick, so its law has no arctangent and is stable in steps of a
+//! second. A transit must stay in a corridor in three dimensions, so it flies pure pursuit.
 
 use super::constraints::Constraints;
 use super::forward_simulation::forward_simulate;
 use super::waypoint_path::{PathTracker, WaypointPath};
 use super::{Plan, SearchDiagnostics, Situation};
 use crate::model::Airframe;
-use crate::world::Airspace;
 
 const HORIZON_S: usize = 14;
 /// Swerves to the right come first, so that two aircraft that meet pass each other.
@@ -44,22 +47,26 @@ impl Candidate {
 /// The path follower of patrol and inspect. It remembers only the swerve in progress.
 pub(crate) struct WaypointFollower {
     airframe: Airframe,
-    airspace: Arc<Airspace>,
+
     swerve: Option<Swerve>,
 }
 
 impl WaypointFollower {
-    pub fn new(airframe: Airframe, airspace: &Arc<Airspace>) -> Self {
-        Self { airframe, airspace: airspace.clone(), swerve: None }
+    pub fn new(airframe: Airframe) -> Self {
+        Self { airframe, swerve: None }
     }
 
     /// Gives this tick's plan. Call it once a tick.
-    pub fn fly(&mut self, situation: &Situation, waypoint_path: &WaypointPath) -> Plan {
+    pub fn fly(
+        &mut self,
+        situation: &Situation,
+        constraints: &Constraints,
+        waypoint_path: &WaypointPath,
+    ) -> Plan {
         let now_s = situation.time_s;
-        let constraints = Constraints::new(&self.airspace, situation);
-        let evaluate = |swerve, extra_s| {
-            self.evaluate(situation, waypoint_path, &constraints, swerve, extra_s)
-        };
+
+        let evaluate =
+            |swerve, extra_s| self.evaluate(situation, waypoint_path, constraints, swerve, extra_s);
         let mut best = evaluate(None, 0.0);
         if let Some(held) = self.swerve.filter(|swerve| swerve.until_s > now_s) {
             best = best.or_cheaper(evaluate(Some(held), -SWITCHING_COST_S / 2.0));

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::estimate::{AgentBelief, Particles};
 use crate::geometry::{Bounds, Vec2};
-use crate::world::agents::{Agent, AgentMotionModel};
+use crate::world::agents::{Agent, AgentMotionModel, AgentState, Role};
 
 /// A rectangle over which an inspection may end.
 #[derive(Clone, Debug)]
@@ -37,4 +38,18 @@ impl Inspection {
     pub const MAX_AGENTS: usize = 32;
     /// The least clearance that a point to fly to, or a way there, must have.
     pub const MIN_CLEARANCE_M: f64 = 13.0;
+}
+
+/// Whether an agent is a target that is still to be classified.
+pub(super) fn is_unclassified_target(agent: &Agent, belief: &AgentBelief) -> bool {
+    matches!(agent.role, Role::Target { .. }) && !belief.is_classified
+}
+
+/// Gives the particles with at least half the mean weight. Observations have all but ruled out the rest.
+pub(super) fn likely_states(
+    particles: &Particles<AgentState>,
+) -> impl Iterator<Item = &AgentState> + Clone {
+    let count = particles.states.len() as f32;
+    let weighted = particles.states.iter().zip(&particles.weights);
+    weighted.filter(move |(_, weight)| **weight * count >= 0.5).map(|(state, _)| state)
 }

@@ -4,6 +4,7 @@ use super::Domain;
 use crate::estimate::{AgentBelief, AgentBeliefs};
 use crate::geometry::{Vec2, sunflower};
 use crate::missions::inspect::Inspection;
+use crate::missions::inspect::inspection::{is_unclassified_target, likely_states};
 use crate::plan::Situation;
 use crate::plan::constraints::Constraints;
 use crate::world::Place;
@@ -64,7 +65,7 @@ impl Abandonment {
         self.reasons.clear();
         let each = agents.iter().zip(beliefs.agents.iter()).zip(&mut self.out_of_reach);
         for ((agent, belief), (balance_s, is_given_up)) in each {
-            let is_wanted = matches!(agent.role, Role::Target { .. }) && !belief.is_classified;
+            let is_wanted = is_unclassified_target(agent, belief);
             let is_blocked =
                 blocked_m.is_some_and(|at_m| belief.chance_within(at_m, agent.radius_m) > 0.25);
             let is_out_of_reach =
@@ -100,9 +101,7 @@ impl Abandonment {
         has_finished: bool,
     ) -> Vec<String> {
         let each = inspection.agents.iter().zip(beliefs.agents.iter()).zip(&self.reasons);
-        let left = each.filter(|((agent, belief), _)| {
-            matches!(agent.role, Role::Target { .. }) && !belief.is_classified
-        });
+        let left = each.filter(|((agent, belief), _)| is_unclassified_target(agent, belief));
         let warning = |((agent, _), reason): ((&Agent, _), &Option<&str>)| {
             let reason = reason.or(has_finished.then_some("it was not worth the flight"))?;
             Some(format!("gave up on `{}`: {reason}", agent.name))
@@ -133,17 +132,15 @@ fn can_reach(
     belief: &AgentBelief,
 ) -> bool {
     const SPOTS: u32 = 40;
-    let (states, weights) = (&belief.particles.states, &belief.particles.weights);
-    let likely =
-        states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
+    let stride = (belief.particles.states.len() / PARTICLES_TRIED).max(1);
     let spacing_m = USEFUL_RADIUS * agent.radius_m / f64::from(SPOTS - 1).sqrt();
     let has_clearance = |at_m: &Vec2| {
         domain.roadmap.clearance_m(*at_m) >= Inspection::MIN_CLEARANCE_M
             && !constraints.is_occupied(*at_m)
     };
-    let tried = likely.step_by((states.len() / PARTICLES_TRIED).max(1));
+    let tried = likely_states(&belief.particles).step_by(stride);
     let wanted = tried.clone().count().div_ceil(4);
-    let spots_m = tried.filter_map(|(state, _)| {
+    let spots_m = tried.filter_map(|state| {
         sunflower(SPOTS, spacing_m).map(|off_m| state.position_m + off_m).find(has_clearance)
     });
     let reached_m = spots_m.filter(|at_m| domain.roadmap.way(here, &Place::new(*at_m)).is_some());

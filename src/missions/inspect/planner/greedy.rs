@@ -4,9 +4,10 @@ use super::Domain;
 use super::planning_cycle::GoalChoice;
 use crate::estimate::{AgentBeliefs, Particles};
 use crate::geometry::{Extremes, Vec2};
+use crate::missions::inspect::inspection::{is_unclassified_target, likely_states};
 use crate::plan::constraints::Constraints;
 use crate::world::Place;
-use crate::world::agents::{AgentState, Role};
+use crate::world::agents::AgentState;
 
 /// Chooses the nearest target that is left, or else the best finish.
 pub(super) fn choose(
@@ -19,9 +20,7 @@ pub(super) fn choose(
     let here = Place::new(here_m);
     let way_m = |to: &Place| domain.roadmap.way(&here, to).map(|way| way.length_m);
     let targets = inspection.agents.iter().zip(beliefs.agents.iter());
-    let left = targets.filter(|(agent, belief)| {
-        matches!(agent.role, Role::Target { .. }) && !belief.is_classified
-    });
+    let left = targets.filter(|(agent, belief)| is_unclassified_target(agent, belief));
     let places = left.filter_map(|(_, belief)| {
         domain.nearest_clear_point_m(likeliest_m(&belief.particles)).map(Place::new)
     });
@@ -63,11 +62,11 @@ pub(super) fn finish(domain: &Domain, constraints: &Constraints, here_m: Vec2) -
 }
 
 /// The particle nearest to the mean, since the mean of two clusters may be where neither is.
-fn likeliest_m(Particles { states, weights }: &Particles<AgentState>) -> Vec2 {
+fn likeliest_m(particles: &Particles<AgentState>) -> Vec2 {
+    let Particles { states, weights } = particles;
     let mean_m: Vec2 =
         states.iter().zip(weights).map(|(it, weight)| it.position_m * f64::from(*weight)).sum();
-    let usual =
-        states.iter().zip(weights).filter(|(_, weight)| **weight * states.len() as f32 >= 0.5);
+
     let away_m2 = |at_m: &Vec2| (at_m - mean_m).norm_squared();
-    usual.map(|(it, _)| it.position_m).min_by_score(away_m2).unwrap_or(mean_m)
+    likely_states(particles).map(|it| it.position_m).min_by_score(away_m2).unwrap_or(mean_m)
 }

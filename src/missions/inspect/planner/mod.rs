@@ -146,7 +146,7 @@ pub(crate) struct InspectPlanner {
 impl InspectPlanner {
     pub fn new(setup: InspectSetup, algorithm: Algorithm, seed: u64) -> Self {
         Self {
-            waypoint_follower: WaypointFollower::new(setup.airframe, &setup.airspace),
+            waypoint_follower: WaypointFollower::new(setup.airframe),
             bypass: ThreatBypass::default(),
             abandonment: Abandonment::default(),
             stall: StallDetector::default(),
@@ -284,7 +284,7 @@ impl Planner for InspectPlanner {
         let waypoint_path = self.waypoint_path(vehicle.position_m);
         let waypoint_path =
             self.bypass.reroute(&self.domain.roadmap, &constraints, situation, waypoint_path);
-        let mut plan = self.waypoint_follower.fly(situation, &waypoint_path);
+        let mut plan = self.waypoint_follower.fly(situation, &constraints, &waypoint_path);
         plan.progress.warnings =
             self.abandonment.warnings(&inspection, beliefs, self.finished.is_some());
         if self.finished.is_none() {

@@ -8,8 +8,9 @@ use super::stall::SEEN_RADII;
 use crate::estimate::{AgentBelief, AgentBeliefs};
 use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::missions::inspect::Inspection;
+use crate::missions::inspect::inspection::is_unclassified_target;
 use crate::model::Random;
-use crate::world::agents::{Agent, Role};
+use crate::world::agents::Agent;
 
 /// A target is lost once its belief has spread by this many of its radii. A search goal covers as
 /// many.
@@ -68,7 +69,7 @@ impl SearchGoals {
             self.0.iter_mut().zip(agents).zip(beliefs.agents.iter())
         {
             let spread_m = belief.spread_m();
-            let is_wanted = matches!(agent.role, Role::Target { .. }) && !belief.is_classified;
+            let is_wanted = is_unclassified_target(agent, belief);
             if !is_wanted || spread_m < lost_radii * agent.radius_m {
                 *search_goal = None;
                 continue;

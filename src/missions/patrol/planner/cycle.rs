@@ -115,7 +115,7 @@ impl CyclePlanner {
 
 impl Planner for CyclePlanner {
     fn begin(&mut self, situation: &Situation) {
-        self.route_follower.site_roadmap.update(situation);
+        let constraints = self.route_follower.begin_tick(situation);
         self.lay_out(situation);
         if self.tour.is_empty() {
             self.plan = Err(self.route_follower.site_roadmap.idle(&situation.sites));
@@ -132,7 +132,7 @@ impl Planner for CyclePlanner {
         let route: Vec<_> = (next..next + 3).map(|place| self.tour[place % count].0).collect();
         let mut waypoint_path = self.route_follower.waypoint_path(situation, &route);
         waypoint_path.speed_mps *= self.speed_factor(situation, &route);
-        self.plan = Ok(self.route_follower.fly(situation, &route, &waypoint_path));
+        self.plan = Ok(self.route_follower.fly(situation, &constraints, &route, &waypoint_path));
     }
 
     fn improve(&mut self) -> bool {

@@ -27,7 +27,7 @@ pub(super) struct RouteFollower {
 impl RouteFollower {
     pub fn new(setup: PatrolSetup) -> Self {
         let site_roadmap = SiteRoadmap::new(&setup);
-        let waypoint_follower = WaypointFollower::new(setup.airframe, &setup.airspace);
+        let waypoint_follower = WaypointFollower::new(setup.airframe);
         Self {
             setup,
             site_roadmap,
@@ -35,6 +35,13 @@ impl RouteFollower {
             bypass: ThreatBypass::default(),
             circling: None,
         }
+    }
+
+    /// Call first on every tick. It gives the tick's constraints, which `fly` needs too.
+    pub fn begin_tick(&mut self, situation: &Situation) -> Constraints {
+        let constraints = Constraints::new(&self.setup.airspace, situation);
+        self.site_roadmap.update(situation, &constraints);
+        constraints
     }
 
     pub fn travel_time<'a>(&'a self, situation: &'a Situation) -> TravelTimeModel<'a> {
@@ -147,6 +154,7 @@ impl RouteFollower {
     pub fn fly(
         &mut self,
         situation: &Situation,
+        constraints: &Constraints,
         route: &[usize],
         waypoint_path: &WaypointPath,
     ) -> Plan {
@@ -157,10 +165,10 @@ impl RouteFollower {
             route[0],
             visits.first().map_or(0.0, |first| first.after_s),
         );
-        let constraints = Constraints::new(&self.setup.airspace, situation);
+
         let waypoint_path = &self.bypass.reroute(
             &self.site_roadmap.roadmap,
-            &constraints,
+            constraints,
             situation,
             waypoint_path.clone(),
         );
@@ -170,7 +178,7 @@ impl RouteFollower {
         let goals_m: Vec<_> =
             route.iter().map(|&site| sites.all()[site].position_at(situation.time_s)).collect();
         let depth = visits.len() as u32;
-        let plan = self.waypoint_follower.fly(situation, waypoint_path);
+        let plan = self.waypoint_follower.fly(situation, constraints, waypoint_path);
         Plan {
             look_at_m: goals_m.first().copied(),
             commitments: Commitments { goals_m, visits },

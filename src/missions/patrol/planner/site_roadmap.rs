@@ -2,14 +2,13 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::PatrolSetup;
 use crate::estimate::{Site, SiteBook};
 use crate::geometry::{Extremes, Vec2, sunflower};
 use crate::plan::constraints::Constraints;
 use crate::plan::{Idle, Situation};
-use crate::world::{Airspace, Place, Roadmap, RoadmapPath};
+use crate::world::{Place, Roadmap, RoadmapPath};
 
 /// Ways keep this much clearance.
 const FIXED_WING_MARGIN_M: f64 = 35.0;
@@ -50,7 +49,6 @@ type Ends = (Option<usize>, usize);
 
 /// The roadmap with the sites joined to it, and a cache of the legs between them.
 pub(super) struct SiteRoadmap {
-    airspace: Arc<Airspace>,
     pub roadmap: Roadmap,
     /// These are indexed by the sites' numbers.
     entries: Vec<Entry>,
@@ -75,19 +73,11 @@ impl SiteRoadmap {
             roadmap.prepare(place);
         }
         let here = Place::new(Vec2::zeros());
-        Self {
-            airspace: setup.airspace.clone(),
-            roadmap,
-            entries,
-            here,
-            legs: RefCell::default(),
-            approach: None,
-            refreshing: 0,
-        }
+        Self { roadmap, entries, here, legs: RefCell::default(), approach: None, refreshing: 0 }
     }
 
     /// Follows the sites' changes, and finds which can be reached. Call it once a tick.
-    pub fn update(&mut self, situation: &Situation) {
+    pub fn update(&mut self, situation: &Situation, constraints: &Constraints) {
         let (now_s, sites) = (situation.time_s, situation.sites.all());
         let make = |site: &Site| entry(&self.roadmap, site.position_at(now_s), site.radius_m);
 
@@ -110,7 +100,7 @@ impl SiteRoadmap {
         let is_kept = |number: usize| !stale.contains(&number);
         self.legs.get_mut().retain(|(from, to), _| from.is_some_and(is_kept) && is_kept(*to));
         self.here = Place::new(situation.vehicle.position_m);
-        let constraints = Constraints::new(&self.airspace, situation);
+
         for (entry, site) in self.entries.iter_mut().zip(sites) {
             let is_wanted = !site.is_removed && now_s >= entry.given_up_until_s;
             let place = entry

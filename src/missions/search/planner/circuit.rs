@@ -35,7 +35,7 @@ pub(crate) struct CircuitPlanner {
 impl CircuitPlanner {
     pub fn new(setup: SearchSetup, layout: Layout) -> Self {
         Self {
-            waypoint_follower: WaypointFollower::new(setup.airframe, &setup.airspace),
+            waypoint_follower: WaypointFollower::new(setup.airframe),
             is_rejoining: false,
             setup,
             layout: Some(layout),
@@ -71,8 +71,11 @@ impl CircuitPlanner {
     }
 
     /// Leaves out the stretch ahead if a threat hovers over it, and gives the path to its end.
-    fn path_past_threat(&mut self, situation: &Situation) -> Option<WaypointPath> {
-        let constraints = Constraints::new(&self.setup.airspace, situation);
+    fn path_past_threat(
+        &mut self,
+        situation: &Situation,
+        constraints: &Constraints,
+    ) -> Option<WaypointPath> {
         let ahead = std::iter::successors(Some(self.reached), |&point| Some(self.after(point)));
         let is_occupied = |point: &usize| constraints.is_occupied(self.points_m[*point]);
         if let Some(first) = ahead.clone().take(2 * SEARCH_WINDOW).position(|it| is_occupied(&it)) {
@@ -104,8 +107,9 @@ impl Planner for CircuitPlanner {
         if self.points_m.is_empty() {
             return;
         }
-        if let Some(waypoint_path) = self.path_past_threat(situation) {
-            self.plan = Ok(self.waypoint_follower.fly(situation, &waypoint_path));
+        let constraints = Constraints::new(&self.setup.airspace, situation);
+        if let Some(waypoint_path) = self.path_past_threat(situation, &constraints) {
+            self.plan = Ok(self.waypoint_follower.fly(situation, &constraints, &waypoint_path));
             return;
         }
         self.reached = self.nearest_leg(self.reached, situation.vehicle.position_m);

@@ -8,6 +8,7 @@ use super::visibility::{RAYS, Visibility};
 use crate::estimate::Viewpoint;
 use crate::geometry::{Mat2, TimedPath, Vec2, angle_of, unit};
 use crate::model::{Airframe, Camera, Command, MotionModel, VehicleState};
+use crate::plan::constraints::soft_constraint_cost;
 use crate::plan::{Commitments, Plan, Schedule, SearchDiagnostics};
 use crate::world::SightRing;
 
@@ -163,9 +164,7 @@ fn errors_m(problem: &Problem, target: &Target, states: &[VehicleState]) -> Vec<
 }
 
 fn limit_cost(margin_m: f64, band_m: f32) -> f64 {
-    let depth = -margin_m / f64::from(band_m);
-    f64::from(BAND_COST) * (depth + 1.0).max(0.0).powi(2)
-        + f64::from(BREACH_COST) * depth.max(0.0).powi(2)
+    soft_constraint_cost(margin_m, band_m.into(), BAND_COST.into(), BREACH_COST.into())
 }
 
 fn obstacle_cost(problem: &Problem, position_m: Vec2) -> f64 {

@@ -1,7 +1,11 @@
-//! What the planner believes in flight: how far off the navigator may be, and which sky is overhead.
+//! What the planner believes in flight: how far off the navigator may be, and which sky is
+//! overhead.
 //!
 //! The aids that are seen are observations too. They say something of where the aircraft is, and
 //! much about which aids will work further on.
+//!
+//! Neither part is a particle filter. The cases are a fixed list, which is weighed exactly and
+//! never resampled, and the error is a Gaussian mixture as in the paper.
 
 use super::TransitSetup;
 use super::traffic::RouteThreats;

@@ -1,8 +1,8 @@
 //! The threats in a transit's way. A route goes round those that hover, and waits for the others.
 
-use crate::estimate::TrackEstimate;
-use crate::geometry::{Segment, Vec2};
+use crate::geometry::Vec2;
 use crate::plan::Situation;
+use crate::plan::threat_rules::{distance_to_swept_path_m, is_hovering};
 use crate::world::Safety;
 
 /// Only this much of a route is checked against the threats that move.
@@ -27,9 +27,9 @@ pub(super) struct RouteThreats {
 impl RouteThreats {
     pub fn new(situation: &Situation, safety: &Safety) -> Self {
         let threats = situation.traffic.threats.iter();
-        let (moving, hovering): (Vec<_>, Vec<_>) = threats
+        let (hovering, moving): (Vec<_>, Vec<_>) = threats
             .map(|threat| (threat.position_at(situation.time_s), threat.velocity_mps()))
-            .partition(|(_, velocity_mps)| velocity_mps.norm() > TrackEstimate::HOVERING_MPS);
+            .partition(|(_, velocity_mps)| is_hovering(*velocity_mps));
         Self {
             hovering_m: hovering.into_iter().map(|(at_m, _)| at_m).collect(),
             moving,
@@ -61,9 +61,8 @@ impl RouteThreats {
     pub fn crosses(&self, place_m: Vec2, ahead_s: f64, start_m: Vec2, is_new: bool) -> bool {
         let crosses = |(now_m, velocity_mps): &(Vec2, Vec2)| {
             let apart_m = |place_m: Vec2, from_s: f64| {
-                let [from, to] =
-                    [from_s, from_s + self.hover_horizon_s].map(|it| now_m + velocity_mps * it);
-                Segment { from, to }.distance_squared(place_m).sqrt()
+                let threat_at = |ahead_s: f64| now_m + velocity_mps * ahead_s;
+                distance_to_swept_path_m(threat_at, from_s, self.hover_horizon_s, place_m)
             };
             let leaving_m = leaving_m(apart_m(start_m, 0.0), start_m, place_m);
             apart_m(place_m, ahead_s) < self.needed_m(is_new).min(leaving_m)

@@ -146,6 +146,10 @@ impl RolloutContext<'_> {
 
 /// Weighs an agent's particles by what would be seen if `truth` were the real one. In the search
 /// the camera sees all round.
+///
+/// This shares its likelihood with the flight's filter, but not `Particles::weigh`. Every branch
+/// weighs the same forecast, so a node holds only weights, updates them in place without
+/// allocating, and never resamples.
 fn observe(
     domain: &Domain,
     camera_m: Vec2,

@@ -273,7 +273,7 @@ impl AssignmentPlanner {
 
 impl Planner for AssignmentPlanner {
     fn begin(&mut self, situation: &Situation) {
-        self.route_follower.site_roadmap.update(situation);
+        let constraints = self.route_follower.begin_tick(situation);
         self.goal = self.goal.filter(|(site, _)| self.route_follower.site_roadmap.can_reach(*site));
         let now_s = situation.time_s;
         let fleet = self.fleet(situation);
@@ -301,7 +301,7 @@ impl Planner for AssignmentPlanner {
             return;
         };
         let waypoint_path = self.waypoint_path(situation, site, end);
-        self.plan = Ok(self.route_follower.fly(situation, &[site], &waypoint_path));
+        self.plan = Ok(self.route_follower.fly(situation, &constraints, &[site], &waypoint_path));
     }
 
     fn improve(&mut self) -> bool {

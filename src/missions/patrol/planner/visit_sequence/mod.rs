@@ -157,7 +157,7 @@ impl VisitSequencePlanner {
 impl Planner for VisitSequencePlanner {
     fn begin(&mut self, situation: &Situation) {
         self.situation = situation.clone();
-        self.route_follower.site_roadmap.update(situation);
+        let constraints = self.route_follower.begin_tick(situation);
         self.rewards = VisitRewardModel::new(situation, &self.route_follower.setup, self.stay());
         self.candidate_sites = self.choose_candidate_sites();
         let had_slot = self.rounds_left.is_some();
@@ -189,7 +189,8 @@ impl Planner for VisitSequencePlanner {
         }
 
         let waypoint_path = self.route_follower.waypoint_path(situation, &self.current_route);
-        let mut plan = self.route_follower.fly(situation, &self.current_route, &waypoint_path);
+        let mut plan =
+            self.route_follower.fly(situation, &constraints, &self.current_route, &waypoint_path);
         plan.diagnostics.costs.push(("gain", -value / self.route_follower.setup.tuning.horizon_s));
         self.plan = Ok(plan);
     }

@@ -1,4 +1,7 @@
 //! Drives that the vehicle might make, drawn from the belief, and who would see each of them when.
+//!
+//! This is not a particle filter. The futures are drawn once and keep equal weights, which is what
+//! lets a set of them be a bit mask.
 
 use rand::RngExt;
 

@@ -8,7 +8,7 @@ use super::route::SweepRoute;
 use crate::geometry::{angle_of, wrap_rad};
 use crate::missions::search::planner::SearchSetup;
 use crate::plan::Situation;
-use crate::plan::constraints::Constraints;
+use crate::plan::constraints::{Constraints, soft_constraint_cost};
 
 /// The share of the horizon over which a sighting's worth falls to 1/e.
 const DISCOUNT_SHARE: f64 = 0.7;
@@ -118,10 +118,8 @@ impl RouteEvaluator {
             while rollout.time_s < time_s - 1e-3 {
                 let step_s = (time_s - rollout.time_s).min(1.0);
                 score.turned_rad += discount * rollout.advance(step_s).abs();
-                let depth =
-                    -self.constraints.margin_m(rollout.position_m, rollout.time_s) / LIMIT_BAND_M;
-                let cost = BAND_COST * (depth + 1.0).max(0.0).powi(2)
-                    + BREACH_COST * depth.max(0.0).powi(2);
+                let margin_m = self.constraints.margin_m(rollout.position_m, rollout.time_s);
+                let cost = soft_constraint_cost(margin_m, LIMIT_BAND_M, BAND_COST, BREACH_COST);
                 score.constraints += discount * step_s * cost;
             }
             // A slice that the tick has already passed is the same for every route.
