@@ -18,33 +18,29 @@ mod planning_cycle;
 mod points;
 mod replan_scheduler;
 mod search_goals;
+mod setup;
 mod stall;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::belief::ParticleSettings;
-use super::{Algorithm, Inspection};
+use super::Algorithm;
 use crate::estimate::{AgentBeliefs, Belief};
 use crate::geometry::Vec2;
-use crate::model::{Airframe, Random, random_stream};
+use crate::model::{Random, random_stream};
 use crate::plan::bypass::ThreatBypass;
 use crate::plan::constraints::Constraints;
 use crate::plan::waypoint_follower::WaypointFollower;
 use crate::plan::waypoint_path::{PathEnd, Waypoint, WaypointPath};
 use crate::plan::{Idle, MissionProgress, Plan, Planner, Situation};
+use crate::world::Place;
 use crate::world::agents::Role;
-use crate::world::{Airspace, Place};
 use abandonment::Abandonment;
 use domain::Domain;
 use goal_hysteresis::GoalHysteresis;
 use planning_cycle::{GoalChoice, PlanningCycle};
 use replan_scheduler::ReplanScheduler;
 use search_goals::SearchGoals;
+pub(crate) use setup::{InspectSetup, InspectTuning};
 use stall::StallDetector;
 
 /// A round looks at a particle about this many times.
@@ -58,67 +54,6 @@ const HOVERING_MPS: f64 = 1.5;
 
 fn is_the_same_goal(one_m: Vec2, other_m: Vec2) -> bool {
     (one_m - other_m).norm() < SAME_GOAL_M
-}
-
-/// The inspect paper's Table 1, for `paper`, and what it leaves open, for all.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-pub(crate) struct InspectTuning {
-    /// The points in each generated problem (N_pg).
-    #[schemars(range(min = 1, max = 40))]
-    pub points: usize,
-    /// Of the forward search, in flights between points (d).
-    #[schemars(range(min = 1, max = 6))]
-    pub depth: usize,
-    /// The observation sequences sampled for each flight (N_obs). With none, the belief is only predicted.
-    #[schemars(range(min = 0, max = 100))]
-    pub observation_sequences: usize,
-    /// From the end of one planning to the start of the next (T_r).
-    #[schemars(range(min = 0.1, max = 600))]
-    pub replan_period_s: f64,
-    /// For each agent, in the forward search (N_pfs).
-    #[schemars(range(min = 1, max = 500))]
-    pub search_particles: usize,
-    /// For each agent, in choosing points (N_pps).
-    #[schemars(range(min = 1, max = 500))]
-    pub point_particles: usize,
-    /// The forward search's step (τ_plan).
-    #[schemars(range(min = 0.5, max = 10))]
-    pub step_s: f64,
-    /// Points nearer to each other than this are penalised.
-    #[schemars(range(min = 1, max = 1000))]
-    pub diversity_m: f64,
-    /// A path is left out if going by another point is less than this many times as long (α).
-    #[schemars(range(min = 1, max = 2))]
-    pub pruning: f64,
-}
-
-impl Default for InspectTuning {
-    fn default() -> Self {
-        Self {
-            points: 7,
-            depth: 1,
-            observation_sequences: 8,
-            replan_period_s: 2.0,
-            search_particles: 5,
-            point_particles: 5,
-            step_s: 1.5,
-            diversity_m: 45.0,
-            pruning: 1.1,
-        }
-    }
-}
-
-/// What the inspect planners are given once, for the whole flight.
-pub(crate) struct InspectSetup {
-    pub airframe: Airframe,
-    pub airspace: Arc<Airspace>,
-    pub inspection: Arc<Inspection>,
-    pub particles: ParticleSettings,
-    /// The camera reaches this far over the ground.
-    pub range_m: f64,
-    pub speed_mps: f64,
-    pub tuning: InspectTuning,
 }
 
 /// All three inspect planners. It flies to the last goal chosen while it plans the next.

@@ -4,10 +4,11 @@ use arrayvec::ArrayVec;
 
 use super::TransitSetup;
 use super::belief::NavigationBelief;
+use super::branch::{Branch, MAX_BRANCHES, split};
 use super::collision_risk::{AccruedRisk, MAX_SIGMAS, SectorClearances};
 use super::route::{Corner, SpeedLimits};
 use crate::estimate::{ClosedLoopCovariance, Epoch};
-use crate::geometry::{Extremes, Vec2, Vec3};
+use crate::geometry::{Vec2, Vec3};
 use crate::guard::BufferRule;
 use crate::model::Airframe;
 use crate::world::city::{Aids, Cases};
@@ -15,7 +16,6 @@ use crate::world::city::{Aids, Cases};
 /// The corridor is this many standard deviations wide, round its core.
 const CORRIDOR_SIGMAS: f64 = 2.0;
 const CORE_RADIUS_M: f64 = 6.0;
-const MAX_BRANCHES: usize = 6;
 const CHECK_EVERY_M: f64 = 3.0;
 /// A new route leaves this much clearance beyond the guard's buffer.
 const NEW_ALLOWANCE_M: f64 = 1.0;
@@ -27,28 +27,6 @@ const RECOVERY_SLOPE: f64 = 0.3;
 const DELAY_WEIGHT: f64 = 0.3;
 /// A baseline is charged only enough to prefer straight routes.
 const BASELINE_DELAY_WEIGHT: f64 = 0.03;
-
-/// The cases that have seen the same aids for long enough to have the same covariance.
-#[derive(Clone, Copy)]
-struct Branch {
-    cases: Cases,
-    probability: f64,
-    covariance: ClosedLoopCovariance,
-    accrued_risk: AccruedRisk,
-    /// The chance that it has come this far.
-    survival: f64,
-}
-
-impl Branch {
-    fn merge(&mut self, other: &Self) {
-        self.cases |= other.cases;
-        self.probability += other.probability;
-        let share = other.probability / self.probability;
-        self.covariance = self.covariance.blended(&other.covariance, share);
-        self.accrued_risk = self.accrued_risk.blended(&other.accrued_risk, share);
-        self.survival += (other.survival - self.survival) * share;
-    }
-}
 
 /// What is believed at the end of some legs, and what they have cost.
 #[derive(Clone)]
@@ -212,7 +190,7 @@ impl<'a> BeliefPropagator<'a> {
         let aids =
             Aids { gps: middle.gps & end.gps, landmark: middle.landmark & end.landmark, wall };
         let epoch = Epoch::new(&city.sensors, span_s, to.is_by_wall);
-        after.branches = self.split(&before.branches, aids, &epoch);
+        after.branches = split(self.belief, &before.branches, aids, &epoch);
         after.aided = self.belief.probability(aids.gps | aids.landmark);
 
         let sigma_m =
@@ -247,55 +225,6 @@ impl<'a> BeliefPropagator<'a> {
         let radii_m = [level, &self.belief.settled[1]]
             .map(|it| CORE_RADIUS_M + CORRIDOR_SIGMAS * it.deviation_m());
         std::f64::consts::PI * radii_m[0] * radii_m[1]
-    }
-
-    /// Splits each branch by the aids that its cases see. Those that get a position have the same
-    /// future from then on, and are joined.
-    fn split(
-        &self,
-        branches: &[Branch],
-        aids: Aids<Cases>,
-        epoch: &Epoch,
-    ) -> ArrayVec<Branch, MAX_BRANCHES> {
-        let none = Aids::default();
-        let unplaced = !aids.gps & !aids.landmark;
-        let modes = [
-            (aids.landmark, Aids { landmark: true, ..none }),
-            (aids.gps & !aids.landmark, Aids { gps: true, ..none }),
-            (unplaced & aids.wall, Aids { wall: true, ..none }),
-            (unplaced & !aids.wall, none),
-        ];
-        // The first two modes give one each.
-        let mut after = ArrayVec::<Branch, { 2 + 2 * MAX_BRANCHES }>::new();
-        for (cases, mode) in modes {
-            let first = after.len();
-            for branch in branches.iter().filter(|branch| branch.cases & cases != 0) {
-                let cases = branch.cases & cases;
-                let probability = if cases == branch.cases {
-                    branch.probability
-                } else {
-                    self.belief.probability(cases)
-                };
-                let part = Branch { cases, probability, ..*branch };
-                match after.get_mut(first).filter(|_| mode.gps || mode.landmark) {
-                    Some(joined) => joined.merge(&part),
-                    None => after.push(part),
-                }
-            }
-            after[first..]
-                .iter_mut()
-                .for_each(|branch| branch.covariance = epoch.carry(branch.covariance, mode));
-        }
-        while after.len() > MAX_BRANCHES {
-            after.sort_by(|a, b| a.covariance.deviation_m().total_cmp(&b.covariance.deviation_m()));
-            let ratio = |index: &usize| {
-                after[*index].covariance.deviation_m() / after[index - 1].covariance.deviation_m()
-            };
-            let index = (1..after.len()).min_by_score(ratio).unwrap_or(1);
-            let twin = after.remove(index);
-            after[index - 1].merge(&twin);
-        }
-        after.iter().copied().collect()
     }
 
     /// Assesses a whole route, whose first corner is where the aircraft is. `draw` is given the
