@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::escape::{Escape, EscapeShape, LegShape, MAX_SWERVE_RAD, PIVOT_MPS};
 use super::surroundings::Surroundings;
+use super::work::CORNER_LIMIT;
 use crate::geometry::{Vec2, angle_of, unit, wrap_rad};
 use crate::model::{Orbit, VehicleState};
 
@@ -103,7 +104,7 @@ fn straight_legs(
     let run_m = |turn_rad, clearance_m| {
         let (start_m, course_rad) =
             Escape::start(turn_rad, surroundings.airframe, from, surroundings.input);
-        surroundings.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m)
+        surroundings.free_run_m(start_m, unit(course_rad), clearance_m, reach_m)
     };
     let turns_rad = turns_along_wall(surroundings, from)
         .into_iter()
@@ -129,7 +130,9 @@ fn straight_legs(
             longer.map(|run| LegShape { length_m: run.length_m.min(length_m), ..*run }).collect();
         if surroundings.has_threats() {
             // The way straight out of a threat's path is the one that its next report will not undo.
-            alike.sort_by(|a, b| margin_at_end_m(b).total_cmp(&margin_at_end_m(a)));
+            let mut ranked: Vec<_> = alike.iter().map(|leg| (margin_at_end_m(leg), *leg)).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            alike = ranked.into_iter().map(|(_, leg)| leg).collect();
         }
         moves.extend(alike);
         shorter_m = length_m + 1.0;
@@ -152,8 +155,7 @@ fn swerves(surroundings: &Surroundings, from: &VehicleState, reach_m: f64) -> Ve
     let swerve = |turn_rad: f64| {
         let (start_m, course_rad) =
             Escape::start_after_swerve(turn_rad, surroundings.airframe, from);
-        let length_m =
-            surroundings.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
+        let length_m = surroundings.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
         EscapeShape {
             first: LegShape { turn_rad, length_m },
             swerves: true,
@@ -186,12 +188,15 @@ fn round_corners(
     };
 
     let mut found: Vec<(f64, EscapeShape)> = Vec::new();
+    let limit = surroundings.work.used() + CORNER_LIMIT;
     for turn_rad in turns_along_wall(surroundings, from).into_iter().chain([0.0, PI]).chain(fan_rad)
     {
+        if surroundings.work.has_reached(limit) {
+            break;
+        }
         let (start_m, course_rad) =
             Escape::start(turn_rad, surroundings.airframe, from, surroundings.input);
-        let run_m =
-            surroundings.airspace.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
+        let run_m = surroundings.free_run_m(start_m, unit(course_rad), clearance_m, reach_m);
         let mut best: Option<(f64, EscapeShape)> = None;
         let spacing_m = CORNER_SPACING_M.max(reach_m / 40.0);
         for length_m in (1..=(run_m / spacing_m) as u32).map(|it| f64::from(it) * spacing_m) {
@@ -201,7 +206,7 @@ fn round_corners(
             for corner_rad in [FRAC_PI_2 + skew_rad, -FRAC_PI_2 + skew_rad] {
                 let onward = unit(course_rad + corner_rad);
                 let onward_m =
-                    surroundings.airspace.free_run_m(corner_m, onward, clearance_m, reach_m / 2.0);
+                    surroundings.free_run_m(corner_m, onward, clearance_m, reach_m / 2.0);
                 let score = score(corner_m + onward_m * onward, length_m + onward_m);
                 if onward_m > CORNER_SPACING_M && best.is_none_or(|(best, _)| score > best) {
                     let first = LegShape { turn_rad, length_m };
@@ -249,8 +254,7 @@ fn between_threats(
         let onward_leg = |index: u32| {
             let turn_rad = wrap_rad(TAU * f64::from(index) / f64::from(CORNER_DIRECTIONS));
             let onward = unit(course_rad + turn_rad);
-            let length_m =
-                surroundings.airspace.free_run_m(place_m, onward, clearance_m, reach_m / 2.0);
+            let length_m = surroundings.free_run_m(place_m, onward, clearance_m, reach_m / 2.0);
             let margin_m =
                 margin_to_traffic_m(surroundings, place_m + length_m * onward, passes_in_s + LEG_S);
             (margin_m, LegShape { turn_rad, length_m })

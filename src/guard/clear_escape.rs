@@ -4,6 +4,7 @@ use super::escape::{Escape, EscapeShape};
 use super::harm::{Harm, HazardKind};
 use super::rollout::{Blocked, Rollout, RolloutResult};
 use super::surroundings::Surroundings;
+use super::work::SEARCH_LIMIT;
 use super::{Action, Guard, SEARCH_INTERVAL_S, candidates, is_within};
 use crate::model::Command;
 
@@ -90,6 +91,27 @@ impl Guard {
         }
         self.searched_to_pass_s = now_s;
         let shapes = self.other_shapes(surroundings, &rollout);
-        self.first_clear(surroundings, &rollout, shapes).ok().or(current).ok_or(blocked)
+        self.search_for_clear(surroundings, &rollout, shapes).or(current).ok_or(blocked)
+    }
+
+    /// Gives the first of `shapes` that is clear. At the work limit it gives none, and the next
+    /// search goes on from there.
+    fn search_for_clear(
+        &mut self,
+        surroundings: &Surroundings,
+        rollout: &Rollout,
+        shapes: Vec<EscapeShape>,
+    ) -> Option<(Escape, RolloutResult)> {
+        let first = std::mem::take(&mut self.resume_passing_at);
+        for (index, shape) in shapes.into_iter().enumerate().skip(first) {
+            if surroundings.work.has_reached(SEARCH_LIMIT) {
+                self.resume_passing_at = index;
+                break;
+            }
+            if let Ok(clear) = self.first_clear(surroundings, rollout, [shape]) {
+                return Some(clear);
+            }
+        }
+        None
     }
 }

@@ -5,6 +5,7 @@ use super::escape::{Escape, EscapeShape};
 use super::harm::{Harm, HarmTally};
 use super::rollout::{Blocked, Rollout, RolloutResult};
 use super::surroundings::Surroundings;
+use super::work::{LEAST_HARM_RESERVE, SEARCH_LIMIT};
 use super::{
     FOLLOWING_ERROR_M, Guard, GuardInput, SEARCH_INTERVAL_S, TOLERATED_SHARE, candidates, hazard,
     is_within,
@@ -68,6 +69,8 @@ impl Guard {
         surroundings: &Surroundings,
         is_idle: bool,
     ) -> (Escape, RolloutResult) {
+        // A search is resumed only on the very next tick. Later, its first candidates matter again.
+        let resume_at = std::mem::take(&mut self.resume_changing_at);
         if let Some(announced) = self.announced_escape(surroundings, is_idle) {
             return announced;
         }
@@ -84,8 +87,8 @@ impl Guard {
         }
         let before = current.as_ref().map(|(escape, _)| escape.clone());
         let (escape, result) = match current {
-            Some(held) if self.is_good_enough(surroundings, &held) => held,
-            held => self.search(surroundings, &rollout, held),
+            Some(kept) if self.is_good_enough(surroundings, &kept) => kept,
+            kept => self.search(surroundings, &rollout, kept, resume_at),
         };
         let is_evasion = match before {
             Some(before) if !starts_afresh => before != escape,
@@ -113,12 +116,14 @@ impl Guard {
             || (is_no_worse && is_within(SEARCH_INTERVAL_S, searched_s, *time_s))
     }
 
-    /// The first escape that is clear, or else the one that does the least harm.
+    /// Gives the first escape that is clear, or else the one that does the least harm. At the work
+    /// limit it gives the best so far, and the next tick's search goes on from `resume_at`.
     fn search(
         &mut self,
         surroundings: &Surroundings,
         rollout: &Rollout,
         current: Option<(Escape, RolloutResult)>,
+        resume_at: usize,
     ) -> (Escape, RolloutResult) {
         let mut best = current.unwrap_or_else(|| {
             let shape = self.likely_shapes(rollout)[0];
@@ -127,14 +132,10 @@ impl Guard {
                 rollout.run(&escape, Harm::UNBOUNDED).unwrap_or_else(|_| RolloutResult::unknown());
             (escape, result)
         });
+        let airframe = self.airframe;
         let first_harm = best.1.tally.harm();
-        for shape in
-            [self.likely_shapes(rollout), self.other_shapes(surroundings, rollout)].concat()
-        {
-            if best.1.tally.harm() == Harm::NONE {
-                break;
-            }
-            let escape = Escape::new(shape, &self.airframe, rollout.vehicle(), surroundings.input);
+        let consider = |best: &mut (Escape, RolloutResult), shape: EscapeShape| {
+            let escape = Escape::new(shape, &airframe, rollout.vehicle(), surroundings.input);
             let is_a_bend = surroundings.has_threats()
                 && !shape.is_in_place()
                 && shape.first.turn_rad.abs() < MAX_BEND_RAD;
@@ -142,11 +143,31 @@ impl Guard {
                 first_harm.scaled(if is_a_bend { BEND_HARM_RATIO } else { SWITCH_HARM_RATIO });
             // Of two new escapes that are much alike, the simpler is taken.
             let to_beat = best.1.tally.harm().scaled(BEND_HARM_RATIO);
-            if let Ok(result) =
-                rollout.run(&escape, if to_beat < to_replace { to_beat } else { to_replace })
-            {
-                best = (escape, result);
+            let bound = if to_beat < to_replace { to_beat } else { to_replace };
+            if let Ok(result) = rollout.run(&escape, bound) {
+                *best = (escape, result);
             }
+        };
+        let is_clear = |(_, result): &(Escape, RolloutResult)| result.tally.harm() == Harm::NONE;
+
+        for shape in self.likely_shapes(rollout) {
+            if !is_clear(&best) {
+                consider(&mut best, shape);
+            }
+        }
+        let shapes = self.other_shapes(surroundings, rollout);
+        let limit = SEARCH_LIMIT.max(surroundings.work.used() + LEAST_HARM_RESERVE);
+        for (index, shape) in shapes.into_iter().enumerate().skip(resume_at) {
+            if is_clear(&best) {
+                break;
+            }
+            if surroundings.work.has_reached(limit) {
+                // With no severity on record, the next tick does not wait for the search interval.
+                self.searched_to_change = (surroundings.input.time_s, None);
+                self.resume_changing_at = index;
+                return best;
+            }
+            consider(&mut best, shape);
         }
         self.searched_to_change = (surroundings.input.time_s, best.1.tally.harm().severity());
         best

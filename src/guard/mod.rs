@@ -6,6 +6,8 @@
 //! only if an escape remains after it has been flown for as long as it is valid. Otherwise the
 //! guard flies the escape that it found for the last command. Either way it always has a current
 //! escape, and if that ceases to be clear the guard changes to the one that does the least harm.
+//!
+//! The `work` of a ruling is bounded, whatever the inputs.
 
 mod candidates;
 mod clear_escape;
@@ -22,6 +24,9 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod traffic;
+mod work;
+#[cfg(test)]
+mod work_tests;
 
 use std::sync::Arc;
 
@@ -37,6 +42,7 @@ use response::ResponseModel;
 use right_of_way::RightOfWay;
 use rollout::{Rollout, RolloutResult};
 use surroundings::Surroundings;
+use work::{MAX_RULING_WORK, WorkMeter};
 
 /// An escape is flown for at least this long, or guard and planner would take turns every tick.
 const MIN_ESCAPE_S: f64 = 1.0;
@@ -142,6 +148,9 @@ pub(crate) struct Guard {
     /// When they were last tried in place of the current one, and how bad the best was.
     searched_to_change: (f64, Option<Severity>),
     searches: u32,
+    /// How many candidates each search had tried, if the work limit stopped it. It goes on from there.
+    resume_passing_at: usize,
+    resume_changing_at: usize,
 }
 
 impl SafetyFilter for Guard {
@@ -154,8 +163,9 @@ impl SafetyFilter for Guard {
     ) -> bool {
         let is_lower = wanted.altitude_m < present.altitude_m;
         let may_descend = is_lower && {
-            let surroundings =
-                Surroundings::new(&self.airframe, wanted, input, policy.buffer.buffer_m(input));
+            let work = WorkMeter::default();
+            let buffer_m = policy.buffer.buffer_m(input);
+            let surroundings = Surroundings::new(&self.airframe, wanted, input, buffer_m, &work);
             let rollout = self.rollout(&surroundings);
             self.first_clear(&surroundings, &rollout, self.likely_shapes(&rollout)).is_ok()
         };
@@ -169,27 +179,9 @@ impl SafetyFilter for Guard {
         policy: SafetyPolicy,
         wanted: Option<Command>,
     ) -> Ruling {
-        let commanded_mps2 = input.command.acceleration_mps2;
-        self.acceleration_mps2 =
-            ResponseModel::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
-        self.link_watchdog.update(input, &mut self.escape);
-        let shape = self.shape();
-
-        let airframe = self.airframe;
-        let airspace = self.airspace.clone();
-        let view = self.right_of_way.view(input);
-        let surroundings =
-            Surroundings::new(&airframe, &airspace, &view, policy.buffer.buffer_m(input));
-        let mut ruling = match wanted {
-            Some(command) => self.pass_or_escape(&surroundings, command),
-            None => self.loiter(&surroundings),
-        };
-        self.right_of_way.update(input, self.shape() != shape);
-        self.last_action = ruling.action;
-        self.was_idle = wanted.is_none();
-        if policy.has_unproven_heading {
-            ruling.command = soft_start::limit(input, &ruling);
-        }
+        let work = WorkMeter::default();
+        let ruling = self.rule_metered(input, policy, wanted, &work);
+        debug_assert!(work.used() <= MAX_RULING_WORK);
         ruling
     }
 }
@@ -211,7 +203,41 @@ impl Guard {
             searched_to_pass_s: f64::NEG_INFINITY,
             searched_to_change: (f64::NEG_INFINITY, None),
             searches: 0,
+            resume_passing_at: 0,
+            resume_changing_at: 0,
         }
+    }
+
+    /// Makes one ruling, and counts its work on `work`.
+    fn rule_metered(
+        &mut self,
+        input: &GuardInput,
+        policy: SafetyPolicy,
+        wanted: Option<Command>,
+        work: &WorkMeter,
+    ) -> Ruling {
+        let commanded_mps2 = input.command.acceleration_mps2;
+        self.acceleration_mps2 =
+            ResponseModel::lagged_mps2(self.acceleration_mps2, commanded_mps2, self.period_s);
+        self.link_watchdog.update(input, &mut self.escape);
+        let shape = self.shape();
+
+        let airframe = self.airframe;
+        let airspace = self.airspace.clone();
+        let view = self.right_of_way.view(input);
+        let surroundings =
+            Surroundings::new(&airframe, &airspace, &view, policy.buffer.buffer_m(input), work);
+        let mut ruling = match wanted {
+            Some(command) => self.pass_or_escape(&surroundings, command),
+            None => self.loiter(&surroundings),
+        };
+        self.right_of_way.update(input, self.shape() != shape);
+        self.last_action = ruling.action;
+        self.was_idle = wanted.is_none();
+        if policy.has_unproven_heading {
+            ruling.command = soft_start::limit(input, &ruling);
+        }
+        ruling
     }
 
     fn shape(&self) -> Option<EscapeShape> {
@@ -233,6 +259,7 @@ impl Guard {
                 Ok((escape, result)) => {
                     self.escape = Some(escape);
                     self.hazard = None;
+                    self.resume_changing_at = 0;
                     return self.ruling(surroundings, Action::Passed, command, result);
                 }
                 Err(blocked) => self.hazard = Some(hazard(surroundings, blocked)),

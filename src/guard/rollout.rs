@@ -4,6 +4,7 @@ use super::escape::{Escape, PIVOT_MPS, STEP_S};
 use super::harm::{Encounter, Harm, HarmTally, HazardId, HazardKind};
 use super::response::ResponseModel;
 use super::surroundings::Surroundings;
+use super::work::{MODEL_STEP_WORK, ROLLOUT_LIMIT};
 use super::{FOLLOWING_ERROR_M, GuardInput, TOLERATED_SHARE};
 use crate::geometry::{TimedPath, Vec2, unit};
 use crate::model::{Command, Orbit, VehicleState};
@@ -79,6 +80,7 @@ impl<'a> Rollout<'a> {
                 self.tally_static_hazards(0.0);
                 self.tally_traffic();
             }
+            self.surroundings.work.charge(MODEL_STEP_WORK);
             self.response.step(airframe, command, input.wind_mps, self.held_s / steps);
             self.ahead_s += self.held_s / steps;
             if self.next_tick.is_none() && self.ahead_s >= period_s {
@@ -99,16 +101,19 @@ impl<'a> Rollout<'a> {
         &self.response.vehicle
     }
 
-    /// Rolls out an escape, and gives up once the harm passes `bound` (branch and bound).
+    /// Rolls out an escape, and gives up once the harm passes `bound` (branch and bound). An escape
+    /// that the work limit leaves partly unchecked is never clear.
     pub fn run(&self, escape: &Escape, bound: Harm) -> Result<RolloutResult, Blocked> {
         let mut rollout = self.clone();
+        let work_before = self.surroundings.work.used();
         if bound == Harm::NONE {
             self.rule_out_destination(escape)?;
         }
         if let Some(orbit) = escape.loiter {
-            rollout.tally_loiter(&orbit, bound)?;
+            // Half is kept for the way there, which is flown first.
+            rollout.tally_loiter(&orbit, bound, work_before + ROLLOUT_LIMIT / 2)?;
         }
-        let path = rollout.fly(escape.clone(), bound)?;
+        let path = rollout.fly(escape.clone(), bound, work_before + ROLLOUT_LIMIT)?;
         let at_m = rollout.vehicle().position_m;
         let hold = escape.loiter.unwrap_or(Orbit::signed(at_m, 0.0));
         let stop = escape.loiter.is_none().then(|| self.surroundings.at_boundaries(at_m, 0.0));
@@ -143,7 +148,12 @@ impl<'a> Rollout<'a> {
     }
 
     /// Flies until the escape has settled, and threats have had their time to come.
-    fn fly(&mut self, mut escape: Escape, bound: Harm) -> Result<TimedPath, Blocked> {
+    fn fly(
+        &mut self,
+        mut escape: Escape,
+        bound: Harm,
+        work_limit: u64,
+    ) -> Result<TimedPath, Blocked> {
         let Surroundings { airframe, input, evasion_s, .. } = *self.surroundings;
         let GuardInput { time_s, wind_mps, gust_sigma_mps, .. } = *input;
         let step_s = STEP_S * STEPS_PER_POINT as f64;
@@ -170,14 +180,18 @@ impl<'a> Rollout<'a> {
                     return Ok(path);
                 }
                 if escape.has_legs() {
-                    self.tally_autopilot_stop();
+                    self.tally_autopilot_stop(work_limit);
                 }
             }
             self.check(bound)?;
+            if self.surroundings.work.has_reached(work_limit) {
+                break;
+            }
             let command = escape.command(airframe, &vehicle, wind_mps, time_s + self.ahead_s);
             let slip_mps = SLIP_MPS + gust_sigma_mps;
             let slip_mps = if self.is_saturated(command) { slip_mps } else { -slip_mps };
             slip_m = f64::clamp(slip_m + slip_mps * STEP_S, 0.0, MAX_SLIP_M);
+            self.surroundings.work.charge(MODEL_STEP_WORK);
             self.response.step(airframe, command, wind_mps, STEP_S);
             self.ahead_s += STEP_S;
         }
@@ -206,13 +220,13 @@ impl<'a> Rollout<'a> {
     }
 
     /// Tallies the straight stop that a multicopter's autopilot would make if it took over here.
-    fn tally_autopilot_stop(&mut self) {
+    fn tally_autopilot_stop(&mut self, work_limit: u64) {
         const FINEST_M: f64 = 2.0;
         let VehicleState { position_m, heading_rad, airspeed_mps, .. } = *self.vehicle();
         let stop_m = airspeed_mps * self.held_s
             + self.surroundings.airframe.stopping_distance_m(airspeed_mps);
         let mut along_m = 0.0;
-        while along_m < stop_m {
+        while along_m < stop_m && !self.surroundings.work.has_reached(work_limit) {
             let at_m = position_m + along_m * unit(heading_rad);
             let boundaries = self.surroundings.at_boundaries(at_m, 0.0).into_iter();
             let mut margin_m = f64::INFINITY;
@@ -240,10 +254,14 @@ impl<'a> Rollout<'a> {
     }
 
     /// Checks the loiter's whole circle, which may well have an obstacle inside it.
-    fn tally_loiter(&mut self, orbit: &Orbit, bound: Harm) -> Result<(), Blocked> {
+    fn tally_loiter(&mut self, orbit: &Orbit, bound: Harm, work_limit: u64) -> Result<(), Blocked> {
         const FINEST_M: f64 = 4.0;
         let mut along_m = 0.0;
         while along_m < std::f64::consts::TAU * orbit.radius_m {
+            if self.surroundings.work.has_reached(work_limit) {
+                self.tally.add(&never_settling(), SETTLING_TIMEOUT_S);
+                break;
+            }
             let at_m: Vec2 = orbit.centre_m + orbit.radius_m * unit(along_m / orbit.radius_m);
             let encounters = self.surroundings.at_boundaries(at_m, 0.0);
             let margin_m = encounters[0].margin_m.min(encounters[1].margin_m);
@@ -265,7 +283,8 @@ impl<'a> Rollout<'a> {
     }
 }
 
-/// An escape that does not settle could end anywhere, which counts as using up a whole buffer.
+/// An escape that does not settle, or that is not checked to its end, could end anywhere, which
+/// counts as using up a whole buffer.
 fn never_settling() -> Encounter {
     let buffer_m = 2.0 * FOLLOWING_ERROR_M;
     Encounter {

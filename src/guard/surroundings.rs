@@ -1,7 +1,8 @@
 //! The hazards of one tick, and how a place at a time stands to each.
 
 use super::harm::{Encounter, HazardId, HazardKind};
-use super::traffic::{Peer, Threat};
+use super::traffic::{self, Peer, Threat};
+use super::work::{BOUNDARY_WORK, FREE_RUN_WORK, WorkMeter};
 use super::{BufferRule, GuardInput};
 use crate::estimate::{Intent, TrackEstimate};
 use crate::geometry::{Extremes, Vec2, angle_of};
@@ -21,8 +22,6 @@ const GRAZING_M: f64 = 3.0;
 const MANOEUVRE_MPS: f64 = 2.0;
 const MAX_MANOEUVRE_M: f64 = 24.0;
 const MAX_THREAT_BUFFER_M: f64 = 50.0;
-/// This bounds the work of a step. The threats that will come nearest are kept.
-const MAX_THREATS: usize = 32;
 
 /// The obstacles, fence, threats and other aircraft that one ruling checks escapes against.
 pub(super) struct Surroundings<'a> {
@@ -33,6 +32,8 @@ pub(super) struct Surroundings<'a> {
     pub buffer_m: f64,
     /// The time that this airframe needs to get clear of a threat that is coming straight at it.
     pub evasion_s: f64,
+    /// Every query is charged to this.
+    pub work: &'a WorkMeter,
     threats: Vec<Threat>,
     peers: Vec<Peer<'a>>,
 }
@@ -43,18 +44,13 @@ impl<'a> Surroundings<'a> {
         airspace: &'a Airspace,
         input: &'a GuardInput,
         buffer_m: f64,
+        work: &'a WorkMeter,
     ) -> Self {
         let aside_m = Self::sidestep_m(airspace, buffer_m);
         let evasion_s = airframe.evasion_time_s(aside_m, input.wind_mps);
-        let threat = |track| Threat::new(track, input.time_s, evasion_s);
-        let mut threats: Vec<_> = input.traffic.threats.iter().map(threat).collect();
-        let nearest_m =
-            |it: &Threat| it.closest_approach(input.vehicle.position_m, 0.0, it.horizon_s).1;
-        threats.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));
-        threats.truncate(MAX_THREATS);
-        let intents = input.traffic.level_peers.iter().chain(&input.traffic.silent_peers);
-        let peers = intents.map(|intent| Peer::new(intent, input.time_s, buffer_m)).collect();
-        Self { airframe, airspace, input, buffer_m, evasion_s, threats, peers }
+        let threats = traffic::nearest_threats(input, evasion_s);
+        let peers = traffic::peers(input, buffer_m);
+        Self { airframe, airspace, input, buffer_m, evasion_s, work, threats, peers }
     }
 
     /// How far from a threat's line is clear of it.
@@ -107,9 +103,16 @@ impl<'a> Surroundings<'a> {
         name.unwrap_or_default()
     }
 
+    /// How far a straight line keeps `clearance_m` from the obstacles and the fence, up to `reach_m`.
+    pub fn free_run_m(&self, from_m: Vec2, direction: Vec2, clearance_m: f64, reach_m: f64) -> f64 {
+        self.work.charge(FREE_RUN_WORK);
+        self.airspace.free_run_m(from_m, direction, clearance_m, reach_m)
+    }
+
     /// Gives the encounters with obstacles and the fence. `slip_m` is how far the aircraft may have
     /// slipped from its path.
     pub fn at_boundaries(&self, position_m: Vec2, slip_m: f64) -> [Encounter; 2] {
+        self.work.charge(BOUNDARY_WORK);
         let buffer_m = self.buffer_m + slip_m;
         // A transit's buffer is little more than this, so it has next to none to give up for a threat.
         let limit_error_m = match self.has_threats() {
@@ -140,15 +143,17 @@ impl<'a> Surroundings<'a> {
 
     /// Gives the encounters with the escapes that other aircraft have announced.
     pub fn at_escapes(&self, position_m: Vec2) -> impl Iterator<Item = Encounter> {
+        self.work.charge(self.peers.len() as u64);
         self.peers.iter().enumerate().map(move |(index, peer)| {
             let enough_m =
                 self.airspace.safety.separation_m + peer.buffer_m + Airspace::AMPLE_CLEARANCE_M;
-            self.with_peer(index, peer.distance_m(position_m, enough_m)).as_contingency()
+            self.with_peer(index, peer.distance_m(position_m, enough_m, self.work)).as_contingency()
         })
     }
 
     /// Gives the encounters with the threats and the other aircraft, where each will be then.
     pub fn at_traffic(&self, position_m: Vec2, ahead_s: f64) -> impl Iterator<Item = Encounter> {
+        self.work.charge((self.threats.len() + self.peers.len()) as u64);
         let threats =
             self.threats.iter().enumerate().filter(move |(_, it)| ahead_s <= it.horizon_s);
         let threats = threats.map(move |(index, threat)| {
@@ -168,6 +173,7 @@ impl<'a> Surroundings<'a> {
 
     /// Gives the encounters of staying on a loiter, or at a stop, from a time on.
     pub fn at_hold(&self, hold: Orbit, from_s: f64) -> impl Iterator<Item = Encounter> {
+        self.work.charge((self.threats.len() + 2 * self.peers.len()) as u64);
         let threats = self.threats.iter().enumerate().filter(move |(_, it)| from_s <= it.horizon_s);
         let threats = threats.map(move |(index, threat)| {
             let (ahead_s, to_centre_m) =
@@ -179,7 +185,8 @@ impl<'a> Surroundings<'a> {
         });
         let peers = self.peers.iter().enumerate().flat_map(move |(index, peer)| {
             let to_loiter_m = peer.intent.hold.distance_m(hold.centre_m) - hold.radius_m;
-            let to_escape_m = peer.distance_m(hold.centre_m, f64::INFINITY) - hold.radius_m;
+            let to_escape_m =
+                peer.distance_m(hold.centre_m, f64::INFINITY, self.work) - hold.radius_m;
             [
                 self.with_loiter(index, to_loiter_m),
                 self.with_peer(index, to_escape_m).as_contingency(),
@@ -191,8 +198,8 @@ impl<'a> Surroundings<'a> {
     /// The threat that would come too near a multicopter that was left hovering at a place, before
     /// a planner could be restarted and get it clear.
     pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<HazardId> {
+        let until_s = super::hover_horizon_s(self.airframe, self.airspace);
         let index = self.threats.iter().position(|threat| {
-            let until_s = super::hover_horizon_s(self.airframe, self.airspace);
             let (ahead_s, distance_m) = threat.closest_approach(place_m, from_s, until_s);
             distance_m + threat.sigma_m(ahead_s) < self.airspace.safety.threat_separation_m
         });
