@@ -9,6 +9,7 @@ use crate::formats::messages::msg;
 use crate::missions::{BeliefEstimator, MissionKind};
 use crate::runtime::{Channel, VehicleSetup};
 
+/// The ordered mission's belief estimator, with its topics.
 pub(super) struct BeliefNode {
     setup: VehicleSetup,
     mission: MissionKind,

@@ -9,6 +9,7 @@ use crate::estimate::{Dropped, MAX_FRAME_AGE_S, SensorFinding, StreamClock};
 use crate::formats::messages::msg;
 use crate::runtime::{Geolocator, VehicleSetup};
 
+/// The geolocator, with the camera's topics.
 pub(super) struct CameraNode {
     setup: VehicleSetup,
     geolocator: Geolocator,

@@ -11,6 +11,7 @@ use crate::runtime::Reporter;
 /// An unchanged list is repeated, for a listener that has started since or missed it.
 const REPEAT_S: f64 = 1.0;
 
+/// Sends a list of findings when it changes, and once a second.
 pub(super) struct FindingsPublisher {
     reporter: Reporter,
     outbox: Outbox<msg::DiagnosticArray>,

@@ -8,6 +8,7 @@ use crate::estimate::{Dropped, Frame, History, OwnState};
 use crate::formats::messages::msg;
 use crate::runtime::{Channel, FrameClocks, VehicleSetup};
 
+/// The subscriptions to frames, with the poses that complete them.
 pub(super) struct FrameIntake {
     setup: VehicleSetup,
     poses: History<OwnState>,

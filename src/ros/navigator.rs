@@ -12,6 +12,7 @@ use crate::runtime::{Reporter, VehicleSetup};
 /// However fast the IMU is, the state goes out no more often than this.
 const MIN_INTERVAL_S: f64 = 0.009;
 
+/// The navigator, with its topics.
 pub(super) struct NavigatorNode {
     setup: VehicleSetup,
     navigator: Navigator,
@@ -71,6 +72,7 @@ impl Component for NavigatorNode {
 
     fn restart(&mut self) {
         self.setup.datum = self.navigator.datum();
-        (self.navigator, self.published_s) = (self.setup.navigator(), f64::NEG_INFINITY);
+        self.navigator = self.setup.navigator();
+        self.published_s = f64::NEG_INFINITY;
     }
 }

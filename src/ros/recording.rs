@@ -33,6 +33,7 @@ pub(super) fn start(
     Ok(Recorder::start(&unused, scenario, vec![member], WhenBehind::Stop)?)
 }
 
+/// Records the sensors' messages as they come, undecoded.
 pub(super) struct SensorTap {
     journal: Journal,
     topics: Vec<(&'static str, Kind, Inbox)>,
@@ -43,11 +44,11 @@ impl SensorTap {
         let sensors = Sensor::ALL.map(|sensor| (sensor.topic(), sensor.kind()));
         let frames = Channel::ALL.map(|channel| (channel.topic(), msg::DetectionArray::KIND));
         let subscribe = |(topic, kind): (_, Kind)| Ok((topic, kind, host.inbox_of(topic, kind.0)?));
-        let verdicts = (msg::Classification::TOPIC, msg::Classification::KIND);
+        let classifications = (msg::Classification::TOPIC, msg::Classification::KIND);
         let topics = sensors
             .into_iter()
             .chain(frames)
-            .chain([verdicts])
+            .chain([classifications])
             .map(subscribe)
             .collect::<Result<_, Error>>()?;
         Ok(Self { journal, topics })

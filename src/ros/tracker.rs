@@ -14,9 +14,10 @@ use crate::runtime::{Channel, Reporter, Trackers, VehicleSetup};
 const MIN_INTERVAL_S: f64 = 0.01;
 const MAX_INTERVAL_S: f64 = 0.2;
 
+/// The trackers, with their topics and the camera that feeds them.
 pub(super) struct TrackerNode {
     setup: VehicleSetup,
-    watch: Trackers,
+    trackers: Trackers,
     camera: Option<CameraNode>,
     frames: FrameIntake,
     to_fleet: Option<Outbox<msg::DetectionArray>>,
@@ -30,7 +31,7 @@ impl TrackerNode {
     pub fn new(host: &mut Host, setup: &VehicleSetup) -> Result<Self, Error> {
         Ok(Self {
             setup: setup.clone(),
-            watch: setup.trackers(),
+            trackers: setup.trackers(),
             camera: CameraNode::new(host, setup)?,
             frames: FrameIntake::new(host, setup, &Channel::ALL)?,
             to_fleet: host.fleet_outbox(setup, "detections")?,
@@ -46,7 +47,7 @@ impl Component for TrackerNode {
     fn poll(&mut self, now_s: f64) {
         self.camera.iter_mut().for_each(|camera| camera.poll(now_s));
         self.frames.handle_each(now_s, |channel, frame| {
-            self.watch.handle_frame(now_s, channel, frame);
+            self.trackers.handle_frame(now_s, channel, frame);
             self.has_news = true;
             if channel == Channel::Targets && !self.setup.peers.contains(&frame.source) {
                 let signed = msg::DetectionArray {
@@ -61,16 +62,18 @@ impl Component for TrackerNode {
         let interval_s = if self.has_news { MIN_INTERVAL_S } else { MAX_INTERVAL_S };
         // Simulated time stands at zero until the first `/clock`.
         if now_s > 0.0 && now_s - self.published_s >= interval_s {
-            let mut tracks = self.watch.tracks(now_s);
+            let mut tracks = self.trackers.tracks(now_s);
             let shed = self.camera.iter().map(CameraNode::dropped).chain([self.frames.dropped()]);
             tracks.dropped = tracks.dropped + shed.sum();
             self.tracks.send(&(&tracks).into());
-            (self.published_s, self.has_news) = (now_s, false);
+            self.published_s = now_s;
+            self.has_news = false;
         }
     }
 
     fn restart(&mut self) {
         self.camera.iter_mut().for_each(CameraNode::restart);
-        (self.watch, self.published_s) = (self.setup.trackers(), f64::NEG_INFINITY);
+        self.trackers = self.setup.trackers();
+        self.published_s = f64::NEG_INFINITY;
     }
 }

@@ -14,6 +14,7 @@ const MOVING_INTERVAL: Duration = Duration::from_millis(200);
 /// For viewers that join late.
 const SCENERY_INTERVAL: Duration = Duration::from_secs(5);
 
+/// Draws the scenery, the aircraft, the tracks and the belief.
 pub(super) struct View {
     setup: VehicleSetup,
     state: (Inbox<msg::State>, Vec<u8>),

@@ -6,6 +6,7 @@ use crate::estimate::{Frame, MAX_FRAME_AGE_S, SensorFinding, StreamClock};
 /// Sources beyond this many keep their stamps.
 const MAX_CLOCKS: usize = 8;
 
+/// A clock check for each topic and source of frames.
 #[derive(Debug, Default)]
 pub(crate) struct FrameClocks(Vec<(Channel, String, StreamClock)>);
 

@@ -17,6 +17,7 @@ pub(crate) struct ImageBox {
     pub results: Vec<(String, f64)>,
 }
 
+/// Places a detector's boxes on the ground, from the lens, the gimbal and the aircraft's pose.
 pub(crate) struct Geolocator {
     camera: Camera,
     detector: DetectorSettings,

@@ -1,4 +1,6 @@
 //! The scenario's keys for the inspect mission.
+//!
+//! Doc comments here become the manual's reference, and the attributes are what checks a file.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -8,8 +10,7 @@ use super::belief::ParticleSettings;
 use super::planner::InspectTuning;
 use crate::world::Position;
 
-// The doc comments below are the manual's reference, and the attributes are what checks a file.
-
+// The top of a scenario, with only this mission's keys.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Settings {
     pub mission: MissionKeys,
@@ -19,6 +20,7 @@ pub(super) struct Settings {
     pub particles: ParticleSettings,
 }
 
+// Its keys under `mission`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MissionKeys {
     /// For `inspect`. The simulator moves them itself, unless `targets` does, in the same order.
@@ -39,12 +41,14 @@ pub(super) struct MissionKeys {
     pub field_of_view_deg: f64,
 }
 
+// Its keys under `planner`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct PlannerKeys {
     pub inspect: InspectTuning,
 }
 
+// Its planners, as `planner.algorithm` names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Algorithm {
@@ -64,6 +68,7 @@ fn default_field_of_view_deg() -> f64 {
     80.0
 }
 
+// An agent's `role`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum RoleChoice {
@@ -71,6 +76,7 @@ pub(crate) enum RoleChoice {
     Danger,
 }
 
+// Where an agent may go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Moves {
@@ -79,6 +85,7 @@ pub(crate) enum Moves {
     Road,
 }
 
+// One of `mission.agents`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct AgentSpec {
     /// A detection whose `class_id` is this is of this agent. Default: `agent1`, `agent2` and so on.
@@ -111,6 +118,7 @@ pub(crate) struct AgentSpec {
     pub classify_rate_hz: Option<f64>,
 }
 
+// One of `mission.finish_areas`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct FinishAreaSpec {
     /// Default: `area1`, `area2` and so on.
@@ -124,5 +132,6 @@ pub(crate) struct FinishAreaSpec {
     pub reward: Option<f64>,
 }
 
+// One side of a finish area, in metres.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Extent(#[schemars(range(min = 6, max = 10_000))] pub f64);

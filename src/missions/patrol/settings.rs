@@ -1,4 +1,6 @@
 //! The scenario's keys for the patrol mission.
+//!
+//! Doc comments here become the manual's reference, and the attributes are what checks a file.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,8 +12,7 @@ use crate::geometry::LocalFrame;
 use crate::missions::Context;
 use crate::world::{Position, Speed};
 
-// The doc comments below are the manual's reference, and the attributes are what checks a file.
-
+// The top of a scenario, with only this mission's keys.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Settings {
     pub mission: MissionKeys,
@@ -23,6 +24,7 @@ pub(super) struct Settings {
     pub site_orders: Vec<SiteOrder>,
 }
 
+// Its keys under `mission`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MissionKeys {
     /// For `patrol`: the places to keep visiting.
@@ -34,12 +36,14 @@ pub(super) struct MissionKeys {
     pub lost_link: LostLink,
 }
 
+// Its keys under `planner`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct PlannerKeys {
     pub patrol: PatrolTuning,
 }
 
+// Its planners, as `planner.algorithm` names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Algorithm {
@@ -49,6 +53,7 @@ pub(crate) enum Algorithm {
     Tour,
 }
 
+// One of `mission.sites`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct SiteSpec {
     /// Default: `site1`, `site2` and so on.
@@ -84,6 +89,7 @@ fn default_time_constant_s() -> f64 {
     100.0
 }
 
+// What aircraft at one altitude do when they cannot hear each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum LostLink {
@@ -92,6 +98,7 @@ pub(crate) enum LostLink {
     Wait,
 }
 
+// One of `site_orders`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct SiteOrder {
     /// When the operator gives it, to the first aircraft that is flying.

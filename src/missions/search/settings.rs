@@ -1,4 +1,6 @@
 //! The scenario's keys for the search mission.
+//!
+//! Doc comments here become the manual's reference, and the attributes are what checks a file.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -7,8 +9,7 @@ use super::belief::HandOver;
 use super::planner::SearchTuning;
 use crate::world::Position;
 
-// The doc comments below are the manual's reference, and the attributes are what checks a file.
-
+// The top of a scenario, with only this mission's keys.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Settings {
     pub mission: MissionKeys,
@@ -16,6 +17,7 @@ pub(super) struct Settings {
     pub planner: PlannerKeys,
 }
 
+// Its keys under `mission`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MissionKeys {
     /// For `search`: where the vehicle was last known to be, to within `cue_error_m`.
@@ -28,12 +30,14 @@ pub(super) struct MissionKeys {
     pub hand_over: HandOver,
 }
 
+// Its keys under `planner`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct PlannerKeys {
     pub search: SearchTuning,
 }
 
+// Its planners, as `planner.algorithm` names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Algorithm {

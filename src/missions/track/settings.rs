@@ -1,4 +1,6 @@
 //! The scenario's keys for the track mission.
+//!
+//! Doc comments here become the manual's reference, and the attributes are what checks a file.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -6,8 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::planner::TrackTuning;
 use super::planner::baselines::BaselineTuning;
 
-// The doc comments below are the manual's reference, and the attributes are what checks a file.
-
+// The top of a scenario, with only this mission's keys.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Settings {
     pub mission: MissionKeys,
@@ -15,6 +16,7 @@ pub(super) struct Settings {
     pub planner: PlannerKeys,
 }
 
+// Its keys under `mission`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MissionKeys {
     /// While tracking: the least horizontal distance to keep from a target.
@@ -23,6 +25,7 @@ pub(super) struct MissionKeys {
     pub stand_off_m: f64,
 }
 
+// Its keys under `planner`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct PlannerKeys {
@@ -30,6 +33,7 @@ pub(super) struct PlannerKeys {
     pub rivals: BaselineTuning,
 }
 
+// Its planners, as `planner.algorithm` names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Algorithm {

@@ -1,4 +1,6 @@
 //! The scenario's keys for the transit mission.
+//!
+//! Doc comments here become the manual's reference, and the attributes are what checks a file.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -7,8 +9,7 @@ use super::planner::TransitTuning;
 use crate::world::Position;
 use crate::world::city::NavigationSettings;
 
-// The doc comments below are the manual's reference, and the attributes are what checks a file.
-
+// The top of a scenario, with only this mission's keys.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct Settings {
     pub mission: MissionKeys,
@@ -18,6 +19,7 @@ pub(super) struct Settings {
     pub navigation: NavigationSettings,
 }
 
+// Its keys under `mission`.
 #[derive(Deserialize, JsonSchema)]
 pub(super) struct MissionKeys {
     /// For `transit`: where to go.
@@ -41,12 +43,14 @@ pub(super) struct MissionKeys {
     pub landmarks: Vec<LandmarkSpec>,
 }
 
+// Its keys under `planner`.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct PlannerKeys {
     pub transit: TransitTuning,
 }
 
+// Its planners, as `planner.algorithm` names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Algorithm {
@@ -64,6 +68,7 @@ fn default_accepted_risk() -> f64 {
     0.005
 }
 
+// One of `mission.landmarks`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub(crate) struct LandmarkSpec {
     /// As in its sightings. Default: `landmark1`, `landmark2` and so on.
@@ -72,6 +77,7 @@ pub(crate) struct LandmarkSpec {
     pub position: Position,
 }
 
+// A range of altitudes above the origin, in metres.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 pub(crate) struct Band {
     /// The lowest that it may fly.

@@ -26,6 +26,7 @@ const MAX_OVERTIME: Duration = Duration::from_secs(7);
 /// And this much for a topic that it needs, since DDS can take three seconds to find a publisher.
 const DISCOVERY_OVERTIME: Duration = Duration::from_secs(3);
 
+/// How much a finding matters before a flight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Level {
@@ -34,6 +35,7 @@ pub(crate) enum Level {
     Error,
 }
 
+/// The result of one of the doctor's checks.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Finding {
     pub level: Level,

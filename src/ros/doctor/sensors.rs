@@ -12,6 +12,7 @@ use crate::runtime::{Findings, VehicleSetup};
 /// What the checks that need no turn take. Discovery may have used up most of the time to listen.
 const MIN_LISTENING_S: f64 = 2.5;
 
+/// Runs the sensor checks on live topics, and hears the nodes' own findings.
 pub(super) struct CrossCheck {
     navigator: Navigator,
     sensors: Vec<(Sensor, Inbox)>,

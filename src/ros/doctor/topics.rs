@@ -29,6 +29,7 @@ struct Watched {
     heard: Vec<(f64, f64)>,
 }
 
+/// Measures the rate and the age of each topic that a flight needs.
 pub(super) struct Listener {
     watched: Vec<Watched>,
     pub last_fix: Option<LatLon>,

@@ -13,6 +13,7 @@ const LIFETIME_S: f64 = 3.0;
 /// take itself for the elder, so both stop.
 const SENIORITY_TICKS: u64 = 20;
 
+/// Tells this planner's statuses from another's, and decides which of the two gives way.
 #[derive(Default)]
 pub(super) struct DuplicateDetector {
     /// The stamp, the tick's number and its lateness of each status sent.

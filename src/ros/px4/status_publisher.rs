@@ -11,6 +11,7 @@ use crate::runtime::VehicleSetup;
 
 const INTERVAL: Duration = Duration::from_millis(500);
 
+/// Publishes and logs the link's state, when it changes and twice a second.
 pub(super) struct StatusPublisher {
     vehicle: String,
     own: Outbox<msg::DiagnosticStatus>,

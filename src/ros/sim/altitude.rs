@@ -4,6 +4,7 @@
 const NEAR_M: f64 = 5.0;
 const LEVELLING_OFF_S: f64 = 20.0;
 
+/// Measures the error of altitude, once the aircraft has had time to climb.
 #[derive(Default)]
 pub(super) struct AltitudeHold {
     wanted_m: Option<f64>,

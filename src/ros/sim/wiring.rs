@@ -13,10 +13,11 @@ use crate::ros::bus::{Inbox, Outbox};
 use crate::ros::host::Host;
 use crate::runtime::Channel;
 
+/// The sensors that the simulator publishes for one aircraft, and what it hears back.
 pub(super) struct Wiring {
     sensors: Vec<(Sensor, Outbox)>,
     frames: Vec<(Channel, Outbox<msg::DetectionArray>)>,
-    verdicts: Outbox<msg::Classification>,
+    classifications: Outbox<msg::Classification>,
     pub setpoint: Inbox<msg::Setpoint>,
     pub status: Inbox<msg::Status>,
     pub findings: Inbox<msg::DiagnosticArray>,
@@ -36,7 +37,7 @@ impl Wiring {
         let mut wiring = Self {
             sensors: Vec::new(),
             frames: Vec::new(),
-            verdicts: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
+            classifications: host.outbox(&format!("{prefix}{}", msg::Classification::TOPIC))?,
             setpoint: host.inbox(&format!("{prefix}setpoint"))?,
             status: host.inbox(&format!("{prefix}status"))?,
             findings: host.inbox(&format!("{prefix}{}", msg::DiagnosticArray::TOPIC))?,
@@ -88,9 +89,10 @@ impl Wiring {
                 let (sensor, bytes) = Sensor::encode(epoch_s + stamp_s, &reading);
                 self.sensors[sensor as usize].1.send_bytes(&bytes);
             }
-            Delivery::Classification(verdict) => self
-                .verdicts
-                .send(&(&Classification { stamp_s: epoch_s + verdict.stamp_s, ..verdict }).into()),
+            Delivery::Classification(classification) => self.classifications.send(
+                &(&Classification { stamp_s: epoch_s + classification.stamp_s, ..classification })
+                    .into(),
+            ),
             Delivery::Frame { channel, frame } => {
                 self.frames[channel as usize]
                     .1

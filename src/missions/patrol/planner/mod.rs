@@ -26,6 +26,7 @@ use crate::estimate::Site;
 use crate::model::Airframe;
 use crate::world::Airspace;
 
+// What the paper's planner counts a visit as worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Reward {

@@ -14,6 +14,7 @@ pub(crate) use nbo::NboPlanner;
 pub(crate) use orbit::OrbitPlanner;
 pub(crate) use p_uav::PUavPlanner;
 
+// How the paper's planner draws a node's banks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Sampling {
