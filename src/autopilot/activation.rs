@@ -1,7 +1,5 @@
 //! The operator's request for Goshawk to fly, which no failsafe may be ended without.
 
-use super::AutopilotStatus;
-
 const RETRY_S: f64 = 0.5;
 /// An autopilot may enter an external mode only once its heartbeat has run for a while.
 const WARM_UP_S: f64 = 1.2;
@@ -79,4 +77,18 @@ impl Activation {
         // any other failsafe too.
         is_due && !is_released
     }
+}
+
+/// What any autopilot says of its own mode.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct AutopilotStatus {
+    pub is_armed: bool,
+    /// Whether it is armed and in Goshawk's mode.
+    pub is_active: bool,
+    /// Whether Goshawk's mode is the one selected, which a failsafe goes back to when it clears.
+    pub is_selected: bool,
+    /// Whether it is in a failsafe that Goshawk would clear merely by becoming able to fly again.
+    pub is_in_clearable_failsafe: bool,
+    /// Whether the pilot or any failsafe is ending the flight, or dealing with some trouble.
+    pub is_in_trouble: bool,
 }

@@ -9,6 +9,7 @@ mod readiness;
 mod state;
 mod supervisor;
 
+use activation::AutopilotStatus;
 use readiness::{Measurements, PlannerReports, check_take_over};
 pub(crate) use state::{LinkPhase, LinkState, NotReady};
-use supervisor::{AutopilotStatus, Control, Supervisor, Transition};
+use supervisor::{Control, Supervisor, Transition};

@@ -2,21 +2,7 @@
 //! arms it, and changes its mode only when asked to, or to hand back.
 
 use super::activation::Activation;
-use super::{LinkState, NotReady};
-
-/// What any autopilot says of its own mode.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct AutopilotStatus {
-    pub is_armed: bool,
-    /// Whether it is armed and in Goshawk's mode.
-    pub is_active: bool,
-    /// Whether Goshawk's mode is the one selected, which a failsafe goes back to when it clears.
-    pub is_selected: bool,
-    /// Whether it is in a failsafe that Goshawk would clear merely by becoming able to fly again.
-    pub is_in_clearable_failsafe: bool,
-    /// Whether the pilot or any failsafe is ending the flight, or dealing with some trouble.
-    pub is_in_trouble: bool,
-}
+use super::{AutopilotStatus, LinkState, NotReady};
 
 /// Goshawk's side of who is flying.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

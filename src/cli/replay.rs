@@ -8,6 +8,7 @@ use super::{CommandResult, Overrides};
 use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::lockstep::Lockstep;
+use crate::missions::MissionKind;
 use crate::record::{Journal, Manifest, RecordedVehicle};
 use crate::replay::{
     ReplaySummary, Survey, Tolerance, TopicMapping, replay_exactly, replay_sensors,
@@ -164,8 +165,7 @@ fn plain_scenario(
     sources: &TopicMapping,
 ) -> Result<Scenario, InputError> {
     let kind = if survey.is_of_a_multicopter() { "multicopter" } else { "fixed_wing" };
-    let mut text =
-        json!({"version": 1, "vehicles": [{"kind": kind}], "mission": {"kind": "track"}});
+    let mut text = json!({"version": 1, "vehicles": [{"kind": kind}], "mission": {"kind": MissionKind::PLAINEST}});
     if let Some(fix) = sources.first_fix(survey) {
         text["origin"] = json!({"lat": fix.place.lat_deg, "lon": fix.place.lon_deg});
         // PX4 starts a log on the ground, while a bag may start anywhere.

@@ -16,6 +16,7 @@ mod kalman;
 mod message_gate;
 mod mixture;
 mod navigator;
+mod observation;
 mod own_state;
 mod particles;
 mod reading;
@@ -42,12 +43,13 @@ pub(crate) use kalman::Gaussian;
 pub(crate) use message_gate::{Dropped, MessageGate};
 pub(crate) use mixture::GaussianMixture;
 pub(crate) use navigator::{MIN_MEASURED_COURSE_SPEED_MPS, Navigator};
+pub(crate) use observation::{
+    Altitude, Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Tracks, Viewpoint,
+};
 pub(crate) use own_state::OwnState;
 pub(crate) use particles::Particles;
 pub(crate) use reading::{GpsFix, ImuSample, Interference, Reading};
 pub(crate) use sites::{Site, SiteBook, Visit};
 pub(crate) use streams::WIND_LIFETIME_S;
-pub(crate) use threats::{Altitude, ThreatTracker};
-pub(crate) use tracker::{
-    Detection, Frame, TrackEstimate, TrackStatus, Tracker, TrackerSettings, Tracks, Viewpoint,
-};
+pub(crate) use threats::ThreatTracker;
+pub(crate) use tracker::Tracker;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use nalgebra::{Matrix1, Matrix1x2, Matrix2, Matrix2x4, Matrix4, Vector1, Vector2};
 
 use super::kalman::Gaussian;
-use super::{Dropped, Frame, TrackEstimate, Tracker};
+use super::{Altitude, Dropped, Frame, TrackEstimate, Tracker};
 use crate::geometry::{Extremes, Mat2, Vec2, largest_sigma};
 use crate::model::MotionModel;
 
@@ -22,21 +22,6 @@ const FIRST_CLIMB_SIGMA_MPS: f64 = 5.0;
 const GATE_SIGMAS: f64 = 4.5;
 /// After a report that disagrees, the altitude is unknown for this long.
 const DISAGREEMENT_S: f64 = 2.0;
-
-/// A threat's altitude above the origin, and its rate of climb.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Altitude {
-    pub altitude_m: f64,
-    pub climb_mps: f64,
-}
-
-impl Altitude {
-    /// The lowest and the highest that it will be within a time, if it climbs as it does now.
-    pub fn span_m(&self, within_s: f64) -> (f64, f64) {
-        let later_m = self.altitude_m + self.climb_mps * within_s;
-        (self.altitude_m.min(later_m), self.altitude_m.max(later_m))
-    }
-}
 
 /// What is known of one threat beyond the tracker's own estimate, which follows any manoeuvre and
 /// is noisy for that reason.

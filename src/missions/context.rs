@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Configured, Mission};
+use super::Mission;
 use crate::error::InputError;
 use crate::estimate::TrackerSettings;
 use crate::geometry::{Bounds, Grid, LocalFrame};
@@ -100,4 +100,10 @@ impl Context<'_> {
         let missions = self.platforms.iter().map(|it| Arc::new(make(it)) as Arc<dyn Mission>);
         Configured::ForEachAircraft(missions.collect())
     }
+}
+
+/// A mission for each of the scenario's aircraft, or why the scenario has too little for it.
+pub(crate) enum Configured {
+    ForEachAircraft(Vec<Arc<dyn Mission>>),
+    Unavailable(&'static str),
 }

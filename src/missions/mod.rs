@@ -20,8 +20,8 @@ pub(crate) mod transit;
 use std::any::Any;
 use std::sync::Arc;
 
-pub(crate) use context::{Context, Platform};
-pub(crate) use registry::{Configured, MissionKind, Registration, built_in_scenarios};
+pub(crate) use context::{Configured, Context, Platform};
+pub(crate) use registry::{MissionKind, Registration, built_in_scenarios};
 pub(crate) use set::{ActiveMission, MissionSet};
 pub(crate) use simulation::{
     Claims, Evidence, Results, Scene, Scorer, SimulatedAgents, Simulation,

@@ -1,15 +1,14 @@
 //! The list of the missions, and what each tells the rest of Goshawk before it is set up.
 
 use std::fmt;
-use std::sync::Arc;
 
 use schemars::{Schema, SchemaGenerator};
 use serde::{Serialize, Serializer};
 
-use super::{Context, Mission, Starter};
+use super::{Configured, Context, Starter};
 use crate::error::InputError;
 
-/// Every mission, in the order that the manual lists them.
+/// Every mission, in the order that the manual lists them. The first must need no keys.
 static REGISTRY: &[&Registration] = &[
     &super::track::REGISTRATION,
     &super::search::REGISTRATION,
@@ -19,12 +18,6 @@ static REGISTRY: &[&Registration] = &[
     #[cfg(test)]
     &super::hover::REGISTRATION,
 ];
-
-/// A mission for each of the scenario's aircraft, or why the scenario has too little for it.
-pub(crate) enum Configured {
-    ForEachAircraft(Vec<Arc<dyn Mission>>),
-    Unavailable(&'static str),
-}
 
 /// A mission's entry in the registry.
 pub(crate) struct Registration {
@@ -63,6 +56,9 @@ impl MissionKind {
     pub fn released() -> impl Iterator<Item = Self> + Clone {
         Self::all().filter(|kind| kind.name() != super::hover::REGISTRATION.name)
     }
+
+    /// The mission that needs no keys, for a scenario that is about something else.
+    pub const PLAINEST: Self = Self(0);
 
     pub fn named(name: &str) -> Option<Self> {
         Self::all().find(|kind| kind.name().eq_ignore_ascii_case(name.trim()))

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crossbeam_channel::Sender;
 
-use super::{Input, WhenBehind};
+use super::Input;
 use crate::formats::messages::{Kind, Message, msg};
 use crate::formats::recording::Entry;
 use crate::runtime::{TickOutcome, TickRecord};
@@ -101,4 +101,13 @@ impl Journal {
         let time_s = record.deciding_time_s.unwrap_or(record.planning_time_s);
         self.write(time_s, "tick", &msg::Tick::from(record));
     }
+}
+
+/// What to do when the disk falls behind.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum WhenBehind {
+    /// Block the caller, as a simulation or a replay can afford to.
+    Wait,
+    /// End the recording, since a flight must not wait.
+    Stop,
 }

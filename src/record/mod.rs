@@ -6,6 +6,6 @@ mod manifest;
 mod recorder;
 
 pub(crate) use input::{Input, REBOOT, arrival_in};
-pub(crate) use journal::Journal;
+pub(crate) use journal::{Journal, WhenBehind};
 pub(crate) use manifest::{Manifest, RecordedVehicle};
-pub(crate) use recorder::{Recorder, WhenBehind, unused_name};
+pub(crate) use recorder::{Recorder, unused_name};

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::journal::RecorderQueue;
-use super::{Journal, Manifest, RecordedVehicle};
+use super::{Journal, Manifest, RecordedVehicle, WhenBehind};
 use crate::error::InputError;
 use crate::formats::recording::{BagWriter, Entry};
 use crate::formats::scenario::{Portable, Scenario};
@@ -17,15 +17,6 @@ use crate::formats::scenario::{Portable, Scenario};
 /// This is about half a minute of one aircraft's messages.
 const MAX_BACKLOG: usize = 8192;
 const FLUSH_INTERVAL: Duration = Duration::from_millis(500);
-
-/// What to do when the disk falls behind.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum WhenBehind {
-    /// Block the caller, as a simulation or a replay can afford to.
-    Wait,
-    /// End the recording, since a flight must not wait.
-    Stop,
-}
 
 impl WhenBehind {
     /// A node that is restarted in flight must start whatever has become of the disk. A wrong path

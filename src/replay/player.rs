@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::survey::stamp_s;
 use super::{InputRole, Survey, TopicMapping};
-use crate::formats::messages::{Message, msg};
 use crate::formats::recording::{Item, RecordedTopic};
 use crate::geometry::Extremes;
 
@@ -23,15 +23,6 @@ pub(super) struct TimedMessage {
     pub role: InputRole,
     pub topic: Arc<RecordedTopic>,
     pub bytes: Vec<u8>,
-}
-
-/// A message's stamp; None if it is left at zero.
-pub(super) fn stamp_s(topic: &RecordedTopic, bytes: &[u8]) -> Option<f64> {
-    let stamp_s = match topic.record(bytes) {
-        Some(record) => record.number("timestamp") / 1e6,
-        None => msg::Time::from_cdr(bytes)?.seconds(),
-    };
-    (stamp_s > 0.0).then_some(stamp_s)
 }
 
 /// Plays the chosen topics in time order. Time is that of the stamps, since a bag of a simulation

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::player::stamp_s;
 use crate::error::InputError;
-use crate::formats::recording::{Item, Recording};
+use crate::formats::messages::{Message, msg};
+use crate::formats::recording::{Item, RecordedTopic, Recording};
 use crate::formats::scenario::Scenario;
 use crate::record::Manifest;
 
@@ -156,4 +156,13 @@ impl Survey {
 fn extract(files: &mut Option<TempDir>, name: &str, bytes: &[u8]) -> std::io::Result<()> {
     let folder = files.take().map_or_else(tempfile::tempdir, Ok)?;
     std::fs::write(files.insert(folder).path().join(name), bytes)
+}
+
+/// A message's stamp; None if it is left at zero.
+pub(super) fn stamp_s(topic: &RecordedTopic, bytes: &[u8]) -> Option<f64> {
+    let stamp_s = match topic.record(bytes) {
+        Some(record) => record.number("timestamp") / 1e6,
+        None => msg::Time::from_cdr(bytes)?.seconds(),
+    };
+    (stamp_s > 0.0).then_some(stamp_s)
 }

@@ -71,7 +71,7 @@ pub(crate) enum Arrival {
 pub(crate) struct Inputs {
     /// The one that is ordered.
     pub mission: ActiveMission,
-    missions: MissionSet,
+    pub missions: MissionSet,
     /// When the operator last ordered a mission.
     pub ordered_at_s: f64,
     pub is_paused: bool,
@@ -183,14 +183,6 @@ impl Inputs {
     pub fn belief(&self, now_s: f64) -> Option<&Belief> {
         let (belief, owner, _) = self.belief.fresh(now_s)?;
         (*owner == Some(self.mission.kind)).then_some(belief)
-    }
-
-    /// Why the operator cannot switch to a mission now, if so.
-    pub fn reason_to_refuse(&self, kind: MissionKind) -> Option<&'static str> {
-        match self.missions.get(kind) {
-            Ok(mission) => super::executive::reason_to_refuse(mission.safety_policy(), self),
-            Err(reason) => Some(reason),
-        }
     }
 
     /// One from this aircraft, or from one that the scenario does not name, is ignored.

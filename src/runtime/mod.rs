@@ -19,7 +19,7 @@ mod validation;
 pub(crate) use equipment::{
     DetectorSettings, HandBack, Px4Settings, RealtimeSettings, RouteChoice,
 };
-pub(crate) use executive::{Decision, Member, Mode, Setpoint, assign_refuges};
+pub(crate) use executive::{Decision, Member, Mode, Setpoint, assign_refuges, reason_to_refuse};
 pub(crate) use findings::{Findings, Reporter};
 pub(crate) use frame_clocks::FrameClocks;
 pub(crate) use geolocator::{Geolocator, ImageBox};

@@ -1,5 +1,6 @@
 //! The source keeps to the table in `docs/architecture.md`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use super::*;
@@ -133,6 +134,58 @@ fn the_autopilot_supervisor_knows_no_autopilot() {
     for (path, code) in sources_of("autopilot") {
         let is_shared = path.parent().unwrap().ends_with("autopilot") && !path.ends_with("mod.rs");
         assert!(!is_shared || !code.to_lowercase().contains("px4"), "{}", path.display());
+    }
+}
+
+#[test]
+fn only_the_simulator_injects_faults_or_gets_round_the_guard() {
+    let flies = |layer: &&String| !["formats", "sim", "report", "study"].contains(&layer.as_str());
+    for (path, code) in layers().iter().filter(flies).flat_map(|it| sources_of(it)) {
+        let code =
+            code.replace("impl SafetyFilter for Guard", "").replace("Self::with_safety_filter", "");
+        for word in ["FaultKind", "HostilePlanner", "impl SafetyFilter", "::with_safety_filter"] {
+            assert!(!code.contains(word), "{} has `{word}`", path.display());
+        }
+    }
+}
+
+/// The words of each `use` statement of some code that begins with `prefix`.
+fn imported<'a>(code: &'a str, prefix: &'a str) -> impl Iterator<Item = Vec<&'a str>> {
+    let statements = code.split(prefix).skip(1).map(|rest| rest.split(';').next().unwrap());
+    let is_separator = |it: char| !it.is_alphanumeric() && it != '_';
+    statements.map(move |it| it.split(is_separator).filter(|word| !word.is_empty()).collect())
+}
+
+#[test]
+fn no_files_of_a_folder_import_each_other_in_a_circle() {
+    let all: BTreeMap<_, _> = layers().iter().flat_map(|it| sources_of(it)).collect();
+    for (parent, parent_code) in all.iter().filter(|(path, _)| path.ends_with("mod.rs")) {
+        let folder = parent.parent().unwrap();
+        let code_of = |child: &str| {
+            all.get(&folder.join(format!("{child}.rs")))
+                .or(all.get(&folder.join(child).join("mod.rs")))
+        };
+        // Which child each name is from, as the parent declares or imports it.
+        let children = imported(parent_code, "mod ").filter_map(|words| words.first().copied());
+        let mut homes: BTreeMap<_, _> =
+            children.filter(|it| code_of(it).is_some()).map(|it| (it, it)).collect();
+        for words in imported(parent_code, "use ").filter(|words| code_of(words[0]).is_some()) {
+            for word in &words {
+                homes.entry(*word).or_insert(words[0]);
+            }
+        }
+        let uses = |child: &str| -> Vec<&str> {
+            let names = imported(code_of(child).unwrap(), "\nuse super::").flatten();
+            names.filter_map(|name| homes.get(name).copied()).filter(|it| *it != child).collect()
+        };
+        // A file that uses none of those left is in no circle. What cannot be taken away so, is.
+        let mut left: BTreeSet<_> = homes.values().copied().collect();
+        while let Some(free) =
+            left.iter().copied().find(|it| uses(it).iter().all(|used| !left.contains(used)))
+        {
+            left.remove(free);
+        }
+        assert!(left.is_empty(), "in {}, among {left:?}", folder.display());
     }
 }
 

@@ -12,6 +12,7 @@ mod handshake;
 mod lead;
 mod local;
 mod message_set;
+mod output;
 mod route;
 pub(crate) mod sensors;
 mod setpoint;
@@ -22,6 +23,7 @@ mod tests;
 mod turning;
 
 pub(crate) use attitude::AttitudeDecoder;
-pub(crate) use bridge::{Bridge, Output};
+pub(crate) use bridge::Bridge;
 pub(crate) use gps::GpsDecoder;
 pub(crate) use message_set::{MessageSet, Topic};
+pub(crate) use output::Output;

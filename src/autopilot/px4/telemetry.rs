@@ -1,7 +1,7 @@
 //! What PX4 tells of the aircraft, as readings for the other nodes and as the bridge's own knowledge.
 
+use super::Output;
 use super::attitude::AttitudeDecoder;
-use super::bridge::Output;
 use super::gps::{self, GpsDecoder};
 use super::ground::GroundAltitude;
 use super::local::LocalPosition;

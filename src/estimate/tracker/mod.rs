@@ -6,19 +6,16 @@ mod occluded;
 #[cfg(test)]
 mod tests;
 mod track;
-mod types;
 
 use std::sync::Arc;
 
-pub(crate) use types::{
-    Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings, Tracks, Viewpoint,
-};
-
 use super::frame_gate::{FrameGate, MAX_FRAME_AGE_S};
 use super::message_gate::{Dropped, MessageGate};
+use super::observation::{Detection, Frame, TrackEstimate, TrackStatus, TrackerSettings};
 use crate::geometry::{Extremes, Mat2, Vec2};
 use crate::model::{Camera, Random, random_stream};
 use crate::world::World;
+
 use jpda::Scan;
 use occluded::OccludedTargetFilter;
 use track::{Track, TrackPhase};

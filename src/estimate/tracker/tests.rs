@@ -1,6 +1,7 @@
 use rand::RngExt;
 
 use super::*;
+use crate::estimate::Viewpoint;
 use crate::geometry::Vec2;
 use crate::model::{MotionModel, normal_2d};
 use crate::testing::{random, rectangle, world_of};

@@ -19,10 +19,10 @@ use crate::geometry::Vec2;
 use crate::plan::Planner;
 use belief::{AgentBeliefEstimator, ParticleSettings};
 pub(crate) use inspection::{FinishArea, Inspection};
+pub(crate) use planner::Algorithm;
 use planner::{InspectPlanner, InspectSetup, InspectTuning};
 pub(crate) use score::InspectResults;
 use score::InspectScorer;
-pub(crate) use settings::Algorithm;
 use settings::Settings;
 
 pub(super) static REGISTRATION: Registration = Registration {

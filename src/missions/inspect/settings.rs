@@ -48,18 +48,6 @@ pub(super) struct PlannerKeys {
     pub inspect: InspectTuning,
 }
 
-// Its planners, as `planner.algorithm` names them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Algorithm {
-    // Plans while it flies, on problems as large as there is time for.
-    #[default]
-    Default,
-    // Hovers while it plans, on problems of a fixed size.
-    Paper,
-    Greedy,
-}
-
 fn default_time_cost_per_s() -> f64 {
     0.2
 }

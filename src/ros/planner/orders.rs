@@ -13,7 +13,7 @@ use crate::realtime::InputSender;
 use crate::record::Input;
 use crate::ros::bus::Queue;
 use crate::ros::host::Host;
-use crate::runtime::{Arrival, Inputs, Order, TickOutcome, VehicleSetup};
+use crate::runtime::{Arrival, Inputs, Order, TickOutcome, VehicleSetup, reason_to_refuse};
 
 /// Checks each call, passes it on to the tick as an input, and answers it.
 pub(super) struct Orders {
@@ -110,7 +110,7 @@ impl Orders {
             let names: Vec<_> = MissionKind::all().map(MissionKind::name).collect();
             return Err(format!("the missions are: {}", names.join(", ")));
         };
-        match self.mirror.reason_to_refuse(kind) {
+        match reason_to_refuse(kind, &self.mirror) {
             Some(reason) => Err(reason.into()),
             None => self.give(now_s, &msg::String::from(Order::Switch(kind)), to_tick),
         }

@@ -2,8 +2,8 @@
 //! same as a table.
 
 use crate::estimate::{MIN_HEADWAY_MPS, OwnState, WIND_LIFETIME_S};
-use crate::guard::{FOLLOWING_ERROR_M, GuardInput, SafetyPolicy};
-use crate::missions::Platform;
+use crate::guard::{FOLLOWING_ERROR_M, GuardInput};
+use crate::missions::{MissionKind, Platform};
 use crate::model::{Airframe, Camera};
 use crate::runtime::Inputs;
 
@@ -66,11 +66,12 @@ pub(super) fn fit_state<'a>(
     }
 }
 
-/// Why a mission with this policy cannot be taken up here and now, if so.
-pub(in crate::runtime) fn reason_to_refuse(
-    policy: SafetyPolicy,
-    inputs: &Inputs,
-) -> Option<&'static str> {
+/// Why the operator cannot switch to a mission here and now, if so.
+pub(crate) fn reason_to_refuse(kind: MissionKind, inputs: &Inputs) -> Option<&'static str> {
+    let policy = match inputs.missions.get(kind) {
+        Ok(mission) => mission.safety_policy(),
+        Err(reason) => return Some(reason),
+    };
     let needs_gps_anew =
         inputs.mission.safety_policy().flies_without_gps && !policy.flies_without_gps;
     (needs_gps_anew && has_lost_gps(inputs))
@@ -142,6 +143,7 @@ pub(super) fn warnings(
 mod tests {
     use super::*;
     use crate::estimate::Tracks;
+    use crate::missions::MissionKind;
     use crate::runtime::Arrival;
     use crate::testing::scenario;
 
@@ -167,7 +169,7 @@ mod tests {
             let (mut inputs, own) =
                 (Inputs::new(&setup.missions, &[]), OwnState { gps_age_s, ..OwnState::default() });
             inputs.handle(0.0, Arrival::State(own.into(), Default::default()));
-            reason_to_refuse(SafetyPolicy::OPEN_AIR, &inputs).is_some()
+            reason_to_refuse(MissionKind::named("track").unwrap(), &inputs).is_some()
         };
         assert_eq!([0.1, 8.0].map(is_refused), [false, true]);
     }

@@ -24,7 +24,7 @@ use crate::world::city::City;
 use altitude::{AltitudeManager, Altitudes};
 pub(crate) use decision::{Decision, Mode, Setpoint};
 use health::Hold;
-pub(super) use health::reason_to_refuse;
+pub(crate) use health::reason_to_refuse;
 use interventions::StallDetector;
 use levels::Levels;
 pub(crate) use levels::{Member, assign_refuges};

@@ -5,7 +5,7 @@ mod readiness;
 
 use std::collections::BTreeMap;
 
-use super::commands::{self, Px4Message, SetpointContext, VehicleCommand};
+use super::commands::{self, SetpointContext, VehicleCommand};
 use super::events::event_for;
 use super::hand_back::HandBackSequence;
 use super::handshake::Handshake;
@@ -15,29 +15,15 @@ use super::setpoint::HeldSetpoint;
 use super::status::{StatusMonitor, VehicleStatus};
 use super::telemetry::Px4Telemetry;
 use super::turning::TurnRateCheck;
-use super::{MessageSet, Topic};
+use super::{MessageSet, Output, Topic};
 use crate::autopilot::{Control, LinkState, PlannerReports, Supervisor, Transition};
 use crate::error::InputError;
-use crate::estimate::{OwnState, Pointing, Reading};
+use crate::estimate::OwnState;
 use crate::formats::layout::Record;
 use crate::geometry::{LocalFrame, Vec2};
 use crate::runtime::{RouteChoice, Setpoint, VehicleSetup};
 
 const SEND_INTERVAL_S: f64 = 0.02;
-
-/// What the bridge has for its node to publish.
-pub(crate) enum Output {
-    ToPx4(Topic, Record),
-    /// A reading for the navigator, with its stamp.
-    Reading(f64, Reading),
-    Pointing(f64, Pointing),
-}
-
-impl From<Px4Message> for Output {
-    fn from((topic, record): Px4Message) -> Self {
-        Self::ToPx4(topic, record)
-    }
-}
 
 /// Goshawk's link to one PX4. Times are the caller's, in seconds. Call `poll` at least every 20 ms.
 pub(crate) struct Bridge {

@@ -33,8 +33,8 @@ impl StarterArea {
     pub fn survey(mission: MissionKind, site: &str, path: &Path) -> Result<Self, InputError> {
         let Starter { altitude_m, needs_multicopter, holds_over_places, .. } =
             mission.registration().starter;
-        // Only the airspace is wanted, and the first mission needs no keys.
-        let kind = MissionKind::all().next().unwrap_or(mission).name();
+        // Only the airspace is wanted.
+        let kind = MissionKind::PLAINEST.name();
         let text = format!(
             "version: 1\n{site}mission: {{kind: {kind}}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
         );

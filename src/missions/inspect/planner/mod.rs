@@ -23,7 +23,9 @@ mod stall;
 #[cfg(test)]
 mod tests;
 
-use super::Algorithm;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::estimate::{AgentBeliefs, Belief};
 use crate::geometry::Vec2;
 use crate::model::{Random, random_stream};
@@ -270,4 +272,16 @@ impl Planner for InspectPlanner {
     fn best(&self) -> Result<Plan, Idle> {
         self.plan.clone()
     }
+}
+
+// Its planners, as `planner.algorithm` names them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Algorithm {
+    // Plans while it flies, on problems as large as there is time for.
+    #[default]
+    Default,
+    // Hovers while it plans, on problems of a fixed size.
+    Paper,
+    Greedy,
 }

@@ -29,9 +29,6 @@ pub(super) const JERK_COST: f32 = 0.004;
 
 /// The share of the camera's range over which the planner stops counting on it.
 pub(super) const RANGE_FADE: f32 = 0.15;
-/// The view fades likewise short of where a building hides the target. Any hope beyond it would
-/// lure the aircraft up against a wall.
-pub(super) const SIGHT_FADE: f32 = 0.3;
 
 /// It also fades over this share of a fixed camera's image, from its edge.
 pub(super) const IMAGE_FADE: f32 = 0.3;

@@ -4,7 +4,7 @@
 use nalgebra::{Matrix2x4, Matrix4};
 
 use super::problem::*;
-use super::visibility::{RAYS, Visibility};
+use super::visibility::{RAYS, SIGHT_FADE, Visibility};
 use crate::estimate::Viewpoint;
 use crate::geometry::{Mat2, TimedPath, Vec2, angle_of, unit};
 use crate::model::{Airframe, Camera, Command, MotionModel, VehicleState};

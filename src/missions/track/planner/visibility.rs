@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::lanes::{LaneVec2, Lanes};
-use super::problem::SIGHT_FADE;
 use crate::geometry::{Vec2, unit};
 use crate::world::{SightRing, World};
 
@@ -11,6 +10,9 @@ pub(super) const RAYS: usize = 64;
 /// Points on the ground this close together share a ring.
 const CELL_M: f64 = 6.0;
 const WIDEST_SPREAD_M: f64 = 40.0;
+/// The view fades short of where a building hides the target. Any hope beyond it would
+/// lure the aircraft up against a wall.
+pub(super) const SIGHT_FADE: f32 = 0.3;
 const MAX_RINGS: usize = 8192;
 /// Bounds the time that one tick spends on new rings. The rest are filled in on later ticks.
 const MAX_NEW_RINGS: usize = 40;

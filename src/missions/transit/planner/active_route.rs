@@ -4,7 +4,7 @@ use super::TransitSetup;
 use super::belief::NavigationBelief;
 use super::propagation::{Assessment, BeliefPropagator};
 use super::route::TransitRoute;
-use super::route_search::Objective;
+use super::tree::Objective;
 use crate::geometry::Vec2;
 
 /// Hysteresis: a route that is still safe is given up only for one that costs this share of it.

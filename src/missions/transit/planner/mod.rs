@@ -32,8 +32,9 @@ use belief::NavigationBelief;
 use cost_to_go::CostToGo;
 use propagation::Assessment;
 use route::TransitRoute;
-use route_search::{Objective, RouteSearch};
+use route_search::RouteSearch;
 pub(crate) use setup::{TransitProblem, TransitSetup, TransitTuning};
+use tree::Objective;
 
 /// The active route is assessed again this often.
 const REVIEW_S: f64 = 0.5;

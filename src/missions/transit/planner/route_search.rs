@@ -6,7 +6,7 @@ use super::cost_to_go::CostToGo;
 use super::propagation::BeliefPropagator;
 use super::route::TransitRoute;
 use super::smoothing::RouteSmoother;
-use super::tree::{BestFirstSearch, SearchStep};
+use super::tree::{BestFirstSearch, Objective, SearchStep};
 use crate::geometry::Vec2;
 use crate::model::Random;
 use crate::plan::Situation;
@@ -16,14 +16,6 @@ const EPOCHS_PER_ROUND: usize = 100;
 /// corner.
 const PERTURBATIONS_PER_CORNER: usize = 6;
 const MAX_PERTURBATIONS: usize = 200;
-
-/// What a search is looking for a route to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Objective {
-    Goal,
-    /// The nearest place where the aircraft could hold, at the least risk.
-    Refuge,
-}
 
 enum SearchPhase {
     Searching(BestFirstSearch),

@@ -13,7 +13,6 @@ use arrayvec::ArrayVec;
 use super::cost_to_go::CostToGo;
 use super::propagation::{BeliefPropagator, BeliefState};
 use super::route::{Corner, SpeedLimits};
-use super::route_search::Objective;
 use crate::geometry::{Vec3, angle_of, unit};
 use crate::world::city::Cases;
 
@@ -203,4 +202,12 @@ impl BestFirstSearch {
         }
         rises_m().for_each(|rise_m| offer(at_m + rise_m * Vec3::z(), false));
     }
+}
+
+/// What a search is looking for a route to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Objective {
+    Goal,
+    /// The nearest place where the aircraft could hold, at the least risk.
+    Refuge,
 }

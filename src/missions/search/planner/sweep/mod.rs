@@ -160,7 +160,12 @@ impl Worker {
         }
         for index in 0..ROUTES_PER_ROUND {
             let parent = if index % 2 == 0 { self.best } else { self.challenger };
-            let route = parent.route.mutated(evaluator, &mut self.random);
+            let route = parent.route.mutated(
+                evaluator.situation.vehicle.position_m,
+                &evaluator.futures.places_m,
+                evaluator.reach_m,
+                &mut self.random,
+            );
             let tried = Candidate { route, value: evaluator.score(&route).value() };
             if index % 2 == 1 && tried.value > self.challenger.value {
                 self.challenger = tried;

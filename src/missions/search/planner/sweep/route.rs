@@ -2,7 +2,6 @@
 
 use rand::RngExt;
 
-use super::score::RouteEvaluator;
 use crate::geometry::{Vec2, left_of, unit};
 use crate::model::{Airframe, Command, Random, VehicleState, normal_2d};
 
@@ -103,10 +102,16 @@ impl SweepRoute {
         airframe.limit(command, state.airspeed_mps)
     }
 
-    /// Gives the route with one random change.
-    pub fn mutated(mut self, evaluator: &RouteEvaluator, random: &mut Random) -> Self {
-        let places_m = &evaluator.futures.places_m;
-        let scale_m = evaluator.reach_m * random.random::<f64>().powi(2);
+    /// Gives the route from `start_m` with one random change. A new waypoint is within about
+    /// `reach_m` of one of `places_m`.
+    pub fn mutated(
+        mut self,
+        start_m: Vec2,
+        places_m: &[Vec2],
+        reach_m: f64,
+        random: &mut Random,
+    ) -> Self {
+        let scale_m = reach_m * random.random::<f64>().powi(2);
         let nudge_m = scale_m * normal_2d(random);
         let somewhere = SweepWaypoint {
             position_m: places_m[random.random_range(0..places_m.len())] + nudge_m,
@@ -126,10 +131,9 @@ impl SweepRoute {
             5 => self.waypoints[index..self.count].reverse(),
             6 | 7 => {
                 // A bend in a leg, as round an obstacle or along a street.
-                let from_m =
-                    index.checked_sub(1).map_or(evaluator.situation.vehicle.position_m, |before| {
-                        self.waypoints[before].position_m
-                    });
+                let from_m = index
+                    .checked_sub(1)
+                    .map_or(start_m, |before| self.waypoints[before].position_m);
                 let position_m =
                     from_m.lerp(&self.waypoints[index].position_m, random.random()) + nudge_m;
                 self.insert(index, SweepWaypoint { position_m, ..self.waypoints[index] });

@@ -4,7 +4,7 @@ use nalgebra::{Matrix4, Vector4};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::estimate::{Altitude, Dropped};
+use crate::estimate::Dropped;
 use crate::geometry::{Mat2, Vec2, is_a_place, is_covariance};
 use crate::model::{Camera, Frustum, MotionModel, VehicleState};
 use crate::world::World;
@@ -172,4 +172,19 @@ pub(crate) struct Tracks {
     /// The age of the newest camera frame; zero before the first.
     pub frame_age_s: f64,
     pub dropped: Dropped,
+}
+
+/// A threat's altitude above the origin, and its rate of climb.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Altitude {
+    pub altitude_m: f64,
+    pub climb_mps: f64,
+}
+
+impl Altitude {
+    /// The lowest and the highest that it will be within a time, if it climbs as it does now.
+    pub fn span_m(&self, within_s: f64) -> (f64, f64) {
+        let later_m = self.altitude_m + self.climb_mps * within_s;
+        (self.altitude_m.min(later_m), self.altitude_m.max(later_m))
+    }
 }
