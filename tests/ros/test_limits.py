@@ -20,7 +20,8 @@ def frame_of(count, spread_m):
 
 def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
     bench.drive_clock()
-    floods = [frame_of(500, 30.0), frame_of(499, 30.0), frame_of(5000, 30.0)]
+    # The oversized frame goes first, or the others would use up the topic's time before it is read.
+    floods = [frame_of(5000, 30.0), frame_of(500, 30.0), frame_of(499, 30.0)]
     bench.start("onboard", bench.scenario(origin=ORIGIN, planner={"budget_ms": 20}))
     statuses = bench.listen(Status, "status")
     aircraft = Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
@@ -29,8 +30,8 @@ def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
     statuses.clear()
     bench.node.create_timer(0.02, lambda: [aircraft.camera.publish(it) for it in floods])
     bench.spin_until(lambda: len(statuses) >= 50)
+    bench.spin_until(lambda: statuses[-1].dropped.stale > 50 and statuses[-1].dropped.invalid > 0)
     assert all(status.mode != "waiting" for status in statuses)
-    assert statuses[-1].dropped.stale > 50 and statuses[-1].dropped.invalid > 0
 
 
 def test_too_large_a_frame_of_boxes_is_counted(bench):
