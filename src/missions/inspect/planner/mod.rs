@@ -53,6 +53,10 @@ const SAME_GOAL_M: f64 = 15.0;
 const CORNER_LEAD_S: f64 = 1.0;
 /// An aircraft in its finish area has finished once it is this slow.
 const HOVERING_MPS: f64 = 1.5;
+/// The aircraft has surely arrived once it is this many standard deviations inside its finish area.
+const ARRIVAL_SIGMAS: f64 = 3.5;
+/// Where the area is too small for that, it flies on toward its goal for this long instead.
+const SETTLING_S: f64 = 2.0;
 
 fn is_the_same_goal(one_m: Vec2, other_m: Vec2) -> bool {
     (one_m - other_m).norm() < SAME_GOAL_M
@@ -75,6 +79,8 @@ pub(crate) struct InspectPlanner {
     now_s: f64,
     planning_cycle: Option<PlanningCycle>,
     choice: Option<GoalChoice>,
+    /// Since when the aircraft has been slow, and in its finish area.
+    arriving_since_s: Option<f64>,
     finished: Option<usize>,
     look_at_m: Option<Vec2>,
     plan: Result<Plan, Idle>,
@@ -97,6 +103,7 @@ impl InspectPlanner {
             now_s: 0.0,
             planning_cycle: None,
             choice: None,
+            arriving_since_s: None,
             finished: None,
             look_at_m: None,
             plan: Err(Idle::NO_PLAN_YET),
@@ -172,6 +179,20 @@ impl InspectPlanner {
             Some(PlanningCycle::new(&self.domain, beliefs, size, start, &mut self.random));
     }
 
+    /// Gives the finish area that the aircraft has arrived in, whatever the error of its position.
+    fn update_arrival(&mut self, situation: &Situation) -> Option<usize> {
+        let Situation { time_s, vehicle, position_sigma_m, .. } = *situation;
+        let since_s = self.arriving_since_s.take().unwrap_or(time_s);
+        let number = self.choice.as_ref()?.finishes_in?;
+        let area = &self.domain.setup.inspection.finish_areas[number];
+        let is_arriving = area.core().grown(2.0).contains(vehicle.position_m)
+            && vehicle.airspeed_mps < HOVERING_MPS;
+        self.arriving_since_s = is_arriving.then_some(since_s.min(time_s));
+        let is_well_inside =
+            area.bounds.grown(-ARRIVAL_SIGMAS * position_sigma_m).contains(vehicle.position_m);
+        (is_arriving && (is_well_inside || time_s - since_s >= SETTLING_S)).then_some(number)
+    }
+
     fn waypoint_path(&self, position_m: Vec2) -> WaypointPath {
         let Domain { roadmap, setup, .. } = &self.domain;
         let is_hovering = self.finished.is_some()
@@ -203,14 +224,10 @@ impl Planner for InspectPlanner {
         let vehicle = situation.vehicle;
         let inspection = self.domain.setup.inspection.clone();
         self.now_s = situation.time_s;
-        let chosen_area = self.choice.as_ref().and_then(|choice| choice.finishes_in);
-        let is_in = |area: &usize| {
-            inspection.finish_areas[*area].core().grown(2.0).contains(vehicle.position_m)
-        };
         // The guard may move the aircraft off an area that it has finished in.
         let is_still_in =
             |area: &usize| inspection.finish_areas[*area].bounds.contains(vehicle.position_m);
-        let arrived_in = chosen_area.filter(is_in).filter(|_| vehicle.airspeed_mps < HOVERING_MPS);
+        let arrived_in = self.update_arrival(situation);
         self.finished = self.finished.filter(is_still_in).or(arrived_in);
         let constraints = Constraints::new(&self.domain.setup.airspace, situation);
         if self.finished.is_none() {

@@ -157,3 +157,22 @@ fn a_lost_target_is_looked_for_in_one_place_at_a_time_and_never_between_them() {
     assert_eq!(goal_east_m(&[-200.0, 50.0], -150.0), Some(-200.0));
     assert_eq!(goal_east_m(&[-200.0, -190.0], 0.0), None);
 }
+
+#[test]
+fn it_has_finished_only_when_well_inside_the_area_or_after_flying_on_for_a_while() {
+    let setup = scenario(FIELD, &[]).setups.remove(0);
+    let inspect = setup.missions.of_type::<Inspect>().unwrap();
+    let mut planner = InspectPlanner::new(inspect.planner_setup(), Algorithm::Greedy, 0);
+    let edge_m = planner.domain.setup.inspection.finish_areas[0].bounds.high.y;
+    let mut situation = Situation { position_sigma_m: 1.2, ..Situation::default() };
+    let constraints = Constraints::new(&setup.platform.airspace, &situation);
+    planner.choice = Some(greedy::finish(&planner.domain, &constraints, Vec2::zeros()));
+    let mut has_arrived = |(time_s, inside_m): (f64, f64)| {
+        situation.time_s = time_s;
+        situation.vehicle.position_m = Vec2::new(0.0, edge_m - inside_m);
+        planner.update_arrival(&situation).is_some()
+    };
+    // 3.5 standard deviations are 4.2 m.
+    let moments = [(0.0, 4.3), (1.0, 1.0), (2.0, 3.5), (3.9, 3.5), (4.1, 3.5)];
+    assert_eq!(moments.map(&mut has_arrived), [true, false, false, false, true]);
+}
