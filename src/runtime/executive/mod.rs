@@ -9,6 +9,7 @@ mod interventions;
 mod levels;
 mod policy;
 mod prediction;
+mod probation;
 mod request;
 mod threat_memory;
 
@@ -30,6 +31,7 @@ use levels::Levels;
 pub(crate) use levels::{Member, assign_refuges};
 use policy::PolicyMonitor;
 use prediction::StatePredictor;
+use probation::ImuProbation;
 use request::Request;
 use threat_memory::ThreatMemory;
 
@@ -40,6 +42,7 @@ pub(super) struct Executive {
     /// Of the airframe: see [`GuardMargins`].
     hover_horizon_s: f64,
     guard: Box<dyn SafetyFilter>,
+    probation: ImuProbation,
     predictor: StatePredictor,
     altitude: AltitudeManager,
     policy: PolicyMonitor,
@@ -68,6 +71,7 @@ impl Executive {
             period_s,
             hover_horizon_s: guard::hover_horizon_s(airframe, airspace),
             guard,
+            probation: ImuProbation::default(),
             predictor: StatePredictor::new(*airframe),
             altitude: AltitudeManager::new(Levels::new(platform, fleet), city, airspace.altitude_m),
             policy: PolicyMonitor::default(),
@@ -177,6 +181,8 @@ impl Executive {
         self.altitude.levels.update(inputs.silent_peers(now_s));
         if airframe.can_hover() {
             self.policy.watch_heading(now_s, self.mode, inputs);
+        } else {
+            self.probation.handle_findings(now_s, &inputs.findings);
         }
         self.ticks += 1;
     }
@@ -188,6 +194,9 @@ impl Executive {
         inputs: &'a Inputs,
     ) -> Result<&'a OwnState, &'static str> {
         let own = health::fit_state(now_s, inputs, &self.platform.airframe)?;
+        if self.probation.is_running(now_s) {
+            return Err(ImuProbation::REASON);
+        }
         if self.policy.is_lost(own) {
             return Err("the position is too uncertain for the room here");
         }

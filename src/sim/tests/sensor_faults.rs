@@ -193,3 +193,14 @@ faults: [{kind: imu_lost, at_s: 3}]";
     let (at_fault_m, last_m) = (heights_m[0], heights_m[heights_m.len() - 1]);
     assert!(at_fault_m < 39.0 && (last_m - at_fault_m).abs() < 1.0, "{heights_m:?}");
 }
+
+#[test]
+fn a_yaw_that_went_wrong_while_the_imu_was_distrusted_is_never_flown() {
+    let faults =
+        "faults=[{kind: imu_ned, at_s: 15, for_s: 3}, {kind: imu_yaw, at_s: 17, for_s: 12}]";
+    fly_watching(&scenario(TRACKING, &[faults, "duration_s=32"]), 1, |tick| {
+        let (time_s, decision) = (tick.scene.time_s, &tick.aircraft[0].decision);
+        assert!(!(15.5..28.9).contains(&time_s) || decision.setpoint.is_none(), "{time_s}");
+        assert!(time_s < 30.0 || decision.setpoint.is_some(), "{time_s}");
+    });
+}
