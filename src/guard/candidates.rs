@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::escape::{Escape, EscapeShape, LegShape, MAX_SWERVE_RAD, PIVOT_MPS};
-use super::surroundings::Surroundings;
+use super::surroundings::{Surroundings, TIGHT_BUFFER_SHARE};
 use super::work::CORNER_LIMIT;
 use crate::geometry::{Vec2, angle_of, unit, wrap_rad};
 use crate::model::{Orbit, VehicleState};
@@ -15,8 +15,6 @@ const LOITER_AFTER_S: [f64; 4] = [1.5, 4.0, 10.0, 22.0];
 const LEGS_M: [f64; 4] = [3.0, 10.0, 30.0, 75.0];
 /// A leg that is cut short by an obstacle ends this far outside the buffer.
 const LEG_ALLOWANCE_M: f64 = 1.0;
-/// To keep a threat's limit, a leg may instead end with only this share of the buffer left.
-const TIGHT_BUFFER_SHARE: f64 = 0.5;
 /// Corners are looked for this often, in this many directions, and this many are tried.
 const CORNER_SPACING_M: f64 = 6.0;
 const CORNER_DIRECTIONS: u32 = 20;
@@ -211,8 +209,8 @@ fn round_corners(
                 if onward_m > CORNER_SPACING_M && best.is_none_or(|(best, _)| score > best) {
                     let first = LegShape { turn_rad, length_m };
                     let second = LegShape { turn_rad: corner_rad, length_m: onward_m };
-                    best =
-                        Some((score, EscapeShape { first, second, ..EscapeShape::in_place(1.0) }));
+                    let shape = EscapeShape { first, ..EscapeShape::in_place(1.0) };
+                    best = Some((score, shape.with_second(second)));
                 }
             }
         }
@@ -264,7 +262,9 @@ fn between_threats(
         ways.sort_by(|a, b| b.0.total_cmp(&a.0));
         let waits_until_s = Some(surroundings.input.time_s + passes_in_s);
         let best = ways.into_iter().take(MAX_ONWARD_LEGS);
-        shapes.extend(best.map(|(_, second)| EscapeShape { second, waits_until_s, ..shape }));
+        shapes.extend(
+            best.map(|(_, second)| EscapeShape { waits_until_s, ..shape }.with_second(second)),
+        );
     }
     shapes
 }

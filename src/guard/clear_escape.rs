@@ -71,7 +71,8 @@ impl Guard {
         surroundings: &Surroundings,
         command: Command,
     ) -> Result<(Escape, RolloutResult), Blocked> {
-        let rollout = self.rollout(surroundings).after(command, self.period_s)?;
+        let rollout =
+            self.rollout(surroundings).after(command, self.period_s, self.hover_horizon_s)?;
         let now_s = surroundings.input.time_s;
         if self.link_watchdog.is_link_suspect() {
             let out_of_touch = HazardKind::Aircraft.into();

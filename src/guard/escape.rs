@@ -1,6 +1,6 @@
 //! The backup trajectory: a way to stay safe for good. A fixed wing flies onto a circle, just as
-//! its autopilot does after a hand-back. A multicopter flies up to two straight legs, and stops. It
-//! may wait between them.
+//! its autopilot does after a hand-back. A multicopter flies up to six straight legs, and stops. It
+//! may wait after the first.
 
 use arrayvec::ArrayVec;
 
@@ -20,8 +20,13 @@ const LEAD_S: f64 = 1.0;
 pub(super) const MAX_SWERVE_RAD: f64 = 1.05;
 /// Below this speed a multicopter is turning on the spot.
 pub(super) const PIVOT_MPS: f64 = 1.5;
+/// A shape has a first leg and five later ones.
+pub(super) const MAX_LEGS: usize = 6;
 /// A leg has been flown once this little of it is left.
 const LEG_TOLERANCE_M: f64 = 1.0;
+/// The last metres of a stop take seconds. So a leg that leads into another brakes as if it ended
+/// this much later, and by up to the second figure more if the corner is gentle.
+const CORNER_OVERRUN_M: (f64, f64) = (2.0, 10.0);
 
 /// One straight piece of a [`EscapeShape`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,9 +41,9 @@ pub(super) struct LegShape {
 pub(super) struct EscapeShape {
     /// This leads to where the loiter begins, or is a multicopter's first leg.
     pub first: LegShape,
-    /// A multicopter's second leg, round a corner.
-    pub second: LegShape,
-    /// The time until which it hovers before that leg, to let a threat go by.
+    /// A multicopter's further legs, round corners. One of no length is left out.
+    pub later: [LegShape; 5],
+    /// The time until which it hovers before those, to let a threat go by.
     pub waits_until_s: Option<f64>,
     /// The loiter's direction: 1 for anticlockwise, -1 for clockwise.
     pub sense: f64,
@@ -54,12 +59,17 @@ impl EscapeShape {
     pub fn in_place(sense: f64) -> Self {
         Self {
             first: LegShape::default(),
-            second: LegShape::default(),
+            later: Default::default(),
             waits_until_s: None,
             sense,
             widening: 1.0,
             swerves: false,
         }
+    }
+
+    pub fn with_second(mut self, second: LegShape) -> Self {
+        self.later[0] = second;
+        self
     }
 
     /// Where its first leg starts, and the course of that leg.
@@ -76,7 +86,7 @@ impl EscapeShape {
     }
 
     pub fn is_in_place(&self) -> bool {
-        self.first.length_m == 0.0 && self.second.length_m == 0.0
+        self.first.length_m == 0.0 && self.later[0].length_m == 0.0
     }
 }
 
@@ -100,7 +110,20 @@ impl Leg {
         self.length_m - (position_m - self.start_m).dot(&unit(self.course_rad))
     }
 
-    fn command(&self, airframe: &Airframe, state: &VehicleState, now_s: f64) -> Command {
+    fn overrun_m(&self, next: &Self) -> f64 {
+        let (any_m, gentle_m) = CORNER_OVERRUN_M;
+        let gentleness = (next.course_rad - self.course_rad).cos().max(0.0).powi(2);
+        let overrun_m = (any_m + gentleness * gentle_m).min(next.length_m);
+        if next.waits_until_s.is_some() { 0.0 } else { overrun_m }
+    }
+
+    fn command(
+        &self,
+        next: Option<&Self>,
+        airframe: &Airframe,
+        state: &VehicleState,
+        now_s: f64,
+    ) -> Command {
         let guidance_speed_mps = state.airspeed_mps.max(2.0);
         let course_at =
             |at_m| course_along(self.start_m, self.course_rad, at_m, guidance_speed_mps);
@@ -110,7 +133,9 @@ impl Leg {
         }
         // Half the braking is kept in reserve, which leaves space for the autopilot's own stop.
         let braking_mps2 = airframe.max_acceleration_mps2 / 2.0;
-        let remaining_m = (self.remaining_m(state.position_m) - 1.5 * state.airspeed_mps).max(0.0);
+        let overrun_m = next.map_or(0.0, |next| self.overrun_m(next));
+        let remaining_m =
+            (self.remaining_m(state.position_m) + overrun_m - 1.5 * state.airspeed_mps).max(0.0);
         let allowed_mps =
             (2.0 * braking_mps2 * remaining_m).sqrt().min(remaining_m).min(self.speed_mps);
         let facing = error_rad.cos().max(0.0).powi(2);
@@ -125,7 +150,7 @@ impl Leg {
 pub(super) struct Escape {
     pub shape: EscapeShape,
     /// These are still to be flown.
-    legs: ArrayVec<Leg, 2>,
+    legs: ArrayVec<Leg, MAX_LEGS>,
     /// This is None for a multicopter, which stops.
     pub loiter: Option<Orbit>,
 }
@@ -145,16 +170,20 @@ impl Escape {
         };
         let first = Leg { start_m, course_rad, length_m, speed_mps, swerves, waits_until_s: None };
         if airframe.can_hover() {
-            let LegShape { turn_rad, length_m } = shape.second;
-            let second = Leg {
-                start_m: first.end_m(),
-                course_rad: course_rad + turn_rad,
-                length_m,
-                speed_mps,
-                swerves: false,
-                waits_until_s: shape.waits_until_s,
-            };
-            let legs = [first, second].into_iter().filter(|leg| leg.length_m > 0.0).collect();
+            let mut legs = ArrayVec::from_iter([first]);
+            let mut last = first;
+            for LegShape { turn_rad, length_m } in shape.later {
+                last = Leg {
+                    start_m: last.end_m(),
+                    course_rad: last.course_rad + turn_rad,
+                    length_m,
+                    speed_mps,
+                    swerves: false,
+                    waits_until_s: shape.waits_until_s,
+                };
+                legs.push(last);
+            }
+            legs.retain(|leg| leg.length_m > 0.0);
             return Self { shape, legs, loiter: None };
         }
         let radius_m = shape.widening * Self::min_radius_m(airframe, input);
@@ -241,7 +270,7 @@ impl Escape {
             self.legs.remove(0);
         }
         match (self.legs.first(), self.loiter) {
-            (Some(leg), _) => leg.command(airframe, state, now_s),
+            (Some(leg), _) => leg.command(self.legs.get(1), airframe, state, now_s),
             (None, Some(orbit)) => {
                 let speed_mps = airframe.loiter_speed_mps(wind_mps);
                 let guidance_speed_mps = state.ground_velocity_mps(wind_mps).norm().max(speed_mps);

@@ -8,7 +8,7 @@
 const WORST_MOMENT_S: f64 = 120.0;
 /// A trajectory may come this much nearer to a limit than it starts, as it does in stopping.
 const RISK_TOLERANCE_M: f64 = 0.2;
-const KINDS: usize = 5;
+const KINDS: usize = 6;
 /// This many threats each have a worst moment of their own. The rest share one.
 const THREAT_SLOTS: usize = 3;
 const SLOTS: usize = KINDS + THREAT_SLOTS;
@@ -22,6 +22,14 @@ pub(crate) enum HazardKind {
     Aircraft,
     /// The aircraft cannot get onto its loiter.
     Wind,
+    /// The bound on the guard's work left the escape partly unchecked.
+    WorkLimit,
+}
+
+impl HazardKind {
+    pub fn is_boundary(self) -> bool {
+        matches!(self, Self::Obstacle | Self::Fence)
+    }
 }
 
 /// A hazard, with its index in the list of threats or of aircraft.
@@ -129,6 +137,8 @@ impl Encounter {
 pub(super) struct HarmTally {
     /// The least distance outside any buffer; negative inside one.
     pub margin_m: f64,
+    /// The same, for the obstacles and the fence alone.
+    pub boundary_margin_m: f64,
     /// The deepest intrusion into any buffer, as a share of that buffer.
     pub intrusion_share: f64,
     /// Whether there is contact or a broken limit.
@@ -148,6 +158,7 @@ impl HarmTally {
     pub fn new(margin_m: f64) -> Self {
         Self {
             margin_m,
+            boundary_margin_m: margin_m,
             intrusion_share: 0.0,
             is_violation: false,
             risks_a_limit: false,
@@ -170,6 +181,9 @@ impl HarmTally {
 
     pub fn add(&mut self, encounter: &Encounter, for_s: f64) {
         self.margin_m = self.margin_m.min(encounter.margin_m);
+        if encounter.source.kind.is_boundary() {
+            self.boundary_margin_m = self.boundary_margin_m.min(encounter.margin_m);
+        }
         self.intrusion_share = self.intrusion_share.max(-encounter.margin_m / encounter.buffer_m);
         self.is_violation |= encounter.contact_depth_m > 0.0 || encounter.limit_depth_m > 0.0;
         self.risks_a_limit |=

@@ -1,5 +1,6 @@
 //! What the guard rules on, and the policy that it rules by. No planner has a hand in either.
 
+use super::reception::Reception;
 use crate::estimate::Traffic;
 use crate::geometry::Vec2;
 use crate::model::{Command, VehicleState};
@@ -24,6 +25,8 @@ pub(crate) struct GuardInput {
     pub wind_sigma_mps: f64,
     pub gust_sigma_mps: f64,
     pub traffic: Traffic,
+    /// This is set where the scenario has a model of the GPS among its buildings.
+    pub reception: Option<Reception>,
 }
 
 /// How much uncertainty the aircraft flies with. The mission chooses it, and the executive tightens

@@ -1,11 +1,12 @@
 //! Which escape the guard flies when it has the aircraft: the current one while that is good
 //! enough, and otherwise the one that does the least harm.
 
+use super::detours::detours;
 use super::escape::{Escape, EscapeShape};
 use super::harm::{Harm, HarmTally};
 use super::rollout::{Blocked, Rollout, RolloutResult};
 use super::surroundings::Surroundings;
-use super::work::{LEAST_HARM_RESERVE, SEARCH_LIMIT};
+use super::work::{LEAST_HARM_RESERVE, MAX_DETOUR_WORK, SEARCH_LIMIT};
 use super::{
     FOLLOWING_ERROR_M, Guard, GuardInput, SEARCH_INTERVAL_S, TOLERATED_SHARE, candidates, hazard,
     is_within,
@@ -74,7 +75,7 @@ impl Guard {
         if let Some(announced) = self.announced_escape(surroundings, is_idle) {
             return announced;
         }
-        let rollout = self.rollout(surroundings);
+        let rollout = self.rollout(surroundings).for_flying();
         let current = self.check_current_escape(surroundings, &rollout, Harm::UNBOUNDED);
         let mut blocked = current.as_ref().and_then(|(_, result)| result.tally.source());
         let starts_afresh = is_idle && (!self.was_idle || current.is_none());
@@ -168,6 +169,17 @@ impl Guard {
                 return best;
             }
             consider(&mut best, shape);
+        }
+        // Detours cost the most to find, so they are left for when nothing simpler will do.
+        let work = surroundings.work;
+        if !is_tolerable(&best.1.tally, TOLERATED_SHARE)
+            && !work.has_reached(SEARCH_LIMIT - MAX_DETOUR_WORK)
+        {
+            for shape in detours(surroundings, rollout.vehicle()) {
+                if !work.has_reached(limit) {
+                    consider(&mut best, shape);
+                }
+            }
         }
         self.searched_to_change = (surroundings.input.time_s, best.1.tally.harm().severity());
         best

@@ -11,11 +11,13 @@
 
 mod candidates;
 mod clear_escape;
+mod detours;
 mod escape;
 mod harm;
 mod input;
 mod least_harm;
 mod link_watchdog;
+mod reception;
 mod response;
 mod right_of_way;
 mod rollout;
@@ -38,6 +40,7 @@ pub(crate) use harm::HazardKind;
 use harm::{HazardId, Severity};
 pub(crate) use input::{BufferRule, FOLLOWING_ERROR_M, GuardInput, SafetyPolicy};
 use link_watchdog::LinkWatchdog;
+pub(crate) use reception::{Reception, ReceptionModel};
 use response::ResponseModel;
 use right_of_way::RightOfWay;
 use rollout::{Rollout, RolloutResult};
@@ -78,6 +81,8 @@ pub(crate) struct Ruling {
     pub command: Command,
     /// The current escape's margin outside every buffer. If it is negative, no escape is clear.
     pub margin_m: f64,
+    /// Its margin from the obstacles and the fence alone.
+    pub boundary_margin_m: f64,
     /// What that escape does the gravest harm to, if it is not clear.
     pub not_clear_of: Option<Hazard>,
     /// Whether the escape is expected to touch that or break its limit, and not only its buffer.
@@ -133,6 +138,8 @@ pub(crate) struct Guard {
     airframe: Airframe,
     airspace: Arc<Airspace>,
     period_s: f64,
+    /// See [`hover_horizon_s`].
+    hover_horizon_s: f64,
     /// The lagged acceleration that the commands so far have built up.
     acceleration_mps2: f64,
     escape: Option<Escape>,
@@ -189,6 +196,7 @@ impl SafetyFilter for Guard {
 impl Guard {
     pub fn new(name: &str, airframe: Airframe, airspace: Arc<Airspace>, period_s: f64) -> Self {
         Self {
+            hover_horizon_s: hover_horizon_s(&airframe, &airspace),
             airframe,
             airspace,
             period_s,
@@ -312,6 +320,7 @@ impl Guard {
             hazard: self.hazard.clone(),
             command,
             margin_m: tally.margin_m,
+            boundary_margin_m: tally.boundary_margin_m,
             not_clear_of: tally.source().map(|source| hazard(surroundings, source)),
             is_violation: tally.is_violation,
             escape_path: path,

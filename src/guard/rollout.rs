@@ -35,7 +35,7 @@ impl RolloutResult {
     /// in the model.
     pub fn unknown() -> Self {
         let mut tally = HarmTally::new(f64::MIN);
-        tally.add(&never_settling(), SETTLING_TIMEOUT_S);
+        tally.add(&never_settling(HazardKind::Wind), SETTLING_TIMEOUT_S);
         Self { tally, path: TimedPath::default(), hold: Orbit::default() }
     }
 }
@@ -54,6 +54,8 @@ pub(super) struct Rollout<'a> {
     tally: HarmTally,
     /// After a command: where the guard would take over on the next tick, and when.
     next_tick: Option<(ResponseModel, f64)>,
+    /// Whether the aircraft is going to wait at the escape's stop, rather than only keep it in hand.
+    will_wait: bool,
 }
 
 impl<'a> Rollout<'a> {
@@ -66,12 +68,31 @@ impl<'a> Rollout<'a> {
             surroundings.at_boundaries(at_m, 0.0).into_iter().chain(surroundings.at_escapes(at_m));
         fixed.chain(surroundings.at_traffic(at_m, 0.0)).for_each(|it| tally.start_from(&it));
         let response = ResponseModel { vehicle, acceleration_mps2 };
-        Self { surroundings, held_s, response, ahead_s: 0.0, tally, next_tick: None }
+        Self {
+            surroundings,
+            held_s,
+            response,
+            ahead_s: 0.0,
+            tally,
+            next_tick: None,
+            will_wait: false,
+        }
+    }
+
+    /// For escapes that are going to be flown. One that only backs a plan need not allow for a wait
+    /// with no fix, or no transit could cross a street that has none.
+    pub fn for_flying(self) -> Self {
+        Self { will_wait: true, ..self }
     }
 
     /// Flies a command until it expires, for escapes that begin then. It fails unless the way there
-    /// is clear, and the stop that a multicopter's autopilot would then make.
-    pub fn after(mut self, command: Command, period_s: f64) -> Result<Self, Blocked> {
+    /// is clear, and the stop that a multicopter's autopilot would then make, until `hover_horizon_s`.
+    pub fn after(
+        mut self,
+        command: Command,
+        period_s: f64,
+        hover_horizon_s: f64,
+    ) -> Result<Self, Blocked> {
         let Surroundings { airframe, input, .. } = self.surroundings;
         let steps = (self.held_s / STEP_S).ceil();
         for step in 0..steps as usize {
@@ -91,7 +112,7 @@ impl<'a> Rollout<'a> {
         let VehicleState { position_m, heading_rad, airspeed_mps, .. } = *self.vehicle();
         let stop_m = position_m + airframe.stopping_distance_m(airspeed_mps) * unit(heading_rad);
         let stopped_s = self.ahead_s + airspeed_mps / airframe.max_acceleration_mps2;
-        match self.surroundings.threat_to_hover(stop_m, stopped_s) {
+        match self.surroundings.threat_to_hover(stop_m, stopped_s, hover_horizon_s) {
             Some(threat) if airframe.can_hover() => Err(threat),
             _ => Ok(self),
         }
@@ -116,7 +137,10 @@ impl<'a> Rollout<'a> {
         let path = rollout.fly(escape.clone(), bound, work_before + ROLLOUT_LIMIT)?;
         let at_m = rollout.vehicle().position_m;
         let hold = escape.loiter.unwrap_or(Orbit::signed(at_m, 0.0));
-        let stop = escape.loiter.is_none().then(|| self.surroundings.at_boundaries(at_m, 0.0));
+        let stop = escape.loiter.is_none().then(|| match self.will_wait {
+            true => self.surroundings.at_waiting_place(at_m),
+            false => self.surroundings.at_boundaries(at_m, 0.0),
+        });
         for encounter in
             self.surroundings.at_hold(hold, rollout.ahead_s).chain(stop.into_iter().flatten())
         {
@@ -161,6 +185,7 @@ impl<'a> Rollout<'a> {
         let circles_among_threats = escape.loiter.is_some() && self.surroundings.has_threats();
         let min_span_s = if circles_among_threats { evasion_s.max(MIN_PATH_S) } else { MIN_PATH_S };
         let mut is_settled = false;
+        let mut unsettled_by = HazardKind::Wind;
         let mut slip_m = 0.0;
         // The margin cannot fall within this distance of the last place that was looked up.
         let mut checked_m = self.vehicle().position_m;
@@ -185,6 +210,7 @@ impl<'a> Rollout<'a> {
             }
             self.check(bound)?;
             if self.surroundings.work.has_reached(work_limit) {
+                unsettled_by = HazardKind::WorkLimit;
                 break;
             }
             let command = escape.command(airframe, &vehicle, wind_mps, time_s + self.ahead_s);
@@ -196,7 +222,7 @@ impl<'a> Rollout<'a> {
             self.ahead_s += STEP_S;
         }
         if !is_settled {
-            self.tally.add(&never_settling(), SETTLING_TIMEOUT_S);
+            self.tally.add(&never_settling(unsettled_by), SETTLING_TIMEOUT_S);
         }
         Ok(path)
     }
@@ -259,7 +285,7 @@ impl<'a> Rollout<'a> {
         let mut along_m = 0.0;
         while along_m < std::f64::consts::TAU * orbit.radius_m {
             if self.surroundings.work.has_reached(work_limit) {
-                self.tally.add(&never_settling(), SETTLING_TIMEOUT_S);
+                self.tally.add(&never_settling(HazardKind::WorkLimit), SETTLING_TIMEOUT_S);
                 break;
             }
             let at_m: Vec2 = orbit.centre_m + orbit.radius_m * unit(along_m / orbit.radius_m);
@@ -285,10 +311,10 @@ impl<'a> Rollout<'a> {
 
 /// An escape that does not settle, or that is not checked to its end, could end anywhere, which
 /// counts as using up a whole buffer.
-fn never_settling() -> Encounter {
+fn never_settling(cause: HazardKind) -> Encounter {
     let buffer_m = 2.0 * FOLLOWING_ERROR_M;
     Encounter {
-        source: HazardKind::Wind.into(),
+        source: cause.into(),
         contact_depth_m: f64::MIN,
         limit_depth_m: f64::MIN,
         limit_reserve_m: 0.0,

@@ -1,18 +1,24 @@
 //! The hazards of one tick, and how a place at a time stands to each.
 
+use std::cell::OnceCell;
+
 use super::harm::{Encounter, HazardId, HazardKind};
+use super::reception;
 use super::traffic::{self, Peer, Threat};
-use super::work::{BOUNDARY_WORK, FREE_RUN_WORK, WorkMeter};
+use super::work::{BOUNDARY_WORK, FREE_RUN_WORK, RECEPTION_WORK, WorkMeter};
 use super::{BufferRule, GuardInput};
 use crate::estimate::{Intent, TrackEstimate};
 use crate::geometry::{Extremes, Vec2, angle_of};
 use crate::model::{Airframe, Orbit};
 use crate::world::Airspace;
+use crate::world::city::Cases;
 
 /// Nearer than this to other traffic counts as contact, since its size is not known.
 const TRAFFIC_CONTACT_M: f64 = 10.0;
 /// The share of a fixed hazard's buffer that is not given up to ease another harm.
 const RESERVED_SHARE: f64 = 0.7;
+/// To keep a threat's limit, a leg may leave only this share of that buffer.
+pub(super) const TIGHT_BUFFER_SHARE: f64 = 0.5;
 /// No escape comes within this many standard deviations of the position's error from a fixed
 /// hazard's limit for the sake of a threat.
 const BOUNDARY_SIGMAS: f64 = 3.0;
@@ -22,6 +28,12 @@ const GRAZING_M: f64 = 3.0;
 const MANOEUVRE_MPS: f64 = 2.0;
 const MAX_MANOEUVRE_M: f64 = 24.0;
 const MAX_THREAT_BUFFER_M: f64 = 50.0;
+/// A threat keeps the aircraft at a stop if it passes within this many times the sidestep.
+const PINNING_SIDESTEPS: f64 = 1.25;
+/// Once it has passed, the aircraft needs about this long to get back to a fix.
+const LEAVING_S: f64 = 8.0;
+/// A threat that is further off than this leaves time to move again before it comes.
+const MAX_WAIT_S: f64 = 12.0;
 
 /// The obstacles, fence, threats and other aircraft that one ruling checks escapes against.
 pub(super) struct Surroundings<'a> {
@@ -36,6 +48,8 @@ pub(super) struct Surroundings<'a> {
     pub work: &'a WorkMeter,
     threats: Vec<Threat>,
     peers: Vec<Peer<'a>>,
+    /// The skies that agree with the present reception, found on first use.
+    possible_skies: OnceCell<Cases>,
 }
 
 impl<'a> Surroundings<'a> {
@@ -50,7 +64,18 @@ impl<'a> Surroundings<'a> {
         let evasion_s = airframe.evasion_time_s(aside_m, input.wind_mps);
         let threats = traffic::nearest_threats(input, evasion_s);
         let peers = traffic::peers(input, buffer_m);
-        Self { airframe, airspace, input, buffer_m, evasion_s, work, threats, peers }
+        let possible_skies = OnceCell::new();
+        Self {
+            airframe,
+            airspace,
+            input,
+            buffer_m,
+            evasion_s,
+            work,
+            threats,
+            peers,
+            possible_skies,
+        }
     }
 
     /// How far from a threat's line is clear of it.
@@ -58,10 +83,21 @@ impl<'a> Surroundings<'a> {
         airspace.safety.threat_separation_m + MAX_MANOEUVRE_M + buffer_m
     }
 
-    /// The same, but for the aircraft that are left out.
+    /// The least clearance that is worth trying for a threat's sake.
+    pub fn tightest_clearance_m(&self) -> f64 {
+        let error_m = (BOUNDARY_SIGMAS * self.input.position_sigma_m).min(self.buffer_m);
+        error_m.max(TIGHT_BUFFER_SHARE * self.buffer_m)
+    }
+
+    /// These surroundings, but for the aircraft that are left out.
     pub fn without_peers(&self, is_left_out: impl Fn(&Intent) -> bool) -> Self {
         let peers = self.peers.iter().filter(|peer| !is_left_out(peer.intent)).cloned().collect();
-        Self { threats: self.threats.clone(), peers, ..*self }
+        Self {
+            threats: self.threats.clone(),
+            peers,
+            possible_skies: self.possible_skies.clone(),
+            ..*self
+        }
     }
 
     pub fn has_threats(&self) -> bool {
@@ -141,6 +177,51 @@ impl<'a> Surroundings<'a> {
         ]
     }
 
+    /// Gives the encounters with obstacles and the fence of waiting at a stop for the threats to
+    /// pass. Where there may be no GPS fix, the position's error grows meanwhile.
+    pub fn at_waiting_place(&self, place_m: Vec2) -> [Encounter; 2] {
+        let encounters = self.at_boundaries(place_m, 0.0);
+        let (Some(reception), Some(wait_s)) = (&self.input.reception, self.wait_s(place_m)) else {
+            return encounters;
+        };
+        let drift_m = BOUNDARY_SIGMAS * reception.drift_sigma_m(wait_s + LEAVING_S);
+        if encounters.iter().all(|it| it.limit_depth_m + it.limit_reserve_m + drift_m < 0.0) {
+            return encounters;
+        }
+        let possible = *self.possible_skies.get_or_init(|| {
+            self.work.charge(RECEPTION_WORK);
+            reception.possible_skies(self.input.vehicle.position_m)
+        });
+        self.work.charge(RECEPTION_WORK);
+        let drift_m = drift_m * reception::drift_share(possible, reception.skies_with_fix(place_m));
+        encounters.map(|it| Encounter {
+            limit_error_m: it.limit_error_m + drift_m,
+            limit_reserve_m: it.limit_reserve_m + drift_m,
+            ..it
+        })
+    }
+
+    /// The time until the last threat that would keep the aircraft at a place has passed it.
+    fn wait_s(&self, place_m: Vec2) -> Option<f64> {
+        self.work.charge(self.threats.len() as u64);
+        let within_m = PINNING_SIDESTEPS * Self::sidestep_m(self.airspace, self.buffer_m);
+        let moving =
+            self.threats.iter().filter(|it| it.velocity_mps.norm() > TrackEstimate::HOVERING_MPS);
+        let passings = moving.map(|it| it.closest_approach(place_m, 0.0, it.horizon_s));
+        let near = passings.filter(|(_, apart_m)| *apart_m < within_m);
+        near.map(|(ahead_s, _)| ahead_s.min(MAX_WAIT_S)).reduce(f64::max)
+    }
+
+    /// The least margin to any threat, for hovering at a place from now on.
+    pub fn margin_to_threats_m(&self, place_m: Vec2) -> f64 {
+        self.work.charge(self.threats.len() as u64);
+        let margin_m = |index| {
+            let (ahead_s, apart_m) = self.passing(index, place_m);
+            self.with_threat(index, apart_m, ahead_s).margin_m
+        };
+        (0..self.threats.len()).map(margin_m).fold(f64::INFINITY, f64::min)
+    }
+
     /// Gives the encounters with the escapes that other aircraft have announced.
     pub fn at_escapes(&self, position_m: Vec2) -> impl Iterator<Item = Encounter> {
         self.work.charge(self.peers.len() as u64);
@@ -195,10 +276,9 @@ impl<'a> Surroundings<'a> {
         threats.chain(peers)
     }
 
-    /// The threat that would come too near a multicopter that was left hovering at a place, before
-    /// a planner could be restarted and get it clear.
-    pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64) -> Option<HazardId> {
-        let until_s = super::hover_horizon_s(self.airframe, self.airspace);
+    /// The threat that would come too near a multicopter that was left hovering at a place between
+    /// two times.
+    pub fn threat_to_hover(&self, place_m: Vec2, from_s: f64, until_s: f64) -> Option<HazardId> {
         let index = self.threats.iter().position(|threat| {
             let (ahead_s, distance_m) = threat.closest_approach(place_m, from_s, until_s);
             distance_m + threat.sigma_m(ahead_s) < self.airspace.safety.threat_separation_m

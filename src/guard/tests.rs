@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::estimate::{Intent, Traffic};
+use crate::estimate::{Intent, TrackEstimate, Traffic};
 use crate::geometry::{Polygon, unit};
 use crate::model::VehicleKind;
-use crate::testing::{eastbound, plane, rectangle, seeded, track_at, world_of};
+use crate::testing::{eastbound, plane, rectangle, scenario, seeded, track_at, world_of};
 use crate::world::{Fence, Safety, World};
 
 const PERIOD_S: f64 = 0.1;
@@ -292,4 +292,74 @@ fn in_a_street_the_narrow_buffer_is_not_given_up_for_a_metre_from_a_threat() {
             None
         }));
     assert!(min_m > 3.0, "{min_m}");
+}
+
+#[test]
+fn a_multicopter_leaves_a_threats_path_by_a_passage_with_three_corners() {
+    // A yard 80 m by 40 m. Its one passage is 20 m wide, and runs north, east and north again.
+    let walls = [
+        rectangle([-200.0, -200.0], [200.0, -20.0]),
+        rectangle([-200.0, -20.0], [-40.0, 20.0]),
+        rectangle([40.0, -20.0], [200.0, 20.0]),
+        rectangle([-200.0, 20.0], [10.0, 200.0]),
+        rectangle([10.0, 46.0], [58.0, 200.0]),
+        rectangle([30.0, 20.0], [78.0, 26.0]),
+        rectangle([78.0, 20.0], [200.0, 200.0]),
+    ];
+    let safety = Safety { clearance_m: 2.0, ..Safety::default() };
+    let airspace = Arc::new(Airspace::new(&world_of(walls, f64::INFINITY), 100.0, safety));
+    let threat = track_at([-700.0, 0.0], [25.0, 0.0]);
+    let mut input = GuardInput {
+        vehicle: eastbound([0.0, 0.0], 0.0),
+        traffic: Traffic { threats: vec![threat], ..Traffic::default() },
+        ..GuardInput::default()
+    };
+    let multicopter = Airframe::default_for(VehicleKind::Multicopter);
+
+    let work = WorkMeter::default();
+    let surroundings = Surroundings::new(&multicopter, &airspace, &input, 4.0, &work);
+    let shapes = detours::detours(&surroundings, &input.vehicle);
+    let end_m = |shape: &EscapeShape| {
+        Escape::new(*shape, &multicopter, &input.vehicle, &input).destination().unwrap().centre_m
+    };
+    assert!(shapes.iter().any(|shape| end_m(shape).y > 70.0), "{shapes:?}");
+
+    let mut guard = Guard::new("uav1", multicopter, airspace.clone(), PERIOD_S);
+    for _ in 0..320 {
+        input.command = guard.rule(&input, SafetyPolicy::OPEN_AIR, None).command;
+        input.vehicle = multicopter.step(&input.vehicle, input.command, Vec2::zeros(), PERIOD_S);
+        input.time_s += PERIOD_S;
+        let threat_m = threat.position_at(input.time_s);
+        input.traffic.threats[0] =
+            TrackEstimate { time_s: input.time_s, ..track_at(threat_m.into(), [25.0, 0.0]) };
+        let at_m = input.vehicle.position_m;
+        assert!(airspace.clearance_m(at_m) > 1.0 && (at_m - threat_m).norm() > 50.0, "{at_m}");
+    }
+}
+
+#[test]
+fn a_wait_for_a_threat_allows_for_drift_only_where_there_is_no_fix() {
+    let text = "vehicles: [{kind: multicopter, altitude_m: 20}]
+mission: {kind: transit, goal: [-99, 0]}
+obstacles:
+  - {polygon: [[100, 15], [400, 15], [400, 90], [100, 90]], height_m: 200}
+  - {polygon: [[100, -90], [400, -90], [400, -15], [100, -15]], height_m: 200}
+  - {polygon: [[-300, 15], [-200, 15], [-200, 90], [-300, 90]], height_m: 21}";
+    let setup = &scenario(text, &[]).setups[0];
+    let (airframe, airspace) = (&setup.platform.airframe, &setup.platform.airspace);
+    let model = Arc::new(ReceptionModel::new(setup.missions.city().unwrap()));
+    let allowance_m = |east_m: f64, threat_north_m: f64| {
+        let threats = vec![track_at([east_m - 40.0, threat_north_m], [20.0, 0.0])];
+        let input = GuardInput {
+            traffic: Traffic { threats, ..Traffic::default() },
+            reception: Some(Reception { model: model.clone(), altitude_m: 20.0, outage_s: None }),
+            ..GuardInput::default()
+        };
+        let work = WorkMeter::default();
+        let surroundings = Surroundings::new(airframe, airspace, &input, 1.0, &work);
+        surroundings.at_waiting_place(Vec2::new(east_m, 0.0))[0].limit_error_m
+    };
+    // 2 s until it passes and 8 s to leave: three times 0.91 m of noise and 1.5 m of bias.
+    assert!((allowance_m(250.0, 60.0) - 5.27).abs() < 0.01, "{}", allowance_m(250.0, 60.0));
+    assert_eq!([allowance_m(-250.0, 60.0), allowance_m(250.0, 300.0)], [0.0, 0.0]);
 }

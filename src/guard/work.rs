@@ -12,6 +12,8 @@ pub(super) const MODEL_STEP_WORK: u64 = 20;
 pub(super) const BOUNDARY_WORK: u64 = 10;
 /// The work of finding how far a straight line is free, which is at most 201 reads of a grid.
 pub(super) const FREE_RUN_WORK: u64 = 40;
+/// The work of finding which skies give a GPS fix at a place.
+pub(super) const RECEPTION_WORK: u64 = 1_000;
 /// This many segments of another aircraft's escape make one unit.
 pub(super) const SEGMENTS_PER_UNIT: usize = 4;
 
@@ -19,6 +21,8 @@ pub(super) const SEGMENTS_PER_UNIT: usize = 4;
 pub(super) const ROLLOUT_LIMIT: u64 = 40_000;
 /// No more directions are searched for corners after this much work on them.
 pub(super) const CORNER_LIMIT: u64 = 200_000;
+/// Finding the detours takes no more than this, with the most threats that are kept.
+pub(super) const MAX_DETOUR_WORK: u64 = 200_000;
 /// A search starts no more candidates once the ruling has done this much work.
 pub(super) const SEARCH_LIMIT: u64 = 1_500_000;
 /// The search for the least harm gets this much even so, or a refused command could starve it.
@@ -27,7 +31,7 @@ pub(super) const LEAST_HARM_RESERVE: u64 = 150_000;
 /// No ruling does more work than this.
 pub(super) const MAX_RULING_WORK: u64 = {
     // A limit is checked between steps, and a step at the caps on threats and peers is under 3,000.
-    let rollout = ROLLOUT_LIMIT + 5_000;
+    let rollout = ROLLOUT_LIMIT + 5_000 + 2 * RECEPTION_WORK;
     // The candidates other than corners, and the last direction of those, are not limited.
     let candidates = CORNER_LIMIT + 200_000;
     // A command is checked by up to six rollouts before its search, which must then get its turn.

@@ -135,3 +135,16 @@ fn a_search_that_the_limit_stops_goes_on_and_still_avoids_contact() {
     assert!(record.has_resumed && record.max_work <= MAX_RULING_WORK, "{record:?}");
     assert!(record.min_separation_m > 10.0, "{record:?}");
 }
+
+#[test]
+fn an_escape_that_the_limit_cuts_short_is_not_blamed_on_the_wind() {
+    // So many aircraft make each step dear, though none is near enough to be in the way.
+    let traffic = crowd([0, 127, 8], 1.0, 3000.0, &mut random(4));
+    let sluggish = Airframe { max_acceleration_mps2: 0.2, ..multicopter() };
+    let airspace = Arc::new(Airspace::new(&World::default(), 100.0, Safety::default()));
+    let vehicle = eastbound([0.0, 0.0], 15.0);
+    let input = GuardInput { vehicle, traffic, ..GuardInput::default() };
+    let mut guard = Guard::new("uav1", sluggish, airspace, PERIOD_S);
+    let ruling = guard.rule(&input, SafetyPolicy::OPEN_AIR, Some(STRAIGHT_ON));
+    assert_eq!(ruling.hazard.map(|it| it.kind), Some(HazardKind::WorkLimit));
+}

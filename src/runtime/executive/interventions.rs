@@ -47,11 +47,15 @@ fn reason(hazard: &Hazard, has_plan: bool) -> &'static str {
         (HazardKind::Threat, true) => "the plan would leave no escape from a threat",
         (HazardKind::Aircraft, true) => "the plan would leave no escape from another aircraft",
         (HazardKind::Wind, true) => "the plan would leave no escape in this wind",
+        (HazardKind::WorkLimit, true) => "the guard's work limit left the plan's escape unchecked",
         (HazardKind::Obstacle, false) => "moving away from an obstacle",
         (HazardKind::Fence, false) => "moving away from the fence",
         (HazardKind::Threat, false) => "getting out of the way of a threat",
         (HazardKind::Aircraft, false) => "getting out of the way of another aircraft",
         (HazardKind::Wind, false) => "moving to a loiter that can be held in this wind",
+        (HazardKind::WorkLimit, false) => {
+            "moving to a loiter that the guard's work limit lets it check"
+        }
     }
 }
 
@@ -72,6 +76,7 @@ fn described(hazard: &Hazard) -> &str {
         HazardKind::Threat => "a threat",
         HazardKind::Aircraft => "another aircraft",
         HazardKind::Wind => "the wind",
+        HazardKind::WorkLimit => "the guard's work limit",
     }
 }
 

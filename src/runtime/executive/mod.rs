@@ -17,7 +17,9 @@ use std::sync::Arc;
 
 use super::Inputs;
 use crate::estimate::{Gustiness, Intent, OwnState, Traffic};
-use crate::guard::{self, GuardInput, Ruling, SafetyFilter, SafetyPolicy};
+use crate::guard::{
+    self, GuardInput, Reception, ReceptionModel, Ruling, SafetyFilter, SafetyPolicy,
+};
 use crate::missions::Platform;
 use crate::model::Command;
 use crate::plan::{GuardMargins, Idle, Plan, Situation};
@@ -42,6 +44,7 @@ pub(super) struct Executive {
     /// Of the airframe: see [`GuardMargins`].
     hover_horizon_s: f64,
     guard: Box<dyn SafetyFilter>,
+    reception: Option<Arc<ReceptionModel>>,
     probation: ImuProbation,
     predictor: StatePredictor,
     altitude: AltitudeManager,
@@ -71,6 +74,7 @@ impl Executive {
             period_s,
             hover_horizon_s: guard::hover_horizon_s(airframe, airspace),
             guard,
+            reception: city.map(|city| Arc::new(ReceptionModel::new(city))),
             probation: ImuProbation::default(),
             predictor: StatePredictor::new(*airframe),
             altitude: AltitudeManager::new(Levels::new(platform, fleet), city, airspace.altitude_m),
@@ -223,6 +227,11 @@ impl Executive {
             wind_sigma_mps: own.wind_variance.sqrt(),
             gust_sigma_mps: self.gustiness.sigma_mps(),
             traffic: self.traffic_near(own.altitude_m, now_s, inputs),
+            reception: self.reception.clone().map(|model| Reception {
+                model,
+                altitude_m: own.altitude_m,
+                outage_s: (!own.aids().gps).then_some(own.gps_age_s),
+            }),
         }
     }
 

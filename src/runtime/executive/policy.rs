@@ -2,7 +2,7 @@
 
 use super::Mode;
 use crate::estimate::{FindingKind, OwnState, SUSPECT_YAW_S};
-use crate::guard::{BufferRule, FOLLOWING_ERROR_M, Hazard, HazardKind, Ruling, SafetyPolicy};
+use crate::guard::{BufferRule, FOLLOWING_ERROR_M, Ruling, SafetyPolicy};
 use crate::runtime::Inputs;
 
 /// After this many take-overs with no fix between, the planner is not keeping the risk down.
@@ -74,13 +74,12 @@ impl PolicyMonitor {
     }
 
     pub fn handle_ruling(&mut self, ruling: &Ruling, own: &OwnState, policy: SafetyPolicy) {
-        let is_fixed =
-            |hazard: &Hazard| matches!(hazard.kind, HazardKind::Obstacle | HazardKind::Fence);
+        // A threat's buffer says nothing of the room between the walls, so its margin is left out.
         self.has_outgrown_clearance = policy.flies_without_gps
             && !own.aids().give_a_position()
             && own.position_sigma_m() > MIN_LOST_SIGMA_M
-            && ruling.margin_m < -FOLLOWING_ERROR_M
-            && ruling.not_clear_of.as_ref().is_some_and(is_fixed);
+            && ruling.boundary_margin_m < -FOLLOWING_ERROR_M
+            && ruling.not_clear_of.as_ref().is_some_and(|hazard| hazard.kind.is_boundary());
     }
 
     /// Call at the end of every tick.

@@ -123,3 +123,26 @@ fn a_goal_inside_a_building_is_refused_by_name() {
     assert!(refusal("mission.goal=[132, -100]").contains("too near a building"));
     assert!(refusal("mission={kind: transit}").contains("missing"));
 }
+
+#[test]
+fn a_threat_does_not_leave_it_lost_in_a_corner_that_has_no_fix() {
+    let text = "duration_s: 60
+safety: {clearance_m: 2, vertical_clearance_m: 3}
+planner: {rate_hz: 5}
+sim: {imu_rate_hz: 25, rounds_per_ms: 0.3}
+vehicles: [{kind: multicopter, position: [0, 0], altitude_m: 25}]
+mission: {kind: transit, goal: [-20, 25], altitude_band_m: {low: 25, high: 31}}
+threats: [{position: [-130, 380], velocity_mps: [4.5, -12.7]}]
+obstacles:
+  - {polygon: [[36, -80], [50, -80], [50, 80], [36, 80]], height_m: 45}
+  - {polygon: [[-50, -80], [-36, -80], [-36, 80], [-50, 80]], height_m: 45}
+  - {polygon: [[-36, 62], [36, 62], [36, 80], [-36, 80]], height_m: 45}
+  - {polygon: [[-36, -80], [36, -80], [36, -62], [-36, -62]], height_m: 45}";
+    for seed in 0..4 {
+        let summary = fly_watching(&scenario(text, &[]), seed, |tick| {
+            assert!(tick.scene.time_s < 1.0 || tick.aircraft[0].decision.setpoint.is_some());
+        });
+        assert!(summary.closest_m.obstacle.unwrap() > 5.0, "{summary:?}");
+        assert!(summary.results.get::<TransitResults>().unwrap().arrived, "{summary:?}");
+    }
+}
