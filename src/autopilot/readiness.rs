@@ -94,7 +94,7 @@ fn check_height(platform: &Platform, is_in_a_fleet: bool, height_m: f64) -> Resu
     let airspace = &platform.airspace;
     // Lower down there are obstacles that the guard takes to be flown over.
     let shortfall_m = airspace.altitude_m - height_m;
-    let allowed_m = if platform.world.is_open_ground() {
+    let allowed_m = if !platform.world.has_hazards_below() {
         airspace.altitude_m / 2.0
     } else {
         airspace.safety.vertical_clearance_m.max(3.0)
@@ -102,7 +102,9 @@ fn check_height(platform: &Platform, is_in_a_fleet: bool, height_m: f64) -> Resu
     // The other aircraft take this one to be at its own altitude.
     let is_off_level =
         shortfall_m.abs() > allowed_m.min(airspace.safety.vertical_separation_m / 4.0);
-    if is_off_level && is_in_a_fleet {
+    // Higher up there are zones that the guard takes to be flown under.
+    let is_too_high = platform.world.geofence.has_layers() && -shortfall_m > allowed_m;
+    if (is_off_level && is_in_a_fleet) || is_too_high {
         return Err(NotReady::OffLevel { altitude_m: airspace.altitude_m });
     }
     if shortfall_m > allowed_m {

@@ -20,7 +20,7 @@ pub(crate) enum NotReady {
     },
     NoSetpoint,
     OutsideFence,
-    /// In a fleet, it is not at the altitude that the others take it to be at.
+    /// It is not at the altitude that the fleet, or the slice of the fence, takes it to be at.
     OffLevel {
         altitude_m: f64,
     },

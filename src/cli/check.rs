@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::{CommandResult, Overrides};
 use crate::error::InputError;
+use crate::formats::fence::{Area, Purpose, Role};
 use crate::formats::recording::Storage;
 use crate::formats::scenario::Scenario;
 use crate::formats::{FileKind, ascii_grid, fence, map, trace};
@@ -18,17 +19,35 @@ use crate::runtime::Member;
 pub(super) struct Arguments {
     /// A scenario, map, fence, trace, GPS grid, bag or log
     file: PathBuf,
+    /// Read the file as this key of a scenario would [default: by what it holds]
+    #[arg(long = "as", value_name = "KEY")]
+    key: Option<Key>,
     #[command(flatten)]
     overrides: Overrides,
 }
 
+// The keys that may name the same GeoJSON file.
+#[derive(Clone, Copy, clap::ValueEnum)]
+#[value(rename_all = "snake_case")]
+enum Key {
+    Map,
+    Fence,
+    NoFly,
+}
+
 pub(super) fn execute(
-    Arguments { file, overrides }: &Arguments,
+    Arguments { file, key, overrides }: &Arguments,
 ) -> Result<CommandResult, InputError> {
-    let result = match FileKind::of(file)? {
+    let (kind, purpose) = match key {
+        None => (FileKind::of(file)?, Purpose::Fence),
+        Some(Key::Map) => (FileKind::Map, Purpose::Fence),
+        Some(Key::Fence) => (FileKind::Fence, Purpose::Fence),
+        Some(Key::NoFly) => (FileKind::Fence, Purpose::NoFly),
+    };
+    let result = match kind {
         FileKind::Scenario => check_scenario(file, &overrides.set),
         FileKind::Map => check_map(file),
-        FileKind::Fence => check_fence(file),
+        FileKind::Fence => check_fence(file, purpose),
         FileKind::Trace => check_trace(file),
         FileKind::GpsGrid => check_gps_grid(file),
         FileKind::Recording => check_recording(file),
@@ -64,6 +83,11 @@ fn check_scenario(file: &Path, overrides: &[String]) -> Result<Value, InputError
 
 fn check_map(file: &Path) -> Result<Value, InputError> {
     let map = map::read(file)?;
+    let census = map.census();
+    let row = |it: &map::Census| {
+        let assumed_m = (it.without_height > 0).then_some(it.kind.assumed_height_m);
+        json!({"kind": it.kind.name, "count": it.count, "without_height": it.without_height, "assumed_height_m": assumed_m})
+    };
     Ok(json!({
         "kind": "map",
         "roads": map.road_count,
@@ -71,18 +95,24 @@ fn check_map(file: &Path) -> Result<Value, InputError> {
         "buildings_without_height": map.buildings_without_height(),
         "tallest_m": map.tallest_m(),
         "centre": map.centre().map(place),
+        "structures": census.iter().map(|it| it.count).sum::<usize>(),
+        "structures_by_kind": Vec::from_iter(census.iter().map(row)),
         "warnings": map.warnings,
     }))
 }
 
-fn check_fence(file: &Path) -> Result<Value, InputError> {
-    let fence = fence::read(file)?;
-    let (inclusions, exclusions) = fence.counts();
+fn check_fence(file: &Path, purpose: Purpose) -> Result<Value, InputError> {
+    let fence = fence::read(file, purpose)?;
+    let row = |area: &Area| {
+        let limits = Vec::from_iter(area.layers().iter().map(ToString::to_string));
+        json!({"name": area.name, "role": area.role().name(), "limits": limits.join("; "), "reason": area.reason()})
+    };
     Ok(json!({
         "kind": "fence",
-        "inclusions": inclusions,
-        "exclusions": exclusions,
+        "inclusions": fence.count(Role::Inclusion),
+        "exclusions": fence.count(Role::Exclusion),
         "centre": fence.centre().map(place),
+        "areas": Vec::from_iter(fence.areas.iter().map(row)),
         "warnings": fence.warnings(),
     }))
 }

@@ -3,11 +3,15 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::fence::Purpose;
 use super::layout::{Layout, Packing, ParseBudget, Record};
 use super::messages::{Message, Sensor, msg};
 use super::recording::{Item, Recording};
-use super::{ascii_grid, fence, map, scenario, text, trace};
+use super::{FileKind, ascii_grid, fence, map, scenario, text, trace};
 use crate::geometry::LocalFrame;
+use crate::world::{Geofence, HeightBand};
+
+const MAX_UNPACKED_BYTES: u64 = text::MEGABYTE;
 
 /// Feeds some bytes to the parsers, and returns the names of those that accepted them. No parser
 /// may panic, hang or run out of memory.
@@ -19,24 +23,31 @@ pub fn read_anything(bytes: &[u8]) -> Vec<&'static str> {
         read_message(bytes);
         return Vec::new();
     }
-    let text = text::decode(bytes);
-    let map = map::parse(&text)
-        .ok()
-        .and_then(|map| Some(map.obstacles(LocalFrame::at(map.centre()?), 10.0)));
-    let fence = fence::parse(&text)
-        .ok()
-        .and_then(|fence| Some(fence.on_map(LocalFrame::at(fence.centre()?))));
+    let Ok(texts) = text::texts_in(bytes.to_vec(), MAX_UNPACKED_BYTES) else { return Vec::new() };
+    let text = &texts[0].contents;
+    let map = map::parse(text).ok().and_then(|map| {
+        let frame = LocalFrame::at(map.centre()?);
+        Some((map.buildings(frame, 10.0), map.structures(frame)))
+    });
+    let fence = fence::parse(&texts, Purpose::Fence).ok().and_then(|mut fence| {
+        let mut geofence = Geofence::default();
+        fence.doubt_guesses("");
+        fence.put_on_map(LocalFrame::at(fence.centre()?), &mut geofence);
+        Some(geofence.slice(HeightBand::at(50.0), 10.0))
+    });
     let budget = ParseBudget::default();
     let layout = Layout::parse("", Packing::Aligned, &|name| {
-        budget.spend_on(&text)?.split("---").nth(name.len()).map(String::from)
+        budget.spend_on(text)?.split("---").nth(name.len()).map(String::from)
     });
     layout.map(|layout| Record::new(&Arc::new(layout), bytes).text("a"));
     let accepted = [
-        ("scenario", scenario::has_sound_keys(&text)),
+        ("scenario", scenario::has_sound_keys(text)),
         ("map", map.is_some()),
         ("fence", fence.is_some()),
-        ("trace", trace::parse(&text).is_ok()),
-        ("grid", ascii_grid::parse(&text).is_ok()),
+        ("trace", trace::parse(text).is_ok()),
+        ("no_fly", fence::parse(&texts, Purpose::NoFly).is_ok()),
+        ("kind", FileKind::of_text(text).is_ok()),
+        ("grid", ascii_grid::parse(text).is_ok()),
     ];
     accepted.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name)).collect()
 }
@@ -72,12 +83,22 @@ mod tests {
     use crate::testing::seeded;
 
     const TESTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests");
-    const SAMPLES: [(&str, &str); 5] = [
-        ("track.yaml", "scenario"),
-        ("town.geojson", "map"),
-        ("fence.plan", "fence"),
-        ("drive.csv", "trace"),
-        ("sky.asc", "grid"),
+    const SAMPLES: [(&str, &str); 15] = [
+        ("released/format_1/track.yaml", "scenario"),
+        ("released/format_1/town.geojson", "map"),
+        ("released/format_1/fence.plan", "fence"),
+        ("released/format_1/drive.csv", "trace"),
+        ("released/format_1/sky.asc", "grid"),
+        ("fuzzer/seeds/airspace.txt", "fence"),
+        ("fuzzer/seeds/inav.txt", "fence"),
+        ("fuzzer/seeds/site.fen", "fence"),
+        ("fuzzer/seeds/site.kml", "fence"),
+        ("fuzzer/seeds/site.waypoints", "fence"),
+        ("fuzzer/seeds/zones.json", "no_fly"),
+        ("fuzzer/seeds/overpass.json", "map"),
+        ("fuzzer/seeds/overpass.osm", "map"),
+        ("fuzzer/seeds/logger.csv", "trace"),
+        ("fuzzer/seeds/drive.gpx", "trace"),
     ];
     const SLIPS: [&str; 14] = [
         "",
@@ -97,7 +118,21 @@ mod tests {
     ];
 
     fn sample(name: &str) -> String {
-        std::fs::read_to_string(format!("{TESTS}/released/format_1/{name}")).unwrap()
+        std::fs::read_to_string(format!("{TESTS}/{name}")).unwrap()
+    }
+
+    #[test]
+    fn a_packed_file_is_read_and_with_any_byte_wrong_is_never_fatal() {
+        for bytes in
+            crate::formats::archive::tests::packed_every_way(&sample("fuzzer/seeds/site.fen"))
+        {
+            assert!(read_anything(&bytes).contains(&"fence"));
+            for index in 0..bytes.len() {
+                let mut damaged = bytes.clone();
+                damaged[index] ^= 0x81;
+                read_anything(&damaged);
+            }
+        }
     }
 
     proptest! {

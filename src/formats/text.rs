@@ -6,6 +6,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::archive::{self, Member};
+use super::foreign;
 use crate::error::InputError;
 use crate::geometry::{Extremes, LatLon};
 
@@ -14,8 +16,13 @@ pub(super) const MEGABYTE: u64 = 1 << 20;
 /// bytes.
 const MAX_VALUES: u32 = 8_000_000;
 
-/// The whole file as UTF-8, with plain newlines.
+/// The whole file as UTF-8, unpacked, with plain newlines.
 pub(super) fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
+    Ok(read_texts(path, max_bytes)?.swap_remove(0).contents)
+}
+
+/// The same, with any other texts that a KMZ holds after its main one. There is at least one.
+pub(super) fn read_texts(path: &Path, max_bytes: u64) -> Result<Vec<Member<String>>, InputError> {
     let unreadable = |cause| InputError::unreadable(path, &cause);
     let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
@@ -26,8 +33,44 @@ pub(super) fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputErro
             format!("is larger than the limit of {} MB for its kind", max_bytes / MEGABYTE);
         return Err(InputError::new(problem, "cut it down to what the flight needs").in_file(path));
     }
-    let empty = || InputError::new("is empty", "save or copy it again").in_file(path);
-    Some(decode(&bytes)).filter(|text| !text.trim().is_empty()).ok_or_else(empty)
+    texts_in(bytes, max_bytes).map_err(|error| error.in_file(path))
+}
+
+pub(super) fn texts_in(bytes: Vec<u8>, max_bytes: u64) -> Result<Vec<Member<String>>, InputError> {
+    let text = |Member { name, contents }: Member<Vec<u8>>| {
+        foreign::refuse_binary(&contents)?;
+        if archive::is_packed(&contents) {
+            return Err(InputError::new("is an archive inside an archive", "unpack it first"));
+        }
+        if contents.starts_with(b"ULog\x01") || contents.starts_with(b"\x89MCAP") {
+            return Err(InputError::new(
+                "is a bag or a log",
+                "give it to `goshawk replay`, unpacked",
+            ));
+        }
+        if is_pbf(&contents) {
+            let remedy = "give it as the `map`, and not inside an archive";
+            return Err(InputError::new("is an OpenStreetMap PBF file", remedy));
+        }
+        match decode(&contents) {
+            text if text.trim().is_empty() => {
+                Err(InputError::new("is empty", "save or copy it again"))
+            }
+            contents => Ok(Member { name, contents }),
+        }
+    };
+    archive::unpack(bytes, max_bytes)?.into_iter().map(text).collect()
+}
+
+/// The first bytes of a file, as they are stored.
+pub(super) fn read_start(path: &Path, count: u64) -> Result<Vec<u8>, InputError> {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(count).read_to_end(&mut start));
+    read.map(|_| start).map_err(|cause| InputError::unreadable(path, &cause))
+}
+
+pub(super) fn is_pbf(start: &[u8]) -> bool {
+    start.get(6..15) == Some(b"OSMHeader")
 }
 
 pub(crate) fn make_folder(path: &Path) -> Result<(), InputError> {
@@ -62,6 +105,20 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// The cells of a line of numbers. Commas part them only if nothing else does.
+pub(super) fn numbers_in(line: &str) -> Vec<&str> {
+    let cells = line.split([' ', '\t', ';', '\u{a0}']).map(|cell| cell.trim_matches([',', '"']));
+    match Vec::from_iter(cells.filter(|cell| !cell.is_empty()))[..] {
+        [only] => only.split(',').map(|cell| cell.trim_matches('"')).collect(),
+        ref cells => cells.to_vec(),
+    }
+}
+
+/// A name with only its letters and digits, in lower case, so that its spellings compare equal.
+pub(super) fn plain(name: &str) -> String {
+    name.chars().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// Checks a latitude and a longitude. `form` is how the file should have spelt them.
 pub(super) fn place_or_error(
     lat: Option<f64>,
@@ -69,11 +126,28 @@ pub(super) fn place_or_error(
     spelt: impl std::fmt::Display,
     form: &str,
 ) -> Result<LatLon, InputError> {
-    let place = lat.zip(lon).map(|(lat, lon)| LatLon::new(lat, lon)).filter(|it| it.is_valid());
-    place.ok_or_else(|| {
+    // An outline that crosses the date line is often drawn on past it.
+    let wrapped = |lon: f64| {
+        if (180.0..190.0).contains(&lon.abs().next_down()) {
+            lon - 360f64.copysign(lon)
+        } else {
+            lon
+        }
+    };
+    let place = lat.zip(lon).map(|(lat, lon)| LatLon::new(lat, wrapped(lon)));
+    place.filter(|it| it.is_valid()).ok_or_else(|| {
+        let hint = match place {
+            Some(it) if it.lat_deg.abs().max(it.lon_deg.abs()) > 1000.0 => {
+                ": these look like a projection's, which `ogr2ogr -t_srs EPSG:4326` converts"
+            }
+            Some(it) if LatLon::new(it.lon_deg, it.lat_deg).is_valid() => {
+                ": the two may be swapped"
+            }
+            _ => "",
+        };
         InputError::new(
             format!("`{spelt}` is not a place"),
-            format!("give {form} in degrees of WGS 84"),
+            format!("give {form} in degrees of WGS 84{hint}"),
         )
     })
 }
@@ -117,6 +191,40 @@ pub(super) fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, InputErro
     })
 }
 
+/// Whether an element has this name, in any namespace and letter case.
+pub(super) fn is_element(node: &roxmltree::Node, name: &str) -> bool {
+    node.tag_name().name().eq_ignore_ascii_case(name)
+}
+
+/// The text of an element's child, with its pieces joined where a comment parts them.
+pub(super) fn child_text(node: roxmltree::Node, name: &str) -> Option<String> {
+    node.children().find(|child| is_element(child, name)).map(text_of)
+}
+
+pub(super) fn text_of(node: roxmltree::Node) -> String {
+    let pieces = node.children().filter(roxmltree::Node::is_text).filter_map(|piece| piece.text());
+    pieces.collect::<String>().trim().to_owned()
+}
+
+/// Finds the lines of elements that are visited in order, in one pass over the text.
+#[derive(Default)]
+pub(super) struct LineCounter {
+    counted_bytes: usize,
+    breaks: u64,
+}
+
+impl LineCounter {
+    pub fn line_of(&mut self, node: roxmltree::Node) -> u64 {
+        // An element that an entity stands for lies earlier in the text.
+        let start = node.range().start.max(self.counted_bytes);
+        let passed =
+            node.document().input_text().get(self.counted_bytes..start).unwrap_or_default().bytes();
+        self.breaks += passed.filter(|byte| *byte == b'\n').count() as u64;
+        self.counted_bytes = start;
+        self.breaks + 1
+    }
+}
+
 fn too_many_values() -> InputError {
     InputError::new(
         format!("has more than the limit of {MAX_VALUES} values"),
@@ -128,14 +236,28 @@ pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
     parse_json(&read_text(path, 1000 * MEGABYTE)?).map_err(|error| error.in_file(path))
 }
 
-pub(super) fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
-    if text.bytes().filter(|byte| b",[{".contains(byte)).count() > MAX_VALUES as usize {
-        return Err(too_many_values());
-    }
-    serde_json::from_str(text).map_err(|cause| {
-        InputError::new(format!("is not valid JSON: {cause}"), "export it again")
-            .at_line(cause.line() as u64)
-    })
+fn parse_json(text: &str) -> Result<serde_json::Value, InputError> {
+    check_json_size(text)?;
+    serde_json::from_str(text).map_err(invalid_json)
+}
+
+/// Documents one after another, as in JSON Lines or RFC 7464's sequences.
+pub(super) fn parse_json_sequence(text: &str) -> Result<Vec<serde_json::Value>, InputError> {
+    check_json_size(text)?;
+    let records = text.split('\u{1e}');
+    let documents =
+        records.flat_map(|record| serde_json::Deserializer::from_str(record).into_iter());
+    documents.take(MAX_VALUES as usize).collect::<Result<_, _>>().map_err(invalid_json)
+}
+
+fn check_json_size(text: &str) -> Result<(), InputError> {
+    let count = text.bytes().filter(|byte| b",[{".contains(byte)).count();
+    if count > MAX_VALUES as usize { Err(too_many_values()) } else { Ok(()) }
+}
+
+fn invalid_json(cause: serde_json::Error) -> InputError {
+    InputError::new(format!("is not valid JSON: {cause}"), "export it again")
+        .at_line(cause.line() as u64)
 }
 
 /// An object's member in any letter case; null if there is none.
@@ -143,6 +265,15 @@ pub(super) fn field<'a>(object: &'a serde_json::Value, name: &str) -> &'a serde_
     let mut members = object.as_object().into_iter().flatten();
     let found = members.find(|(key, _)| key.trim().eq_ignore_ascii_case(name));
     found.map_or(&serde_json::Value::Null, |(_, value)| value)
+}
+
+/// A value as text, whatever its type in the file; None for null.
+pub(super) fn json_text(value: &serde_json::Value) -> Option<String> {
+    match value {
+        serde_json::Value::Null => None,
+        serde_json::Value::String(text) => Some(text.clone()),
+        other => Some(other.to_string()),
+    }
 }
 
 /// A number, even if it is in quotes.

@@ -65,6 +65,22 @@ impl LocalFrame {
         (distance_m * Vec2::new(sin, cos), wrap_rad((arriving_deg - leaving_deg).to_radians()))
     }
 
+    /// A far quicker projection, for asking which shapes cross or hold each other. Near the origin its
+    /// lengths are within 1%.
+    pub fn to_map_roughly(self, place: LatLon) -> Vec2 {
+        const METRES_PER_DEGREE: f64 = 111_200.0;
+        const POLAR_DEG: f64 = 80.0;
+        if self.origin.lat_deg.abs() > POLAR_DEG {
+            return self.to_map(place);
+        }
+        let east_deg = wrap_rad((place.lon_deg - self.origin.lon_deg).to_radians()).to_degrees();
+        METRES_PER_DEGREE
+            * Vec2::new(
+                east_deg * self.origin.lat_deg.to_radians().cos(),
+                place.lat_deg - self.origin.lat_deg,
+            )
+    }
+
     pub fn polygon(self, rings: &[Vec<LatLon>]) -> Polygon {
         let on_map = |ring: &Vec<LatLon>| ring.iter().map(|&place| self.to_map(place)).collect();
         Polygon { rings: rings.iter().map(on_map).collect() }

@@ -24,6 +24,13 @@ impl Grid {
         Self { corner_m: bounds.low, spacing_m, columns, rows, values: vec![0.0; columns * rows] }
     }
 
+    pub fn fill_border(&mut self, value: f32) {
+        for (row, values) in self.values.chunks_mut(self.columns).enumerate() {
+            let step = if row == 0 || row + 1 == self.rows { 1 } else { self.columns - 1 };
+            values.iter_mut().step_by(step).for_each(|it| *it = value);
+        }
+    }
+
     pub fn position_of(&self, index: usize) -> Vec2 {
         let column = index % self.columns;
         let row = index / self.columns;

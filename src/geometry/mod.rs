@@ -7,6 +7,7 @@ mod geodesy;
 mod geoid;
 mod graph;
 mod grid;
+mod overlay;
 mod path;
 mod polygon;
 mod tour;

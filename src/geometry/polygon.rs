@@ -17,6 +17,11 @@ impl Bounds {
         boxes.reduce(|a, b| Self { low: a.low.inf(&b.low), high: a.high.sup(&b.high) })
     }
 
+    /// The square that reaches so far from the origin on each side.
+    pub fn square(reach_m: f64) -> Self {
+        Self { low: Vec2::repeat(-reach_m), high: Vec2::repeat(reach_m) }
+    }
+
     pub fn grown(self, margin_m: f64) -> Self {
         Self { low: self.low.add_scalar(-margin_m), high: self.high.add_scalar(margin_m) }
     }
@@ -49,6 +54,10 @@ impl Bounds {
     /// The intersection of two boxes. Its size is negative if they do not overlap.
     pub fn within(self, other: Self) -> Self {
         Self { low: self.low.sup(&other.low), high: self.high.inf(&other.high) }
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.within(other).size().min() >= 0.0
     }
 
     /// Clips a segment to the box, by Liang-Barsky. An end that is inside stays exactly as it is.
@@ -134,7 +143,7 @@ impl Polygon {
         Self::regular(centre, radius_m, Self::sides_for(radius_m))
     }
 
-    fn sides_for(radius_m: f64) -> usize {
+    pub fn sides_for(radius_m: f64) -> usize {
         let half_angle_rad = (radius_m / (radius_m + Self::CIRCLE_TOLERANCE_M)).acos();
         ((PI / half_angle_rad).ceil() as usize).clamp(12, 720)
     }
@@ -146,18 +155,28 @@ impl Polygon {
 
     /// Whether any two edges cross. Edges that only touch do not count.
     pub fn crosses_itself(&self) -> bool {
+        Self::count_crossings(self.edges(), 1) > 0
+    }
+
+    /// How many pairs of edges cross, counted no further than `enough`.
+    pub fn count_crossings(edges: impl Iterator<Item = Segment>, enough: usize) -> usize {
         let straddles = |line: &Segment, other: &Segment| {
             let side = |point: Vec2| (line.to - line.from).perp(&(point - line.from));
             side(other.from) * side(other.to) < 0.0
         };
         let west = |edge: &Segment| edge.from.x.min(edge.to.x);
-        let mut edges = Vec::from_iter(self.edges());
+        let mut edges = Vec::from_iter(edges);
         edges.sort_by(|a, b| west(a).total_cmp(&west(b)));
-        edges.iter().enumerate().any(|(index, edge)| {
-            let mut beside =
+        let crossings = edges.iter().enumerate().flat_map(|(index, edge)| {
+            let beside =
                 edges[index + 1..].iter().take_while(|it| west(it) < edge.from.x.max(edge.to.x));
-            beside.any(|other| straddles(edge, other) && straddles(other, edge))
-        })
+            beside.filter(|other| straddles(edge, other) && straddles(other, edge))
+        });
+        crossings.take(enough).count()
+    }
+
+    pub fn bounds(&self) -> Option<Bounds> {
+        Bounds::around(self.corners())
     }
 
     pub fn corners(&self) -> impl Iterator<Item = Vec2> {

@@ -266,7 +266,8 @@ proptest! {
             Polygon::around_circle((away_m + radius_m) * unit(bearing_rad), radius_m)
         };
         let mut world = world_of(towers.iter().map(tower), f64::INFINITY);
-        world.fence.inclusions.push(rectangle([-600.0, -500.0], [600.0, 500.0]));
+        let inclusions = vec![rectangle([-600.0, -500.0], [600.0, 500.0])];
+        world.geofence = Fence { inclusions, exclusions: Vec::new() }.into();
         let wanted = |tick: usize| Some(Command { bank_rad: banks[tick / 100], ..STRAIGHT_ON });
         let flight = fly(plane(), &world, cruising(wind.0 * unit(wind.1)), 1200, wanted);
         prop_assert!(min_clearance_m(&flight) > 0.0, "{}", min_clearance_m(&flight));

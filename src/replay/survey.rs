@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use crate::error::InputError;
 use crate::formats::messages::{Message, msg};
-use crate::formats::recording::{Item, RecordedTopic, Recording};
+use crate::formats::recording::{Item, RecordedTopic, Recording, Storage, UlogSpan};
 use crate::formats::scenario::Scenario;
 use crate::record::Manifest;
 
@@ -76,9 +76,12 @@ impl Survey {
         let mut first_s = f64::INFINITY;
         let mut last_s = f64::NEG_INFINITY;
         let mut is_shuffled = false;
+        let log = recording.files.iter().find(|(_, storage)| *storage == Storage::Ulog);
+        let mut log_span = log.map(|(path, _)| UlogSpan::of(path));
         let warnings = recording.read(|item| {
             match item {
                 Item::Message { topic, time_s, bytes } => {
+                    log_span.iter_mut().for_each(|span| span.add(time_s));
                     if !topics.contains_key(&topic.name) {
                         let message_type = topic.message_type.clone();
                         let facts = TopicFacts {
@@ -108,7 +111,7 @@ impl Survey {
                 Item::Attachment { name: Manifest::NAME, bytes } => {
                     manifest.get_or_insert_with(|| Manifest::parse(bytes));
                 }
-                Item::Attachment { name, bytes } if Scenario::FILE_KEYS.contains(&name) => {
+                Item::Attachment { name, bytes } if Scenario::names_a_file(name) => {
                     if let Err(cause) = extract(&mut files, name, bytes) {
                         extracted = Err(InputError::unwritable(&std::env::temp_dir(), &cause));
                     }
@@ -128,7 +131,8 @@ impl Survey {
                 .in_file(path));
         }
         let manifest = manifest.transpose().map_err(|error| error.in_file(path))?;
-        let duration_s = (last_s - first_s).max(0.0);
+        let duration_s =
+            log_span.and_then(|it| it.duration_s()).unwrap_or(last_s - first_s).max(0.0);
         Ok(Self {
             recording,
             topics,

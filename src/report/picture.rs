@@ -100,7 +100,8 @@ impl FlightSvg {
             let colour = if self.setup.is_too_tall(height_m) { TALL_COLOUR } else { LOW_COLOUR };
             parts.push(canvas.area(footprint, &format!(r#"fill="{colour}""#)));
         }
-        for (areas, opacity) in [(&world.fence.inclusions, 0.0), (&world.fence.exclusions, 0.12)] {
+        let fence = self.setup.platform.airspace.fence();
+        for (areas, opacity) in [(&fence.inclusions, 0.0), (&fence.exclusions, 0.12)] {
             let style = format!(
                 r#"fill="{THREAT_COLOUR}" fill-opacity="{opacity}" stroke="{THREAT_COLOUR}" stroke-dasharray="8 4""#
             );

@@ -51,6 +51,7 @@ fn agent(agent: &Agent) -> Value {
 
 pub(super) fn describe(setup: &VehicleSetup) -> Value {
     let world = &setup.platform.world;
+    let fence = setup.platform.airspace.fence();
     let overlay = setup.missions.overlay();
     let buildings = |are_tall: bool| {
         let chosen =
@@ -66,7 +67,7 @@ pub(super) fn describe(setup: &VehicleSetup) -> Value {
         "roads": Vec::from_iter(setup.roads_m().map(line)),
         "low": buildings(false),
         "tall": buildings(true),
-        "inclusions": rings(&world.fence.inclusions),
-        "exclusions": rings(&world.fence.exclusions),
+        "inclusions": rings(&fence.inclusions),
+        "exclusions": rings(&fence.exclusions),
     })
 }

@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::World;
 use super::outlines::Outlines;
+use super::{Fence, HeightBand, World};
 use crate::geometry::{Bounds, Grid, Polygon, Vec2};
 
 /// The hard limits that the guard keeps.
@@ -14,7 +14,7 @@ pub(crate) struct Safety {
     /// The least horizontal distance from an obstacle.
     #[schemars(range(min = 0, max = 1000))]
     pub clearance_m: f64,
-    /// The least height above an obstacle that is flown over.
+    /// The least height above an obstacle that is flown over, and above or below a zone.
     #[schemars(range(min = 0, max = 1000))]
     pub vertical_clearance_m: f64,
     /// The least horizontal distance between two of our aircraft.
@@ -57,6 +57,8 @@ pub(crate) struct Airspace {
     /// A signed distance field of [`Self::clearance_m`] for planners, capped at
     /// [`Self::AMPLE_CLEARANCE_M`]. None if there is nothing to keep clear of.
     pub clearance_grid: Option<Grid>,
+    /// The part of the map that the grid covers, if there are hazards beyond it.
+    window: Option<Bounds>,
 }
 
 impl Airspace {
@@ -64,26 +66,80 @@ impl Airspace {
     pub const AMPLE_CLEARANCE_M: f64 = 120.0;
     const FINEST_GRID_M: f64 = 5.0;
     const MAX_GRID_POINTS: usize = 2_000_000;
+    /// A fence with more corners than this is slow to measure from, and gets fewer points.
+    const QUICK_FENCE_CORNERS: usize = 4000;
+    const MIN_GRID_POINTS: usize = 150_000;
+    /// Zones that span more than this are a region's, and are gridded only near the flight.
+    const REGIONAL_SPAN_M: f64 = 20_000.0;
+    /// How far beyond the flight's places the grid then shows zones, and how far it shows structures.
+    const ZONE_WINDOW_M: f64 = 3000.0;
+    pub(super) const STRUCTURE_WINDOW_M: f64 = 1500.0;
 
     pub fn new(world: &World, altitude_m: f64, safety: Safety) -> Self {
         Self::with_grid(world, altitude_m, safety, Self::FINEST_GRID_M)
     }
 
     pub fn with_grid(world: &World, altitude_m: f64, safety: Safety, finest_m: f64) -> Self {
-        let in_the_way = world
-            .obstacles()
-            .filter(|(_, height_m)| height_m + safety.vertical_clearance_m > altitude_m);
-        let alone = |polygon: &Polygon| Outlines::new(vec![polygon.clone()]);
+        Self::for_band(world, altitude_m, HeightBand::at(altitude_m), safety, finest_m)
+    }
+
+    /// The obstacles are those at `altitude_m`, and the fence is what holds throughout `band`.
+    pub fn for_band(
+        world: &World,
+        altitude_m: f64,
+        band: HeightBand,
+        safety: Safety,
+        finest_m: f64,
+    ) -> Self {
+        let is_in_the_way =
+            |(_, height_m): &(&Polygon, f64)| height_m + safety.vertical_clearance_m > altitude_m;
+        let in_the_way = world.obstacles().filter(is_in_the_way);
+        let fence = world.geofence.slice(band, safety.vertical_clearance_m);
         let mut airspace = Self {
             altitude_m,
             safety,
             obstacles: Outlines::new(in_the_way.map(|(footprint, _)| footprint.clone()).collect()),
-            inclusions: world.fence.inclusions.iter().map(alone).collect(),
-            exclusions: Outlines::new(world.fence.exclusions.clone()),
+            inclusions: fence.inclusions.into_iter().map(|it| Outlines::new(vec![it])).collect(),
+            exclusions: Outlines::new(fence.exclusions),
             clearance_grid: None,
+            window: None,
         };
-        airspace.clearance_grid = airspace.sample_clearance(finest_m);
+        let bounds = match airspace.inclusions.first() {
+            Some(fence) => extent(fence.polygons()),
+            None => airspace.choose_window(world.focus),
+        };
+        airspace.clearance_grid = bounds.map(|bounds| airspace.sample_clearance(bounds, finest_m));
         airspace
+    }
+
+    /// The box that the grid must cover where no inclusion bounds it.
+    fn choose_window(&mut self, focus: Option<Bounds>) -> Option<Bounds> {
+        let [obstacles, zones] =
+            [&self.obstacles, &self.exclusions].map(|set| extent(set.polygons()));
+        let joined = |boxes: [Option<Bounds>; 2]| {
+            Bounds::around(boxes.into_iter().flatten().flat_map(|it| [it.low, it.high]))
+        };
+        let whole = joined([obstacles, zones])?;
+        let Some(focus) = focus else { return Some(whole) };
+        let near = |all: Bounds, reach_m| {
+            Some(all.within(focus.grown(reach_m))).filter(|it| it.size().min() >= 0.0)
+        };
+        let is_regional = |zones: &Bounds| zones.size().max() > Self::REGIONAL_SPAN_M;
+        let zones = zones
+            .and_then(|it| if is_regional(&it) { near(it, Self::ZONE_WINDOW_M) } else { Some(it) });
+        // The focus holds every building, so this cuts off only structures.
+        let shown = joined([obstacles.and_then(|it| near(it, Self::STRUCTURE_WINDOW_M)), zones])
+            .unwrap_or(focus);
+        self.window = (shown != whole).then_some(shown);
+        Some(shown)
+    }
+
+    /// The fence at this altitude.
+    pub fn fence(&self) -> Fence {
+        Fence {
+            inclusions: self.inclusions.iter().flat_map(Outlines::polygons).cloned().collect(),
+            exclusions: self.exclusions.polygons().to_vec(),
+        }
     }
 
     /// The distance to the nearest obstacle at this altitude; negative inside one.
@@ -134,20 +190,27 @@ impl Airspace {
     /// The corners of the obstacles and the fence, each with the clearance that it needs.
     pub fn corners_m(&self) -> impl Iterator<Item = (Vec2, f64)> {
         let fences = self.inclusions.iter().chain([&self.exclusions]).map(|set| (set, 0.0));
-        fences.chain([(&self.obstacles, self.safety.clearance_m)]).flat_map(|(set, clearance_m)| {
-            set.polygons().iter().flat_map(Polygon::corners).map(move |at_m| (at_m, clearance_m))
-        })
+        let all = fences.chain([(&self.obstacles, self.safety.clearance_m)]).flat_map(
+            |(set, clearance_m)| {
+                set.polygons()
+                    .iter()
+                    .flat_map(Polygon::corners)
+                    .map(move |at_m| (at_m, clearance_m))
+            },
+        );
+        all.filter(|(at_m, _)| self.is_in_window(*at_m))
+    }
+
+    /// Whether the planners are shown the hazards at a place.
+    pub fn is_in_window(&self, at_m: Vec2) -> bool {
+        self.window.is_none_or(|window| window.contains(at_m))
     }
 
     /// The radius of the largest circle that fits in the fence, or some radius over `enough_m`.
     pub fn widest_in_fence_m(&self, enough_m: f64) -> f64 {
-        let corners = self
-            .inclusions
-            .first()
-            .into_iter()
-            .flat_map(Outlines::polygons)
-            .flat_map(Polygon::corners);
-        let Some(bounds) = Bounds::around(corners) else { return f64::INFINITY };
+        let Some(bounds) = self.inclusions.first().and_then(|it| extent(it.polygons())) else {
+            return f64::INFINITY;
+        };
         let grid = Grid::covering(bounds, 0.5, 40_000);
         let mut widest_m = f64::MIN;
         for index in 0..grid.values.len() {
@@ -158,16 +221,13 @@ impl Airspace {
         widest_m
     }
 
-    fn sample_clearance(&self, finest_m: f64) -> Option<Grid> {
-        let extent = |sets: &[&Outlines]| {
-            Bounds::around(sets.iter().flat_map(|set| set.polygons()).flat_map(Polygon::corners))
-        };
-        let bounds = match self.inclusions.first() {
-            Some(fence) => extent(&[fence]),
-            None => extent(&[&self.obstacles, &self.exclusions]),
-        }?;
+    fn sample_clearance(&self, bounds: Bounds, finest_m: f64) -> Grid {
         let bounds = bounds.grown(Self::AMPLE_CLEARANCE_M + self.safety.clearance_m);
-        let mut grid = Grid::covering(bounds, finest_m, Self::MAX_GRID_POINTS);
+        let fences = self.inclusions.iter().chain([&self.exclusions]).flat_map(Outlines::polygons);
+        let corners =
+            fences.flat_map(Polygon::corners).filter(|at_m| bounds.contains(*at_m)).count();
+        let points = Self::MAX_GRID_POINTS / corners.div_ceil(Self::QUICK_FENCE_CORNERS).max(1);
+        let mut grid = Grid::covering(bounds, finest_m, points.max(Self::MIN_GRID_POINTS));
         let Grid { corner_m, spacing_m, columns, .. } = grid;
         for (row, values) in grid.values.chunks_mut(columns).enumerate() {
             let clearance_at = |column: usize| {
@@ -193,8 +253,16 @@ impl Airspace {
                 clearance_m = next_m;
             }
         }
-        Some(grid)
+        if self.window.is_some() {
+            // What lies beyond a grid takes the values at its edge, and must not seem to be a wall.
+            grid.fill_border(Self::AMPLE_CLEARANCE_M as f32);
+        }
+        grid
     }
+}
+
+fn extent(polygons: &[Polygon]) -> Option<Bounds> {
+    Bounds::around(polygons.iter().flat_map(Polygon::corners))
 }
 
 #[cfg(test)]
@@ -202,8 +270,9 @@ mod tests {
     use approx::assert_abs_diff_eq;
 
     use super::*;
+    use crate::geometry::unit;
     use crate::testing::{rectangle, world_of};
-    use crate::world::Fence;
+    use crate::world::Obstacle;
 
     #[test]
     fn a_roof_is_in_the_way_until_the_vertical_clearance_is_above_it() {
@@ -213,6 +282,35 @@ mod tests {
         };
         assert_eq!(clearance_at(69.0), 20.0);
         assert_eq!(clearance_at(70.0), f64::INFINITY);
+    }
+
+    #[test]
+    fn far_zones_and_wires_do_not_coarsen_the_grid_and_the_guard_still_sees_them() {
+        let square = |east_m: f64| rectangle([east_m, east_m], [east_m + 100.0, east_m + 100.0]);
+        let fence =
+            Fence { inclusions: Vec::new(), exclusions: vec![square(0.0), square(90_000.0)] };
+        let pylon = Obstacle { footprint: square(-50_000.0), height_m: 200.0 };
+        let world =
+            World::new(Vec::new(), fence).with_structures(vec![pylon]).with_focus(Vec::new());
+        let airspace = Airspace::new(&world, 100.0, Safety::default());
+        assert_eq!(airspace.clearance_grid.as_ref().unwrap().spacing_m, Airspace::FINEST_GRID_M);
+        let exact_m =
+            [50.0, 90_050.0, -49_950.0].map(|at_m| airspace.clearance_m(Vec2::repeat(at_m)));
+        assert_eq!(exact_m, [-50.0, -50.0, -60.0]);
+    }
+
+    #[test]
+    fn a_fence_of_very_many_corners_is_measured_at_fewer_points() {
+        let corner = |index| 3000.0 * unit(std::f64::consts::TAU * f64::from(index) / 20_000.0);
+        let fence = Fence {
+            inclusions: vec![Polygon::new((0..20_000).map(corner).collect())],
+            exclusions: Vec::new(),
+        };
+        let grid = Airspace::new(&World::new(Vec::new(), fence), 100.0, Safety::default())
+            .clearance_grid
+            .unwrap();
+        assert!(grid.values.len() < Airspace::MAX_GRID_POINTS / 4);
+        assert_abs_diff_eq!(grid.sample(Vec2::new(2950.0, 0.0)), 50.0, epsilon = 0.1);
     }
 
     #[test]

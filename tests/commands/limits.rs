@@ -54,6 +54,15 @@ fn files_that_are_too_large_deep_or_many_are_refused() {
 }
 
 #[test]
+fn an_archive_that_expands_without_end_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let megabyte = zstd::encode_all(&vec![b' '; 1 << 20][..], 1).unwrap();
+    fs::write(folder.path().join("a.osm.zst"), megabyte.repeat(5000)).unwrap();
+    let errors = refusal(folder.path(), "a.osm.zst");
+    assert!(errors.contains("unpacks to more than the limit of 500 MB"), "{errors}");
+}
+
+#[test]
 fn a_repeated_budget_is_named_and_not_taken_for_the_parsers_own() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("s.yaml"), "planner: {budget_ms: 5, budget_ms: 9}").unwrap();

@@ -1,192 +1,197 @@
-//! A fence drawn in a GIS, as GeoJSON or KML. Only its labels say which side to stay on.
+//! Areas that were drawn in a GIS or published by an authority, as GeoJSON or KML.
 
-use roxmltree::Node;
 use serde_json::Value;
 
-use super::{Area, FenceFile};
+use super::FenceFile;
+use super::area::{Area, Outline};
+use super::limits::Readings;
+use super::properties::{Container, Properties};
+use super::role::{Basis, Role, Verdict};
 use crate::error::InputError;
 use crate::formats::geojson::{self, Shape};
-use crate::formats::text::{parse_flag, parse_number, parse_xml, place_or_error};
-use crate::geometry::LatLon;
+use crate::formats::units::{FOOT_M, parse_length_m, unit_m};
+use crate::geometry::{LatLon, LocalFrame};
+use crate::world::Layer;
 
-const EXCLUSION_WORDS: [&str; 8] =
-    ["exclusion", "exclude", "nofly", "nfz", "keepout", "forbidden", "prohibited", "restricted"];
+const NAME_KEYS: [&str; 8] =
+    ["name", "title", "label", "identifier", "facility", "apt1name", "ident", "id"];
+const RADIUS_KEYS: [(&str, f64); 6] = [
+    ("radiusm", 1.0),
+    ("radius", 1.0),
+    ("radiusmeters", 1.0),
+    ("radiusmetres", 1.0),
+    ("radiuskm", 1000.0),
+    ("radiusft", FOOT_M),
+];
+/// A path that was closed by eye ends within this share of its length from its start.
+const MAX_GAP_SHARE: f64 = 0.01;
 
-impl FenceFile {
-    pub(super) fn add_geojson(&mut self, document: &Value) -> Result<(), InputError> {
-        let add = |feature: &geojson::Feature| {
-            self.add_drawn(&feature.shape, |name| feature.property(name))
-        };
-        geojson::features(document)?.iter().try_for_each(add)
+/// A GeoJSON feature or a KML placemark.
+pub(super) struct Drawing {
+    name: String,
+    verdict: Verdict,
+    properties: Properties,
+    /// Each shape comes with the floor and ceiling of its own, if it has any.
+    pub shapes: Vec<(Shape, Option<Readings>)>,
+    /// The line of the file, where that is known.
+    pub line: Option<u64>,
+}
+
+impl Drawing {
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
-    pub(super) fn add_kml(&mut self, text: &str) -> Result<(), InputError> {
-        let document = parse_xml(text)?;
-        for node in document.descendants() {
-            let mut add = || {
-                kml_shape(node)?
-                    .map_or(Ok(()), |shape| self.add_drawn(&shape, |name| kml_property(node, name)))
-            };
-            add().map_err(|error| {
-                error.at_line(document.text_pos_at(node.range().start).row.into())
-            })?;
+    pub fn role(&self) -> Role {
+        self.verdict.role
+    }
+
+    fn has_an_area(&self) -> bool {
+        self.shapes.iter().any(|(shape, _)| matches!(shape, Shape::Area(_) | Shape::Circle { .. }))
+    }
+
+    /// Makes circles of its points, if it gives a radius.
+    fn apply_radius(&mut self) -> Result<(), InputError> {
+        let given =
+            RADIUS_KEYS.iter().find_map(|(key, unit_m)| Some((self.properties.get(key)?, *unit_m)));
+        let Some((radius, usual_m)) = given else { return Ok(()) };
+        let unit = self.properties.first_of(&["radiusunit", "radiusunits", "radiusuom"]);
+        let unit_m = unit.map_or(Some(usual_m), |name| unit_m(&name.to_lowercase()));
+        for (shape, _) in &mut self.shapes {
+            if let Shape::Point(centre) = *shape {
+                let radius_m =
+                    unit_m.and_then(|it| parse_length_m(radius, it)).ok_or_else(|| {
+                        let problem =
+                            format!("the radius `{radius}` of `{}` is not a length", self.name);
+                        InputError::new(problem, "give it in metres, with no commas")
+                    })?;
+                *shape = Shape::Circle { centre, radius_m };
+            }
         }
         Ok(())
     }
+}
 
-    /// A line or a point may be only a note on the map, unless it is marked to be kept out of.
-    fn add_drawn(
+impl FenceFile {
+    pub(super) fn add_geojson(&mut self, document: &Value) -> Result<(), InputError> {
+        if let Some(warning) = geojson::datum_warning(document) {
+            self.doubts.add("the fence", &warning);
+        }
+        let mut drawings = Vec::new();
+        for feature in geojson::features(document)? {
+            let containers = Properties::from_json_collection(feature.collection);
+            let mut drawing =
+                self.begin_drawing(Properties::from_json(feature.properties), &containers);
+            // Only the formats for zones put a floor and a ceiling on the geometry.
+            if drawing.verdict.basis == Basis::Guess
+                && feature.shapes.iter().any(|it| !it.1.is_null())
+            {
+                drawing.verdict =
+                    Verdict::stated(Role::Exclusion, "it has the geometry of a UAS zone");
+            }
+            for (shape, layer) in feature.shapes {
+                let own = (!layer.is_null()).then(|| {
+                    Readings::from_properties(&Properties::from_json(layer), drawing.role())
+                });
+                // ED-318 says that the unit is the metre unless it is given.
+                drawing.shapes.push((shape, own.map(|it| Readings { assumption: None, ..it })));
+            }
+            drawings.push(drawing);
+        }
+        self.add_drawings(drawings)
+    }
+
+    pub(super) fn begin_drawing(
         &mut self,
-        shape: &Shape,
-        property: impl Fn(&str) -> Option<String>,
-    ) -> Result<(), InputError> {
-        let flag = |name| parse_flag(&property(name)?);
-        let mut labels = ["name", "type", "kind", "folder"].into_iter().filter_map(&property);
-        let is_inclusion = (flag("inclusion").or(flag("exclusion").map(|it| !it)))
-            .unwrap_or_else(|| !labels.any(|label| names_an_exclusion(&label)));
-        let area = match (shape, property("radius_m").or_else(|| property("radius"))) {
-            (Shape::Area(rings), _) => Area::Rings(rings.clone()),
-            (&Shape::Point(centre), Some(radius)) => {
-                let unreadable = || {
-                    InputError::new(
-                        format!("the radius `{radius}` is not a number"),
-                        "give it in metres",
-                    )
-                };
-                Area::Circle {
-                    centre,
-                    radius_m: parse_number(radius.trim_end_matches('m')).ok_or_else(unreadable)?,
+        properties: Properties,
+        containers: &[Container],
+    ) -> Drawing {
+        Drawing {
+            name: self.name(properties.first_of(&NAME_KEYS)),
+            verdict: self.overrule(Verdict::of(&properties, containers)),
+            properties,
+            shapes: Vec::new(),
+            line: None,
+        }
+    }
+
+    pub(super) fn add_drawings(&mut self, mut drawings: Vec<Drawing>) -> Result<(), InputError> {
+        drawings.iter_mut().try_for_each(Drawing::apply_radius)?;
+        let is_bounded = drawings.iter().any(|it| it.role() == Role::Inclusion && it.has_an_area());
+        drawings.into_iter().try_for_each(|drawing| {
+            let line = drawing.line;
+            self.add_drawing(drawing, is_bounded).map_err(|error| InputError { line, ..error })
+        })
+    }
+
+    /// Where a polygon already bounds the flight, a closed path with no label is more likely a route.
+    fn add_drawing(&mut self, drawing: Drawing, is_bounded: bool) -> Result<(), InputError> {
+        let has_an_area = drawing.has_an_area();
+        let Drawing { name, verdict, properties, shapes, .. } = drawing;
+        let is_kept_out_of = verdict.role == Role::Exclusion;
+        let takes_paths = is_kept_out_of || verdict.basis != Basis::Guess || !is_bounded;
+        let shared = Readings::from_properties(&properties, verdict.role);
+        if shapes.is_empty() {
+            self.note(&name, "it has no outline, and fences nothing");
+        }
+        let mut parts = Vec::new();
+        for (shape, own) in shapes {
+            let outline = match shape {
+                Shape::Area(rings) => Outline::Rings(rings),
+                Shape::Circle { centre, radius_m } => Outline::Circle { centre, radius_m },
+                Shape::Line(points) if takes_paths && is_closed(&points) => {
+                    Outline::Rings(vec![points])
                 }
-            }
-            _ if is_inclusion => {
-                self.unused_shapes += 1;
-                return Ok(());
-            }
-            (Shape::Line(points), _) if points.first() == points.last() => {
-                Area::Rings(vec![points.clone()])
-            }
-            _ => {
-                let problem = "a point or an open line is marked to be kept out of";
-                return Err(InputError::new(
-                    problem,
-                    "draw it as a polygon, or give a point a `radius_m`",
-                ));
-            }
-        };
-        self.add(area, is_inclusion)
-    }
-}
-
-/// Whether a label has a word that starts like an exclusion's, however its words are separated:
-/// "NoFlyZone" does, and "Unrestricted" does not.
-fn names_an_exclusion(label: &str) -> bool {
-    let neighbours = || label.char_indices().zip([' '].into_iter().chain(label.chars()));
-    let mut starts = neighbours().filter(|((_, letter), before)| {
-        !before.is_alphabetic() || (before.is_lowercase() && letter.is_uppercase())
-    });
-    starts.any(|((start, _), _)| {
-        let letters = label[start..].chars().take(20).filter(|it| it.is_alphabetic());
-        let onward = letters.collect::<String>().to_lowercase();
-        EXCLUSION_WORDS.iter().any(|word| onward.starts_with(word))
-    })
-}
-
-fn is(node: &Node, name: &str) -> bool {
-    node.tag_name().name().eq_ignore_ascii_case(name)
-}
-
-fn kml_shape(node: Node) -> Result<Option<Shape>, InputError> {
-    let rings = || {
-        let lists = node.descendants().filter(|node| is(node, "coordinates"));
-        lists.map(|list| kml_places(list.text().unwrap_or(""))).collect::<Result<Vec<_>, _>>()
-    };
-    Ok(if is(&node, "Polygon") {
-        Some(Shape::Area(rings()?))
-    } else if is(&node, "LineString") {
-        Some(Shape::Line(rings()?.concat()))
-    } else if is(&node, "Point") {
-        rings()?.concat().first().copied().map(Shape::Point)
-    } else {
-        None
-    })
-}
-
-/// A shape's property: its placemark's name or data, or the name of the folder that it is in.
-fn kml_property(shape: Node, name: &str) -> Option<String> {
-    let within = |kind| shape.ancestors().find(|node| is(node, kind));
-    let child_text =
-        |node: Node, name| node.children().find(|it| is(it, name))?.text().map(String::from);
-    match name {
-        "name" => child_text(within("Placemark")?, "name"),
-        "folder" => child_text(within("Folder")?, "name"),
-        _ => {
-            let data = within("Placemark")?.children().find(|it| is(it, "ExtendedData"))?;
-            let is_named =
-                |it: &Node| it.attribute("name").is_some_and(|it| it.eq_ignore_ascii_case(name));
-            let entry = data.descendants().find(is_named)?;
-            child_text(entry, "value").or(entry.text().map(String::from))
+                // A point beside an outline only places its label.
+                Shape::Point(_) if has_an_area => continue,
+                _ if is_kept_out_of && !has_an_area && verdict.basis == Basis::Named => {
+                    let problem = format!(
+                        "`{name}` is a point or an open line, and is marked to be kept out of"
+                    );
+                    return Err(InputError::new(
+                        problem,
+                        "draw it as a polygon, or give a point a `radius_m`",
+                    ));
+                }
+                _ if is_kept_out_of && !has_an_area => {
+                    self.doubt(&name, "a point or an open line has no inside, and is not kept out of: draw it as a polygon, or give a point a `radius_m`");
+                    continue;
+                }
+                Shape::Line(points) if is_closed(&points) => {
+                    self.note(
+                        &name,
+                        "a closed path with no label is taken as a route, and fences nothing",
+                    );
+                    continue;
+                }
+                _ => {
+                    self.note(&name, "a line or a point fences nothing");
+                    continue;
+                }
+            };
+            // An inclusion's properties are surer than the height that it is drawn at.
+            let is_given = shared.layer() != Default::default();
+            let readings = own.filter(|_| is_kept_out_of || !is_given).unwrap_or(shared);
+            parts.push((outline, self.settle(&name, readings, verdict.role)));
         }
+        if parts.is_empty() { Ok(()) } else { self.add(Area::new(name, verdict, parts)) }
+    }
+
+    /// Turns what a file says of a floor and a ceiling into a layer, and warns of what it cannot.
+    pub(super) fn settle(&mut self, name: &str, readings: Readings, role: Role) -> Layer {
+        let (layer, is_unclear) = readings.layer();
+        match role {
+            Role::Inclusion if is_unclear => self.doubt(name, "its floor or ceiling makes no sense, and is not kept: write it as in `120 m AGL`, or remove it"),
+            _ if is_unclear => self.note(name, "its floor or ceiling makes no sense, so the zone is taken to go on without limit"),
+            _ => readings.assumption.into_iter().for_each(|it| self.note(name, it)),
+        }
+        layer
     }
 }
 
-fn kml_places(text: &str) -> Result<Vec<LatLon>, InputError> {
-    let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
-    let place = |tuple: &str| {
-        let mut numbers = tuple.split(',').map(parse_number);
-        let (lon, lat) = (numbers.next().flatten(), numbers.next().flatten());
-        place_or_error(lat.filter(|_| numbers.count() <= 1), lon, tuple, "longitude,latitude")
-    };
-    tight.split_whitespace().map(place).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::parse;
-    use super::*;
-
-    const RING: &str = "<coordinates>8,47 9,47 8,48 8,47</coordinates>";
-
-    #[test]
-    fn only_whole_words_name_an_exclusion() {
-        for label in ["No-fly zone", "school_NFZ", "siteKeepOut2", "EXCLUDED"] {
-            assert!(names_an_exclusion(label), "{label}");
-        }
-        for label in ["Unrestricted area", "Exclusive use", "Reno Flyers field", "Süd"] {
-            assert!(!names_an_exclusion(label), "{label}");
-        }
-    }
-
-    #[test]
-    fn kml_marks_an_exclusion_by_its_folder_or_its_data_too() {
-        let data = |entry| {
-            format!(
-                "<Placemark><ExtendedData>{entry}</ExtendedData><Polygon>{RING}</Polygon></Placemark>"
-            )
-        };
-        let files = [
-            format!("<Folder><name>No-fly zones</name>{}</Folder>", data("")),
-            data(r#"<SchemaData><SimpleData name="inclusion">false</SimpleData></SchemaData>"#),
-            data(r#"<Data name="Type"><value>prohibited</value></Data>"#),
-            format!("<Placemark><name>NFZ</name><LineString>{RING}</LineString></Placemark>"),
-        ];
-        for file in files {
-            assert_eq!(parse(&format!("<kml>{file}</kml>")).unwrap().counts(), (0, 1), "{file}");
-        }
-    }
-
-    #[test]
-    fn a_point_is_a_circle_or_is_warned_of_or_refused() {
-        let with_a_point = |properties: &str| {
-            parse(&format!(
-                r#"{{"type": "FeatureCollection", "features": [
-                {{"type": "Polygon", "coordinates": [[[8, 47], [9, 47], [8, 48]]]}},
-                {{"type": "Feature", "properties": {{{properties}}},
-                  "geometry": {{"type": "Point", "coordinates": [8, 47]}}}}]}}"#
-            ))
-        };
-        assert_eq!(with_a_point(r#""name": "NFZ", "radius": "150 m""#).unwrap().counts(), (1, 1));
-        assert!(with_a_point(r#""name": "home""#).unwrap().warnings()[0].starts_with("1 of"));
-        assert!(with_a_point(r#""name": "NFZ""#).unwrap_err().problem.contains("a point"));
-        assert!(with_a_point(r#""radius": "wide""#).unwrap_err().problem.contains("`wide`"));
-    }
+fn is_closed(points: &[LatLon]) -> bool {
+    let [first, _, _, .., last] = points else { return false };
+    let apart_m = |from: LatLon, to| LocalFrame::at(from).to_map(to).norm();
+    let length_m = || points.windows(2).map(|pair| apart_m(pair[0], pair[1])).sum::<f64>();
+    first == last || apart_m(*first, *last) <= MAX_GAP_SHARE * length_m()
 }

@@ -29,28 +29,30 @@ pub(super) fn read(path: &Path) -> Result<Elements, InputError> {
             }
             match element {
                 Element::Node(node) => {
-                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?
+                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?;
+                    elements.tag_node(node.tags().collect());
                 }
                 Element::DenseNode(node) => {
-                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?
+                    elements.add_node(node.id(), LatLon::new(node.lat(), node.lon()))?;
+                    elements.tag_node(node.tags().collect());
                 }
                 Element::Way(way) => {
-                    elements.ways.push(Group {
-                        id: way.id(),
-                        members: way.refs().collect(),
-                        tags: way.tags().collect(),
-                    });
+                    elements.ways.push(Group::new(
+                        way.id(),
+                        way.refs().collect(),
+                        way.tags().collect(),
+                    ));
                 }
                 Element::Relation(relation) => {
                     let ways = relation
                         .members()
                         .filter(|member| member.member_type == RelMemberType::Way);
                     let members = ways.map(|way| way.member_id).collect();
-                    elements.relations.push(Group {
-                        id: relation.id(),
+                    elements.relations.push(Group::new(
+                        relation.id(),
                         members,
-                        tags: relation.tags().collect(),
-                    });
+                        relation.tags().collect(),
+                    ));
                 }
             }
         }

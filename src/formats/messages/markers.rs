@@ -67,8 +67,8 @@ impl msg::Marker {
                 [at_height(it, top_m), [it.from.push(0.0), it.from.push(top_m)]]
             })
         });
-        let fence =
-            world.fence.inclusions.iter().chain(&world.fence.exclusions).flat_map(Polygon::edges);
+        let fence = airspace.fence();
+        let fence = fence.inclusions.iter().chain(&fence.exclusions).flat_map(Polygon::edges);
         let roads = setup.roads_m().flat_map(|road| road.windows(2));
         let finishes = setup.missions.overlay().finishes;
         let all = [

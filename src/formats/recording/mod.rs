@@ -6,6 +6,7 @@ mod sqlite_file;
 #[cfg(test)]
 mod tests;
 mod ulog_file;
+mod ulog_span;
 mod writer;
 
 use std::fs::File;
@@ -14,14 +15,17 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::archive::ZSTD_MAGIC;
+use super::foreign;
 use super::layout::{Layout, ParseBudget, Record};
+use super::text::read_start;
 use crate::error::InputError;
 #[cfg(test)]
 pub(crate) use px4_layouts::built_in_px4_definition;
 pub(crate) use px4_layouts::installed_px4_definition;
+pub(crate) use ulog_span::UlogSpan;
 pub(crate) use writer::{BagWriter, Entry};
 
-const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
 /// Bounds what one compressed message can grow to.
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 
@@ -132,6 +136,9 @@ impl Recording {
             Some(folder) => files_in(folder).map_err(unreadable)?,
             None => vec![File::open(path).map(|_| path.to_owned()).map_err(unreadable)?],
         };
+        if folder.is_none() {
+            foreign::refuse_binary(&read_start(path, 512)?).map_err(|error| error.in_file(path))?;
+        }
         // `bag_10` comes after `bag_9`.
         paths.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
         let (mut files, mut strays) = (Vec::new(), Vec::new());

@@ -5,17 +5,18 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::Source;
-use super::places::check_map;
+use super::fences::FenceFiles;
+use super::places::{check_map, places_in};
 use super::spec::{MapSpec, ObstacleSpec, Spec};
 use crate::error::InputError;
 use crate::formats::map::MapFile;
-use crate::formats::{ascii_grid, fence, map};
-use crate::geometry::{Bounds, Grid, LatLon, LocalFrame, Polygon, Vec2};
+use crate::formats::{ascii_grid, map};
+use crate::geometry::{Bounds, Grid, LatLon, LocalFrame, Polygon};
 use crate::model::FalseAlarms;
 use crate::world::roads::{
     CELL_M, DriverSettings, GeneratedCity, RoadLine, RoadMotionModel, RoadNetwork,
 };
-use crate::world::{Fence, MAX_POSITION_M, Obstacle, Position, World, near_the_origin};
+use crate::world::{Geofence, MAX_POSITION_M, Obstacle, Position, World, near_the_origin};
 
 /// Where PX4's simulator starts, so that the two agree when neither is told a place.
 const DEFAULT_ORIGIN: LatLon = LatLon::new(47.397742, 8.545594);
@@ -37,35 +38,30 @@ impl OperatingArea {
     pub fn new(
         spec: &Spec,
         source: &Source,
-        given_fence: Option<Fence>,
+        given_fence: Option<Geofence>,
     ) -> Result<Self, InputError> {
         let map = match &spec.map {
             Some(MapSpec::File(path)) => map::read(&source.file("map", path)?)?,
             _ => MapFile::default(),
         };
-        let fence = spec
-            .fence
-            .as_ref()
-            .map(|path| fence::read(&source.file("fence", path)?))
-            .transpose()?;
-        let fence = fence.unwrap_or_default();
+        let fences = FenceFiles::read(spec, source)?;
 
         let origin = (spec.origin.map(|origin| LatLon::new(origin.lat, origin.lon)))
             .or(map.centre())
-            .or(fence.centre())
-            .or(first_place_on_the_globe(&source.document.value));
+            .or(fences.fence_centre())
+            .or(first_place_on_the_globe(&source.document.value))
+            .or(fences.no_fly_centre());
         let frame = LocalFrame::at(origin.unwrap_or(DEFAULT_ORIGIN));
-        for (key, centre) in [("map", map.centre()), ("fence", fence.centre())] {
-            if let Some(centre) = centre {
-                near_the_origin(frame, centre, key)?;
-            }
+        if let Some(centre) = map.centre() {
+            near_the_origin(frame, centre, "map")?;
         }
 
-        let mut obstacles = map.obstacles(frame, spec.default_building_height_m);
+        let mut obstacles = map.buildings(frame, spec.default_building_height_m);
         let mut roads = map.road_lines(frame);
-        let fence_on_map = given_fence.unwrap_or_else(|| fence.on_map(frame));
-        check_map(&obstacles, &roads, &fence_on_map)?;
-        let district = district(spec, frame, &obstacles, &fence_on_map)?;
+        let (geofence, fence_warnings) = fences.on_map(frame, spec.origin)?;
+        let geofence = given_fence.unwrap_or(geofence);
+        check_map(&obstacles, &roads, &geofence)?;
+        let district = district(spec, frame, &obstacles, &geofence)?;
         if let Some(MapSpec::Generated { generate, seed, size_m }) = spec.map {
             GeneratedCity { roads, buildings: obstacles } =
                 GeneratedCity::generate(generate, size_m, seed);
@@ -74,9 +70,11 @@ impl OperatingArea {
             obstacles.push(read_obstacle(obstacle, frame, &format!("obstacles[{index}]"))?);
         }
         let mut warnings = map_warnings(&map, spec);
-        warnings.extend(spec.fence.iter().flat_map(|_| fence.warnings()));
+        warnings.extend(fence_warnings);
         warnings.extend(idle_keys(spec, !roads.is_empty()));
-        let world = Arc::new(World::new(obstacles, fence_on_map));
+        let places_m = places_in(&source.document.value, frame);
+        let world = World::fenced(obstacles, geofence).with_structures(map.structures(frame));
+        let world = Arc::new(world.with_focus(places_m));
         let gps_grid = spec
             .gps_grid
             .as_ref()
@@ -126,9 +124,9 @@ fn district(
     spec: &Spec,
     frame: LocalFrame,
     buildings: &[Obstacle],
-    fence: &Fence,
+    fence: &Geofence,
 ) -> Result<Bounds, InputError> {
-    let everywhere = Bounds { low: Vec2::zeros(), high: Vec2::zeros() }.grown(MAX_POSITION_M);
+    let everywhere = Bounds::square(MAX_POSITION_M);
     if let Some(corners) = &spec.district {
         return Ok(
             Bounds::around(Position::all_on_map(corners, frame, "district")?).unwrap_or(everywhere)
@@ -137,9 +135,7 @@ fn district(
     let built_up =
         Bounds::around(buildings.iter().flat_map(|building| building.footprint.corners()));
     let built_up = built_up.filter(|_| buildings.len() >= 10).map(|bounds| bounds.grown(30.0));
-    let fenced =
-        fence.inclusions.iter().filter_map(|inclusion| Bounds::around(inclusion.corners()));
-    Ok(fenced.chain(built_up).fold(everywhere, Bounds::within))
+    Ok(fence.inclusion_bounds().chain(built_up).fold(everywhere, Bounds::within))
 }
 
 fn map_warnings(map: &MapFile, spec: &Spec) -> Vec<String> {

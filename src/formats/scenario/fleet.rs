@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::area::OperatingArea;
+use super::fences::check_altitude;
 use super::spec::{Spec, VehicleSpec};
 use crate::error::InputError;
 use crate::estimate::{Datum, Detection};
@@ -13,7 +14,7 @@ use crate::guard;
 use crate::missions::{Context, MissionKind, MissionSet, Platform};
 use crate::model::Airframe;
 use crate::runtime::{Member, VehicleSetup, assign_refuges};
-use crate::world::{Airspace, Position};
+use crate::world::{ALTITUDE_ERROR_M, Airspace, HeightBand, Position};
 
 /// `document` is the whole scenario, from which each mission reads its own keys. The missions'
 /// warnings are added to the area's.
@@ -24,6 +25,10 @@ pub(super) fn setups(
 ) -> Result<Vec<VehicleSetup>, InputError> {
     check_budget(spec)?;
     let ordered = ordered_mission(spec, document)?;
+    for (index, vehicle) in spec.vehicles.iter().enumerate() {
+        let key = format!("vehicles[{index}].altitude_m");
+        area.warnings.extend(check_altitude(&area.world.geofence, vehicle.altitude_m, &key)?);
+    }
     let platforms = platforms(spec, area)?;
     let cues = cues(spec, area)?;
     // Roads are kept whatever the mission, since it may be switched in flight.
@@ -47,7 +52,7 @@ pub(super) fn setups(
     area.warnings.extend(context.warnings);
     platforms.iter().try_for_each(|platform| check_fence(platform, Vec2::zeros()))?;
 
-    let fleet = members(&platforms, missions[0].initial.climbs_on_lost_link());
+    let fleet = members(&platforms, missions[0].initial.climbs_on_lost_link(), &mut area.warnings);
     let names = || platforms.iter().map(|platform| &platform.name);
     let setup = |(platform, missions): (&Platform, MissionSet)| VehicleSetup {
         platform: platform.clone(),
@@ -120,7 +125,11 @@ fn platforms(spec: &Spec, area: &OperatingArea) -> Result<Vec<Platform>, InputEr
     Ok(platforms)
 }
 
-fn members(platforms: &[Platform], climb_on_lost_link: bool) -> Arc<[Member]> {
+fn members(
+    platforms: &[Platform],
+    climb_on_lost_link: bool,
+    warnings: &mut Vec<String>,
+) -> Arc<[Member]> {
     let member = |platform: &Platform| Member {
         name: platform.name.clone(),
         altitude_m: platform.airspace.altitude_m,
@@ -130,6 +139,20 @@ fn members(platforms: &[Platform], climb_on_lost_link: bool) -> Arc<[Member]> {
     if climb_on_lost_link {
         assign_refuges(&mut fleet, &platforms[0].airspace.safety);
     }
+    // A refuge is flown at with the fence of the aircraft's own altitude, so that must hold for it.
+    let Platform { world, airspace, .. } = &platforms[0];
+    let slice = |low_m, high_m| {
+        world.geofence.slice(HeightBand { low_m, high_m }, airspace.safety.vertical_clearance_m)
+    };
+    let is_barred = |Member { altitude_m, refuge_m, .. }: &Member| {
+        refuge_m.is_some_and(|it_m| {
+            slice(*altitude_m, it_m + ALTITUDE_ERROR_M) != slice(*altitude_m, *altitude_m)
+        })
+    };
+    if world.geofence.has_layers() && fleet.iter().any(is_barred) {
+        fleet.iter_mut().for_each(|member| member.refuge_m = None);
+        warnings.push("a ceiling or a zone is in the way of a climb, so aircraft that lose their link wait instead".into());
+    }
     fleet.into()
 }
 
@@ -138,6 +161,12 @@ pub(super) fn check_fence(platform: &Platform, wind_mps: Vec2) -> Result<(), Inp
     let widest_m = platform.airspace.widest_in_fence_m(needed_m);
     if widest_m >= needed_m {
         return Ok(());
+    }
+    if widest_m < 0.0 {
+        let problem =
+            "leaves nowhere to fly: its areas to stay in do not overlap, or zones cover them";
+        let remedy = "see their roles with `goshawk check`: list zones under `no_fly`, and join the parts of one site in a MultiPolygon";
+        return Err(InputError::new(problem, remedy).at_key("fence"));
     }
     let problem = format!(
         "is too small for {} to turn in: it holds a circle {:.0} m across, and in a wind of {:.0} m/s the aircraft needs {:.0} m",

@@ -4,6 +4,7 @@ mod area;
 mod built_in;
 mod conform;
 mod document;
+mod fences;
 mod fleet;
 mod places;
 #[cfg(test)]
@@ -20,11 +21,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::syntax::Syntax;
 use super::text::{MEGABYTE, read_text};
 use crate::error::InputError;
 use crate::plan::Budget;
 use crate::runtime::VehicleSetup;
-use crate::world::Fence;
+use crate::world::Geofence;
 use area::OperatingArea;
 use document::Document;
 pub(crate) use schema::SCHEMA;
@@ -35,6 +37,8 @@ pub(crate) use truth::{TrueMotion, Truth};
 
 const FORMAT_VERSION: u64 = 1;
 const MAX_FILE_BYTES: u64 = 4 * MEGABYTE;
+/// The keys whose files the onboard code needs.
+const FILE_KEYS: [&str; 4] = ["map", "fence", "no_fly", "gps_grid"];
 
 /// A scenario file that has been read and checked.
 pub(crate) struct Scenario {
@@ -49,7 +53,7 @@ pub(crate) struct Scenario {
 pub(crate) struct Portable {
     /// The document, with its overrides applied and its files named after their keys.
     pub value: Value,
-    pub files: Vec<(&'static str, PathBuf)>,
+    pub files: Vec<(String, PathBuf)>,
 }
 
 /// Where a scenario came from, for its errors and its relative paths.
@@ -59,15 +63,26 @@ struct Source {
 }
 
 impl Scenario {
-    /// The keys whose files the onboard code needs.
-    pub const FILE_KEYS: [&str; 3] = ["map", "fence", "gps_grid"];
+    /// Whether a name is one that [`Self::portable`] gives to a file.
+    pub fn names_a_file(name: &str) -> bool {
+        FILE_KEYS.contains(&name.trim_end_matches(|it: char| it.is_ascii_digit()))
+    }
 
     /// Opens a file, or else the built-in scenario of that name. Each override is `KEY=VALUE`.
     pub fn open(name: &Path, overrides: &[String]) -> Result<Self, InputError> {
         match built_in::find(name) {
             Some(text) if !name.is_file() => Self::parse(text, name, overrides),
             _ if !name.exists() => Err(built_in::neither_file_nor_name(name)),
-            _ => Self::parse(&read_text(name, MAX_FILE_BYTES)?, name, overrides),
+            _ => {
+                let text = read_text(name, MAX_FILE_BYTES)?;
+                Self::parse(&text, name, overrides).map_err(|error| match Syntax::of(&text) {
+                    Ok(Syntax::Other | Syntax::Json) => error,
+                    Ok(other) => other
+                        .is_not("a scenario", "write one that names it, as `goshawk init` does")
+                        .in_file(name),
+                    Err(foreign) => foreign.in_file(name),
+                })
+            }
         }
     }
 
@@ -80,7 +95,7 @@ impl Scenario {
         text: &str,
         path: &Path,
         overrides: &[String],
-        fence: Option<Fence>,
+        fence: Option<Geofence>,
     ) -> Result<Self, InputError> {
         let mut document = Document::parse(text).map_err(|error| error.in_file(path))?;
         overrides.iter().try_for_each(|assignment| document.set(assignment))?;
@@ -121,10 +136,17 @@ impl Scenario {
     pub fn portable(&self) -> Result<Portable, InputError> {
         let mut value = self.source.document.value.clone();
         let mut files = Vec::new();
-        for key in Self::FILE_KEYS {
-            if let Some(Value::String(name)) = value.get_mut(key) {
-                files.push((key, self.source.file(key, name.as_ref())?));
-                *name = key.into();
+        for key in FILE_KEYS {
+            let names = match value.get_mut(key) {
+                Some(Value::Array(names)) => &mut names[..],
+                Some(name) => std::slice::from_mut(name),
+                None => continue,
+            };
+            for (index, name) in names.iter_mut().enumerate() {
+                let Value::String(name) = name else { continue };
+                let path = self.source.file(&format!("{key}[{index}]"), name.as_ref())?;
+                *name = if index == 0 { key.into() } else { format!("{key}{index}") };
+                files.push((name.clone(), path));
             }
         }
         Ok(Portable { value, files })

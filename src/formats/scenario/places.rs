@@ -1,9 +1,12 @@
 //! Checks that a scenario's positions, map and fence are all of one place.
 
+use serde::Deserialize;
+use serde_json::Value;
+
 use crate::error::InputError;
-use crate::geometry::{Bounds, Polygon, Vec2};
+use crate::geometry::{Bounds, LocalFrame, Vec2};
 use crate::world::roads::RoadLine;
-use crate::world::{Fence, Obstacle};
+use crate::world::{Geofence, Obstacle, Position};
 
 const MAX_MAP_WIDTH_M: f64 = 50_000.0;
 /// A fence may lie beside a map's last building by this much, as a field beside a town does.
@@ -13,7 +16,7 @@ const MAX_DISTANCE_FROM_MAP_M: f64 = 1000.0;
 pub(super) fn check_map(
     buildings: &[Obstacle],
     roads: &[RoadLine],
-    fence: &Fence,
+    fence: &Geofence,
 ) -> Result<(), InputError> {
     let built_m = || buildings.iter().flat_map(|building| building.footprint.corners());
     if let Some(across_m) =
@@ -31,7 +34,7 @@ pub(super) fn check_map(
     let mapped = Bounds::around(
         built_m().chain(roads.iter().flat_map(|road| road.corners_m.iter().copied())),
     );
-    let fenced = Bounds::around(fence.inclusions.iter().flat_map(Polygon::corners));
+    let fenced = Bounds::around(fence.inclusion_bounds().flat_map(|it| [it.low, it.high]));
     let gap_m = mapped
         .zip(fenced)
         .map_or(0.0, |(mapped, fenced)| mapped.within(fenced).size().inf(&Vec2::zeros()).norm());
@@ -42,4 +45,16 @@ pub(super) fn check_map(
         );
     }
     Ok(())
+}
+
+/// Every position in a part of a scenario. A velocity is spelt like one too, but is near the origin.
+pub(super) fn places_in(value: &Value, frame: LocalFrame) -> Vec<Vec2> {
+    match (Position::deserialize(value), value) {
+        (Ok(position), _) => Vec::from_iter(position.on_map(frame, "").ok()),
+        (_, Value::Array(items)) => items.iter().flat_map(|it| places_in(it, frame)).collect(),
+        (_, Value::Object(members)) => {
+            members.values().flat_map(|it| places_in(it, frame)).collect()
+        }
+        _ => Vec::new(),
+    }
 }

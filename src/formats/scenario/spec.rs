@@ -30,7 +30,7 @@ pub(crate) struct Spec {
     /// Where `map` is on the globe. Default: the centre of the map's buildings, else of the fence,
     /// else a position that is given by latitude and longitude.
     pub origin: Option<Origin>,
-    /// A file of OpenStreetMap XML or PBF or of GeoJSON, or a city to generate.
+    /// A file from OpenStreetMap or of GeoJSON, or a city to generate.
     pub map: Option<MapSpec>,
     /// Corners of the box that roads are cropped to. Default: that of the map's buildings, if it has
     /// ten or more, and of the fence.
@@ -40,8 +40,10 @@ pub(crate) struct Spec {
     #[serde(default = "default_building_height_m")]
     #[schemars(range(min = 0, max = 1000))]
     pub default_building_height_m: f64,
-    /// A QGroundControl plan, GeoJSON or KML.
+    /// A file of areas to stay in and to keep out of, each by its own role.
     pub fence: Option<PathBuf>,
+    /// Files in the same formats. Every area in them is kept out of, whatever it is called.
+    pub no_fly: Option<Files>,
     /// For `transit`: the probability of a GPS fix, as an Esri ASCII grid in metres from the origin.
     /// Where it has no data, that is computed from the buildings.
     pub gps_grid: Option<PathBuf>,
@@ -129,6 +131,23 @@ pub(crate) enum MapSpec {
         #[schemars(range(min = 300, max = 20_000))]
         size_m: f64,
     },
+}
+
+// A list of files, or one alone.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Files {
+    Several(#[schemars(length(max = 32))] Vec<PathBuf>),
+    One(PathBuf),
+}
+
+impl Files {
+    pub fn paths(&self) -> &[PathBuf] {
+        match self {
+            Self::Several(paths) => paths,
+            Self::One(path) => std::slice::from_ref(path),
+        }
+    }
 }
 
 fn default_city_size_m() -> f64 {

@@ -159,8 +159,15 @@ fn starts(scenario: &Scenario) -> Result<Vec<VehicleState>, InputError> {
             );
         }
         if airspace.fence_distance_m(position_m) < 0.0 {
+            let at_m = position_m.push(airspace.altitude_m);
+            let zone = setup
+                .platform
+                .world
+                .geofence
+                .exclusion_at(at_m, airspace.safety.vertical_clearance_m);
+            let zone = zone.map(|it| format!(", in the zone `{}` ({})", it.name, it.layer));
             return refuse(
-                "the aircraft starts outside the fence",
+                &format!("the aircraft starts outside the fence{}", zone.unwrap_or_default()),
                 "start it inside every inclusion and outside every exclusion",
             );
         }

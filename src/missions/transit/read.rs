@@ -11,7 +11,7 @@ use crate::guard::BufferRule;
 use crate::missions::{Context, Platform};
 use crate::model::Label;
 use crate::world::city::{City, Landmark};
-use crate::world::{Airspace, Position};
+use crate::world::{ALTITUDE_ERROR_M, HeightBand, Position, World};
 
 /// Routes may go this far outside everything that the scenario names.
 const BORDER_M: f64 = 60.0;
@@ -19,9 +19,9 @@ const BORDER_M: f64 = 60.0;
 pub(super) fn transit(
     goal: Position,
     Settings { mission, navigation, .. }: &Settings,
-    context: &Context,
+    context: &mut Context,
 ) -> Result<TransitProblem, InputError> {
-    let Platform { world, airspace, .. } = context.require_lone_multicopter("a transit")?;
+    let Platform { world, airspace, .. } = &context.require_lone_multicopter("a transit")?.clone();
     let start_m = airspace.altitude_m;
     let goal_m = goal
         .on_map(context.frame, "mission.goal")?
@@ -38,19 +38,20 @@ pub(super) fn transit(
         )
         .at_key("mission.altitude_band_m"));
     }
+    let [low, high] = within_the_fence([low, high], [start_m, goal_m.z], world, context)?;
     let landmarks = landmarks(&mission.landmarks, context)?;
     let built_m = world
         .obstacles()
         .filter(|(_, height_m)| height_m + airspace.safety.vertical_clearance_m + 2.0 > low);
-    let fence = &world.fence;
-    let outlines =
-        built_m.map(|(footprint, _)| footprint).chain(&fence.inclusions).chain(&fence.exclusions);
+    let built_m =
+        built_m.flat_map(|(footprint, _)| footprint.corners()).filter(|it| world.is_in_focus(*it));
+    let fenced_m = world.geofence.volumes().flat_map(|volume| volume.outline.corners());
     let gridded_m = context
         .gps_grid
         .iter()
         .flat_map(|grid| [0, grid.values.len() - 1].map(|index| grid.position_of(index)));
-    let places_m = outlines
-        .flat_map(|it| it.corners())
+    let places_m = built_m
+        .chain(fenced_m.filter(|it| airspace.is_in_window(*it)))
         .chain(landmarks.iter().map(|it| it.position_m))
         .chain(gridded_m);
     let around_m = places_m.map(|at_m| context.district.nearest(at_m)).chain([goal_m.xy()]);
@@ -73,6 +74,30 @@ pub(super) fn transit(
         goal_radius_m: mission.goal_radius_m,
         accepted_risk: mission.accepted_risk,
     })
+}
+
+/// Cuts the altitude band to what the fence's floor and ceiling leave open.
+fn within_the_fence(
+    band_m: [f64; 2],
+    [start_m, goal_m]: [f64; 2],
+    world: &World,
+    context: &mut Context,
+) -> Result<[f64; 2], InputError> {
+    let open = world.geofence.open_band(start_m);
+    if !open.holds(HeightBand::at(goal_m)) {
+        let problem = format!("{goal_m} m is above the fence's ceiling or below its floor");
+        let remedy = "see the fence's limits with `goshawk check`, and end between them";
+        return Err(InputError::new(problem, remedy).at_key("mission.goal_altitude_m"));
+    }
+    let safe = open.grown(-ALTITUDE_ERROR_M);
+    let low_m = band_m[0].max(safe.low_m).min(start_m.min(goal_m));
+    let high_m = band_m[1].min(safe.high_m).max(start_m.max(goal_m));
+    if [low_m, high_m] != band_m {
+        context.warnings.push(format!(
+            "`mission.altitude_band_m` is cut to {low_m:.0} to {high_m:.0} m, to stay inside the fence"
+        ));
+    }
+    Ok([low_m, high_m])
 }
 
 fn landmarks(specs: &[LandmarkSpec], context: &Context) -> Result<Vec<Landmark>, InputError> {
@@ -112,8 +137,7 @@ fn check_goal(city: &City, goal_m: Vec3) -> Result<(), InputError> {
         return Err(InputError::new(problem, "move it into the open, or raise `goal_altitude_m`"));
     }
     // Only the distances are wanted, so the coarsest grid will do.
-    let airspace =
-        Airspace::with_grid(&city.world, City::checked_altitude_m(goal_m.z), city.safety, 1e4);
+    let airspace = city.airspace_at(goal_m.z, 1e4);
     let needed_m = BufferRule::narrow_m(settled(&city.sensors)[0].navigation_m());
     if airspace.fence_distance_m(at_m) < needed_m {
         return Err(InputError::new(

@@ -13,7 +13,11 @@ const ENOUGH_ROUNDS: u32 = 8;
 const TRIAL_TICKS: usize = 11;
 
 pub(super) fn fence(setup: &VehicleSetup, place: Option<LatLon>) -> Finding {
-    let fence = &setup.platform.world.fence;
+    let fence = &setup.platform.world.geofence;
+    if !fence.doubts.is_empty() {
+        let remedy = "say in the file or the scenario what was meant: see docs/fences.md";
+        return Finding::new(Level::Error, "fence", fence.doubts.join("; "), remedy);
+    }
     if fence.inclusions.is_empty() {
         return Finding::new(
             Level::Warning,

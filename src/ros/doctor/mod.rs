@@ -107,7 +107,9 @@ async fn listen_and_check(
     findings.push(clock(&host));
     findings.extend(px4(&host.graph(), setup, index, bridge_status, phase));
     findings.push(machine::fence(setup, listener.last_fix));
-    findings.extend(scenario.warnings().iter().map(|warning| {
+    // The fence's doubts are errors, and have been listed as those.
+    let doubts = &setup.platform.world.geofence.doubts;
+    findings.extend(scenario.warnings().iter().filter(|it| !doubts.contains(it)).map(|warning| {
         Finding::new(Level::Warning, "scenario", warning, "check that this is safe for the flight")
     }));
     findings.extend([machine::ros_version(), machine::dds(), machine::processor(setup)]);

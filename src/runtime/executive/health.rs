@@ -18,6 +18,8 @@ const CAMERA_OUTAGE_S: f64 = 5.0;
 /// Time for the camera and the other aircraft to be discovered.
 const FIRST_WORD_S: f64 = 5.0;
 const TRUSTED_WIND_SIGMA_MPS: f64 = 2.5;
+/// `status` goes out on every tick, and `check` lists the rest.
+const MAX_DOUBTS_SHOWN: usize = 2;
 
 /// Why the aircraft loiters although it may have a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,14 +119,23 @@ pub(super) fn warnings(
     let is_low = own.altitude_m < lowest_m - airspace.safety.vertical_clearance_m.max(3.0);
     let has_had_no_frame = inputs.mission.needs_detections()
         && inputs.tracks(input.time_s).is_some_and(|tracks| tracks.frame_age_s == 0.0);
+    let has_layers = world.geofence.has_layers();
+    let is_outside = match has_layers {
+        true => world.geofence.is_broken_at(input.vehicle.position_m.push(own.altitude_m)),
+        false => airspace.fence_distance_m(input.vehicle.position_m) < 0.0,
+    };
     let warnings = [
         (
             running_s > FIRST_WORD_S.max(3.0 / camera.rate_hz) && has_had_no_frame,
             "no frame has come from the camera",
         ),
-        (airspace.fence_distance_m(input.vehicle.position_m) < 0.0, "outside the fence"),
+        (is_outside && !has_layers, "outside the fence"),
+        (
+            is_outside && has_layers,
+            "outside the fence, or on the wrong side of a floor or a ceiling",
+        ),
         (guard_margin_m < -FOLLOWING_ERROR_M, "no escape is clear: flying the least bad"),
-        (is_low && !world.is_open_ground(), "below the altitude that obstacles are checked at"),
+        (is_low && world.has_hazards_below(), "below the altitude that obstacles are checked at"),
         (own.wind_age_s > WIND_LIFETIME_S, "the wind topic has stopped: using our own estimate"),
         (inputs.silent_peers(input.time_s).next().is_some(), "another aircraft has gone silent"),
         (
@@ -136,6 +147,7 @@ pub(super) fn warnings(
         .into_iter()
         .filter(|(applies, _)| *applies)
         .map(|(_, warning)| warning.into())
+        .chain(world.geofence.doubts.iter().take(MAX_DOUBTS_SHOWN).cloned())
         .collect()
 }
 
@@ -143,9 +155,11 @@ pub(super) fn warnings(
 mod tests {
     use super::*;
     use crate::estimate::Tracks;
+    use crate::geometry::Bounds;
     use crate::missions::MissionKind;
     use crate::runtime::Arrival;
     use crate::testing::scenario;
+    use crate::world::{Geofence, Layer, LimitDatum, VerticalLimit, Volume, World};
 
     #[test]
     fn three_seconds_without_tracks_are_a_reason_to_loiter() {
@@ -156,6 +170,27 @@ mod tests {
             reason_to_loiter(time_s, &inputs, &setup.platform.camera).map(|hold| hold.reason)
         };
         assert_eq!([12.9, 13.1].map(reason_at), [None, Some("the tracker is silent")]);
+    }
+
+    #[test]
+    fn status_tells_of_the_fences_doubts_and_of_a_ceiling_that_is_broken() {
+        let mut setup = scenario("mission: {kind: track}\nvehicles: [{}]", &[]).setups.remove(0);
+        let ceiling = Some(VerticalLimit { height_m: 110.0, datum: LimitDatum::Ground });
+        let site = Volume::new("", Bounds::square(500.0).outline(), Layer { floor: None, ceiling });
+        let geofence = Geofence {
+            inclusions: vec![vec![site]],
+            doubts: vec!["a doubt".into()],
+            ..Geofence::default()
+        };
+        setup.platform.world = World::fenced(Vec::new(), geofence).into();
+        let [below, above] = [105.0, 115.0].map(|altitude_m| {
+            let mut inputs = Inputs::new(&setup.missions, &[]);
+            let own = OwnState { altitude_m, ..OwnState::default() };
+            inputs.handle(0.0, Arrival::State(own.into(), Default::default()));
+            warnings(&GuardInput::default(), &inputs, &setup.platform, 100.0, 0.0, 0.0)
+        });
+        assert_eq!(below, ["a doubt"]);
+        assert!(above.len() == 2 && above[0].contains("ceiling"), "{above:?}");
     }
 
     #[test]

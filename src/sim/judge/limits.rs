@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::geometry::Vec2;
+use crate::geometry::{Vec2, Vec3};
 use crate::missions::Scene;
 use crate::runtime::VehicleSetup;
 use crate::sim::summary::{Closest, Violations};
-use crate::world::Airspace;
 use crate::world::city::City;
+use crate::world::{Airspace, World};
 
 /// Measures the true distances to obstacles, the fence and traffic, and counts the violations.
 pub(super) struct ViolationCounter {
@@ -15,6 +15,7 @@ pub(super) struct ViolationCounter {
     aircraft: Vec<(Arc<Airspace>, [bool; 4])>,
     /// The city is set only for a flight that changes altitude among its obstacles.
     city: Option<Arc<City>>,
+    world: Arc<World>,
     pub violations: Violations,
     pub closest_m: Closest,
 }
@@ -26,9 +27,21 @@ impl ViolationCounter {
         Self {
             aircraft,
             city: setups[0].missions.city().cloned(),
+            world: setups[0].platform.world.clone(),
             violations: Violations::default(),
             closest_m: Closest::default(),
         }
+    }
+
+    /// The distance in plan, which is made negative on the wrong side of a floor or a ceiling.
+    fn fence_distance_m(&self, airspace: &Airspace, at_m: Vec3) -> f64 {
+        if !self.world.geofence.has_layers() {
+            return airspace.fence_distance_m(at_m.xy());
+        }
+        // A flight that changes altitude may pass over every zone that is not at its top level.
+        let top = self.city.as_ref().and_then(|city| city.layers().last());
+        let distance_m = top.map_or(airspace, Arc::as_ref).fence_distance_m(at_m.xy());
+        if self.world.geofence.is_broken_at(at_m) { distance_m.min(-1e-9) } else { distance_m }
     }
 
     pub fn update(&mut self, scene: &Scene) {
@@ -50,6 +63,7 @@ impl ViolationCounter {
             };
             let obstacle_m =
                 self.city.as_ref().map_or_else(|| airspace.obstacle_distance_m(at_m), by_height);
+            let fence_m = self.fence_distance_m(&airspace, own_m);
             let count = &mut self.violations;
             let closest = &mut self.closest_m;
             let limits = [
@@ -60,7 +74,7 @@ impl ViolationCounter {
                     &mut count.obstacle,
                     &mut closest.obstacle,
                 ),
-                (airspace.fence_distance_m(at_m), 0.0, &mut count.fence, &mut closest.fence),
+                (fence_m, 0.0, &mut count.fence, &mut closest.fence),
                 (
                     nearest_m(&peers_m),
                     safety.separation_m,

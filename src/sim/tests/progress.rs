@@ -30,7 +30,7 @@ fn fly_east(mission: &str, overrides: &[&str]) -> (Summary, f64) {
 
 fn fenced(text: &str, overrides: &[&str], inclusions: Vec<Polygon>) -> Scenario {
     let overrides: Vec<_> = overrides.iter().map(|it| it.to_string()).collect();
-    let fence = Some(Fence { inclusions, exclusions: Vec::new() });
+    let fence = Some(Fence { inclusions, exclusions: Vec::new() }.into());
     Scenario::parse_fenced(&format!("version: 1\n{text}"), "test".as_ref(), &overrides, fence)
         .unwrap()
 }

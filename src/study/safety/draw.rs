@@ -48,7 +48,7 @@ pub(super) fn draw(
             continue;
         };
         let text = keys.to_string();
-        let fence = Some(place.world.fence.clone());
+        let fence = Some(place.world.geofence.clone());
         let parsed =
             Scenario::parse_fenced(&text, Path::new("safety"), &conditions.overrides, fence);
         match parsed.and_then(|scenario| scenario.truth().map(|_| scenario)) {

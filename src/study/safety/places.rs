@@ -47,7 +47,7 @@ pub(super) fn read_map(assignment: &str) -> Result<Vec<Obstacle>, InputError> {
     let text = "{version: 1, vehicles: [{altitude_m: 9000}], camera: {range_m: 9500}, mission: {kind: track}}";
     let scenario = Scenario::parse(text, Path::new("safety"), &[assignment.into()])?;
     let mut buildings = Vec::new();
-    for (footprint, height_m) in scenario.setups[0].platform.world.obstacles() {
+    for (footprint, height_m) in scenario.setups[0].platform.world.buildings() {
         let outlines = footprint.rings.iter().map(|ring| Polygon::new(ring.clone()));
         let sound = outlines.filter(|it| it.corners().count() >= 3 && !it.crosses_itself());
         buildings.extend(sound.map(|footprint| Obstacle { footprint, height_m }));

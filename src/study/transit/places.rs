@@ -55,7 +55,7 @@ pub(super) fn real(overrides: &[String]) -> Result<Scenario, InputError> {
         overrides,
     )?;
     let built = Bounds::around(
-        bare.setups[0].platform.world.obstacles().flat_map(|(footprint, _)| footprint.corners()),
+        bare.setups[0].platform.world.buildings().flat_map(|(footprint, _)| footprint.corners()),
     );
     scenario(
         Vec::new(),

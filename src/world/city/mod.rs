@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use coverage::{Aids, CASES, Cases, Coverage};
 pub(crate) use sky::Sky;
 
-use super::{Airspace, Safety, World};
+use super::{Airspace, HeightBand, Safety, World};
 use crate::geometry::{Bounds, Extremes, Grid, Vec2, Vec3};
 use crate::model::Label;
 
@@ -150,17 +150,26 @@ impl City {
         level_m - CHECKED_BELOW_LEVEL_M
     }
 
+    /// The airspace at a level. Its fence is what holds from there to the top level, so that a zone is
+    /// flown over as a building is, and a climb is always safe.
+    pub fn airspace_at(&self, level_m: f64, finest_m: f64) -> Airspace {
+        let band = HeightBand {
+            low_m: level_m,
+            high_m: self.levels_m.iter().copied().fold(level_m, f64::max),
+        };
+        Airspace::for_band(
+            &self.world,
+            Self::checked_altitude_m(level_m),
+            band,
+            self.safety,
+            finest_m,
+        )
+    }
+
     pub fn layers(&self) -> &[Arc<Airspace>] {
         // Made outside the lock: a thread that waits for rayon runs other work, which may ask again.
         if self.layers.get().is_none() {
-            let layer = |&altitude_m: &f64| {
-                Arc::new(Airspace::with_grid(
-                    &self.world,
-                    Self::checked_altitude_m(altitude_m),
-                    self.safety,
-                    FINEST_GRID_M,
-                ))
-            };
+            let layer = |&level_m: &f64| Arc::new(self.airspace_at(level_m, FINEST_GRID_M));
             self.layers.set(self.levels_m.par_iter().map(layer).collect()).ok();
         }
         self.layers.get_or_init(Vec::new)

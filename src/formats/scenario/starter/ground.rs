@@ -6,7 +6,7 @@ use crate::error::InputError;
 use crate::formats::scenario::Scenario;
 use crate::geometry::{Bounds, Extremes, Grid, LatLon, Vec2};
 use crate::missions::{MissionKind, Starter};
-use crate::world::{Place, Roadmap};
+use crate::world::{ALTITUDE_ERROR_M, Place, Roadmap};
 
 /// A fixed wing is given a fence that holds a circle of this radius.
 const FIXED_WING_FENCE_M: f64 = 180.0;
@@ -35,10 +35,18 @@ impl StarterArea {
             mission.registration().starter;
         // Only the airspace is wanted.
         let kind = MissionKind::PLAINEST.name();
-        let text = format!(
-            "version: 1\n{site}mission: {{kind: {kind}}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
-        );
-        let scenario = Scenario::parse(&text, path, &[])?;
+        let flown_at = |altitude_m: f64| {
+            let text = format!(
+                "version: 1\n{site}mission: {{kind: {kind}}}\nvehicles: [{{kind: multicopter, altitude_m: {altitude_m}}}]"
+            );
+            Scenario::parse(&text, path, &[]).map(|scenario| (altitude_m, scenario))
+        };
+        let (altitude_m, scenario) = flown_at(altitude_m).or_else(|error| {
+            // The usual altitude may be above the fence's ceiling.
+            let (lowest_m, low) = flown_at(1.0).map_err(|_| error)?;
+            let ceiling_m = low.area.world.geofence.open_band(lowest_m).high_m;
+            flown_at(altitude_m.min((ceiling_m - ALTITUDE_ERROR_M).floor()))
+        })?;
         let setup = &scenario.setups[0];
         let is_wide =
             setup.platform.airspace.widest_in_fence_m(FIXED_WING_FENCE_M) >= FIXED_WING_FENCE_M;
