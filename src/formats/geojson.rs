@@ -64,6 +64,33 @@ pub(super) fn datum_warning(document: &Value) -> Option<String> {
     })
 }
 
+/// GeoJSON's edges are straight in degrees, so on the map a long one is a curve: 50 km along a
+/// parallel bows by 50 m. This adds corners until each piece is within about a metre of it.
+pub(super) fn with_curved_edges(rings: Vec<Vec<LatLon>>) -> Vec<Vec<LatLon>> {
+    const EARTH_RADIUS_M: f64 = 6_371_000.0;
+    /// Bounds what one polygon can grow to.
+    const MAX_ADDED_CORNERS: usize = 5000;
+    let mut spare = MAX_ADDED_CORNERS;
+    let mut curved = |ring: &Vec<LatLon>| {
+        let mut corners = Vec::new();
+        for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+            let [north_deg, east_deg] = [to.lat_deg - from.lat_deg, to.lon_deg - from.lon_deg];
+            let [north_rad, east_rad] = [north_deg, east_deg].map(|it| it.to_radians().abs());
+            let (sin, cos) = from.lat_deg.to_radians().abs().sin_cos();
+            let bow_m = EARTH_RADIUS_M * sin * east_rad * (cos * east_rad + 2.0 * north_rad) / 8.0;
+            // An edge that seems to go most of the way round the globe crosses the date line.
+            let added = if east_deg.abs() < 180.0 { spare.min(bow_m.sqrt() as usize) } else { 0 };
+            spare -= added;
+            let shares = (0..=added).map(|step| step as f64 / (added + 1) as f64);
+            corners.extend(shares.map(|it| {
+                LatLon::new(from.lat_deg + it * north_deg, from.lon_deg + it * east_deg)
+            }));
+        }
+        corners
+    };
+    rings.iter().map(&mut curved).collect()
+}
+
 fn other_system(document: &Value) -> Option<&str> {
     let name = field(field(field(document, "crs"), "properties"), "name").as_str()?;
     let code = name.rsplit([':', '/']).next()?.trim();

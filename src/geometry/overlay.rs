@@ -1,5 +1,7 @@
 //! Unions and repairs of polygons, by the `geo` crate.
 
+use std::collections::HashSet;
+
 use geo::algorithm::bool_ops::FillRule;
 use geo::algorithm::buffer::{BufferStyle, LineJoin};
 use geo::{BooleanOps, Buffer, LineString, MultiPolygon, OpType};
@@ -20,6 +22,14 @@ impl Polygon {
         let offset = |by_m| BufferStyle::new(by_m).line_join(LineJoin::Miter(0.1));
         let grown = geo::unary_union(&regions).buffer_with_style(offset(SEAM_M));
         from_region(&grown.buffer_with_style(offset(-SEAM_M)))
+    }
+
+    /// Whether a ring comes to one corner twice. It may cross itself there, or go round again.
+    pub fn repeats_a_corner(&self) -> bool {
+        self.rings.iter().any(|ring| {
+            let mut seen = HashSet::new();
+            !ring.iter().all(|corner| seen.insert([corner.x.to_bits(), corner.y.to_bits()]))
+        })
     }
 
     /// Whether each ring after the first starts inside the first, and inside no other.

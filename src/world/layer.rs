@@ -94,7 +94,9 @@ impl Ground {
     pub fn widest(self, layer: Layer) -> HeightBand {
         let converted =
             |limit: Option<_>| limit.and_then(|it| self.convert(it)).unwrap_or(HeightBand::ALL);
-        HeightBand { low_m: converted(layer.floor).low_m, high_m: converted(layer.ceiling).high_m }
+        let (floor_m, ceiling_m) = (converted(layer.floor).low_m, converted(layer.ceiling).high_m);
+        // With two datums the floor may come out above the ceiling, and the zone must not vanish.
+        HeightBand { low_m: floor_m.min(ceiling_m), high_m: floor_m.max(ceiling_m) }
     }
 
     /// The heights that are surely in a layer: the safe reading of one to stay in. Over ground of
@@ -176,6 +178,14 @@ mod tests {
         for (layer, widest, narrowest) in cases {
             assert_eq!([ground.widest(layer), ground.narrowest(layer)], [widest, narrowest]);
         }
+    }
+
+    #[test]
+    fn a_zone_whose_floor_comes_out_above_its_ceiling_is_between_the_two() {
+        let floor = layer(120.0, 0.0, LimitDatum::Ground).floor;
+        let zone = Layer { floor, ..layer(0.0, 160.0, LimitDatum::SeaLevel) };
+        let ground = Ground { altitude_m: Some([100.0; 2]), geoid_height_m: 0.0 };
+        assert_eq!(ground.widest(zone), band(60.0, 120.0));
     }
 
     #[test]

@@ -50,6 +50,8 @@ impl Outline {
         }
         let has_an_outline = rings.first().is_some_and(|ring| ring.len() >= 3);
         rings.retain(|ring| ring.len() >= 3);
+        // A ring that is listed twice would be its own hole.
+        rings.dedup();
         has_an_outline
     }
 
@@ -152,6 +154,9 @@ impl Area {
         let mut defects = Vec::new();
         for (part, polygon) in self.parts.iter_mut().zip(polygons.chunks(1)) {
             let defect = match count_crossings(polygon)? {
+                0 if polygon[0].repeats_a_corner() => {
+                    "the outline passes through one corner twice, so the area is read in the safer way"
+                }
                 0 if polygon[0].has_its_holes_inside() => continue,
                 0 => {
                     "a hole is outside the outline or inside another hole, so the area is read in the safer way"

@@ -35,6 +35,7 @@ pub(super) struct Drawing {
     pub shapes: Vec<(Shape, Option<Readings>)>,
     /// The line of the file, where that is known.
     pub line: Option<u64>,
+    is_geojson: bool,
 }
 
 impl Drawing {
@@ -82,6 +83,7 @@ impl FenceFile {
             let containers = Properties::from_json_collection(feature.collection);
             let mut drawing =
                 self.begin_drawing(Properties::from_json(feature.properties), &containers);
+            drawing.is_geojson = true;
             // Only the formats for zones put a floor and a ceiling on the geometry.
             if drawing.verdict.basis == Basis::Guess
                 && feature.shapes.iter().any(|it| !it.1.is_null())
@@ -112,6 +114,7 @@ impl FenceFile {
             properties,
             shapes: Vec::new(),
             line: None,
+            is_geojson: false,
         }
     }
 
@@ -127,7 +130,7 @@ impl FenceFile {
     /// Where a polygon already bounds the flight, a closed path with no label is more likely a route.
     fn add_drawing(&mut self, drawing: Drawing, is_bounded: bool) -> Result<(), InputError> {
         let has_an_area = drawing.has_an_area();
-        let Drawing { name, verdict, properties, shapes, .. } = drawing;
+        let Drawing { name, verdict, properties, shapes, is_geojson, .. } = drawing;
         let is_kept_out_of = verdict.role == Role::Exclusion;
         let takes_paths = is_kept_out_of || verdict.basis != Basis::Guess || !is_bounded;
         let shared = Readings::from_properties(&properties, verdict.role);
@@ -137,6 +140,9 @@ impl FenceFile {
         let mut parts = Vec::new();
         for (shape, own) in shapes {
             let outline = match shape {
+                Shape::Area(rings) if is_geojson => {
+                    Outline::Rings(geojson::with_curved_edges(rings))
+                }
                 Shape::Area(rings) => Outline::Rings(rings),
                 Shape::Circle { centre, radius_m } => Outline::Circle { centre, radius_m },
                 Shape::Line(points) if takes_paths && is_closed(&points) => {

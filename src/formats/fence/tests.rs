@@ -318,6 +318,14 @@ fn the_parts_of_an_area_are_one_even_across_the_date_line() {
 }
 
 #[test]
+fn a_long_edge_of_a_geojson_zone_follows_its_parallel() {
+    let ring = json!([[7.5, 47], [8.5, 47], [8.5, 46], [7.5, 46], [7.5, 47]]);
+    let geometry = json!({"type": "Polygon", "coordinates": [ring]});
+    let zone = json!({"properties": {"name": "NFZ"}, "geometry": geometry});
+    assert_eq!(allows(&read(&zone.to_string()), [[0.0, -2.0], [0.0, 2.0]]), [false, true]);
+}
+
+#[test]
 fn a_kmz_is_read_with_the_documents_that_it_links_to() {
     let link =
         "<NetworkLink><name>No-fly</name><Link><href>files/b.kml</href></Link></NetworkLink>";
@@ -384,6 +392,12 @@ fn no_shape_is_dropped_or_mended_in_silence() {
             (1, 1),
             "a hole",
         ),
+        (
+            "NFZ",
+            json!({"type": "Polygon", "coordinates": [[a, b, c, d, a, b, c, d, a]]}),
+            (1, 1),
+            "twice",
+        ),
         ("NFZ", json!(null), (1, 0), "no outline"),
         ("Home", json!({"type": "Point", "coordinates": a}), (1, 0), "a point"),
         ("Survey", json!({"type": "LineString", "coordinates": [a, b, c, a]}), (1, 0), "a route"),
@@ -396,6 +410,15 @@ fn no_shape_is_dropped_or_mended_in_silence() {
             counts(&fence) == expected && warnings.len() == 1 && warnings[0].contains(cause),
             "{warnings:?}"
         );
+    }
+}
+
+#[test]
+fn a_zone_that_is_traced_twice_does_not_cancel_itself_out() {
+    let ring = square(0.0, 150.0);
+    for rings in [json!([([ring, ring].concat())]), json!([ring, ring])] {
+        let zone = json!({"properties": {"name": "NFZ"}, "geometry": {"type": "Polygon", "coordinates": rings}});
+        assert_eq!(allows(&read(&zone.to_string()), [[0.0, 0.0], [200.0, 0.0]]), [false, true]);
     }
 }
 
