@@ -10,6 +10,7 @@
 //! # Ok::<(), goshawk::Error>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 #![cfg_attr(
     not(feature = "ros"),
     allow(
@@ -25,6 +26,7 @@ mod cli;
 mod error;
 mod estimate;
 mod formats;
+mod gazebo;
 mod geometry;
 mod guard;
 mod lockstep;

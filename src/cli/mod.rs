@@ -11,6 +11,7 @@ mod run;
 mod study;
 #[cfg(test)]
 mod tests;
+mod world;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -41,6 +42,8 @@ enum Command {
     Init(init::Arguments),
     /// Fly a scenario in the simulator, without ROS
     Run(run::Arguments),
+    /// Write a scenario as a Gazebo world
+    World(world::Arguments),
     /// Run a ROS 2 node
     Node(node::Arguments),
     /// Say what a file holds, or what is wrong with it
@@ -86,6 +89,7 @@ pub fn run_command_line() -> ExitCode {
     let outcome: Result<CommandResult, Error> = match command {
         Command::Init(arguments) => init::execute(&arguments).map_err(Error::from),
         Command::Run(arguments) => run::execute(&arguments).map_err(Error::from),
+        Command::World(arguments) => world::execute(&arguments).map_err(Error::from),
         Command::Node(arguments) => node::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments).map_err(Error::from),
         Command::Replay(arguments) => replay::execute(&arguments).map_err(Error::from),

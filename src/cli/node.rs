@@ -22,6 +22,10 @@ enum NodeName {
     Px4,
     /// The simulated world; it ends after the scenario's duration
     Sim,
+    /// The bridge to a world from `goshawk world`; it ends after the scenario's duration
+    Gazebo,
+    /// Only Gazebo's clock, for a world of your own
+    Clock,
 }
 
 // The arguments of `goshawk node`.
@@ -41,13 +45,16 @@ pub(super) struct Arguments {
     /// Record the flight into this folder, for `planner` and `onboard`
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
+    /// Write the summary and the report into this folder, for `sim` and `gazebo`
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
 }
 
 #[cfg(feature = "ros")]
 pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
-    use crate::ros::{self, Options, Parts};
+    use crate::ros::{self, Options, Parts, Role};
 
     let _log = super::log::start_without_blocking();
     ros::start()?;
@@ -57,22 +64,33 @@ pub(super) fn execute(arguments: &Arguments) -> Result<CommandResult, Error> {
         let remedy = "give it to `planner` or `onboard`, which record the other nodes' topics too";
         return Err(InputError::new("this node does not take --record", remedy).into());
     }
-    let options = Options {
-        name: format!("{:?}", arguments.name).to_lowercase(),
-        parts: Parts {
+    let role = match arguments.name {
+        NodeName::Px4 => Role::Px4,
+        NodeName::Sim => Role::Sim,
+        NodeName::Gazebo => Role::Gazebo,
+        NodeName::Clock => Role::Clock,
+        _ => Role::Onboard(Parts {
             navigator: onboard(NodeName::Navigator),
             tracker: onboard(NodeName::Tracker),
             belief: onboard(NodeName::Belief),
             planner: onboard(NodeName::Planner),
-            px4: arguments.name == NodeName::Px4,
-            sim: arguments.name == NodeName::Sim,
-        },
+        }),
+    };
+    if arguments.out.is_some() && !matches!(role, Role::Sim | Role::Gazebo) {
+        let remedy = "give it to `sim` or `gazebo`; an aircraft's nodes take --record";
+        return Err(InputError::new("this node does not take --out", remedy).into());
+    }
+    let options = Options {
+        name: format!("{:?}", arguments.name).to_lowercase(),
+        role,
+        source: arguments.scenario.clone(),
+        out: arguments.out.clone(),
         vehicle: arguments.vehicle.clone(),
         seed: arguments.seed,
         record: arguments.record.clone(),
     };
     Ok(match ros::run(&options, &scenario)? {
-        Some(summary) => CommandResult::new(&summary, summary.has_succeeded()),
+        Some(verdict) => CommandResult::new(&verdict.summary, verdict.has_succeeded),
         None => CommandResult::new(&serde_json::json!({}), true),
     })
 }

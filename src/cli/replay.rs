@@ -113,7 +113,7 @@ fn caveats(manifest: &Manifest, scenario: &Value, tampers_with_plans: bool) -> V
             key[1..].replace('/', ".")
         )
     });
-    let build = (manifest.made_by != Manifest::this_build()).then(|| {
+    let build = (!manifest.is_of_this_version()).then(|| {
         format!("it was recorded by {}, and this is {}", manifest.made_by, Manifest::this_build())
     });
     let faults = tampers_with_plans
@@ -201,7 +201,8 @@ fn reported(
     let mut report = arguments.out.as_ref().map(create).transpose()?;
     let journals =
         report.as_ref().map_or(vec![Journal::default(); members.len()], Report::journals);
-    let mut summary = replay(&journals, &mut |tick| report.iter_mut().for_each(|it| it.add(tick)));
+    let mut summary =
+        replay(&journals, &mut |tick| report.iter_mut().for_each(|it| it.add(&tick.into())));
     summary.warnings = [&survey.warnings, scenario.warnings(), &summary.warnings].concat();
     summary.warnings.extend(summary.sensor_findings.iter().map(|finding| finding.text.clone()));
     if let Some(mut report) = report {

@@ -45,7 +45,7 @@ impl<const N: usize> Gaussian<N> {
         let residual = measured - observation * self.mean;
         let mahalanobis_squared = residual.dot(&(inverse * residual));
         let volume = (std::f64::consts::TAU.powi(M as i32) * factor.determinant()).sqrt();
-        let likelihood = (-mahalanobis_squared / 2.0).exp() / volume;
+        let likelihood = libm::exp(-mahalanobis_squared / 2.0) / volume;
         (mahalanobis_squared.is_finite() && likelihood.is_finite()).then(|| Innovation {
             gain: cross * inverse,
             residual,

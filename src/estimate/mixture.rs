@@ -36,7 +36,7 @@ impl GaussianMixture {
         let pairs = f64::from(SAMPLES / 2);
         let standard = move |index: u32| {
             let pair = f64::from(index / 2);
-            (-2.0 * ((pair + 0.5) / pairs).ln()).sqrt()
+            (-2.0 * libm::log((pair + 0.5) / pairs)).sqrt()
                 * unit(2.4 * pair + std::f64::consts::PI * f64::from(index % 2))
         };
         let of_part = |&(weight, part): &(f64, Gaussian<2>)| {

@@ -42,7 +42,7 @@ impl Site {
     /// The site's value, decayed exponentially since its last visit: equation 7 of the paper in
     /// `docs/patrol.md`.
     pub fn information_at(&self, time_s: f64) -> f64 {
-        let left = |visit_s: f64| ((visit_s - time_s).min(0.0) / self.time_constant_s).exp();
+        let left = |visit_s: f64| libm::exp((visit_s - time_s).min(0.0) / self.time_constant_s);
         self.value * self.last_visit_s.map_or(0.0, left)
     }
 

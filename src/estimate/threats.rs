@@ -104,7 +104,7 @@ impl Refinement {
             let covariance = Some(detection.covariance)
                 .filter(|given| *given != Mat2::zeros())
                 .unwrap_or(Mat2::identity() * DEFAULT_POSITION_SIGMA_M.powi(2));
-            let gate_m = GATE_SIGMAS * largest_sigma(&covariance).hypot(track_sigma_m);
+            let gate_m = GATE_SIGMAS * libm::hypot(largest_sigma(&covariance), track_sigma_m);
             if detection.is_plausible() && (detection.position_m - at_m).norm() < gate_m {
                 nearby.push((detection.position_m, covariance));
                 // Every report near the track counts: one threat may be right above another.

@@ -76,7 +76,7 @@ pub(super) fn with_curved_edges(rings: Vec<Vec<LatLon>>) -> Vec<Vec<LatLon>> {
         for (from, to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
             let [north_deg, east_deg] = [to.lat_deg - from.lat_deg, to.lon_deg - from.lon_deg];
             let [north_rad, east_rad] = [north_deg, east_deg].map(|it| it.to_radians().abs());
-            let (sin, cos) = from.lat_deg.to_radians().abs().sin_cos();
+            let (sin, cos) = libm::sincos(from.lat_deg.to_radians().abs());
             let bow_m = EARTH_RADIUS_M * sin * east_rad * (cos * east_rad + 2.0 * north_rad) / 8.0;
             // An edge that seems to go most of the way round the globe crosses the date line.
             let added = if east_deg.abs() < 180.0 { spare.min(bow_m.sqrt() as usize) } else { 0 };

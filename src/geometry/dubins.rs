@@ -15,8 +15,11 @@ impl Pose {
     /// The pose after a length of arc. The curvature is positive to the left, and zero for a line.
     pub fn advanced(self, length_m: f64, curvature_per_m: f64) -> Self {
         let half_rad = length_m * curvature_per_m / 2.0;
-        let chord_m =
-            if half_rad.abs() < 1e-9 { length_m } else { length_m * half_rad.sin() / half_rad };
+        let chord_m = if half_rad.abs() < 1e-9 {
+            length_m
+        } else {
+            length_m * libm::sin(half_rad) / half_rad
+        };
         Self {
             position_m: self.position_m + chord_m * unit(self.heading_rad + half_rad),
             heading_rad: self.heading_rad + 2.0 * half_rad,
@@ -60,7 +63,7 @@ impl DubinsPath {
             ]);
             // A middle arc is over half a turn, or the path would not be the shortest.
             if first == last && apart_m < 4.0 * radius_m && best.length_m() > PI * radius_m {
-                let spread_rad = (apart_m / (4.0 * radius_m)).acos();
+                let spread_rad = libm::acos(apart_m / (4.0 * radius_m));
                 let enter_rad = line_rad + first * (spread_rad + FRAC_PI_2);
                 let leave_rad = enter_rad - first * (PI + 2.0 * spread_rad);
                 best.keep_shorter([

@@ -56,12 +56,19 @@ impl LocalFrame {
         self.to_map_with_north(place).0
     }
 
+    /// For a place in a file, which must be the same to the bit on whichever computer replays a
+    /// flight. Geodesics use the system's C library, so their last nanometres are rounded away.
+    pub fn to_map_portably(self, place: LatLon) -> Vec2 {
+        const STEPS_PER_M: f64 = 65_536.0;
+        self.to_map(place).map(|metres| (metres * STEPS_PER_M).round() / STEPS_PER_M + 0.0)
+    }
+
     /// Also gives the anticlockwise angle that turns true east-north axes at the place into the
     /// map's. Meridians converge, so near a pole it is large within a single flight.
     pub fn to_map_with_north(self, place: LatLon) -> (Vec2, f64) {
         let (distance_m, leaving_deg, arriving_deg, _arc): (f64, f64, f64, f64) =
             WGS84.inverse(self.origin.lat_deg, self.origin.lon_deg, place.lat_deg, place.lon_deg);
-        let (sin, cos) = leaving_deg.to_radians().sin_cos();
+        let (sin, cos) = libm::sincos(leaving_deg.to_radians());
         (distance_m * Vec2::new(sin, cos), wrap_rad((arriving_deg - leaving_deg).to_radians()))
     }
 
@@ -76,18 +83,19 @@ impl LocalFrame {
         let east_deg = wrap_rad((place.lon_deg - self.origin.lon_deg).to_radians()).to_degrees();
         METRES_PER_DEGREE
             * Vec2::new(
-                east_deg * self.origin.lat_deg.to_radians().cos(),
+                east_deg * libm::cos(self.origin.lat_deg.to_radians()),
                 place.lat_deg - self.origin.lat_deg,
             )
     }
 
     pub fn polygon(self, rings: &[Vec<LatLon>]) -> Polygon {
-        let on_map = |ring: &Vec<LatLon>| ring.iter().map(|&place| self.to_map(place)).collect();
+        let on_map =
+            |ring: &Vec<LatLon>| ring.iter().map(|&place| self.to_map_portably(place)).collect();
         Polygon { rings: rings.iter().map(on_map).collect() }
     }
 
     pub fn to_globe(self, position_m: Vec2) -> LatLon {
-        let bearing_deg = position_m.x.atan2(position_m.y).to_degrees();
+        let bearing_deg = libm::atan2(position_m.x, position_m.y).to_degrees();
         let (lat_deg, lon_deg) =
             WGS84.direct(self.origin.lat_deg, self.origin.lon_deg, bearing_deg, position_m.norm());
         LatLon { lat_deg, lon_deg }

@@ -54,13 +54,13 @@ pub(crate) fn wrap_rad(angle_rad: f64) -> f64 {
 
 /// The unit vector at an angle anticlockwise from east.
 pub(crate) fn unit(angle_rad: f64) -> Vec2 {
-    let (sin, cos) = angle_rad.sin_cos();
+    let (sin, cos) = libm::sincos(angle_rad);
     Vec2::new(cos, sin)
 }
 
 /// The angle of a vector, anticlockwise from east.
 pub(crate) fn angle_of(vector: Vec2) -> f64 {
-    vector.y.atan2(vector.x)
+    libm::atan2(vector.y, vector.x)
 }
 
 /// Vogel's spiral: points spread evenly outward from the origin. The second point is `spacing_m`
@@ -89,7 +89,7 @@ pub(crate) fn compass_from_heading(heading_rad: f64) -> f64 {
 /// The standard deviation along a covariance's longest axis.
 pub(crate) fn largest_sigma(covariance: &Mat2) -> f64 {
     let half_difference = (covariance.m11 - covariance.m22) / 2.0;
-    (covariance.trace() / 2.0 + half_difference.hypot(covariance.m12)).max(0.0).sqrt()
+    (covariance.trace() / 2.0 + libm::hypot(half_difference, covariance.m12)).max(0.0).sqrt()
 }
 
 /// The one-sigma error ellipse of a covariance.
@@ -104,7 +104,7 @@ impl Ellipse {
     pub fn of(covariance: &Mat2) -> Self {
         let longer_m = largest_sigma(covariance);
         let shorter_m = (covariance.trace() - longer_m * longer_m).max(0.0).sqrt();
-        let angle_rad = (2.0 * covariance.m12).atan2(covariance.m11 - covariance.m22) / 2.0;
+        let angle_rad = libm::atan2(2.0 * covariance.m12, covariance.m11 - covariance.m22) / 2.0;
         Self { sigmas_m: [longer_m, shorter_m], angle_rad }
     }
 }

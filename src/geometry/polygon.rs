@@ -135,7 +135,7 @@ impl Polygon {
     /// A polygon that covers the circle: the safe side for something to stay out of.
     pub fn around_circle(centre: Vec2, radius_m: f64) -> Self {
         let sides = Self::sides_for(radius_m);
-        Self::regular(centre, radius_m / (PI / sides as f64).cos(), sides)
+        Self::regular(centre, radius_m / libm::cos(PI / sides as f64), sides)
     }
 
     /// A polygon that the circle covers: the safe side for something to stay in.
@@ -144,7 +144,7 @@ impl Polygon {
     }
 
     pub fn sides_for(radius_m: f64) -> usize {
-        let half_angle_rad = (radius_m / (radius_m + Self::CIRCLE_TOLERANCE_M)).acos();
+        let half_angle_rad = libm::acos(radius_m / (radius_m + Self::CIRCLE_TOLERANCE_M));
         ((PI / half_angle_rad).ceil() as usize).clamp(12, 720)
     }
 

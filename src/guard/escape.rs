@@ -112,7 +112,7 @@ impl Leg {
 
     fn overrun_m(&self, next: &Self) -> f64 {
         let (any_m, gentle_m) = CORNER_OVERRUN_M;
-        let gentleness = (next.course_rad - self.course_rad).cos().max(0.0).powi(2);
+        let gentleness = libm::cos(next.course_rad - self.course_rad).max(0.0).powi(2);
         let overrun_m = (any_m + gentleness * gentle_m).min(next.length_m);
         if next.waits_until_s.is_some() { 0.0 } else { overrun_m }
     }
@@ -138,7 +138,7 @@ impl Leg {
             (self.remaining_m(state.position_m) + overrun_m - 1.5 * state.airspeed_mps).max(0.0);
         let allowed_mps =
             (2.0 * braking_mps2 * remaining_m).sqrt().min(remaining_m).min(self.speed_mps);
-        let facing = error_rad.cos().max(0.0).powi(2);
+        let facing = libm::cos(error_rad).max(0.0).powi(2);
         let is_waiting = self.waits_until_s.is_some_and(|until_s| now_s < until_s);
         let speed_mps = if is_waiting { 0.0 } else { facing * allowed_mps };
         steer(airframe, state, Vec2::zeros(), speed_mps, course_at)
@@ -239,7 +239,7 @@ impl Escape {
     pub fn min_radius_m(airframe: &Airframe, input: &GuardInput) -> f64 {
         let tailwind_mps = input.wind_mps.norm() + GUST_MPS + input.wind_sigma_mps.min(3.0);
         let ground_speed_mps = airframe.loiter_speed_mps(input.wind_mps) + tailwind_mps;
-        ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * airframe.max_bank_rad.tan())
+        ground_speed_mps.powi(2) / (TURN_SHARE * GRAVITY_MPS2 * libm::tan(airframe.max_bank_rad))
     }
 
     /// Whether the loiter is still wide enough for the wind.

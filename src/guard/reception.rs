@@ -72,7 +72,10 @@ impl Reception {
     fn sigma_after_m(&self, outage_s: f64) -> f64 {
         let sensors = &self.model.city.sensors;
         let from_noise_m = sensors.imu_noise_mps * (outage_s.powi(3) / 3.0).sqrt();
-        from_noise_m.hypot(RESIDUAL_BIAS_SHARE * sensors.imu_bias_mps2 * outage_s.powi(2) / 2.0)
+        libm::hypot(
+            from_noise_m,
+            RESIDUAL_BIAS_SHARE * sensors.imu_bias_mps2 * outage_s.powi(2) / 2.0,
+        )
     }
 }
 

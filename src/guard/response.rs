@@ -19,7 +19,7 @@ impl ResponseModel {
     /// The acceleration after a command has been held for a time.
     pub fn lagged_mps2(from_mps2: f64, commanded_mps2: f64, span_s: f64) -> f64 {
         commanded_mps2
-            + (from_mps2 - commanded_mps2) * (-span_s / Airframe::ACCELERATION_LAG_S).exp()
+            + (from_mps2 - commanded_mps2) * libm::exp(-span_s / Airframe::ACCELERATION_LAG_S)
     }
 
     pub fn step(&mut self, airframe: &Airframe, command: Command, wind_mps: Vec2, step_s: f64) {

@@ -37,7 +37,7 @@ impl Lens {
                 tangents * series(r2, &[k1, k2, k3]) / series(r2, &[k4, k5, k6]) + tangential
             }
             Distortion::Fisheye(terms) => {
-                let angle_rad = r2.sqrt().atan();
+                let angle_rad = libm::atan(r2.sqrt());
                 tangents
                     * if r2 < 1e-18 {
                         1.0

@@ -41,7 +41,7 @@ impl Mount {
         let fov_deg = Vec2::new(self.horizontal_fov_deg, self.vertical_fov_deg);
         Frustum {
             map_from_camera: map_from_body * body_from_camera,
-            half_tangents: fov_deg.map(|fov| (fov.to_radians() / 2.0).tan()),
+            half_tangents: fov_deg.map(|fov| libm::tan(fov.to_radians() / 2.0)),
         }
     }
 
@@ -62,11 +62,11 @@ pub(crate) struct Frustum {
 impl Frustum {
     /// The frustum of a gimballed camera with a square image, pointed along `direction`.
     pub fn aimed(direction: Vec3, field_of_view_rad: f64) -> Self {
-        let down_rad = (-direction.z).atan2(direction.xy().norm());
-        let yaw_rad = direction.y.atan2(direction.x);
+        let down_rad = libm::atan2(-direction.z, direction.xy().norm());
+        let yaw_rad = libm::atan2(direction.y, direction.x);
         Self {
             map_from_camera: UnitQuaternion::from_euler_angles(0.0, down_rad, yaw_rad),
-            half_tangents: Vec2::repeat((field_of_view_rad / 2.0).tan()),
+            half_tangents: Vec2::repeat(libm::tan(field_of_view_rad / 2.0)),
         }
     }
 

@@ -21,7 +21,11 @@ pub(crate) fn any_direction(random: &mut Random) -> Vec2 {
 }
 
 pub(crate) fn normal(random: &mut Random) -> f64 {
-    random.sample(StandardNormal)
+    /// Beyond this, the ziggurat method takes a logarithm from the system's C library.
+    const TAIL: f64 = 3.65;
+    let draw: f64 = random.sample(StandardNormal);
+    // Rounding hides the last bits, in which two of those libraries may differ.
+    if draw.abs() > TAIL { f64::from(draw as f32) } else { draw }
 }
 
 pub(crate) fn normal_2d(random: &mut Random) -> Vec2 {
@@ -42,7 +46,7 @@ pub(crate) struct GaussMarkov {
 
 impl GaussMarkov {
     pub fn coefficient(self, step_s: f64) -> f64 {
-        (-step_s / self.time_constant_s).exp()
+        libm::exp(-step_s / self.time_constant_s)
     }
 
     pub fn noise_variance(self, step_s: f64) -> f64 {

@@ -29,7 +29,7 @@ impl Orbit {
     /// The course that leads from a position onto the circle and round it.
     pub fn course_rad(&self, position_m: Vec2, speed_mps: f64) -> f64 {
         let outward = position_m - self.centre_m;
-        let inward_rad = ((outward.norm() - self.radius_m) / (CAPTURE_S * speed_mps)).atan();
+        let inward_rad = libm::atan((outward.norm() - self.radius_m) / (CAPTURE_S * speed_mps));
         angle_of(outward) + self.sense * (std::f64::consts::FRAC_PI_2 + inward_rad)
     }
 
@@ -54,7 +54,7 @@ impl Orbit {
 /// The course that leads from a position onto a line and along it.
 pub(crate) fn course_along(start_m: Vec2, line_rad: f64, position_m: Vec2, speed_mps: f64) -> f64 {
     let to_the_left_m = (position_m - start_m).dot(&left_of(unit(line_rad)));
-    line_rad - (to_the_left_m / (CAPTURE_S * speed_mps)).atan()
+    line_rad - libm::atan(to_the_left_m / (CAPTURE_S * speed_mps))
 }
 
 /// The command that holds `airspeed_mps` and follows the vector field `course_at`. It crabs into
@@ -72,7 +72,7 @@ pub(crate) fn steer(
     let heading_at = |position_m: Vec2| {
         let course_rad = course_at(position_m);
         let crosswind = drift_mps.dot(&left_of(unit(course_rad))) / state.airspeed_mps.max(1.0);
-        course_rad - crosswind.clamp(-1.0, 1.0).asin()
+        course_rad - libm::asin(crosswind.clamp(-1.0, 1.0))
     };
     let here_rad = heading_at(state.position_m);
     let ahead_rad =

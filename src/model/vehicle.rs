@@ -131,7 +131,7 @@ impl Airframe {
 
     /// The rate of a coordinated turn. It is anticlockwise, so a right bank gives a negative rate.
     pub fn turn_rate_radps(bank_rad: f64, airspeed_mps: f64) -> f64 {
-        -GRAVITY_MPS2 * bank_rad.tan() / airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS)
+        -GRAVITY_MPS2 * libm::tan(bank_rad) / airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS)
     }
 
     pub fn tightest_turn_radps(&self, airspeed_mps: f64) -> f64 {
@@ -179,7 +179,7 @@ impl Airframe {
     }
 
     pub fn bank_for_rad(turn_rate_radps: f64, airspeed_mps: f64) -> f64 {
-        (-turn_rate_radps * airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS) / GRAVITY_MPS2).atan()
+        libm::atan(-turn_rate_radps * airspeed_mps.max(Self::MIN_TURNING_SPEED_MPS) / GRAVITY_MPS2)
     }
 
     /// The nearest command within the limits. Acceleration fades as a speed limit comes near, and
@@ -197,7 +197,7 @@ impl Airframe {
     }
 
     pub fn rolled_rad(&self, from_rad: f64, toward_rad: f64, span_s: f64) -> f64 {
-        toward_rad + (from_rad - toward_rad) * (-span_s / self.roll_time_constant_s).exp()
+        toward_rad + (from_rad - toward_rad) * libm::exp(-span_s / self.roll_time_constant_s)
     }
 
     /// The state after holding a command for up to a few seconds.

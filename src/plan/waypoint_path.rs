@@ -105,7 +105,8 @@ impl<'a> PathTracker<'a> {
         let off_path_m = match (waypoints.get(self.next), ending) {
             (Some(next), _) => {
                 let turn_rad = wrap_rad(angle_of(next.at_m - state.position_m) - state.heading_rad);
-                self.airframe.turn_radius_m(state.airspeed_mps) * (turn_rad - turn_rad.sin()).abs()
+                self.airframe.turn_radius_m(state.airspeed_mps)
+                    * (turn_rad - libm::sin(turn_rad)).abs()
             }
             (None, PathEnd::Circle(orbit)) => orbit.distance_m(state.position_m).abs(),
             (None, _) => 0.0,
@@ -167,7 +168,7 @@ impl<'a> PathTracker<'a> {
         let stopping_mps = (2.0 * braking_mps2 * left_m).sqrt().min(0.45 * left_m);
         // It turns to face the way before it gathers speed.
         let speed_mps =
-            self.waypoint_path.speed_mps.min(stopping_mps) * error_rad.cos().max(0.0).powi(2);
+            self.waypoint_path.speed_mps.min(stopping_mps) * libm::cos(error_rad).max(0.0).powi(2);
         steer(self.airframe, state, self.drift_mps, speed_mps, |_| angle_of(toward_m))
     }
 }

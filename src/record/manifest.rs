@@ -35,6 +35,11 @@ impl Manifest {
         Self { format: FORMAT, made_by: Self::this_build(), scenario, vehicles }
     }
 
+    /// The processor does not matter, since a flight replays to the bit on any.
+    pub fn is_of_this_version(&self) -> bool {
+        self.made_by.split(' ').nth(1) == Some(env!("CARGO_PKG_VERSION"))
+    }
+
     pub fn this_build() -> String {
         format!("goshawk {} on {}", env!("CARGO_PKG_VERSION"), std::env::consts::ARCH)
     }

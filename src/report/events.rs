@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::snapshot::Snapshot;
 use crate::formats::scenario::Fault;
 use crate::runtime::{Mode, VehicleSetup};
-use crate::sim::Tick;
 
 const MAX_EVENTS: usize = 2000;
 
@@ -43,23 +43,19 @@ impl EventLog {
         });
     }
 
-    pub fn add(&mut self, tick: &Tick) {
-        for (vehicle, (one, doing)) in tick.aircraft.iter().zip(&mut self.doing).enumerate() {
-            let decision = &one.decision;
+    pub fn add(&mut self, snapshot: &Snapshot) {
+        for (vehicle, (one, doing)) in snapshot.aircraft.iter().zip(&mut self.doing).enumerate() {
+            let cause = if one.mode == Mode::Plan { one.mission } else { one.reason };
             let cause =
-                if decision.mode == Mode::Plan { decision.mission } else { decision.reason };
-            let cause = decision
-                .finished
-                .as_ref()
-                .map_or(cause.to_owned(), |place| format!("finished at {place}"));
-            let text = [&[cause], &decision.warnings[..]].concat().join("; ");
+                one.finished.map_or(cause.to_owned(), |place| format!("finished at {place}"));
+            let text = [&[cause], one.warnings].concat().join("; ");
             if text == *doing {
                 continue;
             }
             doing.clone_from(&text);
             if self.events.len() < MAX_EVENTS {
-                let time_s = tick.scene.time_s;
-                let kind = decision.mode.name();
+                let time_s = snapshot.scene.time_s;
+                let kind = one.mode.name();
                 self.events.push(ReportEvent { time_s, vehicle: Some(vehicle), kind, text });
             } else {
                 self.left_out += 1;

@@ -5,6 +5,7 @@ mod events;
 mod page;
 mod picture;
 mod scenery;
+mod snapshot;
 mod table;
 mod timeline;
 
@@ -21,6 +22,7 @@ use crate::runtime::VehicleSetup;
 use crate::sim::{self, Summary, Tick};
 use events::EventLog;
 use picture::FlightSvg;
+pub(crate) use snapshot::{AircraftSnapshot, Snapshot};
 use table::FlightTable;
 use timeline::Timeline;
 
@@ -50,7 +52,7 @@ pub(crate) fn fly(
     let journals = report.as_ref().map(Report::journals).unwrap_or_default();
     let observe = |tick: &Tick| {
         if let Some(report) = &mut report {
-            report.add(tick);
+            report.add(&tick.into());
         }
         ControlFlow::Continue(())
     };
@@ -89,34 +91,44 @@ impl Report {
         members: &[RecordedVehicle],
         duration_s: f64,
     ) -> Result<Self, InputError> {
-        make_folder(folder)?;
         let is_member =
             |setup: &&VehicleSetup| members.iter().any(|member| member.name == setup.platform.name);
-        let setups: Vec<_> = scenario.setups.iter().filter(is_member).cloned().collect();
-        let table = Ok(FlightTable::create(folder.join("flight.csv"), &setups)?);
+        let setups = scenario.setups.iter().filter(is_member).cloned().collect();
+        let mut report = Self::without_bag(folder, source, setups, duration_s)?;
 
         let bag = folder.join("bag");
-        let mut warnings = Vec::new();
         let aside = unused_name(&bag);
         if aside != bag {
             std::fs::rename(&bag, &aside)
                 .map_err(|cause| InputError::unwritable(&aside, &cause))?;
-            warnings.push(format!(
+            report.warnings.push(format!(
                 "the recording that was in {} is now in {}",
                 bag.display(),
                 aside.display()
             ));
         }
+        report.recorder = Some(Recorder::start(&bag, scenario, members.into(), WhenBehind::Wait)?);
+        Ok(report)
+    }
+
+    /// For a flight through the nodes, which make their own recordings.
+    pub fn without_bag(
+        folder: &Path,
+        source: &Path,
+        setups: Vec<VehicleSetup>,
+        duration_s: f64,
+    ) -> Result<Self, InputError> {
+        make_folder(folder)?;
         Ok(Self {
             folder: folder.to_owned(),
             title: source.file_name().unwrap_or(source.as_os_str()).display().to_string(),
-            recorder: Some(Recorder::start(&bag, scenario, members.into(), WhenBehind::Wait)?),
-            table,
+            recorder: None,
+            table: Ok(FlightTable::create(folder.join("flight.csv"), &setups)?),
             picture: FlightSvg::new(&setups, duration_s),
             timeline: Timeline::new(&setups),
             events: EventLog::new(&setups),
             setups,
-            warnings,
+            warnings: Vec::new(),
         })
     }
 
@@ -128,12 +140,12 @@ impl Report {
         faults.iter().for_each(|fault| self.events.add_fault(fault));
     }
 
-    pub fn add(&mut self, tick: &Tick) {
-        self.picture.add(tick);
-        self.timeline.add(tick);
-        self.events.add(tick);
+    pub fn add(&mut self, snapshot: &Snapshot) {
+        self.picture.add(snapshot);
+        self.timeline.add(snapshot);
+        self.events.add(snapshot);
         if let Ok(table) = &mut self.table
-            && let Err(error) = table.add(tick)
+            && let Err(error) = table.add(snapshot)
         {
             self.table = Err(error);
         }

@@ -1,11 +1,11 @@
 //! `flight.svg`: the flight from above.
 
 use super::canvas::{SvgCanvas, WIDTH_PX};
+use super::snapshot::Snapshot;
 use crate::error::printable_line;
 use crate::geometry::{Polygon, Vec2};
 use crate::missions::Overlay;
 use crate::runtime::{Mode, VehicleSetup};
-use crate::sim::Tick;
 
 const MAX_SAMPLES: f64 = 1500.0;
 const AIRCRAFT_COLOURS: [&str; 4] = ["#1565c0", "#00897b", "#6a1b9a", "#5d4037"];
@@ -46,8 +46,8 @@ impl FlightSvg {
         }
     }
 
-    pub fn add(&mut self, tick: &Tick) {
-        let scene = tick.scene;
+    pub fn add(&mut self, snapshot: &Snapshot) {
+        let scene = snapshot.scene;
         if scene.time_s + 1e-6 < self.next_s {
             return;
         }
@@ -61,16 +61,13 @@ impl FlightSvg {
             paths.resize(points.len(), Vec::new());
             paths.iter_mut().zip(points).for_each(|(path, point)| path.push(*point));
         }
-        self.sites = tick
+        self.sites = snapshot
             .sites
             .active()
             .map(|(_, site)| (site.position_at(scene.time_s), site.radius_m))
             .collect();
-        let escaping = tick
-            .aircraft
-            .iter()
-            .zip(aircraft_m)
-            .filter(|(one, _)| one.decision.mode == Mode::Escape);
+        let escaping =
+            snapshot.aircraft.iter().zip(aircraft_m).filter(|(one, _)| one.mode == Mode::Escape);
         self.escapes.extend(escaping.map(|(_, position_m)| position_m));
     }
 
@@ -173,7 +170,7 @@ impl FlightSvg {
             );
             x += 40 + 7 * label.chars().count();
         }
-        let bar_m = 10f64.powf((250.0 / canvas.px_per_m).log10().floor());
+        let bar_m = libm::pow(10.0, libm::log10(250.0 / canvas.px_per_m).floor());
         let bar_px = bar_m * canvas.px_per_m;
         let left_px = WIDTH_PX - 14.0 - bar_px;
         legend

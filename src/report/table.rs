@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::snapshot::Snapshot;
 use crate::error::{InputError, cell};
 use crate::geometry::compass_from_heading;
 use crate::runtime::VehicleSetup;
-use crate::sim::Tick;
 
 #[derive(Serialize)]
 struct CsvRow<'a> {
@@ -39,14 +39,14 @@ impl FlightTable {
         Ok(Self { path, writer: csv::Writer::from_writer(file), names })
     }
 
-    pub fn add(&mut self, tick: &Tick) -> Result<(), InputError> {
+    pub fn add(&mut self, snapshot: &Snapshot) -> Result<(), InputError> {
         let rounded = |value: f64| (value * 1e4).round() / 1e4;
-        for (index, at_m) in tick.scene.flying() {
-            let state = tick.scene.aircraft[index];
-            let decision = &tick.aircraft[index].decision;
+        for (index, at_m) in snapshot.scene.flying() {
+            let state = snapshot.scene.aircraft[index];
+            let decision = &snapshot.aircraft[index];
             let command = decision.setpoint.unwrap_or_default().command;
             let row = CsvRow {
-                time_s: rounded(tick.scene.time_s),
+                time_s: rounded(snapshot.scene.time_s),
                 vehicle: &self.names[index],
                 east_m: rounded(state.position_m.x),
                 north_m: rounded(state.position_m.y),

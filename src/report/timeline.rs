@@ -5,14 +5,13 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::scenery::{line, point};
+use super::snapshot::{AircraftSnapshot, Snapshot};
 use crate::estimate::{
     AgentBeliefs, Belief, Particles, RoadBelief, Site, TrackEstimate, TrackStatus,
 };
 use crate::geometry::{Ellipse, compass_from_heading};
-use crate::lockstep::AircraftTick;
 use crate::model::{VehicleState, systematic_sample};
 use crate::runtime::VehicleSetup;
-use crate::sim::Tick;
 use crate::world::agents::AgentState;
 use crate::world::roads::{CELL_M, RoadMotionModel};
 
@@ -66,7 +65,7 @@ pub(super) struct Timeline {
 
 /// Rounds to about three figures, which keeps the page small.
 fn rounded(value: f64) -> f64 {
-    let scale = 10f64.powi((2.0 - value.abs().log10().floor()).clamp(0.0, 4.0) as i32);
+    let scale = 10f64.powi((2.0 - libm::log10(value.abs()).floor()).clamp(0.0, 4.0) as i32);
     (value * scale).round() / scale
 }
 
@@ -85,9 +84,9 @@ impl Timeline {
         }
     }
 
-    pub fn add(&mut self, &Tick { scene, aircraft, track_errors_m, sites, .. }: &Tick) {
+    pub fn add(&mut self, snapshot: &Snapshot) {
+        let Snapshot { scene, ref aircraft, belief, sketch, track_errors_m, sites, .. } = *snapshot;
         let time_s = (scene.time_s * 1e3).round() / 1e3;
-        let first = &aircraft[0];
         for (longest_s, one) in self.longest_s.iter_mut().zip(aircraft) {
             *longest_s = longest_s.max(one.computing_s);
         }
@@ -104,8 +103,8 @@ impl Timeline {
                 "altitudes_m": Value::from_iter(scene.altitudes_m.iter().map(|it| it.map(rounded))),
                 "information": information.map(rounded),
                 "threats": line(&scene.threats_m),
-                "tracks": tracks(&first.tracks.targets),
-                "threat_tracks": tracks(&first.tracks.threats),
+                "tracks": tracks(&snapshot.tracks.targets),
+                "threat_tracks": tracks(&snapshot.tracks.threats),
                 "errors_m": Value::from_iter(track_errors_m.iter().map(|it| it.map(rounded))),
             })
         };
@@ -117,11 +116,11 @@ impl Timeline {
             let active = sites.active().map(|(_, it)| site(it, time_s));
             self.site_maps.offer(|| json!({"time_s": time_s, "sites": Value::from_iter(active)}));
         }
-        let sketch = first.plan().into_iter().flat_map(|plan| &plan.diagnostics.sketch);
-        let agents = first.belief.as_ref().and_then(Belief::agents);
-        if (agents.is_some() || sketch.clone().next().is_some()) && self.sketch_s <= scene.time_s {
+        let agents = belief.and_then(Belief::agents);
+        if (agents.is_some() || !sketch.is_empty()) && self.sketch_s <= scene.time_s {
             self.sketch_s = scene.time_s + 0.5;
-            let discs = sketch.map(|(at_m, radius_m)| json!([point(*at_m), rounded(*radius_m)]));
+            let discs =
+                sketch.iter().map(|(at_m, radius_m)| json!([point(*at_m), rounded(*radius_m)]));
             self.sketches.offer(|| {
                 json!({
                     "time_s": time_s,
@@ -131,7 +130,7 @@ impl Timeline {
             });
         }
         if let Some((belief, road_model)) =
-            first.belief.as_ref().and_then(Belief::roads).zip(self.road_model.as_deref())
+            belief.and_then(Belief::roads).zip(self.road_model.as_deref())
             && std::mem::replace(&mut self.belief_s, belief.time_s) != belief.time_s
         {
             self.heat_maps
@@ -156,26 +155,21 @@ impl Timeline {
     }
 }
 
-fn aircraft_frame(state: &VehicleState, tick: &AircraftTick, took_s: f64) -> Value {
-    let (costs, figures) = tick
-        .plan()
-        .map(|it| (&it.diagnostics.costs[..], &it.progress.figures[..]))
-        .unwrap_or_default();
-    let costs = costs.iter().map(|(term, cost)| (term.to_string(), json!(rounded(*cost))));
-    let risk = figures.iter().find(|(name, _)| *name == "risk");
-    let path =
-        tick.decision.intent.iter().flat_map(|intent| intent.path.points_m.iter().step_by(2));
+fn aircraft_frame(state: &VehicleState, one: &AircraftSnapshot, took_s: f64) -> Value {
+    let costs = one.costs.iter().map(|(term, cost)| (term.to_string(), json!(rounded(*cost))));
+    let risk = one.figures.iter().find(|(name, _)| *name == "risk");
+    let path = one.path_m.iter().step_by(2);
     json!({
         "at": point(state.position_m),
         "heading_deg": compass_from_heading(state.heading_rad).round(),
         "speed_mps": rounded(state.airspeed_mps),
         "bank_deg": rounded(state.bank_rad.to_degrees()),
-        "bank_command_deg": tick.decision.setpoint.map(|it| rounded(it.command.bank_rad.to_degrees())),
-        "sigma_m": tick.own.map(|own| rounded(own.position_sigma_m())),
+        "bank_command_deg": one.setpoint.map(|it| rounded(it.command.bank_rad.to_degrees())),
+        "sigma_m": one.position_sigma_m.map(rounded),
         "tick_ms": rounded(1000.0 * took_s),
-        "mode": tick.decision.mode.name(),
+        "mode": one.mode.name(),
         "risk": risk.map(|(_, risk)| rounded(100.0 * risk)),
-        "look_at": tick.decision.setpoint.and_then(|it| it.look_at_m).map(point),
+        "look_at": one.setpoint.and_then(|it| it.look_at_m).map(point),
         "costs": costs.collect::<serde_json::Map<_, _>>(),
         "plan": line(path.take(16)),
     })
@@ -222,7 +216,7 @@ fn heat_levels(belief: &RoadBelief, road_model: &RoadMotionModel) -> String {
     let masses = road_model.by_point(&belief.probabilities);
     let level = |some: &[f64]| {
         let odds = some.iter().sum::<f64>() / some.len() as f64 * masses.len() as f64;
-        char::from(b'a' + (10.0 + 3.0 * odds.log2()).round().clamp(0.0, 25.0) as u8)
+        char::from(b'a' + (10.0 + 3.0 * libm::log2(odds)).round().clamp(0.0, 25.0) as u8)
     };
     masses.chunks(spot_stride(road_model)).map(level).collect()
 }

@@ -42,10 +42,10 @@ impl<C: Component + 'static> Task<C> {
 
 impl<C: Component + ?Sized> Task<C> {
     /// Runs until the component has finished or the process is told to stop.
-    pub async fn run(&mut self, pulse: &Pulse) {
+    pub async fn run(&mut self, pacer: &Pacer) {
         let mut last_s = f64::NEG_INFINITY;
         while !self.component.is_finished()
-            && let Some(now_s) = pulse.next(&self.wake, self.component.patience()).await
+            && let Some(now_s) = pacer.next(&self.wake, self.component.patience()).await
         {
             if now_s < last_s - JUMP_BACK_S {
                 self.component.restart();
@@ -57,13 +57,13 @@ impl<C: Component + ?Sized> Task<C> {
 }
 
 /// Runs tasks side by side until they have all ended.
-pub(super) async fn run_all(tasks: &mut [Task], pulse: &Pulse) {
-    join_all(tasks.iter_mut().map(|task| task.run(pulse))).await;
+pub(super) async fn run_all(tasks: &mut [Task], pacer: &Pacer) {
+    join_all(tasks.iter_mut().map(|task| task.run(pacer))).await;
 }
 
 /// Paces a loop by its messages, and ends it when the process is told to stop.
 #[derive(Clone)]
-pub(super) struct Pulse {
+pub(super) struct Pacer {
     pub clock: Clock,
     pub must_stop: watch::Sender<bool>,
 }
@@ -77,7 +77,7 @@ impl Drop for StopOnDrop {
     }
 }
 
-impl Pulse {
+impl Pacer {
     pub fn stop_on_drop(&self) -> StopOnDrop {
         StopOnDrop(self.must_stop.clone())
     }

@@ -12,7 +12,7 @@ use super::bus::{Inbox, Outbox, Queue};
 use super::clock::Clock;
 use super::context::{self, failure};
 use super::dds::Dds;
-use super::executor::{Component, Pulse, Task};
+use super::executor::{Component, Pacer, Task};
 use super::graph::Graph;
 use super::parameters::Parameters;
 use crate::error::Error;
@@ -30,7 +30,7 @@ pub(super) struct Host {
     dds: Dds,
     /// Inboxes notify the one that was here when they were made.
     wake: Arc<Notify>,
-    pub pulse: Pulse,
+    pub pacer: Pacer,
     pub parameters: Parameters,
     pub clock: Clock,
     pub namespace: String,
@@ -48,7 +48,7 @@ impl Host {
             namespace: node.namespace().map_err(starting)?,
             dds: Dds::new(node),
             wake: Arc::default(),
-            pulse: Pulse { clock: clock.clone(), must_stop },
+            pacer: Pacer { clock: clock.clone(), must_stop },
             parameters,
             clock,
         })
@@ -75,9 +75,9 @@ impl Host {
         self.wake.clone()
     }
 
-    /// For a loop that opened its inboxes outside any task: see [`Pulse::next`].
+    /// For a loop that opened its inboxes outside any task: see [`Pacer::next`].
     pub async fn next(&self, patience: Duration) -> Option<f64> {
-        self.pulse.next(&self.wake, patience).await
+        self.pacer.next(&self.wake, patience).await
     }
 
     /// No message arrives while this is held.

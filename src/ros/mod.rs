@@ -4,15 +4,18 @@ mod belief;
 mod bus;
 mod camera;
 mod clock;
+mod clock_check;
 mod context;
 mod dds;
 pub(crate) mod doctor;
 mod executor;
 mod findings;
 mod frames;
+mod gazebo;
 mod graph;
 mod host;
 mod navigator;
+mod observer;
 mod parameters;
 mod planner;
 mod px4;
@@ -22,6 +25,7 @@ mod token_bucket;
 mod tracker;
 mod transport;
 mod view;
+mod wiring;
 
 use std::path::PathBuf;
 use std::thread::JoinHandle;
@@ -32,76 +36,113 @@ use crate::formats::scenario::Scenario;
 use crate::record::{Journal, Recorder};
 use crate::runtime::VehicleSetup;
 use crate::runtime::{JUMP_BACK_S, RealtimeSettings};
-use crate::sim::Summary;
 use crate::threads::{self, Urgency};
 pub(crate) use context::start;
-use executor::{Task, run_all, run_on_this_thread};
+use executor::{Component, Task, run_all, run_on_this_thread};
 use host::Host;
+use observer::{FlightRequest, Verdict};
 
-/// Which parts a process runs.
+/// Which parts of the onboard code a process runs.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Parts {
     pub navigator: bool,
     pub tracker: bool,
     pub belief: bool,
     pub planner: bool,
-    pub px4: bool,
-    pub sim: bool,
+}
+
+/// What a process is there for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Role {
+    Onboard(Parts),
+    Px4,
+    Sim,
+    Gazebo,
+    Clock,
 }
 
 /// What `goshawk node` was asked to run.
 pub(crate) struct Options {
     pub name: String,
-    pub parts: Parts,
+    pub role: Role,
+    /// The scenario's file or name.
+    pub source: PathBuf,
     pub vehicle: Option<String>,
     pub seed: u64,
     pub record: Option<PathBuf>,
+    pub out: Option<PathBuf>,
 }
 
-/// Runs until it is interrupted. The simulator also ends by itself, and has a summary to give.
-pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Summary>, Error> {
+/// Runs until it is interrupted. A simulator's node also ends by itself, and has a verdict to give.
+pub(crate) fn run(options: &Options, scenario: &Scenario) -> Result<Option<Verdict>, Error> {
     run_on_this_thread(async {
         let mut host = Host::new(&options.name)?;
         scenario.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
         if let Err(InputError { problem, remedy, .. }) = transport::check() {
             tracing::warn!("{problem}: {remedy}");
         }
-        if options.parts.sim {
-            let mut sim = host.task(|host| sim::SimNode::new(host, scenario, options.seed))?;
-            host.start(&RealtimeSettings::default())?;
-            sim.run(&host.pulse).await;
-            return Ok(Some(sim.component.summary()));
-        }
-
-        let vehicle =
-            choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace)?;
-        let setup = &scenario.setups[vehicle];
-        threads::lock_memory(&setup.realtime);
-        if options.parts.px4 {
-            let ended = px4::run(host, setup, vehicle).await;
-            ended.map_err(|error| error.map_input(|error| scenario.locate(error)))?;
-        } else {
-            run_onboard(&mut host, options, scenario, setup).await?;
+        let flight = || -> Result<_, Error> {
+            Ok(FlightRequest {
+                setups: scenario.setups.clone(),
+                truth: scenario.truth()?,
+                seed: options.seed,
+                source: options.source.clone(),
+                out: options.out.clone(),
+            })
+        };
+        let vehicle = choose_vehicle(&scenario.setups, options.vehicle.as_deref(), &host.namespace);
+        match options.role {
+            Role::Onboard(parts) => {
+                run_onboard(&mut host, parts, options, scenario, &scenario.setups[vehicle?])
+                    .await?;
+            }
+            Role::Px4 => {
+                let vehicle = vehicle?;
+                let ended = px4::run(host, &scenario.setups[vehicle], vehicle).await;
+                ended.map_err(|error| error.map_input(|error| scenario.locate(error)))?;
+            }
+            Role::Sim => {
+                let node = run_alone(host, |host| sim::SimNode::new(host, flight()?)).await?;
+                return node.observer.finish().map(Some);
+            }
+            Role::Gazebo => {
+                let node = run_alone(host, |host| gazebo::GazeboNode::new(host, flight()?)).await?;
+                return node.observer.finish().map(Some);
+            }
+            Role::Clock => drop(run_alone(host, gazebo::ClockBridge::alone).await?),
         }
         Ok(None)
     })?
 }
 
+/// Runs a process's only component, and gives it back when it has ended.
+async fn run_alone<C: Component>(
+    mut host: Host,
+    make: impl FnOnce(&mut Host) -> Result<C, Error>,
+) -> Result<C, Error> {
+    let mut task = host.task(make)?;
+    host.start(&RealtimeSettings::default())?;
+    task.run(&host.pacer).await;
+    Ok(*task.component)
+}
+
 /// The chosen parts of the onboard code, each on its thread. The caller's thread does the I/O.
 async fn run_onboard(
     host: &mut Host,
+    parts: Parts,
     options: &Options,
     scenario: &Scenario,
     setup: &VehicleSetup,
 ) -> Result<(), Error> {
+    threads::lock_memory(&setup.realtime);
     let (mut io, mut navigation, mut belief) = (Vec::new(), Vec::new(), Vec::new());
-    if options.parts.navigator {
+    if parts.navigator {
         navigation.push(host.task(|host| navigator::NavigatorNode::new(host, setup))?.erased());
     }
-    if options.parts.tracker {
+    if parts.tracker {
         io.push(host.task(|host| tracker::TrackerNode::new(host, setup))?.erased());
     }
-    if options.parts.belief {
+    if parts.belief {
         belief.push(host.task(|host| belief::BeliefNode::new(host, setup))?.erased());
     }
     let start = |folder: &PathBuf| recording::start(host, folder, scenario, setup, options.seed);
@@ -110,7 +151,7 @@ async fn run_onboard(
     if recorder.is_some() {
         io.push(host.task(|host| recording::SensorTap::new(host, journal.clone()))?.erased());
     }
-    if options.parts.planner {
+    if parts.planner {
         let (planner, state_intake) = planner::start(host, setup, options.seed, journal)?;
         io.extend([planner, host.task(|host| view::View::new(host, setup))?.erased()]);
         navigation.push(state_intake);
@@ -118,7 +159,7 @@ async fn run_onboard(
     host.start(&setup.realtime)?;
     let navigation = run_on_own_thread("navigator", Urgency::Feed, navigation, host, setup)?;
     let belief = run_on_own_thread("belief", Urgency::Ordinary, belief, host, setup)?;
-    tokio::join!(run_all(&mut io, &host.pulse), warn_of_clock_jumps(host));
+    tokio::join!(run_all(&mut io, &host.pacer), warn_of_clock_jumps(host));
 
     // The tick stops first, so that the bag has its last word.
     drop(io);
@@ -137,11 +178,11 @@ fn run_on_own_thread(
     if tasks.is_empty() {
         return Ok(None);
     }
-    let (pulse, settings) = (host.pulse.clone(), setup.realtime.clone());
+    let (pacer, settings) = (host.pacer.clone(), setup.realtime.clone());
     let run = move || {
-        let _stops_the_rest = pulse.stop_on_drop();
+        let _stops_the_rest = pacer.stop_on_drop();
         threads::adopt(urgency, &settings);
-        run_on_this_thread(run_all(&mut tasks, &pulse))
+        run_on_this_thread(run_all(&mut tasks, &pacer))
     };
     threads::spawn(name, run).map(Some)
 }

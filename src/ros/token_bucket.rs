@@ -32,11 +32,15 @@ impl<M: Message> TokenBucket<M> {
             let earned_s = SHARE * self.refilled.elapsed().as_secs_f64();
             self.credit_s = (self.credit_s + earned_s).min(BUCKET_S);
             self.refilled = Instant::now();
+            if bytes.len() > MAX_MESSAGE_BYTES {
+                self.dropped.invalid += 1;
+                continue;
+            }
             if self.credit_s < 0.0 {
                 self.dropped.stale += 1;
                 continue;
             }
-            match (bytes.len() <= MAX_MESSAGE_BYTES).then(|| M::from_cdr(&bytes)).flatten() {
+            match M::from_cdr(&bytes) {
                 Some(message) => handle(message),
                 None => self.dropped.invalid += 1,
             }

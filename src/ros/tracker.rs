@@ -12,7 +12,7 @@ use crate::runtime::{Channel, Reporter, Trackers, VehicleSetup};
 
 /// Tracks go out after every frame, within these.
 const MIN_INTERVAL_S: f64 = 0.01;
-const MAX_INTERVAL_S: f64 = 0.2;
+pub(super) const MAX_INTERVAL_S: f64 = 0.2;
 
 /// The trackers, with their topics and the camera that feeds them.
 pub(super) struct TrackerNode {

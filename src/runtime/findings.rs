@@ -14,16 +14,18 @@ pub(crate) enum Reporter {
     Planner,
     Navigator,
     Tracker,
+    Autopilot,
 }
 
 impl Reporter {
-    pub const ALL: [Self; 3] = [Self::Planner, Self::Navigator, Self::Tracker];
+    pub const ALL: [Self; 4] = [Self::Planner, Self::Navigator, Self::Tracker, Self::Autopilot];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Planner => "planner",
             Self::Navigator => "navigator",
             Self::Tracker => "tracker",
+            Self::Autopilot => "autopilot",
         }
     }
 }

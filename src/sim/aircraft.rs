@@ -1,21 +1,24 @@
 //! An aircraft and its autopilot, as they really fly.
 
+use super::latch::SetpointLatch;
 use crate::formats::scenario::Truth;
 use crate::geometry::{Vec2, Vec3, unit, wrap_rad};
-use crate::model::{Airframe, Command, GaussMarkov, Random, VehicleState, steer};
-use crate::runtime::Setpoint;
+use crate::model::{Airframe, GaussMarkov, Random, VehicleState};
 
 /// The roll rate is limited to that which the lag would give for this error.
 const SATURATING_BANK_ERROR_RAD: f64 = 0.7;
-const GUST_TIME_CONSTANT_S: f64 = 4.0;
 /// How long the airframe's inertia takes to follow a gust.
 const GUST_RESPONSE_S: f64 = 0.7;
 /// The share of a gust that a multicopter's position control lets through.
 const MULTICOPTER_GUST_SHARE: f64 = 0.1;
 const CLIMB_GAIN_HZ: f64 = 0.8;
 const CLIMB_LAG_S: f64 = 0.3;
-/// The autopilot flies straight on for this long before a first setpoint is due.
-const FIRST_SETPOINT_TIMEOUT_S: f64 = 2.0;
+
+/// The process that each component of the gusts follows.
+pub(crate) fn gusts(truth: &Truth) -> GaussMarkov {
+    let sigma = truth.settings.gust_mps.unwrap_or(0.3 + 0.1 * truth.wind_mps.norm());
+    GaussMarkov { sigma, time_constant_s: 4.0 }
+}
 
 /// The true dynamics of one aircraft and its autopilot, with lags and gusts.
 pub(super) struct AircraftDynamics {
@@ -32,8 +35,7 @@ pub(super) struct AircraftDynamics {
     gust_mps: Vec2,
     felt_gust_mps: Vec2,
     thrust_mps2: f64,
-    pub setpoint: Setpoint,
-    command_expires_s: f64,
+    pub latch: SetpointLatch,
     random: Random,
 }
 
@@ -45,7 +47,7 @@ impl AircraftDynamics {
         truth: &Truth,
         random: Random,
     ) -> Self {
-        let gust_mps = truth.settings.gust_mps.unwrap_or(0.3 + 0.1 * truth.wind_mps.norm());
+        let gusts = gusts(truth);
         let share = if airframe.can_hover() { MULTICOPTER_GUST_SHARE } else { 1.0 };
         Self {
             state: start,
@@ -56,50 +58,26 @@ impl AircraftDynamics {
             airframe,
             roll_lag_s: airframe.roll_time_constant_s * truth.settings.roll_lag_ratio,
             speed_lag_s: truth.settings.speed_lag_s,
-            gusts: GaussMarkov { sigma: gust_mps * share, time_constant_s: GUST_TIME_CONSTANT_S },
+            gusts: GaussMarkov { sigma: gusts.sigma * share, ..gusts },
             gust_mps: Vec2::zeros(),
             felt_gust_mps: Vec2::zeros(),
             thrust_mps2: 0.0,
-            setpoint: Setpoint { altitude_m, ..Setpoint::default() },
-            command_expires_s: FIRST_SETPOINT_TIMEOUT_S,
+            latch: SetpointLatch::new(0.0, altitude_m),
             random,
-        }
-    }
-
-    pub fn set_setpoint(&mut self, now_s: f64, setpoint: &Setpoint) {
-        if setpoint.command.is_finite() && setpoint.altitude_m.is_finite() {
-            self.setpoint = *setpoint;
-            self.command_expires_s = now_s + setpoint.valid_for_s;
-        }
-    }
-
-    /// With no valid setpoint the autopilot circles where it was last told is clear, or else where
-    /// it is. A multicopter stops.
-    fn hold(&self) -> Command {
-        let airframe = &self.airframe;
-        let wind_mps = self.steady_wind_mps;
-        let speed_mps = airframe.loiter_speed_mps(wind_mps);
-        match self.setpoint.hold {
-            Some(orbit) => steer(airframe, &self.state, wind_mps, speed_mps, |at_m| {
-                orbit.autopilot_course_rad(
-                    airframe,
-                    at_m,
-                    self.velocity_mps.xy().norm().max(speed_mps),
-                )
-            }),
-            None => Command {
-                bank_rad: if airframe.can_hover() { 0.0 } else { 0.8 * airframe.max_bank_rad },
-                acceleration_mps2: -airframe.max_acceleration_mps2,
-            },
         }
     }
 
     pub fn step(&mut self, now_s: f64, step_s: f64) {
         let Airframe { min_speed_mps, max_speed_mps, climb_rate_mps, .. } = self.airframe;
-        let command =
-            if now_s <= self.command_expires_s { self.setpoint.command } else { self.hold() };
-        let command = self.airframe.limit(command, self.state.airspeed_mps);
-        let share = |lag_s: f64| 1.0 - (-step_s / lag_s).exp();
+        let ground_speed_mps = self.velocity_mps.xy().norm();
+        let command = self.latch.command(
+            now_s,
+            &self.airframe,
+            &self.state,
+            self.steady_wind_mps,
+            ground_speed_mps,
+        );
+        let share = |lag_s: f64| 1.0 - libm::exp(-step_s / lag_s);
 
         let state = &mut self.state;
         let max_roll_rad = SATURATING_BANK_ERROR_RAD / self.roll_lag_s * step_s;
@@ -117,7 +95,7 @@ impl AircraftDynamics {
         let velocity_mps = state.airspeed_mps * unit(state.heading_rad)
             + self.airframe.drift_mps(self.steady_wind_mps)
             + self.felt_gust_mps;
-        let wanted_climb_mps = (CLIMB_GAIN_HZ * (self.setpoint.altitude_m - self.altitude_m))
+        let wanted_climb_mps = (CLIMB_GAIN_HZ * (self.latch.setpoint.altitude_m - self.altitude_m))
             .clamp(-climb_rate_mps, climb_rate_mps);
         let velocity_mps = velocity_mps.push(
             self.velocity_mps.z + (wanted_climb_mps - self.velocity_mps.z) * share(CLIMB_LAG_S),

@@ -88,7 +88,7 @@ pub(super) fn classifies(
 ) -> bool {
     let Role::Target { rate_hz, .. } = agent.role else { return false };
     let rate_hz = rate_hz * agent.closeness((at_m - from.position_m).norm());
-    random.random::<f64>() < -(-rate_hz / setup.platform.camera.rate_hz).exp_m1()
+    random.random::<f64>() < -libm::expm1(-rate_hz / setup.platform.camera.rate_hz)
         && from.sees(&setup.platform.world, &setup.platform.camera, at_m)
 }
 

@@ -105,7 +105,7 @@ impl HostilePlanner {
             Tactic::Dash(course_rad) => course_rad,
             Tactic::Thrash => {
                 let stop = |period_s: f64| {
-                    (std::f64::consts::TAU * situation.time_s / period_s).sin().signum()
+                    libm::sin(std::f64::consts::TAU * situation.time_s / period_s).signum()
                 };
                 // Twice the limits, which the guard must not let through.
                 return Some(Command {

@@ -39,6 +39,7 @@ impl NavigationAids {
         let sensors = &city.sensors;
         let is_aimed = |it: &&crate::world::city::Landmark| {
             aircraft
+                .latch
                 .setpoint
                 .look_at_m
                 .is_some_and(|aim_m| (aim_m - it.position_m).norm() < AIMED_WITHIN_M)

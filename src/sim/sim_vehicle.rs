@@ -38,7 +38,7 @@ impl SimVehicle {
         {
             let ahead_m =
                 from.position_m + 2.0 * from.altitude_m * unit(aircraft.state.heading_rad);
-            let toward_m = aircraft.setpoint.look_at_m.unwrap_or(ahead_m) - from.position_m;
+            let toward_m = aircraft.latch.setpoint.look_at_m.unwrap_or(ahead_m) - from.position_m;
             from.frustum =
                 Some(Frustum::aimed(toward_m.push(-from.altitude_m), *field_of_view_rad));
         }

@@ -7,7 +7,7 @@ use super::sensor_faults::apply_faults;
 use super::sensors::{PeriodicTimer, SimSensors};
 use super::sim_vehicle::SimVehicle;
 use super::trajectory::SimTrajectory;
-use crate::estimate::{Detection, Frame, OwnState};
+use crate::estimate::{Detection, Frame};
 use crate::formats::scenario::{Fault, FaultKind, Truth};
 use crate::lockstep::Delivery;
 use crate::missions::Scene;
@@ -95,14 +95,14 @@ impl SimWorld {
     }
 
     pub fn obey(&mut self, vehicle: usize, setpoint: &Setpoint) {
-        self.vehicles[vehicle].aircraft.set_setpoint(self.scene.time_s, setpoint);
+        self.vehicles[vehicle].aircraft.latch.set(self.scene.time_s, setpoint);
     }
 
     /// Sets the state of an aircraft that something else flies.
-    pub fn place(&mut self, vehicle: usize, own: &OwnState) {
+    pub fn place(&mut self, vehicle: usize, state: VehicleState, altitude_m: f64) {
         let aircraft = &mut self.vehicles[vehicle].aircraft;
-        aircraft.state = own.vehicle;
-        aircraft.altitude_m = own.altitude_m.max(1.0);
+        aircraft.state = state;
+        aircraft.altitude_m = altitude_m.max(1.0);
     }
 
     /// Moves the world on, and hands over each message with its time of arrival and its aircraft.

@@ -42,8 +42,8 @@ impl Estimate {
 
     /// The geometric mean of the first of each pair over the second.
     pub fn ratio(pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let logarithm = Self::mean(pairs.into_iter().map(|(one, other)| (one / other).ln()));
-        Self { value: logarithm.value.exp(), ci95: logarithm.ci95.map(f64::exp) }
+        let logarithm = Self::mean(pairs.into_iter().map(|(one, other)| libm::log(one / other)));
+        Self { value: libm::exp(logarithm.value), ci95: logarithm.ci95.map(libm::exp) }
     }
 
     /// The median, with an interval from the order statistics, which assume nothing of the

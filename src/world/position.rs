@@ -39,7 +39,7 @@ pub(crate) fn near_the_origin(
     place: LatLon,
     key: &str,
 ) -> Result<Vec2, InputError> {
-    let position_m = frame.to_map(place);
+    let position_m = frame.to_map_portably(place);
     if position_m.norm() <= MAX_POSITION_M {
         return Ok(position_m);
     }

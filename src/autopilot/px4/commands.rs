@@ -34,7 +34,7 @@ pub(super) fn setpoints(
     context: &SetpointContext,
 ) -> Vec<Px4Message> {
     let local = context.local;
-    let rightward_mps2 = GRAVITY_MPS2 * setpoint.command.bank_rad.tan();
+    let rightward_mps2 = GRAVITY_MPS2 * libm::tan(setpoint.command.bank_rad);
     let trajectory = || {
         let unused = ["position", "velocity", "acceleration", "jerk", "yaw", "yawspeed"];
         message_set.blank(Topic::TrajectorySetpoint).with_each(&unused, NAN)
@@ -59,7 +59,7 @@ pub(super) fn setpoints(
             // better, but PX4 reads its sign one way up to 1.17.0 and the other way after.
             let speed_mps = local.velocity_mps.xy().norm().max(1.0);
             let rightward_rad =
-                (rightward_mps2 / (PATH_GAIN_HZ * speed_mps)).clamp(-1.0, 1.0).asin();
+                libm::asin((rightward_mps2 / (PATH_GAIN_HZ * speed_mps)).clamp(-1.0, 1.0));
             let along = speed_mps * unit(angle_of(local.velocity_mps.xy()) - rightward_rad);
             let line = (trajectory()
                 .with_all("position", [local.position_m.y, local.position_m.x, down_m]))
@@ -97,7 +97,7 @@ pub(super) fn on_activation(message_set: &MessageSet, max_bank_rad: f64) -> [Px4
     ];
     let lateral = message_set
         .blank(Topic::LateralControlConfiguration)
-        .with("lateral_accel_max", GRAVITY_MPS2 * max_bank_rad.tan());
+        .with("lateral_accel_max", GRAVITY_MPS2 * libm::tan(max_bank_rad));
     [
         (Topic::LateralControlConfiguration, lateral),
         (

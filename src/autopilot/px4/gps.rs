@@ -24,7 +24,7 @@ impl GpsDecoder {
             return f64::NAN;
         }
         let is_near = |(at, _): &(LatLon, f64)| {
-            (at.lat_deg - place.lat_deg).hypot(at.lon_deg - place.lon_deg) < GEOID_REACH_DEG
+            libm::hypot(at.lat_deg - place.lat_deg, at.lon_deg - place.lon_deg) < GEOID_REACH_DEG
         };
         let geoid = self.geoid.filter(is_near).unwrap_or_else(|| (place, geoid_height_m(place)));
         self.geoid = Some(geoid);

@@ -29,7 +29,8 @@ pub(super) struct Loiter {
 impl Loiter {
     /// The guard's loiter speed, but no more than the bank limit allows where the wind is from behind.
     pub fn airspeed_mps(airframe: &Airframe, radius_m: f64, wind_mps: Vec2) -> f64 {
-        let max_ground_speed_mps = (radius_m * GRAVITY_MPS2 * airframe.max_bank_rad.tan()).sqrt();
+        let max_ground_speed_mps =
+            (radius_m * GRAVITY_MPS2 * libm::tan(airframe.max_bank_rad)).sqrt();
         let max_airspeed_mps = max_ground_speed_mps - wind_mps.norm();
         airframe.loiter_speed_mps(wind_mps).min(max_airspeed_mps).max(airframe.min_speed_mps)
     }

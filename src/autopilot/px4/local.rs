@@ -107,13 +107,16 @@ impl LocalPosition {
 /// PX4's own projection: azimuthal equidistant, on a sphere.
 fn reproject(origin: LatLon, position_m: Vec2) -> LatLon {
     let arc_rad = position_m.norm() / EARTH_RADIUS_M;
-    let bearing_rad = position_m.x.atan2(position_m.y);
-    let (sin_origin, cos_origin) = origin.lat_deg.to_radians().sin_cos();
-    let sin_lat = sin_origin * arc_rad.cos() + cos_origin * arc_rad.sin() * bearing_rad.cos();
-    let east_rad = (bearing_rad.sin() * arc_rad.sin() * cos_origin)
-        .atan2(arc_rad.cos() - sin_origin * sin_lat);
+    let bearing_rad = libm::atan2(position_m.x, position_m.y);
+    let (sin_origin, cos_origin) = libm::sincos(origin.lat_deg.to_radians());
+    let sin_lat =
+        sin_origin * libm::cos(arc_rad) + cos_origin * libm::sin(arc_rad) * libm::cos(bearing_rad);
+    let east_rad = libm::atan2(
+        libm::sin(bearing_rad) * libm::sin(arc_rad) * cos_origin,
+        libm::cos(arc_rad) - sin_origin * sin_lat,
+    );
     LatLon::new(
-        sin_lat.asin().to_degrees(),
+        libm::asin(sin_lat).to_degrees(),
         wrap_rad(origin.lon_deg.to_radians() + east_rad).to_degrees(),
     )
 }

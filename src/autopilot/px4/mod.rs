@@ -13,6 +13,7 @@ mod lead;
 mod local;
 mod message_set;
 mod output;
+mod pace;
 mod route;
 pub(crate) mod sensors;
 mod setpoint;

@@ -5,6 +5,7 @@ use super::attitude::AttitudeDecoder;
 use super::gps::{self, GpsDecoder};
 use super::ground::GroundAltitude;
 use super::local::LocalPosition;
+use super::pace::PaceCheck;
 use super::{Topic, sensors};
 use crate::estimate::{Interference, Reading};
 use crate::formats::layout::Record;
@@ -26,6 +27,7 @@ pub(super) struct Px4Telemetry {
     gps: GpsDecoder,
     pub ground: GroundAltitude,
     pub attitude: AttitudeDecoder,
+    pub pace: PaceCheck,
     /// Until a status has come, neither the body frame nor the ground is known.
     has_status: bool,
     local: Option<(f64, LocalPosition)>,
@@ -46,6 +48,7 @@ impl Px4Telemetry {
             gps: GpsDecoder::default(),
             ground: GroundAltitude::new(setup.datum.ground_above(VerticalDatum::SeaLevel)),
             attitude: AttitudeDecoder::default(),
+            pace: PaceCheck::default(),
             has_status: false,
             local: None,
             airspeed_mps: None,
@@ -159,6 +162,7 @@ impl Px4Telemetry {
             self.stand_in_s = now_s;
             out.extend(stand_ins.map(|reading| Output::Reading(now_s, reading)));
         }
+        self.pace.observe(now_s, local.position_m, local.velocity_mps);
         self.local = Some((now_s, local));
     }
 

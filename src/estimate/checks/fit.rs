@@ -162,8 +162,8 @@ impl Fit {
         let size = (self.measured * self.predicted).sqrt();
         let correlation = self.rotation.norm_sqr().max(self.reflection.norm_sqr()).sqrt();
         // Motion that only one of them sees, at right angles to the rest, leaves at least this share.
-        let max_share_left = (min_angle_rad / 2.0).tan().powi(2);
-        self.mismatch() > 2.0 * (1.0 - min_angle_rad.cos()) * size
+        let max_share_left = libm::tan(min_angle_rad / 2.0).powi(2);
+        self.mismatch() > 2.0 * (1.0 - libm::cos(min_angle_rad)) * size
             && self.explains(self.residual(correlation), max_share_left)
     }
 

@@ -29,8 +29,8 @@ pub(super) struct GravityCheck {
 
 impl GravityCheck {
     pub fn new(airframe: &Airframe) -> Self {
-        let pitch_rad = (airframe.max_acceleration_mps2 / GRAVITY_MPS2).atan();
-        let tilt_rad = (airframe.max_bank_rad.cos() * pitch_rad.cos()).acos();
+        let pitch_rad = libm::atan(airframe.max_acceleration_mps2 / GRAVITY_MPS2);
+        let tilt_rad = libm::acos(libm::cos(airframe.max_bank_rad) * libm::cos(pitch_rad));
         Self {
             max_tilt_rad: MIN_TILT_LIMIT_RAD.max(tilt_rad + TILT_MARGIN_RAD),
             time_s: f64::NEG_INFINITY,
@@ -48,9 +48,9 @@ impl GravityCheck {
         let vertical_load = match sample.orientation {
             Some(orientation) => (orientation * load).z,
             // A turn of any bank could account for more.
-            None => load.norm().min(1.0).max(load.norm() * self.max_tilt_rad.cos()),
+            None => load.norm().min(1.0).max(load.norm() * libm::cos(self.max_tilt_rad)),
         };
-        let share = 1.0 - ((self.time_s - time_s) / TIME_CONSTANT_S).exp();
+        let share = 1.0 - libm::exp((self.time_s - time_s) / TIME_CONSTANT_S);
         self.time_s = time_s;
         self.mean_load += (load - self.mean_load) * share;
         self.mean_vertical_load += (vertical_load - self.mean_vertical_load) * share;
@@ -58,7 +58,7 @@ impl GravityCheck {
         let newest_load = load;
         let load = self.mean_load;
         let vertical_load = self.mean_vertical_load;
-        let is_tilted = load.z < load.norm() * self.max_tilt_rad.cos();
+        let is_tilted = load.z < load.norm() * libm::cos(self.max_tilt_rad);
         let is_faulty = is_tilted || !VERTICAL_LOAD.contains(&vertical_load);
         // No flight turns gravity over, and a second's steering by such an IMU is too long.
         if load.z < OVERTURNED_LOAD && !self.alarm.is_raised() {

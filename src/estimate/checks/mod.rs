@@ -208,5 +208,5 @@ impl SensorChecks {
 /// The acceleration of a coordinated turn at this attitude.
 pub(super) fn turning_mps2(map_from_body: UnitQuaternion<f64>) -> Vec2 {
     let (bank_rad, _, heading_rad) = map_from_body.euler_angles();
-    -GRAVITY_MPS2 * bank_rad.clamp(-1.3, 1.3).tan() * left_of(unit(heading_rad))
+    -GRAVITY_MPS2 * libm::tan(bank_rad.clamp(-1.3, 1.3)) * left_of(unit(heading_rad))
 }

@@ -113,7 +113,7 @@ impl RotationCheck {
         }
 
         let change = orientation / previous.orientation;
-        let turn_rad = wrap_rad(2.0 * change.k.atan2(change.w));
+        let turn_rad = wrap_rad(2.0 * libm::atan2(change.k, change.w));
         let jump_rad = wrap_rad(turn_rad - gyro_turn_rad);
         let has_gyro = gyro_radps != Vec3::zeros();
         let is_announced = (time_s - self.reset_s).abs() < RESET_LIFETIME_S;
@@ -185,7 +185,7 @@ impl RotationCheck {
 
 impl Turns {
     fn forget(&mut self, span_s: f64) {
-        let kept = (-span_s / MEMORY_S).exp();
+        let kept = libm::exp(-span_s / MEMORY_S);
         self.by_orientation_rad *= kept;
         self.by_gyro_rad *= kept;
         self.variance *= kept * kept;

@@ -73,12 +73,12 @@ impl BankCheck {
             && self.climb_mps.abs() < MAX_CLIMB_MPS
             && ground_speed_mps > self.min_speed_mps / 2.0
             && self.sideways_force_mps2.abs() < needed_mps2 / 2.0
-            && self.lean.norm() > (needed_mps2 / GRAVITY_MPS2).atan().sin() / 2.0;
+            && self.lean.norm() > libm::sin(libm::atan(needed_mps2 / GRAVITY_MPS2)) / 2.0;
         if !is_coordinated_turn {
             return self.alarm.observe_inconclusive();
         }
         let inward = self.lean.y * self.yaw_rate_radps.signum();
-        let is_faulty = inward < (needed_mps2 / GRAVITY_MPS2).atan().sin() / 4.0;
+        let is_faulty = inward < libm::sin(libm::atan(needed_mps2 / GRAVITY_MPS2)) / 4.0;
         let cause = if self.lean.x.abs() > self.lean.y.abs() {
             "it pitches instead of banking in a turn: its frame probably has x and y swapped, or is mounted a quarter turn round"
         } else {

@@ -44,7 +44,7 @@ impl Navigator {
         let orientation = self.orientation_at(inertial.time_s).unwrap_or_else(|| {
             // The gyro banks with the aircraft, so it feels only a part of the turn.
             let felt_mps2 = -imu.angular_velocity_radps.z * through_air_mps.norm();
-            let bank_rad = (felt_mps2 / GRAVITY_MPS2).clamp(-0.95, 0.95).asin();
+            let bank_rad = libm::asin((felt_mps2 / GRAVITY_MPS2).clamp(-0.95, 0.95));
             UnitQuaternion::from_euler_angles(bank_rad, 0.0, angle_of(through_air_mps))
         });
         let (bank_rad, _, nose_rad) = orientation.euler_angles();

@@ -61,7 +61,7 @@ impl Scan<'_> {
 
     fn gate(&self, prior: &Gaussian<6>) -> Vec<(usize, Innovation<6, 2>)> {
         // The chi-square quantile, which for two degrees of freedom has a closed form.
-        let threshold = -2.0 * (1.0 - self.gate_probability).ln();
+        let threshold = -2.0 * libm::log(1.0 - self.gate_probability);
         let expected_m = self.observation * prior.mean;
         let spread = self.observation * prior.covariance * self.observation.transpose()
             + self.lateness_noise;

@@ -74,7 +74,7 @@ impl OccludedTargetFilter {
     /// Moves the particles on, and thins out those that a camera would have seen.
     pub fn advance_to(&mut self, time_s: f64, random: &mut Random, in_view: impl Fn(Vec2) -> bool) {
         let step_s = time_s - std::mem::replace(&mut self.time_s, time_s);
-        let weight_in_view = (-step_s.min(2.0) / IN_VIEW_DECAY_S).exp();
+        let weight_in_view = libm::exp(-step_s.min(2.0) / IN_VIEW_DECAY_S);
         let mut weights = Vec::with_capacity(PARTICLES);
         for particle in &mut self.particles {
             particle.wander(step_s, self.usual_speed_mps, random);

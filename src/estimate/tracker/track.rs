@@ -93,11 +93,11 @@ impl Track {
     pub fn apply_update(&mut self, update: &TrackUpdate, stamp_s: f64) {
         self.belief = update.posterior;
         if let TrackPhase::Tentative { score } = &mut self.phase {
-            *score += update.evidence.ln();
+            *score += libm::log(update.evidence);
         }
         self.frames_since_hit += 1;
         if update.probabilities.missed < 0.5 {
-            let fading = (-(stamp_s - self.last_hit_s).max(0.0) / 120.0).exp();
+            let fading = libm::exp(-(stamp_s - self.last_hit_s).max(0.0) / 120.0);
             if self.belief.covariance.m33 + self.belief.covariance.m44 < 16.0 {
                 let speed_mps = self.belief.mean.fixed_rows::<2>(2).norm();
                 self.usual_speed_mps = speed_mps.max(self.usual_speed_mps * fading);

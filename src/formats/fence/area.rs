@@ -175,12 +175,14 @@ impl Area {
     /// An inclusion's parts are joined, since the aircraft may cross from one to the next.
     pub(super) fn volumes(&self, frame: LocalFrame) -> Vec<Volume> {
         let role = self.role();
-        let polygon =
-            |part: &Part| match (part.outline.on_map(|place| frame.to_map(place), role), role) {
-                (polygon, _) if !part.is_invalid => polygon,
-                (polygon, Role::Inclusion) => polygon.narrowest_reading(),
-                (polygon, _) => polygon.widest_reading(),
-            };
+        let polygon = |part: &Part| match (
+            part.outline.on_map(|place| frame.to_map_portably(place), role),
+            role,
+        ) {
+            (polygon, _) if !part.is_invalid => polygon,
+            (polygon, Role::Inclusion) => polygon.narrowest_reading(),
+            (polygon, _) => polygon.widest_reading(),
+        };
         if role != Role::Inclusion {
             let volumes =
                 self.parts.iter().map(|it| Volume::new(&self.name, polygon(it), it.layer));

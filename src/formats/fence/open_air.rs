@@ -159,7 +159,7 @@ fn outline(geometry: &Geometry) -> Result<Outline, InputError> {
     }
     // Where an arc ends at a listed corner, the two differ by rounding, and would cross.
     let is_same =
-        |a: LatLon, b: LatLon| (a.lat_deg - b.lat_deg).hypot(a.lon_deg - b.lon_deg) < 1e-7;
+        |a: LatLon, b: LatLon| libm::hypot(a.lat_deg - b.lat_deg, a.lon_deg - b.lon_deg) < 1e-7;
     corners.dedup_by(|a, b| is_same(*a, *b));
     if matches!(corners[..], [first, .., last] if is_same(first, last)) {
         corners.pop();

@@ -204,7 +204,7 @@ impl MapFile {
 
     pub fn road_lines(&self, frame: LocalFrame) -> Vec<RoadLine> {
         let line = |Road { points, kind }: &Road| RoadLine {
-            corners_m: points.iter().map(|&place| frame.to_map(place)).collect(),
+            corners_m: points.iter().map(|&place| frame.to_map_portably(place)).collect(),
             one_way: kind.one_way,
             covered: kind.covered,
         };

@@ -89,9 +89,9 @@ impl Structure {
     /// Prisms that stand on the ground, so that nothing flies under a wire or a rotor.
     pub fn obstacles(&self, frame: LocalFrame) -> Vec<Obstacle> {
         let Dimensions { kind, reach_m, .. } = self.dimensions;
-        let disc = |place| Polygon::around_circle(frame.to_map(place), reach_m);
+        let disc = |place| Polygon::around_circle(frame.to_map_portably(place), reach_m);
         let span = |pair: &[LatLon]| {
-            let [from_m, to_m] = [pair[0], pair[1]].map(|place| frame.to_map(place));
+            let [from_m, to_m] = [pair[0], pair[1]].map(|place| frame.to_map_portably(place));
             let along_m = (to_m - from_m).try_normalize(1e-6)? * reach_m;
             let (from_m, to_m, aside_m) = (from_m - along_m, to_m + along_m, left_of(along_m));
             Some(Polygon::new(vec![

@@ -14,7 +14,7 @@ impl msg::DetectionArray {
             covariance: Mat2::from_row_slice(&one.covariance),
         };
         let sensor = &self.sensor_position;
-        let half_tangents = Vec2::from(self.field_of_view).map(|fov_rad| (fov_rad / 2.0).tan());
+        let half_tangents = Vec2::from(self.field_of_view).map(|fov_rad| libm::tan(fov_rad / 2.0));
         let orientation = self.sensor_orientation.rotation().filter(|_| half_tangents.min() > 0.0);
         let frustum = orientation.map(|map_from_camera| Frustum { map_from_camera, half_tangents });
         Frame {
@@ -52,8 +52,9 @@ impl From<&Frame> for msg::DetectionArray {
             source: frame.source.clone(),
             sensor_position: sensor.into(),
             sensor_orientation: frustum.map(|it| it.map_from_camera).unwrap_or_default().into(),
-            field_of_view: frustum
-                .map_or([0.0; 2], |it| it.half_tangents.map(|tangent| 2.0 * tangent.atan()).into()),
+            field_of_view: frustum.map_or([0.0; 2], |it| {
+                it.half_tangents.map(|tangent| 2.0 * libm::atan(tangent)).into()
+            }),
         }
     }
 }

@@ -68,6 +68,7 @@ impl msg::Status {
     /// The mode and mission, the reason and any warnings, in one line.
     pub fn headline(&self) -> String {
         let doing = match self.finished.as_str() {
+            "" if self.mission.is_empty() => self.mode.clone(),
             "" => format!("{} ({})", self.mode, self.mission),
             place => format!("finished at {place} ({})", self.mission),
         };

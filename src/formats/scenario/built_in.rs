@@ -5,12 +5,14 @@ use std::path::Path;
 use crate::error::InputError;
 use crate::missions::{MissionKind, built_in_scenarios};
 
-const PX4_PRESETS: &[(&str, &str)] = built_in_scenarios!["px4_plane", "px4_planes", "px4_quad"];
+/// For the aircraft of other simulators.
+const PRESETS: &[(&str, &str)] =
+    built_in_scenarios!["gazebo_plane", "gazebo_quad", "px4_plane", "px4_planes", "px4_quad"];
 
 /// Each built-in scenario's name and text.
 pub(super) fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
     let of_missions = MissionKind::all().flat_map(|kind| kind.registration().scenarios);
-    of_missions.chain(PX4_PRESETS).copied()
+    of_missions.chain(PRESETS).copied()
 }
 
 pub(super) fn find(name: &Path) -> Option<&'static str> {

@@ -228,7 +228,7 @@ fn motion(
                 trace
                     .fixes
                     .iter()
-                    .map(|&(time_s, at)| (time_s, frame.to_map(at) + shift_m))
+                    .map(|&(time_s, at)| (time_s, frame.to_map_portably(at) + shift_m))
                     .collect(),
             ))
         }

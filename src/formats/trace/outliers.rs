@@ -61,7 +61,7 @@ fn leave_out(fixes: &[Fix], warning: &str, omissions: &mut Omissions) {
 
 /// A receiver with no fix reports 0°, 0°.
 fn drop_null_island(fixes: &mut Vec<Fix>, omissions: &mut Omissions) {
-    let off_deg = |fix: &Fix| fix.place.lat_deg.hypot(fix.place.lon_deg);
+    let off_deg = |fix: &Fix| libm::hypot(fix.place.lat_deg, fix.place.lon_deg);
     let nearest_deg = fixes.iter().map(off_deg).filter(|it| *it > 0.0).reduce(f64::min);
     if nearest_deg > Some(NEAR_NULL_ISLAND_DEG) {
         let dropped = Vec::from_iter(fixes.extract_if(.., |fix| off_deg(fix) == 0.0));

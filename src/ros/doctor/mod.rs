@@ -1,5 +1,6 @@
 //! The pre-flight check: listens for a few seconds, and says what is wrong and what to do about it.
 
+mod clock;
 mod machine;
 mod sensors;
 mod topics;
@@ -18,6 +19,7 @@ use crate::error::Error;
 use crate::formats::messages::msg;
 use crate::formats::scenario::Scenario;
 use crate::runtime::{RealtimeSettings, VehicleSetup};
+use clock::ClockWatch;
 use sensors::CrossCheck;
 use topics::Listener;
 
@@ -79,6 +81,7 @@ async fn listen_and_check(
     let mut cross_check = CrossCheck::new(&mut host, setup)?;
     let mut bridge = host.inbox::<msg::DiagnosticStatus>("px4/status")?;
     let mut phases = host.inbox::<msg::String>(LinkPhase::TOPIC)?;
+    let mut clock = ClockWatch::new(&host);
     host.start(&RealtimeSettings::default())?;
     let (began, mut bridge_status, mut phase) = (Instant::now(), None, None);
     while let Some(now_s) = host.next(Duration::from_millis(20)).await {
@@ -92,6 +95,7 @@ async fn listen_and_check(
         if began.elapsed() >= listening + overtime {
             break;
         }
+        clock.listen(now_s);
         listener.listen(now_s);
         cross_check.listen(now_s);
         bridge_status = bridge.take().last().or(bridge_status);
@@ -104,7 +108,7 @@ async fn listen_and_check(
         it.level != Level::Ok || contradictions.iter().all(|bad| bad.check != it.check)
     });
     findings.extend(contradictions);
-    findings.push(clock(&host));
+    findings.push(clock.finding(&host));
     findings.extend(px4(&host.graph(), setup, index, bridge_status, phase));
     findings.push(machine::fence(setup, listener.last_fix));
     // The fence's doubts are errors, and have been listed as those.
@@ -114,35 +118,6 @@ async fn listen_and_check(
     }));
     findings.extend([machine::ros_version(), machine::dds(), machine::processor(setup)]);
     Ok(findings)
-}
-
-fn clock(host: &Host) -> Finding {
-    /// 2024. A board with no clock battery starts long before.
-    const SANE_S: f64 = 1.7e9;
-    let is_published = host.graph().is_published("/clock");
-    match (host.clock.is_simulated(), is_published) {
-        (true, false) => Finding::new(
-            Level::Error,
-            "clock",
-            "use_sim_time is set, but nothing publishes /clock",
-            "unset it, or start the simulator",
-        ),
-        (false, true) => Finding::new(
-            Level::Warning,
-            "clock",
-            "/clock is published, but use_sim_time is not set",
-            "add `--ros-args -p use_sim_time:=true` to every node",
-        ),
-        (false, false) if host.clock.now_s() < SANE_S => Finding::new(
-            Level::Warning,
-            "clock",
-            "the system clock has not been set, and will jump when it is",
-            "let NTP or the GPS set it before take-off",
-        ),
-        (simulated, _) => {
-            Finding::ok("clock", if simulated { "simulated time" } else { "system time" })
-        }
-    }
 }
 
 /// Nothing, if there is no sign of PX4.

@@ -35,18 +35,17 @@ impl DuplicateDetector {
         self.sent.push_back(Self::signature(status));
     }
 
-    /// Whether it is this planner's own.
-    pub fn handle_heard(&mut self, now_s: f64, status: &msg::Status) -> bool {
+    pub fn handle_heard(&mut self, now_s: f64, status: &msg::Status) {
         let signature = Self::signature(status);
         if self.sent.iter().rev().any(|sent| *sent == signature) {
-            return true;
+            return;
         }
         // After a long stall of this thread, one of our own may be older than all that are remembered.
         if self.sent.len() == MAX_REMEMBERED
             && self.sent[0].0 > signature.0
             && self.sent[0].1 > signature.1
         {
-            return false;
+            return;
         }
         let own_ticks = self.sent.back().map_or(0, |(_, ticks, _)| *ticks);
         // The first answer stands, since a faster planner would overtake in ticks.
@@ -54,7 +53,6 @@ impl DuplicateDetector {
             .gives_way(now_s)
             .unwrap_or(own_ticks < status.ticks.saturating_add(SENIORITY_TICKS));
         self.other = Some((now_s, gives_way));
-        false
     }
 
     fn gives_way(&self, now_s: f64) -> Option<bool> {
@@ -88,9 +86,9 @@ mod tests {
         for (other_ticks, gives_way) in [(3, false), (99, true), (101, true), (500, true)] {
             let mut detector = DuplicateDetector::default();
             detector.handle_sent(&status(10.0, 100));
-            assert!(detector.handle_heard(10.0, &status(10.0, 100)));
+            detector.handle_heard(10.0, &status(10.0, 100));
             assert_eq!(detector.finding(10.0), None);
-            assert!(!detector.handle_heard(10.1, &status(10.05, other_ticks)));
+            detector.handle_heard(10.1, &status(10.05, other_ticks));
             assert_eq!(detector.finding(10.1).unwrap().distrusts_state, gives_way);
             assert_eq!(detector.finding(13.2), None);
         }

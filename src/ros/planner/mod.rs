@@ -32,8 +32,8 @@ pub(super) fn start(
     seed: u64,
     journal: Journal,
 ) -> Result<(Task, Task), Error> {
-    let (doorbell, bell) = doorbell()?;
-    let output = SetpointPublisher { outbox: host.outbox("setpoint")?, doorbell };
+    let (wake_sender, wake_receiver) = wake_socket()?;
+    let output = SetpointPublisher { outbox: host.outbox("setpoint")?, wake_sender };
     let supervisor = PlannerSupervisor::new(&setup.missions.initial, seed);
     let (tick, Ports { navigation, general, events }) =
         TickThread::start(setup, supervisor, Arc::new(host.clock.clone()), output, journal)?;
@@ -50,7 +50,7 @@ pub(super) fn start(
             polled_s: 0.0,
         })
     })?;
-    tokio::spawn(answer_doorbell(bell, planner.wake.clone()));
+    tokio::spawn(forward_wake_ups(wake_receiver, planner.wake.clone()));
     let state_intake = host.task(|host| {
         Ok(StateIntake {
             to_tick: navigation,
@@ -63,7 +63,7 @@ pub(super) fn start(
 
 /// The tick's end and tokio's. Waking a task directly would take the locks of its runtime, while a
 /// write to a socket that never blocks takes none that a thread can be stopped with.
-fn doorbell() -> Result<(UnixStream, tokio::net::UnixStream), Error> {
+fn wake_socket() -> Result<(UnixStream, tokio::net::UnixStream), Error> {
     let open = || -> std::io::Result<_> {
         let (ticks, ours) = UnixStream::pair()?;
         ticks.set_nonblocking(true)?;
@@ -75,8 +75,8 @@ fn doorbell() -> Result<(UnixStream, tokio::net::UnixStream), Error> {
     })
 }
 
-async fn answer_doorbell(mut bell: tokio::net::UnixStream, wake: Arc<Notify>) {
-    while bell.read(&mut [0; 64]).await.is_ok_and(|rings| rings > 0) {
+async fn forward_wake_ups(mut wake_receiver: tokio::net::UnixStream, wake: Arc<Notify>) {
+    while wake_receiver.read(&mut [0; 64]).await.is_ok_and(|bytes| bytes > 0) {
         wake.notify_one();
     }
 }
@@ -84,7 +84,7 @@ async fn answer_doorbell(mut bell: tokio::net::UnixStream, wake: Arc<Notify>) {
 /// What the tick's own thread sends.
 struct SetpointPublisher {
     outbox: Outbox<msg::Setpoint>,
-    doorbell: UnixStream,
+    wake_sender: UnixStream,
 }
 
 impl TickOutput for SetpointPublisher {
@@ -93,8 +93,8 @@ impl TickOutput for SetpointPublisher {
     }
 
     fn wake_receiver(&mut self) {
-        // If the socket is full, the bell has been rung already.
-        self.doorbell.write_all(&[0]).ok();
+        // If the socket is full, a wake-up is waiting already.
+        self.wake_sender.write_all(&[0]).ok();
     }
 }
 
@@ -146,6 +146,7 @@ impl Component for PlannerNode {
     fn poll(&mut self, now_s: f64) {
         self.polled_s = now_s;
         self.publish_ticks(now_s);
+        self.telemetry.tell_if_clockless(now_s);
         self.orders.serve(now_s, &mut self.to_tick);
         for tracks in self.tracks.take() {
             self.to_tick.send(now_s, &tracks);

@@ -1,12 +1,15 @@
 //! Publishes what each tick has done, apart from its setpoint.
 
+use std::time::{Duration, Instant};
+
 use super::duplicate::DuplicateDetector;
 use crate::error::Error;
 use crate::estimate::SensorFinding;
 use crate::formats::messages::msg;
 use crate::ros::bus::{Inbox, Outbox};
+use crate::ros::clock_check::{ClockCheck, NO_CLOCK};
 use crate::ros::host::Host;
-use crate::runtime::{Reporter, TickOutcome, VehicleSetup};
+use crate::runtime::{Mode, Reporter, TickOutcome, VehicleSetup};
 
 const DIAGNOSTICS_INTERVAL_S: f64 = 1.0;
 const AUTOPILOT_LIFETIME_S: f64 = 2.0;
@@ -30,8 +33,11 @@ pub(super) struct Telemetry {
     /// Read back, to notice a second planner.
     heard_status: Inbox<msg::Status>,
     duplicates: DuplicateDetector,
-    /// The finding about one that the tick was last told.
-    duplicate: Option<SensorFinding>,
+    clock: ClockCheck,
+    /// When the want of a clock was last told of.
+    clockless_said: Instant,
+    /// What the tick was last told.
+    own_findings: Vec<SensorFinding>,
 }
 
 impl Telemetry {
@@ -50,7 +56,9 @@ impl Telemetry {
             autopilot: None,
             heard_status: host.inbox("status")?,
             duplicates: DuplicateDetector::default(),
-            duplicate: None,
+            clock: ClockCheck::new(host)?,
+            clockless_said: Instant::now(),
+            own_findings: Vec::new(),
         })
     }
 
@@ -78,9 +86,27 @@ impl Telemetry {
             let direction = (aim_m - own.vehicle.position_m).push(-own.altitude_m);
             self.gimbal.send(&msg::QuaternionStamped::aiming(time_s, direction));
         }
-        let status = msg::Status::new(tick, autopilot);
-        self.duplicates.handle_sent(&status);
-        self.status.send(&status);
+        let was_diagnosed = self.send_status(&msg::Status::new(tick, autopilot));
+        if let Some(place) = decision.finished.as_ref().filter(|_| was_diagnosed) {
+            self.finished.send(&msg::String { data: place.clone() });
+        }
+    }
+
+    /// With no clock there are no ticks, and so nothing else would say why.
+    pub fn tell_if_clockless(&mut self, now_s: f64) {
+        if self.clock.awaits_clock(now_s) && self.clockless_said.elapsed() > Duration::from_secs(1)
+        {
+            self.clockless_said = Instant::now();
+            self.diagnosed_s = f64::NEG_INFINITY;
+            let (mode, reason) = (Mode::Waiting.name().into(), NO_CLOCK.into());
+            self.send_status(&msg::Status { mode, reason, ..Default::default() });
+        }
+    }
+
+    /// Says whether the diagnostics were due too.
+    fn send_status(&mut self, status: &msg::Status) -> bool {
+        self.duplicates.handle_sent(status);
+        self.status.send(status);
 
         let headline = status.headline();
         let is_news = headline != self.headline;
@@ -88,25 +114,27 @@ impl Telemetry {
             tracing::info!("{}: {headline}", self.vehicle);
             self.headline = headline;
         }
-        if is_news || (time_s - self.diagnosed_s).abs() >= DIAGNOSTICS_INTERVAL_S {
+        let time_s = status.header.stamp.seconds();
+        let is_due = is_news || (time_s - self.diagnosed_s).abs() >= DIAGNOSTICS_INTERVAL_S;
+        if is_due {
             self.diagnosed_s = time_s;
             self.diagnostics.send(&status.diagnostics(&self.vehicle));
-            if let Some(place) = &decision.finished {
-                self.finished.send(&msg::String { data: place.clone() });
-            }
         }
+        is_due
     }
 
-    /// The planner's own findings, if they have changed. Its only one is of a second planner.
+    /// The planner's own findings, if they have changed: a second planner, or the wrong clock.
     pub fn poll_own_findings(&mut self, now_s: f64) -> Option<msg::DiagnosticArray> {
-        for status in self.heard_status.take() {
+        // A status with no tick is the px4 node's, or that of a planner with no clock.
+        for status in self.heard_status.take().filter(|status| status.ticks > 0) {
             self.duplicates.handle_heard(now_s, &status);
         }
-        let duplicate = self.duplicates.finding(now_s);
-        if duplicate == self.duplicate {
+        let findings = [self.duplicates.finding(now_s), self.clock.poll_finding("planner")];
+        let findings: Vec<_> = findings.into_iter().flatten().collect();
+        if findings == self.own_findings {
             return None;
         }
-        self.duplicate = duplicate;
-        Some(msg::DiagnosticArray::of_findings(now_s, Reporter::Planner, self.duplicate.as_slice()))
+        self.own_findings = findings;
+        Some(msg::DiagnosticArray::of_findings(now_s, Reporter::Planner, &self.own_findings))
     }
 }

@@ -8,17 +8,21 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::bus::{Inbox, Outbox};
+use super::clock_check::{ClockCheck, NO_CLOCK};
 use super::executor::run_on_this_thread;
+use super::findings::FindingsPublisher;
 use super::host::Host;
 use crate::autopilot::px4::{Bridge, MessageSet, Output, Topic};
-use crate::autopilot::{LinkState, NotReady};
 use crate::error::Error;
 use crate::formats::messages::{Sensor, msg};
-use crate::runtime::{Mode, VehicleSetup};
+use crate::realtime::TickClock;
+use crate::runtime::{JUMP_BACK_S, Mode, Reporter, VehicleSetup};
 use crate::threads::{self, Urgency};
 use status_publisher::StatusPublisher;
 
 const PATIENCE: Duration = Duration::from_millis(20);
+/// Simulated time moves in steps, and two readings with one stamp would pass for out of order.
+const MIN_STEP_S: f64 = 1e-6;
 const REPORT_SILENCE_AFTER_S: f64 = 5.0;
 /// How long a node that is told to stop waits for PX4 to confirm its hand-back.
 const MAX_STOPPING: Duration = Duration::from_secs(1);
@@ -35,6 +39,7 @@ struct Wires {
 
 /// Runs the link on a raised thread of its own. The caller's goes on serving parameters and signals.
 pub(super) async fn run(mut host: Host, setup: &VehicleSetup, vehicle: usize) -> Result<(), Error> {
+    threads::lock_memory(&setup.realtime);
     let (setup, (ended, has_ended)) = (setup.clone(), tokio::sync::oneshot::channel::<()>());
     let link = threads::spawn("autopilot link", move || {
         let _ended = ended;
@@ -47,11 +52,13 @@ pub(super) async fn run(mut host: Host, setup: &VehicleSetup, vehicle: usize) ->
 
 async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Result<(), Error> {
     let dialect = discovery::installed_dialect()?;
-    let mut bridge =
-        Bridge::new(setup, dialect.clone(), std::process::id() ^ host.clock.now_s() as u32)?;
+    let new_bridge = || Bridge::new(setup, dialect.clone(), rand::random());
+    let mut bridge = new_bridge()?;
     host.parameters.declare("activate", r2r::ParameterValue::Bool(false));
     host.parameters.declare("px4_namespace", r2r::ParameterValue::String("auto".into()));
     let mut status_publisher = StatusPublisher::new(host, setup)?;
+    let mut clock_check = ClockCheck::new(host)?;
+    let mut findings = FindingsPublisher::new(host, Reporter::Autopilot)?;
     host.start(&setup.realtime)?;
     let Some(namespace) =
         await_px4(host, &mut status_publisher, &dialect, vehicle, setup.peers.is_empty()).await
@@ -60,11 +67,19 @@ async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Resu
     };
     let mut wires = Wires::new(host, &dialect, namespace)?;
 
-    // The bridge runs on steady time: a step of the ROS clock must not keep a setpoint alive.
-    let began = Instant::now();
+    // The bridge runs on steady time, or simulated: setting the system's clock must not keep a
+    // setpoint alive.
+    let (mut began_s, mut now_s) = (host.clock.pace_s(), 0.0);
     let (mut outputs, mut silences) = (Vec::new(), (0.0, Vec::new()));
     while let Some(ros_s) = host.next(PATIENCE).await {
-        let now_s = began.elapsed().as_secs_f64();
+        let pace_s = host.clock.pace_s();
+        // Simulated time starts with a leap from zero, and starts again when its world is reset.
+        if (began_s == 0.0 && pace_s > 0.0) || pace_s - began_s < now_s - JUMP_BACK_S {
+            bridge = new_bridge()?;
+            (began_s, now_s, silences) = (pace_s, 0.0, Default::default());
+        }
+        now_s = f64::max(now_s + MIN_STEP_S, pace_s - began_s);
+        let epoch_s = ros_s - (pace_s - began_s);
         let is_asked =
             host.parameters.flag_unless_busy("activate").unwrap_or(bridge.is_activating());
         if is_asked != bridge.is_activating() {
@@ -74,7 +89,16 @@ async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Resu
             let is_waiting = status.mode == Mode::Waiting.name();
             bridge.handle_guard_margin(now_s, (!is_waiting).then_some(status.guard_margin));
         }
-        wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
+        if ros_s == 0.0 {
+            status_publisher
+                .say_not_ready(ros_s, clock_check.awaits_clock(ros_s).then(|| NO_CLOCK.into()));
+            continue;
+        }
+        wires.exchange(&mut bridge, now_s, epoch_s + now_s, &mut outputs);
+        let unfollowed = clock_check.poll_finding("px4");
+        let wrong_clock = unfollowed.as_ref().or(bridge.clock_finding());
+        findings.update(ros_s, wrong_clock.into_iter());
+        let wrong_clock = Vec::from_iter(wrong_clock.map(ToString::to_string));
         if is_asked && !bridge.is_activating() {
             // Left true, it would start nothing when it is next set.
             host.parameters.set("activate", r2r::ParameterValue::Bool(false));
@@ -93,17 +117,17 @@ async fn run_link(host: &mut Host, setup: &VehicleSetup, vehicle: usize) -> Resu
             ros_s,
             bridge.state(now_s).phase(),
             bridge.describe(now_s),
-            [bridge.warnings(now_s), silences.1.clone()].concat(),
+            [bridge.warnings(now_s), wrong_clock, silences.1.clone()].concat(),
         );
     }
     bridge.begin_stopping();
     let stopped = Instant::now();
     while bridge.has_control() && stopped.elapsed() < MAX_STOPPING {
-        let (now_s, ros_s) = (began.elapsed().as_secs_f64(), host.clock.now_s());
-        wires.exchange(&mut bridge, now_s, ros_s, &mut outputs);
+        now_s = now_s.max(host.clock.pace_s() - began_s);
+        wires.exchange(&mut bridge, now_s, host.clock.now_s(), &mut outputs);
         tokio::time::timeout(PATIENCE, host.wake().notified()).await.ok();
     }
-    bridge.leave(began.elapsed().as_secs_f64(), &mut outputs);
+    bridge.leave(now_s, &mut outputs);
     wires.send(0.0, &mut outputs);
     // Time for those last messages to leave.
     tokio::time::sleep(Duration::from_millis(100)).await;
@@ -147,13 +171,7 @@ async fn await_px4(
         }
         let ros_s = host.next(10 * PATIENCE).await?;
         status_publisher.hear_planner();
-        let state = LinkState::NotReady(NotReady::NoStatus);
-        status_publisher.say(
-            ros_s,
-            state.phase(),
-            state.describe(Bridge::AUTOPILOT, None),
-            silence.iter().cloned().collect(),
-        );
+        status_publisher.say_not_ready(ros_s, silence.clone());
     }
 }
 

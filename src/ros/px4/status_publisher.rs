@@ -2,10 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use crate::autopilot::LinkPhase;
+use crate::autopilot::px4::Bridge;
+use crate::autopilot::{LinkPhase, LinkState, NotReady};
 use crate::error::Error;
 use crate::formats::messages::msg;
+use crate::realtime::TickClock;
 use crate::ros::bus::{Inbox, Outbox};
+use crate::ros::clock::Clock;
 use crate::ros::host::Host;
 use crate::runtime::VehicleSetup;
 
@@ -19,7 +22,10 @@ pub(super) struct StatusPublisher {
     diagnostics: Outbox<msg::DiagnosticArray>,
     /// The planner's topic, on which the bridge speaks only while the planner does not.
     status: (Inbox<msg::Status>, Outbox<msg::Status>),
-    planner_heard: Instant,
+    clock: Clock,
+    /// These two are by the clock that paces the node, so that a pause is no silence.
+    planner_heard_s: f64,
+    said_s: f64,
     said: (Instant, String, Vec<String>),
 }
 
@@ -31,7 +37,9 @@ impl StatusPublisher {
             phase: host.outbox(LinkPhase::TOPIC)?,
             diagnostics: host.outbox("/diagnostics")?,
             status: (host.inbox("status")?, host.outbox("status")?),
-            planner_heard: Instant::now(),
+            clock: host.clock.clone(),
+            planner_heard_s: host.clock.pace_s(),
+            said_s: 0.0,
             said: (Instant::now(), String::new(), Vec::new()),
         })
     }
@@ -39,13 +47,25 @@ impl StatusPublisher {
     /// The planner's newest status, if one has come. Call each time that the node is woken.
     pub fn hear_planner(&mut self) -> Option<msg::Status> {
         let newest = self.status.0.take().filter(|status| status.ticks > 0).last()?;
-        self.planner_heard = Instant::now();
+        self.planner_heard_s = self.clock.pace_s();
         Some(newest)
+    }
+
+    /// Before anything has been heard from PX4.
+    pub fn say_not_ready(&mut self, now_s: f64, warning: Option<String>) {
+        let state = LinkState::NotReady(NotReady::NoStatus);
+        self.say(
+            now_s,
+            state.phase(),
+            state.describe(Bridge::AUTOPILOT, None),
+            Vec::from_iter(warning),
+        );
     }
 
     pub fn say(&mut self, now_s: f64, phase: LinkPhase, state: String, warnings: Vec<String>) {
         let is_news = (&state, &warnings) != (&self.said.1, &self.said.2);
-        if !is_news && self.said.0.elapsed() < INTERVAL {
+        let (pace_s, interval_s) = (self.clock.pace_s(), INTERVAL.as_secs_f64());
+        if !is_news && self.said.0.elapsed() < INTERVAL && pace_s - self.said_s < interval_s {
             return;
         }
         if is_news {
@@ -74,7 +94,7 @@ impl StatusPublisher {
         self.phase.send(&msg::String { data: phase.name().into() });
         self.own.send(&own);
         self.diagnostics.send(&msg::DiagnosticArray { header: header.clone(), status: vec![own] });
-        if self.planner_heard.elapsed() > 3 * INTERVAL {
+        if (pace_s - self.planner_heard_s).abs() > 3.0 * interval_s {
             let (mode, reason) = ("waiting".into(), "the planner is silent".into());
             self.status.1.send(&msg::Status {
                 header,
@@ -85,6 +105,7 @@ impl StatusPublisher {
                 ..Default::default()
             });
         }
+        self.said_s = pace_s;
         self.said = (Instant::now(), state, warnings);
     }
 }

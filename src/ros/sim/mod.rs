@@ -1,28 +1,26 @@
 //! The simulator as a node: `setpoint` in, sensors out. It runs in real time, or with
 //! `use_sim_time` as much slower as the nodes need.
+//!
+//! Beside an aircraft that something else flies, it is only the targets and the camera, and it
+//! follows whichever clock that aircraft does.
 
-mod altitude;
 mod pacing;
 mod progress;
-mod wiring;
 
 use std::time::{Duration, Instant};
 
-use super::bus::{Inbox, Outbox};
+use super::bus::Outbox;
 use super::executor::Component;
 use super::host::Host;
+use super::observer::{FlightObserver, FlightRequest, JudgedBy};
+use super::wiring::{Wiring, topic_prefix};
 use crate::error::Error;
-use crate::estimate::{Dropped, TrackEstimate, Tracks};
 use crate::formats::messages::msg;
-use crate::formats::scenario::Scenario;
-use crate::missions::Claims;
-use crate::sim::{DurationHistogram, FindingLog, Judge, Punctuality, SimWorld, Summary};
+use crate::sim::SimWorld;
 use progress::NodeProgress;
-use wiring::Wiring;
 
 /// The flight starts once every aircraft's nodes are listening, or after this long.
 const MAX_WAIT: Duration = Duration::from_secs(20);
-const JUDGING_INTERVAL_S: f64 = 0.1;
 /// Where `/clock` starts. Zero would mean "no stamp".
 const SIMULATED_EPOCH_S: f64 = 1000.0;
 
@@ -32,98 +30,65 @@ const MAX_SIMULATED_STEP_S: f64 = 0.02;
 /// The speed of simulated time while it waits for a node, over that of real time.
 const CREEP_SHARE: f64 = 0.04;
 
-/// The simulated world and its judge, with each aircraft's topics.
+/// The simulated world and its observer, with each aircraft's topics.
 pub(super) struct SimNode {
     sim_world: SimWorld,
-    judge: Judge,
-    duration_s: f64,
-    warnings: Vec<String>,
-    findings: FindingLog,
-    seed: u64,
+    pub observer: FlightObserver,
     aircraft: Vec<Wiring>,
-    /// The first aircraft's.
-    tracks: (Inbox<msg::TrackArray>, Tracks),
-    found: (Inbox<msg::Belief>, Option<TrackEstimate>),
+    is_external: bool,
+    /// Whether another program publishes the `/clock` that this node goes by.
+    follows_clock: bool,
     clock: Option<Outbox<msg::Clock>>,
     /// Of each aircraft whose nodes simulated time waits for.
     progress: Vec<NodeProgress>,
     created: Instant,
-    /// When the flight started, and the ROS time then. The first is put later by every wait for the nodes.
-    start: Option<(Instant, f64)>,
-    judged_s: f64,
-    punctuality: Punctuality,
-    statuses: u64,
-    lateness: DurationHistogram,
-    computing: DurationHistogram,
+    /// When the flight started. It is put later by every wait for the nodes.
+    began: Instant,
 }
 
 impl SimNode {
-    pub fn new(host: &mut Host, scenario: &Scenario, seed: u64) -> Result<Self, Error> {
-        let (setups, truth) = (&scenario.setups, scenario.truth()?);
-        // A lone aircraft shares this node's namespace. In a fleet, each has its own below it.
-        let prefix = |index: usize| {
-            if setups.len() == 1 {
-                String::new()
-            } else {
-                format!("{}/", setups[index].platform.name)
-            }
-        };
-        let waits_for_nodes = host.clock.is_simulated() && !truth.settings.external_aircraft;
+    pub fn new(host: &mut Host, request: FlightRequest) -> Result<Self, Error> {
+        let FlightRequest { setups, truth, seed, .. } = &request;
+        let is_external = truth.settings.external_aircraft;
+        let owns_clock = host.clock.is_simulated() && !is_external;
         let period_s = setups[0].planner.period_s();
-        let progress = (0..setups.len())
-            .filter(|_| waits_for_nodes)
-            .map(|index| NodeProgress::new(host, &prefix(index), period_s, &truth.settings))
+        let progress = setups
+            .iter()
+            .filter(|_| owns_clock)
+            .map(|setup| NodeProgress::new(host, &topic_prefix(setup), period_s, &truth.settings))
             .collect::<Result<_, _>>()?;
+        let judged_by = if is_external { JudgedBy::OwnEstimate } else { JudgedBy::Simulator };
         Ok(Self {
             progress,
-            sim_world: SimWorld::new(setups, &truth, seed),
-            judge: Judge::new(setups, &truth),
-            duration_s: truth.duration_s,
-            warnings: truth.warnings.clone(),
-            findings: FindingLog::default(),
-            seed,
-            aircraft: (0..setups.len())
-                .map(|index| Wiring::new(host, &prefix(index), truth.settings.external_aircraft))
+            sim_world: SimWorld::new(setups, truth, *seed),
+            aircraft: setups
+                .iter()
+                .map(|setup| Wiring::new(host, setup, is_external))
                 .collect::<Result<_, _>>()?,
-            tracks: (host.inbox(&(prefix(0) + "tracks"))?, Tracks::default()),
-            found: (host.reliable_inbox(&(prefix(0) + "belief"))?, None),
-            clock: if host.clock.is_simulated() { Some(host.outbox("/clock")?) } else { None },
+            is_external,
+            follows_clock: host.clock.is_simulated() && is_external,
+            clock: owns_clock.then(|| host.outbox("/clock")).transpose()?,
             created: Instant::now(),
-            start: None,
-            judged_s: 0.0,
-            punctuality: Punctuality::default(),
-            statuses: 0,
-            lateness: DurationHistogram::default(),
-            computing: DurationHistogram::default(),
+            began: Instant::now(),
+            observer: FlightObserver::new(host, request, judged_by)?,
         })
     }
 
-    pub fn summary(&self) -> Summary {
-        let statuses = || self.aircraft.iter().map(|wiring| &wiring.last_status);
-        Summary {
-            seed: self.seed,
-            duration_s: self.sim_world.scene().time_s,
-            ticks: self.statuses / self.aircraft.len() as u64,
-            guard_interventions: statuses().map(|status| status.guard_interventions).sum(),
-            tick_ms: self.computing.percentiles_ms(),
-            dropped: statuses().map(|status| Dropped::from(&status.dropped)).sum(),
-            sensor_findings: self.findings.0.clone(),
-            warnings: self.warnings.clone(),
-            punctuality: Some(Punctuality {
-                missed_ticks: statuses().map(|status| status.missed_ticks).sum(),
-                lateness_ms: self.lateness.percentiles_ms(),
-                ..self.punctuality
-            }),
-            ..self.judge.summary()
+    /// Beside an autopilot, the targets wait until it has handed the aircraft over.
+    fn is_ready(&self) -> bool {
+        let is_heard = self.aircraft.iter().all(Wiring::is_heard);
+        if self.is_external {
+            is_heard && self.observer.aircraft.iter().all(|monitor| monitor.has_taken_over())
+        } else {
+            is_heard || self.created.elapsed() > MAX_WAIT
         }
     }
 
-    /// The flight's time to move the world on to, if a step is due.
-    fn next_time_s(&mut self) -> Option<f64> {
-        let (began, _) = self.start.as_mut()?;
-        let (last_s, real_s) = (self.sim_world.scene().time_s, began.elapsed().as_secs_f64());
+    /// The flight's time to move the world on to by this node's own pace, if a step is due.
+    fn next_time_s(&mut self, duration_s: f64) -> Option<f64> {
+        let (last_s, real_s) = (self.sim_world.scene().time_s, self.began.elapsed().as_secs_f64());
         // This node hears its own `/clock`, and would otherwise never rest.
-        if real_s - last_s < MIN_STEP_S && real_s < self.duration_s {
+        if real_s - last_s < MIN_STEP_S && real_s < duration_s {
             return None;
         }
         let mut time_s = real_s;
@@ -133,105 +98,45 @@ impl SimNode {
         // A node that has only just heard the clock needs it to move before it can answer.
         let time_s = time_s.max(last_s + CREEP_SHARE * (real_s - last_s).min(MAX_SIMULATED_STEP_S));
         // Time that was lost is not made up for.
-        *began += Duration::from_secs_f64(real_s - time_s);
-        Some(time_s.min(self.duration_s))
-    }
-
-    /// Nothing is counted before the flight has started, and so has an epoch.
-    fn listen(&mut self, epoch_s: Option<f64>) {
-        let (punctuality, mut uncounted) = (&mut self.punctuality, Punctuality::default());
-        let punctuality = if epoch_s.is_some() { punctuality } else { &mut uncounted };
-        for (index, wiring) in self.aircraft.iter_mut().enumerate() {
-            if let Some(inbox) = &mut wiring.state
-                && let Some(own) = inbox.take().last().map(|state| state.own_state())
-            {
-                self.sim_world.place(index, &own);
-                wiring.has_state = true;
-                if let Some(error_m) = wiring.altitude.error_m(own.time_s, own.altitude_m) {
-                    let worst_m = punctuality.altitude_error_m.get_or_insert(0.0);
-                    *worst_m = worst_m.max(error_m);
-                }
-            }
-            for (_, findings) in wiring.findings.take().filter_map(|it| it.findings()) {
-                self.findings.add(self.sim_world.scene().time_s, index, &findings);
-            }
-            for setpoint in wiring.setpoint.take() {
-                self.sim_world.obey(index, &setpoint.setpoint());
-                wiring.altitude.ask_for(setpoint.altitude);
-                let gap = wiring
-                    .last_setpoint
-                    .replace(Instant::now())
-                    .map(|last| last.elapsed())
-                    .unwrap_or_default();
-                punctuality.longest_setpoint_gap_ms =
-                    punctuality.longest_setpoint_gap_ms.max(1e3 * gap.as_secs_f64());
-                punctuality.setpoints += 1;
-            }
-            wiring.hear_autopilot();
-            for status in wiring.status.take().filter(|status| status.ticks > 0) {
-                if epoch_s.is_some_and(|epoch_s| status.header.stamp.seconds() >= epoch_s) {
-                    self.statuses += 1;
-                    self.lateness.record(status.lateness);
-                    self.computing.record(status.search_time);
-                    punctuality.mean_evaluations += (status.search_evaluations as f64
-                        - punctuality.mean_evaluations)
-                        / self.statuses as f64;
-                }
-                wiring.last_status = status;
-            }
-        }
-        let Some(epoch_s) = epoch_s else { return };
-        if let Some(belief) = self.found.0.take().last().and_then(|belief| belief.road_belief()) {
-            self.found.1 =
-                belief.found.map(|found| TrackEstimate { time_s: found.time_s - epoch_s, ..found });
-        }
-        if let Some(array) = self.tracks.0.take().last() {
-            self.tracks.1 = array.tracks();
-            self.tracks.1.targets.iter_mut().for_each(|track| track.time_s -= epoch_s);
-        }
+        self.began += Duration::from_secs_f64(real_s - time_s);
+        Some(time_s)
     }
 }
 
 impl Component for SimNode {
     fn poll(&mut self, now_s: f64) {
-        self.listen(self.start.map(|(_, epoch_s)| epoch_s));
-        if self.start.is_none()
-            && self.aircraft.iter().all(|wiring| wiring.is_ready(self.created.elapsed() > MAX_WAIT))
-        {
-            tracing::info!("flying for {} s", self.duration_s);
-            self.start = Some((
-                Instant::now(),
-                if self.clock.is_some() { SIMULATED_EPOCH_S } else { now_s },
-            ));
+        self.observer.listen(|index, setpoint| self.sim_world.obey(index, setpoint));
+        for (index, monitor) in self.observer.aircraft.iter().enumerate() {
+            if let Some(own) = monitor.own.filter(|_| self.is_external) {
+                self.sim_world.place(index, own.vehicle, own.altitude_m);
+            }
         }
-        let Some((_, epoch_s)) = self.start else { return };
-        let Some(time_s) = self.next_time_s() else { return };
+        if self.observer.epoch_s().is_none() && self.is_ready() {
+            self.began = Instant::now();
+            self.observer.begin(if self.clock.is_some() { SIMULATED_EPOCH_S } else { now_s });
+        }
+        let Some(epoch_s) = self.observer.epoch_s() else { return };
+        let duration_s = self.observer.request.truth.duration_s;
+        let time_s =
+            if self.follows_clock { Some(now_s - epoch_s) } else { self.next_time_s(duration_s) };
+        let Some(time_s) = time_s.map(|time_s| time_s.min(duration_s)) else { return };
         if let Some(clock) = &self.clock {
             clock.send(&msg::Clock { clock: msg::Time::at(epoch_s + time_s) });
         }
         let send = |_, index: usize, delivery| self.aircraft[index].send(epoch_s, delivery);
-        self.sim_world.advance_to(time_s, send, |scene| self.judge.handle_scene(scene));
-        if time_s >= self.judged_s + JUDGING_INTERVAL_S {
-            self.judged_s += JUDGING_INTERVAL_S;
-            let status = &self.aircraft[0].last_status;
-            let (has_finished, figures) = (
-                !status.finished.is_empty(),
-                &Vec::from_iter(status.figures.iter().map(|it| (it.name.as_str(), it.value))),
-            );
-            self.judge.handle_tick(
-                self.sim_world.scene(),
-                Claims {
-                    tracks: &self.tracks.1.targets,
-                    found: self.found.1.as_ref(),
-                    has_finished,
-                    figures,
-                },
-            );
+        self.sim_world.advance_to(time_s, send, |scene| self.observer.handle_scene(scene));
+    }
+
+    fn restart(&mut self) {
+        if self.follows_clock {
+            self.observer.restart();
+            let FlightRequest { setups, truth, seed, .. } = &self.observer.request;
+            self.sim_world = SimWorld::new(setups, truth, *seed);
         }
     }
 
     fn is_finished(&self) -> bool {
-        self.sim_world.scene().time_s >= self.duration_s - 1e-6 || self.judge.is_over()
+        self.observer.is_over()
     }
 
     fn patience(&self) -> Duration {

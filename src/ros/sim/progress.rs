@@ -8,11 +8,10 @@ use crate::formats::messages::{Message, msg};
 use crate::formats::scenario::SimSettings;
 use crate::ros::bus::Inbox;
 use crate::ros::host::Host;
+use crate::ros::tracker;
 
 /// Beyond the usual interval between two messages of a topic.
 const ALLOWANCE_S: f64 = 0.1;
-/// The tracker's longest interval.
-const TRACKS_INTERVAL_S: f64 = 0.2;
 
 /// Listens to the planner, the navigator and the tracker.
 pub(super) struct NodeProgress([(Inbox, Heartbeat); 3]);
@@ -35,7 +34,7 @@ impl NodeProgress {
             ),
             (
                 inbox("tracks", msg::TrackArray::TYPE)?,
-                Heartbeat::expected(TRACKS_INTERVAL_S + ALLOWANCE_S),
+                Heartbeat::expected(tracker::MAX_INTERVAL_S + ALLOWANCE_S),
             ),
         ]))
     }

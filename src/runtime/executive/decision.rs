@@ -20,6 +20,12 @@ pub(crate) enum Mode {
 }
 
 impl Mode {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Waiting, Self::Plan, Self::Loiter, Self::Escape]
+            .into_iter()
+            .find(|it| it.name() == name)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Waiting => "waiting",

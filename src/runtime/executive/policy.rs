@@ -22,7 +22,7 @@ impl EscapeTime {
     const HIGH_S: f64 = 3.0;
 
     fn update(&mut self, mode: Mode, period_s: f64) {
-        let kept_s = self.recent_s * (-period_s / Self::TIME_CONSTANT_S).exp();
+        let kept_s = self.recent_s * libm::exp(-period_s / Self::TIME_CONSTANT_S);
         let added_s = if mode == Mode::Escape { period_s } else { 0.0 };
         // The cap lets even a long escape be forgotten in 14 s.
         self.recent_s = (kept_s + added_s).min(2.0 * Self::HIGH_S);

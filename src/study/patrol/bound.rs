@@ -18,7 +18,7 @@ pub(super) fn upper_bound(sites: &[Site], aircraft: usize, ground_speed_mps: f64
     let profit = |(site, way_s): (&Site, &f64), price: f64| {
         let visited_every = |period_s: f64| {
             let kept =
-                site.value * site.time_constant_s * -(-period_s / site.time_constant_s).exp_m1();
+                site.value * site.time_constant_s * -libm::expm1(-period_s / site.time_constant_s);
             (kept - price * way_s) / period_s
         };
         let periods_s = (0..1000).map(|step| 0.1 * 1.012f64.powi(step));

@@ -115,7 +115,7 @@ fn planning(campaign: &Campaign, seed: u64) -> Result<Value, Error> {
     let Situation { vehicle, targets, .. } = bench.situation();
     let plan = bench.searched_here(1, Arithmetic::widest(), 20, seed).0;
     let commands =
-        plan.commands.0[1..].iter().map(|(_, it)| [it.bank_rad.tan(), it.acceleration_mps2]);
+        plan.commands.0[1..].iter().map(|(_, it)| [libm::tan(it.bank_rad), it.acceleration_mps2]);
     let simulations_hz = |threads| {
         Estimate::median((0..15).map(|_| bench.rollouts_hz(threads, Arithmetic::widest(), seed)))
             .value

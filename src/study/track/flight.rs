@@ -57,7 +57,7 @@ pub(super) fn floor_m(scenario: &Scenario, seed: u64) -> Result<f64, InputError>
         let mut own =
             OwnState { altitude_m: setup.platform.airspace.altitude_m, ..OwnState::default() };
         own.vehicle.position_m = sim_world.scene().targets_m[0];
-        sim_world.place(0, &own);
+        sim_world.place(0, own.vehicle, own.altitude_m);
         let deliver = |now_s, _, delivery| {
             if let Delivery::Frame { channel, mut frame } = delivery {
                 frame.viewpoint =

@@ -103,7 +103,7 @@ impl AgentMotionModel {
             };
             let min_m2 = (0..roads.cell_count()).map(away_m2).fold(f64::MAX, f64::min);
             let variance_m2 = near_m.map_or(1.0, |(_, sigma_m)| sigma_m.max(CELL_M / 2.0).powi(2));
-            let weight = |cell| ((min_m2 - away_m2(cell)) / (2.0 * variance_m2)).exp();
+            let weight = |cell| libm::exp((min_m2 - away_m2(cell)) / (2.0 * variance_m2));
             let weights: Vec<_> = (0..roads.cell_count()).map(weight).collect();
             let cells: Vec<_> =
                 crate::model::systematic_sample(&weights, count, random.random()).collect();

@@ -71,7 +71,7 @@ impl Sky {
     /// Each constellation is a nominal one of 24 satellites in six planes, set between the others.
     /// `day` is the share of a day that has passed.
     pub fn nominal(latitude_deg: f64, constellations: u32, day: f64) -> Self {
-        let (sin, cos) = latitude_deg.to_radians().sin_cos();
+        let (sin, cos) = libm::sincos(latitude_deg.to_radians());
         let east = Vec3::y();
         let north = Vec3::new(-sin, 0.0, cos);
         let up = Vec3::new(cos, 0.0, sin);
@@ -81,9 +81,10 @@ impl Sky {
             let node_rad = TAU * ((plane + between) / 6.0 - day);
             let along_rad = TAU * (slot / 4.0 + plane / 24.0 + 0.37 * system + 2.0 * day);
             let orbit = Rotation3::from_euler_angles(ORBIT_INCLINATION_RAD, 0.0, node_rad);
-            let toward_km =
-                orbit * Vec3::new(along_rad.cos(), along_rad.sin(), 0.0) * ORBIT_RADIUS_KM
-                    - EARTH_RADIUS_KM * up;
+            let toward_km = orbit
+                * Vec3::new(libm::cos(along_rad), libm::sin(along_rad), 0.0)
+                * ORBIT_RADIUS_KM
+                - EARTH_RADIUS_KM * up;
             Vec3::new(toward_km.dot(&east), toward_km.dot(&north), toward_km.dot(&up)).normalize()
         };
         Self::of((0..24 * constellations).map(direction))

@@ -170,7 +170,7 @@ impl RoadVisibility {
         bounds: Bounds,
         level: usize,
     ) -> impl Iterator<Item = PointSet<'_>> {
-        let fitting = (bounds.size().max() / (2.0 * self.cell_m)).log2().ceil() as usize;
+        let fitting = libm::log2(bounds.size().max() / (2.0 * self.cell_m)).ceil() as usize;
         let level = level.max(fitting).min(self.levels.len() - 1);
         let [west, south] = self.cell_of(bounds.low, level);
         let [east, north] = self.cell_of(bounds.high, level);

@@ -18,7 +18,7 @@ use super::turning::TurnRateCheck;
 use super::{MessageSet, Output, Topic};
 use crate::autopilot::{Control, LinkState, PlannerReports, Supervisor, Transition};
 use crate::error::InputError;
-use crate::estimate::OwnState;
+use crate::estimate::{OwnState, SensorFinding};
 use crate::formats::layout::Record;
 use crate::geometry::{LocalFrame, Vec2};
 use crate::runtime::{RouteChoice, Setpoint, VehicleSetup};
@@ -268,6 +268,10 @@ impl Bridge {
     /// The state in words, with why the aircraft was last handed back.
     pub fn describe(&self, now_s: f64) -> String {
         self.state(now_s).describe(Self::AUTOPILOT, self.supervisor.handed_back())
+    }
+
+    pub fn clock_finding(&self) -> Option<&SensorFinding> {
+        self.telemetry.pace.finding.as_ref()
     }
 
     pub fn warnings(&self, now_s: f64) -> Vec<String> {

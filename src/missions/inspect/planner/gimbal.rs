@@ -28,7 +28,7 @@ pub(super) fn best_aim_m(
             let at_m = belief.particles.states[index].position_m;
             let distance_m = (at_m - camera_m).norm();
             // It falls to a tenth at the agent's radius. A target's is what a look earns in a second.
-            let relevance = 0.1f64.powf(distance_m / agent.radius_m)
+            let relevance = libm::pow(0.1, distance_m / agent.radius_m)
                 * match agent.role {
                     Role::Danger { cost_per_s } => cost_per_s.abs(),
                     Role::Target { reward, rate_hz } => reward * rate_hz,

@@ -66,7 +66,7 @@ impl PlanningCycle {
         let inspection = &domain.setup.inspection;
         let from_m = start.vehicle.position_m;
         let future_discount =
-            INITIAL_FUTURE_DISCOUNT * (-start.flown_s / DISCOUNT_TIME_CONSTANT_S).exp();
+            INITIAL_FUTURE_DISCOUNT * libm::exp(-start.flown_s / DISCOUNT_TIME_CONSTANT_S);
         let mut chooser = PointChooser::new(inspection, beliefs, size, random);
         let terminal_value = TerminalValue::new(future_discount, start.search_goals.clone());
         let mut forward = ForwardSearch::new(beliefs, size, start.vehicle, terminal_value, random);

@@ -80,10 +80,10 @@ impl<'a> TravelTimeModel<'a> {
         let sine = from.direction.perp(&leaving).abs();
         let cosine = from.direction.dot(&leaving);
         let radius_m = self.turn_radius_m;
-        let off_centre_m = (length_m * cosine).hypot(length_m * sine - radius_m);
+        let off_centre_m = libm::hypot(length_m * cosine, length_m * sine - radius_m);
         let is_inside_the_turn = off_centre_m < radius_m - site.radius_m;
-        let turning_m =
-            radius_m * if is_inside_the_turn { TAU / 2.0 } else { sine.atan2(cosine) - sine };
+        let turning_m = radius_m
+            * if is_inside_the_turn { TAU / 2.0 } else { libm::atan2(sine, cosine) - sine };
 
         let mean_direction = chord_m / length_m;
         let crosswind_mps = self.drift_mps.perp(&mean_direction);

@@ -117,7 +117,7 @@ impl RoadFilter {
                 let mahalanobis_squared =
                     mahalanobis_squared + off_mps.dot(&(by_velocity * off_mps)).min(30.0);
                 let index = self.motion_model.index(RoadState { cell, speed });
-                self.probabilities[index] = legality * (-mahalanobis_squared / 2.0).exp() as f32;
+                self.probabilities[index] = legality * libm::exp(-mahalanobis_squared / 2.0) as f32;
             }
         }
         normalise(&mut self.probabilities);

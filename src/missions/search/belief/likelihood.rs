@@ -49,7 +49,7 @@ impl RoadSensor {
         // The paper's sensor reports a false alarm instead of the vehicle, so one says no miss.
         let one_at_most = false_alarms == FalseAlarms::OnRoadInstead;
         if !one_at_most || frame.detections.is_empty() {
-            let miss = (1.0 - detection).max(MIN_MISS_PER_S.powf(interval_s.min(2.0))) as f32;
+            let miss = (1.0 - detection).max(libm::pow(MIN_MISS_PER_S, interval_s.min(2.0))) as f32;
             in_view.iter().flatten().for_each(|&point| likelihoods[point] = miss);
         }
         let rate = false_alarms_per_frame.max(0.01).max(frame.detections.len() as f64 - 1.0);
@@ -69,7 +69,7 @@ impl RoadSensor {
             let near: Vec<(usize, f64)> = (offsets
                 .filter(|(_, off_m)| off_m.norm_squared() < 36.0 * covariance.trace()))
             .map(|(point, off_m)| {
-                (point, peak_per_m2 * (-off_m.dot(&(inverse * off_m)) / 2.0).exp())
+                (point, peak_per_m2 * libm::exp(-off_m.dot(&(inverse * off_m)) / 2.0))
             })
             .collect();
 

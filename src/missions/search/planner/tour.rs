@@ -113,7 +113,7 @@ fn anneal(mut stops: Vec<Stop>, samples: &[Stop], turn_radius_m: f64) -> Vec<Sto
             let temperature_m =
                 turn_radius_m * (1.0 - step as f64 / ANNEALING_STEPS as f64).powi(2);
             let changed_m = length_m(&changed);
-            if changed_m < cost_m - temperature_m * random.random::<f64>().ln() {
+            if changed_m < cost_m - temperature_m * libm::log(random.random()) {
                 stops = changed;
                 cost_m = changed_m;
             }

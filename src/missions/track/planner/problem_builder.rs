@@ -109,8 +109,8 @@ impl ProblemBuilder {
             let ahead_s = first_step_s + index as f64 * step_s;
             Step {
                 duration_s: duration_s as f32,
-                weight_s: (duration_s * (-ahead_s / DISCOUNT_S).exp()) as f32,
-                roll_decay: (-duration_s / airframe.roll_time_constant_s).exp() as f32,
+                weight_s: (duration_s * libm::exp(-ahead_s / DISCOUNT_S)) as f32,
+                roll_decay: libm::exp(-duration_s / airframe.roll_time_constant_s) as f32,
                 roll_lag: (airframe.roll_time_constant_s / duration_s) as f32,
             }
         };
@@ -124,13 +124,13 @@ impl ProblemBuilder {
             aircraft: Aircraft {
                 heading: point(unit(vehicle.heading_rad)),
                 speed_mps: vehicle.airspeed_mps as f32,
-                turn: vehicle.bank_rad.clamp(-1.4, 1.4).tan() as f32,
-                turn_command: command.bank_rad.tan() as f32,
+                turn: libm::tan(vehicle.bank_rad.clamp(-1.4, 1.4)) as f32,
+                turn_command: libm::tan(command.bank_rad) as f32,
                 acceleration_command_mps2: command.acceleration_mps2 as f32,
                 drift_mps: point(airframe.drift_mps(situation.wind_mps)),
                 min_speed_mps: airframe.min_speed_mps as f32,
                 max_speed_mps: airframe.max_speed_mps as f32,
-                max_turn: (USABLE_TURN * airframe.max_bank_rad.tan()) as f32,
+                max_turn: (USABLE_TURN * libm::tan(airframe.max_bank_rad)) as f32,
                 max_acceleration_mps2: airframe.max_acceleration_mps2 as f32,
             },
             camera: *camera,
@@ -260,7 +260,7 @@ impl ProblemBuilder {
             keep_out
                 .centres_m
                 .iter()
-                .map(|[east, north]| east.hypot(*north))
+                .map(|[east, north]| libm::hypotf(*east, *north))
                 .fold(f32::MAX, f32::min)
         };
         all.sort_by(|a, b| nearest_m(a).total_cmp(&nearest_m(b)));

@@ -51,10 +51,10 @@ pub(super) fn fly(problem: &Problem, controls: &Controls) -> Plan {
 
     let times_s =
         [problem.start_s].into_iter().chain((0..STEPS).map(|step| problem.end_of_step_s(step)));
-    let commands = turns
-        .iter()
-        .zip(&accelerations)
-        .map(|(turn, &acceleration_mps2)| Command { bank_rad: turn.atan(), acceleration_mps2 });
+    let commands = turns.iter().zip(&accelerations).map(|(&turn, &acceleration_mps2)| Command {
+        bank_rad: libm::atan(turn),
+        acceleration_mps2,
+    });
     Plan {
         commands: Schedule(times_s.zip(commands).collect()),
         path: evenly_timed(problem, &path),
@@ -113,14 +113,14 @@ fn states(problem: &Problem, turns: &[f64], accelerations: &[f64]) -> Vec<Vehicl
         let mean_speed_mps = (speed_mps + speed_at_end_mps) / 2.0;
 
         let half_rad =
-            Airframe::turn_rate_radps(mean_turn.atan(), mean_speed_mps) * duration_s / 2.0;
-        let chord = if half_rad == 0.0 { 1.0 } else { half_rad.sin() / half_rad };
+            Airframe::turn_rate_radps(libm::atan(mean_turn), mean_speed_mps) * duration_s / 2.0;
+        let chord = if half_rad == 0.0 { 1.0 } else { libm::sin(half_rad) / half_rad };
         let through_air_mps = mean_speed_mps * chord * unit(heading_rad + half_rad);
         position_m += (through_air_mps + vector(aircraft.drift_mps)) * duration_s;
         heading_rad += 2.0 * half_rad;
         speed_mps = speed_at_end_mps;
         turn = turn_at_end;
-        let bank_rad = turn.atan();
+        let bank_rad = libm::atan(turn);
         states.push(VehicleState { position_m, heading_rad, airspeed_mps: speed_mps, bank_rad });
     }
     states

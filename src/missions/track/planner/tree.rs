@@ -82,7 +82,7 @@ impl Tree {
         let costs = || children.iter().map(|child| child.best_cost);
         let best = costs().fold(f32::MAX, f32::min);
         let worst = costs().fold(0.0, f32::max);
-        let log_visits = (self.nodes[parent].visits as f32).ln();
+        let log_visits = libm::logf(self.nodes[parent].visits as f32);
         let bound = |child: usize| {
             let Node { visits, best_cost } = children[child];
             (worst - best_cost) / (worst - best).max(1e-6)

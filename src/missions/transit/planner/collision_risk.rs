@@ -64,7 +64,7 @@ impl AccruedRisk {
         for (accrued, clearance_m) in self.0.iter_mut().zip(sector_clearances.0) {
             // The length of a round Gaussian deviation is Rayleigh's.
             let chance = if clearance_m.is_finite() {
-                (scale * clearance_m * clearance_m).exp()
+                libm::expf(scale * clearance_m * clearance_m)
             } else {
                 0.0
             };

@@ -193,8 +193,9 @@ impl<'a> BeliefPropagator<'a> {
         after.branches = split(self.belief, &before.branches, aids, &epoch);
         after.aided = self.belief.probability(aids.gps | aids.landmark);
 
-        let sigma_m =
-            |branch: &Branch| branch.covariance.deviation_m().hypot(city.sensors.map_error_m);
+        let sigma_m = |branch: &Branch| {
+            libm::hypot(branch.covariance.deviation_m(), city.sensors.map_error_m)
+        };
         let farthest_m = MAX_SIGMAS * after.branches.iter().map(sigma_m).fold(0.0, f64::max);
         let margin_m = city.safety.clearance_m - Airframe::RADIUS_M;
         let mut sector_clearances = SectorClearances::AMPLE;

@@ -97,7 +97,7 @@ fn pursue(
     if toward_m.norm() < 0.7 {
         return (setup.airframe.brake(state.airspeed_mps), altitude_m);
     }
-    let facing = wrap_rad(angle_of(toward_m) - state.heading_rad).cos().max(0.0);
+    let facing = libm::cos(wrap_rad(angle_of(toward_m) - state.heading_rad)).max(0.0);
     let off_altitude_m =
         (route.ahead_m(position, 0.0).z - at_m.z).max(at_m.z - altitude_m - ALTITUDE_LAG_M);
     let in_step = (2.0 - off_altitude_m / ALTITUDE_LAG_M).clamp(0.2, 1.0);

@@ -43,7 +43,7 @@ impl SpeedLimits {
     pub fn corner_mps(&self, before_m: Vec3, after_m: Vec3) -> f64 {
         let cosine = before_m.xy().dot(&after_m.xy())
             / (before_m.xy().norm() * after_m.xy().norm()).max(0.01);
-        let turn_rad = cosine.clamp(-1.0, 1.0).acos();
+        let turn_rad = libm::acos(cosine.clamp(-1.0, 1.0));
         (MIN_CORNER_MPS * (1.6 / turn_rad).max(1.0)).min(self.speed_mps)
     }
 

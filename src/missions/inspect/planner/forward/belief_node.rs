@@ -111,7 +111,7 @@ impl RolloutContext<'_> {
                             rewards.x -= weight * cost_per_s * closeness * step_s
                         }
                         Role::Target { reward, rate_hz } if closeness > 0.0 => {
-                            let classified = *left * -(-rate_hz * closeness * step_s).exp_m1();
+                            let classified = *left * -libm::expm1(-rate_hz * closeness * step_s);
                             rewards.y += weight * reward * classified;
                             *left -= classified;
                         }

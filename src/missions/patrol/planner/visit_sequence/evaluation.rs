@@ -92,11 +92,11 @@ impl VisitRewardModel {
         let age_s = situation.time_s - site.last_visit_s.unwrap_or(unvisited_since_s);
         let neglect = self.mean_reward * (age_s - self.tuning.overdue_after_s).max(0.0) / NEGLECT_S;
         let gain = |at_s: f64, last_s: Option<f64>| {
-            let rise =
-                last_s.map_or(1.0, |last_s| 1.0 - ((last_s - at_s) / site.time_constant_s).exp());
+            let rise = last_s
+                .map_or(1.0, |last_s| 1.0 - libm::exp((last_s - at_s) / site.time_constant_s));
             let is_first = last_s == flown_s;
             (self.full_reward(site) * rise + if is_first { neglect } else { 0.0 })
-                * (-at_s / self.tuning.horizon_s).exp()
+                * libm::exp(-at_s / self.tuning.horizon_s)
         };
         let taken = others_s
             .get(next)
@@ -177,6 +177,7 @@ impl RouteEvaluator<'_> {
 
     /// The route's reward as if it went on gaining so for ever, which makes any lengths comparable.
     pub fn value(&self, route: &VisitSequence) -> f64 {
-        route.total / (1.0 - (-route.end.after_s / self.rewards.tuning.horizon_s).exp()).max(1e-9)
+        route.total
+            / (1.0 - libm::exp(-route.end.after_s / self.rewards.tuning.horizon_s)).max(1e-9)
     }
 }

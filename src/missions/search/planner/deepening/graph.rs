@@ -265,7 +265,7 @@ impl MotionGraph {
         if rate_radps * span_s > std::f64::consts::FRAC_PI_2 {
             return anywhere;
         }
-        let (sin, cos) = (rate_radps * span_s).sin_cos();
+        let (sin, cos) = libm::sincos(rate_radps * span_s);
         let ahead = unit(from.pose.heading_rad);
         let aside_m = max_speed_mps * (1.0 - cos) / rate_radps;
         let corners = [min_speed_mps * sin / rate_radps, farthest_m].map(|ahead_m| {

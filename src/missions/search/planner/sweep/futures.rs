@@ -111,7 +111,8 @@ impl SampledFutures {
                 }
             }
             let frames = setup.camera.rate_hz * span_s as f64;
-            let chance = (1.0 - (1.0 - setup.camera.detection_probability).powf(frames)).min(0.95);
+            let chance =
+                (1.0 - libm::pow(1.0 - setup.camera.detection_probability, frames)).min(0.95);
             let mut detectable = Vec::new();
             for (future, state) in states.iter().enumerate() {
                 if random.random_bool(chance) {

@@ -40,7 +40,7 @@ impl<'a> RouteRollout<'a> {
             heading: unit(vehicle.heading_rad),
             speed_mps: vehicle.airspeed_mps,
             turn_rate_radps: Airframe::turn_rate_radps(vehicle.bank_rad, vehicle.airspeed_mps),
-            turning_mps2: GRAVITY_MPS2 * airframe.max_bank_rad.tan(),
+            turning_mps2: GRAVITY_MPS2 * libm::tan(airframe.max_bank_rad),
         }
     }
 

@@ -78,7 +78,7 @@ impl RouteEvaluator {
             {
                 by_peers.combine(&slice.detected(setup, &from), |a, b| a | b);
             }
-            ((-(slice.second as f64) / (DISCOUNT_SHARE * horizon_s)).exp(), by_peers)
+            (libm::exp(-(slice.second as f64) / (DISCOUNT_SHARE * horizon_s)), by_peers)
         };
         Self {
             setup: setup.clone(),

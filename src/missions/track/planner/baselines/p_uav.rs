@@ -74,7 +74,9 @@ impl PUavPlanner {
         let Node { visits, mean_cost, .. } = self.nodes[parent];
         let bound = |child: &usize| match &self.nodes[*child] {
             unvisited if unvisited.visits == 0.0 => (true, -unvisited.cost),
-            child => (false, -child.mean_cost / mean_cost + (visits.ln() / child.visits).sqrt()),
+            child => {
+                (false, -child.mean_cost / mean_cost + (libm::log(visits) / child.visits).sqrt())
+            }
         };
         let best = (first_child..first_child + 3)
             .max_by(|a, b| bound(a).partial_cmp(&bound(b)).unwrap_or(std::cmp::Ordering::Equal));
