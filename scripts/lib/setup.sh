@@ -5,6 +5,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 work=$root/.ros
 minimum_rust=1.90
 
+# shellcheck source=scripts/lib/tools.sh
+source "$root/scripts/lib/tools.sh"
+
 say() { echo "goshawk: $*" >&2; }
 
 fail() {
