@@ -2,7 +2,6 @@
 
 import math
 import re
-import time
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
@@ -84,13 +83,13 @@ class Autopilot(Aircraft):
         }
         for name, kind in IN.items():
             node.create_subscription(kind, topic("in", name, kind), self.receiver(name), VOLATILE)
-        self.timer = node.create_timer(STEP_S, self.step)
+        self.timer = self.clock.on_each_step(self.step)
 
     @property
     def is_in_failsafe(self):
         """Like PX4's, it lasts only while the selected mode cannot run."""
         if self.selected == OFFBOARD:
-            return time.monotonic() - self.heartbeat_time > 1
+            return self.clock.steady_s() - self.heartbeat_time > 1
         return self.selected == EXTERNAL and (self.unanswered > 4 or not self.can_run)
 
     @property
@@ -117,11 +116,11 @@ class Autopilot(Aircraft):
         self.out["register_ext_component_reply"].publish(reply)
 
     def on_arming_check_reply(self, reply):
-        self.reply_delays.append(time.monotonic() - self.asked.pop(reply.request_id))
+        self.reply_delays.append(self.clock.steady_s() - self.asked.pop(reply.request_id))
         self.unanswered, self.can_run = 0, reply.can_arm_and_run
 
     def on_offboard_control_mode(self, _):
-        self.heartbeat_time = time.monotonic()
+        self.heartbeat_time = self.clock.steady_s()
 
     def on_vehicle_command(self, command):
         if command.target_system not in (0, self.system_id):
@@ -133,7 +132,7 @@ class Autopilot(Aircraft):
                 self.selected, self.hold_speed, self.hold_radius = HOLD, TRIM_MPS, None
             if command.command == 34:
                 self.hold_radius = abs(command.param1)
-        elif command.command == 176 and time.monotonic() - self.heartbeat_time < 1:
+        elif command.command == 176 and self.clock.steady_s() - self.heartbeat_time < 1:
             self.selected = OFFBOARD
         # PX4 loses an airspeed that comes before Hold has begun.
         elif command.command == 178 and self.reported_mode == HOLD:
@@ -171,7 +170,7 @@ class Autopilot(Aircraft):
     def check_mode(self):
         self.unanswered += 1
         request = msg.ArmingCheckRequest(request_id=self.steps % 251, valid_registrations_mask=4)
-        self.asked[request.request_id] = time.monotonic()
+        self.asked[request.request_id] = self.clock.steady_s()
         self.out["arming_check_request"].publish(request)
 
     def publish_motion(self):

@@ -13,7 +13,7 @@ def seconds(stamp):
 
 
 class WallClock:
-    """For what only happens in real time, such as the doctor's rates and the link to PX4."""
+    """For what only happens in real time, such as the doctor's rates, or when no planner ticks."""
 
     def __init__(self, node):
         self.node = node
@@ -52,6 +52,7 @@ class DrivenClock:
     def __init__(self, node, reported):
         self.publisher = node.create_publisher(Clock, "/clock", 10)
         self.reported, self.steps, self.listeners = reported, 0, []
+        self.is_paused = False
         self.timer = node.create_timer(STEP_S, self.step_if_caught_up)
 
     def steady_s(self):
@@ -72,12 +73,16 @@ class DrivenClock:
                 listener.step()
 
     def step_if_caught_up(self):
-        if not self.reported:
+        if self.is_paused:
+            return
+        # A status with no tick is only a node saying that it has no clock, or no planner.
+        last = next((it for it in reversed(self.reported) if it.ticks), None)
+        if last is None:
             # The planner's first tick ends some time after it first hears the clock. No sensor
             # sends until then, so nothing goes stale.
             self.steps += 1
             self.publisher.publish(Clock(clock=self.stamp()))
-        elif self.steady_s() < seconds(self.reported[-1].header.stamp) + self.MAX_LEAD_S:
+        elif self.steady_s() < seconds(last.header.stamp) + self.MAX_LEAD_S:
             self.step()
         else:
             # A node may have missed the last.

@@ -1,5 +1,6 @@
 """Starts and stops real nodes, and gives each test a ROS node of its own to talk to them."""
 
+import gc
 import itertools
 import json
 import os
@@ -70,9 +71,10 @@ class Bench:
         self.spin_until(answer.done)
         return answer.result()
 
-    def doctor(self, scenario):
+    def doctor(self, scenario, use_sim_time=False):
         command = ["goshawk", "doctor", "--scenario", scenario, "--seconds", "3", "--json"]
         ros = ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        ros += ["-p", "use_sim_time:=true"] * use_sim_time
         doctor = subprocess.Popen([*command, *ros], stdout=subprocess.PIPE, text=True)
         findings = self.summary_of(doctor)["findings"]
         return doctor.returncode, {finding["check"]: finding for finding in findings}
@@ -114,3 +116,8 @@ def bench(tmp_path):
     bench = Bench(tmp_path)
     yield bench
     bench.close()
+    # Left to pile up, one test's messages make a later one pause for a collection, and its
+    # stand-in aircraft with it.
+    del bench
+    gc.collect()
+    gc.freeze()

@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 from geometry_msgs.msg import Point
 from goshawk.msg import Detection, DetectionArray, Status
 from rclpy.serialization import serialize_message
@@ -20,8 +21,7 @@ def frame_of(count, spread_m):
 
 def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
     bench.drive_clock()
-    # The oversized frame goes first, or the others would use up the topic's time before it is read.
-    floods = [frame_of(5000, 30.0), frame_of(500, 30.0), frame_of(499, 30.0)]
+    floods = [frame_of(500, 30.0), frame_of(499, 30.0)]
     bench.start("onboard", bench.scenario(origin=ORIGIN, planner={"budget_ms": 20}))
     statuses = bench.listen(Status, "status")
     aircraft = Stranger(bench, position=(0.0, 0.0), target=(300.0, 0.0))
@@ -30,17 +30,25 @@ def test_a_flood_of_detections_is_shed_and_the_setpoints_go_on(bench):
     statuses.clear()
     bench.node.create_timer(0.02, lambda: [aircraft.camera.publish(it) for it in floods])
     bench.spin_until(lambda: len(statuses) >= 50)
-    bench.spin_until(lambda: statuses[-1].dropped.stale > 50 and statuses[-1].dropped.invalid > 0)
+    bench.spin_until(lambda: statuses[-1].dropped.stale > 50)
     assert all(status.mode != "waiting" for status in statuses)
 
 
-def test_too_large_a_frame_of_boxes_is_counted(bench):
+@pytest.mark.parametrize(
+    ("topic", "frame"),
+    [
+        ("camera/detections", Detection2DArray(detections=[Detection2D()] * 5000)),
+        ("detections", DetectionArray(detections=[Detection()] * 5000)),
+    ],
+    ids=["boxes", "detections"],
+)
+def test_too_large_a_frame_is_counted(bench, topic, frame):
     bench.start("onboard", bench.scenario(origin=ORIGIN))
     statuses = bench.listen(Status, "status")
-    boxes = bench.node.create_publisher(Detection2DArray, "camera/detections", 10)
-    bench.spin_until(lambda: statuses and boxes.get_subscription_count())
+    publisher = bench.node.create_publisher(type(frame), topic, 10)
+    bench.spin_until(lambda: statuses and publisher.get_subscription_count())
     assert statuses[-1].dropped.invalid == 0
 
-    frame = serialize_message(Detection2DArray(detections=[Detection2D()] * 5000))
-    bench.node.create_timer(0.2, lambda: boxes.publish(frame))
+    serialized = serialize_message(frame)
+    bench.node.create_timer(0.2, lambda: publisher.publish(serialized))
     bench.spin_until(lambda: statuses[-1].dropped.invalid > 0)

@@ -104,6 +104,8 @@ def test_a_radio_that_falls_behind_holds_up_nothing_on_board(
         closed = (HERE.parents[1] / "config/dds/closed.xml").read_text()
         profile.write_text(closed.replace(end, f"<address>{AIRCRAFT}</address>{end}"))
         monkeypatch.setenv(PROFILE, str(profile))
+    # The clock waits only for the planner, so a navigator or a link that is held up still shows.
+    bench.drive_clock()
     scenario = bench.scenario(origin=ORIGIN, px4={"gps_delay_s": 0})
     px4, statuses = Autopilot(bench), bench.listen(Status, "status")
     bench.start("onboard", scenario)
