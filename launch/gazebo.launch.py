@@ -53,7 +53,6 @@ def processes(context: LaunchContext) -> list[Action]:
     options = ["--out", sdf, "--seed", flight.seed, "--speed", given["speed"]]
     options += ["--px4-model", str(px4.model)] if px4 else []
     world = run_goshawk("world", flight.scenario, *options)
-    display = [] if is_true(given["window"]) else ["-s", "--headless-rendering"]
     namespaces = flight.vehicle_namespaces()
 
     # Gazebo keeps to this computer, and apart from any other Gazebo on it.
@@ -69,7 +68,9 @@ def processes(context: LaunchContext) -> list[Action]:
         started += px4.processes(world, namespaces, given["agent"], out)
         started += [flight.node("px4", namespace, {"activate": True}) for namespace in namespaces]
         bridge += ["--set", "sim.external_aircraft=true"]
-    gazebo = ["gz", "sim", "-r", *display, sdf]
+    if is_true(given["window"]):
+        started.append(ExecuteProcess(cmd=["gz", "sim", "-g"], name="window", output="log"))
+    gazebo = ["gz", "sim", "-s", "-r", "--headless-rendering", sdf]
     return [
         *started,
         ExecuteProcess(cmd=gazebo, name="gz", output="log", on_exit=Shutdown()),

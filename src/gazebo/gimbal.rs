@@ -1,11 +1,27 @@
 //! The angles of the two joints that aim an aircraft's camera.
 
 use super::motion::BodyMotion;
-use crate::geometry::{Vec2, Vec3, angle_of, unit, wrap_rad};
+use crate::estimate::{TrackEstimate, TrackStatus};
+use crate::geometry::{Extremes, Vec2, Vec3, angle_of, largest_sigma, unit, wrap_rad};
 use crate::model::Mount;
 
 /// The yaw is held while the aim is this near straight down, where it would spin to no purpose.
 const KEYHOLE_RAD: f64 = 0.15;
+
+/// How fast the aim goes round a track that is not in view.
+const SCAN_RADPS: f64 = 1.2;
+
+/// Where a gimbal looks when the setpoint does not say: at the nearest track or cue. If that is not
+/// being seen, it scans a circle of one standard deviation round it.
+pub(crate) fn default_aim_m(aircraft: &BodyMotion, tracks: &[TrackEstimate]) -> Option<Vec2> {
+    let at_m = |track: &TrackEstimate| track.position_at(aircraft.time_s);
+    let nearest = tracks.iter().min_by_score(|it| (at_m(it) - aircraft.position_m.xy()).norm())?;
+    let radius_m = match nearest.status {
+        TrackStatus::Seen => 0.0,
+        _ => largest_sigma(&nearest.position_covariance_at(aircraft.time_s)),
+    };
+    Some(at_m(nearest) + radius_m * unit(SCAN_RADPS * aircraft.time_s))
+}
 
 /// A pan and tilt gimbal. With a `camera.mount` it stays at that mount's angles.
 pub(crate) struct Gimbal {

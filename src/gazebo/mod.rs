@@ -17,7 +17,7 @@ mod topics;
 mod transport;
 
 pub(crate) use autopilot::{Actuation, Autopilot};
-pub(crate) use gimbal::Gimbal;
+pub(crate) use gimbal::{Gimbal, default_aim_m};
 pub(crate) use motion::BodyMotion;
 pub(crate) use sdf::{MAX_LABELS, WorldOptions, world_sdf};
 #[cfg(feature = "ros")]

@@ -23,7 +23,8 @@ pub(in crate::gazebo) const DRAG_HZ: f64 = 0.1;
 /// The lift coefficient in the steepest turn at the least speed. The wing stalls at 1.5.
 const DESIGN_LIFT_COEFFICIENT: f64 = 0.9;
 const MAX_ATTACK_RAD: f64 = 0.27;
-const CATAPULT_MPS2: f64 = 40.0;
+/// The launch takes this long at any speed, so that the plane hardly drops.
+const CATAPULT_S: f64 = 0.4;
 const CLIMB_RATE_GAIN_HZ: f64 = 2.0;
 const CLIMB_INTEGRAL_GAIN_HZ2: f64 = 0.5;
 const SPEED_GAIN_HZ: f64 = 1.0;
@@ -111,11 +112,12 @@ impl PlaneController {
         command: Command,
         step_s: f64,
     ) -> f64 {
-        /// The catapult stops this far short, for the time that the motor takes to slow down.
-        const RUN_ON_MPS: f64 = 2.0;
-        self.is_launching &= state.airspeed_mps < self.reference_airspeed_mps - RUN_ON_MPS;
+        /// The catapult stops this much early, for the time that the motor takes to slow down.
+        const RUN_ON_S: f64 = 0.05;
+        let catapult_mps2 = self.reference_airspeed_mps / CATAPULT_S;
+        self.is_launching &= state.airspeed_mps < catapult_mps2 * (CATAPULT_S - RUN_ON_S);
         if self.is_launching {
-            return CATAPULT_MPS2;
+            return catapult_mps2;
         }
         let last_mps = self.reference_airspeed_mps;
         let wanted_mps = (last_mps + command.acceleration_mps2 * step_s).clamp(

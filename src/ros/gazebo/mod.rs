@@ -16,12 +16,12 @@ use super::host::Host;
 use super::observer::{FlightObserver, FlightRequest, JudgedBy};
 use super::wiring::Wiring;
 use crate::error::Error;
-use crate::estimate::TrackEstimate;
 use crate::gazebo::messages::{Twist, Wind};
 use crate::gazebo::{
-    AircraftTopic, Autopilot, Publisher, TargetTopic, Transport, drive_target, wind_topic,
+    AircraftTopic, Autopilot, Publisher, TargetTopic, Transport, default_aim_m, drive_target,
+    wind_topic,
 };
-use crate::geometry::{Extremes, Vec2};
+use crate::geometry::Vec2;
 use crate::lockstep::Delivery;
 use crate::missions::Scene;
 use crate::model::{Random, random_stream};
@@ -121,17 +121,10 @@ impl GazeboNode {
         for (aircraft, monitor) in self.aircraft.iter_mut().zip(&self.observer.aircraft) {
             if let Some(motion) = aircraft.pose.listen(self.now_s) {
                 aircraft.avionics.iter_mut().for_each(|it| it.control(&motion, self.wind_mps));
-                // Where the setpoint does not aim it, the gimbal holds the nearest track or cue.
-                let places_m = monitor
-                    .tracks
-                    .targets
-                    .iter()
-                    .map(|it: &TrackEstimate| it.position_at(self.now_s));
-                let nearest_m =
-                    places_m.min_by_score(|at_m| (at_m - motion.position_m.xy()).norm());
+                let asked_m = monitor.setpoint.and_then(|it| it.look_at_m);
                 aircraft
                     .camera
-                    .aim(&motion, monitor.setpoint.and_then(|it| it.look_at_m).or(nearest_m));
+                    .aim(&motion, asked_m.or(default_aim_m(&motion, &monitor.tracks.targets)));
             }
             if let Some((avionics, motion)) = aircraft.avionics.as_mut().zip(aircraft.pose.motion) {
                 avionics.forward_sensors(&aircraft.wiring, &motion, self.wind_mps);
