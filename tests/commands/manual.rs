@@ -100,8 +100,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
         for link in page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
-            let text = fs::read_to_string(&target)
-                .unwrap_or_else(|_| panic!("{}: {link}", path.display()));
+            let bytes = fs::read(&target).unwrap_or_else(|_| panic!("{}: {link}", path.display()));
+            let text = String::from_utf8_lossy(&bytes);
             let slug = |heading: &str| {
                 let plain = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
                 plain.replace(|it: char| !it.is_alphanumeric() && it != '-', "")

@@ -30,7 +30,7 @@ fn every_kind_of_flight_replays_to_the_same_setpoints() {
     ];
     for (scenario, sets) in flights {
         let folder = tempfile::tempdir().unwrap();
-        let flown = record(folder.path(), scenario, &[sets, &["duration_s=7"]].concat());
+        let flown = record(folder.path(), scenario, &[sets, &["duration_s=10"]].concat());
         let ran = goshawk(folder.path(), &["replay", "out/bag"]);
         assert_eq!((ran.status, &ran.json["setpoints_differing"]), (0, &0.into()), "{}", ran.json);
         assert_eq!(ran.json["ticks"], flown.json["ticks"]);

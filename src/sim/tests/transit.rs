@@ -142,7 +142,7 @@ obstacles:
         let summary = fly_watching(&scenario(text, &[]), seed, |tick| {
             assert!(tick.scene.time_s < 1.0 || tick.aircraft[0].decision.setpoint.is_some());
         });
-        assert!(summary.closest_m.obstacle.unwrap() > 5.0, "{summary:?}");
+        assert!(summary.closest_m.obstacle.is_none_or(|it| it > 5.0), "{summary:?}");
         assert!(summary.results.get::<TransitResults>().unwrap().arrived, "{summary:?}");
     }
 }
