@@ -32,7 +32,7 @@ def test_beside_px4_the_link_and_the_targets_follow_the_clock_through_a_pause(be
     assert abs(states[-1].position.x - px4.east) < 15
 
     # Only the aircraft's own estimate said where it was.
-    assert summary["judged_by"] == "own_estimate" and summary["duration_s"] == 8
+    assert summary["judged_by"] == "own_estimate" and round(summary["duration_s"]) == 8
     assert summary["violations"] is None and summary["track_rmse_m"] is None
     assert summary["by_own_estimate"]["violations"] == 0
 

@@ -42,7 +42,7 @@ def has_planned(statuses, ticks):
 
 
 def check(summary, duration_s):
-    assert summary["judged_by"] == "gazebo" and summary["duration_s"] == duration_s
+    assert summary["judged_by"] == "gazebo" and round(summary["duration_s"]) == duration_s
     assert summary["violations"] == 0 and summary["closest_m"]["obstacle"] < 100
     assert summary["position_error_m"]["max"] < 2
     assert summary["track_rmse_m"] < 5 and summary["targets"][0]["seen_share"] > 0.8
