@@ -1,5 +1,6 @@
 """Sensors that contradict each other, as `status` and the doctor tell of them."""
 
+import json
 import math
 import signal
 
@@ -117,3 +118,19 @@ def test_of_two_planners_in_one_namespace_both_say_so_and_the_later_sends_nothin
     first.send_signal(signal.SIGINT)
     first.wait(5)
     bench.spin_until(lambda: statuses[-1].mode == "plan" and not statuses[-1].warnings)
+
+
+def test_the_doctor_fails_until_the_role_of_an_area_inside_another_is_stated(bench):
+    def square(half_deg, **properties):
+        corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
+        ring = [[ORIGIN["lon"] + x * half_deg, ORIGIN["lat"] + y * half_deg] for x, y in corners]
+        geometry = {"type": "Polygon", "coordinates": [ring]}
+        return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+    def fence_finding(**inner):
+        areas = {"type": "FeatureCollection", "features": [square(0.03), square(0.01, **inner)]}
+        (bench.folder / "site.geojson").write_text(json.dumps(areas))
+        return bench.doctor(bench.scenario(origin=ORIGIN, fence="site.geojson"))[1]["fence"]
+
+    assert fence_finding()["level"] == "error"
+    assert fence_finding(inclusion=False)["level"] != "error"
