@@ -53,7 +53,12 @@ impl TickClock for Clock {
     }
 
     fn nap_toward(&self, pace_s: f64) {
-        let longest_s = if self.is_simulated() { SIMULATED_NAP_S } else { STEADY_NAP_S };
-        std::thread::sleep(Duration::from_secs_f64((pace_s - self.pace_s()).clamp(0.0, longest_s)));
+        // Simulated time may stand a hair short of `pace_s`, and a nap as short would be a spin.
+        let nap_s = if self.is_simulated() {
+            SIMULATED_NAP_S
+        } else {
+            (pace_s - self.pace_s()).clamp(0.0, STEADY_NAP_S)
+        };
+        std::thread::sleep(Duration::from_secs_f64(nap_s));
     }
 }

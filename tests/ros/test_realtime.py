@@ -1,6 +1,7 @@
 """How the planner shares the computer."""
 
 import os
+import time
 from pathlib import Path
 
 from clocks import seconds
@@ -63,13 +64,25 @@ def test_setpoints_go_out_on_every_tick_with_each_other_thread_frozen_in_turn(be
     clock.timer.cancel()
     threads = threads_of(onboard) | {"io": onboard.pid}
 
+    def setpoint_age_s():
+        return clock.steady_s() - seconds(setpoints[-1].header.stamp)
+
+    def is_tick_asleep():
+        return "nanosleep" in Path(f"/proc/{onboard.pid}/task/{threads['tick']}/wchan").read_text()
+
     def fly_for_one_tick():
-        """Five steps are one period, so exactly one more setpoint is due at the end of them."""
-        before_s = clock.steady_s()
+        """Five steps are one period. A tick that the clock outran would rightly skip the next."""
         for _ in range(5):
+            bench.spin_until(is_tick_asleep)
             clock.step()
-        bench.spin_until(lambda: seconds(states[-1].header.stamp) > clock.steady_s() - 0.05)
-        bench.spin_until(lambda: seconds(setpoints[-1].header.stamp) > before_s)
+            bench.spin_until(lambda: seconds(states[-1].header.stamp) > clock.steady_s() - 0.03)
+            bench.spin_until(lambda: setpoint_age_s() < 0.11)
+
+    # The clock has been running ahead, so it creeps until a tick has caught it up.
+    while setpoint_age_s() > 0.01:
+        clock.step()
+        end = time.monotonic() + 0.2
+        bench.spin_until(lambda end=end: time.monotonic() > end)
 
     for name in ("io", "belief", "search 0", "recorder"):
         with frozen(threads[name]):
