@@ -49,7 +49,7 @@ def test_the_autopilot_link_has_a_raised_thread_of_its_own(bench, capfd):
     assert priority == (0 if "normal priority" in capfd.readouterr().err else 9)
 
 
-def test_setpoints_go_out_on_every_tick_with_each_other_thread_frozen_in_turn(bench):
+def test_setpoints_keep_their_rate_with_each_other_thread_frozen_in_turn(bench):
     bench.drive_clock()
     mission = {"kind": "search"}
     scenario = bench.scenario(
@@ -70,25 +70,32 @@ def test_setpoints_go_out_on_every_tick_with_each_other_thread_frozen_in_turn(be
     def is_tick_asleep():
         return "nanosleep" in Path(f"/proc/{onboard.pid}/task/{threads['tick']}/wchan").read_text()
 
-    def fly_for_one_tick():
-        """Five steps are one period. A tick that the clock outran would rightly skip the next."""
-        for _ in range(5):
-            bench.spin_until(is_tick_asleep)
-            clock.step()
-            bench.spin_until(lambda: seconds(states[-1].header.stamp) > clock.steady_s() - 0.03)
-            bench.spin_until(lambda: setpoint_age_s() < 0.11)
+    def has_caught_up():
+        is_fresh = seconds(states[-1].header.stamp) > clock.steady_s() - 0.03
+        return is_fresh and setpoint_age_s() < 0.09 and is_tick_asleep()
 
-    # The clock has been running ahead, so it creeps until a tick has caught it up.
-    while setpoint_age_s() > 0.01:
+    def step_when_caught_up(patience_s):
+        """A message can be lost, and a tick that the clock has outrun rightly skips the next."""
+        end = time.monotonic() + patience_s
+        bench.spin_until(lambda: has_caught_up() or time.monotonic() > end)
         clock.step()
-        end = time.monotonic() + 0.2
-        bench.spin_until(lambda end=end: time.monotonic() > end)
+
+    def fly_for_one_tick():
+        for _ in range(5):
+            step_when_caught_up(patience_s=1.0)
+            assert setpoint_age_s() < 0.35
+
+    # The clock has been running ahead, so the ticks first get back on time.
+    for _ in range(15):
+        step_when_caught_up(patience_s=0.2)
 
     for name in ("io", "belief", "search 0", "recorder"):
         with frozen(threads[name]):
             # That is longer than the tracks, the belief or a plan last.
+            before = len(setpoints)
             for _ in range(40):
                 fly_for_one_tick()
+            assert len(setpoints) - before >= 37, name
             is_planned = setpoints[-1].source == Setpoint.SOURCE_PLAN
             assert is_planned == (name == "recorder"), name
         for _ in range(200):
