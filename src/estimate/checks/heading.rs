@@ -15,6 +15,9 @@ use crate::geometry::{Vec2, wrap_rad};
 const MEASURED_WINDOWS: &[(f64, f64)] = &[(2.0, 45.0), (4.0, 45.0), (8.0, 30.0)];
 /// These windows are coarser, since a bank tells nothing of gusts or of a change of speed.
 const INFERRED_WINDOWS: &[(f64, f64)] = &[(4.0, 60.0), (8.0, 60.0)];
+/// A change of speed in a turn swings the acceleration round as a wrong heading does, but the GPS
+/// still sees the turn that the bank implies. An error of 60° leaves only half of that.
+const MIN_TURN_SEEN: f64 = 0.65;
 /// What an error of 6° in the tilt, or as much bias, could fake.
 const MIN_MISMATCH_MPS2: f64 = 1.0;
 const MIN_ACCELERATION_MPS2: f64 = 0.7;
@@ -175,7 +178,9 @@ impl HeadingCheck {
                 Trend::Line => fit.span_s.powi(2) / 720f64.sqrt(),
             };
             let is_long_enough = min_angle_deg >= 45.0 || fit.span_s > 0.75 * span_s;
+            let is_speed_change = self.is_inferred && fit.scale() > MIN_TURN_SEEN;
             if is_long_enough
+                && !is_speed_change
                 && fit.rms_mismatch() > min_mismatch_mps2 * per_mps2
                 && fit.is_misaligned(min_angle_deg.to_radians())
             {

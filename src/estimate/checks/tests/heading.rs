@@ -113,3 +113,24 @@ fn a_fast_fixed_wing_that_starts_on_a_wrong_yaw_waits_for_its_turn_to_show_that(
     log.assert_silent();
     assert!(log.states_from(4.0).count() > 0);
 }
+
+#[test]
+fn with_no_accelerometer_a_change_of_speed_in_a_gentle_turn_is_no_wrong_heading() {
+    use crate::estimate::checks::heading::{Acceleration, HeadingCheck};
+
+    for (inward_mps2, along_mps2) in [(1.0, 3.0), (1.5, 3.0), (1.8, 3.0), (1.5, -3.0), (-1.8, -3.0)]
+    {
+        let (mut check, mut heading_rad) = (HeadingCheck::default(), 0.0);
+        for step in 0..300 {
+            let time_s = f64::from(step) / 50.0;
+            let speed_mps = 21.0 + along_mps2 * (time_s - 3.0);
+            let from_bank_mps2 = inward_mps2 * unit(heading_rad + FRAC_PI_2);
+            check.handle_imu(time_s, Some(Acceleration::Inferred(from_bank_mps2)));
+            if step % 5 == 0 {
+                check.handle_velocity(time_s, speed_mps * unit(heading_rad), 0.1);
+            }
+            assert_eq!(check.finding(), None, "{inward_mps2}, {along_mps2}");
+            heading_rad += inward_mps2 / speed_mps / 50.0;
+        }
+    }
+}
