@@ -188,7 +188,9 @@ class Autopilot(Aircraft):
         local.xy_valid = local.z_valid = local.v_xy_valid = local.xy_global = local.z_global = True
         self.out["vehicle_local_position"].publish(local)
         if self.steps % 5 == 0:
-            gps = msg.SensorGps(fix_type=3, eph=1.0, epv=2.0, **self.gps_flags)
+            # Its accelerometer does not feel the sudden climb, so a surer altitude would be taken
+            # for a jump of the GPS.
+            gps = msg.SensorGps(fix_type=3, eph=1.0, epv=HEIGHT_M / 3, **self.gps_flags)
             gps.altitude_msl_m = GROUND_M + self.height
             gps.latitude_deg = ORIGIN["lat"] + self.north / METRES_PER_DEGREE[1]
             gps.longitude_deg = ORIGIN["lon"] + self.east / METRES_PER_DEGREE[0]

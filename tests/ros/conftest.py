@@ -1,6 +1,5 @@
 """Starts and stops real nodes, and gives each test a ROS node of its own to talk to them."""
 
-import gc
 import itertools
 import json
 import os
@@ -116,8 +115,3 @@ def bench(tmp_path):
     bench = Bench(tmp_path)
     yield bench
     bench.close()
-    # Left to pile up, one test's messages make a later one pause for a collection, and its
-    # stand-in aircraft with it.
-    del bench
-    gc.collect()
-    gc.freeze()

@@ -50,6 +50,8 @@ def test_a_search_tracks_loses_and_finds_again(bench):
     statuses, beliefs = bench.listen(Status, "status"), bench.listen(Belief, "belief")
     for name in ("navigator", "tracker", "belief", "planner"):
         bench.start(name, scenario)
+    # The first search lasts only moments, so its statuses must not be missed.
+    bench.spin_until(lambda: statuses)
     summary = bench.summary_of(bench.start("sim", scenario))
 
     flown = [status.mission for status in statuses if status.mode == "plan"]
