@@ -7,14 +7,14 @@ use super::Actuation;
 use crate::gazebo::motion::BodyMotion;
 use crate::model::{Airframe, Command, GRAVITY_MPS2, VehicleState};
 
-// These are as in `sdf/plane.sdf`.
+// These must agree with the model that `sdf/aircraft.rs` puts together.
 const MASS_KG: f64 = 2.0;
 const AIR_DENSITY_KGPM3: f64 = 1.2;
-const WING_LIFT_SLOPE: f64 = 5.0;
-const TAIL_LIFT_SLOPE: f64 = 4.0;
+pub(in crate::gazebo) const WING_LIFT_SLOPE: f64 = 5.0;
+pub(in crate::gazebo) const TAIL_LIFT_SLOPE: f64 = 4.0;
 const WING_ARM_M: f64 = 0.45;
 const TAIL_ARM_M: f64 = 0.7;
-const THRUST_PER_SPEED_SQUARED: f64 = 1e-4;
+pub(in crate::gazebo) const THRUST_PER_SPEED_SQUARED: f64 = 1e-4;
 const LIFT_TO_INDUCED_DRAG: f64 = 16.7;
 
 /// The share of the velocity through the air that drag takes each second.

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::{WorldOptions, fill, pair};
 use crate::formats::scenario::Truth;
-use crate::gazebo::autopilot::plane::wing_area_m2;
+use crate::gazebo::autopilot::plane::{
+    TAIL_LIFT_SLOPE, THRUST_PER_SPEED_SQUARED, WING_LIFT_SLOPE, wing_area_m2,
+};
 use crate::gazebo::topics::aircraft_model;
 use crate::model::Airframe;
 use crate::runtime::VehicleSetup;
@@ -100,10 +102,10 @@ fn plane(airframe: &Airframe) -> String {
     };
     // Each has its share of the wing's area, its centre, its normal, its lift slope and its stall angle.
     let surfaces = [
-        (0.5, "0 0.45 0", "0 0 1", 5.0, 0.3, control("aileron", 1)),
-        (0.5, "0 -0.45 0", "0 0 1", 5.0, 0.3, control("aileron", -1)),
-        (0.25, "-0.7 0 0", "0 0 1", 4.0, 0.6, control("elevator", 1)),
-        (0.15, "-0.7 0 0", "0 1 0", 4.0, 0.6, String::new()),
+        (0.5, "0 0.45 0", "0 0 1", WING_LIFT_SLOPE, 0.3, control("aileron", 1)),
+        (0.5, "0 -0.45 0", "0 0 1", WING_LIFT_SLOPE, 0.3, control("aileron", -1)),
+        (0.25, "-0.7 0 0", "0 0 1", TAIL_LIFT_SLOPE, 0.6, control("elevator", 1)),
+        (0.15, "-0.7 0 0", "0 1 0", TAIL_LIFT_SLOPE, 0.6, String::new()),
     ];
     let surfaces = surfaces.map(|(share, centre, upward, lift_slope, stall_rad, control)| {
         fill(
@@ -120,7 +122,7 @@ fn plane(airframe: &Airframe) -> String {
     });
     let servos =
         ["aileron", "elevator"].map(|it| servo(&format!("{it}_joint"), it, SURFACE_RATE_RADPS));
-    let propeller = motor(0, "0.4 0 0 0 1.5708 0", false, 1e-4, 0.0);
+    let propeller = motor(0, "0.4 0 0 0 1.5708 0", false, THRUST_PER_SPEED_SQUARED, 0.0);
     fill(
         include_str!("plane.sdf"),
         &[("parts", &(surfaces.concat() + &servos.concat() + &propeller))],

@@ -166,7 +166,7 @@ impl GazeboNode {
         }
     }
 
-    fn blow(&mut self, step_s: f64) {
+    fn update_wind(&mut self, step_s: f64) {
         let truth = &self.observer.request.truth;
         self.gust_mps = gusts(truth).next(self.gust_mps, step_s, &mut self.random);
         self.wind_mps +=
@@ -179,8 +179,7 @@ impl GazeboNode {
     fn step_world(&mut self, epoch_s: f64) {
         let FlightRequest { setups, truth, .. } = &self.observer.request;
         let time_s = (self.now_s - epoch_s).min(truth.duration_s);
-        let before = self.sim_world.scene().clone();
-        let step_s = time_s - before.time_s;
+        let step_s = time_s - self.sim_world.scene().time_s;
         if step_s < STEP_S && time_s < truth.duration_s {
             return;
         }
@@ -195,14 +194,14 @@ impl GazeboNode {
                 self.aircraft[index].wiring.send(epoch_s, delivery);
             }
         };
+        let before_m = self.sim_world.scene().targets_m.clone();
         self.sim_world.advance_to(time_s, send, |_| {});
 
         let planned = self.sim_world.scene();
         let mut targets_m = Vec::new();
         for (index, target) in self.targets.iter().enumerate() {
             let motion = target.pose.motion.unwrap_or_default();
-            let wanted_mps =
-                (planned.targets_m[index] - before.targets_m[index]) / step_s.max(STEP_S);
+            let wanted_mps = (planned.targets_m[index] - before_m[index]) / step_s.max(STEP_S);
             let (velocity_mps, yaw_rate_radps) =
                 drive_target(&motion, planned.targets_m[index], wanted_mps);
             target.velocity.send(&Twist::new(velocity_mps, yaw_rate_radps));
@@ -210,7 +209,7 @@ impl GazeboNode {
         }
         self.observer.handle_scene(&Scene { targets_m, ..planned.clone() });
         self.measure_position_errors();
-        self.blow(step_s);
+        self.update_wind(step_s);
     }
 
     fn measure_position_errors(&mut self) {
